@@ -1,0 +1,1 @@
+"""The laws of the process, its extrema and their functionals."""

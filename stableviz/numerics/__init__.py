@@ -1,0 +1,1 @@
+"""Exponent, contours, schemes, Wiener-Hopf factors, exponential sums and Laplace inversion."""

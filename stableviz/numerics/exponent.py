@@ -1,0 +1,138 @@
+"""The characteristic exponent ψ, with E exp(iξX₁) = exp(−ψ(ξ)), and its analytic continuation."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stableviz.numerics.arrays import Complexes
+
+_NEAR_ONE = 0.25  # within this distance of α = 1, the drift and the skew term of ψ can cancel
+
+
+def skew_tangent(alpha: float) -> float:
+    """tan(πα/2), to full relative accuracy near α = 1 and α = 2."""
+    if alpha > 1.5:
+        return -math.tan(math.pi * (2 - alpha) / 2)
+    return -1 / math.tan(math.pi * (alpha - 1) / 2)
+
+
+def spread_per_intensity(alpha: float) -> float:
+    """Re C₊ / (c₊ + c₋) = −Γ(−α) cos(πα/2), for α < 2."""
+    return math.gamma(2 - alpha) / alpha * math.pi / 2 * float(np.sinc((alpha - 1) / 2))
+
+
+@dataclass(frozen=True)
+class Exponent:
+    """ψ(ξ) = −i·drift·ξ + spread·ξ^α·(1 − iβ tan(πα/2)) for Re ξ > 0, and ψ(−conj ξ) = conj ψ(ξ).
+
+    At α = 1 the bracket is 1 + iβ(2/π) ln ξ. This is SciPy's S1 law with scale^α = spread.
+    Methods take z = ln ξ, which names the sheet and reaches levels hundreds of decades apart.
+    """
+
+    alpha: float
+    spread: float
+    beta: float
+    drift: float
+
+    @property
+    def skew(self) -> float:
+        """−Im C₊; at α = 1, the coefficient of −iξ ln ξ."""
+        factor = -2 / math.pi if self.alpha == 1 else skew_tangent(self.alpha)
+        return self.spread * self.beta * factor
+
+    @property
+    def coefficient(self) -> complex:
+        """The paper's C₊; at α = 1 it leaves out the logarithmic term."""
+        return complex(self.spread, 0.0 if self.alpha == 1 else -self.skew)
+
+    @property
+    def upward_intensity(self) -> float:
+        """c₊, the weight of the Lévy density x^(−α−1) on x > 0."""
+        return 0.0 if self.alpha == 2 else self.spread / spread_per_intensity(self.alpha) * (1 + self.beta) / 2
+
+    @property
+    def never_rises(self) -> bool:
+        return self.alpha < 1 and self.beta == -1 and self.drift <= 0
+
+    @property
+    def never_falls(self) -> bool:
+        return self.alpha < 1 and self.beta == 1 and self.drift >= 0
+
+    @property
+    def supremum_has_atom(self) -> bool:
+        """Whether the process can stay at or below its start for a while."""
+        return self.never_rises or (self.alpha < 1 and self.drift < 0)
+
+    def mirrored(self) -> "Exponent":
+        """The exponent of −X."""
+        return replace(self, beta=-self.beta, drift=-self.drift)
+
+    def shifted(self, by: float) -> "Exponent":
+        """The exponent of X₁ + by."""
+        return replace(self, drift=self.drift + by)
+
+    def rescaled(self, T: float, unit: float) -> "Exponent":
+        """The exponent of t ↦ X(tT) / unit."""
+        drift = self.drift * T / unit
+        if self.alpha == 1:
+            drift -= self.skew * T / unit * math.log(unit)
+        half_power = unit ** (self.alpha / 2)  # in two halves, so that neither overflows
+        return Exponent(self.alpha, self.spread / half_power * T / half_power, self.beta, drift)
+
+    def natural_unit(self, T: float) -> float:
+        """About the larger of X_T's scale and the distance of its bulk from 0.
+
+        It is a power of two, so that dividing by it keeps a level that equals μT equal to the drift.
+        """
+        log_scale = (math.log(self.spread) + math.log(T)) / self.alpha
+        scale = math.exp(min(max(log_scale, -700), 700))
+        if self.alpha == 1:
+            centre = (self.drift - self.skew * log_scale) * T
+        else:
+            centre = self.drift * T + self.skew / self.spread * scale
+        size = max(scale, abs(centre))
+        if not 1e-290 < size < 1e290:
+            raise ValueError(
+                f"T={T!r} gives X_T a size of about {size:.0e}; it must lie between 1e-290 and 1e290. "
+                "Change the unit of length or time."
+            )
+        return 2.0 ** round(math.log2(size))
+
+    def normalised(self, T: float) -> tuple["Exponent", float]:
+        """The exponent for time 1 in the natural unit of length, and that unit."""
+        unit = self.natural_unit(T)
+        return self.rescaled(T, unit), unit
+
+    def __call__(self, z: Complexes) -> Complexes:
+        """ψ(e^z), continued from the positive real axis."""
+        return self.with_slope(z)[0]
+
+    def left(self, z: Complexes) -> Complexes:
+        """ψ(−e^z), continued from the negative real axis."""
+        return self.mirrored()(z)
+
+    def at(self, xi: Complexes) -> Complexes:
+        """ψ(ξ) on the plane cut along the imaginary axis; on the cut, the limit from the right."""
+        xi = np.asarray(xi, dtype=complex)
+        on_left = xi.real < 0
+        z = np.log(np.where(xi == 0, 1, np.where(on_left, -xi, xi)))
+        return np.where(xi == 0, 0, np.where(on_left, self.left(z), self(z)))
+
+    def with_slope(self, z: Complexes) -> tuple[Complexes, Complexes]:
+        """ψ(e^z) and its derivative in z."""
+        alpha, skew = self.alpha, self.skew
+        xi = np.exp(z)
+        if alpha == 1:
+            psi = xi * (self.spread - 1j * (self.drift + skew * z))
+            return psi, psi - 1j * skew * xi
+        jumps = self.coefficient * np.exp(alpha * z)
+        psi = jumps - 1j * self.drift * xi
+        if abs(alpha - 1) < _NEAR_ONE and skew * self.drift < 0:
+            # Both terms grow like 1/(α − 1); about the S0 location their difference is computed directly.
+            excess = (alpha - 1) * z
+            growth = np.expm1(excess)
+            centred = xi * (self.spread * (1 + growth) - 1j * (self.drift + skew + skew * growth))
+            psi = np.where(np.abs(np.real(excess)) < 0.5, centred, psi)
+            return psi, psi + (alpha - 1) * jumps
+        return psi, alpha * jumps - 1j * self.drift * xi

@@ -1,0 +1,170 @@
+"""Zolotarev's integral for one side of a stable law, by rules that keep relative accuracy.
+
+Along the path of steepest descent the Fourier integral becomes ∫ exp(−g) da over an angle a in
+(0, width), where ln g = s + L: s depends on the level alone, and L on the angle alone and increases.
+By parts, every quantity is a mean of a positive function against Gumbel's density g·exp(−g) in ln g.
+The angle is written a = width·expit(t). See docs/marginal.md.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit
+
+from stableviz.numerics.arrays import Reals, chunks
+
+# The trapezoid rule runs in v = L + 2t. The integrand is analytic for |Im v| < π/2, both where L moves
+# (exp(−e^L)) and where it rests (exp(−e^2t)), so the rule's error is about exp(−π²/step).
+_STEP = 0.25
+_STRETCH = 2.0
+_NODES_PER_BLOCK = 192
+_GAUSS_NODES = 8
+_SHARP = 50.0  # empirical: from this dL/dt on, the Gauss rule is exact to rounding
+_THIN = 2.5  # beyond this t, width − a is too small to be found by subtraction
+_UNDERFLOW = 750.0  # exp(−g) is 0 from here on
+_TABLE = np.arange(-200.0, 200.0, 0.25)
+
+
+class Means(NamedTuple):
+    """∫ exp(−g) da, ∫ (1 − exp(−g)) da and ∫ g·exp(−g) da."""
+
+    before: Reals
+    after: Reals
+    density: Reals
+
+
+@dataclass(frozen=True)
+class DescentPath:
+    """The path for levels above the drift. `delta` is α − 1, kept apart so that it may be tiny."""
+
+    alpha: float
+    delta: float
+    width: float  # π·P[X > drift]
+    rest: float  # π − width
+    gap: float  # π − max(α, 1)·width; it is 0 where the path leads to a light tail
+
+    @classmethod
+    def of(cls, alpha: float, delta: float, beta: float, tangent: float) -> "DescentPath":
+        """From |tan(πα/2)|, with each angle to full relative accuracy as β nears ±1."""
+        up, down, square = (1 + beta) * tangent, (1 - beta) * tangent, beta * tangent**2
+        sign = -math.copysign(1, delta)
+        width = math.atan2(up, sign * (1 - square)) / alpha
+        rest = math.atan2(down, sign * (1 + square)) / alpha
+        return cls(alpha, delta, width, rest, rest if delta < 0 else math.atan2(up, 1 - square))
+
+    def height(self, t: Reals) -> tuple[Reals, Reals]:
+        """L and dL/dt.
+
+        Zolotarev's three sines are those of a triangle's angles. A sine near π is taken from the other
+        two angles, and the slope is written as a sum of squares, so that nothing cancels.
+        """
+        alpha, distance = self.alpha, abs(self.delta)
+        before, after = self.width * expit(t), self.width * expit(-t)
+        inner, outer = (alpha * before, after) if self.delta < 0 else (alpha * after, before)
+        third = self.gap + distance * before
+        sin_inner = np.sin(np.minimum(inner, outer + third))
+        sin_outer = np.sin(np.minimum(outer, inner + third))
+        sin_third = np.sin(np.minimum(third, inner + outer))
+        excess = 2 * np.sin(third / 2) * np.sin((outer - inner) / 2) / sin_inner  # sin_outer/sin_inner − 1
+        log_ratio = np.where(excess > -0.5, np.log1p(np.maximum(excess, -0.5)), np.log(sin_outer / sin_inner))
+        height = alpha / self.delta * log_ratio + np.log(sin_third / sin_outer / distance)
+
+        imbalance = alpha * sin_third - distance * sin_inner
+        half_angle = np.sin((inner + third if self.delta < 0 else outer) / 2)
+        squares = (imbalance / sin_third) * (imbalance / sin_inner) / distance + 4 * alpha * half_angle**2
+        return height, squares * (before / sin_outer) * (after / self.width)
+
+    def means(self, s: Reals, depth: float) -> Means:
+        """The three integrals at each s, each truncated at exp(−depth) of its own size."""
+        heights, slopes = self._table
+        least_g = np.exp(np.minimum(s + heights[0], 7.0)) if self.gap == 0 else np.zeros_like(s)
+        peak = np.interp(np.log1p(least_g) - s, heights, _TABLE)
+        alive = least_g < _UNDERFLOW
+        sharp = alive & (np.interp(peak, _TABLE, slopes) > _SHARP + np.maximum(peak, 0))
+        broad = alive & ~sharp
+
+        sums = np.zeros((s.size, 3))
+        if sharp.any():
+            sums[sharp] = self._gauss_sums(s[sharp])
+        if broad.any():
+            first, last = self._windows(s[broad], peak[broad], least_g[broad], depth)
+            sums[broad] = self._trapezoid_sums(s[broad], first, last)
+        before, after, density = sums.T
+        after = np.where(peak > _THIN, after - self.width * np.expm1(-least_g), self.width - before)
+        return Means(np.where(peak > _THIN, self.width - after, before), after, density)
+
+    @cached_property
+    def _table(self) -> tuple[Reals, Reals]:
+        heights, slopes = self.height(_TABLE)
+        return np.maximum.accumulate(heights), slopes
+
+    def _solve(self, target: Reals, stretch: float) -> tuple[Reals, Reals]:
+        """The t at which L + stretch·t meets the target, by Newton's method, and dL/dt there."""
+        t = np.interp(target, self._table[0] + stretch * _TABLE, _TABLE)
+        for _ in range(8):
+            height, slope = self.height(t)
+            correction = (height + stretch * t - target) / (slope + stretch)
+            t = t - correction
+            if np.abs(correction).max() < 1e-8:
+                break
+        return t, self.height(t)[1]
+
+    def _integrands(self, t: Reals, slope: Reals) -> Reals:
+        """What multiplies Gumbel's density, per unit of t, in each of the three integrals."""
+        before, after = self.width * expit(t), self.width * expit(-t)
+        return np.stack([before * slope, after * slope, before * (after / self.width)], axis=-1)
+
+    def _gauss_sums(self, s: Reals) -> Reals:
+        """Where L is steep the angle hardly moves across Gumbel's density, and a few nodes do."""
+        log_g, weights = _gumbel_rule()
+        t, slope = self._solve(log_g - s[:, None], 0.0)
+        return weights @ (self._integrands(t, slope) / slope[..., None])
+
+    def _windows(self, s: Reals, peak: Reals, least_g: Reals, depth: float) -> tuple[Reals, Reals]:
+        """The first and last multiple of the step, in v, that matter to each point."""
+        heights = self._table[0]
+
+        def v_at(log_g: Reals) -> Reals:
+            return log_g - s + _STRETCH * np.interp(log_g - s, heights, _TABLE)
+
+        kernel_dies = v_at(-depth - np.maximum(peak, 0))
+        narrow = np.maximum(np.minimum(peak, 0) - depth, _TABLE[0])
+        angle_dies = np.interp(narrow, _TABLE, heights) + _STRETCH * narrow
+        needs_whole_kernel = (peak > _THIN) & (self.gap > 0)
+        first = np.where(needs_whole_kernel, kernel_dies, np.maximum(kernel_dies, angle_dies))
+        last = v_at(np.log(least_g + depth + 6 + np.maximum(-peak, 0)))
+        return np.floor(first / _STEP), np.ceil(last / _STEP)
+
+    def _trapezoid_sums(self, s: Reals, first: Reals, last: Reals) -> Reals:
+        """Points with nearby windows form a block, which is one matrix product on shared nodes."""
+        order = np.argsort(last)
+        starts = np.flatnonzero(np.diff(last[order] // _NODES_PER_BLOCK, prepend=-np.inf))
+        lows, highs = np.minimum.reduceat(first[order], starts), np.maximum.reduceat(last[order], starts) + 1
+        indices = np.unique(np.concatenate([np.arange(*ends) for ends in zip(lows, highs, strict=True)]))
+        v = indices * _STEP
+        t, slope = self._solve(v, _STRETCH)
+        weights = self._integrands(t, slope) * (_STEP / (slope + _STRETCH))[:, None]
+
+        sums = np.empty((s.size, 3))
+        spans = zip(np.searchsorted(indices, lows), np.searchsorted(indices, highs), strict=True)
+        for block, (low, high) in zip(np.split(order, starts[1:]), spans, strict=True):
+            for rows in chunks(block.size, 8 * (high - low)):
+                # s + v first: where both are large it is exact, and L itself is never needed.
+                log_g = s[block[rows], None] + v[low:high]
+                log_g -= _STRETCH * t[low:high]
+                log_g -= np.exp(np.minimum(log_g, 7.0))
+                sums[block[rows]] = np.exp(log_g, out=log_g) @ weights[low:high]
+        return sums
+
+
+@cache
+def _gumbel_rule() -> tuple[Reals, Reals]:
+    """Gauss nodes and weights for the density exp(u − e^u), from a fine trapezoid rule."""
+    u = np.arange(-100, 5, 0.125)
+    root_weight = np.sqrt(0.125 * np.exp(u - np.exp(u)))
+    basis = np.linalg.qr(root_weight[:, None] * np.vander(u, _GAUSS_NODES, increasing=True))[0]
+    nodes, vectors = np.linalg.eigh(basis.T @ (u[:, None] * basis))
+    return nodes, vectors[0] ** 2 / np.sum(vectors[0] ** 2)

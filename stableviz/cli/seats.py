@@ -18,6 +18,7 @@ from stableviz.cli.renderer import Renderer
 ARRIVAL_SECONDS = 60  # for a page to load its scripts and connect, on a crowded network
 RECONNECT_SECONDS = 20  # for a page that lost its connection to come back
 REFILL_SECONDS = 3  # a kernel starting sooner would delay the newcomer's first figure
+RETRY_SECONDS = 10  # after a kernel has failed, so that a broken installation does not spin
 
 log = logging.getLogger("stableviz")
 
@@ -106,6 +107,8 @@ class Seats:
     def _drop_unusable(self) -> None:
         for seat in self._seats():
             failed = seat.ready and (seat.page.exception() or not self._renderer.is_running(seat.kernel_id))
+            if failed:
+                self._refill_at = self._clock() + RETRY_SECONDS
             if failed or self._clock() > seat.expires:
                 self.release(seat)
 

@@ -2,6 +2,7 @@
 (() => {
   const CHECK_MILLISECONDS = 3000;
   const loading = document.getElementById("loading");
+  window.stablevizLessons = document.currentScript.dataset.lessons;
 
   const plotly = Object.assign(document.createElement("script"), { src: document.currentScript.dataset.plotly });
   window.stablevizPlotly = new Promise((resolve, reject) => {

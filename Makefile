@@ -1,0 +1,51 @@
+# `make run` and `make test` need only Python 3.11 or later: they create .venv themselves.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+BENCHMARKS := benchmarks/core.py benchmarks/browser.py $(wildcard benchmarks/lab.py)
+
+export OPENBLAS_NUM_THREADS ?= 1
+
+.PHONY: run test lint check-install check-oldest bench bench-load walk
+
+run: $(VENV)/.run # Open the dashboard; pass options as ARGS="--port 9000"
+	$(BIN)/stableviz $(ARGS)
+
+test: $(VENV)/.dev # Run the tests; pass options as ARGS="-k laws"
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+lint: $(VENV)/.dev # Check style, types and the direction of imports
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+check-install: $(VENV)/.dev # Install the wheel and the git URL into clean environments; try JupyterHub
+	$(BIN)/python -m pytest -m install tests/cli/test_install.py $(ARGS)
+
+check-oldest: $(VENV)/.dev # Run the tests with every dependency at its lower bound
+	$(BIN)/python -m venv --clear build/oldest
+	$(BIN)/python .ci/oldest.py > build/oldest/constraints.txt
+	build/oldest/bin/python -m pip install --quiet --constraint build/oldest/constraints.txt --editable ".[test]"
+	build/oldest/bin/python -m pytest $(ARGS)
+
+bench: $(VENV)/.dev # Time the numerical core and the browser
+	@for script in $(BENCHMARKS); do echo "== $$script"; $(BIN)/python $$script || status=1; done; exit $$status
+
+bench-load: $(VENV)/.dev # 30 visitors for two minutes on loopback
+	$(BIN)/python -m benchmarks.load $(ARGS)
+
+walk: $(VENV)/.dev # A random walk of 2,000 steps over every control and view
+	$(BIN)/python benchmarks/walk.py $(ARGS)
+
+$(VENV)/pyvenv.cfg:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Name one: make PYTHON=python3.12 ...")'
+	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
+
+$(VENV)/.run: EXTRAS :=
+$(VENV)/.dev: EXTRAS := [dev]
+$(VENV)/.run $(VENV)/.dev: pyproject.toml | $(VENV)/pyvenv.cfg
+	@echo "Installing into $(VENV); the first time takes a minute or two."
+	@$(BIN)/python -m pip --version > /dev/null 2>&1 || $(BIN)/python -m ensurepip
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".$(EXTRAS)"
+	@touch $(VENV)/.run $@

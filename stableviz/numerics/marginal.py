@@ -90,8 +90,7 @@ class _HalfLaw:
         value = getattr(side, part)
         if part == "density":
             tail = np.maximum(np.minimum(side.beyond, side.within), _TINY)
-            steepness = np.where(central, 0, 2 + 4 * sensitivity / tail)
-            moved = value * (steepness * log_y_error)
+            moved = value * np.where(central, EPSILON, (2 + 4 * sensitivity / tail) * log_y_error)
         else:
             value, moved = np.minimum(value, 1), sensitivity * log_y_error
         rounding = EPSILON * (12 + 8 * np.abs(np.log(np.clip(value, _TINY, 1 / _TINY))))

@@ -49,7 +49,14 @@ class Exponent:
     @property
     def upward_intensity(self) -> float:
         """c₊, the weight of the Lévy density x^(−α−1) on x > 0."""
-        return 0.0 if self.alpha == 2 else self.spread / spread_per_intensity(self.alpha) * (1 + self.beta) / 2
+        return (
+            0.0 if self.alpha == 2 else self.spread / spread_per_intensity(self.alpha) * (1 + self.beta) / 2
+        )
+
+    @property
+    def log_radius_limit(self) -> float:
+        """The largest ln|ξ| at which ψ is safe from overflow."""
+        return 670 / max(self.alpha, 1)
 
     @property
     def never_rises(self) -> bool:
@@ -80,17 +87,20 @@ class Exponent:
         half_power = unit ** (self.alpha / 2)  # in two halves, so that neither overflows
         return Exponent(self.alpha, self.spread / half_power * T / half_power, self.beta, drift)
 
+    def bulk(self, T: float) -> tuple[float, float]:
+        """The location and the scale of X_T in the S0 parametrisation."""
+        log_scale = (math.log(self.spread) + math.log(T)) / self.alpha
+        scale = math.exp(min(max(log_scale, -700), 700))
+        if self.alpha == 1:
+            return (self.drift - self.skew * log_scale) * T, scale
+        return self.drift * T + self.skew / self.spread * scale, scale
+
     def natural_unit(self, T: float) -> float:
         """About the larger of X_T's scale and the distance of its bulk from 0.
 
         It is a power of two, so that dividing by it keeps a level that equals μT equal to the drift.
         """
-        log_scale = (math.log(self.spread) + math.log(T)) / self.alpha
-        scale = math.exp(min(max(log_scale, -700), 700))
-        if self.alpha == 1:
-            centre = (self.drift - self.skew * log_scale) * T
-        else:
-            centre = self.drift * T + self.skew / self.spread * scale
+        centre, scale = self.bulk(T)
         size = max(scale, abs(centre))
         if not 1e-290 < size < 1e290:
             raise ValueError(

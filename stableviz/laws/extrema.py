@@ -1,0 +1,129 @@
+"""The laws of the supremum and the infimum. The drawdown sup − X_T has the law of the mirrored supremum."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from stableviz.laws.horizon import Horizon, clipped, where
+from stableviz.laws.law import Law
+from stableviz.laws.marginal import marginal_at
+from stableviz.laws.quantiles import LOG_HUGE, Axis
+from stableviz.laws.sampling import endpoint_and_supremum
+from stableviz.numerics.accuracy import Estimate
+from stableviz.numerics.arrays import Flags, Reals
+from stableviz.numerics.engine import Term
+from stableviz.numerics.limits import atom, density_at_zero
+from stableviz.numerics.planner import smallest_level
+
+
+class Supremum(Law):
+    def __init__(self, horizon: Horizon, description: str = "") -> None:
+        super().__init__(horizon.settings, description)
+        self._horizon = horizon
+
+    def support(self) -> tuple[float, float]:
+        process, T = self._horizon.process, self._horizon.T
+        if T == 0 or process.never_rises:
+            return 0.0, 0.0
+        low = process.drift * T if process.alpha < 1 and process.beta == 1 else 0.0
+        high = process.drift * T if process.alpha < 1 and process.beta == -1 else math.inf
+        return max(low, 0.0), high
+
+    def _inside(self, quantity: str, x: Reals) -> Estimate:
+        horizon = self._horizon
+        if horizon.process.never_falls:
+            return marginal_at(horizon, quantity, x)
+        levels = x / horizon.unit
+        if quantity == "pdf":
+            density = where(x > 0, lambda chosen: self._density(levels[chosen]), Estimate.exact(0 * x))
+            density = where(x == 0, lambda _: self._density_at_zero(), density)
+            return clipped(density, self._settings, math.inf) * (1 / horizon.unit)
+        tail = where(x > 0, lambda chosen: self._tail(levels[chosen]), Estimate.exact(0 * x))
+        tail = clipped(where(x == 0, lambda _: 1 - stays_at_zero(horizon), tail), self._settings)
+        return tail if quantity == "sf" else 1 - tail
+
+    def _tail(self, levels: Reals) -> Estimate:
+        tail = self._denoised(self._horizon.tail(levels), levels)
+        unreached = levels < smallest_level(self._horizon.exponent)
+        if unreached.any():  # the truth lies between the value at the smallest level and the one at 0
+            gap = 1 - stays_at_zero(self._horizon) - tail
+            tail = replace(tail, error=np.where(unreached, np.abs(gap.value) + gap.error, tail.error))
+        return tail
+
+    def _density(self, levels: Reals) -> Estimate:
+        density = self._denoised(self._horizon.tail(levels, density=True), levels)
+        unreached = levels < smallest_level(self._horizon.exponent)
+        return replace(density, error=np.where(unreached, np.inf, density.error))
+
+    def _denoised(self, estimate: Estimate, levels: Reals) -> Estimate:
+        """A light tail is 0 where it has sunk into the rounding."""
+        if self._horizon.exponent.upward_intensity or not self._settings.is_automatic:
+            return estimate
+        noise = np.abs(estimate.value) <= estimate.error / 2
+        error = np.where(noise, estimate.error + np.abs(estimate.value), estimate.error)
+        return replace(estimate, value=np.where(noise, 0, estimate.value), error=error)
+
+    def _density_at_zero(self) -> Estimate:
+        """The limit from the right, which is finite only if the process creeps upward."""
+        exponent = self._horizon.exponent
+        if exponent.upward_intensity and not (exponent.alpha < 1 and exponent.drift > 0):
+            return Estimate.exact(np.array([math.inf]))
+        return self._horizon.solve([Term(clock=partial(density_at_zero, exponent))], np.ones(1), bulk=100.0)
+
+    def _axis(self) -> Axis:
+        exponent = self._horizon.exponent
+        lowest = math.log(smallest_level(exponent))
+        return Axis.logarithmic(self._horizon.unit, lowest, LOG_HUGE, 4 / min(exponent.alpha, 1), density=33)
+
+    def _mean(self) -> Estimate:
+        if self.support()[1] == 0:
+            return Estimate.exact(np.zeros(1))
+        return self._horizon.tail_integral(np.zeros(1))
+
+    def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
+        return endpoint_and_supremum(self._horizon.process, self._horizon.T, shape, rng)[1]
+
+
+class Infimum(Law):
+    """Minus the supremum of −X."""
+
+    def __init__(self, horizon: Horizon, description: str = "") -> None:
+        super().__init__(horizon.settings, description)
+        self._depth = Supremum(horizon.mirrored())
+
+    def support(self) -> tuple[float, float]:
+        low, high = self._depth.support()
+        return 0.0 - high, 0.0 - low
+
+    def _inside(self, quantity: str, x: Reals) -> Estimate:
+        return self._depth._anywhere(_MIRRORED[quantity], -x)
+
+    def _quantiles(self, quantity: str, p: Reals) -> tuple[Estimate, Flags]:
+        depth, converged = self._depth._quantiles(_MIRRORED[quantity], p)
+        return 0.0 - depth, converged
+
+    def _axis(self) -> Axis:
+        return self._depth._axis()
+
+    def _mean(self) -> Estimate:
+        return 0.0 - self._depth._mean()
+
+    def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
+        return np.asarray(0.0 - self._depth._sample(shape, rng))
+
+
+_MIRRORED = {"cdf": "sf", "sf": "cdf", "pdf": "pdf", "ppf": "isf", "isf": "ppf"}
+
+
+def stays_at_zero(horizon: Horizon) -> Estimate:
+    """P[sup = 0], as an array of one value."""
+    exponent = horizon.exponent
+    if exponent.never_rises or not exponent.supremum_has_atom:
+        return Estimate.exact(np.array([float(exponent.never_rises)]))
+    return horizon.solve([Term(clock=partial(atom, exponent))], bulk=10.0)
+
+
+def supremum_at(horizon: Horizon, quantity: str, x: Reals) -> Estimate:
+    return Supremum(horizon)._anywhere(quantity, x)

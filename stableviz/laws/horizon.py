@@ -1,0 +1,135 @@
+"""A process at one time, in its natural unit, and the routes from there to the engine."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from stableviz.numerics.accuracy import TIGHTEST_TOL, Estimate, Problem, Settings, solve
+from stableviz.numerics.arrays import Flags, Reals
+from stableviz.numerics.engine import Term
+from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.planner import smallest_level
+from stableviz.numerics.profiles import Profile
+from stableviz.numerics.sums import mirrored_scheme
+
+NEGLIGIBLE = 1e-17  # a length this much shorter than the others in a problem is nothing
+LIGHT_TAIL_END = 64.0  # in natural units; with no upward jumps, nothing gets this far
+_FAR_AWAY = 1e13  # beyond it, an integral of a heavy tail with α > 1 is that of its asymptote
+_NEAR_ONE = 0.25
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """`process` is the exponent per unit time, in the user's units.
+
+    If not `factorised`, the upper tail that the engine sums is that of X_T instead of its supremum's.
+    """
+
+    process: Exponent
+    T: float
+    settings: Settings
+    factorised: bool = True
+
+    @cached_property
+    def unit(self) -> float:
+        return self.process.natural_unit(self.T) if self.T else 1.0
+
+    @cached_property
+    def exponent(self) -> Exponent:
+        return self.process.rescaled(self.T, self.unit)
+
+    def mirrored(self) -> "Horizon":
+        """The same for −X. A hand-made scheme's upper rays become the lower ones."""
+        settings = self.settings
+        if settings.scheme is not None:
+            settings = replace(settings, scheme=mirrored_scheme(settings.scheme))
+        return replace(self, process=self.process.mirrored(), settings=settings)
+
+    def automatic(self) -> "Horizon":
+        return replace(self, settings=self.settings.automatic())
+
+    def with_share(self, share: float) -> "Horizon":
+        """For one of several parts, which together must meet the tolerance."""
+        tol = max(self.settings.tol * share, TIGHTEST_TOL)
+        return replace(self, settings=replace(self.settings, tol=tol))
+
+    def centred(self) -> tuple["Horizon", float]:
+        """X_T as a constant plus a process whose Fourier integrals have room to turn: that process, and the constant.
+
+        The paper takes out μT. Near α = 1 that leaves a huge effective drift, so there the S0 location is
+        taken out instead, except on the paper's own contours.
+        """
+        process = replace(self.process, drift=0.0)
+        plain = self.settings.uses_ray or self.settings.uses_wedge
+        if process.alpha == 1 or (abs(process.alpha - 1) < _NEAR_ONE and not plain):
+            process = process.shifted(-process.bulk(self.T)[0] / self.T)
+        return Horizon(process, self.T, self.settings, False), (self.process.drift - process.drift) * self.T
+
+    def solve(self, terms: list[Term], size: Reals | None = None, bulk: Reals | float = 1.0) -> Estimate:
+        return solve(Problem(self.exponent, terms, size, bulk, self.factorised), self.settings)
+
+    def resolvable(self, levels: Reals) -> Reals:
+        """Levels in natural units, raised where need be to the smallest that the engine can take."""
+        return np.maximum(levels, smallest_level(self.exponent))
+
+    @property
+    def asymptote_from(self) -> float:
+        """The level beyond which the upper tail is c₊·a^(−α)/α to nine digits."""
+        return 1e9 ** (1 / min(self.exponent.alpha, 1)) if self.exponent.upward_intensity else LIGHT_TAIL_END
+
+    def tail(self, levels: Reals, density: bool = False) -> Estimate:
+        """The upper tail, or its density, at levels > 0 in natural units."""
+        alpha, small = self.exponent.alpha, min(self.exponent.alpha, 1)
+        asymptote = self.exponent.upward_intensity * levels**-alpha / (levels if density else alpha)
+        size = np.minimum(1, 1 / levels) if density else None
+        estimate = Estimate(asymptote, 100 * asymptote * levels**-small, size=size)
+
+        def inside(near: Flags) -> Estimate:
+            term = Term(Profile(self.resolvable(levels[near])), kernel=(lambda p: p) if density else None)
+            bulk = np.minimum(1, 30 * levels[near] ** -small)
+            return self.solve([term], None if size is None else size[near], bulk)
+
+        return where(levels < self.asymptote_from, inside, estimate)
+
+    def tail_integral(self, start: Reals, length: Reals | float = math.inf) -> Estimate:
+        """∫ of the upper tail over `length` from `start` ≥ 0, all in the user's units."""
+        start, length = np.broadcast_arrays(start / self.unit, length / self.unit)
+        window, beyond = self.window(start, length)
+        estimate = Estimate(beyond, np.zeros_like(beyond), size=np.minimum(length, 1))
+        if window.length is None or not np.all(np.isinf(beyond) | (window.length == 0)):
+            estimate = estimate + self.solve([Term(window)], estimate.size, bulk=10.0)
+        return estimate * self.unit
+
+    def window(self, start: Reals, length: Reals) -> tuple[Profile, Reals]:
+        """The part of an integral of the upper tail that the engine takes, and the rest, from the asymptote."""
+        alpha, intensity = self.exponent.alpha, self.exponent.upward_intensity
+        beyond = np.zeros(start.shape)
+        if not intensity:
+            end = np.full(start.shape, LIGHT_TAIL_END)
+        elif alpha <= 1:
+            end, beyond = np.where(np.isinf(length), 0, math.inf), np.where(np.isinf(length), math.inf, 0)
+        else:
+            end = np.full(start.shape, _FAR_AWAY)
+            powers = np.maximum([start, start + length], _FAR_AWAY) ** (1 - alpha)
+            beyond = intensity / (alpha * (alpha - 1)) * (powers[0] - powers[1])
+        length = np.clip(end - start, 0, length)
+        return Profile(np.where(length > 0, self.off_zero(start, length), 1), length), beyond
+
+    def off_zero(self, levels: Reals, scale: Reals | float) -> Reals:
+        """Levels moved off 0, where the sums do not converge, by too little to show beside `scale`."""
+        return self.resolvable(np.maximum(levels, NEGLIGIBLE * np.minimum(scale, 1)))
+
+
+def where(chosen: Flags, compute: Callable[[Flags], Estimate], otherwise: Estimate) -> Estimate:
+    """`compute(chosen)` at the chosen points, if there are any, and `otherwise` at the rest."""
+    return otherwise.placed(chosen, compute(chosen)) if chosen.any() else otherwise
+
+
+def clipped(estimate: Estimate, settings: Settings, high: Reals | float = 1.0) -> Estimate:
+    """A value brought into its range. A hand-made scheme's is left as it came, to show what went wrong."""
+    if settings.scheme is not None:
+        return estimate
+    return replace(estimate, value=np.clip(estimate.value, 0, high))

@@ -1,0 +1,91 @@
+"""The law of X_T."""
+
+import math
+from typing import cast
+
+import numpy as np
+
+from stableviz.laws.horizon import Horizon, clipped, where
+from stableviz.laws.law import Law
+from stableviz.laws.quantiles import LOG_HUGE, Axis
+from stableviz.laws.sampling import increments
+from stableviz.numerics.accuracy import Estimate
+from stableviz.numerics.arrays import Reals
+from stableviz.numerics.marginal import Quantity, marginal_values
+
+_HUGE = float(np.finfo(float).max)
+
+
+class Marginal(Law):
+    """The automatic method follows the path of steepest descent; the others are the paper's routes."""
+
+    def __init__(self, horizon: Horizon, description: str = "") -> None:
+        super().__init__(horizon.settings, description)
+        self._horizon = horizon
+
+    def support(self) -> tuple[float, float]:
+        process, T = self._horizon.process, self._horizon.T
+        if T == 0:
+            return 0.0, 0.0
+        one_sided = process.alpha < 1 and abs(process.beta) == 1
+        edge = process.drift * T
+        return edge if one_sided and process.beta > 0 else -math.inf, (
+            edge if one_sided and process.beta < 0 else math.inf
+        )
+
+    def _inside(self, quantity: str, x: Reals) -> Estimate:
+        horizon = self._horizon
+        levels = np.clip(x / horizon.unit, -_HUGE, _HUGE)
+        value, error = marginal_values(horizon.exponent, cast(Quantity, quantity), levels, self._settings.tol)
+        estimate = Estimate(value, error)
+        if quantity == "pdf":
+            estimate = Estimate(value, error, size=np.minimum(1, 1 / np.abs(levels))) * (1 / horizon.unit)
+        if self._settings.is_automatic:
+            return estimate
+        route = clipped(self._by_route(quantity, x), self._settings, math.inf if quantity == "pdf" else 1)
+        distance = np.nan_to_num(np.abs(route.value - estimate.value), nan=np.inf, posinf=np.inf)
+        return Estimate(route.value, distance + estimate.error, route.scheme, estimate.size)
+
+    def _by_route(self, quantity: str, x: Reals) -> Estimate:
+        """The engine's upper tail above the centre, and the mirrored process's below it."""
+        centred, centre = self._horizon.centred()
+        levels = (x - centre) / centred.unit
+
+        def side(horizon: Horizon, outward: str, distances: Reals) -> Estimate:
+            peak = math.exp(-4 / horizon.exponent.alpha)  # about the width of the density's peak
+            tail = horizon.tail(horizon.off_zero(distances, peak), density=quantity == "pdf")
+            return (
+                tail * (1 / horizon.unit) if quantity == "pdf" else tail if quantity == outward else 1 - tail
+            )
+
+        above = where(levels > 0, lambda chosen: side(centred, "sf", levels[chosen]), Estimate.exact(0 * x))
+        return where(levels <= 0, lambda chosen: side(centred.mirrored(), "cdf", -levels[chosen]), above)
+
+    def _axis(self) -> Axis:
+        process, T = self._horizon.process, self._horizon.T
+        centre, scale = process.bulk(T)
+        if process.alpha < 0.75:  # the density peaks at μT, ever more sharply as α falls
+            centre = process.drift * T
+        log_peak = math.log(scale) - 4 / process.alpha
+        limit = LOG_HUGE - log_peak
+
+        def level(t: Reals) -> Reals:
+            return centre + np.sign(t) * np.exp(log_peak + np.abs(t)) * -np.expm1(-2 * np.abs(t))
+
+        return Axis(level, -limit, limit, 10 / process.alpha, density=41)
+
+    def _mean(self) -> Estimate:
+        process, T = self._horizon.process, self._horizon.T
+        if process.alpha > 1 or T == 0:
+            return Estimate.exact(np.array([process.drift * T]))
+        return Estimate.exact(np.array([process.beta * math.inf if abs(process.beta) == 1 else math.nan]))
+
+    def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
+        if self._horizon.T == 0:
+            return np.zeros(shape)
+        return increments(self._horizon.process, np.full(shape, self._horizon.T), rng)
+
+
+def marginal_at(horizon: Horizon, quantity: str, x: Reals) -> Estimate:
+    """The marginal as a part of another quantity: by the automatic method, with a share of the tolerance."""
+    return Marginal(horizon.automatic().with_share(0.1))._anywhere(quantity, x)

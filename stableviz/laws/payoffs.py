@@ -1,0 +1,289 @@
+"""Payoffs f(x, m) of the end point x and the maximum m whose expectations have closed forms on the sums."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stableviz.laws.exchange import exchange
+from stableviz.laws.extrema import supremum_at
+from stableviz.laws.horizon import Horizon, where
+from stableviz.laws.joint import crossing_kernel, joint_at
+from stableviz.laws.marginal import Marginal
+from stableviz.laws.quadrature import integrate
+from stableviz.laws.result import Value
+from stableviz.numerics import checks
+from stableviz.numerics.accuracy import Estimate
+from stableviz.numerics.arrays import Flags, Reals
+from stableviz.numerics.engine import Term
+from stableviz.numerics.limits import atom
+from stableviz.numerics.profiles import Profile
+
+MAX_KINKS = 50
+
+
+class Payoff(ABC):
+    """Calling a payoff gives its value at the end point x and the maximum m."""
+
+    _needs_supremum = True
+
+    @property
+    def _by_quadrature(self) -> bool:
+        return False
+
+    def __call__(self, x: ArrayLike, m: ArrayLike) -> Value:
+        return np.asarray(self._pays(*checks.broadcast(x=x, m=m)), dtype=float)[()]
+
+    @abstractmethod
+    def _pays(self, x: Reals, m: Reals) -> ArrayLike: ...
+
+    @abstractmethod
+    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals) -> Estimate:
+        """E f(x1 + X_T, max(x2, x1 + sup)), for T > 0 and flat arrays x1 ≤ x2."""
+
+
+@dataclass(frozen=True)
+class _Struck(Payoff):
+    strike: float = 0.0
+
+    def __post_init__(self) -> None:
+        checks.settle(self, strike=checks.number("strike", self.strike))
+
+
+class _Terminal(_Struck):
+    _needs_supremum = False
+
+    @abstractmethod
+    def _untouched(self, horizon: Horizon, strike: Reals, barrier: Reals) -> Estimate:
+        """The expectation on {sup ≤ barrier}, with both levels measured from the start."""
+
+
+class Digital(_Terminal):
+    """1 if x > strike."""
+
+    def _pays(self, x: Reals, m: Reals) -> ArrayLike:
+        return x > self.strike
+
+    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals) -> Estimate:
+        return Marginal(horizon)._anywhere("sf", self.strike - x1)
+
+    def _untouched(self, horizon: Horizon, strike: Reals, barrier: Reals) -> Estimate:
+        horizon = horizon.with_share(0.5)
+        return supremum_at(horizon, "cdf", barrier) - joint_at(horizon, "cdf", strike, barrier)
+
+
+class Call(_Terminal):
+    """(x − strike)₊. Its expectation is infinite if α ≤ 1 and c₊ > 0."""
+
+    def _pays(self, x: Reals, m: Reals) -> ArrayLike:
+        return np.maximum(x - self.strike, 0)
+
+    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals) -> Estimate:
+        return _marginal_tail_integral(horizon, self.strike - x1, np.full(x1.shape, math.inf))
+
+    def _untouched(self, horizon: Horizon, strike: Reals, barrier: Reals) -> Estimate:
+        """∫ P[X_T > s, sup ≤ barrier] ds from the strike to the barrier."""
+        width = np.maximum(barrier - strike, 0)
+
+        def above_zero(chosen: Flags) -> Estimate:
+            a, b = barrier[chosen], width[chosen]
+            returned = _crossed_integral(horizon, a, np.zeros_like(b), b)
+            return (
+                returned
+                + _marginal_tail_integral(horizon.automatic(), a - b, a)
+                - supremum_at(horizon, "sf", a) * b
+            )
+
+        def at_zero(chosen: Flags) -> Estimate:
+            b = width[chosen]
+            return supremum_at(horizon, "cdf", 0 * b) * b - _drawdown_integral_at_atom(horizon, 0 * b, b)
+
+        estimate = where((barrier > 0) & (width > 0), above_zero, Estimate.exact(0 * width))
+        return where((barrier == 0) & (width > 0) & horizon.process.supremum_has_atom, at_zero, estimate)
+
+
+class Put(_Terminal):
+    """(strike − x)₊. Its expectation is infinite if α ≤ 1 and c₋ > 0."""
+
+    def _pays(self, x: Reals, m: Reals) -> ArrayLike:
+        return np.maximum(self.strike - x, 0)
+
+    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals) -> Estimate:
+        return _marginal_tail_integral(horizon.mirrored(), x1 - self.strike, np.full(x1.shape, math.inf))
+
+    def _untouched(self, horizon: Horizon, strike: Reals, barrier: Reals) -> Estimate:
+        """∫ P[X_T ≤ s, sup ≤ barrier] ds up to the strike."""
+        process = horizon.process
+        if process.alpha <= 1 and process.beta < 1:
+            return Estimate.exact(np.where((barrier > 0) | process.supremum_has_atom, math.inf, 0))
+        top, endless = np.minimum(strike, barrier), np.full(strike.shape, math.inf)
+
+        def above_zero(chosen: Flags) -> Estimate:
+            put = _marginal_tail_integral(horizon.mirrored().automatic(), -top[chosen], endless[chosen])
+            return put - _crossed_integral(horizon, barrier[chosen], (barrier - top)[chosen], endless[chosen])
+
+        def at_zero(chosen: Flags) -> Estimate:
+            return _drawdown_integral_at_atom(horizon, -top[chosen], endless[chosen])
+
+        estimate = where(barrier > 0, above_zero, Estimate.exact(0 * top))
+        estimate = where((barrier == 0) & process.supremum_has_atom, at_zero, estimate)
+        return estimate + replace(supremum_at(horizon, "cdf", barrier), size=np.ones(top.shape)) * (
+            strike - top
+        )
+
+
+class SupremumDigital(_Struck):
+    """1 if m > strike."""
+
+    def _pays(self, x: Reals, m: Reals) -> ArrayLike:
+        return m > self.strike
+
+    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals) -> Estimate:
+        return supremum_at(horizon, "sf", np.where(x2 > self.strike, -1, self.strike - x1))
+
+
+class Lookback(_Struck):
+    """(m − strike)₊. Its expectation is infinite if α ≤ 1 and c₊ > 0."""
+
+    def _pays(self, x: Reals, m: Reals) -> ArrayLike:
+        return np.maximum(m - self.strike, 0)
+
+    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals) -> Estimate:
+        return horizon.tail_integral(np.maximum(x2, self.strike) - x1) + np.maximum(x2 - self.strike, 0)
+
+
+@dataclass(frozen=True)
+class NoTouch(Payoff):
+    """`terminal` if m ≤ barrier, and 0 otherwise.
+
+    `terminal` is a Digital, a Call, a Put, a vectorised function of x alone, or None for the constant 1.
+    """
+
+    barrier: float
+    terminal: _Terminal | Callable[[Reals], ArrayLike] | None = None
+
+    def __post_init__(self) -> None:
+        checks.settle(self, barrier=checks.number("barrier", self.barrier))
+        terminal = self.terminal
+        if not (terminal is None or isinstance(terminal, _Terminal) or _is_plain_function(terminal)):
+            raise TypeError(
+                f"terminal must be a Digital, Call, Put, a function of x or None, got {terminal!r}"
+            )
+
+    @property
+    def _by_quadrature(self) -> bool:
+        return _is_plain_function(self.terminal)
+
+    def _pays(self, x: Reals, m: Reals) -> ArrayLike:
+        terminal = self.terminal
+        amount = (
+            1
+            if terminal is None
+            else terminal._pays(x, m)
+            if isinstance(terminal, _Terminal)
+            else terminal(x)
+        )
+        return np.where(m <= self.barrier, amount, 0)
+
+    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals) -> Estimate:
+        terminal = self.terminal
+        if terminal is not None and not isinstance(terminal, _Terminal):
+            return Function(self._pays, m_kinks=(self.barrier,))._expect(horizon, x1, x2)
+
+        def alive(chosen: Flags) -> Estimate:
+            barrier = self.barrier - x1[chosen]
+            if terminal is None:
+                return supremum_at(horizon, "cdf", barrier)
+            return terminal._untouched(horizon, terminal.strike - x1[chosen], barrier)
+
+        return where(x2 <= self.barrier, alive, Estimate.exact(0 * x1))
+
+
+@dataclass(frozen=True)
+class Exchange(Payoff):
+    """(leverage·x − m)₊·exp(−damping·m). Undamped, its expectation is infinite if α ≤ 1 and c₊ > 0."""
+
+    leverage: float
+    damping: float = 0.0
+
+    def __post_init__(self) -> None:
+        leverage = checks.number("leverage", self.leverage, 1, strict=True)
+        checks.settle(self, leverage=leverage, damping=checks.number("damping", self.damping, 0))
+
+    def _pays(self, x: Reals, m: Reals) -> ArrayLike:
+        return np.maximum(self.leverage * x - m, 0) * np.exp(-self.damping * np.maximum(m, 0))
+
+    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals) -> Estimate:
+        return exchange(horizon, self.leverage, self.damping, x1, x2)
+
+
+@dataclass(frozen=True)
+class Function(Payoff):
+    """A vectorised f(x, m), with the values of x and of m at which it has a kink or a jump."""
+
+    f: Callable[[Reals, Reals], ArrayLike]
+    x_kinks: Iterable[float] = ()
+    m_kinks: Iterable[float] = ()
+
+    def __post_init__(self) -> None:
+        if not callable(self.f):
+            raise TypeError(f"payoff must be one of stableviz.payoffs or a function f(x, m), got {self.f!r}")
+        for name in ("x_kinks", "m_kinks"):
+            kinks = checks.numbers(name, getattr(self, name)).ravel()
+            if len(kinks) > MAX_KINKS or not np.isfinite(kinks).all():
+                raise ValueError(
+                    f"{name} must be at most {MAX_KINKS} finite numbers, got {getattr(self, name)!r:.80}"
+                )
+            checks.settle(self, **{name: tuple(kinks.tolist())})
+
+    @property
+    def _by_quadrature(self) -> bool:
+        return True
+
+    def _pays(self, x: Reals, m: Reals) -> ArrayLike:
+        values = checks.numbers("the value of f(x, m)", self.f(x, m))
+        if values.shape not in (x.shape, ()):
+            raise ValueError(
+                f"f(x, m) must return one value for each point: shape {x.shape}, got {values.shape}"
+            )
+        return np.broadcast_to(values, x.shape)
+
+    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals) -> Estimate:
+        return integrate(horizon, self, np.array(self.x_kinks), np.array(self.m_kinks), x1, x2)
+
+
+def _is_plain_function(candidate: object) -> bool:
+    return callable(candidate) and not isinstance(candidate, Payoff | type)
+
+
+def _marginal_tail_integral(horizon: Horizon, start: Reals, end: Reals) -> Estimate:
+    """∫ P[X_T > s] ds. Below the centre, the integrand is 1 less the mirrored process's tail."""
+    centred, centre = horizon.centred()
+    start, end = start - centre, end - centre
+    above = centred.tail_integral(np.maximum(start, 0), np.maximum(end, 0) - np.maximum(start, 0))
+    length = np.minimum(end, 0) - np.minimum(start, 0)
+    return above - centred.mirrored().tail_integral(-np.minimum(end, 0), length) + length
+
+
+def _crossed_integral(horizon: Horizon, barrier: Reals, start: Reals, length: Reals) -> Estimate:
+    """∫ P[X_T ≤ barrier − b, sup > barrier] db over `length` from `start`.
+
+    Far out, D's tail at an exponential time is its asymptote at time 1 divided by q.
+    """
+    unit = horizon.unit
+    window, beyond = horizon.mirrored().window(start / unit, length / unit)
+    passed = Profile(horizon.resolvable(np.minimum(barrier / unit, horizon.asymptote_from**1.5)))
+    terms = [Term(passed, window, crossing_kernel), Term(passed, clock=np.reciprocal, coefficient=beyond)]
+    return horizon.solve(terms, np.minimum(length / unit, 1), bulk=10.0) * unit
+
+
+def _drawdown_integral_at_atom(horizon: Horizon, start: Reals, length: Reals) -> Estimate:
+    """∫ P[sup = 0, D > b] db over `length` from `start`, where that is finite."""
+    unit = horizon.unit
+    window, _ = horizon.mirrored().window(start / unit, length / unit)
+    term = Term(lower=window, clock=partial(atom, horizon.exponent))
+    return horizon.solve([term], np.minimum(length / unit, 1), bulk=10.0) * unit

@@ -1,0 +1,5 @@
+def integrate(*args):
+    raise NotImplementedError
+
+
+DEFAULT_QUADRATURE_TOL = 1e-7

@@ -1,0 +1,189 @@
+"""The accuracy decision: which schemes to run for a tolerance, and how wrong the result may be.
+
+A planned value is confirmed by a second, coarser plan that differs in every step and truncation. Their
+difference bounds the finer one's error. Any other value is compared with a planned one.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stableviz.numerics import checks
+from stableviz.numerics.arrays import EPSILON, Flags, Reals
+from stableviz.numerics.engine import Engine, Term
+from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.planner import MARGINAL_METHODS, Reach, plan
+from stableviz.numerics.scheme import Scheme
+
+DEFAULT_TOL = 1e-12
+TIGHTEST_TOL = 1e-15
+RELATIVE_SLACK = 1000  # densities and expectations are held to this multiple of tol, relative to their size
+_LOOSEST_RELATIVE = 1e-3
+
+# Empirical, from sweeps over all parameters (benchmarks/honesty.py). Depths are added to −ln tol.
+_CHECK_MARGIN = 2.0
+_STRIDE = 2.5  # from one plan to the next finer one
+_RETRIES = 2
+_SHALLOWEST, _DEEPEST = 9.0, 39.0
+_ROUNDING = 3 * EPSILON  # per unit of the Laplace weights' absolute sum
+
+_SELF_CHECKED = ("auto", "sinh", "vertical", "ray")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to compute: a tolerance, and either a method for the planner or a scheme made by hand."""
+
+    tol: float = DEFAULT_TOL
+    method: str = "auto"
+    scheme: Scheme | None = None
+
+    def __post_init__(self) -> None:
+        tol = checks.number("tol", self.tol, 0, 1, strict=True)
+        if tol < TIGHTEST_TOL:
+            raise ValueError(
+                f"tol must be at least {TIGHTEST_TOL:g}, the limit of double precision, got {tol!r}"
+            )
+        checks.settle(self, tol=tol, method=checks.choice("method", self.method, MARGINAL_METHODS))
+        if not isinstance(self.scheme, Scheme | None):
+            raise TypeError(f"scheme must be a Scheme or None, got {self.scheme!r}")
+        if self.scheme is not None and self.method != "auto":
+            raise ValueError(f"give either scheme or method={self.method!r}; a scheme holds its own method")
+
+    @property
+    def is_automatic(self) -> bool:
+        return self.method == "auto" and self.scheme is None
+
+    @property
+    def uses_ray(self) -> bool:
+        return self.method == "ray" if self.scheme is None else self.scheme.laplace is None
+
+    @property
+    def uses_wedge(self) -> bool:
+        return self.method.startswith("paper") if self.scheme is None else self.scheme.contour == "wedge"
+
+    def automatic(self) -> "Settings":
+        return Settings(self.tol)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Values with absolute errors. `size` is None for probabilities; else the magnitude that counts as 1."""
+
+    value: Reals
+    error: Reals
+    scheme: Scheme | None = None
+    size: Reals | None = None
+
+    __array_ufunc__ = None  # so that array * estimate comes here
+
+    @classmethod
+    def exact(cls, value: Reals) -> "Estimate":
+        return cls(np.asarray(value, dtype=float), np.zeros(np.shape(value)))
+
+    def meets(self, tol: float) -> Flags:
+        if self.size is None:
+            return self.error <= tol
+        relative = max(min(RELATIVE_SLACK * tol, _LOOSEST_RELATIVE), tol)
+        return self.error <= relative * np.maximum(np.abs(self.value), self.size)
+
+    def __add__(self, other: "Estimate | Reals | float") -> "Estimate":
+        if not isinstance(other, Estimate):
+            return replace(self, value=self.value + other)
+        sizes = [size for size in (self.size, other.size) if size is not None]
+        size = np.maximum(sizes[0], sizes[-1]) if sizes else None
+        return Estimate(self.value + other.value, self.error + other.error, self.scheme or other.scheme, size)
+
+    def __mul__(self, factor: Reals | float) -> "Estimate":
+        size = None if self.size is None else self.size * np.abs(factor)
+        return Estimate(self.value * factor, self.error * np.abs(factor), self.scheme, size)
+
+    def __sub__(self, other: "Estimate") -> "Estimate":
+        return self + other * -1.0
+
+    def __rsub__(self, other: Reals | float) -> "Estimate":
+        return self * -1.0 + other
+
+    def __getitem__(self, points: np.ndarray) -> "Estimate":
+        size = None if self.size is None else self.size[points]
+        return Estimate(self.value[points], self.error[points], self.scheme, size)
+
+    def placed(self, chosen: Flags, part: "Estimate") -> "Estimate":
+        """This estimate with `part` at the chosen points."""
+        value, error = self.value.copy(), self.error.copy()
+        value[chosen], error[chosen] = part.value, part.error
+        size = self.size
+        if part.size is not None:
+            size = np.zeros(value.shape) if size is None else size.copy()
+            size[chosen] = part.size
+        return Estimate(value, error, self.scheme or part.scheme, size)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A sum of terms for a normalised exponent.
+
+    `size` is as in `Estimate`. `bulk` is the magnitude of the summands, to which rounding is proportional.
+    """
+
+    exponent: Exponent
+    terms: list[Term]
+    size: Reals | None = None
+    bulk: Reals | float = 1.0
+    factorised: bool = True
+
+    def plan(self, method: str, depth: float) -> Scheme:
+        return plan(self.exponent, method, depth, Reach.of(self.terms, self.exponent))
+
+    def run(self, scheme: Scheme) -> Reals:
+        return Engine(self.exponent, scheme, self.factorised).run(self.terms)
+
+
+def planned_depth(tol: float) -> float:
+    """The depth of the plan whose value is returned, unless its check fails."""
+    return min(max(_CHECK_MARGIN - math.log(tol), _SHALLOWEST) + _STRIDE, _DEEPEST)
+
+
+def solve(problem: Problem, settings: Settings) -> Estimate:
+    if settings.scheme is None and settings.method in _SELF_CHECKED:
+        return _confirmed(problem, settings)
+    scheme = settings.scheme or problem.plan(settings.method, planned_depth(settings.tol))
+    value = problem.run(scheme)
+    reference = _confirmed(problem, Settings(min(settings.tol / 10, DEFAULT_TOL) + TIGHTEST_TOL))
+    return Estimate(value, _distance(value, reference.value) + reference.error, scheme, problem.size)
+
+
+def _confirmed(problem: Problem, settings: Settings) -> Estimate:
+    depth = planned_depth(settings.tol)
+    coarse = problem.run(problem.plan(settings.method, depth - _STRIDE))
+    for retries_left in range(_RETRIES, -1, -1):
+        scheme = problem.plan(settings.method, depth)
+        value = problem.run(scheme)
+        # The two plans' errors can agree by chance at a point, so the finer one's own aim is added.
+        floor = (math.exp(-depth) + _rounding(problem.exponent, scheme)) * _magnitude(problem, value)
+        estimate = Estimate(value, _distance(value, coarse) + floor, scheme, problem.size)
+        if not retries_left or depth + _STRIDE > _DEEPEST or estimate.meets(settings.tol).all():
+            break
+        coarse, depth = value, depth + _STRIDE
+    return estimate
+
+
+def _magnitude(problem: Problem, value: Reals) -> Reals | float:
+    if problem.size is None:
+        return problem.bulk
+    return np.maximum(problem.bulk * problem.size, np.nan_to_num(np.abs(value)))
+
+
+def _rounding(exponent: Exponent, scheme: Scheme) -> float:
+    magnification = 1.0 if scheme.laplace is None else float(np.abs(scheme.laplace.weights()).sum())
+    # Very near α = 1 a huge drift cancels the skew term, and the rounding of either moves the whole law.
+    displacement = (
+        EPSILON * abs(exponent.drift) / max(exponent.spread, 1e-3) if abs(exponent.drift) > 4 else 0
+    )
+    return _ROUNDING * magnification + displacement / 4
+
+
+def _distance(value: Reals, other: Reals) -> Reals:
+    with np.errstate(invalid="ignore"):
+        return np.nan_to_num(np.abs(value - other), nan=np.inf, posinf=np.inf)

@@ -1,0 +1,143 @@
+"""The Wiener-Hopf factors, by the exponential change of variables and the trapezoid rule.
+
+S(ξ) = (1/2πi) ∫ ξ ln(1 + ψ(η)/q) / (η(ξ − η)) dη, over a contour through 0 from left to right, is
+ln φ⁺_q(ξ) above the contour and −ln φ⁻_q(ξ) below it.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from stableviz.numerics.arrays import Complexes, Reals, chunks, log1p
+from stableviz.numerics.cauchy import cauchy_sums
+from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.roots import log_radius, pole_factor
+from stableviz.numerics.scheme import MAX_LOG_RADIUS, Grid, exact_step
+
+FULL_PRECISION = 39.0  # −ln of an error that is lost in rounding
+_SERIES_BELOW = 1e-4  # ln(1 + w) is four terms of its series
+_SERIES_POWERS = np.arange(1, 5)
+_SERIES_COEFFICIENTS = np.array([1, -1 / 2, 1 / 3, -1 / 4])
+
+
+def log_ratio(psi: Complexes, q: Complexes) -> Complexes:
+    """The principal ln(1 + ψ/q), a row for each q, for ψ in roughly increasing order of modulus.
+
+    At both ends the logarithm is a short series in ψ/q or q/ψ, which is one matrix product.
+    """
+    size, rate = np.abs(psi), np.abs(q)
+    small = int(np.argmax(np.append(size, np.inf) >= _SERIES_BELOW * rate.min()))
+    large = len(psi) - int(np.argmax(np.append(size[::-1], 0) <= rate.max() / _SERIES_BELOW))
+    logs = np.empty((len(q), len(psi)), dtype=complex)
+    logs[:, :small] = _log_series(rate.min() / q, psi[:small] / rate.min())
+    logs[:, small:large] = log1p(np.multiply.outer(1 / q, psi[small:large]))
+    ends = _log_series(q / rate.max(), rate.max() / psi[large:]) + np.log(psi[large:]) - np.log(q)[:, None]
+    ends.imag -= 2 * math.pi * np.rint(ends.imag / (2 * math.pi))
+    logs[:, large:] = ends
+    return logs
+
+
+def _log_series(rows: Complexes, columns: Complexes) -> Complexes:
+    return (rows[:, None] ** _SERIES_POWERS * _SERIES_COEFFICIENTS) @ (columns ** _SERIES_POWERS[:, None])
+
+
+@dataclass(frozen=True)
+class FactorIntegral:
+    """The trapezoid rule for S at the rates q, on the straight line or the wedge of the given angle."""
+
+    exponent: Exponent
+    q: Complexes
+    grid: Grid
+    angle: float = math.pi / 4
+    wedge: bool = False
+    shift: float = 0.0
+
+    @cached_property
+    def _sources(self) -> tuple[Complexes, Complexes]:
+        """ln η, and the weight times ln(1 + ψ(η)/q). The halves alternate, so that their logarithms cancel early."""
+        y = self.grid.nodes(self.shift)
+        right, left = y + 1j * self.angle, y + 1j * (-self.angle if self.wedge else self.angle)
+        psi = np.column_stack([self.exponent(right), self.exponent.left(left)]).ravel()
+        weights = np.tile(np.array([1, -1]) * self.grid.step / (2j * math.pi), len(y))
+        strengths = log_ratio(psi, self.q)
+        strengths *= weights
+        return np.column_stack([right, left - 1j * math.pi]).ravel(), strengths
+
+    def at(self, z: Complexes) -> Complexes:
+        """S at every ξ = e^z, a row for each q."""
+        log_eta, strengths = self._sources
+        return cauchy_sums(strengths, log_eta, z)
+
+    def at_own(self, rows: np.ndarray, z: Complexes) -> Complexes:
+        """S for the rate q[rows[j]] at its own point ξ = e^z[j]."""
+        log_eta, strengths = self._sources
+        xi = np.exp(z)
+        return xi * np.einsum("jl,jl->j", strengths[rows], 1 / (xi[:, None] - np.exp(log_eta)))
+
+    def share_below(self, z: Complexes) -> Complexes:
+        """κ in ln φ⁺ = S − κ·ln(1 + ψ/q), for ξ = −e^z near the line's left half.
+
+        It is 0 well above the line, 1 well below, and ½ on it midway between nodes (Sokhotski-Plemelj).
+        """
+        return pole_factor((z - 1j * self.angle) / self.grid.step - self.shift)
+
+    def nearer_than_shifted(self, y: Reals) -> np.ndarray:
+        """Which y are closer to these nodes than to the nodes half a step along."""
+        offset = y / self.grid.step - self.shift
+        return np.abs(offset - np.round(offset)) < 0.25
+
+
+def _line_for(exponent: Exponent, q: Complexes, y: Reals, depth: float) -> tuple[Grid, float]:
+    """The grid and the angle of a line that gives S at the log-moduli y to within e^(−depth), for Im q ≥ 0.
+
+    Rays steeper than arg q − π/2 hold no root, and the line runs midway between that and the imaginary axis.
+    """
+    angle = max(math.pi / 4, float(np.angle(q).max()) / 2)
+    low, high = log_radius(exponent, np.array([np.abs(q).min(), np.abs(q).max()]))
+    grid = Grid(
+        step=exact_step(math.pi / 2 - angle, depth),
+        lower=max(low - depth / min(exponent.alpha, 1), -MAX_LOG_RADIUS),
+        upper=min(max(high, y.max()) + depth + 3, exponent.log_radius_limit),
+    )
+    return grid, angle
+
+
+def plus_factor(exponent: Exponent, q: complex, xi: Complexes, depth: float = FULL_PRECISION) -> Complexes:
+    """φ⁺_q at nonzero finite ξ, for |arg q| < π. On the cut, the negative imaginary axis, the limit from the right."""
+    psi = exponent.at(xi)
+    if q.imag < 0:  # φ⁺ at conj q is the conjugate of φ⁺ at −conj ξ
+        return _plus_factor(exponent, q.conjugate(), -xi.conj(), psi.conj(), depth).conj()
+    return _plus_factor(exponent, q, xi, psi, depth)
+
+
+def _plus_factor(exponent: Exponent, q: complex, xi: Complexes, psi: Complexes, depth: float) -> Complexes:
+    rate, z = np.array([q]), np.log(xi)
+    grid, angle = _line_for(exponent, rate, z.real, depth)
+    turned = xi * np.exp(-1j * angle)
+    on_left = turned.real < 0
+    folded = np.log(np.where(on_left, -turned, turned)) + 1j * angle
+    near_line = np.abs(folded.imag - angle) < 0.999 * (math.pi / 2 - angle)
+    logs = np.log(1 + psi / q)
+
+    result = np.empty(len(xi), dtype=complex)
+    use_shifted = FactorIntegral(exponent, rate, grid, angle).nearer_than_shifted(z.real)
+    for shift, chosen in ((0.0, ~use_shifted), (0.5, use_shifted)):
+        integral = FactorIntegral(exponent, rate, grid, angle, shift=shift)
+        share = integral.share_below(folded[chosen])
+        share = np.where(on_left[chosen], share, 1 - share)
+        share = np.where(near_line[chosen], share, turned.imag[chosen] < 0)
+        crossing = np.where(share == 0, 0, share * logs[chosen])
+        result[chosen] = np.exp(integral.at(z[chosen])[0] - crossing)
+    return result
+
+
+def log_laplace_transform(exponent: Exponent, q: Complexes, log_p: float) -> Complexes:
+    """ln E exp(−p·M) = ln φ⁺_q(ip) for one real p > 0 and many rates with Im q ≥ 0."""
+    grid, angle = _line_for(exponent, q, np.array([log_p]), FULL_PRECISION)
+    target = np.array([log_p + 0.5j * math.pi])
+    pieces = [
+        FactorIntegral(exponent, q[rows], grid, angle).at(target) for rows in chunks(len(q), int(grid.size))
+    ]
+    return np.concatenate(pieces)[:, 0]

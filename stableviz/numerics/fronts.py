@@ -1,0 +1,159 @@
+"""What the vertical line's window cuts off at a front.
+
+When a drift carries the process to the level a at about time t, the root's term e^(qt − iaξ₀(q)) stops
+oscillating in v = Im q, and the window W removes something real. It is put back by integrating the
+root's term times 1 − W on a grid in u = ln v, for as long as the term neither dies nor oscillates fast.
+The term's amplitude is smooth in u, so it is computed at a few anchors and interpolated.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stableviz.numerics.arrays import Complexes, Flags, Reals, chunks
+from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.laplace import Vertical
+from stableviz.numerics.roots import log_radius, newton, seeds
+from stableviz.numerics.scheme import Scheme
+from stableviz.numerics.sums import bare_residues, factor_integral
+
+_SCAN_STEP = 0.5  # in u; a stretch of slow phase is wider than this
+_PANEL = 3.0  # in u; the amplitude is analytic within π/2 of the line
+_ANCHORS_PER_NEPER = 1.0  # Chebyshev points a panel for each factor e of accuracy
+_STEEPEST = 1.0  # a root further than this from the real axis is damped, and makes no front
+
+
+@dataclass(frozen=True)
+class _Track:
+    """The root at points u of the vertical line."""
+
+    exponent: Exponent
+    u: Reals
+    q: Complexes
+    z: Complexes
+
+    def at(self, u: Reals) -> "_Track":
+        q = self.q[0].real + 1j * np.exp(u)
+        return _Track(self.exponent, u, q, newton(self.exponent, q, np.interp(u, self.u, self.z))[0])
+
+    def phases(self, levels: Reals, times: Reals) -> tuple[Complexes, Reals]:
+        """qt − iaξ₀ and the rate of its imaginary part in u, a row for each level.
+
+        With q = −ψ(ξ₀), the drift cancels against the level before either is multiplied by ξ₀.
+        """
+        drift = self.exponent.drift if abs(self.exponent.drift) < 4 else 0.0  # a larger one cancels inside ψ
+        xi = np.exp(self.z)
+        psi, slope = self.exponent.shifted(-drift).with_slope(self.z)
+        z_rate = -1j * self.q.imag / (slope - 1j * drift * xi)
+        lead, times = (levels - drift * times)[:, None], times[:, None]
+        return -times * psi - lead * (1j * xi), -times * (slope * z_rate).imag - lead * (xi * z_rate).real
+
+
+class Front:
+    """The high-frequency part of the root's term, on the side where the root nears the real axis."""
+
+    def __init__(self, rule: Vertical, scan: _Track) -> None:
+        self._rule, self._scan = rule, scan
+        self._depth = rule.sharpness**2 - rule.sigma  # −ln of the rule's own error
+
+    @classmethod
+    def find(cls, exponent: Exponent, rule: Vertical) -> "Front | None":
+        """The supremum's front. There is none unless the drift is upward where the window falls."""
+        middle = rule.length / 2
+        if exponent(log_radius(exponent, np.array([middle])) + 0j)[0].imag >= 0:
+            return None
+        # At a front the term is damped by exp(−t·Re ψ(ξ₀)), so the scan ends where Re ψ is large.
+        dead = (math.log(rule.length) - math.log(max(exponent.spread, 1e-300))) / exponent.alpha
+        top = abs(exponent(np.array([min(dead, exponent.log_radius_limit - 60) + 0j]))[0])
+        u = np.arange(
+            math.log(rule.length / 32), math.log(max(top, rule.length)) + 2 * _SCAN_STEP, _SCAN_STEP
+        )
+        q = rule.sigma + 1j * np.exp(u)
+        near = q.imag < 4 * rule.length
+        start = log_radius(exponent, q.imag) + 0j
+        start[near] = seeds(exponent, q[near])
+        z, settled = newton(exponent, q, start)
+        at_middle = int(np.searchsorted(q.imag, middle))
+        if not settled[at_middle] or z.imag[at_middle] < -_STEEPEST:
+            return None
+        lost = np.flatnonzero(~settled[:at_middle])
+        kept = slice(lost[-1] + 1 if len(lost) else 0, None)
+        return cls(rule, _Track(exponent, u[kept], q[kept], z[kept]))
+
+    def reach(self, levels: Reals, times: Reals) -> tuple[Flags, float]:
+        """Which levels the window wrongs, and the u beyond which it wrongs none."""
+        rule, scan = self._rule, self._scan
+        v = scan.q.imag
+        log_cut = np.log(rule.window(rule.length - v))
+        wronged, alive = np.empty(len(levels), dtype=bool), np.zeros(len(v), dtype=bool)
+        for part in chunks(len(levels), len(v)):
+            phase, rate = scan.phases(levels[part], times[part])
+            size = phase.real + log_cut + self._depth
+            # The window's edge passes a frequency f = rate/v with gain exp(−(f·length/(4·sharpness))²).
+            wronged[part] = np.any(size > (rate / v * rule.length / (4 * rule.sharpness)) ** 2, axis=1)
+            slow = np.abs(rate) < rule.length
+            slow[:, 1:] |= rate[:, 1:] * rate[:, :-1] < 0
+            alive |= np.any((size > -2) & slow & wronged[part, None], axis=0)
+        return wronged & alive.any(), float(scan.u[alive].max(initial=scan.u[0])) + _SCAN_STEP
+
+    def quadrature(self, end: float) -> "FrontQuadrature":
+        return FrontQuadrature(self._rule, self._scan, end, self._depth)
+
+
+class FrontQuadrature:
+    """The remainder at a level is `weights(level, time) @ amplitude(anchors)`."""
+
+    def __init__(self, rule: Vertical, scan: _Track, end: float, depth: float) -> None:
+        self._rule, self._depth = rule, depth
+        start = scan.u[0]
+        self._step = 2 * math.pi / (2.5 * rule.length)  # resolves the phase and both windows
+        self._fine = scan.at(np.arange(start, end, self._step))
+        panels = math.ceil((end - start) / _PANEL)
+        width, count = (end - start) / panels, max(math.ceil(_ANCHORS_PER_NEPER * depth), 4)
+        angles = math.pi * (np.arange(count) + 0.5) / count
+        self._anchors = scan.at(
+            start + width * np.add.outer(np.arange(panels), (1 - np.cos(angles)) / 2).ravel()
+        )
+        panel, place = np.divmod((self._fine.u - start) / width, 1)
+        barycentric = (-1) ** np.arange(count) * np.sin(angles) / np.add.outer(2 * place - 1, np.cos(angles))
+        self._interpolation = barycentric / barycentric.sum(axis=1, keepdims=True)
+        self._panel_edges = np.searchsorted(panel, np.arange(panels + 1))
+
+    @property
+    def q(self) -> Complexes:
+        return self._anchors.q
+
+    @property
+    def rates(self) -> Complexes:
+        return 1j * np.exp(self._anchors.z)
+
+    @property
+    def width(self) -> int:
+        return len(self._fine.u)
+
+    def widened(self, scheme: Scheme) -> Scheme:
+        """The scheme with a factor integral that reaches past the furthest root."""
+        upper = min(self._anchors.z.real.max() + self._depth + 3, self._anchors.exponent.log_radius_limit)
+        return replace(scheme, inner=replace(scheme.inner, upper=max(upper, scheme.inner.upper)))
+
+    def residues(self, scheme: Scheme, factorised: bool) -> Complexes:
+        exponent, q, z = self._anchors.exponent, self._anchors.q, self._anchors.z
+        log_factor = np.zeros_like(q)
+        if factorised:
+            scheme = self.widened(scheme)
+            for rows in chunks(len(q), 8 * int(scheme.inner.size)):
+                integral = factor_integral(exponent, q[rows], scheme)
+                log_factor[rows] = integral.at_own(np.arange(len(integral.q)), z[rows])
+        return bare_residues(exponent, q, z, log_factor)
+
+    def weights(self, levels: Reals, times: Reals) -> Complexes:
+        rule, q = self._rule, self._fine.q
+        phase, rate = self._fine.phases(levels, times)
+        rate = np.abs(rate)
+        alive = (rate < rule.length) & (phase.real > -self._depth - 4)
+        terms = np.zeros_like(phase)
+        terms[alive] = np.exp(phase[alive]) * rule.window(rate[alive])
+        terms *= self._step / math.pi * q.imag / q * rule.window(rule.length - q.imag)
+        panels = map(slice, self._panel_edges[:-1], self._panel_edges[1:])
+        return np.hstack([terms[:, panel] @ self._interpolation[panel] for panel in panels])

@@ -1,0 +1,195 @@
+"""From an accuracy to a scheme.
+
+`depth` is −ln of the error aimed at. A trapezoid rule whose integrand is analytic in a strip of
+half-width d has the error exp(−2πd/step), so step = 2πd/depth. The small margins added to depths are
+empirical, and `accuracy.solve` confirms every plan against a second one.
+"""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from stableviz.numerics.arrays import Complexes
+from stableviz.numerics.engine import Term
+from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.laplace import GaverStehfest, GaverWynnRho, LaplaceRule, Sinh, Vertical
+from stableviz.numerics.roots import log_radius
+from stableviz.numerics.scheme import MAX_GRID_NODES, MAX_LOG_RADIUS, Grid, Scheme, exact_step
+
+METHODS = ("auto", "sinh", "vertical", "gwr", "stehfest", "paper_sinh", "paper_gwr")
+MARGINAL_METHODS = (*METHODS, "ray")
+
+_GAVER_DEPTH = 37.0  # Gaver's rules magnify errors, so their transforms are computed to rounding
+_SINH_SIGMA = 3.0
+_VERTEX = 0.9  # the strip's leftmost hyperbola crosses the real axis at (1 − _VERTEX)·σ
+_SINH_PREFERRED = 0.25  # below this angle the vertical line needs fewer nodes
+_SINH_POSSIBLE = 0.02
+
+
+@dataclass(frozen=True)
+class Reach:
+    """What a scheme must cover: ln of the levels and of the longest integral over levels, and times."""
+
+    lowest: float = -6.0
+    highest: float = 4.0
+    longest: float = 0.0
+    earliest: float = 1.0
+
+    @classmethod
+    def of(cls, terms: list[Term], exponent: Exponent) -> "Reach":
+        """Rounded well outwards, so that nearby levels get the same scheme and share its factors."""
+        lowest, highest, longest = 1.0, 1.0, 1.0
+        for term in terms:
+            longest = max(longest, term.extent)
+            for profile in term.profiles.values():
+                lowest, highest = profile.start.min(initial=lowest), profile.start.max(initial=highest)
+                if profile.length is not None:
+                    longest = profile.length.max(initial=longest)
+        quantum = 4 / _small_power(exponent)
+        return cls(
+            lowest=max(
+                cls.lowest - quantum * max(math.ceil((cls.lowest - math.log(lowest)) / quantum), 0),
+                min(math.log(lowest), math.log(smallest_level(exponent))),
+            ),
+            highest=quantum * max(math.ceil(math.log(max(highest, longest)) / quantum), 1),
+            longest=4 * math.ceil(math.log(longest) / 4),
+            earliest=1.0 if all(term.times is None for term in terms) else 0.5,
+        )
+
+
+def smallest_level(exponent: Exponent) -> float:
+    """Below this level, in natural units, the factor integral would overflow."""
+    return math.exp(50 - exponent.log_radius_limit)
+
+
+def plan(exponent: Exponent, method: str, depth: float, reach: Reach | None = None) -> Scheme:
+    """A scheme for the normalised exponent, or a ValueError if the method cannot apply to it."""
+    reach = reach or Reach()
+    if method in ("gwr", "stehfest", "paper_gwr"):
+        depth = _GAVER_DEPTH
+    if method == "ray":
+        return _rotated_ray(exponent, depth, reach)
+    if method.startswith("paper"):
+        return _paper_scheme(exponent, method, depth, reach)
+    rule = _laplace_rule(exponent, method, depth, reach)
+    outer, inner = _grids(exponent, rule, depth, reach, math.pi / 4, closed=True)
+    return Scheme(laplace=rule, outer=outer, inner=inner)
+
+
+def sinh_angle(exponent: Exponent, depth: float, ray: float = 0.0, sigma: float = _SINH_SIGMA) -> float:
+    """How far the Bromwich line can bend before it meets −ψ on the rays arg ξ = ±ray.
+
+    Only the part of the curve with Re q > −depth matters, for e^q is negligible beyond it.
+    """
+    first = float(log_radius(exponent, np.array([0.05]))[0])
+    last = (math.log(depth) + 2 - math.log(max(exponent.spread, 1e-300))) / exponent.alpha
+    y = np.linspace(first, min(max(last, first + 1), exponent.log_radius_limit), 240)
+    curve: Complexes = -exponent(np.concatenate([y + 1j * ray, y - 1j * ray]) if ray else y + 0j)
+    room = sigma - curve.real[curve.real > -depth]
+    height = np.abs(curve.imag[curve.real > -depth])
+    # The hyperbola of angle γ through (1 − _VERTEX)·σ has |Im q|·tan γ = √((σ − Re q)² − (_VERTEX·σ)²).
+    width = np.sqrt(np.maximum(room - _VERTEX * sigma, 0) * np.maximum(room + _VERTEX * sigma, 0))
+    return float(np.arctan2(width, height).min(initial=math.pi / 2))
+
+
+def ray_cone(exponent: Exponent) -> tuple[float, float]:
+    """The paper's (γ₋, γ₊): between these angles the jumps' part of ψ has a positive real part at infinity."""
+    if exponent.alpha == 1 and exponent.beta:
+        return (-math.pi / 2, 0.0) if exponent.beta > 0 else (0.0, math.pi / 2)
+    phase = cmath.phase(exponent.coefficient)
+    lower, upper = ((edge - phase) / exponent.alpha for edge in (-math.pi / 2, math.pi / 2))
+    return max(lower, -math.pi / 2), min(upper, math.pi / 2)
+
+
+def _laplace_rule(exponent: Exponent, method: str, depth: float, reach: Reach) -> LaplaceRule:
+    if method == "gwr":
+        return GaverWynnRho()
+    if method == "stehfest":
+        return GaverStehfest()
+    if method != "vertical":
+        angle = sinh_angle(exponent, (depth + 2) / reach.earliest)
+        if method == "sinh" or angle >= _SINH_PREFERRED:
+            return _sinh_rule(method, angle, depth, reach)
+    sigma = min(max(2.5 + (32 - depth) / 4, 2.5), 5.5)  # rounding is magnified by e^σ
+    sharpness = math.sqrt(depth + sigma)
+    period = max(depth / sigma, 2.5)  # aliasing adds e^(−σ·period) times a later value
+    return Vertical(sigma, 2 * math.pi / period, 4.2 * sharpness**2 / reach.earliest, sharpness)
+
+
+def _sinh_rule(method: str, angle: float, depth: float, reach: Reach) -> Sinh:
+    """The middle one of the hyperbolas between the vertical line and the given angle."""
+    if angle < _SINH_POSSIBLE:
+        raise ValueError(
+            f"method={method!r} cannot apply to this process: its drift or skew leaves the Bromwich contour "
+            f"{angle:.1e} rad to bend, and at least {_SINH_POSSIBLE} is needed. Use method='auto'."
+        )
+    b, step = _VERTEX * _SINH_SIGMA / math.sin(angle), math.pi * angle / (depth + _SINH_SIGMA)
+    end = math.acosh((depth / reach.earliest + _SINH_SIGMA) / (b * math.sin(angle / 2)))
+    return Sinh(_SINH_SIGMA, b, angle / 2, step, math.ceil(end / step))
+
+
+def _paper_scheme(exponent: Exponent, method: str, depth: float, reach: Reach) -> Scheme:
+    """Plain wedges that no root reaches. With sinh, the rays and the q-contour share one angle."""
+    rule: LaplaceRule = GaverWynnRho()
+    omega = math.pi / 8
+    if method == "paper_sinh":
+        span = (depth + 2) / reach.earliest
+        whole = sinh_angle(exponent, span)
+        omega = min(omega, whole / 4)
+        while omega > _SINH_POSSIBLE / 8 and sinh_angle(exponent, span, 2 * omega) < whole / 3:
+            omega *= 0.8
+        rule = _sinh_rule(method, sinh_angle(exponent, span, 2 * omega), depth, reach)
+    outer, inner = _grids(exponent, rule, depth, reach, omega, closed=False)
+    return Scheme(
+        laplace=rule,
+        outer=outer,
+        inner=inner,
+        omega_plus=omega,
+        omega_minus=-omega,
+        contour="wedge",
+        root_correction=False,
+        tail_closure=False,
+    )
+
+
+def _rotated_ray(exponent: Exponent, depth: float, reach: Reach) -> Scheme:
+    lower, upper = ray_cone(exponent)
+    half_width = min(-lower, upper) / 2
+    if half_width < 50 * depth / MAX_GRID_NODES / (2 * math.pi):
+        raise ValueError(
+            f"method='ray' cannot apply at alpha={exponent.alpha!r}, beta={exponent.beta:.3g}: the ray has "
+            f"{2 * half_width:.1e} rad to turn, and would pass the limit of {MAX_GRID_NODES:,} nodes. "
+            "Use method='auto' or 'sinh'."
+        )
+    outer, _ = _grids(exponent, None, depth, reach, half_width, closed=True)
+    return Scheme(laplace=None, outer=outer, inner=outer, omega_plus=upper / 2, omega_minus=lower / 2)
+
+
+def _grids(
+    exponent: Exponent, rule: LaplaceRule | None, depth: float, reach: Reach, angle: float, closed: bool
+) -> tuple[Grid, Grid]:
+    """The outer and inner grids for rays at `angle` from the real axis, which is also their strip's half-width."""
+    step = exact_step(angle, depth)
+
+    # Near 0 the summand is of order ξ^small. A heavy tail, about c₊·a^(−α), must keep half the digits.
+    small = _small_power(exponent)
+    faintness = min(-math.log(max(exponent.upward_intensity, 1e-9)), 9) if exponent.upward_intensity else 0
+    low_depth = max(depth + reach.longest, depth / 2 + exponent.alpha * reach.highest + max(faintness, 0))
+    inner_lower = max(-(low_depth + 2) / small, -MAX_LOG_RADIUS)
+    lower = inner_lower
+    if closed:  # the closed form leaves terms of order ξ^(2·small) and ξ^small·aξ
+        lower = min(-(low_depth + 1) / (2 * small), -(low_depth + reach.highest) / (1 + small))
+    lower = max(min(lower, -reach.highest - 4), -MAX_LOG_RADIUS)
+
+    upper = math.log((depth + 5) / math.sin(angle)) - reach.lowest  # where e^(−pa) has died
+    furthest_root = 0.0 if rule is None else float(log_radius(exponent, np.abs(rule.nodes()[-1:]))[0])
+    inner_upper = min(
+        max(upper, furthest_root + 2) + depth, exponent.log_radius_limit
+    )  # the kernel decays like 1/η
+    return Grid(step, lower, upper), Grid(step, min(inner_lower, lower), inner_upper)
+
+
+def _small_power(exponent: Exponent) -> float:
+    return min(exponent.alpha, 1)

@@ -1,0 +1,181 @@
+"""The law of an extremum at an exponential time, as a sum of exponentials: P[M > a] = Σ_k w_k(q) e^(−p_k a)."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stableviz.numerics.arrays import Complexes, chunks
+from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.factors import FactorIntegral, log_ratio
+from stableviz.numerics.roots import find_roots, pole_factor
+from stableviz.numerics.scheme import Scheme
+
+_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
+_CLOSE_TO_NODE = 0.05  # in z; within it, four Gauss points give the mean slope of ψ to rounding
+
+
+@dataclass(frozen=True)
+class ExponentialSums:
+    """One sum for each q. The rays' rates are shared; a root is a term of its own q alone."""
+
+    rates: Complexes  # p = iξ on the right ray; the left ray's are their conjugates
+    right: Complexes  # weights, a row for each q
+    left: Complexes
+    root_rows: np.ndarray
+    root_rates: Complexes
+    root_weights: Complexes
+
+    @property
+    def nbytes(self) -> int:
+        return self.right.nbytes + self.left.nbytes
+
+    @property
+    def all_rates(self) -> Complexes:
+        return np.concatenate([self.rates, self.rates.conj(), self.root_rates])
+
+    def all_weights(self) -> Complexes:
+        """The weights of `all_rates`, a row for each q."""
+        roots = np.zeros((len(self.right), len(self.root_rows)), dtype=complex)
+        roots[self.root_rows, np.arange(len(self.root_rows))] = self.root_weights
+        return np.hstack([self.right, self.left, roots])
+
+    def summed(self, coefficients: Complexes) -> Complexes:
+        """`coefficients @ all_weights()`."""
+        roots = coefficients[:, self.root_rows] * self.root_weights
+        return np.hstack([coefficients @ self.right, coefficients @ self.left, roots])
+
+    def folded(self, weights: Complexes) -> tuple[Complexes, Complexes]:
+        """Weights and rates with the left ray moved onto the right one. The real part of a sum is unchanged."""
+        n = len(self.rates)
+        rays = weights[:, :n] + weights[:, n : 2 * n].conj()
+        return np.hstack([rays, weights[:, 2 * n :]]), np.concatenate([self.rates, self.root_rates])
+
+
+def mirrored_scheme(scheme: Scheme) -> Scheme:
+    """The scheme as −X sees it: ξ → −ξ exchanges the upper and lower rays."""
+    return replace(scheme, omega_plus=-scheme.omega_minus, omega_minus=-scheme.omega_plus)
+
+
+def outer_nodes(scheme: Scheme) -> Complexes:
+    """ln ξ on the right lower ray. The left ray's nodes are −conj ξ."""
+    return scheme.outer.nodes(0.5) + 1j * scheme.omega_minus
+
+
+def factor_integral(exponent: Exponent, q: Complexes, scheme: Scheme) -> FactorIntegral:
+    return FactorIntegral(exponent, q, scheme.inner, scheme.omega_plus, scheme.contour == "wedge")
+
+
+def exponential_sums(
+    exponent: Exponent, q: Complexes, scheme: Scheme, factorised: bool = True
+) -> ExponentialSums:
+    """The upper tail of the supremum at exponential times of rates q; of X itself if not `factorised`."""
+    z = outer_nodes(scheme)
+    rates = 1j * np.exp(z)
+    right, left = np.empty((2, len(q), len(z)), dtype=complex)
+    z_root, has_root = find_roots(exponent, q) if scheme.root_correction else (q, np.zeros(len(q), bool))
+    residues = np.zeros(len(q), dtype=complex)
+    psi, psi_left = exponent(z), exponent.left(z.conj())
+    small = int(np.searchsorted(z.real, 0))
+
+    for rows in chunks(len(q), int(scheme.inner.size + scheme.outer.size)):
+        rate, rooted = q[rows, None], np.flatnonzero(has_root[rows])
+        roots = z_root[rows][rooted]
+        if factorised:
+            integral = factor_integral(exponent, q[rows], scheme)
+            log_right, log_left = _log_factors(integral, z, psi_left)
+            log_at_root = integral.at_own(rooted, roots)
+        else:
+            log_right, log_left = np.zeros_like(right[rows]), -log_ratio(psi_left, q[rows])
+            log_at_root = np.zeros_like(roots)
+        residues[rows][rooted] = bare_residues(exponent, q[rows][rooted], roots, log_at_root)
+        # φ⁺ = q/((q + ψ)φ⁻) on the right. Below |ξ| = 1 the arrays hold φ⁺ − 1, to keep its digits.
+        right[rows, :small] = rate * np.expm1(log_right[:, :small]) - psi[:small]
+        right[rows, small:] = rate * np.exp(log_right[:, small:])
+        right[rows] /= _denominators(exponent, rate + psi, z, rooted, roots)
+        left[rows, :small], left[rows, small:] = np.expm1(log_left[:, :small]), np.exp(log_left[:, small:])
+
+    regulariser = _regulariser(rates, small)
+    weights = trapezoid_weights(exponent, scheme, len(z))
+    right -= regulariser
+    right *= weights
+    left -= regulariser.conj()
+    left *= -weights
+    rooted = np.flatnonzero(has_root)
+    shares = pole_factor(_offsets(z, z_root[rooted])[1] / scheme.outer.step)
+    return ExponentialSums(rates, right, left, rooted, 1j * np.exp(z_root[rooted]), residues[rooted] * shares)
+
+
+def fourier_sum(exponent: Exponent, scheme: Scheme) -> ExponentialSums:
+    """The upper tail of X₁ on the rotated ray: the characteristic function stands in for φ⁺, and there is no q."""
+    z = outer_nodes(scheme)
+    rates, psi, small = 1j * np.exp(z), exponent(z), int(np.searchsorted(z.real, 0))
+    transform = np.concatenate([np.expm1(-psi[:small]), np.exp(-psi[small:])]) - _regulariser(rates, small)
+    right = transform[None, :] * trapezoid_weights(exponent, scheme, len(z))
+    nothing = np.zeros(0, dtype=complex)
+    return ExponentialSums(rates, right, right.conj(), np.zeros(0, dtype=int), nothing, nothing)
+
+
+def bare_residues(exponent: Exponent, q: Complexes, z: Complexes, log_factor: Complexes) -> Complexes:
+    """−q/(φ⁻_q(ξ₀)·dψ/dz), the weight of a root that lies well above the ray; `log_factor` is −ln φ⁻."""
+    return -q * np.exp(log_factor) / exponent.with_slope(z)[1]
+
+
+def trapezoid_weights(exponent: Exponent, scheme: Scheme, count: int) -> Complexes:
+    """h/2πi for each outer node. With the tail closed, the two lowest stand for all those below.
+
+    Near 0 the summand is A·ξ^α + B·ξ (or ξ ln ξ), so its two lowest values fix the sum of the rest.
+    """
+    step = scheme.outer.step
+    weights = np.full(count, step / (2j * math.pi))
+    if scheme.tail_closure:
+        gaps = -np.expm1(-step * np.array([exponent.alpha, 1]))
+        weights[:2] *= np.array([1, gaps.sum() - 1]) / gaps.prod()
+    return weights
+
+
+def _regulariser(rates: Complexes, small: int) -> Complexes:
+    """The paper's 1/(1 + p), less 1 at the first `small` nodes.
+
+    Its pole is in the upper half-plane, so subtracting it changes nothing at a level a > 0.
+    """
+    return np.concatenate([-rates[:small], np.ones(len(rates) - small)]) / (1 + rates)
+
+
+def _log_factors(integral: FactorIntegral, z: Complexes, psi_left: Complexes) -> tuple[Complexes, Complexes]:
+    """−ln φ⁻ on the right ray and ln φ⁺ on the left one, which may lie on the factor integral's own line."""
+    z_left = z.conj() - 1j * math.pi
+    log_right, log_left = np.hsplit(integral.at(np.concatenate([z, z_left])), 2)
+    if integral.wedge:
+        return log_right, log_left - log_ratio(psi_left, integral.q)
+    share = integral.share_below(z.conj())
+    crowded = integral.nearer_than_shifted(z.real)
+    if crowded.any():  # only when the two grids' steps differ
+        shifted = replace(integral, shift=0.5)
+        log_left[:, crowded], share[crowded] = (
+            shifted.at(z_left[crowded]),
+            shifted.share_below(z[crowded].conj()),
+        )
+    return log_right, log_left - share * log_ratio(psi_left, integral.q)
+
+
+def _offsets(z: Complexes, roots: Complexes) -> tuple[np.ndarray, Complexes]:
+    """The node nearest to each root, and the root's offset from it."""
+    nearest = np.clip(np.rint((roots.real - z[0].real) / (z[1] - z[0]).real), 0, len(z) - 1).astype(int)
+    return nearest, roots - z[nearest]
+
+
+def _denominators(
+    exponent: Exponent, naive: Complexes, z: Complexes, rows: np.ndarray, roots: Complexes
+) -> Complexes:
+    """q + ψ on the ray. Next to a root it is ψ(z) − ψ(z₀), formed from the same offset as the root's weight.
+
+    The node's term and the root's are then both large, and they cancel without magnifying the root's rounding.
+    """
+    nearest, offset = _offsets(z, roots)
+    close = np.abs(offset) < _CLOSE_TO_NODE
+    if close.any():
+        path = roots[close, None] - offset[close, None] * (1 + _GAUSS_NODES) / 2
+        mean_slope = exponent.with_slope(path)[1] @ (_GAUSS_WEIGHTS / 2)
+        naive[rows[close], nearest[close]] = -offset[close] * mean_slope
+    return naive

@@ -1,5 +1,7 @@
 """Zolotarev's integral in its textbook form (Nolan, 1997), in multiprecision."""
 
+from itertools import pairwise
+
 import mpmath as mp
 
 
@@ -52,7 +54,7 @@ def _integrals(log_g, low, high):
         )
 
     edges = [(mp.mpf(t), at(t)[0]) for t in (*range(-110, -10, 4), *range(-10, 10), *range(10, 111, 4))]
-    panels = list(zip(edges, edges[1:], strict=False))
+    panels = list(pairwise(edges))
     least = min(g for _, g in edges)
     sums = [0, 0, 0]
     while panels:

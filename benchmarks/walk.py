@@ -1,0 +1,38 @@
+"""A long seeded random walk over every control and view: python -m benchmarks.walk [steps] [seed]"""
+
+import resource
+import sys
+import time
+from collections import Counter
+from urllib.parse import parse_qs
+
+from tests.widgets.walk import walk
+
+MAX_LATE_GROWTH = 1.15  # of the peak memory, over the second half of the walk
+
+
+def peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def main(steps: int = 2000, seed: int = 0) -> int:
+    start, faulty, peaks = time.perf_counter(), 0, []
+    visits: Counter[str] = Counter()
+    for step, (link, faults) in enumerate(walk(steps, seed), 1):
+        visits[parse_qs(link)["view"][0]] += 1
+        peaks.append(peak_megabytes())
+        if faults:
+            faulty += 1
+            print(f"step {step}: {'; '.join(faults)}\n  {link}", flush=True)
+        if step % max(1, steps // 10) == 0:
+            print(
+                f"{step:5} steps  {time.perf_counter() - start:5.0f} s  peak {peaks[-1]:4.0f} MB", flush=True
+            )
+    growth = peaks[-1] / peaks[steps // 2]
+    print(f"Steps in each view: {dict(visits)}")
+    print(f"{faulty} faulty steps. Peak memory grew by {growth - 1:.0%} in the second half.")
+    return int(faulty > 0 or growth > MAX_LATE_GROWTH)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))

@@ -1,0 +1,40 @@
+"""A computed curve, and the rule for which of its points may be drawn."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from stableviz.laws.result import Result
+from stableviz.numerics.arrays import Flags, Reals
+
+_PIXEL = 1e-3  # an error that would not show on a linear axis from 0 to 1
+_LOG_PIXEL = 0.02  # a relative error that would not show on a logarithmic axis
+
+
+@dataclass(frozen=True)
+class Curve:
+    x: Reals
+    value: Reals
+    error: Reals
+
+    @classmethod
+    def of(cls, law: Any, quantity: str, x: Reals) -> "Curve":
+        result: Result = law.evaluate(quantity, x)
+        return cls(x, np.asarray(result.value), np.asarray(result.error))
+
+    def __getitem__(self, chosen: Flags) -> "Curve":
+        return Curve(self.x[chosen], self.value[chosen], self.error[chosen])
+
+    def on_linear_axis(self, height: float = 1.0) -> Reals:
+        return drawable(self.value, self.error, height)
+
+    def on_log_axis(self) -> Reals:
+        """The values, with a gap wherever one is not resolved, as at the far end of a light tail."""
+        resolved = (self.value > 0) & np.isfinite(self.value) & (self.error <= _LOG_PIXEL * self.value)
+        return np.where(resolved, self.value, np.nan)
+
+
+def drawable(value: Any, error: Any, height: float = 1.0) -> Reals:
+    """The values, with a gap wherever the error would show on a linear axis of this height."""
+    return np.where(np.isfinite(value) & (error <= _PIXEL * np.maximum(height, value)), value, np.nan)

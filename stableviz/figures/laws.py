@@ -1,0 +1,98 @@
+"""The cdf, density and tails of one-dimensional laws."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from stableviz.figures import theme
+from stableviz.figures.axes import LevelAxis
+from stableviz.figures.curves import Curve
+from stableviz.figures.theme import Spec
+from stableviz.numerics.arrays import Reals
+
+TAIL_FLOOR = 1e-7
+_LEAST_ATOM = 1e-6
+_SPIKE = 0.04  # a density's axis leaves out a spike narrower than this fraction of its width
+
+
+def guide(position: float, colour: str) -> Spec:
+    """A vertical line at a fraction of the plot's width."""
+    ends = {"xref": "paper", "yref": "paper", "x0": position, "x1": position, "y0": 0, "y1": 1}
+    style = {"color": theme.faint(colour, 0.6), "width": 1.2}
+    return {"type": "line", **ends, "line": style, "visible": bool(0 <= position <= 1), "layer": "below"}
+
+
+def atom_traces(colour: str, below: float, at: float) -> list[Spec]:
+    """A cdf's jump at 0 from `below` to `at`: an open dot, a closed one, and a dotted line between."""
+    if not abs(at - below) > _LEAST_ATOM:
+        return []
+    trace = theme.line([0, 0], [below, at], f"atom at 0, of mass {abs(at - below):.4g}", colour, "dot", 1.5)
+    marker = {"size": 9, "color": [theme.PAPER, colour], "line": {"color": colour, "width": 2}}
+    return [trace | {"mode": "lines+markers", "marker": marker}]
+
+
+def cdf_figure(axis: LevelAxis, traces: Sequence[Spec], shapes: Sequence[Spec] = ()) -> Spec:
+    return axis.figure(
+        traces,
+        "level <i>x</i>",
+        yaxis=theme.axis(range=[-0.02, 1.02], tickvals=[0, 0.25, 0.5, 0.75, 1]),
+        shapes=list(shapes),
+        margin={"l": 46, "r": 16, "t": 16, "b": 48},
+    )
+
+
+def density_range(axis: LevelAxis, curves: Sequence[Curve]) -> tuple[float, float]:
+    """The range of the density's axis: linear over plain levels, and otherwise in powers of ten."""
+    if axis.is_plain:
+        even = axis.grid(200)
+        heights = [
+            np.quantile(np.interp(even, curve.x, np.nan_to_num(curve.on_linear_axis(0)), 0, 0), 1 - _SPIKE)
+            for curve in curves
+            if len(curve.x)
+        ]
+        return 0.0, 1.2 * float(max(heights, default=0)) or 1.0
+    powers = np.log10(np.concatenate([curve.on_log_axis() for curve in curves]))
+    powers = powers[np.isfinite(powers)]
+    if not len(powers):
+        return -1.0, 1.0
+    decades = sum(abs(piece.range[1] - piece.range[0]) for piece in axis.pieces if piece.log)
+    top = float(powers.max())
+    return max(float(powers.min()), top - 1.5 * decades - 5) - 0.2, top + 0.5
+
+
+def density_values(axis: LevelAxis, curve: Curve, heights: tuple[float, float]) -> Reals:
+    return curve.on_linear_axis(heights[1]) if axis.is_plain else curve.on_log_axis()
+
+
+def density_figure(
+    axis: LevelAxis, traces: Sequence[Spec], heights: tuple[float, float], shapes: Sequence[Spec] = ()
+) -> Spec:
+    scale = {"type": "linear"} if axis.is_plain else _log_scale(*heights)
+    return axis.figure(
+        traces,
+        "level <i>x</i>",
+        yaxis=theme.axis(**scale, range=list(heights)),
+        shapes=list(shapes),
+        showlegend=False,
+        margin={"l": 56, "r": 16, "t": 8, "b": 48},
+    )
+
+
+def tail_figure(levels: Reals, traces: Sequence[Spec], marks: Sequence[tuple[float, str]] = ()) -> Spec:
+    """Log-log, with a vertical line for each mark (level, colour)."""
+    low, high = math.log10(levels[0]), math.log10(levels[-1])
+    shapes = [guide((math.log10(at) - low) / (high - low) if at > 0 else -1, colour) for at, colour in marks]
+    floor = math.log10(TAIL_FLOOR)
+    return theme.figure(
+        [trace | {"hovertemplate": "%{x:.5g}, %{y:.4g}"} for trace in traces],
+        xaxis=theme.axis("distance <i>x</i> from the start", **_log_scale(low, high, 6), range=[low, high]),
+        yaxis=theme.axis(**_log_scale(floor, 0), range=[floor, 0.3]),
+        shapes=shapes,
+        legend=theme.legend("bottom left") | {"font": {"size": 13}},
+        margin={"l": 56, "r": 16, "t": 8, "b": 48},
+    )
+
+
+def _log_scale(low: float, high: float, ticks: int = 4) -> Spec:
+    return {"type": "log", "dtick": max(1, math.ceil((high - low) / ticks)), "tick0": 1, "tickangle": 0}

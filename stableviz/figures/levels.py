@@ -1,0 +1,154 @@
+"""Which levels matter for a law: its rough quantiles, and the axis and grid that follow from them."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from stableviz.figures.axes import LevelAxis, Piece
+from stableviz.numerics.arrays import Reals
+from stableviz.process import StableProcess
+
+PROBABILITIES = np.array(
+    [0.002, 0.04, 0.1, 0.175, 0.25, 0.33, 0.42, 0.5, 0.58, 0.67, 0.75, 0.825, 0.9, 0.96, 0.998]
+)
+
+# These were chosen by eye.
+_ROUGH_TOL = 1e-4
+_HEAVY = 5.5  # an axis is logarithmic if the middle 80% of the law is this many times wider than its bulk
+_WHISKER = 2.0  # a linear axis reaches this many interquartile ranges beyond the quartiles
+_FAR = 1.5  # an axis is broken if the gap is this many times wider than the windows on its two sides
+_BREAK = 0.05
+_AROUND_ZERO = 0.07
+
+Window = tuple[float, float]
+
+
+def centre_and_scale(process: StableProcess, T: float) -> tuple[float, float]:
+    """Where X_T is concentrated, and its scale. That is at μT for small α, else at the S0 location."""
+    alpha, beta, mu, scale = process.to_scipy("S1")
+    log_scale = math.log(scale) + math.log(T) / alpha
+    if abs(log_scale) > 400:
+        raise ValueError(f"X_T has a scale of about 1e{log_scale / math.log(10):.0f}, which cannot be drawn.")
+    scale_T = math.exp(log_scale)
+    if alpha < 0.6:
+        return mu * T, scale_T
+    skew = 2 / math.pi * log_scale if alpha == 1 else math.tan(math.pi * alpha / 2)
+    return mu * T + beta * scale_T * skew, scale_T
+
+
+def _probes(process: StableProcess, T: float, count: int) -> tuple[Reals, Reals]:
+    """Distances from the centre that span nearly all of X_T's law, and the levels on both sides."""
+    centre, scale = centre_and_scale(process, T)
+    distances = scale * np.geomspace(min(0.1, 6 ** (-1 / process.alpha)), 400 ** (1 / process.alpha), count)
+    return distances, np.unique([centre - distances, centre + distances])
+
+
+def _invert(levels: Reals, cdf: Reals, probabilities: Reals) -> Reals:
+    return np.interp(probabilities, np.maximum.accumulate(np.nan_to_num(cdf)), levels)
+
+
+@lru_cache(maxsize=16)
+def marginal_quantiles(process: StableProcess, T: float) -> Reals:
+    """Read off one coarse curve, which costs far less than `ppf`."""
+    levels = _probes(process, T, 32)[1]
+    return _invert(levels, process.marginal(T, tol=_ROUGH_TOL).evaluate("cdf", levels).value, PROBABILITIES)
+
+
+@lru_cache(maxsize=16)
+def supremum_quantiles(process: StableProcess, T: float) -> tuple[Reals, Reals]:
+    """The quantiles of the supremum, and those given that it is positive."""
+    distances, around_centre = _probes(process, T, 24)
+    levels = np.unique([0, *distances[0] * np.geomspace(1e-4, 0.3, 6), *distances, *around_centre.clip(0)])
+    cdf = process.supremum(T, tol=_ROUGH_TOL).evaluate("cdf", levels).value
+    return _invert(levels, cdf, PROBABILITIES), _invert(levels, cdf, cdf[0] + (1 - cdf[0]) * PROBABILITIES)
+
+
+def _at(quantiles: Reals, *probabilities: float) -> list[float]:
+    return np.interp(probabilities, PROBABILITIES, quantiles).tolist()
+
+
+def _is_heavy(quantiles: Reals) -> bool:
+    low, first, median, third, high = _at(quantiles, 0.1, 0.25, 0.5, 0.75, 0.9)
+    return high - low > _HEAVY * max(third - first, abs(median))
+
+
+def _window(quantiles: Reals) -> Window:
+    """The range of a linear axis."""
+    lowest, low, first, median, third, high, highest = _at(quantiles, 0, 0.1, 0.25, 0.5, 0.75, 0.9, 1)
+    bulk = third - first
+    if high - low > _HEAVY * bulk or bulk <= 1e-9 * abs(median):  # a front: a step as seen from the start
+        reach = abs(median) or 1.0
+        return min(low, median - reach), max(high, median + reach)
+    left, right = max(lowest, first - _WHISKER * bulk), min(highest, third + _WHISKER * bulk)
+    margin = 0.04 * (right - left)
+    return left - margin, right + margin
+
+
+def _linear(*windows: Window) -> LevelAxis:
+    (low, inner_low), (inner_high, high) = min(windows), max(windows)
+    if inner_high - inner_low > _FAR * (inner_low - low + high - inner_high):
+        return LevelAxis((Piece(low, inner_low, 0, 0.5 - _BREAK), Piece(inner_high, high, 0.5 + _BREAK, 1)))
+    return LevelAxis((Piece(low, max(high, inner_low)),))
+
+
+def _logarithmic(quantiles: Reals) -> LevelAxis:
+    sizes = np.sort(np.abs(quantiles[quantiles != 0]))
+    # The very smallest can lie next to 0 by chance.
+    inner = math.floor(math.log10(sizes[min(1, len(sizes) - 1)] / 10))
+    left, right = (
+        max(math.ceil(math.log10(reach)) - inner, 2) if reach > 0 else 0
+        for reach in (-quantiles.min(), quantiles.max())
+    )
+    edge = 10.0**inner
+    start = (1 - _AROUND_ZERO) * left / (left + right)
+    end = start + _AROUND_ZERO if right else 1
+    pieces = [Piece(-edge, edge, start, end)]
+    if left:
+        pieces.insert(0, Piece(-(10.0 ** (inner + left)), -edge, 0, start, log=True))
+    if right:
+        pieces.append(Piece(edge, 10.0 ** (inner + right), end, 1, log=True))
+    return LevelAxis(tuple(pieces))
+
+
+def axis_for(quantiles: Reals) -> LevelAxis:
+    """The axis for a law with these quantiles at PROBABILITIES."""
+    return _logarithmic(quantiles[1:-1]) if _is_heavy(quantiles) else _linear(_window(quantiles))
+
+
+def marginal_axis(process: StableProcess, T: float) -> LevelAxis:
+    return axis_for(marginal_quantiles(process, T))
+
+
+def supremum_axis(process: StableProcess, T: float) -> LevelAxis:
+    """An axis of barriers, so with no negative levels."""
+    quantiles = supremum_quantiles(process, T)[1]
+    if not _at(quantiles, 0.5)[0] > 0:  # the process never rises
+        quantiles = np.sort(np.abs(marginal_quantiles(process, T)))
+    return from_zero(axis_for(quantiles))
+
+
+def from_zero(axis: LevelAxis) -> LevelAxis:
+    """The axis of a positive variable starts at 0, unless its bulk is far from there."""
+    first, *rest = axis.pieces
+    low = first.low if first.low > first.high / 2 else 0.0
+    return LevelAxis((Piece(low, first.high, first.start, first.end), *rest))
+
+
+def shared_axis(process: StableProcess, T: float) -> LevelAxis:
+    """An axis for X_T and its supremum together."""
+    ends, tops = marginal_quantiles(process, T), supremum_quantiles(process, T)[0]
+    if _is_heavy(ends):
+        return _logarithmic(np.concatenate([ends[1:-1], tops[3:-1]]))
+    low, high = _window(ends)
+    if _at(tops, 0.75)[0] < 0.02 * (high - low):  # on X_T's scale the supremum is all at 0
+        return _linear((low, high), (-0.1 * (high - low), 0.3 * (high - low)))
+    return _linear((low, high), _window(tops))
+
+
+def level_grid(axis: LevelAxis, count: int, sharp: tuple[float, ...]) -> Reals:
+    """Evenly spread levels, and more towards each of the `sharp` ones, where a curve can turn abruptly."""
+    offsets = np.geomspace(0.05, 2.5, 6) / count
+    places = np.add.outer(axis.position(sharp), [-offsets, offsets]).ravel()
+    zero = [0.0] if 0 <= axis.position(0.0) <= 1 else []
+    return np.unique([*axis.grid(count), *zero, *axis.level(places[(places > 0) & (places < 1)])])

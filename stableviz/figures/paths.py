@@ -1,0 +1,151 @@
+"""Sample paths against the two levels, and the law of the first passage below them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from stableviz.figures import theme
+from stableviz.figures.axes import LevelAxis, Piece, power
+from stableviz.figures.curves import Curve
+from stableviz.figures.levels import PROBABILITIES, marginal_quantiles, shared_axis, supremum_quantiles
+from stableviz.figures.theme import JOINT, MARGINAL, MUTED, PASSAGE, SUPREMUM, Spec
+from stableviz.laws.sampling import Paths
+from stableviz.numerics.arrays import Flags, Reals
+from stableviz.process import StableProcess
+
+_VISIBLE_JUMP = 0.012  # as a fraction of the plot's height; a smaller jump is part of the line
+_ROOM = 1.04  # the time axis goes on past T, to hold the end points
+_MARGIN = {"l": 62, "r": 16, "t": 30, "b": 48}
+
+
+def path_axis(process: StableProcess, T: float, linear: bool) -> LevelAxis:
+    """From the law's quantiles and never from the sample, so that one huge jump flattens nothing."""
+    axis = shared_axis(process, T)
+    heavy = any(piece.log for piece in axis.pieces)
+    if heavy and not linear:
+        return axis
+    tail = 0.175 if heavy else 0.07
+    low = min(float(np.interp(tail, PROBABILITIES, marginal_quantiles(process, T))), 0.0)
+    high = max(float(np.interp(1 - tail, PROBABILITIES, supremum_quantiles(process, T)[0])), 0.0)
+    margin = 0.14 * (high - low)
+    return LevelAxis((Piece(low - margin, high + margin),))
+
+
+def passage_times(paths: Paths, barrier: float) -> Reals:
+    """When each path is first seen above the barrier; NaN if it never is."""
+    above = paths.supremum > barrier
+    return np.where(above[:, -1], paths.times[above.argmax(axis=1)], np.nan)
+
+
+def paths_figure(
+    paths: Paths, happened: Flags, axis: LevelAxis, horizon: float, levels: tuple[float, float], suprema: bool
+) -> Spec:
+    """The time axis ends at `horizon`; `levels` are a1 and a2."""
+    a1, a2 = _height(axis, np.array(levels)).tolist()
+    bottom, top = axis.pieces[0].range if axis.is_plain else (0.0, 1.0)
+    T, crossings = float(paths.times[-1]), passage_times(paths, levels[1])
+    traces = [
+        *_group(paths, ~happened, axis, "missed", "no event", theme.faint(MUTED, 0.7)),
+        *_group(paths, happened, axis, "happened", "event", JOINT),
+    ]
+    if suprema:
+        x, y = _joined([_corners(paths.times, row) for row in _height(axis, paths.supremum)])
+        look = {"meta": "running_supremum", "hoverinfo": "skip", "legendrank": 2}
+        traces.insert(0, theme.line(x, y, "running supremum", theme.faint(SUPREMUM, 0.6), width=1.1, **look))
+    traces.append(_passage_marks(crossings, a2) | {"legendrank": 3})
+
+    def rule(y: float, colour: str, dash: str) -> Spec:
+        line = {"color": colour, "width": 1.6, "dash": dash}
+        return {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y, "line": line}
+
+    def shade(x0: float, x1: float, y0: float, y1: float, colour: str) -> Spec:
+        box = {"x0": x0, "x1": x1, "y0": y0, "y1": y1}
+        return {"type": "rect", **box, "fillcolor": colour, "line": {"width": 0}, "layer": "below"}
+
+    shapes = [
+        shade(0, T, a2, max(top, a2), theme.faint(SUPREMUM, 0.06)),
+        shade(T, T * _ROOM, min(bottom, a1), a1, theme.faint(MARGINAL, 0.2)),
+        rule(a1, MARGINAL, "dash") | {"layer": "below"},
+        rule(a2, SUPREMUM, "solid") | {"layer": "below"},
+    ]
+    ticks = [] if axis.is_plain else axis.ticks()
+    scale = {"tickvals": axis.position(ticks).tolist(), "ticktext": list(map(power, ticks))} if ticks else {}
+    return theme.figure(
+        traces,
+        xaxis=_time_axis(horizon, ""),
+        yaxis=theme.axis(range=[bottom, top], showgrid=False, **scale),
+        shapes=shapes,
+        legend=theme.legend() | {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 13}},
+        margin=_MARGIN | {"b": 26},
+    )
+
+
+def passage_figure(curve: Curve, crossings: Reals, horizon: float) -> Spec:
+    """P[τ ≤ t], on the time axis of the paths, with their own passages marked along it."""
+    law = theme.line(curve.x, curve.on_linear_axis(), "P[τ ≤ t]", PASSAGE, meta="passage_cdf")
+    marks = _passage_marks(crossings, 0.0) | {"meta": None, "cliponaxis": False}
+    return theme.figure(
+        [law | {"fill": "tozeroy", "fillcolor": theme.faint(PASSAGE, 0.12)}, marks],
+        xaxis=_time_axis(horizon, "time <i>t</i>"),
+        yaxis=theme.axis(range=[0, 1.03], tickvals=[0, 0.5, 1]),
+        showlegend=False,
+        margin=_MARGIN | {"t": 8},
+    )
+
+
+def _time_axis(horizon: float, title: str) -> Spec:
+    return theme.axis(title, range=[0, horizon * _ROOM], showgrid=False)
+
+
+def _height(axis: LevelAxis, level: Reals) -> Reals:
+    """True levels on a plain axis, as far as a browser can draw them; otherwise fractions of the axis."""
+    if not axis.is_plain:
+        return axis.position(level)
+    low, high = axis.pieces[0].range
+    return np.clip(level, low - 100 * (high - low), high + 100 * (high - low))
+
+
+def _passage_marks(times: Reals, height: float) -> Spec:
+    times = times[np.isfinite(times)]
+    more = {"meta": "passages", "hovertemplate": "τ = %{x:.4g}<extra></extra>"}
+    marks = theme.dots(times, np.full(len(times), height), "first passage", PASSAGE, "diamond", 9, **more)
+    marks["marker"]["line"] = {"color": theme.PAPER, "width": 1}
+    return marks
+
+
+def _group(paths: Paths, chosen: Flags, axis: LevelAxis, meta: str, name: str, colour: str) -> list[Spec]:
+    """Lines that break at each jump, dotted risers across the breaks, and the end points."""
+    values, before = paths.values[chosen], (paths.values - paths.jumps)[chosen]
+    breaks = np.abs(axis.position(values) - axis.position(before)) > _VISIBLE_JUMP
+    after, before = _height(axis, values), _height(axis, before)
+    times, gaps = np.broadcast_to(paths.times, values.shape), np.full(values.shape, np.nan)
+
+    # Each time has four slots: the left limit, a gap, the value, and a gap that ends the path.
+    kept = np.stack([breaks, breaks, np.ones_like(breaks), times == paths.times[-1]], axis=-1)
+    x, y = np.stack([times] * 4, axis=-1)[kept], np.stack([before, gaps, after, gaps], axis=-1)[kept]
+    risers = np.repeat(times[breaks], 3), np.stack([before, after, gaps], axis=-1)[breaks].ravel()
+
+    places = axis.position(values[:, -1])
+    symbols = np.select([places > 1, places < 0], ["triangle-up", "triangle-down"], "circle").tolist()
+    inside = np.select([places > 1, places < 0], axis.level([0.985, 0.015]), values[:, -1])
+    ends = theme.dots(times[:, -1], _height(axis, inside), name, colour, size=8, customdata=values[:, -1])
+    ends["marker"]["symbol"] = symbols
+    quiet = {"legendgroup": meta, "showlegend": False}
+    return [
+        theme.line(x, y, name, colour, width=1.5, meta=meta, legendgroup=meta, legendrank=1, hoverinfo="skip"),
+        theme.line(*risers, name, colour, "2px,3px", 1, meta=f"{meta}_jumps", hoverinfo="skip", **quiet),
+        ends | quiet | {"meta": f"{meta}_ends", "hovertemplate": "ends at %{customdata:.4g}<extra></extra>"},
+    ]
+
+
+def _corners(times: Reals, record: Reals) -> tuple[Reals, Reals]:
+    """A running maximum as a staircase."""
+    rises = np.flatnonzero(np.diff(record)) + 1
+    x = np.r_[times[0], np.repeat(times[rises], 2), times[-1]]
+    return x, np.repeat(np.r_[record[0], record[rises]], 2)
+
+
+def _joined(lines: Sequence[tuple[Reals, Reals]]) -> tuple[Reals, Reals]:
+    """Many lines as one with gaps, which plotly draws far faster."""
+    x, y = (np.concatenate([np.append(part, np.nan) for part in parts]) for parts in zip(*lines, strict=True))
+    return x, y

@@ -1,0 +1,120 @@
+"""A payoff over the (x, m) plane, and its expectation against the start and the horizon."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from stableviz.figures import theme
+from stableviz.figures.curves import Curve
+from stableviz.figures.simulation import Band, band_dots
+from stableviz.figures.theme import MUTED, PAYOFF, SIMULATION, Spec
+from stableviz.numerics.arrays import Reals
+
+Window = tuple[float, float]
+
+_CELLS = 110
+_SHADES = [[0, theme.faint(PAYOFF, 0.0)], [1, theme.faint(PAYOFF, 0.85)]]
+_LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 13}}
+_MARGIN = {"l": 62, "r": 16, "t": 28, "b": 48}
+
+
+def guide(axis: str, level: float, colour: str) -> Spec:
+    """A line across the plot, at a level of the axis "x" or "y"."""
+    other = "y" if axis == "x" else "x"
+    ends = {f"{axis}0": level, f"{axis}1": level, f"{other}0": 0, f"{other}1": 1, f"{other}ref": "paper"}
+    return {"type": "line", **ends, "line": {"color": theme.faint(colour, 0.7), "width": 1.2}}
+
+
+def payoff_figure(
+    payoff: Callable[[Reals, Reals], Reals], across: Window, up: Window, cloud: Reals, guides: Sequence[Spec]
+) -> Spec:
+    """The payoff where m ≥ x, under a `cloud` of sampled pairs (x, m)."""
+    x, m = (np.linspace(*window, 2 * _CELLS + 1)[1::2] for window in (across, up))
+    paid = payoff(x, np.maximum(m[:, None], x))
+    cell = max(x[1] - x[0], m[1] - m[0])
+    paid = np.where(x <= m[:, None] + cell, paid, np.nan)  # the mask below trims the last cell
+    heatmap = {
+        "type": "heatmap",
+        "meta": "payoff",
+        "x": x,
+        "y": m,
+        "z": paid,
+        "zmin": 0,
+        "zmax": float(np.nanmax(paid)) or 1.0,
+        "colorscale": _SHADES,
+        "colorbar": {
+            "thickness": 10,
+            "outlinewidth": 0,
+            "xpad": 6,
+            "ypad": 0,
+            "exponentformat": "power",
+            "tickfont": {"color": MUTED},
+        },
+        "hoverongaps": False,
+        "hovertemplate": "x = %{x:.4g}<br>m = %{y:.4g}<br><b>%{z:.4g}</b><extra></extra>",
+    }
+    low, high = min(across[0], up[0]), max(across[1], up[1])
+    mask = theme.line([low, high, high], [low, high, low], "", theme.RULE, width=1.2)
+    mask |= {"fill": "toself", "fillcolor": theme.GRID, "hoverinfo": "skip"}
+    cloud = cloud[(np.abs(cloud - low) < 2 * (high - low)).all(axis=1)]
+    dots = theme.dots(cloud[:, 0], cloud[:, 1], "", theme.faint(SIMULATION, 0.45), size=3.5, hoverinfo="skip")
+    corner = {"xref": "paper", "yref": "paper", "x": 0.99, "y": 0.01, "xanchor": "right", "yanchor": "bottom"}
+    note = {**corner, "text": "<i>x</i> > <i>m</i><br>cannot be", "showarrow": False, "font": {"color": MUTED, "size": 13}}
+    return theme.figure(
+        [heatmap, mask, dots | {"meta": "cloud"}],
+        xaxis=theme.axis("end point <i>x</i>", range=list(across), showgrid=False, nticks=6, tickangle=0),
+        yaxis=theme.axis("maximum <i>m</i>", range=list(up), showgrid=False),
+        shapes=list(guides),
+        annotations=[note],
+        showlegend=False,
+        margin={"l": 68, "r": 66, "t": 12, "b": 48},
+    )
+
+
+def start_figure(
+    curve: Curve, at_once: Reals, check: tuple[Reals, Band], now: tuple[float, float], across: Window, top: float
+) -> Spec:
+    """The expectation against the start, beside the payoff that it becomes `at_once`, as T falls to 0."""
+    traces = [
+        theme.line(curve.x, curve.on_linear_axis(top), "computed", PAYOFF, meta="by_start"),
+        band_dots(*check, "mc_by_start"),
+        theme.line(curve.x, at_once, "<i>T</i> = 0", MUTED, "dot", 1.4, meta="at_once"),
+    ]
+    return _expectation_figure(traces, now, "starting point <i>x</i><sub>1</sub>", across, top, curve)
+
+
+def horizon_figure(
+    curve: Curve,
+    previous: Curve | None,
+    check: tuple[Reals, Band] | None,
+    now: tuple[float, float],
+    latest: float,
+    top: float,
+) -> Spec:
+    """The expectation against T. Each point is a Laplace inversion, so the `previous` curve fills the wait."""
+    computed = theme.line(curve.x, curve.on_linear_axis(top), "computed", PAYOFF, meta="by_horizon")
+    traces = [computed | {"mode": "markers" if previous else "lines+markers", "marker": {"size": 5, "color": PAYOFF}}]
+    if previous:
+        faded = theme.faint(PAYOFF, 0.25)
+        traces.append(theme.line(previous.x, previous.on_linear_axis(top), "before this drag", faded))
+    if check:
+        traces.append(band_dots(*check, "mc_by_horizon"))
+    return _expectation_figure(traces, now, "horizon <i>T</i>", (0, latest), top, curve)
+
+
+def _expectation_figure(
+    traces: list[Spec], now: tuple[float, float], title: str, across: Window, top: float, curve: Curve
+) -> Spec:
+    point = theme.dots([now[0]], [now[1]], "now", PAYOFF, size=12, showlegend=False)
+    point["marker"]["line"] = {"color": theme.PAPER, "width": 2}
+    middle = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.85, "showarrow": False}
+    infinite = {**middle, "text": "the expectation is infinite", "font": {"color": PAYOFF}}
+    return theme.figure(
+        [*traces, point],
+        xaxis=theme.axis(title, range=list(across), nticks=7, tickangle=0),
+        yaxis=theme.axis(range=[-0.04 * top, 1.06 * top], nticks=5),
+        legend=theme.legend() | _LEGEND,
+        showlegend=True,
+        annotations=[infinite] if np.isinf(curve.value).any() else [],
+        margin=_MARGIN,
+    )

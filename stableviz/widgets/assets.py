@@ -1,0 +1,53 @@
+"""The script, the style sheet, plotly.js and the formulas, in the form that the browser takes them."""
+
+import gzip
+import html
+import re
+import textwrap
+from functools import cache
+from importlib.resources import files
+
+from latex2mathml.converter import convert
+
+_STATIC = files("stableviz.widgets") / "static"
+_IMPORT = re.compile(r'^import \{[^}]*\} from "\./(\w+\.js)";\n', re.MULTILINE)
+_MATHS = re.compile(r"(\$\$.+?\$\$|\$.+?\$)", re.DOTALL)
+
+
+def script() -> str:
+    """app.js and what it imports, as the single module that anywidget needs. They share one scope."""
+    modules: dict[str, str] = {}
+
+    def include(name: str) -> None:
+        if name not in modules:
+            source = (_STATIC / name).read_text(encoding="utf-8")
+            for imported in _IMPORT.findall(source):
+                include(imported)
+            modules[name] = re.sub(r"^export (?!default)", "", _IMPORT.sub("", source), flags=re.MULTILINE)
+
+    include("app.js")
+    return "\n".join(modules.values())
+
+
+def styles() -> str:
+    sheets = sorted((path for path in _STATIC.iterdir() if path.name.endswith(".css")), key=str)
+    return "\n".join(sheet.read_text(encoding="utf-8") for sheet in sheets)
+
+
+@cache
+def plotly_js() -> bytes:
+    """The plotly package's own copy, gzipped."""
+    return gzip.compress((files("plotly") / "package_data" / "plotly.min.js").read_bytes(), compresslevel=3)
+
+
+@cache
+def formula_html(source: str) -> str:
+    """Paragraphs with LaTeX between $ or $$, as HTML with MathML, which browsers set without a library."""
+
+    def piece(text: str) -> str:
+        if not text.startswith("$"):
+            return html.escape(text)
+        return convert(text.strip("$"), display="block" if text.startswith("$$") else "inline")
+
+    paragraphs = textwrap.dedent(source).strip().split("\n\n")
+    return "".join(f"<p>{''.join(map(piece, _MATHS.split(paragraph)))}</p>" for paragraph in paragraphs)

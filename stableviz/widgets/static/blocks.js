@@ -1,0 +1,73 @@
+// The grid of a frame's blocks. A block that keeps its name is updated in place.
+import { h, rich, arrange } from "./dom.js";
+import { Plot } from "./plot.js";
+
+export function readout({ label, value, detail, colour, tooltip }, theme) {
+  const element = h(
+    "div.sv-readout",
+    { title: tooltip || undefined },
+    h("dt", {}, rich(label)),
+    h("dd", {}, h("span.sv-value", {}, rich(value)), detail && h("span.sv-detail", {}, rich(detail))),
+  );
+  if (colour) element.style.setProperty("--sv-colour", theme.recolour(colour));
+  return element;
+}
+
+/** A block that is simply rebuilt for each frame. */
+function rebuilt(selector, children) {
+  return (context) => {
+    const element = h(selector);
+    return { element, show: (block) => element.replaceChildren(...children(block, context)) };
+  };
+}
+
+const BLOCK_KINDS = {
+  plot: (context) => new Plot(context),
+  readouts: rebuilt("dl.sv-readouts", ({ items }, { theme }) => items.map((item) => readout(item, theme))),
+  note: rebuilt("div", ({ text, tone }) => [h(`p.sv-note.sv-${tone}`, {}, rich(text))]),
+  table: rebuilt("div.sv-table", ({ header, cells, flagged }) => {
+    const row = (tag, texts, marked) => h(marked ? "tr.sv-flagged" : "tr", {}, texts.map((text) => h(tag, {}, rich(text))));
+    const rows = cells.map((texts, place) => row("td", texts, flagged.includes(place)));
+    return [h("table", {}, h("thead", {}, row("th", header)), h("tbody", {}, rows))];
+  }),
+  controls: (context) => {
+    const element = h("div.sv-group");
+    return { element, show: ({ name }) => arrange(element, context.controls(name)) };
+  },
+};
+
+export class Stage {
+  /** The context has `plotly`, `theme`, `request(message)` and `controls(group)`. */
+  constructor(context) {
+    this.context = context;
+    this.element = h("div.sv-stage");
+    this.cells = new Map();
+  }
+
+  async show(blocks, dragging) {
+    const previous = this.cells;
+    this.cells = new Map(blocks.map((block) => {
+      const key = `${block.kind} ${block.name}`;
+      return [key, Object.assign(previous.get(key) ?? this.cell(block), { block })];
+    }));
+    for (const [key, cell] of previous) if (!this.cells.has(key)) cell.body.close?.();
+    const cells = [...this.cells.values()];
+    for (const { element, heading, block } of cells) {
+      for (const name of ["width", "rows", "height"]) element.style.setProperty(`--sv-${name}`, block[name] ?? "");
+      if (heading.source !== block.title) heading.replaceChildren(rich((heading.source = block.title)));
+      heading.hidden = !block.title;
+    }
+    arrange(this.element, cells.map((cell) => cell.element));
+    await Promise.all(cells.map(({ body, block }) => body.show(block, dragging)));
+  }
+
+  cell({ kind, name }) {
+    const body = BLOCK_KINDS[kind](this.context);
+    const heading = h("div.sv-heading", { role: "heading", "aria-level": 3 });
+    return { body, heading, element: h(`section.sv-block.sv-block-${kind}`, { "data-name": name }, heading, body.element) };
+  }
+
+  plots() {
+    return [...this.cells.values()].map((cell) => cell.body).filter((body) => body instanceof Plot);
+  }
+}

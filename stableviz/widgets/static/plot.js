@@ -1,0 +1,149 @@
+// One plotly figure: sized by its box, themed, with clicks and handles reported to the kernel.
+import { h, arrange } from "./dom.js";
+import { Handle } from "./handles.js";
+
+const PLOT_CONFIG = { displayModeBar: false, showTips: false, scrollZoom: false, doubleClick: "reset" };
+const DESIGN_FONT_PX = 15; // the app's font size that figures' sizes are written for
+const CLICK_SLACK_PX = 4;
+
+/** Resolves to plotly.js. The first app on a page asks its kernel for it, unless the page has loaded it. */
+export function loadPlotly(ask) {
+  window.stablevizPlotly ??= new Promise((resolve) => (window.stablevizDeliverPlotly = resolve));
+  if (window.stablevizDeliverPlotly) ask();
+  return window.stablevizPlotly;
+}
+
+export async function receivePlotly(gzipped) {
+  const deliver = window.stablevizDeliverPlotly;
+  if (!deliver) return;
+  window.stablevizDeliverPlotly = undefined;
+  const source = await new Response(new Blob([gzipped]).stream().pipeThrough(new DecompressionStream("gzip"))).blob();
+  const src = URL.createObjectURL(new Blob([source], { type: "text/javascript;charset=utf-8" }));
+  await new Promise((onload) => document.head.append(h("script", { src, onload })));
+  URL.revokeObjectURL(src);
+  deliver(window.Plotly);
+}
+
+/** Multiplies every font size and margin, so that figures grow with the page's text. */
+function enlarge(value, factor, sized = false) {
+  for (const [key, item] of Object.entries(value)) {
+    if (typeof item === "number" && (sized === "margin" || (sized && key === "size"))) value[key] = Math.round(item * factor);
+    else if (item && typeof item === "object" && typeof item[0] !== "number") {
+      enlarge(item, factor, key === "margin" ? key : /font$/.test(key));
+    }
+  }
+}
+
+export class Plot {
+  constructor({ plotly, theme, request }) {
+    Object.assign(this, { plotly, theme, request });
+    this.graph = h("div.sv-graph");
+    this.knobs = h("div");
+    this.element = h("div.sv-plot", {}, this.graph, this.knobs);
+    this.handles = new Map();
+    this.observer = new ResizeObserver(() => this.measure() && this.draw());
+    this.observer.observe(this.element);
+  }
+
+  show(block, dragging) {
+    const first = !this.block;
+    Object.assign(this, { block, dragging });
+    this.element.classList.toggle("sv-clickable", block.clickable);
+    if (first) this.measure();
+    const source = JSON.stringify([block.spec, dragging && this.floats(block.spec.layout), this.theme.dark]);
+    if (source === this.source && this.listening) return this.showHandles();
+    this.source = source;
+    return this.draw();
+  }
+
+  /** Whether the size has changed. */
+  measure() {
+    const { clientWidth: width, clientHeight: height } = this.element;
+    if (width === this.size?.width && height === this.size?.height) return false;
+    this.size = { width, height };
+    this.textScale = parseFloat(getComputedStyle(this.element).fontSize) / DESIGN_FONT_PX;
+    return true;
+  }
+
+  figure() {
+    const { data, layout } = this.theme.recolour(this.block.spec);
+    enlarge(layout, this.textScale);
+    const touch = matchMedia("(pointer: coarse)").matches; // a finger on a flat plot scrolls the page
+    const defaults = { uirevision: "kept", ...(touch && !layout.scene && { dragmode: false }) };
+    const camera = this.graph._fullLayout?.scene?._scene?.getCamera();
+    if (layout.scene && camera) layout.scene.camera = camera; // uirevision misses a turn that ends off the canvas
+    return { data, layout: { ...defaults, ...layout, ...this.size } };
+  }
+
+  async draw() {
+    if (!this.block || !this.size.width) return;
+    const { data, layout } = this.figure();
+    if (this.dragging) this.holdAxes(layout);
+    await this.plotly.react(this.graph, data, layout, PLOT_CONFIG);
+    if (this.closed) return;
+    if (!this.listening) this.listen();
+    this.showHandles();
+  }
+
+  /** The names of the axes that plotly fits to the data. */
+  floats(layout) {
+    const names = Object.keys(layout).filter((name) => /^[xy]axis\d*$/.test(name) && !layout[name].range);
+    return !layout.scene && names.length > 0 && names;
+  }
+
+  /** Those axes keep their ranges while a slider moves. */
+  holdAxes(layout) {
+    for (const name of this.floats(layout) || []) {
+      const range = this.graph._fullLayout?.[name]?.range;
+      if (range) Object.assign(layout[name], { range: [...range], autorange: false });
+    }
+  }
+
+  showHandles() {
+    const { handles } = this.block;
+    const make = (name) => this.handles.get(name) ?? new Handle(this.graph, this.theme, this.request);
+    this.handles = new Map(handles.map(({ name }) => [name, make(name)]));
+    arrange(this.knobs, [...this.handles.values()].map((handle) => handle.element));
+    for (const spec of handles) this.handles.get(spec.name).show(spec);
+  }
+
+  listen() {
+    this.listening = true;
+    const inSpace = () => Boolean(this.block.spec.layout.scene);
+    let hovered, pressed;
+    this.graph.on("plotly_relayout", () => this.showHandles());
+    this.graph.on("plotly_click", ({ points }) => inSpace() || this.click(points[0]));
+    // In 3D plotly calls the start of every turn a click, so there a click is a press that does not move.
+    this.graph.on("plotly_hover", ({ points }) => (hovered = points[0]));
+    this.graph.on("plotly_unhover", () => (hovered = undefined));
+    this.element.addEventListener("pointerdown", (event) => (pressed = { event, hovered }), true);
+    this.element.addEventListener("pointerup", ({ clientX, clientY }) => {
+      const still = pressed && Math.hypot(clientX - pressed.event.clientX, clientY - pressed.event.clientY) < CLICK_SLACK_PX;
+      if (still && inSpace()) this.click(pressed.hovered ?? hovered);
+    }, true);
+  }
+
+  click(point) {
+    if (!point || !this.block.clickable) return;
+    const index = [point.pointNumber].flat().at(-1);
+    const trace = typeof point.data.meta === "string" ? point.data.meta : "";
+    this.request({ type: "point", name: this.block.name, x: point.x, y: point.y, index, trace });
+  }
+
+  /** The figure as a data URL, with its title and as it is zoomed. */
+  image(format) {
+    const layout = structuredClone(this.graph.layout);
+    if (this.block.title) {
+      layout.title = { text: this.block.title, x: 0.01, xanchor: "left", y: 1, yanchor: "top", pad: { t: 14 }, font: { size: 16 } };
+      layout.margin.t += 32;
+    }
+    const size = { width: Math.max(this.size.width, 720), height: Math.max(this.size.height + 32, 480) };
+    return this.plotly.toImage({ data: this.graph.data, layout }, { format, ...size, scale: format === "png" ? 2 : 1 });
+  }
+
+  close() {
+    this.closed = true;
+    this.observer.disconnect();
+    this.plotly.purge(this.graph);
+  }
+}

@@ -1,0 +1,226 @@
+"""The laws of X_T and of its supremum: cdf, density and tails."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+
+import numpy as np
+
+from stableviz.figures import laws as figures
+from stableviz.figures import theme
+from stableviz.figures.curves import Curve
+from stableviz.figures.text import number
+from stableviz.figures.theme import MARGINAL, SUPREMUM, Spec
+from stableviz.widgets.export import Columns, stacked
+from stableviz.widgets.fields import Switch
+from stableviz.widgets.frame import Block, Frame, Handle, Note, Plot
+from stableviz.widgets.parameters import LOCK, PIN
+from stableviz.widgets.request import REST_TOL, Event, Request
+from stableviz.widgets.state import Law
+from stableviz.widgets.view import View
+from stableviz.widgets.views import laws_curves
+from stableviz.widgets.views.laws_curves import SAMPLES, Curves, axes_for, curves_for
+
+_X, _M = "<i>X<sub>T</sub></i>", "<i>M<sub>T</sub></i>"
+_DOTS = 30
+_FEWEST_IN_TAIL = 5  # a Monte Carlo tail stops where fewer samples than this are left
+
+
+class LawsView(View):
+    """The cdf, density and tails of X_T and its supremum. Options: `mc`, `brownian`, `asymptote`."""
+
+    name = "laws"
+    title = "Laws"
+    look_for = "The supremum lies to the right of the process, yet far out their tails merge: one big jump makes both."
+    formula = r"""
+        The process $X$ has drift $\mu$, and jumps of size $x$ at the rate $c_\pm |x|^{-1-\alpha}\,dx$. Its
+        supremum is $M_T = \sup_{t \le T} X_t$. With $E\,e^{i\xi X_T} = e^{-T\psi(\xi)}$ and $\phi^+_q$ the
+        Wiener-Hopf factor of $q/(q + \psi)$,
+        $$P[M_T > a] = \frac{1}{2\pi i}\int \frac{e^{qT}}{q}\,
+          \frac{1}{2\pi}\int e^{-ia\xi}\,\frac{\phi^+_q(\xi) - 1}{i\xi}\,d\xi\,dq .$$
+        Both contours are bent until the integrands decay fast. As $x \to \infty$,
+        $$P[M_T > x] \sim P[X_T > x] \sim \frac{c_+ T}{\alpha}\,x^{-\alpha}, \qquad
+          P[X_T \le -x] \sim \frac{c_- T}{\alpha}\,x^{-\alpha} .$$
+    """
+    options = (
+        Switch("mc", "Monte Carlo", f"Dots from {SAMPLES:,} samples, drawn with no time grid."),
+        Switch(
+            "brownian", "Brownian analogue", "The Brownian motion with the same centre and scale at time T."
+        ),
+        Switch(
+            "asymptote", "Tail asymptotes", "The power laws c± T x^(−α)/α: the chance of one jump beyond x."
+        ),
+        PIN,
+        LOCK,
+    )
+
+    @classmethod
+    def draw(cls, request: Request) -> Frame:
+        state, fit = request.state, request.fit.law
+        curves = curves_for(state.law, fit, request.tol)
+        layers = _Layers(fit)
+        if state.pin:
+            layers.add(curves_for(state.pin, fit, REST_TOL), "pinned", _pin_label(state.pin, state.law))
+        if request.options["brownian"]:
+            layers.add(
+                laws_curves.brownian_curves(state.law, fit, request.tol), "brownian", "Brownian analogue"
+            )
+        layers.add(curves)
+        if request.options["asymptote"]:
+            layers.add_asymptotes(state.law)
+        if request.options["mc"]:
+            layers.add_samples(state.law)
+
+        axis = layers.axes.levels
+        at1, at2 = axis.position([state.a1, state.a2]).tolist()
+        guides = [figures.guide(at1, MARGINAL), figures.guide(at2, SUPREMUM)]
+        handles = [
+            Handle(
+                name,
+                at,
+                y,
+                f"Drag to move {plain}.",
+                f"<i>a</i><sub>{name[1]}</sub>",
+                colour,
+                "x",
+                "paper",
+                "paper",
+            )
+            for name, plain, at, y, colour in (
+                ("a1", "a₁", at1, 0.14, MARGINAL),
+                ("a2", "a₂", at2, 0.07, SUPREMUM),
+            )
+        ]
+        cdf = figures.cdf_figure(axis, layers.cdf, guides)
+        density = figures.density_figure(axis, layers.density, layers.heights, guides)
+        tail = figures.tail_figure(
+            layers.axes.distances, layers.tail, [(abs(state.a1), MARGINAL), (state.a2, SUPREMUM)]
+        )
+        blocks: list[Block] = [
+            Plot("cdf", cdf, title="Distribution function", width=7, rows=2, handles=handles),
+            Plot("density", density, title="Density", width=5, height=0.47),
+            Plot("tails", tail, title="Tails", width=5, height=0.53),
+        ]
+        if gaps := sum(np.isnan(c.on_linear_axis()).sum() for c in (curves.marginal_cdf, curves.sup_cdf)):
+            blocks.append(Note("gaps", f"{gaps} points could not be resolved, and are left out.", "warning"))
+        return Frame(blocks)
+
+    @classmethod
+    def react(cls, request: Request, event: Event) -> Mapping[str, object]:
+        if event.kind != "drag" or event.name not in ("a1", "a2"):
+            return {}
+        level = axes_for(request.fit.law).levels.tidy(min(max(event.x, 0), 1), 500)
+        return {event.name: max(level, 0.0) if event.name == "a2" else level}
+
+    @classmethod
+    def data(cls, request: Request) -> Columns:
+        curves = curves_for(request.state.law, request.fit.law, REST_TOL)
+        named = {item.name: getattr(curves, item.name) for item in fields(curves) if item.type is Curve}
+        return stacked([{"quantity": name, **vars(curve)} for name, curve in named.items()])
+
+    @classmethod
+    def script(cls, request: Request) -> str:
+        axes = axes_for(request.fit.law)
+        return f"""
+marginal, supremum = X.marginal(T, tol={REST_TOL}), X.supremum(T, tol={REST_TOL})
+print(marginal.cdf(a1), supremum.cdf(a2))
+
+# Each result has .value and .error.
+x = {axes.levels.source(200)}
+marginal_cdf, sup_cdf = marginal.evaluate("cdf", x), supremum.evaluate("cdf", x)
+marginal_pdf, sup_pdf = marginal.evaluate("pdf", x), supremum.evaluate("pdf", x)
+
+far = np.geomspace({axes.distances[0]:.6g}, {axes.distances[-1]:.6g}, 100)
+marginal_sf, sup_sf = marginal.evaluate("sf", far), supremum.evaluate("sf", far)
+marginal_left_tail = marginal.evaluate("cdf", -far)
+
+figure = sv.plot(supremum)  # figure.show()
+"""
+
+
+@dataclass
+class _Layers:
+    """The traces of the three plots, on the axes of the law `fit`."""
+
+    fit: Law
+    cdf: list[Spec] = field(default_factory=list)
+    density: list[Spec] = field(default_factory=list)
+    tail: list[Spec] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.axes = axes_for(self.fit)
+        self.heights = laws_curves.density_heights(self.fit)
+
+    def add(self, curves: Curves, overlay: str = "", label: str = "") -> None:
+        """The current law's curves, or paler ones for an overlay, which has one entry in the legend."""
+
+        def line(key: str, y: object, name: str, colour: str, dash: str = "solid") -> Spec:
+            x = getattr(curves, key).x
+            if not overlay:
+                return theme.line(x, y, name, colour, dash, meta=key, legendrank=1)
+            look = (theme.faint(colour, 0.35), dash, 3.5) if overlay == "pinned" else (colour, "dot", 1.5)
+            return theme.line(x, y, label, *look, meta=f"{overlay}_{key}", showlegend=key == "marginal_cdf")
+
+        axis = self.axes.levels
+        for law, name, colour in (
+            ("marginal", f"process {_X}", MARGINAL),
+            ("sup", f"supremum {_M}", SUPREMUM),
+        ):
+            cdf, pdf = getattr(curves, f"{law}_cdf"), getattr(curves, f"{law}_pdf")
+            self.cdf.append(line(f"{law}_cdf", cdf.on_linear_axis(), name, colour))
+            self.density.append(
+                line(f"{law}_pdf", figures.density_values(axis, pdf, self.heights), name, colour)
+            )
+        self.tail += [
+            line("marginal_sf", curves.marginal_sf.on_log_axis(), f"P[{_X} > <i>x</i>]", MARGINAL),
+            line(
+                "marginal_left_tail",
+                curves.marginal_left_tail.on_log_axis(),
+                f"P[{_X} ≤ −<i>x</i>]",
+                MARGINAL,
+                "dash",
+            ),
+            line("sup_sf", curves.sup_sf.on_log_axis(), f"P[{_M} > <i>x</i>]", SUPREMUM),
+        ]
+        if not overlay:
+            floor = [axis.pieces[0].low, *(end for p in axis.pieces for end in (p.low, p.high) if end < 0), 0]
+            below = theme.line(floor, np.zeros(len(floor)), f"supremum {_M}", SUPREMUM, showlegend=False)
+            self.cdf += [below] * (floor[0] < 0) + figures.atom_traces(SUPREMUM, 0, curves.atom)
+
+    def add_asymptotes(self, law: Law) -> None:
+        far = self.axes.distances
+        for key, intensity in (("right", law.c_plus), ("left", law.c_minus)):
+            if intensity:
+                y = intensity * law.T / law.alpha * far**-law.alpha
+                more = {"meta": f"{key}_asymptote", "showlegend": False}
+                self.tail.append(theme.line(far, y, "asymptote", theme.INK, width=1, **more))
+
+    def add_samples(self, law: Law) -> None:
+        ends, tops = laws_curves.samples(law)
+        edges, far = self.axes.levels.grid(_DOTS), self.axes.distances[::2]
+        middles = self.axes.levels.level(np.convolve(self.axes.levels.position(edges), [0.5, 0.5], "valid"))
+
+        def dots(x: np.ndarray, y: np.ndarray, colour: str, key: str) -> Spec:
+            more = {"meta": f"mc_{key}", "showlegend": key == "marginal_cdf"}
+            return theme.dots(x, y, "Monte Carlo", colour, "circle-open", **more)
+
+        def tail(counts: np.ndarray, colour: str, key: str) -> Spec:
+            return dots(far, np.where(counts >= _FEWEST_IN_TAIL, counts / SAMPLES, np.nan), colour, key)
+
+        for key, sample, colour in (("marginal", ends, MARGINAL), ("sup", tops, SUPREMUM)):
+            self.cdf.append(dots(edges, sample.searchsorted(edges, "right") / SAMPLES, colour, f"{key}_cdf"))
+            counts = np.diff(sample[sample != 0].searchsorted(edges, "right"))  # an atom has no density
+            heights = np.where(counts > 0, counts / SAMPLES / np.diff(edges), np.nan)
+            self.density.append(dots(middles, heights, colour, f"{key}_pdf"))
+            self.tail.append(tail(SAMPLES - sample.searchsorted(far, "right"), colour, f"{key}_sf"))
+        self.tail.append(tail(ends.searchsorted(-far, "right"), MARGINAL, "marginal_left_tail"))
+
+
+def _pin_label(pin: Law, law: Law) -> str:
+    """Names the first few parameters in which the pinned law differs."""
+    symbols = ("α", "c₊", "c₋", "μ", "T")
+    differences = [
+        f"{s} = {number(old, 3)}" for s, old, new in zip(symbols, pin, law, strict=True) if old != new
+    ]
+    return (
+        "pinned" + (": " if differences else "") + ", ".join(differences[:2]) + ", …" * (len(differences) > 2)
+    )

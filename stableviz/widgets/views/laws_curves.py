@@ -1,0 +1,97 @@
+"""The numbers behind the Laws view. They are cached, so that moving a level recomputes nothing."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from stableviz.figures.axes import LevelAxis
+from stableviz.figures.curves import Curve
+from stableviz.figures.laws import TAIL_FLOOR, density_range
+from stableviz.figures.levels import centre_and_scale, level_grid, shared_axis
+from stableviz.numerics.arrays import Reals
+from stableviz.process import StableProcess
+from stableviz.widgets.request import REST_TOL
+from stableviz.widgets.state import Law
+
+SAMPLES = 5000
+_LEVELS = 120
+_TAIL_LEVELS = 50
+
+
+@dataclass(frozen=True)
+class Curves:
+    marginal_cdf: Curve
+    marginal_pdf: Curve
+    marginal_sf: Curve
+    marginal_left_tail: Curve  # P[X_T ≤ −x] against x
+    sup_cdf: Curve
+    sup_pdf: Curve
+    sup_sf: Curve
+    atom: float  # P[sup = 0]
+
+
+@dataclass(frozen=True)
+class Axes:
+    levels: LevelAxis
+    distances: Reals  # the grid of the tail plot
+
+
+@lru_cache(maxsize=4)
+def axes_for(law: Law) -> Axes:
+    """The tail plot runs from inside the bulk to where the heavier tail's asymptote meets the floor."""
+    centre, scale = centre_and_scale(law.process, law.T)
+    near = scale * min(0.2, 3 ** (-1 / law.alpha))
+    far = (max(law.c_plus, law.c_minus) * law.T / law.alpha / TAIL_FLOOR / 10) ** (1 / law.alpha)
+    far = max(far, 30 * scale, 30 * abs(centre))
+    return Axes(shared_axis(law.process, law.T), np.geomspace(max(near, far * 1e-100), far, _TAIL_LEVELS))
+
+
+@lru_cache(maxsize=4)
+def density_heights(law: Law) -> tuple[float, float]:
+    fitted = curves_for(law, law, REST_TOL)
+    return density_range(axes_for(law).levels, [fitted.marginal_pdf, fitted.sup_pdf])
+
+
+@lru_cache(maxsize=8)
+def curves_for(law: Law, fit: Law, tol: float) -> Curves:
+    return _curves(law.process, law.T, axes_for(fit), tol)
+
+
+def brownian_analogue(law: Law) -> StableProcess:
+    """The Brownian motion whose value at T has the same centre and scale."""
+    centre, scale = centre_and_scale(law.process, law.T)
+    return StableProcess.from_scipy(2, 0, centre / law.T, scale / math.sqrt(law.T))
+
+
+@lru_cache(maxsize=2)
+def brownian_curves(law: Law, fit: Law, tol: float) -> Curves:
+    return _curves(brownian_analogue(law), law.T, axes_for(fit), tol)
+
+
+@lru_cache(maxsize=2)
+def samples(law: Law) -> Reals:
+    """Sorted samples of X_T and of its supremum, in two rows. The seed is fixed, so they move smoothly."""
+    return np.sort(law.process.joint(law.T).rvs(SAMPLES, random_state=0), axis=0).T
+
+
+def _curves(process: StableProcess, T: float, axes: Axes, tol: float) -> Curves:
+    centre, scale = centre_and_scale(process, T)
+    x = level_grid(axes.levels, _LEVELS, (0.0, centre))
+    barriers = x[x > 0]
+    # A light tail, or the tail in front of a distant centre, falls off the plot within a few scales.
+    cliff = abs(centre) + scale * np.array([-8, -5, -3, -2, -1, 1, 2, 3, 4, 5, 6, 7, 8, 10])
+    far = np.union1d(axes.distances, cliff[(axes.distances[0] < cliff) & (cliff < axes.distances[-1])])
+    marginal, supremum = process.marginal(T, tol=tol), process.supremum(T, tol=tol)
+    left, sup_cdf = Curve.of(marginal, "cdf", -far), Curve.of(supremum, "cdf", np.append(0.0, barriers))
+    return Curves(
+        marginal_cdf=Curve.of(marginal, "cdf", x),
+        marginal_pdf=Curve.of(marginal, "pdf", x),
+        marginal_sf=Curve.of(marginal, "sf", far),
+        marginal_left_tail=Curve(far, left.value, left.error),
+        sup_cdf=sup_cdf,
+        sup_pdf=Curve.of(supremum, "pdf", barriers),
+        sup_sf=Curve.of(supremum, "sf", far),
+        atom=float(sup_cdf.value[0]),
+    )

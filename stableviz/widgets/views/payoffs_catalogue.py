@@ -1,0 +1,61 @@
+"""The payoffs on offer. Their strikes and barriers are the dashboard's levels a1 and a2."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from stableviz.laws.payoffs import Call, Digital, Exchange, Lookback, NoTouch, Payoff, Put, SupremumDigital
+
+_X, _M = "<i>x</i>", "<i>m</i>"
+_A1, _A2 = "<i>a</i><sub>1</sub>", "<i>a</i><sub>2</sub>"
+_CALL, _PUT = f"({_X} − {_A1})<sub>+</sub>", f"({_A1} − {_X})<sub>+</sub>"
+_UNTOUCHED = f"{_M} ≤ {_A2}"
+
+
+class Terms(NamedTuple):
+    a1: float
+    a2: float
+    leverage: float
+    damping: float
+
+
+@dataclass(frozen=True)
+class Entry:
+    label: str
+    formula: str
+    build: Callable[[Terms], Payoff]
+    levels: tuple[str, ...]  # the ones that it depends on
+    # Whether it is 0 or 1, is bounded, or grows with the size of upward or of downward jumps.
+    growth: Literal["indicator", "bounded", "up", "down"]
+
+
+CATALOGUE = {
+    "no_touch_call": Entry(
+        "No-touch call", f"{_CALL} if {_UNTOUCHED}", lambda t: NoTouch(t.a2, Call(t.a1)), ("a1", "a2"), "bounded"
+    ),
+    "no_touch_put": Entry(
+        "No-touch put", f"{_PUT} if {_UNTOUCHED}", lambda t: NoTouch(t.a2, Put(t.a1)), ("a1", "a2"), "down"
+    ),
+    "no_touch_digital": Entry(
+        "No-touch digital",
+        f"1 if {_X} > {_A1} and {_UNTOUCHED}",
+        lambda t: NoTouch(t.a2, Digital(t.a1)),
+        ("a1", "a2"),
+        "indicator",
+    ),
+    "no_touch": Entry("No-touch", f"1 if {_UNTOUCHED}", lambda t: NoTouch(t.a2), ("a2",), "indicator"),
+    "supremum_digital": Entry(
+        "Digital on the maximum", f"1 if {_M} > {_A2}", lambda t: SupremumDigital(t.a2), ("a2",), "indicator"
+    ),
+    "lookback": Entry("Lookback", f"({_M} − {_A2})<sub>+</sub>", lambda t: Lookback(t.a2), ("a2",), "up"),
+    "exchange": Entry(
+        "Exchange",
+        f"(<i>b</i>{_X} − {_M})<sub>+</sub> exp(−<i>λ</i>{_M})",
+        lambda t: Exchange(t.leverage, t.damping),
+        (),
+        "up",
+    ),
+    "digital": Entry("Digital", f"1 if {_X} > {_A1}", lambda t: Digital(t.a1), ("a1",), "indicator"),
+    "call": Entry("Call", _CALL, lambda t: Call(t.a1), ("a1",), "up"),
+    "put": Entry("Put", _PUT, lambda t: Put(t.a1), ("a1",), "down"),
+}

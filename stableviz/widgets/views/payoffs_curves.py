@@ -1,0 +1,110 @@
+"""The numbers behind the Payoffs view."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from stableviz.figures.curves import Curve
+from stableviz.figures.levels import centre_and_scale
+from stableviz.figures.payoffs import Window
+from stableviz.figures.simulation import Band, frequency_band, mean_band
+from stableviz.laws.payoffs import Exchange, Payoff
+from stableviz.numerics.arrays import Reals
+from stableviz.widgets.state import Law, State
+from stableviz.widgets.views.payoffs_catalogue import CATALOGUE, Entry, Terms
+from stableviz.widgets.views.sampled import SAMPLES, pairs
+
+TOL, DRAGGED_TOL = 1e-7, 1e-4
+STARTS = 60
+HORIZONS = np.arange(15) ** 2 / 100  # in units of T; dense near 0, where an expectation moves like T^(1/α)
+CHECKED_HORIZONS = np.array([0.16, 0.49, 1.0, 1.69])
+
+
+@dataclass(frozen=True)
+class Contract:
+    """A payoff on a law, from the start x1 with the maximum so far x2 ≥ x1."""
+
+    law: Law
+    entry: Entry
+    payoff: Payoff
+    x1: float
+    x2: float
+
+    @classmethod
+    def of(cls, state: State, options: Mapping[str, Any]) -> "Contract":
+        entry, x1 = CATALOGUE[options["payoff"]], options["x1"]
+        payoff = entry.build(Terms(state.a1, state.a2, options["leverage"], options["damping"]))
+        return cls(state.law, entry, payoff, x1, max(options["x2"], x1))
+
+    @property
+    def unbounded_jumps(self) -> str:
+        """ "upward" or "downward" if such jumps give the payoff a heavy tail, and otherwise ""."""
+        growth, damped = self.entry.growth, isinstance(self.payoff, Exchange) and self.payoff.damping > 0
+        if growth == "up" and self.law.c_plus and not damped:
+            return "upward"
+        return "downward" if growth == "down" and self.law.c_minus else ""
+
+    def outcomes(self, samples: Reals, x1: Reals | float) -> tuple[Reals, Reals]:
+        """The end points and maxima that samples of (X_T, sup) give from the start x1."""
+        return x1 + samples[:, 0], np.maximum(self.x2, x1 + samples[:, 1])
+
+    def simulated(self, starts: Reals, seed: int, T: float | None = None) -> Band:
+        samples = pairs(self.law._replace(T=T or self.law.T), seed)
+        paid = self.payoff(*self.outcomes(samples, starts[:, None]))
+        if self.entry.growth == "indicator":
+            return frequency_band(paid.sum(axis=-1), SAMPLES)
+        return mean_band(paid, finite_variance=not self.unbounded_jumps)
+
+
+def windows(state: State, contract: Contract) -> tuple[Window, Window]:
+    """The ranges of x and of m: the levels and the start, with room for a typical move if that is in scale."""
+    centre, scale = centre_and_scale(state.process, state.T)
+    low, high = min(0, state.a1, state.a2), max(0, state.a1, state.a2)
+    span = high - low or scale + abs(centre)
+    room = float(np.clip(1.5 * scale + abs(centre), 0.6 * span, 2 * span))
+    left, right = min(low - room, contract.x1 - room / 20), max(high + 0.7 * room, contract.x2 + room / 20)
+    return (left, right), (min(-0.3 * room, state.a2 - room / 10, contract.x2 - room / 20), right)
+
+
+@lru_cache(maxsize=6)
+def by_start(contract: Contract, across: Window, levels: tuple[float, float], tol: float) -> Curve:
+    """Over the window and at the start itself, with both sides of each level, where the curve can jump."""
+    width = across[1] - across[0]
+    offsets = width * np.array([-1e-2, -3e-3, -1e-3, -1e-4, 1e-4])
+    near = np.add.outer([*levels, contract.x2], offsets).ravel()
+    near = near[(across[0] < near) & (near < across[1])]
+    x1 = np.unique([*np.linspace(*across, STARTS), *near, contract.x1])
+    law = contract.law
+    result = law.process.evaluate(contract.payoff, law.T, x1, np.maximum(contract.x2, x1), tol=tol)
+    return Curve(x1, result.value, result.error)
+
+
+@lru_cache(maxsize=4)
+def horizon_points(contract: Contract, unit: float) -> dict[float, tuple[float, float]]:
+    """The values and errors found so far at HORIZONS times `unit`. `fill_horizons` adds to it."""
+    return {}
+
+
+def fill_horizons(contract: Contract, unit: float) -> Iterator[float]:
+    """Computes the missing points, and yields the fraction done after each."""
+    points = horizon_points(contract, unit)
+    for T in (HORIZONS * unit).tolist():
+        if T not in points:
+            result = contract.law.process.evaluate(contract.payoff, T, contract.x1, contract.x2, tol=TOL)
+            points[T] = float(result.value), float(result.error)
+            yield len(points) / len(HORIZONS)
+
+
+def by_horizon(contract: Contract, unit: float) -> Curve:
+    """The points found so far."""
+    rows = [(T, *point) for T, point in sorted(horizon_points(contract, unit).copy().items())]
+    return Curve(*np.reshape(rows, (-1, 3)).T)
+
+
+def simulated_by_horizon(contract: Contract, unit: float, seed: int) -> tuple[Reals, Band]:
+    times = CHECKED_HORIZONS * unit
+    bands = [contract.simulated(np.array([contract.x1]), seed, T) for T in times.tolist()]
+    return times, Band(*np.concatenate(bands, axis=-1))

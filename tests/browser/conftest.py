@@ -1,0 +1,81 @@
+"""Fixtures that open the app in real hosts. A console error or a request to another host fails the test."""
+
+import os
+from urllib.parse import urlsplit
+
+import pytest
+
+from benchmarks.visitor import serving
+from tests.browser import driver
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if not driver.find_chromium():
+        refuse = pytest.fail if os.environ.get("CI", "").lower() == "true" else pytest.skip
+        refuse("Browser tests need chromium, chromium-browser or google-chrome on PATH.")
+    with driver.chromium() as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def dashboard_url(browser):
+    with serving() as server:
+        yield server.url
+
+
+@pytest.fixture(scope="session")
+def lab_notebook(browser, tmp_path_factory):
+    with driver.lab_server(tmp_path_factory.mktemp("lab")) as notebook:
+        yield notebook
+
+
+@pytest.fixture
+def new_page(browser):
+    """new_page(watch_console=True, **options of a Playwright context) gives a blank page."""
+    contexts, faults = [], []
+
+    def check_host(request):
+        address = urlsplit(request.url)
+        if address.scheme in ("http", "https") and address.hostname != "127.0.0.1":
+            faults.append(f"request to {request.url}")
+
+    def create(watch_console=True, **options):
+        contexts.append(browser.new_context(**{"viewport": driver.LAPTOP, **options}))
+        page = contexts[-1].new_page()
+        page.set_default_timeout(driver.PATIENCE_SECONDS * 1000)
+        page.on("request", check_host)
+        if watch_console:
+            page.on("pageerror", lambda error: faults.append(str(error)))
+            page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        return page
+
+    yield create
+    for context in contexts:
+        context.close()
+    assert not faults
+
+
+@pytest.fixture
+def voila(dashboard_url, new_page):
+    """voila("?view=joint", color_scheme="dark") opens the dashboard and returns a driver.App."""
+
+    def open_app(query="", **options):
+        page = new_page(**options)
+        page.goto(dashboard_url + query)
+        return driver.App(page).settle()
+
+    return open_app
+
+
+@pytest.fixture
+def lab(lab_notebook, new_page):
+    """lab("first cell", ...) runs these cells in JupyterLab and returns a driver.App for the first app."""
+
+    def open_app(*cells):
+        page = new_page(watch_console=False)  # JupyterLab logs errors of its own
+        page.goto(lab_notebook(*cells))
+        driver.run_all_cells(page)
+        return driver.App(page).settle()
+
+    return open_app

@@ -1,0 +1,137 @@
+import csv
+import io
+import re
+from urllib.parse import parse_qs, urlsplit
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import stableviz as sv
+from benchmarks.visitor import serving
+from tests.browser import driver
+
+expect.set_options(timeout=driver.PATIENCE_SECONDS * 1000)
+
+
+def assert_plot_matches_library(app, tol=1e-9):
+    X = sv.StableProcess(**{name: app.value(name) for name in ("alpha", "c_plus", "c_minus", "mu")})
+    x, y = app.trace("sup_cdf")
+    assert len(x) > 20
+    np.testing.assert_allclose(y, X.supremum(app.value("T")).cdf(x), atol=tol)
+
+
+def address_of(app):
+    return {key: values[0] for key, values in parse_qs(urlsplit(app.page.url).query).items()}
+
+
+def x_range(app):
+    return app.graph("cdf").evaluate("graph => graph.layout.xaxis.range")
+
+
+def test_mouse_keyboard_and_typing_move_the_figure_and_the_address(voila):
+    app = voila()
+    start = x_range(app)
+    app.slide("alpha", 0.8, release=False)
+    assert app.value("alpha") == pytest.approx(1.61, abs=0.02) and x_range(app) == start
+    assert_plot_matches_library(app, tol=1e-5)
+    assert x_range(app.release()) != start
+    assert_plot_matches_library(app)
+
+    app.type("alpha", " 1,01 ")
+    app.control("alpha").get_by_role("slider").press("ArrowLeft")
+    assert app.settle().value("alpha") == 1
+    assert_plot_matches_library(app)
+
+    app.type("mu", "−5")
+    assert app.control("mu").get_by_role("slider").input_value() == "-5"
+    app.type("T", "1,000")
+    expect(app.root.locator(".sv-notice")).to_contain_text("ambiguous")
+    assert (address_of(app)["mu"], address_of(app)["T"], app.entry("T").input_value()) == (
+        "-5",
+        "0.25",
+        "0.25",
+    )
+
+    before = app.type("mu", 0).type("alpha", 1.5).value("a2")
+    assert app.drag_handle("a2", 60).value("a2") > before
+
+    app.type("c_plus", 0).type("c_minus", 0)
+    assert app.status == "stale" and "out of date" in app.root.locator(".sv-failure").inner_text()
+    assert app.slide("c_plus", 0.3).status == "ready"
+    assert_plot_matches_library(app)
+
+
+def test_a_link_restores_the_state_and_its_faults_stay_text(voila):
+    app = voila("?v=1&alpha=0.4&T=50&mu=oops&%3Cimg%20src%3Dx%3E=1&laws.mc=1", color_scheme="dark")
+    notice = app.root.locator(".sv-notice")
+    expect(notice).to_contain_text("<img src=x>")
+    assert "oops" in notice.inner_text() and not notice.locator("img").count()
+    assert (app.value("alpha"), app.value("T"), app.value("mu")) == (0.4, 50, -0.02)
+    assert app.control("laws.mc").get_by_role("switch").is_checked()
+    assert_plot_matches_library(app)
+
+    paper = "graph => graph.layout.paper_bgcolor"
+    assert app.graph("cdf").evaluate(paper) == "#15171c"
+    app.root.locator(".sv-theme").click()
+    assert app.graph("cdf").evaluate(paper) == "#fdfdfc"
+
+
+def test_joint_clicks_and_exports(voila):
+    app = voila("?view=joint")
+    x, y, z = app.trace("joint", "x", "y", "z")
+    X = sv.StableProcess.from_scipy(1.2, -0.2, -0.02, 0.2)
+    np.testing.assert_allclose(z, X.joint(0.25).cdf(x, y[:, None]), atol=1e-7)
+
+    box = app.graph("heatmap").locator(".nsewdrag").bounding_box()
+    app.page.mouse.click(box["x"] + 0.75 * box["width"], box["y"] + 0.25 * box["height"])
+    expect(app.entry("a1")).not_to_have_value("0")
+    levels = [app.settle().value("a1"), app.value("a2")]
+    assert levels == pytest.approx([np.quantile(x, 0.75), np.quantile(y, 0.75)], rel=0.1)
+
+    rows = list(csv.DictReader(io.StringIO(app.download("CSV").decode())))
+    assert [float(row["value"]) for row in rows] == z.ravel().tolist()
+    assert app.download("SVG").startswith(b"<svg") and app.download("PNG").startswith(b"\x89PNG")
+    app.export("Python")
+    expect(app.root.locator("textarea")).to_have_value(re.compile(r"X\.joint"))
+
+
+@pytest.mark.parametrize("viewport", [driver.LAPTOP, driver.PHONE], ids=["laptop", "phone"])
+def test_every_view_fits_the_screen(voila, viewport):
+    app = voila(viewport=viewport)
+    for name in app.root.get_by_role("tab").evaluate_all("tabs => tabs.map((tab) => tab.dataset.view)"):
+        app.root.locator(f".sv-tab[data-view={name}]").click()
+        expect(app.root).to_have_attribute("data-view", name)
+        main = app.root.locator(".js-plotly-plot").first.bounding_box()
+        assert app.page.evaluate("document.documentElement.scrollWidth") <= viewport["width"], name
+        if viewport is driver.LAPTOP:
+            column = app.root.locator(".sv-sidebar").bounding_box()
+            assert max(box["y"] + box["height"] for box in (main, column)) <= viewport["height"], name
+
+
+def test_a_dead_kernel_is_announced_and_a_reload_restores_the_state(browser, new_page):
+    with serving() as server:
+        page = new_page(watch_console=False)
+        page.goto(server.url)
+        app = driver.App(page).settle().type("alpha", 1.7)
+        for kernel in server.kernels():
+            kernel.kill()
+        app.settle("lost").root.get_by_role("button", name="Reload").click()
+        assert app.settle().value("alpha") == 1.7
+    assert "Reloading" in app.settle("lost").root.locator(".sv-lost").inner_text()
+
+
+def test_two_dashboards_in_jupyterlab_are_independent_and_leave_its_address_alone(lab):
+    first = lab("import stableviz as sv\nsv.Dashboard()", "sv.Dashboard(alpha=0.7)")
+    second, address = driver.App(first.page, 1), first.page.url
+    first.slide("alpha", 0.9)
+    first.control("T").get_by_role("slider").press("ArrowUp")
+    assert first.settle().value("alpha") > 1.7 and first.value("T") > 0.25
+    assert_plot_matches_library(first)
+    second.root.scroll_into_view_if_needed()
+    assert second.settle().value("alpha") == 0.7
+    assert_plot_matches_library(second)
+
+    x, y, z = second.view("joint").trace("joint", "x", "y", "z")
+    assert z.shape == (len(y), len(x)) and first.root.get_attribute("data-view") == "laws"
+    assert urlsplit(first.page.url).path == urlsplit(address).path and "alpha" not in first.page.url

@@ -1,0 +1,7 @@
+from tests.widgets.walk import walk
+
+
+def test_a_short_random_walk_meets_no_fault():
+    steps = list(walk(80, seed=1))
+    assert [(link, faults) for link, faults in steps if faults] == []
+    assert len({link for link, _ in steps}) > 40

@@ -74,19 +74,22 @@ class App(anywidget.AnyWidget):
                 raise ValueError(f"preset={brief(name)} must be one of {', '.join(PRESETS)}.")
             state = self._settings.apply(state, PRESETS[name].changes)
         view = self._settings.parse("view", changes.get("view", state.view))
-        return self._settings.apply(state, {Settings.key(view, name): raw for name, raw in changes.items()})
+        return self._settings.apply(
+            state, {self._settings.key(view, name): raw for name, raw in changes.items()}
+        )
 
     def _request(self) -> Request:
         state = self._state
         fit = self._fit.with_law(state.lock) if state.lock else self._fit
-        return Request(state, fit, self._settings.options(state), self._dragging)
+        options, fit_options = (self._settings.options(state.view, each) for each in (state, fit))
+        return Request(state, fit, options, fit_options, self._dragging)
 
     def _show(self, state: State, dragging: bool = False) -> None:
         if not dragging or not self._fit.scale:
             self._fit = state
         self._state, self._dragging = state, dragging
         if self._watched:
-            self._send_state()
+            self._tell_state()
             self._frames.submit(self._draw(self._request(), self._token))
 
     def _draw(self, request: Request, token: str) -> Iterator[None]:
@@ -97,22 +100,22 @@ class App(anywidget.AnyWidget):
         try:
             frames = self._settings.views[state.view].draw(request)
             for frame in [frames] if isinstance(frames, Frame) else frames:
-                self._send("frame", **about, frame=frame, dragging=request.dragging)
+                self._tell("frame", **about, frame=frame, dragging=request.dragging)
                 if not summarised:
                     self._summarise(request)
                     summarised = True
                 yield
         except Exception as error:
-            self._send("failure", **about, message=_plain(error))
+            self._tell("failure", **about, message=_plain(error))
             if not summarised:
                 self._summarise(request)
 
     def _summarise(self, request: Request) -> None:
         try:
             ranges = {} if request.dragging else level_ranges(request.state)
-            self._send("summary", readouts=summary(request), ranges=ranges)
+            self._tell("summary", readouts=summary(request), ranges=ranges)
         except Exception as error:
-            self._send("summary", problem=_plain(error))
+            self._tell("summary", problem=_plain(error))
 
     def _export(self, request: Request, kind: str) -> Iterator[None]:
         view, state = self._settings.views[request.state.view], request.state
@@ -120,21 +123,21 @@ class App(anywidget.AnyWidget):
             text = export.to_csv(state, view.data(request))
         else:
             text = export.to_python(state, view.script(request))
-        self._send("export", format=kind, view=view.name, text=text)
+        self._tell("export", format=kind, view=view.name, text=text)
         yield
 
-    def _send(self, kind: str, /, **content: Any) -> None:
+    def _tell(self, kind: str, /, **content: Any) -> None:
         buffers: list[bytes] = []
         packed = pack(content, buffers)
         with self._guard:
             if self._watched:
                 self.send({"type": kind, **packed}, buffers)
 
-    def _send_state(self) -> None:
-        self._send("state", token=self._token, **messages.controls(self._settings, self._request()))
+    def _tell_state(self) -> None:
+        self._tell("state", token=self._token, **messages.controls(self._settings, self._request()))
 
     def _refuse(self, error: Exception) -> None:
-        self._send("notice", messages=[_plain(error)])
+        self._tell("notice", messages=[_plain(error)])
 
     def _receive(self, content: Any) -> None:
         with self._guard:
@@ -152,11 +155,11 @@ class App(anywidget.AnyWidget):
 
     def _on_hello(self, content: dict[str, Any]) -> None:
         self._watched = True
-        self._send("layout", **messages.layout(self._settings))
+        self._tell("layout", **messages.layout(self._settings))
         state, problems = address.read(content.get("search", ""), self._settings, self._state)
         self._show(state)
         if problems:
-            self._send("notice", messages=problems)
+            self._tell("notice", messages=problems)
 
     def _on_plotly(self, content: dict[str, Any]) -> None:
         self.send({"type": "plotly"}, [assets.plotly_js()])
@@ -174,7 +177,8 @@ class App(anywidget.AnyWidget):
         elif key == "preset":
             self._show(self._with(self._state, {key: raw}))
         else:
-            self._show(self._settings.apply(self._state, {key: raw}), content.get("dragging") is True)
+            changes = {"scheme": None, key: raw} if field and field.clears_scheme else {key: raw}
+            self._show(self._settings.apply(self._state, changes), content.get("dragging") is True)
 
     def _on_point(self, content: dict[str, Any]) -> None:
         x, y, index = (parse_number(name, content.get(name, 0)) for name in ("x", "y", "index"))
@@ -187,7 +191,7 @@ class App(anywidget.AnyWidget):
         changes = dict(view.react(self._request(), event)) if event else {}
         if changes.get("view", view.name) not in self._settings.views:
             del changes["view"]  # a view on its own has no other tab to go to
-        keyed = {Settings.key(view.name, name): raw for name, raw in changes.items()}
+        keyed = {self._settings.key(view.name, name): raw for name, raw in changes.items()}
         self._show(self._settings.apply(self._state, keyed), content.get("dragging") is True)
 
     def _on_export(self, content: dict[str, Any]) -> None:

@@ -79,6 +79,8 @@ class Field:
     group: str = ""  # shown where a frame places Controls(group); without a group, in the toolbar
     when: "Callable[[Request], bool] | None" = None  # shown only while this holds
     derived: bool = False  # not stored: it shows Frame.shown[name], and its edits go to View.react
+    shared: bool = False  # one value, under its bare name, for all the views that list it
+    clears_scheme: bool = False  # using the control drops a hand-made scheme
 
     def parse(self, raw: object) -> Value:
         raise NotImplementedError

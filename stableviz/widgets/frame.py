@@ -85,6 +85,7 @@ class Frame:
     blocks: Sequence[Block]
     progress: float | None = None  # from 0 to 1 while more frames are to come
     shown: Mapping[str, Value] = field(default_factory=dict)  # the values of derived controls
+    ranges: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # of sliders: {"stops": [...]}
 
 
 def pack(value: Any, buffers: list[bytes]) -> Any:

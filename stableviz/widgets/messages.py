@@ -26,7 +26,7 @@ def layout(settings: Settings) -> dict[str, Any]:
                 "lookFor": view.look_for,
                 "formula": assets.formula_html(view.formula),
                 "options": [
-                    {"key": Settings.key(view.name, option.name), **option.describe()}
+                    {"key": settings.key(view.name, option.name), **option.describe()}
                     for option in view.options
                 ],
             }
@@ -39,12 +39,12 @@ def controls(settings: Settings, request: Request) -> dict[str, Any]:
     state = request.state
     values = {name: getattr(state, name) for name in PARAMETERS}
     values |= {name: getattr(state, name) is not None for name in SNAPSHOTS}
-    values |= {Settings.key(state.view, name): value for name, value in request.options.items()}
+    values |= {settings.key(state.view, name): value for name, value in request.options.items()}
     fields = (*PARAMETERS.values(), *settings.views[state.view].options)
     return {
         "view": state.view,
         "values": values,
-        "hidden": [Settings.key(state.view, f.name) for f in fields if f.when and not f.when(request)],
+        "hidden": [settings.key(state.view, f.name) for f in fields if f.when and not f.when(request)],
         "preset": preset_of(state),
         "remark": _runaway_remark(state),
         "address": address.write(state),

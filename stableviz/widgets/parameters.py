@@ -124,8 +124,13 @@ _FIELDS: tuple[Field, ...] = (
 PARAMETERS = {field.name: field for field in _FIELDS}
 
 # In the state each of these holds a law, or None. Switching one on takes the current law.
-PIN = Switch("pin", "Pin", "Keep the current curves on show, to compare them with the next ones.")
+PIN = Switch(
+    "pin", "Pin", "Keep the current curves on show, to compare them with the next ones.", shared=True
+)
 LOCK = Switch(
-    "lock", "Lock axes", "Keep the axes as they are. Otherwise they refit when you let go of a slider."
+    "lock",
+    "Lock axes",
+    "Keep the axes as they are. Otherwise they refit when you let go of a slider.",
+    shared=True,
 )
 SNAPSHOTS = {field.name: field for field in (PIN, LOCK)}

@@ -19,6 +19,7 @@ class Request:
     state: State
     fit: State
     options: Mapping[str, Any]  # the view's own stored options, by name
+    fit_options: Mapping[str, Any]  # the same, as they are in `fit`
     dragging: bool = False
 
     @property

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from stableviz.widgets.view import View
 
 _JUMP_KEYS = {"alpha", "c_plus", "c_minus", "beta", "scale"}
+_CORE_KEYS = {"view", "scheme", *PARAMETERS, *SNAPSHOTS}
+_PLAIN_KEYS = _CORE_KEYS - {"beta", "scale", *SNAPSHOTS}  # stored just as they are given
 
 
 class Settings:
@@ -27,20 +29,18 @@ class Settings:
             **SNAPSHOTS,
         }
         for view in views:
-            self.fields |= {self.key(view.name, option.name): option for option in view.options}
+            self.fields |= {o.name if o.shared else f"{view.name}.{o.name}": o for o in view.options}
 
-    @staticmethod
-    def key(view: str, name: str) -> str:
+    def key(self, view: str, name: str) -> str:
         """The key that `name` means in this view."""
-        shared = name in PARAMETERS or name in SNAPSHOTS or name in ("view", "scheme")
-        return name if shared or "." in name else f"{view}.{name}"
+        return f"{view}.{name}" if f"{view}.{name}" in self.fields else name
 
-    def options(self, state: State) -> dict[str, Any]:
-        """The stored options of the current view, by name."""
+    def options(self, view: str, state: State) -> dict[str, Any]:
+        """A view's stored options, by name."""
         stored = dict(state.options)
         return {
-            option.name: stored.get(f"{state.view}.{option.name}", default_of(option))
-            for option in self.views[state.view].options
+            option.name: stored.get(self.key(view, option.name), default_of(option))
+            for option in self.views[view].options
             if not option.derived and option.name not in SNAPSHOTS
         }
 
@@ -59,9 +59,7 @@ class Settings:
     def apply(self, state: State, changes: Mapping[str, object]) -> State:
         """The state after these changes. Raises ValueError or TypeError if any of them is refused."""
         values = {key: self.parse(key, raw) for key, raw in changes.items()}
-        plain = {key: value for key, value in values.items() if "." not in key}
-        for key in ("beta", "scale", *SNAPSHOTS):
-            plain.pop(key, None)
+        plain = {key: value for key, value in values.items() if key in _PLAIN_KEYS}
         new = _with_shape(state, replace(state, **plain), values)
         if state.centred and "mu" not in values and values.keys() & _JUMP_KEYS:
             new = _recentred(state, new)
@@ -70,7 +68,7 @@ class Settings:
             if snapshot[key]:
                 snapshot[key].process  # noqa: B018 (an impossible law can be neither pinned nor fitted to)
             new = replace(new, **snapshot)
-        options = dict(state.options) | {key: value for key, value in values.items() if "." in key}
+        options = dict(state.options) | {key: value for key, value in values.items() if key not in _CORE_KEYS}
         kept = sorted((key, value) for key, value in options.items() if value != default_of(self.fields[key]))
         return replace(new, options=tuple(kept))
 

@@ -23,11 +23,11 @@ class Visitor:
     def __init__(self, app, search=""):
         self.app, self.last, self.answers = app, {}, {}
         app._frames.wait(PATIENCE_SECONDS)
-        app.send = self._hear
+        app.comm.send = self._hear
         self.send({"type": "hello", "search": search})
 
-    def _hear(self, content, buffers=()):
-        message = _unpack(json.loads(json.dumps(content, allow_nan=False)), buffers)
+    def _hear(self, data, buffers):
+        message = _unpack(json.loads(json.dumps(data["content"], allow_nan=False)), buffers)
         self.last[message["type"]] = self.answers[message["type"]] = message
 
     def send(self, content):

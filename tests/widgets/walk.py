@@ -23,7 +23,8 @@ def _slider_value(span, rng):
 def _use_control(visitor, field, rng):
     key = field["key"]
     if field["kind"] == "number":
-        span = visitor.last["summary"].get("ranges", {}).get(key, field["range"])
+        ranges = visitor.last["summary"].get("ranges", {}) | visitor.last["frame"]["frame"]["ranges"]
+        span = ranges.get(key.rpartition(".")[2], field["range"])
         value = 1.0 if key == "alpha" and rng.random() < 0.1 else _slider_value(span, rng)
     elif field["kind"] == "choice":
         value = field["choices"][rng.integers(len(field["choices"]))][0]

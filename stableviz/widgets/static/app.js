@@ -140,10 +140,11 @@ class App {
   async showAnswer(message) {
     let problem = message.message;
     if (message.frame) {
-      const { blocks, shown, progress } = (this.drawn = message).frame;
+      const { blocks, shown, ranges, progress } = (this.drawn = message).frame;
       if (!this.connection.isOutdated(message)) {
         this.options.show(Object.fromEntries(Object.entries(shown).map(([name, value]) => [`${this.view}.${name}`, value])));
       }
+      for (const [name, range] of Object.entries(ranges)) this.options.get(`${this.view}.${name}`).setRange(range);
       this.progress.style.setProperty("--sv-done", progress ?? "");
       this.progress.ariaValueNow = progress === null ? null : Math.round(100 * progress);
       await this.stage.show(blocks, message.dragging).catch((error) => (problem = `The figure could not be drawn: ${error.message ?? error}`));

@@ -83,10 +83,10 @@ class LevelAxis:
 
     def source(self, count: int) -> str:
         """Python for about `count` evenly spread levels."""
-        spans = [
-            f"np.{'geom' if p.log else 'lin'}space({p.low!r}, {p.high!r}, {max(3, round(count * (p.end - p.start)))})"
-            for p in self.pieces
-        ]
+        spans = []
+        for piece in self.pieces:
+            share = max(3, round(count * (piece.end - piece.start)))
+            spans.append(f"np.{'geom' if piece.log else 'lin'}space({piece.low!r}, {piece.high!r}, {share})")
         return spans[0] if self.is_plain else "np.concatenate([\n    " + ",\n    ".join(spans) + ",\n])"
 
     def tidy(self, position: float, steps: int = 200) -> float:
@@ -115,6 +115,7 @@ class LevelAxis:
         """The plotly x axes."""
         widest = max(self.pieces, key=lambda piece: round(piece.end - piece.start, 2) + piece.start / 1000)
         ticks = self.ticks() if any(piece.log for piece in self.pieces) else None
+        title += " (log scale)" * bool(ticks)
         axes = {}
         for place, piece in enumerate(self.pieces):
             own: Spec = {"nticks": 4, "tickangle": 0} if not self.is_plain else {}

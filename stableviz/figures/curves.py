@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from stableviz.laws.result import Result
-from stableviz.numerics.arrays import Flags, Reals
+from stableviz.numerics.arrays import Reals
 
 _PIXEL = 1e-3  # an error that would not show on a linear axis from 0 to 1
 _LOG_PIXEL = 0.02  # a relative error that would not show on a logarithmic axis
@@ -23,7 +23,9 @@ class Curve:
         result: Result = law.evaluate(quantity, x)
         return cls(x, np.asarray(result.value), np.asarray(result.error))
 
-    def __getitem__(self, chosen: Flags) -> "Curve":
+    def at(self, x: Reals) -> "Curve":
+        """The part at some of its own levels."""
+        chosen = self.x.searchsorted(x)
         return Curve(self.x[chosen], self.value[chosen], self.error[chosen])
 
     def on_linear_axis(self, height: float = 1.0) -> Reals:

@@ -112,7 +112,7 @@ def surface_figure(sheet: Sheet, top: float, point: tuple[float, float, float]) 
         "cmax": top,
         "colorscale": theme.JOINT_SCALE,
         "showscale": False,
-        "lighting": {"ambient": 0.82, "diffuse": 0.3, "specular": 0},
+        "lighting": {"ambient": 0.92, "diffuse": 0.15, "specular": 0},
         "contours": {name: {"highlight": False} for name in "xyz"},
     }
     x, y = float(coordinate(across, point[0])), float(coordinate(up, point[1]))

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from stableviz.figures import theme
-from stableviz.figures.axes import LevelAxis
+from stableviz.figures.axes import LevelAxis, power
 from stableviz.figures.curves import Curve
+from stableviz.figures.levels import TAIL_FLOOR
 from stableviz.figures.theme import Spec
 from stableviz.numerics.arrays import Reals
 
-TAIL_FLOOR = 1e-7
 _LEAST_ATOM = 1e-6
 _SPIKE = 0.04  # a density's axis leaves out a spike narrower than this fraction of its width
 
@@ -20,7 +20,7 @@ def guide(position: float, colour: str) -> Spec:
     """A vertical line at a fraction of the plot's width."""
     ends = {"xref": "paper", "yref": "paper", "x0": position, "x1": position, "y0": 0, "y1": 1}
     style = {"color": theme.faint(colour, 0.6), "width": 1.2}
-    return {"type": "line", **ends, "line": style, "visible": bool(0 <= position <= 1), "layer": "below"}
+    return {"type": "line", **ends, "line": style, "visible": bool(0 <= position <= 1)}
 
 
 def atom_traces(colour: str, below: float, at: float) -> list[Spec]:
@@ -94,5 +94,7 @@ def tail_figure(levels: Reals, traces: Sequence[Spec], marks: Sequence[tuple[flo
     )
 
 
-def _log_scale(low: float, high: float, ticks: int = 4) -> Spec:
-    return {"type": "log", "dtick": max(1, math.ceil((high - low) / ticks)), "tick0": 1, "tickangle": 0}
+def _log_scale(low: float, high: float, count: int = 4) -> Spec:
+    stride = max(1, math.ceil((high - low) / count))
+    ticks = [10.0 ** (stride * n) for n in range(math.ceil(low / stride), math.floor(high / stride) + 1)]
+    return {"type": "log", "tickvals": ticks, "ticktext": list(map(power, ticks)), "tickangle": 0}

@@ -13,8 +13,10 @@ PROBABILITIES = np.array(
     [0.002, 0.04, 0.1, 0.175, 0.25, 0.33, 0.42, 0.5, 0.58, 0.67, 0.75, 0.825, 0.9, 0.96, 0.998]
 )
 
+SURVEY_TOL = 1e-8
+TAIL_FLOOR = 1e-7  # the smallest probability on a tail plot
+
 # These were chosen by eye.
-_ROUGH_TOL = 1e-4
 _HEAVY = 5.5  # an axis is logarithmic if the middle 80% of the law is this many times wider than its bulk
 _WHISKER = 2.0  # a linear axis reaches this many interquartile ranges beyond the quartiles
 _FAR = 1.5  # an axis is broken if the gap is this many times wider than the windows on its two sides
@@ -52,15 +54,30 @@ def _invert(levels: Reals, cdf: Reals, probabilities: Reals) -> Reals:
 def marginal_quantiles(process: StableProcess, T: float) -> Reals:
     """Read off one coarse curve, which costs far less than `ppf`."""
     levels = _probes(process, T, 32)[1]
-    return _invert(levels, process.marginal(T, tol=_ROUGH_TOL).evaluate("cdf", levels).value, PROBABILITIES)
+    return _invert(levels, process.marginal(T, tol=SURVEY_TOL).evaluate("cdf", levels).value, PROBABILITIES)
+
+
+def tail_distances(process: StableProcess, T: float) -> Reals:
+    """From inside the bulk to where the heavier tail's asymptote nears the floor of a tail plot."""
+    centre, scale = centre_and_scale(process, T)
+    alpha = process.alpha
+    far = (max(process.c_plus, process.c_minus) * T / alpha / TAIL_FLOOR / 10) ** (1 / alpha)
+    far = max(far, 30 * scale, 30 * abs(centre))
+    return np.geomspace(max(scale * min(0.2, 3 ** (-1 / alpha)), far * 1e-100), far, 50)
+
+
+def survey_levels(process: StableProcess, T: float) -> Reals:
+    """Where the supremum is first evaluated. Later curves with the same ends and tolerance reuse its factors."""
+    distances, around_centre = _probes(process, T, 20)
+    small = distances[0] * np.geomspace(1e-3, 0.3, 5)
+    return np.unique([0, *small, *distances, *around_centre.clip(0), *tail_distances(process, T)[-1::-4]])
 
 
 @lru_cache(maxsize=16)
 def supremum_quantiles(process: StableProcess, T: float) -> tuple[Reals, Reals]:
     """The quantiles of the supremum, and those given that it is positive."""
-    distances, around_centre = _probes(process, T, 24)
-    levels = np.unique([0, *distances[0] * np.geomspace(1e-4, 0.3, 6), *distances, *around_centre.clip(0)])
-    cdf = process.supremum(T, tol=_ROUGH_TOL).evaluate("cdf", levels).value
+    levels = survey_levels(process, T)
+    cdf = process.supremum(T, tol=SURVEY_TOL).evaluate("cdf", levels).value
     return _invert(levels, cdf, PROBABILITIES), _invert(levels, cdf, cdf[0] + (1 - cdf[0]) * PROBABILITIES)
 
 

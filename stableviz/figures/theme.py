@@ -74,7 +74,7 @@ def faint(colour: str, opacity: float) -> str:
 
 def axis(title: str = "", **overrides: Any) -> Spec:
     return {
-        "title": {"text": title, "standoff": 6},
+        "title": {"text": title, "standoff": 6, "font": {"size": 14}},
         "gridcolor": GRID,
         "linecolor": RULE,
         "showline": True,

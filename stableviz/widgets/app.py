@@ -5,6 +5,7 @@ Nothing is a synced trait. The browser sends requests, and every one of them is 
 
 import logging
 import threading
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 _LOG = logging.getLogger("stableviz")
 _MAX_NAME_LENGTH = 100
+_SUMMARY_SECONDS = 0.3
 
 
 class App(anywidget.AnyWidget):
@@ -43,6 +45,7 @@ class App(anywidget.AnyWidget):
         self._dragging = False
         self._token = ""  # names the browser's latest request, and comes back with what answers it
         self._watched = False
+        self._summary_due = 0.0
         super().__init__()
         self.on_msg(lambda _, content, __: self._receive(content))
 
@@ -111,6 +114,9 @@ class App(anywidget.AnyWidget):
                 self._summarise(request)
 
     def _summarise(self, request: Request) -> None:
+        if request.dragging and self._frames.is_behind and time.monotonic() < self._summary_due:
+            return  # in a fast drag the figure comes first
+        self._summary_due = time.monotonic() + _SUMMARY_SECONDS
         try:
             ranges = {} if request.dragging else level_ranges(request.state)
             self._tell("summary", readouts=summary(request), ranges=ranges)

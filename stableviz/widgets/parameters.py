@@ -91,7 +91,7 @@ _FIELDS: tuple[Field, ...] = (
     Choice(
         "sliders",
         "",
-        "Set the jumps by their two intensities, or by skewness and scale. The pair shown holds while α moves.",
+        "Set the jumps by their intensities, or by skewness and scale. The pair shown holds while α moves.",
         {"intensities": "<i>c</i><sub>+</sub>, <i>c</i><sub>−</sub>", "shape": "<i>β</i>, <i>σ</i>"},
         group="modes",
     ),

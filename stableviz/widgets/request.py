@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from stableviz.figures.levels import SURVEY_TOL
 from stableviz.process import StableProcess
 from stableviz.widgets.fields import Value
 from stableviz.widgets.state import State
 
 DRAG_TOL = 1e-6
-REST_TOL = 1e-10
+REST_TOL = SURVEY_TOL
 
 
 @dataclass(frozen=True)

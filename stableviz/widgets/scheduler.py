@@ -27,6 +27,11 @@ class Scheduler:
                 self._idle.clear()
                 threading.Thread(target=self._drain, name="stableviz", daemon=True).start()
 
+    @property
+    def is_behind(self) -> bool:
+        """Whether a newer job waits for the running one."""
+        return self._waiting is not None
+
     def cancel(self) -> None:
         if not self._idle.is_set():
             self.submit(iter(()))
@@ -39,7 +44,7 @@ class Scheduler:
         while job := self._take():
             try:
                 for _ in job:
-                    if self._waiting is not None:
+                    if self.is_behind:
                         break
             except Exception as error:
                 self._on_error(error)

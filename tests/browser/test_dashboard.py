@@ -14,7 +14,7 @@ from tests.browser import driver
 expect.set_options(timeout=driver.PATIENCE_SECONDS * 1000)
 
 
-def assert_plot_matches_library(app, tol=1e-9):
+def assert_plot_matches_library(app, tol=1e-8):
     X = sv.StableProcess(**{name: app.value(name) for name in ("alpha", "c_plus", "c_minus", "mu")})
     x, y = app.trace("sup_cdf")
     assert len(x) > 20

@@ -53,7 +53,7 @@ def test_laws_draws_true_levels_on_a_logarithmic_axis():
     visitor = Visitor(LawsView(preset="subordinator"))
     trace = visitor.traces["sup_cdf"]
     assert trace["x"][-1] / trace["x"][0] > 1e3
-    np.testing.assert_allclose(trace["y"], stats.levy(scale=0.2).cdf(trace["x"]), atol=1e-9)
+    np.testing.assert_allclose(trace["y"], stats.levy(scale=0.2).cdf(trace["x"]), atol=1e-8)
 
 
 def test_a_light_tail_stops_instead_of_turning_to_noise():
@@ -79,7 +79,7 @@ def test_the_overlays_agree_with_what_they_stand_for():
     traces = Visitor(LawsView(preset="cauchy", mc=True, brownian=True, asymptote=True)).traces
     dots, normal, power = traces["mc_marginal_cdf"], traces["brownian_sup_cdf"], traces["right_asymptote"]
     np.testing.assert_allclose(dots["y"], stats.cauchy(scale=0.2).cdf(dots["x"]), atol=0.03)
-    np.testing.assert_allclose(normal["y"], stats.halfnorm(scale=0.2 * 2**0.5).cdf(normal["x"]), atol=1e-9)
+    np.testing.assert_allclose(normal["y"], stats.halfnorm(scale=0.2 * 2**0.5).cdf(normal["x"]), atol=1e-8)
     np.testing.assert_allclose(power["y"], 0.2 / np.pi / power["x"])
 
 
@@ -87,7 +87,7 @@ def test_pinned_curves_stay_while_the_law_changes():
     pinned = (
         Visitor(LawsView(preset="cauchy")).set("pin", True).set("alpha", 1.6).traces["pinned_marginal_cdf"]
     )
-    np.testing.assert_allclose(pinned["y"], stats.cauchy(scale=0.2).cdf(pinned["x"]), atol=1e-9)
+    np.testing.assert_allclose(pinned["y"], stats.cauchy(scale=0.2).cdf(pinned["x"]), atol=1e-8)
 
 
 def test_axes_hold_during_a_drag_and_under_a_lock():
@@ -113,8 +113,8 @@ def test_laws_exports_reproduce_the_plot():
         list(trace["x"]),
         list(trace["y"]),
     ]
-    assert max(float(row["error"]) for row in rows) <= 1e-10
-    np.testing.assert_allclose(names["supremum"].cdf(trace["x"]), trace["y"], atol=1e-10)
+    assert max(float(row["error"]) for row in rows) <= 1e-8
+    np.testing.assert_allclose(names["supremum"].cdf(trace["x"]), trace["y"], atol=1e-8)
 
 
 def test_the_joint_heatmap_has_a_row_for_each_barrier_and_its_script_repeats_it():

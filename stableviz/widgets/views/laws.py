@@ -30,7 +30,10 @@ class LawsView(View):
 
     name = "laws"
     title = "Laws"
-    look_for = "The supremum lies to the right of the process, yet far out their tails merge: one big jump makes both."
+    look_for = (
+        "The supremum lies to the right of the process, yet with upward jumps their tails merge: "
+        "one big jump makes both."
+    )
     formula = r"""
         The process $X$ has drift $\mu$, and jumps of size $x$ at the rate $c_\pm |x|^{-1-\alpha}\,dx$. Its
         supremum is $M_T = \sup_{t \le T} X_t$. With $E\,e^{i\xi X_T} = e^{-T\psi(\xi)}$ and $\phi^+_q$ the
@@ -74,21 +77,10 @@ class LawsView(View):
         at1, at2 = axis.position([state.a1, state.a2]).tolist()
         guides = [figures.guide(at1, MARGINAL), figures.guide(at2, SUPREMUM)]
         handles = [
-            Handle(
-                name,
-                at,
-                y,
-                f"Drag to move {plain}.",
-                f"<i>a</i><sub>{name[1]}</sub>",
-                colour,
-                "x",
-                "paper",
-                "paper",
-            )
-            for name, plain, at, y, colour in (
-                ("a1", "a₁", at1, 0.14, MARGINAL),
-                ("a2", "a₂", at2, 0.07, SUPREMUM),
-            )
+            _handle(
+                "1", at1, np.interp(state.a1, curves.marginal_cdf.x, curves.marginal_cdf.value), MARGINAL
+            ),
+            _handle("2", at2, np.interp(state.a2, curves.sup_cdf.x, curves.sup_cdf.value, left=0), SUPREMUM),
         ]
         cdf = figures.cdf_figure(axis, layers.cdf, guides)
         density = figures.density_figure(axis, layers.density, layers.heights, guides)
@@ -213,6 +205,12 @@ class _Layers:
             self.density.append(dots(middles, heights, colour, f"{key}_pdf"))
             self.tail.append(tail(SAMPLES - sample.searchsorted(far, "right"), colour, f"{key}_sf"))
         self.tail.append(tail(ends.searchsorted(-far, "right"), MARGINAL, "marginal_left_tail"))
+
+
+def _handle(index: str, position: float, height: float, colour: str) -> Handle:
+    """The knob of a1 or a2. It rides on its curve."""
+    label = f"<i>a</i><sub>{index}</sub>"
+    return Handle(f"a{index}", position, height, f"Drag to move a{index}.", label, colour, "x", "paper")
 
 
 def _pin_label(pin: Law, law: Law) -> str:

@@ -8,8 +8,8 @@ import numpy as np
 
 from stableviz.figures.axes import LevelAxis
 from stableviz.figures.curves import Curve
-from stableviz.figures.laws import TAIL_FLOOR, density_range
-from stableviz.figures.levels import centre_and_scale, level_grid, shared_axis
+from stableviz.figures.laws import density_range
+from stableviz.figures.levels import centre_and_scale, level_grid, shared_axis, survey_levels, tail_distances
 from stableviz.numerics.arrays import Reals
 from stableviz.process import StableProcess
 from stableviz.widgets.request import REST_TOL
@@ -17,7 +17,6 @@ from stableviz.widgets.state import Law
 
 SAMPLES = 5000
 _LEVELS = 120
-_TAIL_LEVELS = 50
 
 
 @dataclass(frozen=True)
@@ -40,12 +39,7 @@ class Axes:
 
 @lru_cache(maxsize=4)
 def axes_for(law: Law) -> Axes:
-    """The tail plot runs from inside the bulk to where the heavier tail's asymptote meets the floor."""
-    centre, scale = centre_and_scale(law.process, law.T)
-    near = scale * min(0.2, 3 ** (-1 / law.alpha))
-    far = (max(law.c_plus, law.c_minus) * law.T / law.alpha / TAIL_FLOOR / 10) ** (1 / law.alpha)
-    far = max(far, 30 * scale, 30 * abs(centre))
-    return Axes(shared_axis(law.process, law.T), np.geomspace(max(near, far * 1e-100), far, _TAIL_LEVELS))
+    return Axes(shared_axis(law.process, law.T), tail_distances(law.process, law.T))
 
 
 @lru_cache(maxsize=4)
@@ -83,15 +77,23 @@ def _curves(process: StableProcess, T: float, axes: Axes, tol: float) -> Curves:
     # A light tail, or the tail in front of a distant centre, falls off the plot within a few scales.
     cliff = abs(centre) + scale * np.array([-8, -5, -3, -2, -1, 1, 2, 3, 4, 5, 6, 7, 8, 10])
     far = np.union1d(axes.distances, cliff[(axes.distances[0] < cliff) & (cliff < axes.distances[-1])])
-    marginal, supremum = process.marginal(T, tol=tol), process.supremum(T, tol=tol)
-    left, sup_cdf = Curve.of(marginal, "cdf", -far), Curve.of(supremum, "cdf", np.append(0.0, barriers))
+    marginal = process.marginal(T, tol=tol)
+    below = Curve.of(marginal, "cdf", np.union1d(x, -far))
+
+    # Factors are most of the cost, and are shared by calls that reach equally far and are equally deep.
+    # A density is planned 100 times finer than its tolerance.
+    survey = survey_levels(process, T)
+    levels = np.unique([0.0, *barriers, *far, *(survey[[1, -1]] if tol == REST_TOL else ())])
+    above = Curve.of(process.supremum(T, tol=tol), "sf", levels)
+    density = Curve.of(process.supremum(T, tol=100 * tol), "pdf", levels[1:])
+    stays, left = above.at(np.append(0.0, barriers)), below.at(-far)
     return Curves(
-        marginal_cdf=Curve.of(marginal, "cdf", x),
+        marginal_cdf=below.at(x),
         marginal_pdf=Curve.of(marginal, "pdf", x),
         marginal_sf=Curve.of(marginal, "sf", far),
         marginal_left_tail=Curve(far, left.value, left.error),
-        sup_cdf=sup_cdf,
-        sup_pdf=Curve.of(supremum, "pdf", barriers),
-        sup_sf=Curve.of(supremum, "sf", far),
-        atom=float(sup_cdf.value[0]),
+        sup_cdf=Curve(stays.x, 1 - stays.value, stays.error),
+        sup_pdf=density.at(barriers),
+        sup_sf=above.at(far),
+        atom=1 - float(stays.value[0]),
     )

@@ -16,7 +16,10 @@ COLOURS = {"plus": SUPREMUM, "minus": INFIMUM}
 NAMES = {"plus": "<i>φ</i><sup>+</sup>", "minus": "<i>φ</i><sup>−</sup>"}
 RESIDUAL_FLOOR = 1e-17
 
+_WIDTHS = {"plus": 5, "minus": 2.5}  # both show where they coincide
+_FLAT = 0.005
 _CONTOUR_ROWS = 44
+_HOVER = "ξ = (%{x:.3g}, %{y:.3g})<br>|φ| = %{z:.3g}, arg φ = %{customdata:.2f}<extra></extra>"
 _MARGIN = {"l": 62, "r": 16, "t": 8, "b": 48}
 
 
@@ -41,20 +44,23 @@ class Decay:
         return (abs(self.atom) or self.curve.value[-1]) * (x / x[-1]) ** -self.exponent
 
 
-def plane_figure(which: str, xi: Complexes, values: Complexes, spacing: float) -> Spec:
-    """Hue for the argument, and level lines `spacing` apart for the modulus. `xi` holds the pixels' centres."""
+def plane_figure(which: str, xi: Complexes, values: Complexes) -> Spec:
+    """Hue for the argument, and level lines for the modulus. `xi` holds the pixels' centres."""
     half_pixel = (xi[0, 1].real - xi[0, 0].real) / 2
     right, top = xi[-1, -1].real + half_pixel, xi[-1, -1].imag + half_pixel
     stride = max(1, len(xi) // _CONTOUR_ROWS)
     rows = np.unique(np.r_[0 : len(xi) : stride, len(xi) - 1])
     half = xi.shape[1] // 2
     outward = np.unique(np.r_[0:half:stride, half - 1])
+    spread = float(np.ptp(np.quantile(np.abs(values), [0.02, 0.98])))
+    spacing = next((step for step in (0.1, 0.05, 0.02) if spread > 4 * step), 0.01)
+    flat = np.abs(values - 1).max() < _FLAT  # then level lines would trace nothing but noise
     traces = [phase_key()]
     # Each side of the imaginary axis has its own level lines, so that none is drawn along the cut.
     for side, columns in (("left", half - 1 - outward[::-1]), ("right", half + outward)):
         part = values[np.ix_(rows, columns)]
         levels = {"start": spacing, "end": 1.6, "size": spacing, "coloring": "none"}
-        labels = {"showlabels": side == "right", "labelfont": {"size": 11, "color": INK}}
+        labels = {"showlabels": side == "right" and not flat, "labelfont": {"size": 11, "color": INK}}
         traces.append(
             {
                 "type": "contour",
@@ -64,18 +70,26 @@ def plane_figure(which: str, xi: Complexes, values: Complexes, spacing: float) -
                 "z": np.abs(part),
                 "customdata": np.angle(part),
                 "contours": levels | labels,
-                "line": {"color": theme.faint(INK, 0.4), "width": 0.8},
-                "hovertemplate": "ξ = %{x:.3g} + %{y:.3g}i<br>|φ| = %{z:.3g}, arg φ = %{customdata:.2f}<extra></extra>",
+                "line": {"color": theme.faint(INK, 0.4), "width": 0 if flat else 0.8},
+                "hovertemplate": _HOVER,
             }
         )
     end = -top if which == "plus" else top
     cut = theme.line([0, 0], [0, end], "cut", INK, width=2.5, meta=f"{which}_cut", hoverinfo="name")
-    look = {"showgrid": False, "constrain": "domain", "tickangle": 0}
+    motion = "rises" if which == "plus" else "falls"
+    remark = {
+        "x": 0,
+        "y": -end / 2,
+        "text": f"{NAMES[which]} ≈ 1: on this scale the process never {motion}",
+        "showarrow": False,
+    }
+    look: Spec = {"showgrid": False, "constrain": "domain", "tickangle": 0}
     return theme.figure(
         [*traces, cut],
         images=[underlay(phase_pixels(values), (-right, right), (-top, top))],
         xaxis=theme.axis("Re <i>ξ</i>", range=[-right, right], nticks=6, **look),
         yaxis=theme.axis("Im <i>ξ</i>", range=[-top, top], nticks=5, scaleanchor="x", **look),
+        annotations=[remark] if flat else [],
         showlegend=False,
         margin=_MARGIN | {"l": 72, "r": 58},
     )
@@ -86,9 +100,16 @@ def decay_figure(decays: dict[str, Decay], floor: float) -> Spec:
     traces = []
     for which, decay in decays.items():
         x, colour = decay.curve.x, COLOURS[which]
-        more = {"meta": f"{which}_predicted", "showlegend": which == "minus", "hoverinfo": "skip"}
+        more: Spec = {"meta": f"{which}_predicted", "showlegend": which == "minus", "hoverinfo": "skip"}
         traces += [
-            theme.line(x, decay.curve.on_log_axis(), f"|{NAMES[which]}|", colour, width=3, meta=f"{which}_decay"),
+            theme.line(
+                x,
+                decay.curve.on_log_axis(),
+                f"|{NAMES[which]}|",
+                colour,
+                width=_WIDTHS[which],
+                meta=f"{which}_decay",
+            ),
             theme.line(x, decay.asymptote, "predicted", INK, "dash", 1.1, **more),
         ]
     low = math.log10(floor)

@@ -24,10 +24,10 @@ def path_axis(process: StableProcess, T: float, linear: bool) -> LevelAxis:
     heavy = any(piece.log for piece in axis.pieces)
     if heavy and not linear:
         return axis
-    tail = 0.175 if heavy else 0.07
+    tail = 0.175 if heavy else 0.1
     low = min(float(np.interp(tail, PROBABILITIES, marginal_quantiles(process, T))), 0.0)
     high = max(float(np.interp(1 - tail, PROBABILITIES, supremum_quantiles(process, T)[0])), 0.0)
-    margin = 0.14 * (high - low)
+    margin = 0.1 * (high - low)
     return LevelAxis((Piece(low - margin, high + margin),))
 
 
@@ -49,10 +49,10 @@ def paths_figure(
         *_group(paths, happened, axis, "happened", "event", JOINT),
     ]
     if suprema:
-        x, y = _joined([_corners(paths.times, row) for row in _height(axis, paths.supremum)])
-        look = {"meta": "running_supremum", "hoverinfo": "skip", "legendrank": 2}
-        traces.insert(0, theme.line(x, y, "running supremum", theme.faint(SUPREMUM, 0.6), width=1.1, **look))
-    traces.append(_passage_marks(crossings, a2) | {"legendrank": 3})
+        x, y = _joined([_records(paths.times, row, axis) for row in paths.supremum])
+        look: Spec = {"meta": "running_supremum", "hoverinfo": "skip", "legendrank": 2}
+        traces.insert(0, theme.line(x, y, "supremum", theme.faint(SUPREMUM, 0.55), width=1.2, **look))
+    traces.append(_passage_marks(crossings, a2) | {"showlegend": False})
 
     def rule(y: float, colour: str, dash: str) -> Spec:
         line = {"color": colour, "width": 1.6, "dash": dash}
@@ -75,19 +75,20 @@ def paths_figure(
         xaxis=_time_axis(horizon, ""),
         yaxis=theme.axis(range=[bottom, top], showgrid=False, **scale),
         shapes=shapes,
-        legend=theme.legend() | {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 13}},
-        margin=_MARGIN | {"b": 26},
+        legend=theme.legend()
+        | {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 13}},
+        margin=_MARGIN | {"t": 24, "b": 26},
     )
 
 
-def passage_figure(curve: Curve, crossings: Reals, horizon: float) -> Spec:
+def passage_figure(curve: Curve, crossings: Reals, horizon: float, top: float) -> Spec:
     """P[τ ≤ t], on the time axis of the paths, with their own passages marked along it."""
-    law = theme.line(curve.x, curve.on_linear_axis(), "P[τ ≤ t]", PASSAGE, meta="passage_cdf")
+    law = theme.line(curve.x, curve.on_linear_axis(top), "P[τ ≤ t]", PASSAGE, meta="passage_cdf")
     marks = _passage_marks(crossings, 0.0) | {"meta": None, "cliponaxis": False}
     return theme.figure(
         [law | {"fill": "tozeroy", "fillcolor": theme.faint(PASSAGE, 0.12)}, marks],
         xaxis=_time_axis(horizon, "time <i>t</i>"),
-        yaxis=theme.axis(range=[0, 1.03], tickvals=[0, 0.5, 1]),
+        yaxis=theme.axis(range=[0, 1.03 * top], tickvals=[0, top / 2, top]),
         showlegend=False,
         margin=_MARGIN | {"t": 8},
     )
@@ -107,7 +108,7 @@ def _height(axis: LevelAxis, level: Reals) -> Reals:
 
 def _passage_marks(times: Reals, height: float) -> Spec:
     times = times[np.isfinite(times)]
-    more = {"meta": "passages", "hovertemplate": "τ = %{x:.4g}<extra></extra>"}
+    more: Spec = {"meta": "passages", "hovertemplate": "τ = %{x:.4g}<extra></extra>"}
     marks = theme.dots(times, np.full(len(times), height), "first passage", PASSAGE, "diamond", 9, **more)
     marks["marker"]["line"] = {"color": theme.PAPER, "width": 1}
     return marks
@@ -115,9 +116,9 @@ def _passage_marks(times: Reals, height: float) -> Spec:
 
 def _group(paths: Paths, chosen: Flags, axis: LevelAxis, meta: str, name: str, colour: str) -> list[Spec]:
     """Lines that break at each jump, dotted risers across the breaks, and the end points."""
-    values, before = paths.values[chosen], (paths.values - paths.jumps)[chosen]
-    breaks = np.abs(axis.position(values) - axis.position(before)) > _VISIBLE_JUMP
-    after, before = _height(axis, values), _height(axis, before)
+    values, left_limits = paths.values[chosen], (paths.values - paths.jumps)[chosen]
+    breaks = np.abs(axis.position(values) - axis.position(left_limits)) > _VISIBLE_JUMP
+    after, before = _height(axis, values), _height(axis, left_limits)
     times, gaps = np.broadcast_to(paths.times, values.shape), np.full(values.shape, np.nan)
 
     # Each time has four slots: the left limit, a gap, the value, and a gap that ends the path.
@@ -130,19 +131,24 @@ def _group(paths: Paths, chosen: Flags, axis: LevelAxis, meta: str, name: str, c
     inside = np.select([places > 1, places < 0], axis.level([0.985, 0.015]), values[:, -1])
     ends = theme.dots(times[:, -1], _height(axis, inside), name, colour, size=8, customdata=values[:, -1])
     ends["marker"]["symbol"] = symbols
-    quiet = {"legendgroup": meta, "showlegend": False}
+    quiet: Spec = {"legendgroup": meta, "showlegend": False}
     return [
-        theme.line(x, y, name, colour, width=1.5, meta=meta, legendgroup=meta, legendrank=1, hoverinfo="skip"),
+        theme.line(
+            x, y, name, colour, width=1.5, meta=meta, legendgroup=meta, legendrank=1, hoverinfo="skip"
+        ),
         theme.line(*risers, name, colour, "2px,3px", 1, meta=f"{meta}_jumps", hoverinfo="skip", **quiet),
         ends | quiet | {"meta": f"{meta}_ends", "hovertemplate": "ends at %{customdata:.4g}<extra></extra>"},
     ]
 
 
-def _corners(times: Reals, record: Reals) -> tuple[Reals, Reals]:
-    """A running maximum as a staircase."""
+def _records(times: Reals, record: Reals, axis: LevelAxis) -> tuple[Reals, Reals]:
+    """A running maximum as a staircase. A tall riser is left out: the path's own jump is drawn there."""
     rises = np.flatnonzero(np.diff(record)) + 1
-    x = np.r_[times[0], np.repeat(times[rises], 2), times[-1]]
-    return x, np.repeat(np.r_[record[0], record[rises]], 2)
+    before, after = record[rises - 1], record[rises]
+    tall = axis.position(after) - axis.position(before) > _VISIBLE_JUMP
+    y = np.column_stack([before, np.where(tall, np.nan, before), after]).ravel()
+    x = np.r_[times[0], np.repeat(times[rises], 3), times[-1]]
+    return x, _height(axis, np.r_[record[0], y, record[-1]])
 
 
 def _joined(lines: Sequence[tuple[Reals, Reals]]) -> tuple[Reals, Reals]:

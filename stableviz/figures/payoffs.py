@@ -15,7 +15,7 @@ Window = tuple[float, float]
 _CELLS = 110
 _SHADES = [[0, theme.faint(PAYOFF, 0.0)], [1, theme.faint(PAYOFF, 0.85)]]
 _LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 13}}
-_MARGIN = {"l": 62, "r": 16, "t": 28, "b": 48}
+_MARGIN = {"l": 62, "r": 16, "t": 22, "b": 48}
 
 
 def guide(axis: str, level: float, colour: str) -> Spec:
@@ -48,6 +48,7 @@ def payoff_figure(
             "xpad": 6,
             "ypad": 0,
             "exponentformat": "power",
+            "nticks": 6,
             "tickfont": {"color": MUTED},
         },
         "hoverongaps": False,
@@ -59,7 +60,12 @@ def payoff_figure(
     cloud = cloud[(np.abs(cloud - low) < 2 * (high - low)).all(axis=1)]
     dots = theme.dots(cloud[:, 0], cloud[:, 1], "", theme.faint(SIMULATION, 0.45), size=3.5, hoverinfo="skip")
     corner = {"xref": "paper", "yref": "paper", "x": 0.99, "y": 0.01, "xanchor": "right", "yanchor": "bottom"}
-    note = {**corner, "text": "<i>x</i> > <i>m</i><br>cannot be", "showarrow": False, "font": {"color": MUTED, "size": 13}}
+    note = {
+        **corner,
+        "text": "<i>x</i> > <i>m</i><br>cannot be",
+        "showarrow": False,
+        "font": {"color": MUTED, "size": 13},
+    }
     return theme.figure(
         [heatmap, mask, dots | {"meta": "cloud"}],
         xaxis=theme.axis("end point <i>x</i>", range=list(across), showgrid=False, nticks=6, tickangle=0),
@@ -72,7 +78,12 @@ def payoff_figure(
 
 
 def start_figure(
-    curve: Curve, at_once: Reals, check: tuple[Reals, Band], now: tuple[float, float], across: Window, top: float
+    curve: Curve,
+    at_once: Reals,
+    check: tuple[Reals, Band],
+    now: tuple[float, float],
+    across: Window,
+    top: float,
 ) -> Spec:
     """The expectation against the start, beside the payoff that it becomes `at_once`, as T falls to 0."""
     traces = [
@@ -91,15 +102,20 @@ def horizon_figure(
     latest: float,
     top: float,
 ) -> Spec:
-    """The expectation against T. Each point is a Laplace inversion, so the `previous` curve fills the wait."""
+    """The expectation against T. Each point is a Laplace inversion, so the `previous` curve stands in."""
     computed = theme.line(curve.x, curve.on_linear_axis(top), "computed", PAYOFF, meta="by_horizon")
-    traces = [computed | {"mode": "markers" if previous else "lines+markers", "marker": {"size": 5, "color": PAYOFF}}]
+    traces = [
+        computed
+        | {"mode": "markers" if previous else "lines+markers", "marker": {"size": 5, "color": PAYOFF}}
+    ]
     if previous:
         faded = theme.faint(PAYOFF, 0.25)
         traces.append(theme.line(previous.x, previous.on_linear_axis(top), "before this drag", faded))
     if check:
         traces.append(band_dots(*check, "mc_by_horizon"))
-    return _expectation_figure(traces, now, "horizon <i>T</i>", (0, latest), top, curve)
+    spec = _expectation_figure(traces, now, "horizon <i>T</i>", (0, latest), top, curve)
+    spec["layout"] |= {"showlegend": False, "margin": _MARGIN | {"t": 8}}
+    return spec
 
 
 def _expectation_figure(
@@ -114,7 +130,6 @@ def _expectation_figure(
         xaxis=theme.axis(title, range=list(across), nticks=7, tickangle=0),
         yaxis=theme.axis(range=[-0.04 * top, 1.06 * top], nticks=5),
         legend=theme.legend() | _LEGEND,
-        showlegend=True,
         annotations=[infinite] if np.isinf(curve.value).any() else [],
         margin=_MARGIN,
     )

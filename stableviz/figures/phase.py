@@ -48,9 +48,16 @@ def phase_key() -> Spec:
         "outlinewidth": 0,
         "xpad": 6,
         "ypad": 0,
-        "tickvals": [-1, -0.5, 0, 0.5, 1],
+        "tickvals": [-0.99, -0.5, 0, 0.5, 0.99],
         "ticktext": ["−π", "−π/2", "0", "π/2", "π"],
         "tickfont": {"color": theme.MUTED},
     }
     marker = {"color": [0], "cmin": -1, "cmax": 1, "colorscale": scale, "colorbar": bar}
-    return {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "marker": marker, "showlegend": False}
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": [None],
+        "y": [None],
+        "marker": marker,
+        "showlegend": False,
+    }

@@ -45,9 +45,9 @@ def increments(exponent: Exponent, durations: Reals, rng: np.random.Generator) -
 
 
 def endpoint_and_supremum(
-    exponent: Exponent, T: float, shape: tuple[int, ...], rng: np.random.Generator, floor: float = 0.0
+    exponent: Exponent, T: float, shape: tuple[int, ...], rng: np.random.Generator
 ) -> tuple[Reals, Reals]:
-    """Samples of (X_T, sup), free of time-grid bias. Moves smaller than `floor` may be left out.
+    """Samples of (X_T, sup), free of time-grid bias.
 
     The faces of the concave majorant are independent increments over a uniform stick-breaking of [0, T]
     (Pitman and Uribe Bravo, 2012): all of them sum to X_T, and the rising ones to the supremum.
@@ -59,7 +59,7 @@ def endpoint_and_supremum(
     for rows in chunks(count, 8 * _STICKS_PER_ROUND):
         # A stream of its own, because the number of rounds depends on the process.
         stream = np.random.default_rng(rng.integers(2**63, size=2))
-        rises[rows], falls[rows] = _break_sticks(exponent, np.full(rises[rows].size, float(T)), stream, floor)
+        rises[rows], falls[rows] = _break_sticks(exponent, np.full(rises[rows].size, float(T)), stream)
     # Only an atom may give sup = 0 or sup = X_T; underflow and rounding must not.
     if not exponent.supremum_has_atom:
         rises = np.maximum(rises, _TINY)
@@ -80,9 +80,7 @@ def sample_paths(exponent: Exponent, T: float, size: int, steps: int, rng: np.ra
     return Paths(np.linspace(0, T, steps + 1), values, np.maximum.accumulate(values, axis=1), jumps)
 
 
-def _break_sticks(
-    exponent: Exponent, left: Reals, rng: np.random.Generator, floor: float
-) -> tuple[Reals, Reals]:
+def _break_sticks(exponent: Exponent, left: Reals, rng: np.random.Generator) -> tuple[Reals, Reals]:
     """The total rise and the total fall over sticks broken off `left` until the rest cannot matter."""
     rises, falls = np.zeros(left.size), np.zeros(left.size)
     active, rounds, mirrored = np.arange(left.size), 0, exponent.mirrored()
@@ -95,10 +93,10 @@ def _break_sticks(
         falls[active] += np.maximum(-faces, 0).sum(axis=1)
         left, rounds = remainders[:, -1], rounds + 1
         if rounds >= 2:  # by now the remainder is about 1e-14 of T, too short to hold a large jump
-            noticeable = np.maximum(_NEGLIGIBLE * rises[active], max(floor, _TINY))
+            noticeable = np.maximum(_NEGLIGIBLE * rises[active], _TINY)
             matters = _can_still_rise(exponent, left, noticeable)
             if mirrored.supremum_has_atom:
-                matters |= (falls[active] == 0) & _can_still_rise(mirrored, left, max(floor, _TINY))
+                matters |= (falls[active] == 0) & _can_still_rise(mirrored, left, _TINY)
             active, left = active[matters], left[matters]
     return rises, falls
 

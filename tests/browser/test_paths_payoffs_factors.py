@@ -10,7 +10,9 @@ def process_of(app):
 
 def test_paths_follow_the_barrier_and_hold_still_until_redrawn(voila):
     def ends():
-        return np.sort(np.concatenate([app.trace(f"{k}_ends", "customdata")[0] for k in ("happened", "missed")]))
+        return np.sort(
+            np.concatenate([app.trace(f"{k}_ends", "customdata")[0] for k in ("happened", "missed")])
+        )
 
     app = voila("?view=paths")
     before = ends()
@@ -29,8 +31,10 @@ def test_a_chosen_payoff_follows_its_dragged_start(voila):
     assert x1 < 0 < x2
     X, payoff = process_of(app), sv.payoffs.Lookback(app.value("a2"))
     starts, values = app.trace("by_start")
-    np.testing.assert_allclose(values, X.expect(payoff, 0.25, starts, np.maximum(x2, starts), tol=1e-8), atol=1e-6)
-    app.block("horizon").get_by_text("Monte Carlo").wait_for()  # it comes with the last frame
+    np.testing.assert_allclose(
+        values, X.expect(payoff, 0.25, starts, np.maximum(x2, starts), tol=1e-8), atol=1e-6
+    )
+    app.block("horizon").locator(".errorbar").first.wait_for(state="attached")  # the last frame's check
     times, values = app.trace("by_horizon")
     assert values[-1] == pytest.approx(X.expect(payoff, times[-1], x1, x2, tol=1e-8), abs=1e-6)
 

@@ -32,14 +32,16 @@ def test_the_interpolated_picture_is_the_factor(alpha, beta, mu, degrees):
     xi, planes = over_plane(process, q, radius_at(process, 10), 88)
     for which, values in planes.items():
         truth = process.wiener_hopf(q, tol=1e-6).evaluate(which, xi[1::3, ::5]).value
-        np.testing.assert_allclose(values[1::3, ::5], truth, rtol=5e-3)
+        np.testing.assert_allclose(values[1::3, ::5], truth, rtol=1e-3)
 
 
 @pytest.mark.parametrize("preset", ["table1", "table2", "table5", "cauchy", "subordinator"])
 def test_the_decay_meets_its_prediction_and_the_identity_holds(preset):
     traces = Visitor(FactorsView(preset=preset, angle=40)).traces
     for which in ("plus", "minus"):
-        np.testing.assert_allclose(traces[f"{which}_decay"]["y"][-8:], traces[f"{which}_predicted"]["y"][-8:], 0.01)
+        np.testing.assert_allclose(
+            traces[f"{which}_decay"]["y"][-8:], traces[f"{which}_predicted"]["y"][-8:], 0.01
+        )
     assert 1e-17 < traces["residual"]["y"].max() < 1e-12
 
 

@@ -27,7 +27,7 @@ def test_a_jump_is_a_vertical_break_and_nothing_else_is_steep():
     visitor = Visitor(PathsView(preset="cauchy", count=20))
     low, high = visitor.blocks["paths"]["spec"]["layout"]["yaxis"]["range"]
     line, risers = visitor.traces["missed"], visitor.traces["missed_jumps"]
-    assert np.nanmax(np.abs(np.diff(line["y"]))) < 0.02 * (high - low)
+    assert np.nanmax(np.abs(np.diff(line["y"].clip(low, high)))) < 0.02 * (high - low)
     np.testing.assert_array_equal(risers["x"][0::3], risers["x"][1::3])
     assert np.abs(risers["y"][0::3] - risers["y"][1::3]).max() > 0.3 * (high - low)
 

@@ -17,7 +17,8 @@ def test_each_payoff_agrees_with_its_monte_carlo_check_and_its_exports(payoff):
         assert np.isfinite(curve["y"]).all() and curve["y"].max() > 0
         expected = np.interp(dots["x"], curve["x"], curve["y"])
         np.testing.assert_allclose(dots["y"], expected, rtol=0.2, atol=0.08 * curve["y"].max())
-    np.testing.assert_allclose([result.value for result in names["by_horizon"]], traces["by_horizon"]["y"])
+    drawn = np.interp(names["horizons"], traces["by_horizon"]["x"], traces["by_horizon"]["y"])
+    np.testing.assert_allclose([result.value for result in names["by_horizon"]], drawn)
     exported = [float(row["value"]) for row in rows_of(visitor) if row["quantity"] == "by_start"]
     assert exported == list(traces["by_start"]["y"])
 
@@ -28,6 +29,16 @@ def test_a_cauchy_digital_against_its_closed_form():
     np.testing.assert_allclose(start["y"], stats.cauchy(start["x"], 0.2).sf(0.1), atol=1e-7)
     np.testing.assert_allclose(horizon["y"], np.arctan2(0.2 * horizon["x"], 0.15) / np.pi, atol=1e-7)
     np.testing.assert_array_equal(picture["z"][-1], picture["x"] > 0.1)
+
+
+def test_a_front_between_two_horizons_is_found():
+    """A subordinator with drift 1 is in (0.55, 0.6] only for T up to 0.6, and mostly after 0.55."""
+    law = {"alpha": 0.5, "beta": 1, "scale": 0.002, "mu": 1, "T": 1}
+    curve = Visitor(PayoffsView(**law, payoff="no_touch_digital", a1=0.55, a2=0.6)).traces["by_horizon"]
+    times = np.array([0.3, 0.52, 0.575, 0.62])
+    at_time = stats.levy(times, 0.002 * times**2)
+    truth = at_time.cdf(0.6) - at_time.cdf(0.55)
+    np.testing.assert_allclose(np.interp(times, curve["x"], curve["y"]), truth, atol=0.05)
 
 
 def test_an_infinite_expectation_is_explained_and_never_drawn():

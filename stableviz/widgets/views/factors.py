@@ -5,8 +5,6 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from stableviz.figures import factors as figures
 from stableviz.figures.factors import COLOURS, NAMES, Decay
 from stableviz.figures.text import number
@@ -20,7 +18,7 @@ from stableviz.widgets.view import View
 from stableviz.widgets.views import factors_curves as curves
 
 _ROWS, _DRAGGED_ROWS = 176, 88
-_PICTURE_REACH = 5  # the picture's top edge is where |ψ| is this many times |q|
+_PICTURE_REACH = 4  # the picture's top edge is where |ψ| is this many times |q|
 _SETTLED = 0.01  # a measured exponent this close to the predicted one needs no comment
 _SIGNS = {"plus": "+", "minus": "−"}
 _SUBJECTS = {"plus": "the supremum", "minus": "the infimum"}
@@ -31,17 +29,20 @@ class FactorsView(View):
 
     name = "factors"
     title = "Factors"
-    look_for = "Each factor is smooth in its own half-plane; the faster it decays, the sooner the process moves that way."
+    look_for = (
+        "Each factor is smooth on its own side of the real axis. One that levels off instead of decaying "
+        "reveals an atom at 0."
+    )
     formula = r"""
-        Stop the process at an exponential time of rate $q$, which takes the place of $T$. Its supremum $M$ and
-        its infimum $I$ have the characteristic functions $\phi^+_q(\xi) = E\,e^{i\xi M}$ and
+        Stop the process at an exponential time of rate $q$, which takes the place of $T$. Its supremum $M$
+        and its infimum $I$ have the characteristic functions $\phi^+_q(\xi) = E\,e^{i\xi M}$ and
         $\phi^-_q(\xi) = E\,e^{i\xi I}$, and
-        $$\phi^+_q(\xi)\,\phi^-_q(\xi) = \frac{q}{q + \psi(\xi)}, \qquad
-          \ln \phi^\pm_q(\xi) = \pm\frac{1}{2\pi i}\int \frac{\xi\,\ln(1 + \psi(\eta)/q)}{\eta\,(\xi - \eta)}\,d\eta ,$$
+        $$\phi^+_q(\xi)\,\phi^-_q(\xi) = \frac{q}{q + \psi(\xi)}, \qquad \ln \phi^\pm_q(\xi) =
+          \pm\frac{1}{2\pi i}\int \frac{\xi\,\ln(1 + \psi(\eta)/q)}{\eta\,(\xi - \eta)}\,d\eta ,$$
         over a contour below $\xi$ for $\phi^+_q$ and above it for $\phi^-_q$. The residual compares two such
-        integrals, taken over different lines. Far out, $|\phi^\pm_q(\xi)| \sim |\xi|^{-\alpha_\pm}$. Where jumps
-        outweigh the drift, $\alpha_\pm = \alpha/2 \mp \varphi_0/\pi$ with $\varphi_0 = \arg C_+$. For $\alpha < 1$ a
-        drift gives one factor the exponent 1, and the other tends to an atom $a^\pm$.
+        integrals, taken over different lines. Far out, $|\phi^\pm_q(\xi)|$ falls like $|\xi|^{-\alpha_\pm}$.
+        Where jumps outweigh the drift, $\alpha_\pm = \alpha/2 \mp \arg(C_+)/\pi$. For $\alpha < 1$ a drift
+        gives one factor the exponent 1, and the other tends to an atom $a^\pm$.
     """
     options = (
         Number(
@@ -73,7 +74,7 @@ class FactorsView(View):
         blocks: list[Block] = [
             Plot(
                 which,
-                figures.plane_figure(which, pixels, values, 0.1 if fit.alpha > 0.7 else 0.05),
+                figures.plane_figure(which, pixels, values),
                 title=f"{NAMES[which]}, of {_SUBJECTS[which]}: hue for argument, lines for modulus",
                 width=6,
                 height=0.52,
@@ -82,8 +83,14 @@ class FactorsView(View):
         ]
         identity = f"|{NAMES['plus']}{NAMES['minus']}(<i>q</i> + <i>ψ</i>)/<i>q</i> − 1|"
         blocks += [
-            Plot("decay", figures.decay_figure(decays, floor), title="Decay", width=6, height=0.38),
-            Plot("residual", figures.residual_figure(residual), title=f"Residual {identity}", width=6, height=0.38),
+            Plot("decay", figures.decay_figure(decays, floor), title="Decay", width=6, height=0.41),
+            Plot(
+                "residual",
+                figures.residual_figure(residual),
+                title=f"Residual {identity}",
+                width=6,
+                height=0.41,
+            ),
             Readouts("limits", [item for pair in decays.items() for item in _readouts(*pair)], width=7),
             Note("remark", _remark(request, decays), width=5),
         ]
@@ -98,7 +105,13 @@ class FactorsView(View):
         where = {"q_real": q.real, "q_imag": q.imag, "xi": xi}
         return stacked(
             [
-                {"quantity": name, **where, "real": item.value.real, "imag": item.value.imag, "error": item.error}
+                {
+                    "quantity": name,
+                    **where,
+                    "real": item.value.real,
+                    "imag": item.value.imag,
+                    "error": item.error,
+                }
                 for name, item in results.items()
             ]
         )
@@ -140,7 +153,7 @@ def _readouts(which: str, decay: Decay) -> list[Readout]:
             f"atom <i>a</i><sup>{sign}</sup>",
             number(atom.real, 3 if atom.imag else 4) + imaginary,
             colour=colour,
-            tooltip=f"The factor's limit at infinity: for real q, the probability that {_SUBJECTS[which]} is 0.",
+            tooltip=f"The limit at infinity: for real q, the probability that {_SUBJECTS[which]} is 0.",
         ),
     ]
 

@@ -4,6 +4,7 @@ import math
 from functools import lru_cache
 
 import numpy as np
+from scipy.interpolate import make_interp_spline
 from scipy.ndimage import map_coordinates
 
 from stableviz.figures.curves import Curve
@@ -14,9 +15,10 @@ from stableviz.widgets.fields import rounded
 
 TOL = 1e-12
 POINTS = 80
-_ASPECT = 1.8
+_ASPECT = 1.6
 _PICTURE_TOL = 1e-4
 _RADII, _ANGLES = 36, 25
+_FINE_ANGLES = np.linspace(-0.1, 1.1, 121) * math.pi  # past both ends, where a fast spline is poor
 
 
 def radius_at(process: StableProcess, size: float) -> float:
@@ -30,8 +32,9 @@ def radius_at(process: StableProcess, size: float) -> float:
 
 def frequencies(process: StableProcess, rate: float) -> Reals:
     """From where both factors are still near 1, to far into their decay."""
-    low = radius_at(process, rate / 30)
-    return np.geomspace(low, radius_at(process, rate) * 10 ** min(9 / min(process.alpha, 1), 30), POINTS)
+    knee = radius_at(process, rate)
+    high = np.clip(radius_at(process, rate * 1e9), knee * 1e8, knee * 1e40)
+    return np.geomspace(radius_at(process, rate / 30), high, POINTS)
 
 
 @lru_cache(maxsize=4)
@@ -49,7 +52,9 @@ def along_axis(process: StableProcess, q: complex, low: float, high: float) -> t
 
 
 @lru_cache(maxsize=2)
-def over_plane(process: StableProcess, q: complex, radius: float, rows: int) -> tuple[Complexes, dict[str, Complexes]]:
+def over_plane(
+    process: StableProcess, q: complex, radius: float, rows: int
+) -> tuple[Complexes, dict[str, Complexes]]:
     """The centres of pixels up to |Im ξ| = `radius`, and both factors there, for Re q > 0.
 
     In its own half-plane 1/φ is smooth, so it is interpolated from a coarse polar grid. The other half,
@@ -59,15 +64,17 @@ def over_plane(process: StableProcess, q: complex, radius: float, rows: int) -> 
     upper = pixel * (np.arange(-half, half) + 0.5 + 1j * (np.arange(rows // 2)[:, None] + 0.5))
     z = np.log(upper)
     first, last = z.real.min() - 0.5, z.real.max() + 0.5
-    # Three more angles at each end, by reflection, keep the edge of the spline away from the real axis.
-    angles = math.pi * np.arange(_ANGLES) / (_ANGLES - 1)
+    angles = np.linspace(0, math.pi, _ANGLES)
     nodes = np.exp(np.linspace(first, last, _RADII)[:, None] + 1j * angles)
-    places = [(z.real - first) / (last - first) * (_RADII - 1), z.imag / math.pi * (_ANGLES - 1) + 3]
+    places = [
+        (z.real - first) / (last - first) * (_RADII - 1),
+        np.interp(z.imag, _FINE_ANGLES, range(len(_FINE_ANGLES))),
+    ]
     factors = process.wiener_hopf(q, tol=_PICTURE_TOL)
 
     def reciprocal(which: str, at: Complexes) -> Complexes:
-        coarse = np.pad(1 / factors.evaluate(which, at).value, ((0, 0), (3, 3)), "reflect", reflect_type="odd")
-        return map_coordinates(coarse, places, order=3, mode="nearest")
+        spline = make_interp_spline(angles, 1 / factors.evaluate(which, at).value, k=5, axis=1)
+        return map_coordinates(spline(_FINE_ANGLES), places, order=3, mode="nearest")
 
     above, below = reciprocal("plus", nodes), reciprocal("minus", nodes.conj())[::-1]
     lower = upper.conj()[::-1]

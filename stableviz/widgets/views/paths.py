@@ -20,11 +20,12 @@ from stableviz.widgets.parameters import LOCK
 from stableviz.widgets.request import Event, Request
 from stableviz.widgets.state import Law, State
 from stableviz.widgets.view import View
+from stableviz.widgets.views.gaps import gap_notes
 from stableviz.widgets.views.sampled import REDRAW, SAMPLES, SEED, next_seed, pairs
 
 _STEPS = 400
 _TIMES = 64
-_PASSAGE_TOL, _DRAGGED_PASSAGE_TOL = 1e-6, 1e-3
+_PASSAGE_TOL, _DRAGGED_PASSAGE_TOL = 1e-6, 1e-4
 _TRIALS = np.unique(np.geomspace(30, SAMPLES, 150).round().astype(int))
 _EVENT = "<i>X<sub>T</sub></i> ≤ <i>a</i><sub>1</sub> and <i>M<sub>T</sub></i> {} <i>a</i><sub>2</sub>"
 
@@ -34,7 +35,10 @@ class PathsView(View):
 
     name = "paths"
     title = "Paths"
-    look_for = "Lower α and the same random numbers turn from jitter into a few leaps that clear the barrier at once."
+    look_for = (
+        "Lower α, and the same random numbers turn from jitter into a few leaps that clear the barrier "
+        "at once."
+    )
     formula = r"""
         The supremum passes $a_2$ by the time $t$ exactly when the first passage
         $\tau = \inf\{t : X_t > a_2\}$ has come:
@@ -49,7 +53,7 @@ class PathsView(View):
         Choice(
             "event",
             "Barrier",
-            "The event that colours a path: it ends at or below a₁ without ever passing a₂, or after passing it.",
+            "A path is green if it ends at or below a₁ without ever passing a₂, or else after passing it.",
             {"cdf": "not crossed", "crossed": "crossed"},
         ),
         Number("count", "Paths", "How many paths to draw.", 8, 1, 40, integer=True),
@@ -76,14 +80,26 @@ class PathsView(View):
 
         at1, at2 = axis.position([state.a1, state.a2]).tolist()
         handles = [
-            Handle(name, x, y, f"Drag to move {plain}.", f"<i>a</i><sub>{name[1]}</sub>", colour, "y", "paper", "paper")
+            Handle(
+                name,
+                x,
+                y,
+                f"Drag to move {plain}.",
+                f"<i>a</i><sub>{name[1]}</sub>",
+                colour,
+                "y",
+                "paper",
+                "paper",
+            )
             for name, plain, x, y, colour in (
                 ("a1", "a₁", 1.0, at1, theme.MARGINAL),
                 ("a2", "a₂", 0.035, at2, theme.SUPREMUM),
             )
         ]
         readouts = [
-            Readout("computed", *estimate(value, error), theme.JOINT, "The event's probability, and its error."),
+            Readout(
+                "computed", *estimate(value, error), theme.JOINT, "The event's probability, and its error."
+            ),
             Readout(
                 f"Monte Carlo, {SAMPLES:,} samples",
                 f"{band.mean[-1]:.4f}",
@@ -99,12 +115,16 @@ class PathsView(View):
             ),
         ]
         described = _EVENT.format("≤" if event == "cdf" else ">")
+        reached = _passage(fit.law, fit.a2, False).value[-1]
+        top = next((height for height in (0.1, 0.2, 0.5) if height > 1.25 * reached), 1.0)
         crossings = figures.passage_times(paths, state.a2)
         return Frame(
             [
                 Plot(
                     "paths",
-                    figures.paths_figure(paths, happened, axis, fit.T, (state.a1, state.a2), options["suprema"]),
+                    figures.paths_figure(
+                        paths, happened, axis, fit.T, (state.a1, state.a2), options["suprema"]
+                    ),
                     title=f"{described} on {happened.sum()} of {len(happened)} paths",
                     width=8,
                     height=0.68,
@@ -112,19 +132,22 @@ class PathsView(View):
                 ),
                 Plot(
                     "convergence",
-                    convergence_figure(_TRIALS, band, float(drawable(value, error)), float(np.nan_to_num(centre))),
+                    convergence_figure(
+                        _TRIALS, band, float(drawable(value, error)), float(np.nan_to_num(centre))
+                    ),
                     title="The probability of that event",
                     width=4,
                     height=0.68,
                 ),
                 Plot(
                     "passage",
-                    figures.passage_figure(passage, crossings, fit.T),
-                    title="First passage over <i>a</i><sub>2</sub>: P[<i>τ</i> ≤ <i>t</i>]",
+                    figures.passage_figure(passage, crossings, fit.T, top),
+                    title="First passage ◆ over <i>a</i><sub>2</sub>: P[<i>τ</i> ≤ <i>t</i>]",
                     width=8,
                     height=0.32,
                 ),
                 Readouts("estimates", readouts, width=4),
+                *gap_notes(passage.on_linear_axis(top), drawable(value, error)),
             ]
         )
 
@@ -161,7 +184,9 @@ class PathsView(View):
     @classmethod
     def script(cls, request: Request) -> str:
         event, seed = request.options["event"], request.options["seed"]
-        passage = "X.first_passage(a2, tol={}).cdf(t)" if request.state.a2 >= 0 else "np.ones_like(t)  # τ = 0"
+        passage = (
+            "X.first_passage(a2, tol={}).cdf(t)" if request.state.a2 >= 0 else "np.ones_like(t)  # τ = 0"
+        )
         return f"""
 paths = X.sample_paths(T, size={request.options["count"]}, steps={_STEPS}, random_state={seed})
 # It has .times, and a row for each path in .values, .supremum and .jumps.

@@ -22,6 +22,7 @@ from stableviz.widgets.parameters import LOCK
 from stableviz.widgets.request import Event, Request
 from stableviz.widgets.view import View
 from stableviz.widgets.views import payoffs_curves as curves
+from stableviz.widgets.views.gaps import gap_notes
 from stableviz.widgets.views.payoffs_catalogue import CATALOGUE
 from stableviz.widgets.views.payoffs_curves import Contract
 from stableviz.widgets.views.sampled import REDRAW, SAMPLES, SEED, next_seed, pairs
@@ -41,43 +42,39 @@ class PayoffsView(View):
 
     name = "payoffs"
     title = "Payoffs"
-    look_for = "The expectation averages the colour under the cloud of outcomes: drag the start, and the cloud follows."
+    look_for = (
+        "The expectation averages the colour under the cloud of outcomes: drag the start, and the cloud "
+        "follows."
+    )
     formula = r"""
-        A process starts at $x_1$, and its maximum so far is $x_2 \ge x_1$. A payoff $f(x, m)$ of the end point
-        and the final maximum has the expectation
+        A process starts at $x_1$, and its maximum so far is $x_2 \ge x_1$. A payoff $f(x, m)$ of the end
+        point and the final maximum has the expectation
         $$V(T, x_1, x_2) = E\,f\left(x_1 + X_T,\ \max(x_2,\ x_1 + M_T)\right) .$$
-        At an exponential time of rate $q$ the supremum $M$ and the drawdown $D = M - X$ are independent, so
+        At an exponential time of rate $q$ the supremum $M$ and the drawdown $D = M - X$ are independent:
         $$\int_0^\infty q\,e^{-qT}\,V\,dT = E\,f\left(x_1 + M - D,\ \max(x_2,\ x_1 + M)\right) .$$
-        Both tails are sums of exponentials, against which each payoff here integrates in closed form. A payoff
+        Both tails are sums of exponentials, against which each payoff here integrates in closed form. One
         that grows with the size of a jump has infinite variance, and for $\alpha \le 1$ an infinite mean.
     """
     options = (
         Choice(
             "payoff",
             "Payoff",
-            "A function of the end point x and the maximum m. Its strike and barrier are the levels a₁ and a₂.",
+            "A function of the end point x and the maximum m. Its strike and barrier are a₁ and a₂.",
             {name: entry.label for name, entry in CATALOGUE.items()},
         ),
-        REDRAW,
-        LOCK,
-        SEED,
         Number(
             "x1",
-            "<i>x</i><sub>1</sub>",
+            "Start <i>x</i><sub>1</sub>",
             "Where the process starts.",
             *(0.0, -1, 1),
             limits=_ANY_LEVEL,
-            caption="start",
-            group="terms",
         ),
         Number(
             "x2",
-            "<i>x</i><sub>2</sub>",
+            "Record <i>x</i><sub>2</sub>",
             "The maximum reached before time 0. If it is below x₁, then x₁ takes its place.",
             *(0.0, -1, 1),
             limits=_ANY_LEVEL,
-            caption="maximum so far",
-            group="terms",
         ),
         Number(
             "leverage",
@@ -101,6 +98,9 @@ class PayoffsView(View):
             group="terms",
             when=_is_exchange,
         ),
+        REDRAW,
+        LOCK,
+        SEED,
     )
 
     @classmethod
@@ -112,7 +112,7 @@ class PayoffsView(View):
         if len(scene.by_horizon.x) < len(curves.HORIZONS):
             yield scene.frame(0.0)
         for count, done in enumerate(curves.fill_horizons(scene.contract, request.fit.T), 1):
-            if count % _POINTS_PER_FRAME == 0 and done < 1:
+            if count % _POINTS_PER_FRAME == 0:
                 yield scene.frame(done)
         yield scene.frame(None)
 
@@ -122,7 +122,8 @@ class PayoffsView(View):
             return next_seed(request)
         across, up = (LevelAxis((Piece(*window),)) for window in _Scene(request).windows)
         x1, x2 = (
-            axis.tidy(float(np.clip(axis.position(at), 0, 1))) for axis, at in ((across, event.x), (up, event.y))
+            axis.tidy(float(np.clip(axis.position(at), 0, 1)))
+            for axis, at in ((across, event.x), (up, event.y))
         )
         return {"x1": x1, "x2": max(x1, x2)}
 
@@ -133,9 +134,17 @@ class PayoffsView(View):
         for _ in curves.fill_horizons(contract, unit):
             pass
 
-        def rows(quantity: str, T: object, x1: Reals | float, value: Reals, error: Reals) -> dict[str, object]:
+        def rows(
+            quantity: str, T: object, x1: Reals | float, value: Reals, error: Reals
+        ) -> dict[str, object]:
             where = {"T": T, "x1": x1, "x2": np.maximum(contract.x2, x1)}
-            return {"payoff": repr(contract.payoff), "quantity": quantity, **where, "value": value, "error": error}
+            return {
+                "payoff": repr(contract.payoff),
+                "quantity": quantity,
+                **where,
+                "value": value,
+                "error": error,
+            }
 
         def simulated(band: Band) -> tuple[Reals, Reals]:
             return band.mean, (band.high - band.low) / 2
@@ -189,8 +198,8 @@ class _Scene:
 
     @cached_property
     def by_start(self) -> Curve:
-        state, tol = self.request.state, curves.DRAGGED_TOL if self.request.dragging else curves.TOL
-        return curves.by_start(self.contract, self.windows[0], (state.a1, state.a2), tol)
+        tol = curves.DRAGGED_TOL if self.request.dragging else curves.TOL
+        return curves.by_start(self.contract, self.windows[0], tol)
 
     @property
     def by_horizon(self) -> Curve:
@@ -198,7 +207,7 @@ class _Scene:
 
     @cached_property
     def now(self) -> Curve:
-        return self.by_start[self.by_start.x == self.contract.x1]
+        return self.by_start.at(np.array([self.contract.x1]))
 
     @cached_property
     def check(self) -> tuple[Reals, Band]:
@@ -210,7 +219,7 @@ class _Scene:
     def tops(self) -> tuple[float, float]:
         """The heights of the two expectation plots, from the contract that the axes are fitted to."""
         fit, fitted = self.request.fit, self.fitted
-        start = curves.by_start(fitted, self.windows[0], (fit.a1, fit.a2), curves.TOL)
+        start = curves.by_start(fitted, self.windows[0], curves.TOL)
         at_once = fitted.payoff(start.x, np.maximum(fitted.x2, start.x))
         expected, later = _largest(start.value), _largest(curves.by_horizon(fitted, fit.T).value)
         # The payoff itself may leave the plot, but must not flatten its expectation.
@@ -230,30 +239,39 @@ class _Scene:
         horizon = figures.horizon_figure(
             self.by_horizon, previous, check, (contract.law.T, value), 2 * unit, later_top
         )
+        height = 0.82 if _is_exchange(request) else 0.92
         blocks: list[Block] = [
-            Controls("terms"),
-            self.picture,
-            Plot("start", start, title="Its expectation against the start", width=6, height=0.4),
-            Plot("horizon", horizon, title="Its expectation against the horizon", width=6, height=0.4),
+            *[Controls("terms")] * _is_exchange(request),
+            self.picture(height),
+            Plot("start", start, title="Its expectation against the start", width=6, height=0.53 * height),
+            Plot(
+                "horizon", horizon, title="Its expectation against the horizon", width=6, height=0.47 * height
+            ),
             *self.verdict,
+            *gap_notes(
+                _finite(self.by_start).on_linear_axis(top), _finite(self.by_horizon).on_linear_axis(later_top)
+            ),
         ]
-        ranges = {name: {"stops": LevelAxis((Piece(*span),)).stops()} for name, span in (("x1", across), ("x2", up))}
+        ranges = {
+            name: {"stops": LevelAxis((Piece(*span),)).stops()} for name, span in (("x1", across), ("x2", up))
+        }
         return Frame(blocks, progress, ranges=ranges)
 
-    @cached_property
-    def picture(self) -> Plot:
+    def picture(self, height: float) -> Plot:
         contract, state = self.contract, self.request.state
         cloud = np.column_stack(contract.outcomes(pairs(contract.law, self.seed)[:_CLOUD], contract.x1))
         lines = {"a1": ("x", state.a1, theme.MARGINAL), "a2": ("y", state.a2, theme.SUPREMUM)}
         guides = [figures.guide(*lines[level]) for level in contract.entry.levels]
-        handle = Handle("start", contract.x1, contract.x2, "Drag to move the start (x₁, x₂).", colour=theme.INK)
+        handle = Handle(
+            "start", contract.x1, contract.x2, "Drag to move the start (x₁, x₂).", colour=theme.INK
+        )
         return Plot(
             "payoff",
             figures.payoff_figure(contract.payoff, *self.windows, cloud, guides),
             title=f"The payoff, {contract.entry.formula}, and {_CLOUD} outcomes",
             width=6,
             rows=2,
-            height=0.8,
+            height=height,
             handles=[handle],
             clickable=True,
         )
@@ -261,18 +279,29 @@ class _Scene:
     @cached_property
     def verdict(self) -> list[Block]:
         """The value at the start beside its Monte Carlo estimate, and what limits that check."""
-        value, error, jumps = float(self.now.value[0]), float(self.now.error[0]), self.contract.unbounded_jumps
-        mean, low, high = (float(x[0]) for x in self.contract.simulated(np.array([self.contract.x1]), self.seed))
+        value, error, jumps = (
+            float(self.now.value[0]),
+            float(self.now.error[0]),
+            self.contract.unbounded_jumps,
+        )
+        mean, low, high = (
+            float(x[0]) for x in self.contract.simulated(np.array([self.contract.x1]), self.seed)
+        )
         if math.isinf(value):
             remark = f"With α ≤ 1 the {jumps} jumps have no mean, so a sample average grows without limit."
         elif math.isfinite(low):
             remark = ""
         elif jumps and mean:
-            remark = f"Large {jumps} jumps make the variance infinite: the sample mean has no band, and is usually low."
+            remark = f"Large {jumps} jumps make the variance infinite: the sample mean has no band."
         else:
             remark = "Too few samples are paid to give a confidence band." if value else ""
         readouts = [
-            Readout("expectation", *_estimate(value, error), theme.PAYOFF, "From the start (x₁, x₂), with its error."),
+            Readout(
+                "expectation",
+                *_estimate(value, error),
+                theme.PAYOFF,
+                "From the start (x₁, x₂), with its error.",
+            ),
             Readout(
                 f"Monte Carlo, {SAMPLES:,} samples",
                 number(mean, 3),
@@ -281,7 +310,14 @@ class _Scene:
                 "The mean over samples drawn with no time grid, and its 95% confidence band.",
             ),
         ]
-        return [Readouts("estimates", readouts, width=6), Note("remark", remark, width=6)]
+        return [
+            Readouts("estimates", readouts, width=6),
+            Note("remark", remark, "warning" if math.isinf(value) else "plain", width=6),
+        ]
+
+
+def _finite(curve: Curve) -> Curve:
+    return curve.at(curve.x[~np.isinf(curve.value)])
 
 
 def _largest(values: Reals) -> float:
@@ -297,4 +333,6 @@ def _estimate(value: float, error: float) -> tuple[str, str]:
     if error == 0:
         return number(value, 7), "exact"
     digits = min(7, int(math.log10(abs(value) / error))) if abs(value) > error else 0
-    return number(value, max(digits, 1)) if abs(value) > error else "0", f"± {error:.0e}".replace("e-0", "e-").replace("-", "−")
+    return number(value, max(digits, 1)) if abs(value) > error else "0", f"± {error:.0e}".replace(
+        "e-0", "e-"
+    ).replace("-", "−")

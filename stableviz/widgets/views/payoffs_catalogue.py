@@ -31,7 +31,11 @@ class Entry:
 
 CATALOGUE = {
     "no_touch_call": Entry(
-        "No-touch call", f"{_CALL} if {_UNTOUCHED}", lambda t: NoTouch(t.a2, Call(t.a1)), ("a1", "a2"), "bounded"
+        "No-touch call",
+        f"{_CALL} if {_UNTOUCHED}",
+        lambda t: NoTouch(t.a2, Call(t.a1)),
+        ("a1", "a2"),
+        "bounded",
     ),
     "no_touch_put": Entry(
         "No-touch put", f"{_PUT} if {_UNTOUCHED}", lambda t: NoTouch(t.a2, Put(t.a1)), ("a1", "a2"), "down"

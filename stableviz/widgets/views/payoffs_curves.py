@@ -20,7 +20,12 @@ from stableviz.widgets.views.sampled import SAMPLES, pairs
 TOL, DRAGGED_TOL = 1e-7, 1e-4
 STARTS = 60
 HORIZONS = np.arange(15) ** 2 / 100  # in units of T; dense near 0, where an expectation moves like T^(1/α)
+_MOST_HORIZONS = 32
+_BEND = 0.05  # a corner this far off its chord, as a share of the height, gets another point
+_NARROWEST = 0.008
 CHECKED_HORIZONS = np.array([0.16, 0.49, 1.0, 1.69])
+
+Points = dict[float, tuple[float, float]]  # a value and its error for each T
 
 
 @dataclass(frozen=True)
@@ -32,16 +37,18 @@ class Contract:
     payoff: Payoff
     x1: float
     x2: float
+    levels: tuple[float, ...]  # those at which the payoff bends or jumps
 
     @classmethod
     def of(cls, state: State, options: Mapping[str, Any]) -> "Contract":
         entry, x1 = CATALOGUE[options["payoff"]], options["x1"]
         payoff = entry.build(Terms(state.a1, state.a2, options["leverage"], options["damping"]))
-        return cls(state.law, entry, payoff, x1, max(options["x2"], x1))
+        levels = tuple(getattr(state, name) for name in entry.levels)
+        return cls(state.law, entry, payoff, x1, max(options["x2"], x1), levels)
 
     @property
     def unbounded_jumps(self) -> str:
-        """ "upward" or "downward" if such jumps give the payoff a heavy tail, and otherwise ""."""
+        """The direction of the jumps that give the payoff a heavy tail, if any do."""
         growth, damped = self.entry.growth, isinstance(self.payoff, Exchange) and self.payoff.damping > 0
         if growth == "up" and self.law.c_plus and not damped:
             return "upward"
@@ -60,7 +67,7 @@ class Contract:
 
 
 def windows(state: State, contract: Contract) -> tuple[Window, Window]:
-    """The ranges of x and of m: the levels and the start, with room for a typical move if that is in scale."""
+    """The ranges of x and of m: the levels and the start, with room for a typical move."""
     centre, scale = centre_and_scale(state.process, state.T)
     low, high = min(0, state.a1, state.a2), max(0, state.a1, state.a2)
     span = high - low or scale + abs(centre)
@@ -70,37 +77,63 @@ def windows(state: State, contract: Contract) -> tuple[Window, Window]:
 
 
 @lru_cache(maxsize=6)
-def by_start(contract: Contract, across: Window, levels: tuple[float, float], tol: float) -> Curve:
-    """Over the window and at the start itself, with both sides of each level, where the curve can jump."""
-    width = across[1] - across[0]
-    offsets = width * np.array([-1e-2, -3e-3, -1e-3, -1e-4, 1e-4])
-    near = np.add.outer([*levels, contract.x2], offsets).ravel()
+def by_start(contract: Contract, across: Window, tol: float) -> Curve:
+    """Over the window and at the start itself, with more points where the curve can jump.
+
+    That is at each level, and where the drift carries the start to a level at the time T.
+    """
+    law, offsets = contract.law, (across[1] - across[0]) * np.array([-1e-2, -3e-3, -2e-4, 2e-4, 3e-3, 1e-2])
+    fronts = np.subtract(contract.levels, law.mu * law.T) if law.alpha < 1 else []
+    near = np.add.outer([*contract.levels, *fronts], offsets).ravel()
     near = near[(across[0] < near) & (near < across[1])]
     x1 = np.unique([*np.linspace(*across, STARTS), *near, contract.x1])
-    law = contract.law
     result = law.process.evaluate(contract.payoff, law.T, x1, np.maximum(contract.x2, x1), tol=tol)
     return Curve(x1, result.value, result.error)
 
 
 @lru_cache(maxsize=4)
-def horizon_points(contract: Contract, unit: float) -> dict[float, tuple[float, float]]:
-    """The values and errors found so far at HORIZONS times `unit`. `fill_horizons` adds to it."""
+def _horizon_points(contract: Contract, unit: float) -> Points:
+    """The values and errors found so far up to twice the time `unit`. `fill_horizons` adds to it."""
     return {}
 
 
-def fill_horizons(contract: Contract, unit: float) -> Iterator[float]:
-    """Computes the missing points, and yields the fraction done after each."""
-    points = horizon_points(contract, unit)
-    for T in (HORIZONS * unit).tolist():
+def _next_horizon(contract: Contract, unit: float, points: Points) -> float | None:
+    """The fixed times and those of the fronts come first; then the curve's sharpest corners are split."""
+    law = contract.law
+    fronts = [(level - contract.x1) / law.mu for level in contract.levels] if law.alpha < 1 and law.mu else []
+    around = [T + side * _NARROWEST * unit for T in fronts for side in (-1, 1)]
+    for T in [*(HORIZONS * unit).tolist(), *(T for T in around if 0 < T < 2 * unit)]:
         if T not in points:
-            result = contract.law.process.evaluate(contract.payoff, T, contract.x1, contract.x2, tol=TOL)
-            points[T] = float(result.value), float(result.error)
-            yield len(points) / len(HORIZONS)
+            return T
+    curve = _as_curve(points)
+    if len(points) >= _MOST_HORIZONS or not np.isfinite(curve.value).all():
+        return None
+    widths, rises = np.diff(curve.x), np.diff(curve.value)
+    bends = np.abs(rises[:-1] * widths[1:] - rises[1:] * widths[:-1]) / (widths[:-1] + widths[1:])
+    wider = np.arange(len(bends)) + (widths[1:] > widths[:-1])
+    bends[widths[wider] < 2 * _NARROWEST * unit] = 0
+    if bends.max() <= _BEND * curve.value.max() + curve.error.max():
+        return None
+    split = wider[bends.argmax()]
+    return float(curve.x[split] + widths[split] / 2)
+
+
+def fill_horizons(contract: Contract, unit: float) -> Iterator[float]:
+    """Computes the missing points, and yields about the fraction done after each."""
+    points = _horizon_points(contract, unit)
+    while (T := _next_horizon(contract, unit, points)) is not None:
+        result = contract.law.process.evaluate(contract.payoff, T, contract.x1, contract.x2, tol=TOL)
+        points[T] = float(result.value), float(result.error)
+        yield len(points) / max(len(HORIZONS) + 2, len(points) + 2)
 
 
 def by_horizon(contract: Contract, unit: float) -> Curve:
     """The points found so far."""
-    rows = [(T, *point) for T, point in sorted(horizon_points(contract, unit).copy().items())]
+    return _as_curve(_horizon_points(contract, unit))
+
+
+def _as_curve(points: Points) -> Curve:
+    rows = [(T, *point) for T, point in sorted(points.copy().items())]
     return Curve(*np.reshape(rows, (-1, 3)).T)
 
 

@@ -12,8 +12,8 @@ import numpy as np
 from stableviz.laws.horizon import Horizon
 from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.arrays import Reals
-from stableviz.numerics.engine import Term
 from stableviz.numerics.profiles import Profile
+from stableviz.numerics.terms import Kernel, Term, rate
 
 
 def exchange(horizon: Horizon, leverage: float, damping: float, x1: Reals, x2: Reals) -> Estimate:
@@ -40,13 +40,14 @@ def exchange(horizon: Horizon, leverage: float, damping: float, x1: Reals, x2: R
     if decay:
         upper, lower = Profile(passing), Profile(horizon.off_zero(cushion, size))
         terms += [
-            Term(upper, kernel=lambda p: slope * p / (p + decay) / (p + decay), extent=1 / decay),
-            Term(upper, lower, lambda p, r: -slope * p / (p + decay) / (p + decay + slope * r)),
+            Term(upper, kernel=Kernel(lambda p: slope * p / (p + decay) / (p + decay)), extent=1 / decay),
+            Term(upper, lower, Kernel(lambda p: -slope * p / (p + decay), slope=slope, shift=decay)),
         ]
         if cushion.any():
+            damped = Kernel(lambda p: decay / (p + decay))
             terms += [
-                Term(upper, kernel=lambda p: -decay / (p + decay), coefficient=cushion),
-                Term(upper, Profile(origin, cushion), lambda p, r: decay / (p + decay)),
+                Term(upper, kernel=damped, coefficient=-cushion),
+                Term(upper, Profile(origin, cushion), damped),
             ]
     else:
         window, beyond = horizon.window(passing, np.full(x1.shape, math.inf))
@@ -64,11 +65,11 @@ def _overlap(a: Reals, b: Reals, length: Reals, slope: float, coefficient: float
     1 − e^(−(p + slope·r)·length) is split into two products, so that small rates do not cancel.
     """
     return [
-        Term(Profile(a, length), Profile(b), lambda p, r: p / (p + slope * r), coefficient=coefficient),
+        Term(Profile(a, length), Profile(b), Kernel(upper=rate, slope=slope), coefficient=coefficient),
         Term(
             Profile(a + length),
             Profile(b, slope * length),
-            lambda p, r: r / (p + slope * r),
+            Kernel(lower=rate, slope=slope),
             coefficient=coefficient,
         ),
     ]

@@ -13,9 +13,9 @@ from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.sampling import endpoint_and_supremum
 from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.arrays import Flags, Reals
-from stableviz.numerics.engine import Term
 from stableviz.numerics.limits import atom, density_at_zero
 from stableviz.numerics.planner import smallest_level
+from stableviz.numerics.terms import Term
 
 
 class Supremum(Law):
@@ -75,7 +75,8 @@ class Supremum(Law):
     def _axis(self) -> Axis:
         exponent = self._horizon.exponent
         lowest = math.log(smallest_level(exponent))
-        return Axis.logarithmic(self._horizon.unit, lowest, LOG_HUGE, 4 / min(exponent.alpha, 1), density=33)
+        axis = Axis.logarithmic(self._horizon.unit, lowest, LOG_HUGE, 4 / min(exponent.alpha, 1), density=33)
+        return replace(axis, marks=tuple(np.log(self._horizon.front_levels() / self._horizon.unit)))
 
     def _mean(self) -> Estimate:
         if self.support()[1] == 0:
@@ -96,6 +97,10 @@ class Infimum(Law):
     def support(self) -> tuple[float, float]:
         low, high = self._depth.support()
         return 0.0 - high, 0.0 - low
+
+    def _anywhere(self, quantity: str, x: Reals) -> Estimate:
+        """The density is that of the depth at 0 too, where the cdf is not: it includes the atom."""
+        return self._inside(quantity, x) if quantity == "pdf" else super()._anywhere(quantity, x)
 
     def _inside(self, quantity: str, x: Reals) -> Estimate:
         return self._depth._anywhere(_MIRRORED[quantity], -x)

@@ -9,15 +9,16 @@ import numpy as np
 
 from stableviz.numerics.accuracy import TIGHTEST_TOL, Estimate, Problem, Settings, solve
 from stableviz.numerics.arrays import Flags, Reals
-from stableviz.numerics.engine import Term
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.profiles import Profile
+from stableviz.numerics.scheme import Scheme
 from stableviz.numerics.sums import mirrored_scheme
+from stableviz.numerics.terms import Kernel, Term, rate
 
 NEGLIGIBLE = 1e-17  # a length this much shorter than the others in a problem is nothing
 LIGHT_TAIL_END = 64.0  # in natural units; with no upward jumps, nothing gets this far
-_FAR_AWAY = 1e13  # beyond it, an integral of a heavy tail with α > 1 is that of its asymptote
+FAR_AWAY = 1e13  # beyond it, an integral of a heavy tail with α > 1 is that of its asymptote
 _NEAR_ONE = 0.25
 
 
@@ -32,6 +33,7 @@ class Horizon:
     T: float
     settings: Settings
     factorised: bool = True
+    flipped: bool = False  # this is −X, and schemes are given and reported as X sees them
 
     @cached_property
     def unit(self) -> float:
@@ -42,11 +44,7 @@ class Horizon:
         return self.process.rescaled(self.T, self.unit)
 
     def mirrored(self) -> "Horizon":
-        """The same for −X. A hand-made scheme's upper rays become the lower ones."""
-        settings = self.settings
-        if settings.scheme is not None:
-            settings = replace(settings, scheme=mirrored_scheme(settings.scheme))
-        return replace(self, process=self.process.mirrored(), settings=settings)
+        return replace(self, process=self.process.mirrored(), flipped=not self.flipped)
 
     def automatic(self) -> "Horizon":
         return replace(self, settings=self.settings.automatic())
@@ -66,10 +64,15 @@ class Horizon:
         plain = self.settings.uses_ray or self.settings.uses_wedge
         if process.alpha == 1 or (abs(process.alpha - 1) < _NEAR_ONE and not plain):
             process = process.shifted(-process.bulk(self.T)[0] / self.T)
-        return Horizon(process, self.T, self.settings, False), (self.process.drift - process.drift) * self.T
+        return replace(self, process=process, factorised=False), (self.process.drift - process.drift) * self.T
 
     def solve(self, terms: list[Term], size: Reals | None = None, bulk: Reals | float = 1.0) -> Estimate:
-        return solve(Problem(self.exponent, terms, size, bulk, self.factorised), self.settings)
+        settings = replace(self.settings, scheme=self._translated(self.settings.scheme))
+        estimate = solve(Problem(self.exponent, terms, size, bulk, self.factorised), settings)
+        return replace(estimate, scheme=self._translated(estimate.scheme))
+
+    def _translated(self, scheme: Scheme | None) -> Scheme | None:
+        return mirrored_scheme(scheme) if scheme and self.flipped else scheme
 
     def resolvable(self, levels: Reals) -> Reals:
         """Levels in natural units, raised where need be to the smallest that the engine can take."""
@@ -80,6 +83,14 @@ class Horizon:
         """The level beyond which the upper tail is c₊·a^(−α)/α to nine digits."""
         return 1e9 ** (1 / min(self.exponent.alpha, 1)) if self.exponent.upward_intensity else LIGHT_TAIL_END
 
+    def front_levels(self) -> Reals:
+        """Levels in the user's units that close in on where the drift carries the bulk, if that is narrow."""
+        centre, width = self.process.peak(self.T)
+        if centre <= 2 * width:
+            return np.empty(0)
+        offsets = 5.0 ** -np.arange(0.5, min(math.log(centre / width, 5), 14))
+        return centre * (1 + np.concatenate([-offsets, [0], offsets]))
+
     def tail(self, levels: Reals, density: bool = False) -> Estimate:
         """The upper tail, or its density, at levels > 0 in natural units."""
         alpha, small = self.exponent.alpha, min(self.exponent.alpha, 1)
@@ -88,7 +99,7 @@ class Horizon:
         estimate = Estimate(asymptote, 100 * asymptote * levels**-small, size=size)
 
         def inside(near: Flags) -> Estimate:
-            term = Term(Profile(self.resolvable(levels[near])), kernel=(lambda p: p) if density else None)
+            term = Term(Profile(self.resolvable(levels[near])), kernel=Kernel(rate if density else None))
             bulk = np.minimum(1, 30 * levels[near] ** -small)
             return self.solve([term], None if size is None else size[near], bulk)
 
@@ -112,8 +123,8 @@ class Horizon:
         elif alpha <= 1:
             end, beyond = np.where(np.isinf(length), 0, math.inf), np.where(np.isinf(length), math.inf, 0)
         else:
-            end = np.full(start.shape, _FAR_AWAY)
-            powers = np.maximum([start, start + length], _FAR_AWAY) ** (1 - alpha)
+            end = np.full(start.shape, FAR_AWAY)
+            powers = np.maximum([start, start + length], FAR_AWAY) ** (1 - alpha)
             beyond = intensity / (alpha * (alpha - 1)) * (powers[0] - powers[1])
         length = np.clip(end - start, 0, length)
         return Profile(np.where(length > 0, self.off_zero(start, length), 1), length), beyond

@@ -15,18 +15,15 @@ from stableviz.laws.result import Result, Value, pointwise, value_or_warning
 from stableviz.laws.sampling import endpoint_and_supremum
 from stableviz.numerics import checks
 from stableviz.numerics.accuracy import Estimate
-from stableviz.numerics.arrays import Complexes, Flags, Reals
-from stableviz.numerics.engine import Term
+from stableviz.numerics.arrays import Flags, Reals
 from stableviz.numerics.limits import atom
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.profiles import Profile
+from stableviz.numerics.terms import Kernel, Term, rate
 
 _UNSEEN = 1e-17  # a probability that is lost in rounding
 
-
-def crossing_kernel(p: Complexes, r: Complexes) -> Complexes:
-    """∫ p·e^(−pm)·e^(−rm) dm over the overshoot m of the supremum above a₂."""
-    return p / (p + r)
+crossing_kernel = Kernel(rate, slope=1.0)  # p/(p + r) = ∫ p·e^(−pm)·e^(−rm) dm over the overshoot m above a₂
 
 
 class Joint:
@@ -158,7 +155,7 @@ def _density(horizon: Horizon, a1: Reals, a2: Reals) -> Estimate:
 
     def compute(chosen: Flags) -> Estimate:
         a, b = height[chosen], drop[chosen]
-        term = Term(Profile(horizon.resolvable(a)), Profile(horizon.resolvable(b)), kernel=np.multiply)
+        term = Term(Profile(horizon.resolvable(a)), Profile(horizon.resolvable(b)), Kernel(rate, rate))
         density = horizon.solve([term], np.minimum(1, 1 / a) * np.minimum(1, 1 / b))
         unreached = np.minimum(a, b) < smallest_level(horizon.exponent)
         density = replace(density, error=np.where(unreached, np.inf, density.error))

@@ -81,9 +81,7 @@ class Law(ABC):
         """The quantity at any levels; outside the support it is exact."""
         low, high = self.support()
         outside = {"cdf": x >= high, "sf": x < high, "pdf": np.zeros(x.shape)}[quantity]
-        inside = (
-            (x >= low) & ((x < high) | ((x == high) & (quantity == "pdf"))) & np.isfinite(x) & (low < high)
-        )
+        inside = (x >= low) & (x < high) & np.isfinite(x)
         return where(inside, lambda chosen: self._inside(quantity, x[chosen]), Estimate.exact(outside))
 
     def _quantiles(self, quantity: str, p: Reals) -> tuple[Estimate, Flags]:

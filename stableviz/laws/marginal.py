@@ -62,11 +62,9 @@ class Marginal(Law):
         return where(levels <= 0, lambda chosen: side(centred.mirrored(), "cdf", -levels[chosen]), above)
 
     def _axis(self) -> Axis:
-        process, T = self._horizon.process, self._horizon.T
-        centre, scale = process.bulk(T)
-        if process.alpha < 0.75:  # the density peaks at μT, ever more sharply as α falls
-            centre = process.drift * T
-        log_peak = math.log(scale) - 4 / process.alpha
+        process = self._horizon.process
+        centre, width = process.peak(self._horizon.T)
+        log_peak = math.log(max(width, 1e-300))
         limit = LOG_HUGE - log_peak
 
         def level(t: Reals) -> Reals:

@@ -12,11 +12,11 @@ from stableviz.laws.law import Law
 from stableviz.laws.quantiles import Axis
 from stableviz.numerics.accuracy import Estimate, Settings
 from stableviz.numerics.arrays import Complexes, Flags, Reals
-from stableviz.numerics.engine import Term
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.limits import atom, mean_passage_time, never_passes
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.profiles import Profile
+from stableviz.numerics.terms import Term
 
 _LIMIT_ERROR = 1e-13  # of the long-run limits, measured against closed forms
 _LOG_LARGEST_SIZE = 640.0

@@ -19,9 +19,9 @@ from stableviz.laws.result import Value
 from stableviz.numerics import checks
 from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.arrays import Flags, Reals
-from stableviz.numerics.engine import Term
 from stableviz.numerics.limits import atom
 from stableviz.numerics.profiles import Profile
+from stableviz.numerics.terms import Term
 
 MAX_KINKS = 50
 

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize.elementwise import find_root
 
 from stableviz.numerics.accuracy import Estimate, Settings
 from stableviz.numerics.arrays import EPSILON, Flags, Reals
@@ -22,6 +21,7 @@ class Axis:
     highest: float
     width: float  # the bulk lies within about this distance of t = 0
     density: int = 17  # points in each stretch of the first search
+    marks: tuple[float, ...] = ()  # more points for it, where the law is steep
 
     @classmethod
     def logarithmic(
@@ -36,37 +36,39 @@ def invert(
     compute: Callable[[str, Reals], Estimate], axis: Axis, tail: str, mass: Reals, settings: Settings
 ) -> tuple[Estimate, Flags]:
     """The least levels at which the "cdf" has risen to `mass`, or the "sf" has fallen to it."""
+    from scipy.optimize.elementwise import find_root  # slow to import, and only needed here
+
     sign = 1 if tail == "cdf" else -1
-    grid, table = _bracketing_table(lambda t: sign * compute(tail, axis.level(t)).value, axis, sign * mass)
-    place = np.searchsorted(np.maximum.accumulate(table), sign * mass)
-    t = np.where(place == 0, -np.inf, np.inf)  # in an atom at an end, or beyond the range of floats
-    bracketed = (place > 0) & (place < len(grid))
+
+    def increasing(t: Reals) -> Reals:
+        return sign * compute(tail, axis.level(t)).value
 
     def excess(t: Reals, mass: Reals) -> Reals:
-        values = compute(tail, axis.level(t).ravel()).value.reshape(t.shape)
-        return np.log(np.maximum(values / mass, 1e-3))
+        return sign * np.log(np.maximum(sign * increasing(t.ravel()).reshape(t.shape) / mass, 1e-3))
 
+    t = np.full(mass.shape, -np.inf)
+    in_atom = sign * mass <= increasing(np.array([-np.inf]))
+    bracketed = np.zeros(mass.shape, dtype=bool)
+    if not in_atom.all():
+        grid, table = _bracketing_table(increasing, axis, sign * mass[~in_atom])
+        place = np.searchsorted(np.maximum.accumulate(table), sign * mass)
+        t[place == len(grid)] = np.inf
+        bracketed = ~in_atom & (place > 0) & (place < len(grid))
     if bracketed.any():
         ends = grid[place[bracketed] - 1], grid[place[bracketed]]
         tolerances = {"xatol": EPSILON, "xrtol": EPSILON, "fatol": settings.tol}
         found = find_root(excess, ends, args=(mass[bracketed],), tolerances=tolerances, maxiter=120)
-        # Rounding can leave an end of the bracket on the wrong side by a hair; that end is then the root.
-        nearer = np.where(np.abs(found.f_bracket[0]) < np.abs(found.f_bracket[1]), *found.bracket)
-        t[bracketed] = np.where(found.success, found.x, nearer)
+        # The upper end, unless the lower one is a root: the law may rise within one float, like an atom.
+        t[bracketed] = np.where(np.abs(found.f_bracket[0]) <= settings.tol, *found.bracket)
 
+    # A quantile beyond the range of floats is given as the support's end, and counts as a miss.
     levels = axis.level(t)
     reached = compute(tail, levels)
-    miss = np.abs(reached.value - mass)
-    # Past the mass at the lowest level is an atom; short of it at the highest is mass at infinity.
-    in_atom = ~bracketed & (sign * (reached.value - mass) * np.sign(t) <= 0)
     density = compute("pdf", np.where(bracketed, levels, np.inf)).value
-    error = np.where(bracketed, np.nan_to_num((miss + reached.error) / density, nan=np.inf, posinf=np.inf), 0)
-    edge = axis.level(np.array([axis.lowest]))
-    error = np.where(bracketed | in_atom, error, np.where(t < 0, np.abs(edge - levels), np.inf))
-    resolved = (reached.error <= settings.tol) & (~bracketed | (reached.error < mass / 10))
-    return Estimate(levels, np.nan_to_num(error, nan=np.inf, posinf=np.inf), reached.scheme), resolved & (
-        bracketed | in_atom
-    )
+    error = np.where(bracketed, (np.abs(reached.value - mass) + reached.error) / density, np.inf)
+    error = np.where(in_atom, 0, np.nan_to_num(error, nan=np.inf, posinf=np.inf))
+    resolved = (reached.error <= settings.tol) & (in_atom | (bracketed & (reached.error < mass / 10)))
+    return Estimate(levels, error, reached.scheme), resolved
 
 
 def _bracketing_table(
@@ -74,6 +76,7 @@ def _bracketing_table(
 ) -> tuple[Reals, Reals]:
     """Values on a grid that grows outwards until it brackets every target or reaches the axis's ends."""
     grid = np.linspace(max(-axis.width, axis.lowest), min(axis.width, axis.highest), axis.density)
+    grid = np.union1d(grid, axis.marks)
     table = increasing(grid)
     while table[0] >= targets.min() and grid[0] > axis.lowest:
         more = np.linspace(max(3 * grid[0] - 1, axis.lowest), grid[0], axis.density)[:-1]

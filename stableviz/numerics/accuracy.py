@@ -11,19 +11,20 @@ import numpy as np
 
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import EPSILON, Flags, Reals
-from stableviz.numerics.engine import Engine, Term
+from stableviz.numerics.engine import Engine
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.planner import MARGINAL_METHODS, Reach, plan
 from stableviz.numerics.scheme import Scheme
+from stableviz.numerics.terms import Term
 
 DEFAULT_TOL = 1e-12
 TIGHTEST_TOL = 1e-15
-RELATIVE_SLACK = 1000  # densities and expectations are held to this multiple of tol, relative to their size
-_LOOSEST_RELATIVE = 1e-3
+TIGHTEST_RELATIVE = 1e-10  # densities and expectations are held to tol relative to their size, down to this
 
 # Empirical, from sweeps over all parameters (benchmarks/honesty.py). Depths are added to −ln tol.
 _CHECK_MARGIN = 2.0
 _STRIDE = 2.5  # from one plan to the next finer one
+_OVERSHOOT = 4.0  # a plan's error is at most this many times its aim
 _RETRIES = 2
 _SHALLOWEST, _DEEPEST = 9.0, 39.0
 _ROUNDING = 3 * EPSILON  # per unit of the Laplace weights' absolute sum
@@ -85,8 +86,7 @@ class Estimate:
     def meets(self, tol: float) -> Flags:
         if self.size is None:
             return self.error <= tol
-        relative = max(min(RELATIVE_SLACK * tol, _LOOSEST_RELATIVE), tol)
-        return self.error <= relative * np.maximum(np.abs(self.value), self.size)
+        return self.error <= max(tol, TIGHTEST_RELATIVE) * np.maximum(np.abs(self.value), self.size)
 
     def __add__(self, other: "Estimate | Reals | float") -> "Estimate":
         if not isinstance(other, Estimate):
@@ -155,13 +155,18 @@ def solve(problem: Problem, settings: Settings) -> Estimate:
 
 
 def _confirmed(problem: Problem, settings: Settings) -> Estimate:
-    depth = planned_depth(settings.tol)
+    sized = problem.size is not None  # such a quantity is often one of several parts, and has larger summands
+    depth = planned_depth(
+        min(settings.tol, max(settings.tol, TIGHTEST_RELATIVE) / 100) if sized else settings.tol
+    )
     coarse = problem.run(problem.plan(settings.method, depth - _STRIDE))
     for retries_left in range(_RETRIES, -1, -1):
         scheme = problem.plan(settings.method, depth)
         value = problem.run(scheme)
         # The two plans' errors can agree by chance at a point, so the finer one's own aim is added.
-        floor = (math.exp(-depth) + _rounding(problem.exponent, scheme)) * _magnitude(problem, value)
+        floor = (_OVERSHOOT * math.exp(-depth) + _rounding(problem.exponent, scheme)) * _magnitude(
+            problem, value
+        )
         estimate = Estimate(value, _distance(value, coarse) + floor, scheme, problem.size)
         if not retries_left or depth + _STRIDE > _DEEPEST or estimate.meets(settings.tol).all():
             break

@@ -19,10 +19,7 @@ class SizedCache(Generic[Value]):
         self._max_bytes, self._max_entries = max_bytes, max_entries
         self._entries: OrderedDict[Hashable, Value] = OrderedDict()
         self._lock = threading.Lock()
-
-    @property
-    def nbytes(self) -> int:
-        return sum(value.nbytes for value in self._entries.values())
+        self.nbytes = 0
 
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         with self._lock:
@@ -31,12 +28,14 @@ class SizedCache(Generic[Value]):
                 return self._entries[key]
         value = compute()
         with self._lock:
-            if value.nbytes <= self._max_bytes:
+            if value.nbytes <= self._max_bytes and key not in self._entries:
                 self._entries[key] = value
+                self.nbytes += value.nbytes
             while len(self._entries) > self._max_entries or self.nbytes > self._max_bytes:
-                self._entries.popitem(last=False)
+                self.nbytes -= self._entries.popitem(last=False)[1].nbytes
         return value
 
     def clear(self) -> None:
         with self._lock:
             self._entries.clear()
+            self.nbytes = 0

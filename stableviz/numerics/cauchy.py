@@ -13,6 +13,7 @@ _BLOCK_SPAN = 5.0  # in ln|ξ|
 _BLOCK_SIZE = 256
 _GAP = 3.0  # sources this far from a block, in ln|η|, are far
 _ORDER = 12  # exp(−_ORDER·_GAP) is below rounding
+NEIGHBOURHOOD = _BLOCK_SPAN + 2 * _GAP  # the span of the sources that a target meets directly
 _POWERS = np.arange(_ORDER + 1)
 
 

@@ -1,11 +1,9 @@
-"""The one engine: runs any scheme on any functional of the supremum M and the drawdown D.
+"""The one engine: runs any scheme on any sum of terms.
 
-At an exponential time, M and D are independent, with tails Σ w_k e^(−p_k a) and Σ u_l e^(−r_l b). Every
-quantity is a sum of `Term`s, each linear in both tails, followed by one Laplace inversion. The rays'
-rates do not depend on q, so the sum over q comes first, and new levels need no new factors.
+The rays' rates do not depend on q, so the sum over q comes first, and new levels need no new factors.
 """
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,42 +11,16 @@ import numpy as np
 
 from stableviz.numerics.arrays import Complexes, Reals, chunks
 from stableviz.numerics.cache import SizedCache
+from stableviz.numerics.cauchy import NEIGHBOURHOOD, cauchy_sums
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.fronts import Front
 from stableviz.numerics.laplace import BromwichRule, Vertical
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.scheme import MAX_MULTIPLICATIONS, Scheme, refuse_above
 from stableviz.numerics.sums import ExponentialSums, exponential_sums, fourier_sum, mirrored_scheme
+from stableviz.numerics.terms import LOWER, UPPER, Kernel, Term
 
 CACHE: SizedCache[ExponentialSums] = SizedCache(max_bytes=24_000_000, max_entries=64)
-
-_UPPER, _LOWER = 0, 1
-
-
-@dataclass(frozen=True)
-class Term:
-    """At each point, coefficient × the inverse of clock(q)·Σ_k Σ_l w_k u_l·kernel(p_k, r_l)·upper(p_k)·lower(r_l).
-
-    A side without a profile is left out, and the kernel then takes the other side's rate alone.
-    `times`, for a term with one side and one level, asks for the inverse at those times instead of at 1.
-    `extent` is the longest length in the kernel, for the planner.
-    """
-
-    upper: Profile | None = None
-    lower: Profile | None = None
-    kernel: Callable[..., Complexes] | None = None
-    clock: Callable[[Complexes], Complexes] | None = None
-    coefficient: Reals | float = 1.0
-    times: Reals | None = None
-    extent: float = 0.0
-
-    @property
-    def profiles(self) -> dict[int, Profile]:
-        sides = ((_UPPER, self.upper), (_LOWER, self.lower))
-        return {side: profile for side, profile in sides if profile is not None}
-
-    def weigh(self, weights: Complexes, *rates: Complexes) -> Complexes:
-        return weights if self.kernel is None else weights * self.kernel(*rates)
 
 
 @dataclass(frozen=True)
@@ -64,15 +36,17 @@ class Engine:
         with np.errstate(all="ignore"):
             return np.asarray(sum(term.coefficient * self._invert(term) for term in terms))
 
-    def sums(self, side: int = _UPPER) -> ExponentialSums:
-        exponent, scheme = self._seen_from(side)
+    def sums(self, side: int = UPPER) -> ExponentialSums:
+        return self._sums_at(self._q, *self._seen_from(side))
+
+    def _sums_at(self, q: Complexes, exponent: Exponent, scheme: Scheme) -> ExponentialSums:
         if scheme.laplace is None:
             return fourier_sum(exponent, scheme)
-        key = (exponent, scheme, self.factorised)
-        return CACHE.get(key, lambda: exponential_sums(exponent, self._q, scheme, self.factorised))
+        key = (exponent, scheme, self.factorised, q.tobytes())
+        return CACHE.get(key, lambda: exponential_sums(exponent, q, scheme, self.factorised))
 
     def _seen_from(self, side: int) -> tuple[Exponent, Scheme]:
-        if side == _UPPER:
+        if side == UPPER:
             return self.exponent, self.scheme
         return self.exponent.mirrored(), mirrored_scheme(self.scheme)
 
@@ -81,16 +55,13 @@ class Engine:
         return np.ones(1, dtype=complex) if self.scheme.laplace is None else self.scheme.laplace.nodes()
 
     def _invert(self, term: Term) -> Reals:
-        rule = self.scheme.laplace
-        clock = np.ones_like(self._q) if term.clock is None else term.clock(self._q)
+        rule, clock = self.scheme.laplace, term.clock_at(self._q)
+        if rule is None:
+            return self._functionals(term, clock[None, :])[0]
         if term.times is not None and isinstance(rule, BromwichRule):
-            transform = clock * self._one_side_each_rate(term)
-            pieces = [
-                rule.weights_at(term.times[part]) @ transform for part in chunks(len(term.times), len(clock))
-            ]
-            value = np.concatenate(pieces).real
-        elif rule is None:
-            value = self._functionals(term, clock[None, :])[0]
+            transform = clock * self._at_each_rate(term)
+            parts = chunks(len(term.times), len(clock))
+            value = np.concatenate([rule.weights_at(term.times[part]) @ transform for part in parts]).real
         else:
             value = rule.finish(self._functionals(term, rule.weights() * clock))
         if isinstance(rule, Vertical) and rule.fronts and self.scheme.root_correction:
@@ -98,43 +69,67 @@ class Engine:
                 value = value + self._front_remainder(term, side, rule)
         return value
 
-    def _one_side_each_rate(self, term: Term) -> Complexes | float:
+    def _at_each_rate(self, term: Term) -> Complexes | float:
         for side, profile in term.profiles.items():
-            sums = self.sums(side)
-            return profile[:1].table(term.weigh(sums.all_weights(), sums.all_rates), sums.all_rates)[:, 0]
+            return profile[:1].table(*_weighed(self.sums(side), term.kernel, side))[:, 0]
         return 1.0
 
     def _functionals(self, term: Term, coefficients: Complexes) -> Reals:
         """Re Σ_q coefficients[j, q]·(the term at rate q), a row for each j."""
         if term.upper is not None and term.lower is not None:
-            return np.array([self._both_sides(term, term.upper, term.lower, row) for row in coefficients])
+            return self._both_sides(term.kernel, term.upper, term.lower, coefficients)
         for side, profile in term.profiles.items():
             sums = self.sums(side)
             weights, rates = sums.folded(sums.summed(coefficients))
-            return profile.table(term.weigh(weights, rates), rates).real
+            return profile.table(term.kernel.weigh(side, weights, rates), rates).real
         return coefficients.sum(axis=1, keepdims=True).real
 
-    def _both_sides(self, term: Term, upper: Profile, lower: Profile, coefficients: Complexes) -> Reals:
-        """Sum over q, then over p for each distinct upper level, then over r at each point."""
-        M, D = self.sums(_UPPER), self.sums(_LOWER)
-        p, r = M.all_rates, D.all_rates
-        refuse_above(
-            MAX_MULTIPLICATIONS, len(coefficients) * len(p) * len(r), "multiplications for a joint law"
-        )
-        w, u = M.all_weights() * coefficients[:, None], D.all_weights()
+    def _both_sides(self, kernel: Kernel, upper: Profile, lower: Profile, coefficients: Complexes) -> Reals:
+        """Sum over q and p for each distinct upper level, then over r at each point."""
+        D = self.sums(LOWER)
+        (w, p), (u, r) = _weighed(self.sums(UPPER), kernel, UPPER), _weighed(D, kernel, LOWER)
+        values = np.empty((len(coefficients), len(upper)))
         distinct, places = upper.distinct()
-        value = np.empty(len(upper))
-        for part in chunks(len(distinct), len(r) // 4):
-            levels = distinct[part]
-            by_rate = [
-                levels.table(term.weigh(u[:, some].T @ w, p, r[some, None]), p)
-                for some in chunks(len(r), len(p))
-            ]
-            points = np.flatnonzero((places >= part.start) & (places < part.stop))
-            value[points] = (
-                lower[points].paired(*D.folded(np.vstack(by_rate).T), places[points] - part.start).real
+        for part, points, rows in _groups(places, len(distinct), len(r) // 4):
+            for value, by_rate in zip(
+                values, self._sum_out_upper(kernel, distinct[part], coefficients, w, p, u, r), strict=True
+            ):
+                value[points] = lower[points].paired(*D.folded(by_rate), rows).real
+        return values
+
+    def _sum_out_upper(
+        self,
+        kernel: Kernel,
+        levels: Profile,
+        coefficients: Complexes,
+        w: Complexes,
+        p: Complexes,
+        u: Complexes,
+        r: Complexes,
+    ) -> Iterator[Complexes]:
+        """For each row c of coefficients, Σ_q Σ_k c[q]·w[q, k]·u[q, l]·levels(p_k)·coupling: a row for each level."""
+        neighbours = 2 * NEIGHBOURHOOD / self.scheme.outer.step
+        if not kernel.slope:
+            by_level = levels.table(w, p).T
+            yield from ((by_level * c) @ u for c in coefficients)
+        elif len(levels) * neighbours < len(coefficients) * len(p) / 2:  # each level takes linear time
+            order = np.argsort(np.abs(p + kernel.shift))
+            w, p = w[:, order], p[order]
+            sources, targets = np.log(p + kernel.shift), np.log(-kernel.slope * r)
+            sums = [coefficients @ (cauchy_sums(w * row, sources, targets) * u) for row in levels.values(p)]
+            yield from np.stack(sums, axis=1) / (kernel.slope * r)
+        else:
+            refuse_above(
+                4 * MAX_MULTIPLICATIONS,
+                coefficients.size * len(p) * len(r),
+                "multiplications for a joint law",
             )
-        return value
+            for c in coefficients:
+                tables = [
+                    levels.table(kernel.couple((u[:, some].T * c) @ w, p, r[some, None]), p)
+                    for some in chunks(len(r), len(p))
+                ]
+                yield np.vstack(tables).T
 
     def _front_remainder(self, term: Term, side: int, rule: Vertical) -> Reals | float:
         """What the window cut off from this side's root, with the other side summed whole."""
@@ -143,36 +138,51 @@ class Engine:
         if front is None:
             return 0.0
         profile, other = term.profiles[side], term.profiles.get(1 - side)
-        times = np.ones(len(profile)) if term.times is None else term.times
+        times = 1.0 if term.times is None else term.times
         edges = profile.edges()
-        wronged, ends = zip(*(front.reach(levels, times) for levels, _, _ in edges), strict=True)
-        if not np.any(wronged):
+        events = [np.unique(levels + 1j * times, return_inverse=True) for levels, _, _ in edges]
+        wronged, ends = zip(
+            *(front.reach(distinct.real, distinct.imag) for distinct, _ in events), strict=True
+        )
+        if not any(flags.any() for flags in wronged):
             return 0.0
 
         quadrature = front.quadrature(max(ends))
         q, root = quadrature.q, quadrature.rates
-        amplitude = quadrature.residues(scheme, self.factorised) * (
-            1 if term.clock is None else term.clock(q)
+        amplitude = term.kernel.weigh(
+            side, quadrature.residues(scheme, self.factorised) * term.clock_at(q), root
         )
-        if other is None:
-            amplitude = term.weigh(amplitude, root)
-        else:
-            far_side = exponential_sums(exponent.mirrored(), q, mirrored_scheme(quadrature.widened(scheme)))
-            rates = (root[:, None], far_side.all_rates)
-            far_weights = term.weigh(far_side.all_weights(), *(rates if side == _UPPER else rates[::-1]))
+        if other is not None:
+            far_side = self._sums_at(q, exponent.mirrored(), mirrored_scheme(quadrature.covering(scheme)))
+            far_weights, far_rates = _weighed(far_side, term.kernel, 1 - side)
+            pair = (root[:, None], far_rates) if side == UPPER else (far_rates, root[:, None])
+            far_weights = term.kernel.couple(far_weights, *pair)
 
         remainder = np.zeros(len(profile))
-        for (levels, sign, power), chosen in zip(edges, wronged, strict=True):
-            points = np.flatnonzero(chosen)
-            points = points[np.argsort(levels[points], kind="stable")]
-            for part in chunks(len(points), quadrature.width):
-                some = points[part]
-                distinct, places = np.unique(levels[some] + 1j * times[some], return_inverse=True)
-                weights = (quadrature.weights(distinct.real, distinct.imag) * (amplitude * root**power))[
-                    places
-                ]
-                if other is not None:
-                    far_levels, far_places = other[some].distinct()
-                    weights *= far_levels.table(far_weights, far_side.all_rates).T[far_places]
-                remainder[some] += sign * weights.sum(axis=1).real
+        for (_, sign, power), (distinct, places), flags in zip(edges, events, wronged, strict=True):
+            distinct, places = distinct[flags], np.where(flags, np.cumsum(flags) - 1, -1)[places]
+            for part, points, rows in _groups(places, len(distinct), quadrature.width):
+                weights = quadrature.weights(distinct[part].real, distinct[part].imag) * (
+                    sign * amplitude * root**power
+                )
+                if other is None:
+                    remainder[points] += weights.sum(axis=1).real[rows]
+                else:
+                    remainder[points] += (
+                        other[points].paired(*far_side.folded(weights @ far_weights), rows).real
+                    )
         return remainder
+
+
+def _weighed(sums: ExponentialSums, kernel: Kernel, side: int) -> tuple[Complexes, Complexes]:
+    rates = sums.all_rates
+    return kernel.weigh(side, sums.all_weights(), rates), rates
+
+
+def _groups(places: np.ndarray, count: int, width: int) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
+    """Chunks of `count` distinct levels, each with the points that have those levels, and their rows in it."""
+    order = np.argsort(places, kind="stable")
+    in_order = places[order]
+    for part in chunks(count, width):
+        points = slice(*np.searchsorted(in_order, [part.start, part.stop]))
+        yield part, order[points], in_order[points] - part.start

@@ -95,6 +95,11 @@ class Exponent:
             return (self.drift - self.skew * log_scale) * T, scale
         return self.drift * T + self.skew / self.spread * scale, scale
 
+    def peak(self, T: float) -> tuple[float, float]:
+        """About where the density of X_T peaks, and over what width. As α falls, it has a cusp at μT."""
+        centre, scale = self.bulk(T)
+        return (self.drift * T, scale * math.exp(-3 / self.alpha)) if self.alpha < 0.75 else (centre, scale)
+
     def natural_unit(self, T: float) -> float:
         """About the larger of X_T's scale and the distance of its bulk from 0.
 

@@ -17,9 +17,8 @@ from stableviz.numerics.roots import log_radius, pole_factor
 from stableviz.numerics.scheme import MAX_LOG_RADIUS, Grid, exact_step
 
 FULL_PRECISION = 39.0  # −ln of an error that is lost in rounding
-_SERIES_BELOW = 1e-4  # ln(1 + w) is four terms of its series
-_SERIES_POWERS = np.arange(1, 5)
-_SERIES_COEFFICIENTS = np.array([1, -1 / 2, 1 / 3, -1 / 4])
+_SERIES_BELOW = 0.03  # ln(1 + w) is ten terms of its series
+_SERIES = np.array([0, *((-1) ** (n + 1) / n for n in range(1, 11))])
 
 
 def log_ratio(psi: Complexes, q: Complexes) -> Complexes:
@@ -40,7 +39,9 @@ def log_ratio(psi: Complexes, q: Complexes) -> Complexes:
 
 
 def _log_series(rows: Complexes, columns: Complexes) -> Complexes:
-    return (rows[:, None] ** _SERIES_POWERS * _SERIES_COEFFICIENTS) @ (columns ** _SERIES_POWERS[:, None])
+    """ln(1 + row·column) for every pair."""
+    by_row, by_column = (np.vander(w, len(_SERIES), increasing=True) for w in (rows, columns))
+    return (by_row * _SERIES) @ by_column.T
 
 
 @dataclass(frozen=True)

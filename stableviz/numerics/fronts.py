@@ -15,12 +15,16 @@ from stableviz.numerics.arrays import Complexes, Flags, Reals, chunks
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.laplace import Vertical
 from stableviz.numerics.roots import log_radius, newton, seeds
-from stableviz.numerics.scheme import Scheme
+from stableviz.numerics.scheme import Grid, Scheme
 from stableviz.numerics.sums import bare_residues, factor_integral
 
 _SCAN_STEP = 0.5  # in u; a stretch of slow phase is wider than this
 _PANEL = 3.0  # in u; the amplitude is analytic within π/2 of the line
 _ANCHORS_PER_NEPER = 1.0  # Chebyshev points a panel for each factor e of accuracy
+_ANCHORS_AT_ONCE = 100
+# Fast phases are removed by W again, as a function of the phase's rate in u. It is delayed by this share of
+# its length: if the two windows' edges overlapped, their product would be narrow, and pass fast phases.
+_DELAY = 0.5
 _STEEPEST = 1.0  # a root further than this from the real axis is damped, and makes no front
 
 
@@ -92,7 +96,7 @@ class Front:
             size = phase.real + log_cut + self._depth
             # The window's edge passes a frequency f = rate/v with gain exp(−(f·length/(4·sharpness))²).
             wronged[part] = np.any(size > (rate / v * rule.length / (4 * rule.sharpness)) ** 2, axis=1)
-            slow = np.abs(rate) < rule.length
+            slow = np.abs(rate) < (1 + _DELAY) * rule.length
             slow[:, 1:] |= rate[:, 1:] * rate[:, :-1] < 0
             alive |= np.any((size > -2) & slow & wronged[part, None], axis=0)
         return wronged & alive.any(), float(scan.u[alive].max(initial=scan.u[0])) + _SCAN_STEP
@@ -107,7 +111,7 @@ class FrontQuadrature:
     def __init__(self, rule: Vertical, scan: _Track, end: float, depth: float) -> None:
         self._rule, self._depth = rule, depth
         start = scan.u[0]
-        self._step = 2 * math.pi / (2.5 * rule.length)  # resolves the phase and both windows
+        self._step = 2 * math.pi / (3 * rule.length)  # resolves the phase and both windows
         self._fine = scan.at(np.arange(start, end, self._step))
         panels = math.ceil((end - start) / _PANEL)
         width, count = (end - start) / panels, max(math.ceil(_ANCHORS_PER_NEPER * depth), 4)
@@ -132,28 +136,36 @@ class FrontQuadrature:
     def width(self) -> int:
         return len(self._fine.u)
 
-    def widened(self, scheme: Scheme) -> Scheme:
+    def covering(self, scheme: Scheme) -> Scheme:
         """The scheme with a factor integral that reaches past the furthest root."""
-        upper = min(self._anchors.z.real.max() + self._depth + 3, self._anchors.exponent.log_radius_limit)
-        return replace(scheme, inner=replace(scheme.inner, upper=max(upper, scheme.inner.upper)))
+        upper = max(self._inner_grid(scheme, slice(None)).upper, scheme.inner.upper)
+        return replace(scheme, inner=replace(scheme.inner, upper=upper))
 
     def residues(self, scheme: Scheme, factorised: bool) -> Complexes:
         exponent, q, z = self._anchors.exponent, self._anchors.q, self._anchors.z
         log_factor = np.zeros_like(q)
-        if factorised:
-            scheme = self.widened(scheme)
-            for rows in chunks(len(q), 8 * int(scheme.inner.size)):
-                integral = factor_integral(exponent, q[rows], scheme)
-                log_factor[rows] = integral.at_own(np.arange(len(integral.q)), z[rows])
+        for start in range(0, len(q) if factorised else 0, _ANCHORS_AT_ONCE):
+            rows = slice(start, start + _ANCHORS_AT_ONCE)
+            integral = factor_integral(
+                exponent, q[rows], replace(scheme, inner=self._inner_grid(scheme, rows))
+            )
+            log_factor[rows] = integral.at_own(np.arange(len(integral.q)), z[rows])
         return bare_residues(exponent, q, z, log_factor)
+
+    def _inner_grid(self, scheme: Scheme, rows: slice) -> Grid:
+        """The stretch of the factor integral that matters at these anchors' roots."""
+        exponent, depth = self._anchors.exponent, self._depth + 3
+        lower = log_radius(exponent, np.abs(self._anchors.q[rows][:1]) * math.exp(-depth))[0]
+        upper = min(self._anchors.z.real[rows].max() + depth, exponent.log_radius_limit)
+        return Grid(scheme.inner.step, max(lower, scheme.inner.lower), upper)
 
     def weights(self, levels: Reals, times: Reals) -> Complexes:
         rule, q = self._rule, self._fine.q
         phase, rate = self._fine.phases(levels, times)
         rate = np.abs(rate)
-        alive = (rate < rule.length) & (phase.real > -self._depth - 4)
+        alive = (rate < (1 + _DELAY) * rule.length) & (phase.real > -self._depth - 4)
         terms = np.zeros_like(phase)
-        terms[alive] = np.exp(phase[alive]) * rule.window(rate[alive])
+        terms[alive] = np.exp(phase[alive]) * rule.window(rate[alive] - _DELAY * rule.length)
         terms *= self._step / math.pi * q.imag / q * rule.window(rule.length - q.imag)
         panels = map(slice, self._panel_edges[:-1], self._panel_edges[1:])
         return np.hstack([terms[:, panel] @ self._interpolation[panel] for panel in panels])

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from stableviz.numerics.arrays import Complexes
-from stableviz.numerics.engine import Term
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.laplace import GaverStehfest, GaverWynnRho, LaplaceRule, Sinh, Vertical
 from stableviz.numerics.roots import log_radius
 from stableviz.numerics.scheme import MAX_GRID_NODES, MAX_LOG_RADIUS, Grid, Scheme, exact_step
+from stableviz.numerics.terms import Term
 
 METHODS = ("auto", "sinh", "vertical", "gwr", "stehfest", "paper_sinh", "paper_gwr")
 MARGINAL_METHODS = (*METHODS, "ray")
@@ -74,6 +74,8 @@ def plan(exponent: Exponent, method: str, depth: float, reach: Reach | None = No
     if method.startswith("paper"):
         return _paper_scheme(exponent, method, depth, reach)
     rule = _laplace_rule(exponent, method, depth, reach)
+    if isinstance(rule, Vertical):  # an error that oscillates with the root is magnified by about e^σ
+        depth += rule.sigma - 2.5
     outer, inner = _grids(exponent, rule, depth, reach, math.pi / 4, closed=True)
     return Scheme(laplace=rule, outer=outer, inner=inner)
 
@@ -173,22 +175,25 @@ def _grids(
     """The outer and inner grids for rays at `angle` from the real axis, which is also their strip's half-width."""
     step = exact_step(angle, depth)
 
-    # Near 0 the summand is of order ξ^small. A heavy tail, about c₊·a^(−α), must keep half the digits.
-    small = _small_power(exponent)
-    faintness = min(-math.log(max(exponent.upward_intensity, 1e-9)), 9) if exponent.upward_intensity else 0
-    low_depth = max(depth + reach.longest, depth / 2 + exponent.alpha * reach.highest + max(faintness, 0))
-    inner_lower = max(-(low_depth + 2) / small, -MAX_LOG_RADIUS)
-    lower = inner_lower
-    if closed:  # the closed form leaves terms of order ξ^(2·small) and ξ^small·aξ
-        lower = min(-(low_depth + 1) / (2 * small), -(low_depth + reach.highest) / (1 + small))
+    # Near 0 the summand is of the order of |ψ| + |ξ|. A heavy tail, about c₊·a^(−α), must keep half the digits.
+    intensity = exponent.upward_intensity
+    faintness = -math.log(min(max(intensity, 1e-4), 1)) if intensity else 0
+    low_depth = max(depth + reach.longest, depth / 2 + exponent.alpha * reach.highest + faintness) + 2
+    largest_rate = 1.0 if rule is None else abs(rule.nodes()[-1])
+    sizes = np.array([math.exp(-low_depth), math.exp(-low_depth / 2), largest_rate])
+    negligible, square_negligible, furthest_root = log_radius(exponent, sizes).tolist()
+    lower = min(negligible, -low_depth)
+    if closed:  # the closed form leaves the summand's square, and its product with aξ
+        with_level = -(low_depth - 2 + reach.highest) / (1 + _small_power(exponent))
+        lower = min(square_negligible, -low_depth / 2, with_level)
     lower = max(min(lower, -reach.highest - 4), -MAX_LOG_RADIUS)
 
     upper = math.log((depth + 5) / math.sin(angle)) - reach.lowest  # where e^(−pa) has died
-    furthest_root = 0.0 if rule is None else float(log_radius(exponent, np.abs(rule.nodes()[-1:]))[0])
-    inner_upper = min(
-        max(upper, furthest_root + 2) + depth, exponent.log_radius_limit
-    )  # the kernel decays like 1/η
-    return Grid(step, lower, upper), Grid(step, min(inner_lower, lower), inner_upper)
+    inner_upper = max(upper, furthest_root + 2) + depth  # the kernel decays like ξ/η
+    inner = Grid(
+        step, max(min(negligible, lower), -MAX_LOG_RADIUS), min(inner_upper, exponent.log_radius_limit)
+    )
+    return Grid(step, lower, upper), inner
 
 
 def _small_power(exponent: Exponent) -> float:

@@ -1,5 +1,6 @@
 """Evaluating sums of exponentials at many levels."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -11,8 +12,8 @@ from stableviz.numerics.arrays import Complexes, Reals, chunks
 _SLOW = 0.25  # terms with |p|·a below this merge into a Taylor polynomial
 _DEGREES = np.arange(13)
 _TAYLOR = (-1.0) ** _DEGREES / factorial(_DEGREES)
-_DEAD = 50.0  # terms with Re p·a above this are dropped
-_BAND = 3.0  # levels within this span of ln a share their slow and dead terms
+_DEAD = 45.0  # terms with Re p·a above this are dropped
+_BAND_OVERHEAD = 400.0  # the cost of a band, in points times units of ln a (empirical)
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,11 @@ class Profile:
         levels, places = np.unique(self.start, return_inverse=True)
         return Profile(levels), places
 
+    def values(self, rates: Complexes) -> Complexes:
+        """The profile of each rate, a row for each point."""
+        decays = np.exp(-self.start[:, None] * rates)
+        return decays if self.length is None else decays * -np.expm1(-self.length[:, None] * rates) / rates
+
     def table(self, weights: Complexes, rates: Complexes) -> Complexes:
         """Σ_k weights[j, k]·profile(rates[k]) for every row j at every point."""
         result = np.empty((len(weights), len(self)), dtype=complex)
@@ -64,23 +70,33 @@ class Profile:
         """Groups of points, each with coefficients and the basis functions' values there."""
         if self.length is not None:
             for part in chunks(len(self), len(rates)):
-                start, length = self.start[part, None], self.length[part, None]
-                basis = np.exp(-start * rates) * -np.expm1(-length * rates) / rates
-                yield np.arange(len(self))[part], weights, basis
+                yield np.arange(len(self))[part], weights, self[part].values(rates)
             return
-        bands = np.floor((np.log(self.start.max(initial=1e-300)) - np.log(self.start)) / _BAND)
-        modulus = np.abs(rates)
-        for band in np.unique(bands):
-            members = np.flatnonzero(bands == band)
+        # From the highest levels down, more and more terms are slow, and join the moments carried along.
+        order = np.argsort(np.abs(rates), kind="stable")
+        modulus, decay = np.abs(rates)[order], rates.real[order]
+        moments, merged, scale = np.zeros((len(weights), len(_TAYLOR)), dtype=complex), 0, math.inf
+        for members in self._bands():
             levels = self.start[members]
             highest = levels.max()
-            slow = modulus * highest < _SLOW
-            fast = ~(slow | (rates.real * levels.min() > _DEAD))
-            moments = weights[:, slow] @ (
-                np.vander(rates[slow] * highest, len(_TAYLOR), increasing=True) * _TAYLOR
-            )
+            slow = int(np.searchsorted(modulus, _SLOW / highest))
+            joining, fast = order[merged:slow], order[slow:][decay[slow:] < _DEAD / levels.min()]
+            powers = np.vander(rates[joining] * highest, len(_TAYLOR), increasing=True) * _TAYLOR
+            moments = moments * (highest / scale) ** _DEGREES + weights[:, joining] @ powers
+            merged, scale = slow, highest
             coefficients = np.hstack([moments, weights[:, fast]])
             for part in chunks(len(levels), coefficients.shape[1]):
-                powers = np.vander(levels[part] / highest, len(_TAYLOR), increasing=True)
-                decays = np.exp(np.multiply.outer(-levels[part], rates[fast]))
-                yield members[part], coefficients, np.hstack([powers, decays])
+                basis = np.empty((len(levels[part]), coefficients.shape[1]), dtype=complex)
+                basis[:, : len(_TAYLOR)] = np.vander(levels[part] / highest, len(_TAYLOR), increasing=True)
+                np.exp(np.multiply.outer(-levels[part], rates[fast]), out=basis[:, len(_TAYLOR) :])
+                yield members[part], coefficients, basis
+
+    def _bands(self) -> list[np.ndarray]:
+        """The points, in groups of similar level from the highest down. Few points get wide bands."""
+        if not len(self):
+            return []
+        logs = np.log(self.start)
+        depth = logs.max() - logs
+        band = depth // max(math.sqrt(_BAND_OVERHEAD * depth.max() / len(self)), 1.5)
+        order = np.argsort(band, kind="stable")
+        return np.split(order, np.flatnonzero(np.diff(band[order])) + 1)

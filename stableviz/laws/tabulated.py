@@ -1,0 +1,119 @@
+"""A law on [0, ∞) as a piecewise polynomial tail in ln u, and integration against it.
+
+The interpolant's derivative serves as the density. Each panel then has exactly its true mass, even where
+the true density is a spike too narrow to resolve. Three lumps hold the rest: the atom at 0, the mass
+below the first panel and the mass beyond the last.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from stableviz.numerics.adaptive import integrate_intervals, lobatto
+from stableviz.numerics.arrays import Reals
+
+_POINTS = 15
+DEGREES = _POINTS - 1  # coefficients of the density on one panel
+_LUMPS = 3
+_NARROWEST = 1e-10  # in ln u
+_ROUNDS = 8
+
+# (owners, slots, positions in [−1, 1], levels u) → density times payoff there, and its error
+Weighted = Callable[[np.ndarray, np.ndarray, Reals, Reals], tuple[Reals, Reals | float]]
+
+
+@dataclass(frozen=True)
+class Panels:
+    """Slots 0, 1 and 2 are the lumps, and the panels between `edges` follow.
+
+    The far lump counts `far_weight` times, for a payoff that keeps growing, and is `far_doubt` uncertain.
+    """
+
+    edges: Reals
+    far_weight: float
+    far_doubt: float
+
+    @property
+    def slots(self) -> int:
+        return len(self.edges) - 1 + _LUMPS
+
+    @property
+    def levels(self) -> Reals:
+        """Where the tail must be known: 0, then each panel's nodes."""
+        return np.append(0, np.exp(_nodes(self.edges[:-1], self.edges[1:])))
+
+    def densities(self, tail: Reals) -> Reals:
+        """From the whole mass and the tail at `levels`, along the last axis, to coefficients [..., slot, degree]."""
+        values = tail[..., 2:].reshape(*tail.shape[:-1], -1, _POINTS)
+        panels = (
+            chebyshev.chebder(values @ lobatto(_POINTS)[1], axis=-1) * (-2 / np.diff(self.edges))[:, None]
+        )
+        lumps = np.zeros((*tail.shape[:-1], _LUMPS, DEGREES))
+        lumps[..., :2, 0], lumps[..., 2, 0] = -np.diff(tail[..., :3]), tail[..., -1]
+        return np.concatenate([lumps, panels], axis=-2)
+
+    def integrate(
+        self, weighted: Weighted, breaks: Reals, threshold: float, budget: int
+    ) -> tuple[Reals, Reals]:
+        """One integral and its error for each owner, whose row of `breaks` holds levels to cut the panels at."""
+        count = len(breaks)
+        cuts = np.clip(np.log(np.maximum(breaks, 1e-300)), self.edges[0], self.edges[-1])
+        cuts = np.sort(np.hstack([np.tile(self.edges, (count, 1)), cuts]), axis=1)
+        owners, places = np.nonzero(np.diff(cuts) > 0)
+        lows, highs = cuts[owners, places], cuts[owners, places + 1]
+        slots = np.searchsorted(self.edges, lows, side="right") - 1 + _LUMPS
+
+        def integrand(tags: np.ndarray, t: Reals) -> tuple[Reals, Reals | float]:
+            owners, slots = np.divmod(tags, self.slots)
+            low, high = self.edges[slots - _LUMPS, None], self.edges[slots - _LUMPS + 1, None]
+            return weighted(owners, slots, 2 * (t - low) / (high - low) - 1, np.exp(t))
+
+        tags, values, errors = integrate_intervals(
+            integrand, owners * self.slots + slots, lows, highs, threshold, budget
+        )
+        lump_values, lump_errors = self._lumps(weighted, count)
+        owners = tags // self.slots
+        return np.bincount(owners, values, count) + lump_values, np.bincount(
+            owners, errors, count
+        ) + lump_errors
+
+    def _lumps(self, weighted: Weighted, count: int) -> tuple[Reals, Reals]:
+        """The mass below the first panel is tried at two levels, to see whether the payoff still varies there."""
+        first, last = np.exp(self.edges[[0, -1]])
+        levels = np.tile([0, first, first / 1000, last], count)[:, None]
+        values, errors = weighted(
+            np.arange(count).repeat(4), np.tile([0, 1, 1, 2], count), 0 * levels, levels
+        )
+        at_zero, small, smaller, far = values.reshape(count, 4).T
+        far = far * self.far_weight
+        inherited = np.broadcast_to(errors, values.shape).reshape(count, 4).sum(axis=1)
+        return at_zero + smaller + far, inherited + np.abs(small - smaller) + self.far_doubt * np.abs(far)
+
+
+def resolving_edges(tail: Callable[[Reals], Reals], edges: Reals, allowed: Callable[[Reals], Reals]) -> Reals:
+    """Split the panels between `edges` until the tail's interpolant is within `allowed(u)` on each."""
+    lows, highs = edges[:-1], edges[1:]
+    for _ in range(_ROUNDS):
+        levels = np.exp(_nodes(lows, highs))
+        coefficients = tail(levels.ravel()).reshape(levels.shape) @ lobatto(_POINTS)[1]
+        rough = (np.abs(coefficients[:, -2:]).sum(axis=1) > allowed(levels[:, -1])) & (
+            highs - lows > _NARROWEST
+        )
+        if not rough.any():
+            break
+        middles = (lows[rough] + highs[rough]) / 2
+        edges = np.union1d(edges, middles)
+        lows, highs = np.append(lows[rough], middles), np.append(middles, highs[rough])
+    return edges
+
+
+def series(coefficients: Reals, positions: Reals) -> Reals:
+    """Each row of Chebyshev coefficients at its own row of positions."""
+    return chebyshev.chebval(positions, coefficients.T[:, :, None], tensor=False)
+
+
+def _nodes(lows: Reals, highs: Reals) -> Reals:
+    share = lobatto(_POINTS)[0]
+    return np.outer(lows, 1 - share) + np.outer(highs, share)

@@ -13,7 +13,7 @@ from stableviz.figures.theme import Spec
 from stableviz.numerics.arrays import Reals
 
 _LEAST_ATOM = 1e-6
-_SPIKE = 0.04  # a density's axis leaves out a spike narrower than this fraction of its width
+_SPIKE = 0.02  # a density's axis ignores this fraction of its width next to a pole at 0
 
 
 def guide(position: float, colour: str) -> Spec:
@@ -27,7 +27,7 @@ def atom_traces(colour: str, below: float, at: float) -> list[Spec]:
     """A cdf's jump at 0 from `below` to `at`: an open dot, a closed one, and a dotted line between."""
     if not abs(at - below) > _LEAST_ATOM:
         return []
-    trace = theme.line([0, 0], [below, at], f"atom at 0, of mass {abs(at - below):.4g}", colour, "dot", 1.5)
+    trace = theme.line([0, 0], [below, at], f"atom of mass {abs(at - below):.4g}", colour, "dot", 1.5)
     marker = {"size": 9, "color": [theme.PAPER, colour], "line": {"color": colour, "width": 2}}
     return [trace | {"mode": "lines+markers", "marker": marker}]
 
@@ -38,19 +38,20 @@ def cdf_figure(axis: LevelAxis, traces: Sequence[Spec], shapes: Sequence[Spec] =
         "level <i>x</i>",
         yaxis=theme.axis(range=[-0.02, 1.02], tickvals=[0, 0.25, 0.5, 0.75, 1]),
         shapes=list(shapes),
-        margin={"l": 46, "r": 16, "t": 16, "b": 48},
+        legend={"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
+        margin={"l": 46, "r": 16, "t": 38, "b": 48},
     )
 
 
 def density_range(axis: LevelAxis, curves: Sequence[Curve]) -> tuple[float, float]:
     """The range of the density's axis: linear over plain levels, and otherwise in powers of ten."""
     if axis.is_plain:
-        even = axis.grid(200)
-        heights = [
-            np.quantile(np.interp(even, curve.x, np.nan_to_num(curve.on_linear_axis(0)), 0, 0), 1 - _SPIKE)
-            for curve in curves
-            if len(curve.x)
-        ]
+        even, heights = axis.grid(200), []
+        for curve in (curve for curve in curves if len(curve.x)):
+            values = np.interp(even, curve.x, np.nan_to_num(curve.on_linear_axis(0)), 0, 0)
+            # A supremum's density is usually unbounded at 0, and a front can be narrower than a pixel.
+            at_zero = (np.abs(even) < _SPIKE * np.ptp(even)) & (curve.x[0] >= 0 or curve.x[-1] <= 0)
+            heights.append(min(values[~at_zero].max(), 10 * np.sort(values)[-8]))
         return 0.0, 1.2 * float(max(heights, default=0)) or 1.0
     powers = np.log10(np.concatenate([curve.on_log_axis() for curve in curves]))
     powers = powers[np.isfinite(powers)]
@@ -89,7 +90,7 @@ def tail_figure(levels: Reals, traces: Sequence[Spec], marks: Sequence[tuple[flo
         xaxis=theme.axis("distance <i>x</i> from the start", **_log_scale(low, high, 6), range=[low, high]),
         yaxis=theme.axis(**_log_scale(floor, 0), range=[floor, 0.3]),
         shapes=shapes,
-        legend=theme.legend("bottom left") | {"font": {"size": 13}},
+        legend=theme.legend("top right") | {"font": {"size": 13}},
         margin={"l": 56, "r": 16, "t": 8, "b": 48},
     )
 

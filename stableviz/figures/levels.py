@@ -67,7 +67,7 @@ def tail_distances(process: StableProcess, T: float) -> Reals:
 
 
 def survey_levels(process: StableProcess, T: float) -> Reals:
-    """Where the supremum is first evaluated. Later curves with the same ends and tolerance reuse its factors."""
+    """Where the supremum is first evaluated. A curve with the same ends and tolerance reuses its factors."""
     distances, around_centre = _probes(process, T, 20)
     small = distances[0] * np.geomspace(1e-3, 0.3, 5)
     return np.unique([0, *small, *distances, *around_centre.clip(0), *tail_distances(process, T)[-1::-4]])
@@ -95,7 +95,7 @@ def _window(quantiles: Reals) -> Window:
     lowest, low, first, median, third, high, highest = _at(quantiles, 0, 0.1, 0.25, 0.5, 0.75, 0.9, 1)
     bulk = third - first
     if high - low > _HEAVY * bulk or bulk <= 1e-9 * abs(median):  # a front: a step as seen from the start
-        reach = abs(median) or 1.0
+        reach = 1.1 * abs(median) or 1.0
         return min(low, median - reach), max(high, median + reach)
     left, right = max(lowest, first - _WHISKER * bulk), min(highest, third + _WHISKER * bulk)
     margin = 0.04 * (right - left)
@@ -103,10 +103,14 @@ def _window(quantiles: Reals) -> Window:
 
 
 def _linear(*windows: Window) -> LevelAxis:
-    (low, inner_low), (inner_high, high) = min(windows), max(windows)
-    if inner_high - inner_low > _FAR * (inner_low - low + high - inner_high):
-        return LevelAxis((Piece(low, inner_low, 0, 0.5 - _BREAK), Piece(inner_high, high, 0.5 + _BREAK, 1)))
-    return LevelAxis((Piece(low, max(high, inner_low)),))
+    """One piece over all the windows, or two if there is a wide gap among them."""
+    lows, highs = np.array(sorted(windows)).T
+    reached = np.maximum.accumulate(highs)
+    low, high = float(lows[0]), float(reached[-1])
+    for before, after in zip(reached.tolist(), lows[1:].tolist(), strict=False):
+        if after - before > _FAR * (before - low + high - after):
+            return LevelAxis((Piece(low, before, 0, 0.5 - _BREAK), Piece(after, high, 0.5 + _BREAK, 1)))
+    return LevelAxis((Piece(low, high),))
 
 
 def _logarithmic(quantiles: Reals) -> LevelAxis:
@@ -152,15 +156,20 @@ def from_zero(axis: LevelAxis) -> LevelAxis:
     return LevelAxis((Piece(low, first.high, first.start, first.end), *rest))
 
 
-def shared_axis(process: StableProcess, T: float) -> LevelAxis:
-    """An axis for X_T and its supremum together."""
-    ends, tops = marginal_quantiles(process, T), supremum_quantiles(process, T)[0]
-    if _is_heavy(ends):
-        return _logarithmic(np.concatenate([ends[1:-1], tops[3:-1]]))
-    low, high = _window(ends)
-    if _at(tops, 0.75)[0] < 0.02 * (high - low):  # on X_T's scale the supremum is all at 0
-        return _linear((low, high), (-0.1 * (high - low), 0.3 * (high - low)))
-    return _linear((low, high), _window(tops))
+def shared_axis(process: StableProcess, T: float, *others: tuple[StableProcess, float]) -> LevelAxis:
+    """An axis for X_T and its supremum together, with room for any `others` (process, T) too."""
+    quantiles = [(marginal_quantiles(*law), supremum_quantiles(*law)[0]) for law in ((process, T), *others)]
+    if any(_is_heavy(ends) for ends, _ in quantiles):
+        return _logarithmic(np.concatenate([[*ends[1:-1], *tops[3:-1]] for ends, tops in quantiles]))
+    windows = []
+    for ends, tops in quantiles:
+        low, high = _window(ends)
+        width = high - low
+        if _at(tops, 0.75)[0] < 0.02 * width:  # on X_T's scale the supremum is all at 0
+            windows += [(low, high), (-0.1 * width, 0.3 * width)]
+        else:  # the start is worth seeing unless it is far away
+            windows += [(-0.04 * width if 0 < low < _FAR * width else low, high), _window(tops)]
+    return _linear(*windows)
 
 
 def level_grid(axis: LevelAxis, count: int, sharp: tuple[float, ...]) -> Reals:

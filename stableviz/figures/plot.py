@@ -1,5 +1,7 @@
 """A law as a plotly Figure."""
 
+from dataclasses import replace
+
 import numpy as np
 import plotly.graph_objects as go
 
@@ -16,7 +18,9 @@ from stableviz.laws.law import Law
 from stableviz.laws.marginal import Marginal
 from stableviz.laws.passage import FirstPassage
 from stableviz.numerics import checks
+from stableviz.numerics.accuracy import Settings
 
+_ROUGH = Settings(1e-6)
 _COLOURS = {Supremum: theme.SUPREMUM, Infimum: theme.INFIMUM, FirstPassage: theme.PASSAGE}
 
 
@@ -46,12 +50,23 @@ def _jump_at_zero(law: Law) -> tuple[float, float]:
     return 0.0 if law.support()[0] == 0 else at, at
 
 
+def _rough(law: Law) -> Law:
+    """The same law by the automatic method at a loose tolerance, which is all that an axis needs."""
+    if isinstance(law, FirstPassage):
+        return FirstPassage(law._start.process, law._level, _ROUGH)
+    if isinstance(law, Infimum):
+        return Infimum(replace(law._depth._horizon.mirrored(), settings=_ROUGH))
+    assert isinstance(law, Marginal | Supremum)
+    return type(law)(replace(law._horizon, settings=_ROUGH))
+
+
 def _axis(law: Law) -> LevelAxis:
     """Fitted to the mass that is neither in an atom nor infinite."""
     low, high = law.support()
     if low == high:
         at = low if np.isfinite(low) else 1.0
         return LevelAxis((Piece(at - 1, at + 1),))
+    law = _rough(law)
     below, at = _jump_at_zero(law)
     first = at if low == 0 else 0.0
     last = below if high == 0 else float(law.evaluate("cdf", np.inf).value)

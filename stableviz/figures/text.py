@@ -25,6 +25,6 @@ def estimate(value: float, error: float, decimals: int = 8) -> tuple[str, str]:
     if error == 0:
         return (f"{value:.0f}" if value in (0, 1) else f"{value:.{decimals}f}"), "exact"
     margin = f"± {error:.0e}".replace("e-0", "e-").replace("-", "−")
-    if 100 * error < value < 1e-5:
-        return number(value, min(4, int(math.log10(value / error)))), margin
+    if 100 * error < value < 10.0 ** (2 - decimals):
+        return number(value, min(decimals // 2, int(math.log10(value / error)))), margin
     return f"{value:.{min(decimals, int(-math.log10(error)))}f}", margin

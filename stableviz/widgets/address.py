@@ -71,7 +71,7 @@ def read(link: object, settings: Settings, start: State) -> tuple[State, list[st
             problems.append(str(error))
 
     # Keys that depend on others come last, one group at a time, so that a clash costs only its own group.
-    shape = {key: changes.pop(key) for key in ("beta", "scale") if key in changes}
+    shape: dict[str, Any] = {key: changes.pop(key) for key in ("beta", "scale") if key in changes}
     snapshots = [{key: changes.pop(key)} for key in SNAPSHOTS if key in changes]
     if shape and changes.keys() & {"c_plus", "c_minus"}:
         problems.append(f"{' and '.join(shape)} cannot be given together with c_plus or c_minus.")

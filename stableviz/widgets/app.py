@@ -143,7 +143,7 @@ class App(anywidget.AnyWidget):
         self._tell("state", token=self._token, **messages.controls(self._settings, self._request()))
 
     def _refuse(self, error: Exception) -> None:
-        self._tell("notice", messages=[_plain(error)])
+        self._tell("notice", messages=[str(error) if isinstance(error, TypeError) else _plain(error)])
 
     def _receive(self, content: Any) -> None:
         with self._guard:
@@ -217,6 +217,6 @@ def _text(content: dict[str, Any], name: str) -> str:
 def _plain(error: Exception) -> str:
     """A refusal speaks for itself; anything else is a fault of ours."""
     _LOG.debug("A request failed", exc_info=error)
-    if isinstance(error, ValueError | TypeError):
+    if isinstance(error, ValueError):
         return str(error)
     return f"The computation failed ({type(error).__name__}: {error})."

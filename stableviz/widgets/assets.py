@@ -47,7 +47,8 @@ def formula_html(source: str) -> str:
     def piece(text: str) -> str:
         if not text.startswith("$"):
             return html.escape(text)
-        return convert(text.strip("$"), display="block" if text.startswith("$$") else "inline")
+        mathml = convert(text.strip("$"), display="block" if text.startswith("$$") else "inline")
+        return mathml.replace("<mi>&#x0007E;</mi>", "<mo>∼</mo>")  # latex2mathml sets \sim as a letter
 
     paragraphs = textwrap.dedent(source).strip().split("\n\n")
     return "".join(f"<p>{''.join(map(piece, _MATHS.split(paragraph)))}</p>" for paragraph in paragraphs)

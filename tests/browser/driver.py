@@ -12,7 +12,7 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.visitor import COMMAND, free_port, http_session, running, wait_for
 
-PATIENCE_SECONDS = 90
+PATIENCE_SECONDS = 60
 LAPTOP = {"width": 1366, "height": 768}
 PHONE = {"width": 390, "height": 844}
 

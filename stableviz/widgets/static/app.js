@@ -139,21 +139,28 @@ class App {
 
   async showAnswer(message) {
     let problem = message.message;
-    if (message.frame) {
-      const { blocks, shown, ranges, progress } = (this.drawn = message).frame;
-      if (!this.connection.isOutdated(message)) {
-        this.options.show(Object.fromEntries(Object.entries(shown).map(([name, value]) => [`${this.view}.${name}`, value])));
-      }
-      for (const [name, range] of Object.entries(ranges)) this.options.get(`${this.view}.${name}`).setRange(range);
-      this.progress.style.setProperty("--sv-done", progress ?? "");
-      this.progress.ariaValueNow = progress === null ? null : Math.round(100 * progress);
-      await this.stage.show(blocks, message.dragging).catch((error) => (problem = `The figure could not be drawn: ${error.message ?? error}`));
+    try {
+      if (message.frame) await this.showFrame((this.drawn = message));
+    } catch (error) {
+      problem = `The figure could not be drawn: ${error.message ?? error}`;
     }
     const old = this.drawn && this.drawn !== message;
     this.alerts.failure.textContent = problem ? problem + (old ? " The faded figure is out of date." : "") : "";
     this.stage.element.classList.toggle("sv-stale", Boolean(problem));
     const more = this.connection.isOutdated(message) || (message.frame?.progress ?? 1) < 1;
     this.showStatus(problem ? "stale" : more ? "busy" : "ready");
+  }
+
+  showFrame(message) {
+    const { blocks, shown, ranges, progress } = message.frame;
+    const control = (name) => this.options.get(`${this.view}.${name}`) ?? this.options.get(name);
+    for (const [name, range] of Object.entries(ranges)) control(name).setRange(range);
+    if (!this.connection.isOutdated(message)) {
+      for (const [name, value] of Object.entries(shown)) if (value !== null) control(name)?.show(value);
+    }
+    this.progress.style.setProperty("--sv-done", progress ?? "");
+    this.progress.ariaValueNow = progress === null ? null : Math.round(100 * progress);
+    return this.stage.show(blocks, message.dragging);
   }
 
   repaint() {

@@ -172,7 +172,7 @@ export class ControlSet extends Map {
 
   show(values, hidden) {
     for (const [key, control] of this) {
-      if (hidden) control.element.hidden = hidden.includes(key);
+      control.element.hidden = hidden.includes(key);
       if ((values[key] ?? null) !== null) control.show(values[key]);
     }
   }

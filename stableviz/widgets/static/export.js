@@ -1,5 +1,5 @@
 // The export menu, and the dialog that shows Python lines or a link.
-import { h, plain } from "./dom.js";
+import { h, rich } from "./dom.js";
 
 function download(name, source) {
   const blob = source instanceof Blob ? source : dataBlob(source);
@@ -45,7 +45,7 @@ export class Exporter {
       row("Data, with errors", item("CSV", "Save the numbers at full precision.", ask("csv"))),
       row("Code that reproduces it", item("Python", "Show the lines that compute these numbers.", ask("python"))),
       row("This exact state", item("Link", "Show a link that restores everything.", () => this.present("Link", this.app.link()))),
-      ...this.app.plots().map((plot) => row(plain(plot.block.title || plot.block.name), picture(plot, "svg"), picture(plot, "png"))),
+      ...this.app.plots().map((plot) => row(rich(plot.block.title || plot.block.name), picture(plot, "svg"), picture(plot, "png"))),
     );
   }
 

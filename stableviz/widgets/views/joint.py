@@ -89,7 +89,7 @@ class JointView(View):
             surface = figures.surface_figure(
                 sheet, top, (fit.a1, fit.a2, float(drawable(point.value, point.error)))
             )
-            caption = title if show == "surface" else "The same as a surface: drag to turn it"
+            caption = title if show == "surface" else "As a surface (drag to turn it)"
             blocks.append(Plot("surface", surface, title=caption, width=width, clickable=True))
         if gaps := np.isnan(sheet.drawn).sum():
             blocks.append(

@@ -18,7 +18,7 @@ from stableviz.widgets.request import REST_TOL, Event, Request
 from stableviz.widgets.state import Law
 from stableviz.widgets.view import View
 from stableviz.widgets.views import laws_curves
-from stableviz.widgets.views.laws_curves import SAMPLES, Curves, axes_for, curves_for
+from stableviz.widgets.views.laws_curves import SAMPLES, Curves, Fit, axes_for, curves_for, fit_of
 
 _X, _M = "<i>X<sub>T</sub></i>", "<i>M<sub>T</sub></i>"
 _DOTS = 30
@@ -35,7 +35,7 @@ class LawsView(View):
         "one big jump makes both."
     )
     formula = r"""
-        The process $X$ has drift $\mu$, and jumps of size $x$ at the rate $c_\pm |x|^{-1-\alpha}\,dx$. Its
+        The process $X$ has drift $\mu$, and jumps of size $x$ at the rate $c_\pm x^{-1-\alpha}\,dx$ upwards and downwards. Its
         supremum is $M_T = \sup_{t \le T} X_t$. With $E\,e^{i\xi X_T} = e^{-T\psi(\xi)}$ and $\phi^+_q$ the
         Wiener-Hopf factor of $q/(q + \psi)$,
         $$P[M_T > a] = \frac{1}{2\pi i}\int \frac{e^{qT}}{q}\,
@@ -58,7 +58,7 @@ class LawsView(View):
 
     @classmethod
     def draw(cls, request: Request) -> Frame:
-        state, fit = request.state, request.fit.law
+        state, fit = request.state, fit_of(request)
         curves = curves_for(state.law, fit, request.tol)
         layers = _Layers(fit)
         if state.pin:
@@ -100,18 +100,18 @@ class LawsView(View):
     def react(cls, request: Request, event: Event) -> Mapping[str, object]:
         if event.kind != "drag" or event.name not in ("a1", "a2"):
             return {}
-        level = axes_for(request.fit.law).levels.tidy(min(max(event.x, 0), 1), 500)
+        level = axes_for(fit_of(request)).levels.tidy(min(max(event.x, 0), 1), 500)
         return {event.name: max(level, 0.0) if event.name == "a2" else level}
 
     @classmethod
     def data(cls, request: Request) -> Columns:
-        curves = curves_for(request.state.law, request.fit.law, REST_TOL)
+        curves = curves_for(request.state.law, fit_of(request), REST_TOL)
         named = {item.name: getattr(curves, item.name) for item in fields(curves) if item.type is Curve}
         return stacked([{"quantity": name, **vars(curve)} for name, curve in named.items()])
 
     @classmethod
     def script(cls, request: Request) -> str:
-        axes = axes_for(request.fit.law)
+        axes = axes_for(fit_of(request))
         return f"""
 marginal, supremum = X.marginal(T, tol={REST_TOL}), X.supremum(T, tol={REST_TOL})
 print(marginal.cdf(a1), supremum.cdf(a2))
@@ -131,9 +131,9 @@ figure = sv.plot(supremum)  # figure.show()
 
 @dataclass
 class _Layers:
-    """The traces of the three plots, on the axes of the law `fit`."""
+    """The traces of the three plots, on the axes that are fitted to `fit`."""
 
-    fit: Law
+    fit: Fit
     cdf: list[Spec] = field(default_factory=list)
     density: list[Spec] = field(default_factory=list)
     tail: list[Spec] = field(default_factory=list)
@@ -148,7 +148,9 @@ class _Layers:
         def line(key: str, y: object, name: str, colour: str, dash: str = "solid") -> Spec:
             x = getattr(curves, key).x
             if not overlay:
-                return theme.line(x, y, name, colour, dash, meta=key, legendrank=1)
+                # X_T's line is the wider one, so that it still shows where the two coincide.
+                width = 2.2 if colour == SUPREMUM else 3.4
+                return theme.line(x, y, name, colour, dash, width, meta=key, legendrank=1)
             look = (theme.faint(colour, 0.35), dash, 3.5) if overlay == "pinned" else (colour, "dot", 1.5)
             return theme.line(x, y, label, *look, meta=f"{overlay}_{key}", showlegend=key == "marginal_cdf")
 
@@ -175,7 +177,9 @@ class _Layers:
         ]
         if not overlay:
             floor = [axis.pieces[0].low, *(end for p in axis.pieces for end in (p.low, p.high) if end < 0), 0]
-            below = theme.line(floor, np.zeros(len(floor)), f"supremum {_M}", SUPREMUM, showlegend=False)
+            below = theme.line(
+                floor, np.zeros(len(floor)), f"supremum {_M}", SUPREMUM, width=2.2, showlegend=False
+            )
             self.cdf += [below] * (floor[0] < 0) + figures.atom_traces(SUPREMUM, 0, curves.atom)
 
     def add_asymptotes(self, law: Law) -> None:
@@ -183,7 +187,7 @@ class _Layers:
         for key, intensity in (("right", law.c_plus), ("left", law.c_minus)):
             if intensity:
                 y = intensity * law.T / law.alpha * far**-law.alpha
-                more = {"meta": f"{key}_asymptote", "showlegend": False}
+                more: Spec = {"meta": f"{key}_asymptote", "showlegend": key == "right" or not law.c_plus}
                 self.tail.append(theme.line(far, y, "asymptote", theme.INK, width=1, **more))
 
     def add_samples(self, law: Law) -> None:
@@ -192,7 +196,7 @@ class _Layers:
         middles = self.axes.levels.level(np.convolve(self.axes.levels.position(edges), [0.5, 0.5], "valid"))
 
         def dots(x: np.ndarray, y: np.ndarray, colour: str, key: str) -> Spec:
-            more = {"meta": f"mc_{key}", "showlegend": key == "marginal_cdf"}
+            more: Spec = {"meta": f"mc_{key}", "showlegend": key == "marginal_cdf"}
             return theme.dots(x, y, "Monte Carlo", colour, "circle-open", **more)
 
         def tail(counts: np.ndarray, colour: str, key: str) -> Spec:

@@ -12,11 +12,13 @@ from stableviz.figures.laws import density_range
 from stableviz.figures.levels import centre_and_scale, level_grid, shared_axis, survey_levels, tail_distances
 from stableviz.numerics.arrays import Reals
 from stableviz.process import StableProcess
-from stableviz.widgets.request import REST_TOL
+from stableviz.widgets.request import REST_TOL, Request
 from stableviz.widgets.state import Law
 
 SAMPLES = 5000
 _LEVELS = 120
+
+Fit = tuple[Law, ...]  # the laws that the axes are fitted to
 
 
 @dataclass(frozen=True)
@@ -37,19 +39,26 @@ class Axes:
     distances: Reals  # the grid of the tail plot
 
 
-@lru_cache(maxsize=4)
-def axes_for(law: Law) -> Axes:
-    return Axes(shared_axis(law.process, law.T), tail_distances(law.process, law.T))
+def fit_of(request: Request) -> Fit:
+    """Axes make room for a pinned law too, unless they are locked."""
+    law, pin = request.fit.law, request.fit.pin
+    return (law,) if not pin or pin == law or request.fit.lock else (law, pin)
 
 
 @lru_cache(maxsize=4)
-def density_heights(law: Law) -> tuple[float, float]:
-    fitted = curves_for(law, law, REST_TOL)
-    return density_range(axes_for(law).levels, [fitted.marginal_pdf, fitted.sup_pdf])
+def axes_for(fit: Fit) -> Axes:
+    first, *others = ((law.process, law.T) for law in fit)
+    return Axes(shared_axis(*first, *others), tail_distances(*first))
+
+
+@lru_cache(maxsize=4)
+def density_heights(fit: Fit) -> tuple[float, float]:
+    fitted = [curves_for(law, fit, REST_TOL) for law in fit]
+    return density_range(axes_for(fit).levels, [pdf for c in fitted for pdf in (c.marginal_pdf, c.sup_pdf)])
 
 
 @lru_cache(maxsize=8)
-def curves_for(law: Law, fit: Law, tol: float) -> Curves:
+def curves_for(law: Law, fit: Fit, tol: float) -> Curves:
     return _curves(law.process, law.T, axes_for(fit), tol)
 
 
@@ -60,7 +69,7 @@ def brownian_analogue(law: Law) -> StableProcess:
 
 
 @lru_cache(maxsize=2)
-def brownian_curves(law: Law, fit: Law, tol: float) -> Curves:
+def brownian_curves(law: Law, fit: Fit, tol: float) -> Curves:
     return _curves(brownian_analogue(law), law.T, axes_for(fit), tol)
 
 
@@ -75,7 +84,7 @@ def _curves(process: StableProcess, T: float, axes: Axes, tol: float) -> Curves:
     x = level_grid(axes.levels, _LEVELS, (0.0, centre))
     barriers = x[x > 0]
     # A light tail, or the tail in front of a distant centre, falls off the plot within a few scales.
-    cliff = abs(centre) + scale * np.array([-8, -5, -3, -2, -1, 1, 2, 3, 4, 5, 6, 7, 8, 10])
+    cliff = abs(centre) + scale * np.array([-8, -5, -3, -2, -1, *np.arange(0.5, 8, 0.5), 9])
     far = np.union1d(axes.distances, cliff[(axes.distances[0] < cliff) & (cliff < axes.distances[-1])])
     marginal = process.marginal(T, tol=tol)
     below = Curve.of(marginal, "cdf", np.union1d(x, -far))

@@ -1,0 +1,33 @@
+"""Makes the README's pictures from the running app: python -m assets.screenshots [name ...]"""
+
+import sys
+from pathlib import Path
+
+from benchmarks.visitor import serving
+from tests.browser import driver
+
+# name: (link, colour scheme)
+PICTURES = {
+    "dashboard": ("?laws.mc=1&a1=-0.05&a2=0.08", "light"),
+    "joint": ("?view=joint&a1=0.03&a2=0.12", "dark"),
+    "paths": ("?view=paths&alpha=1.5&beta=0&scale=0.2&mu=0&T=1&a1=0.1&a2=0.3", "light"),
+    "contours": ("?view=contours", "light"),
+}
+PIXEL_RATIO = 1.5
+
+
+def main(names: list[str]) -> None:
+    with serving() as server, driver.chromium() as browser:
+        for name in names or PICTURES:
+            link, scheme = PICTURES[name]
+            page = browser.new_page(
+                viewport=driver.LAPTOP, color_scheme=scheme, device_scale_factor=PIXEL_RATIO
+            )
+            page.goto(server.url + link)
+            driver.App(page).settle("ready").root.locator(".sv-probabilities dd").first.wait_for()
+            page.screenshot(path=Path(__file__).with_name(f"{name}.png"), animations="disabled")
+            page.close()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -26,7 +26,11 @@ def test_paths_follow_the_barrier_and_hold_still_until_redrawn(voila):
 
 
 def test_a_chosen_payoff_follows_its_dragged_start(voila):
-    app = voila("?view=payoffs").choose("payoffs.payoff", "lookback").drag_handle("start", -40, -30)
+    app = (
+        voila("?view=payoffs&payoffs.payoff=digital")
+        .choose("payoffs.payoff", "lookback")
+        .drag_handle("start", -40, -30)
+    )
     x1, x2 = app.value("payoffs.x1"), app.value("payoffs.x2")
     assert x1 < 0 < x2
     X, payoff = process_of(app), sv.payoffs.Lookback(app.value("a2"))

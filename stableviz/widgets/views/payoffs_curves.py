@@ -80,11 +80,13 @@ def windows(state: State, contract: Contract) -> tuple[Window, Window]:
 def by_start(contract: Contract, across: Window, tol: float) -> Curve:
     """Over the window and at the start itself, with more points where the curve can jump.
 
-    That is at each level, and where the drift carries the start to a level at the time T.
+    That is at each level, and where the bulk of the law carries the start to a level at the time T.
     """
-    law, offsets = contract.law, (across[1] - across[0]) * np.array([-1e-2, -3e-3, -2e-4, 2e-4, 3e-3, 1e-2])
-    fronts = np.subtract(contract.levels, law.mu * law.T) if law.alpha < 1 else []
-    near = np.add.outer([*contract.levels, *fronts], offsets).ravel()
+    law, width = contract.law, across[1] - across[0]
+    centre, scale = centre_and_scale(law.process, law.T)
+    front = np.clip(scale, width / 2000, width / 100) * np.sinh(np.linspace(-2.5, 2.5, 10))
+    offsets = [-2e-4 * width, 2e-4 * width, *(front - centre if scale < width / 15 else ())]
+    near = np.add.outer(contract.levels, offsets).ravel()
     near = near[(across[0] < near) & (near < across[1])]
     x1 = np.unique([*np.linspace(*across, STARTS), *near, contract.x1])
     result = law.process.evaluate(contract.payoff, law.T, x1, np.maximum(contract.x2, x1), tol=tol)
@@ -100,7 +102,8 @@ def _horizon_points(contract: Contract, unit: float) -> Points:
 def _next_horizon(contract: Contract, unit: float, points: Points) -> float | None:
     """The fixed times and those of the fronts come first; then the curve's sharpest corners are split."""
     law = contract.law
-    fronts = [(level - contract.x1) / law.mu for level in contract.levels] if law.alpha < 1 and law.mu else []
+    centre, scale = centre_and_scale(law.process, law.T)
+    fronts = [(level - contract.x1) / centre * law.T for level in contract.levels if abs(centre) > 3 * scale]
     around = [T + side * _NARROWEST * unit for T in fronts for side in (-1, 1)]
     for T in [*(HORIZONS * unit).tolist(), *(T for T in around if 0 < T < 2 * unit)]:
         if T not in points:

@@ -24,7 +24,7 @@ def main(names: list[str]) -> None:
                 viewport=driver.LAPTOP, color_scheme=scheme, device_scale_factor=PIXEL_RATIO
             )
             page.goto(server.url + link)
-            driver.App(page).settle("ready").root.locator(".sv-probabilities dd").first.wait_for()
+            driver.App(page).settle("ready").root.locator(".sv-probabilities .sv-value").first.wait_for()
             page.screenshot(path=Path(__file__).with_name(f"{name}.png"), animations="disabled")
             page.close()
 

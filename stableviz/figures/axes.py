@@ -144,7 +144,12 @@ class LevelAxis:
             inside = (piece.low <= x) & (x <= piece.high)
             hover = f"{'−' if piece.sign < 0 else ''}%{{x:.5g}}, %{{y:.6g}}"
             where = {"x": piece.sign * x[inside], "y": y[inside], "xaxis": f"x{_suffix(place)}"}
-            shared = {"hovertemplate": hover, "legendgroup": trace["name"], "showlegend": False, "meta": None}
+            shared = {
+                "hovertemplate": None if "hoverinfo" in trace else hover,
+                "legendgroup": trace["name"],
+                "showlegend": False,
+                "meta": None,
+            }
             parts.append(trace | where | shared)
         main = next((part for part in reversed(parts) if len(part["x"])), parts[-1])
         main |= {"meta": trace.get("meta"), "showlegend": trace.get("showlegend", True)}

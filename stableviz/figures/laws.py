@@ -16,28 +16,30 @@ _LEAST_ATOM = 1e-6
 _SPIKE = 0.02  # a density's axis ignores this fraction of its width next to a pole at 0
 
 
-def guide(position: float, colour: str) -> Spec:
-    """A vertical line at a fraction of the plot's width."""
-    ends = {"xref": "paper", "yref": "paper", "x0": position, "x1": position, "y0": 0, "y1": 1}
-    style = {"color": theme.faint(colour, 0.6), "width": 1.2}
-    return {"type": "line", **ends, "line": style, "visible": bool(0 <= position <= 1)}
+Marks = Sequence[tuple[float, str]]  # levels to draw a vertical line at, each with its colour
+
+
+def _guides(marks: Marks, bottom: float, top: float) -> list[Spec]:
+    look: Spec = {"width": 1.2, "showlegend": False, "hoverinfo": "skip"}
+    return [
+        theme.line([at, at], [bottom, top], "level", theme.faint(colour, 0.6), **look) for at, colour in marks
+    ]
 
 
 def atom_traces(colour: str, below: float, at: float) -> list[Spec]:
     """A cdf's jump at 0 from `below` to `at`: an open dot, a closed one, and a dotted line between."""
     if not abs(at - below) > _LEAST_ATOM:
         return []
-    trace = theme.line([0, 0], [below, at], f"atom of mass {abs(at - below):.4g}", colour, "dot", 1.5)
+    trace = theme.line([0, 0], [below, at], "atom at 0", colour, "dot", 1.5)
     marker = {"size": 9, "color": [theme.PAPER, colour], "line": {"color": colour, "width": 2}}
     return [trace | {"mode": "lines+markers", "marker": marker}]
 
 
-def cdf_figure(axis: LevelAxis, traces: Sequence[Spec], shapes: Sequence[Spec] = ()) -> Spec:
+def cdf_figure(axis: LevelAxis, traces: Sequence[Spec], marks: Marks = ()) -> Spec:
     return axis.figure(
-        traces,
+        [*_guides(marks, -0.02, 1.02), *traces],
         "level <i>x</i>",
         yaxis=theme.axis(range=[-0.02, 1.02], tickvals=[0, 0.25, 0.5, 0.75, 1]),
-        shapes=list(shapes),
         legend={"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
         margin={"l": 46, "r": 16, "t": 38, "b": 48},
     )
@@ -67,29 +69,29 @@ def density_values(axis: LevelAxis, curve: Curve, heights: tuple[float, float]) 
 
 
 def density_figure(
-    axis: LevelAxis, traces: Sequence[Spec], heights: tuple[float, float], shapes: Sequence[Spec] = ()
+    axis: LevelAxis, traces: Sequence[Spec], heights: tuple[float, float], marks: Marks = ()
 ) -> Spec:
     scale = {"type": "linear"} if axis.is_plain else _log_scale(*heights)
+    ends = heights if axis.is_plain else (10 ** heights[0], 10 ** heights[1])
     return axis.figure(
-        traces,
+        [*_guides(marks, *ends), *traces],
         "level <i>x</i>",
         yaxis=theme.axis(**scale, range=list(heights)),
-        shapes=list(shapes),
         showlegend=False,
         margin={"l": 56, "r": 16, "t": 8, "b": 48},
     )
 
 
-def tail_figure(levels: Reals, traces: Sequence[Spec], marks: Sequence[tuple[float, str]] = ()) -> Spec:
-    """Log-log, with a vertical line for each mark (level, colour)."""
+def tail_figure(levels: Reals, traces: Sequence[Spec], marks: Marks = ()) -> Spec:
     low, high = math.log10(levels[0]), math.log10(levels[-1])
-    shapes = [guide((math.log10(at) - low) / (high - low) if at > 0 else -1, colour) for at, colour in marks]
     floor = math.log10(TAIL_FLOOR)
     return theme.figure(
-        [trace | {"hovertemplate": "%{x:.5g}, %{y:.4g}"} for trace in traces],
+        [
+            *_guides([mark for mark in marks if mark[0] > 0], TAIL_FLOOR, 2),
+            *(trace | {"hovertemplate": "%{x:.5g}, %{y:.4g}"} for trace in traces),
+        ],
         xaxis=theme.axis("distance <i>x</i> from the start", **_log_scale(low, high, 6), range=[low, high]),
         yaxis=theme.axis(**_log_scale(floor, 0), range=[floor, 0.3]),
-        shapes=shapes,
         legend=theme.legend("top right") | {"font": {"size": 13}},
         margin={"l": 56, "r": 16, "t": 8, "b": 48},
     )

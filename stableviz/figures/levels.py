@@ -172,7 +172,7 @@ def shared_axis(process: StableProcess, T: float, *others: tuple[StableProcess, 
     return _linear(*windows)
 
 
-def level_grid(axis: LevelAxis, count: int, sharp: tuple[float, ...]) -> Reals:
+def level_grid(axis: LevelAxis, count: int, sharp: tuple[float, ...] = ()) -> Reals:
     """Evenly spread levels, and more towards each of the `sharp` ones, where a curve can turn abruptly."""
     offsets = np.geomspace(0.05, 2.5, 6) / count
     places = np.add.outer(axis.position(sharp), [-offsets, offsets]).ravel()

@@ -39,7 +39,9 @@ def plot(law: Law | Joint, quantity: str = "cdf") -> go.Figure:
     else:
         raise TypeError(f"law must be a law such as X.supremum(T) or X.joint(T), got {law!r:.80}")
     title = {"text": f"{repr(law).rpartition(').')[2]}: {quantity}", "x": 0.01, "font": {"size": 16}}
-    return go.Figure(spec).update_layout(title=title, margin_t=48, template="none")
+    return go.Figure(spec).update_layout(
+        title=title, margin_t=48, legend_x=1, legend_xanchor="right", template="none"
+    )
 
 
 def _jump_at_zero(law: Law) -> tuple[float, float]:

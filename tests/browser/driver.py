@@ -4,13 +4,14 @@ import json
 import os
 import secrets
 import shutil
+import sys
 from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from benchmarks.visitor import COMMAND, free_port, http_session, running, wait_for
+from benchmarks.visitor import free_port, http_session, running, wait_for
 
 PATIENCE_SECONDS = 60
 LAPTOP = {"width": 1366, "height": 768}
@@ -40,7 +41,7 @@ def chromium():
 
 @contextmanager
 def lab_server(folder):
-    """`stableviz lab` on a free port. Yields a function that writes a notebook and returns its address."""
+    """JupyterLab on a free port. Yields a function that writes a notebook and returns its address."""
     token, port = secrets.token_hex(), free_port()
     base = f"http://127.0.0.1:{port}"
     private = ("JUPYTER_CONFIG", "JUPYTER_RUNTIME", "JUPYTERLAB_SETTINGS", "JUPYTERLAB_WORKSPACES")
@@ -62,14 +63,15 @@ def lab_server(folder):
         (folder / f"{name}.ipynb").write_text(json.dumps(content))
         return f"{base}/lab/workspaces/{name}/tree/{name}.ipynb?token={token}"
 
-    with running([*COMMAND, "lab", str(folder), f"--port={port}", "--no-browser"], env=env):
+    options = [f"--port={port}", "--ip=127.0.0.1", "--no-browser", "--allow-root"]
+    with running([sys.executable, "-m", "jupyterlab", *options], env=env, cwd=folder):
         wait_for(lambda: http_session().get(f"{base}/api").ok)
         yield notebook
 
 
 def run_all_cells(page):
     page.wait_for_selector(".jp-Notebook .jp-Cell")
-    page.wait_for_selector(".jp-Notebook-ExecutionIndicator[data-status=idle]")
+    page.get_by_text("Python 3 (ipykernel) | Idle").wait_for()
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
 

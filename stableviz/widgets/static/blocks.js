@@ -6,8 +6,8 @@ export function readout({ label, value, detail, colour, tooltip }, theme) {
   const element = h(
     "div.sv-readout",
     { title: tooltip || undefined },
-    h("dt", {}, rich(label)),
-    h("dd", {}, h("span.sv-value", {}, rich(value)), detail && h("span.sv-detail", {}, rich(detail))),
+    h("div.sv-name", {}, rich(label)),
+    h("div", {}, h("span.sv-value", {}, rich(value)), detail && h("span.sv-detail", {}, rich(detail))),
   );
   if (colour) element.style.setProperty("--sv-colour", theme.recolour(colour));
   return element;
@@ -23,7 +23,7 @@ function rebuilt(selector, children) {
 
 const BLOCK_KINDS = {
   plot: (context) => new Plot(context),
-  readouts: rebuilt("dl.sv-readouts", ({ items }, { theme }) => items.map((item) => readout(item, theme))),
+  readouts: rebuilt("div.sv-readouts", ({ items }, { theme }) => items.map((item) => readout(item, theme))),
   note: rebuilt("div", ({ text, tone }) => [h(`p.sv-note.sv-${tone}`, {}, rich(text))]),
   table: rebuilt("div.sv-table", ({ header, cells, flagged }) => {
     const row = (tag, texts, marked) => h(marked ? "tr.sv-flagged" : "tr", {}, texts.map((text) => h(tag, {}, rich(text))));

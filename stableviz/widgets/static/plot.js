@@ -1,6 +1,7 @@
 // One plotly figure: sized by its box, themed, with clicks and handles reported to the kernel.
 import { h, arrange } from "./dom.js";
 import { Handle } from "./handles.js";
+import { sketch } from "./sketch.js";
 
 const PLOT_CONFIG = { displayModeBar: false, showTips: false, scrollZoom: false, doubleClick: "reset" };
 const DESIGN_FONT_PX = 15; // the app's font size that figures' sizes are written for
@@ -46,14 +47,14 @@ export class Plot {
   }
 
   show(block, dragging) {
-    const first = !this.block;
+    const before = this.block?.spec;
     Object.assign(this, { block, dragging });
     this.element.classList.toggle("sv-clickable", block.clickable);
-    if (first) this.measure();
-    const source = JSON.stringify([block.spec, dragging && this.floats(block.spec.layout), this.theme.dark]);
-    if (source === this.source && this.listening) return this.showHandles();
-    this.source = source;
-    return this.draw();
+    if (!before) this.measure();
+    if (!this.listening || this.dark !== this.theme.dark) return this.draw();
+    if (dragging && sketch(this.graph, before, block.spec)) this.provisional = true;
+    else if ((this.provisional && !dragging) || JSON.stringify(before) !== JSON.stringify(block.spec)) return this.draw();
+    this.showHandles();
   }
 
   /** Whether the size has changed. */
@@ -78,6 +79,7 @@ export class Plot {
   async draw() {
     if (!this.block || !this.size.width) return;
     const { data, layout } = this.figure();
+    Object.assign(this, { dark: this.theme.dark, provisional: false }); // provisional: to be redrawn after the drag
     if (this.dragging) this.holdAxes(layout);
     await this.plotly.react(this.graph, data, layout, PLOT_CONFIG);
     if (this.closed) return;
@@ -85,17 +87,13 @@ export class Plot {
     this.showHandles();
   }
 
-  /** The names of the axes that plotly fits to the data. */
-  floats(layout) {
-    const names = Object.keys(layout).filter((name) => /^[xy]axis\d*$/.test(name) && !layout[name].range);
-    return !layout.scene && names.length > 0 && names;
-  }
-
-  /** Those axes keep their ranges while a slider moves. */
+  /** Axes that plotly would refit keep their ranges while a slider moves. */
   holdAxes(layout) {
-    for (const name of this.floats(layout) || []) {
-      const range = this.graph._fullLayout?.[name]?.range;
-      if (range) Object.assign(layout[name], { range: [...range], autorange: false });
+    for (const [name, axis] of Object.entries(layout)) {
+      const range = /^[xy]axis\d*$/.test(name) && !axis.range && this.graph._fullLayout?.[name]?.range;
+      if (!range) continue;
+      Object.assign(axis, { range: [...range], autorange: false });
+      this.provisional = true;
     }
   }
 

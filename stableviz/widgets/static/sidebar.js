@@ -20,8 +20,8 @@ export class Sidebar {
       presets.map(({ name, title, why }) => h("option", { value: name, title: why }, title)),
     );
     this.why = h("p.sv-why");
-    this.facts = h("dl.sv-facts");
-    this.probabilities = h("dl.sv-probabilities");
+    this.facts = h("div.sv-facts");
+    this.probabilities = h("div.sv-probabilities");
     this.element = h(
       "aside.sv-sidebar",
       { "aria-label": "Parameters" },

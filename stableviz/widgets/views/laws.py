@@ -8,6 +8,7 @@ import numpy as np
 from stableviz.figures import laws as figures
 from stableviz.figures import theme
 from stableviz.figures.curves import Curve
+from stableviz.figures.levels import level_grid
 from stableviz.figures.text import number
 from stableviz.figures.theme import MARGINAL, SUPREMUM, Spec
 from stableviz.widgets.export import Columns, stacked
@@ -35,9 +36,9 @@ class LawsView(View):
         "one big jump makes both."
     )
     formula = r"""
-        The process $X$ has drift $\mu$, and jumps of size $x$ at the rate $c_\pm x^{-1-\alpha}\,dx$ upwards and downwards. Its
-        supremum is $M_T = \sup_{t \le T} X_t$. With $E\,e^{i\xi X_T} = e^{-T\psi(\xi)}$ and $\phi^+_q$ the
-        Wiener-Hopf factor of $q/(q + \psi)$,
+        The process $X$ has drift $\mu$. Jumps of size $x$, upwards and downwards, arrive at the rates
+        $c_\pm x^{-1-\alpha}\,dx$. Its supremum is $M_T = \sup_{t \le T} X_t$. With
+        $E\,e^{i\xi X_T} = e^{-T\psi(\xi)}$ and $\phi^+_q$ the Wiener-Hopf factor of $q/(q + \psi)$,
         $$P[M_T > a] = \frac{1}{2\pi i}\int \frac{e^{qT}}{q}\,
           \frac{1}{2\pi}\int e^{-ia\xi}\,\frac{\phi^+_q(\xi) - 1}{i\xi}\,d\xi\,dq .$$
         Both contours are bent until the integrands decay fast. As $x \to \infty$,
@@ -75,15 +76,15 @@ class LawsView(View):
 
         axis = layers.axes.levels
         at1, at2 = axis.position([state.a1, state.a2]).tolist()
-        guides = [figures.guide(at1, MARGINAL), figures.guide(at2, SUPREMUM)]
+        marks = [(state.a1, MARGINAL), (state.a2, SUPREMUM)]
         handles = [
             _handle(
                 "1", at1, np.interp(state.a1, curves.marginal_cdf.x, curves.marginal_cdf.value), MARGINAL
             ),
             _handle("2", at2, np.interp(state.a2, curves.sup_cdf.x, curves.sup_cdf.value, left=0), SUPREMUM),
         ]
-        cdf = figures.cdf_figure(axis, layers.cdf, guides)
-        density = figures.density_figure(axis, layers.density, layers.heights, guides)
+        cdf = figures.cdf_figure(axis, layers.cdf, marks)
+        density = figures.density_figure(axis, layers.density, layers.heights, marks)
         tail = figures.tail_figure(
             layers.axes.distances, layers.tail, [(abs(state.a1), MARGINAL), (state.a2, SUPREMUM)]
         )
@@ -192,7 +193,7 @@ class _Layers:
 
     def add_samples(self, law: Law) -> None:
         ends, tops = laws_curves.samples(law)
-        edges, far = self.axes.levels.grid(_DOTS), self.axes.distances[::2]
+        edges, far = level_grid(self.axes.levels, _DOTS), self.axes.distances[::2]
         middles = self.axes.levels.level(np.convolve(self.axes.levels.position(edges), [0.5, 0.5], "valid"))
 
         def dots(x: np.ndarray, y: np.ndarray, colour: str, key: str) -> Spec:

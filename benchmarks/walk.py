@@ -8,6 +8,7 @@ from urllib.parse import parse_qs
 
 from tests.widgets.walk import walk
 
+PATIENCE = 0.15  # the other long studies are interrupted, as by a moving slider
 MAX_LATE_GROWTH = 1.15  # of the peak memory, over the second half of the walk
 
 
@@ -18,7 +19,7 @@ def peak_megabytes() -> float:
 def main(steps: int = 2000, seed: int = 0) -> int:
     start, faulty, peaks = time.perf_counter(), 0, []
     visits: Counter[str] = Counter()
-    for step, (link, faults) in enumerate(walk(steps, seed), 1):
+    for step, (link, faults) in enumerate(walk(steps, seed, PATIENCE), 1):
         visits[parse_qs(link)["view"][0]] += 1
         peaks.append(peak_megabytes())
         if faults:

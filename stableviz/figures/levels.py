@@ -21,6 +21,7 @@ _HEAVY = 5.5  # an axis is logarithmic if the middle 80% of the law is this many
 _WHISKER = 2.0  # a linear axis reaches this many interquartile ranges beyond the quartiles
 _FAR = 1.5  # an axis is broken if the gap is this many times wider than the windows on its two sides
 _BREAK = 0.05
+_LOG_LARGEST_SCALE = 300
 _AROUND_ZERO = 0.07
 
 Window = tuple[float, float]
@@ -30,7 +31,7 @@ def centre_and_scale(process: StableProcess, T: float) -> tuple[float, float]:
     """Where X_T is concentrated, and its scale. That is at μT for small α, else at the S0 location."""
     alpha, beta, mu, scale = process.to_scipy("S1")
     log_scale = math.log(scale) + math.log(T) / alpha
-    if abs(log_scale) > 400:
+    if abs(log_scale) > _LOG_LARGEST_SCALE:
         raise ValueError(f"X_T has a scale of about 1e{log_scale / math.log(10):.0f}, which cannot be drawn.")
     scale_T = math.exp(log_scale)
     if alpha < 0.6:

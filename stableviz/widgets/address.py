@@ -70,17 +70,8 @@ def read(link: object, settings: Settings, start: State) -> tuple[State, list[st
         except (ValueError, TypeError) as error:
             problems.append(str(error))
 
-    # Keys that depend on others come last, one group at a time, so that a clash costs only its own group.
-    shape: dict[str, Any] = {key: changes.pop(key) for key in ("beta", "scale") if key in changes}
-    snapshots = [{key: changes.pop(key)} for key in SNAPSHOTS if key in changes]
-    if shape and changes.keys() & {"c_plus", "c_minus"}:
-        problems.append(f"{' and '.join(shape)} cannot be given together with c_plus or c_minus.")
-    elif shape:
-        shape |= {key: changes[key] for key in ("mu",) if key in changes}
-        snapshots.insert(0, shape)
-    modes = {key: changes.pop(key) for key in ("sliders", "centred") if key in changes}
     state = start
-    for group in (changes, *snapshots, modes):
+    for group in _groups(changes):
         try:
             state = settings.apply(state, group)
         except ValueError as error:
@@ -88,6 +79,14 @@ def read(link: object, settings: Settings, start: State) -> tuple[State, list[st
     if len(problems) > MAX_PROBLEMS:
         problems[MAX_PROBLEMS:] = [f"There are {len(problems) - MAX_PROBLEMS} more problems."]
     return state, problems
+
+
+def _groups(changes: dict[str, Any]) -> list[dict[str, Any]]:
+    """Keys that can clash with others come late and in small groups, so that a clash costs only its group."""
+    jumps = ("c_plus", "c_minus", "beta", "scale")
+    late = [jumps, ("mu",), *((key,) for key in SNAPSHOTS), ("sliders", "centred")]
+    groups = [{key: changes.pop(key) for key in keys if key in changes} for keys in late]
+    return [changes, *groups]
 
 
 def _pairs(link: str) -> tuple[dict[str, str], list[str]]:

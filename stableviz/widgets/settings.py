@@ -61,12 +61,14 @@ class Settings:
         values = {key: self.parse(key, raw) for key, raw in changes.items()}
         plain = {key: value for key, value in values.items() if key in _PLAIN_KEYS}
         new = _with_shape(state, replace(state, **plain), values)
+        if new.c_plus or new.c_minus:  # both at 0 is where sliders can pass, and is shown as a failed frame
+            new.law.check()
         if state.centred and "mu" not in values and values.keys() & _JUMP_KEYS:
             new = _recentred(state, new)
         for key in values.keys() & SNAPSHOTS.keys():
             snapshot: dict[str, Any] = {key: new.law if values[key] is True else values[key] or None}
             if snapshot[key]:
-                snapshot[key].process  # noqa: B018 (an impossible law can be neither pinned nor fitted to)
+                snapshot[key].check()
             new = replace(new, **snapshot)
         options = dict(state.options) | {key: value for key, value in values.items() if key not in _CORE_KEYS}
         kept = sorted((key, value) for key, value in options.items() if value != default_of(self.fields[key]))
@@ -77,7 +79,7 @@ class Settings:
             raise ValueError(f"{key}={brief(raw)} must give the five numbers {', '.join(Law._fields)}.")
         try:
             law = Law(*(self.parse(name, value) for name, value in zip(Law._fields, raw, strict=True)))
-            law.process  # noqa: B018
+            law.check()
         except ValueError as error:
             raise ValueError(f"In {key}: {error}") from None
         return law

@@ -25,6 +25,10 @@ class Law(NamedTuple):
             raise ValueError("With c₊ = c₋ = 0 the process has no jumps. Raise c₊ or c₋ above 0.")
         return StableProcess(alpha=self.alpha, c_plus=self.c_plus, c_minus=self.c_minus, mu=self.mu)
 
+    def check(self) -> None:
+        """Raises ValueError if there is no such process."""
+        _ = self.process
+
 
 @dataclass(frozen=True)
 class State:

@@ -68,6 +68,7 @@ def test_every_key_may_be_missing(link):
         ("laws.mc=maybe", "mc"),
         ("pin=1_2", "pin"),
         ("lock=1_0_0_0_1", "lock"),
+        ("c_plus=1e-300&c_minus=0", "c_plus"),
         ("v=2", "v="),
         ("scheme=1", "scheme"),
         ("scheme.omega_plus=1", "scheme.laplace is missing"),
@@ -88,7 +89,7 @@ def test_numbers_in_a_link_may_be_written_freely():
 def test_a_link_may_give_skewness_and_scale():
     state, problems = read("?scale=2&beta=1&alpha=0.5&centred=1")
     assert (state.c_minus, state.scale, state.mu, problems) == (0, pytest.approx(2), State().mu, [])
-    assert "together" in read("?beta=1&c_plus=1")[1][0]
+    assert "not both" in read("?beta=1&c_plus=1")[1][0]
 
 
 def test_an_oversized_address_is_refused_whole():

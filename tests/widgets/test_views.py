@@ -26,7 +26,7 @@ def run_script(visitor):
 
 @pytest.mark.parametrize("view", VIEWS, ids=lambda view: view.name)
 def test_a_view_alone_draws_explains_itself_and_exports(view):
-    visitor = Visitor(view(alpha=1.5))
+    visitor = Visitor(view(alpha=1.5), frames=3)
     plots = [block for block in visitor.blocks.values() if block["kind"] == "plot"]
     assert all(go.Figure(plot["spec"]).data for plot in plots) and plots
     (layout,) = visitor.last["layout"]["views"]

@@ -1,6 +1,7 @@
 """A stand-in for the browser, which talks to an app in its own messages."""
 
 import json
+import math
 
 import numpy as np
 
@@ -20,8 +21,9 @@ def _unpack(value, buffers):
 class Visitor:
     """`last[type]` is the latest message of each type; `answers` are those to the latest request."""
 
-    def __init__(self, app, search=""):
+    def __init__(self, app, search="", frames=math.inf):
         self.app, self.last, self.answers = app, {}, {}
+        self.frames = frames  # a long study is cut short after this many
         app._frames.wait(PATIENCE_SECONDS)
         app.comm.send = self._hear
         self.send({"type": "hello", "search": search})
@@ -29,9 +31,12 @@ class Visitor:
     def _hear(self, data, buffers):
         message = _unpack(json.loads(json.dumps(data["content"], allow_nan=False)), buffers)
         self.last[message["type"]] = self.answers[message["type"]] = message
+        self._seen += message["type"] == "frame"
+        if self._seen >= self.frames:
+            self.app._frames.cancel()
 
     def send(self, content):
-        self.answers = {}
+        self.answers, self._seen = {}, 0
         self.app._handle_custom_msg(content, [])
         return self.wait()
 

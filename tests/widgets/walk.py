@@ -86,7 +86,7 @@ def _faults(visitor):
     if visitor.failure:
         return [] if _EXPECTED_FAILURE in visitor.failure else [visitor.failure]
     faults = [text for text in visitor.notices if "failed" in text]
-    summary, blocks = visitor.answers["summary"], visitor.blocks.values()
+    summary, blocks = visitor.answers.get("summary", {}), visitor.blocks.values()
     faults += [summary["problem"]] if "problem" in summary else []
     explained = any(block.get("tone") == "warning" for block in blocks)
     readouts = [*summary.get("readouts", ()), *(item for block in blocks for item in block.get("items", ()))]
@@ -98,10 +98,11 @@ def _faults(visitor):
     return faults
 
 
-def walk(steps, seed):
-    """Yields, for each step, the link that reproduces it and a list of faults."""
+def walk(steps, seed, patience):
+    """Yields each step's link and faults. `patience` is the chance of seeing a long study to its end."""
     rng = np.random.default_rng(seed)
     visitor = Visitor(Dashboard())
     for _ in range(steps):
+        visitor.frames = np.inf if rng.random() < patience else 2
         visitor.send(_next_request(visitor, rng))
         yield visitor.app.link, _faults(visitor)

@@ -148,7 +148,7 @@ class Visitor:
             header, _, content = self.receive()
             reply = content.get("data", {}).get("content", {})
             if header["msg_type"] == "error" or reply.get("type") == "failure":
-                raise RuntimeError(f"the kernel reported {reply or content}")
+                raise RuntimeError(f"the kernel reported: {reply.get('message') or content['evalue']}")
             if reply:
                 yield reply
 

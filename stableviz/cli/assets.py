@@ -17,7 +17,7 @@ DASHBOARD_EXTENSIONS = [
     "@jupyter-widgets/jupyterlab-manager",
     "anywidget",
 ]
-LESSON_EXTENSIONS = [*DASHBOARD_EXTENSIONS, "jupyterlab_pygments", "jupyterlab-plotly"]
+LESSON_EXTENSIONS = [*DASHBOARD_EXTENSIONS, "jupyterlab_pygments"]
 
 CONTENT_TYPES = {
     ".js": "text/javascript; charset=utf-8",

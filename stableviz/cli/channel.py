@@ -13,6 +13,7 @@ from tornado.web import HTTPError
 from stableviz.cli.seats import RECONNECT_SECONDS, Seat, Seats
 
 MAX_MESSAGE_BYTES = 2**20
+MAX_PARTS = 64
 MAX_SOCKETS = 4  # a page needs one, and another while it reconnects
 
 _ALLOWED = {"comm_msg", "comm_close", "comm_info_request", "kernel_info_request"}
@@ -21,6 +22,13 @@ _STATE_CHANNEL = "jupyter.widget.control"  # a page opens it to fetch the widget
 
 def is_allowed(message: str | bytes, binary_protocol: bool) -> bool:
     """Stricter than Voilà, which lets a page open comms that construct any registered widget."""
+    # Jupyter's readers trust a binary message's count of parts, and a wild one would hang the server.
+    if isinstance(message, bytes):
+        count = (
+            int.from_bytes(message[:8], "little") if binary_protocol else int.from_bytes(message[:4], "big")
+        )
+        if count > MAX_PARTS:
+            return False
     try:
         if binary_protocol:
             channel, parts = deserialize_msg_from_ws_v1(message)

@@ -58,6 +58,10 @@ class _Page(JupyterHandler):
         if self.current_user is None:
             raise HTTPError(403)
 
+    def get_login_url(self) -> str:
+        """There is no login page to go to: the refusal has the form, so the address keeps its state."""
+        raise HTTPError(403)
+
     def set_default_headers(self) -> None:
         super().set_default_headers()
         self.set_header("Cache-Control", "no-store")

@@ -1,0 +1,118 @@
+"""Install into a clean environment outside the checkout, and use what was installed."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from benchmarks.load import is_own
+from benchmarks.visitor import (
+    Visitor,
+    free_port,
+    http_session,
+    is_alive,
+    kernels_of,
+    running,
+    serving,
+    wait_for,
+)
+from stableviz.cli.catalogue import lessons
+
+pytestmark = pytest.mark.install
+
+CHECKOUT = Path(__file__).parents[2]
+
+
+def install(environment, *requirements):
+    subprocess.run(
+        [environment / "bin" / "python", "-m", "pip", "install", "--quiet", *requirements], check=True
+    )
+
+
+@pytest.fixture(scope="module", params=["wheel", "git"])
+def installed(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp(request.param)
+    source = f"git+{CHECKOUT.as_uri()}"
+    if request.param == "wheel":
+        subprocess.run(
+            [sys.executable, "-m", "build", "--outdir", folder, CHECKOUT], check=True
+        )  # by way of the sdist
+        source = next(folder.glob("*.whl")).as_uri()
+    subprocess.run([sys.executable, "-m", "venv", folder / "env"], check=True)
+    install(folder / "env", source)
+    return folder / "env", source
+
+
+def test_it_serves_the_dashboard_and_the_lessons(installed, tmp_path):
+    environment, _ = installed
+    with serving(command=[environment / "bin" / "stableviz"], cwd=tmp_path) as server:
+        visitor = Visitor(server.url)
+        visitor.open()
+        assert is_own(visitor.move("alpha", 1.5)[-1], {"alpha": 1.5})
+        assert all(Path(kernel.cmdline()[0]).parent == environment / "bin" for kernel in server.kernels())
+        lesson = server.get(f"lessons/{next(iter(lessons()))}").text
+        assert "widget-view+json" in lesson and "ExecutionError" not in lesson
+        files = set(re.findall(r'"/(assets/[^"]+\.\w+)"', lesson))
+        assert len(files) > 5 and all(server.get(name).ok for name in files)
+
+
+def test_lab_finds_the_lessons_and_runs_them_in_its_own_interpreter(installed, tmp_path):
+    environment, _ = installed
+    (tmp_path / "kernels" / "python3").mkdir(parents=True)
+    (tmp_path / "kernels" / "python3" / "kernel.json").write_text(
+        '{"argv": ["false"], "display_name": "Another"}'
+    )
+    port, http = free_port(), http_session()
+    http.headers["Authorization"] = "token chalk"
+    command = [environment / "bin" / "stableviz", "lab", "my lessons", f"--port={port}", "--no-browser"]
+    variables = os.environ | {"JUPYTER_TOKEN": "chalk", "JUPYTER_PATH": str(tmp_path), "HOME": str(tmp_path)}
+    with running(command, cwd=tmp_path, env=variables) as lab:
+        listing = wait_for(lambda: http.get(f"http://127.0.0.1:{port}/api/contents")).json()["content"]
+        assert {entry["name"] for entry in listing} == {f"{name}.ipynb" for name in [*lessons(), "dashboard"]}
+        http.post(f"http://127.0.0.1:{port}/api/kernels", json={"name": "python3"}).raise_for_status()
+        (kernel,) = wait_for(lambda: kernels_of(lab))
+        assert Path(kernel.cmdline()[0]).parent == environment / "bin"
+        lab.terminate()
+        lab.wait(60)
+        assert not is_alive(kernel)
+
+
+def log_in(hub, name):
+    http = http_session()
+    wait_for(lambda: http.get(f"{hub}/hub/login"))
+    http.post(f"{hub}/hub/login", data={"username": name, "password": "any", "_xsrf": http.cookies["_xsrf"]})
+    wait_for(lambda: '"visitors"' in http.get(f"{hub}/user/{name}/status").text)
+    return http
+
+
+def test_two_users_of_a_hub_each_get_their_own_dashboard(installed, tmp_path):
+    environment, source = installed
+    install(environment, f"stableviz[hub] @ {source}", "configurable-http-proxy")
+    hub = f"http://127.0.0.1:{free_port()}"
+    command = [
+        environment / "bin" / "jupyterhub",
+        f"--config={CHECKOUT / 'deploy' / 'jupyterhub_config.py'}",
+        f"--JupyterHub.bind_url={hub}",
+        f"--JupyterHub.hub_bind_url=http://127.0.0.1:{free_port()}",
+        f"--ConfigurableHTTPProxy.api_url=http://127.0.0.1:{free_port()}",
+        "--JupyterHub.authenticator_class=dummy",
+        "--JupyterHub.spawner_class=simple",
+        f"--SimpleLocalProcessSpawner.home_dir_template={tmp_path}/{{username}}",
+    ]
+    variables = os.environ | {"PATH": f"{environment / 'bin'}{os.pathsep}{os.environ['PATH']}"}
+    with running(command, cwd=tmp_path, env=variables) as process:
+        first, second = (Visitor(f"{hub}/user/{name}/", log_in(hub, name)) for name in ["first", "second"])
+        first.open("?v=1&T=1")
+        second.open("?v=1&T=2")
+        assert is_own(first.move("alpha", 1.5)[-1], {"alpha": 1.5, "T": 1})
+        assert is_own(second.move("alpha", 0.7)[-1], {"alpha": 0.7, "T": 2})
+        assert first.http.get(f"{hub}/user/second/status").status_code in (403, 404)
+        assert "/hub/login" in http_session().get(f"{hub}/user/first/").url
+
+        kernels = kernels_of(process)
+        assert len(kernels) == 2
+        process.terminate()
+        wait_for(lambda: not any(map(is_alive, kernels)))

@@ -1,0 +1,108 @@
+"""How the error depends on each step and each truncation of a scheme."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from stableviz.diagnostics.analyticity import strips
+from stableviz.diagnostics.integral import Integral, grids
+from stableviz.diagnostics.sweeps import Curve, Sweep, completed
+from stableviz.numerics.laplace import Sinh, Vertical
+from stableviz.numerics.scheme import Scheme
+
+_DEPTHS = np.linspace(2, 36, 21)  # the predicted −ln error at the steps that are tried
+_NARROWEST = 0.03  # a strip that has all but closed is swept as if it had this half-width
+_FRACTIONS = np.linspace(0.1, 1.3, 13)
+_ASYMPTOTIC = 1e-4  # larger errors do not follow the predicted law yet
+_ABOVE_FLOOR = 30
+
+
+def edited(scheme: Scheme, part: str, **fields: Any) -> Scheme:
+    """The scheme with other fields in its "outer" or "inner" grid, or in its "laplace" rule."""
+    changed: dict[str, Any] = {part: replace(getattr(scheme, part), **fields)}
+    return replace(scheme, **changed)
+
+
+def with_step(scheme: Scheme, part: str, step: float) -> Scheme:
+    """Another step over the same range."""
+    rule = getattr(scheme, part)
+    if isinstance(rule, Sinh):
+        return edited(scheme, part, step=step, count=math.ceil(rule.count * rule.step / step - 1e-9))
+    return edited(scheme, part, step=step)
+
+
+def with_length(scheme: Scheme, cut: str, fraction: float) -> Scheme:
+    """One end, such as "outer.upper" or "laplace", moved to this fraction of its way from the middle."""
+    rule = scheme.laplace
+    if cut != "laplace":
+        part, end = cut.split(".")
+        grid = getattr(scheme, part)
+        middle = min(max(0, grid.lower + 1), grid.upper - 1)
+        return edited(scheme, part, **{end: middle + fraction * (getattr(grid, end) - middle)})
+    if isinstance(rule, Sinh):
+        return edited(scheme, cut, count=math.ceil(fraction * rule.count))
+    assert isinstance(rule, Vertical)
+    # The window's edge and its sharpness cost the same when the length grows like the sharpness squared.
+    sharpness = min(max(rule.sharpness * math.sqrt(fraction), 1), 8)
+    return edited(scheme, cut, length=fraction * rule.length, sharpness=sharpness)
+
+
+def cuts(integral: Integral, scheme: Scheme) -> list[str]:
+    """The names of the truncations that the integral depends on."""
+    names = [f"{grid}.{end}" for grid in grids(integral) for end in ("lower", "upper")]
+    return names + ["laplace"] * (integral.kind != "factor" and isinstance(scheme.laplace, Sinh | Vertical))
+
+
+def step_sweeps(integral: Integral, scheme: Scheme) -> dict[str, Sweep]:
+    return {
+        part: Sweep.of(
+            integral,
+            2 * math.pi * max(strip.half_width, _NARROWEST) / _DEPTHS,
+            partial(with_step, scheme, part),
+        )
+        for part, strip in strips(integral, scheme).items()
+    }
+
+
+def truncation_sweeps(integral: Integral, scheme: Scheme) -> dict[str, Sweep]:
+    return {
+        cut: Sweep.of(integral, _FRACTIONS, partial(with_length, scheme, cut))
+        for cut in cuts(integral, scheme)
+    }
+
+
+def error_by_step(integral: Integral, scheme: Scheme) -> dict[str, Curve]:
+    """The error as one step alone changes, for those of "outer", "inner" and "laplace" that apply."""
+    return completed(step_sweeps(integral, scheme))
+
+
+def error_by_truncation(integral: Integral, scheme: Scheme) -> dict[str, Curve]:
+    """For each end of each sum, as in "outer.upper": the error against the fraction that is kept."""
+    return completed(truncation_sweeps(integral, scheme))
+
+
+@dataclass(frozen=True)
+class Rate:
+    """The d of the law exp(−2πd/step) that best fits the points ln error at these 1/step."""
+
+    half_width: float
+    frequency: np.ndarray
+    log_error: np.ndarray
+
+
+def measured_rate(curve: Curve) -> Rate | None:
+    """The fit to a curve of `error_by_step`, above the floor that other errors set; None if too little is."""
+    run = np.isfinite(curve.error)
+    frequency, error = 1 / curve.setting[run], curve.error[run]
+    if len(error) < 4:
+        return None
+    envelope = np.maximum.accumulate(error[::-1])[::-1]  # an error changes sign, and dips where it does
+    floor = max(envelope[-2], 1e-16)
+    kept = (error == envelope) & (error < _ASYMPTOTIC) & (error > _ABOVE_FLOOR * floor)
+    if kept.sum() < 3:
+        return None
+    frequency, log_error = frequency[kept], np.log(error[kept])
+    return Rate(-float(np.polyfit(frequency, log_error, 1)[0]) / (2 * math.pi), frequency, log_error)

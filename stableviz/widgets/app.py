@@ -95,14 +95,17 @@ class App(anywidget.AnyWidget):
             self._tell_state()
             self._frames.submit(self._draw(self._request(), self._token))
 
+    def _frames_for(self, request: Request) -> Iterator[Frame]:
+        drawn = self._settings.views[request.state.view].draw(request)
+        return iter([drawn]) if isinstance(drawn, Frame) else drawn
+
     def _draw(self, request: Request, token: str) -> Iterator[None]:
         """The first frame goes out first; the readouts follow, and then the rest of a long study."""
         state = request.state
         about = {"token": token, "view": state.view, "address": address.write(state)}
         summarised = False
         try:
-            frames = self._settings.views[state.view].draw(request)
-            for frame in [frames] if isinstance(frames, Frame) else frames:
+            for frame in self._frames_for(request):
                 self._tell("frame", **about, frame=frame, dragging=request.dragging)
                 if not summarised:
                     self._summarise(request)

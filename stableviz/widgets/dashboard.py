@@ -1,9 +1,13 @@
 """All the views under one row of tabs."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from stableviz.widgets import assets, messages
 from stableviz.widgets.app import App
+from stableviz.widgets.request import Request
+from stableviz.widgets.summary import summary
 from stableviz.widgets.views import VIEWS
 
 
@@ -16,10 +20,14 @@ class Dashboard(App):
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(VIEWS, settings)
-        self._frames.submit(self._warm_up())
+        self._frames.submit(self._warm_up(self._request()))
 
-    def _warm_up(self) -> Any:
-        """Fills the caches while no browser is waiting yet, as in a preheated kernel."""
+    def _warm_up(self, request: Request) -> Iterator[None]:
+        """Fills the caches until a browser asks for something, as in a preheated kernel."""
         messages.layout(self._settings)
-        yield next(self._draw(self._request(), ""), None)
+        yield
+        with suppress(ValueError):  # the browser will be told when it asks
+            next(self._frames_for(request))
+            summary(request)
+        yield
         assets.plotly_js()

@@ -1,5 +1,6 @@
 import csv
 import io
+import json
 import re
 from urllib.parse import parse_qs, urlsplit
 
@@ -21,6 +22,18 @@ def assert_plot_matches_library(app, tol=1e-8):
     np.testing.assert_allclose(y, X.supremum(app.value("T")).cdf(x), atol=tol)
 
 
+def assert_drawn_where_plotly_would(app):
+    """During a drag the app moves the curves itself. Their ends and lengths must survive a full redraw."""
+    shapes = """(graph) => [...graph.querySelectorAll(".scatterlayer .trace")].flatMap((trace) => {
+        const lines = [...trace.querySelectorAll(".js-line")].filter((line) => line.getTotalLength());
+        return lines.flatMap((line) => [line.getTotalLength(), line.getPointAtLength(0).y, line.getBBox().y]);
+    })"""
+    graph = app.graph("cdf")
+    moved = graph.evaluate(shapes)
+    graph.evaluate("graph => Plotly.redraw(graph).then(() => {})")
+    assert len(moved) >= 12 and moved == pytest.approx(graph.evaluate(shapes), abs=0.5)
+
+
 def address_of(app):
     return {key: values[0] for key, values in parse_qs(urlsplit(app.page.url).query).items()}
 
@@ -33,6 +46,7 @@ def test_mouse_keyboard_and_typing_move_the_figure_and_the_address(voila):
     app = voila()
     start = x_range(app)
     app.slide("alpha", 0.8, release=False)
+    assert_drawn_where_plotly_would(app)
     assert app.value("alpha") == pytest.approx(1.61, abs=0.02) and x_range(app) == start
     assert_plot_matches_library(app, tol=1e-5)
     assert x_range(app.release()) != start
@@ -96,17 +110,16 @@ def test_joint_clicks_and_exports(voila):
     expect(app.root.locator("textarea")).to_have_value(re.compile(r"X\.joint"))
 
 
-@pytest.mark.parametrize("viewport", [driver.LAPTOP, driver.PHONE], ids=["laptop", "phone"])
-def test_every_view_fits_the_screen(voila, viewport):
-    app = voila(viewport=viewport)
+def test_every_view_fits_a_laptop_and_a_phone(voila):
+    app = voila()
     for name in app.root.get_by_role("tab").evaluate_all("tabs => tabs.map((tab) => tab.dataset.view)"):
+        app.page.set_viewport_size(driver.LAPTOP)
         app.root.locator(f".sv-tab[data-view={name}]").click()
         expect(app.root).to_have_attribute("data-view", name)
-        main = app.root.locator(".js-plotly-plot").first.bounding_box()
-        assert app.page.evaluate("document.documentElement.scrollWidth") <= viewport["width"], name
-        if viewport is driver.LAPTOP:
-            column = app.root.locator(".sv-sidebar").bounding_box()
-            assert max(box["y"] + box["height"] for box in (main, column)) <= viewport["height"], name
+        boxes = [app.root.locator(part).first.bounding_box() for part in (".sv-plot", ".sv-sidebar")]
+        assert max(box["y"] + box["height"] for box in boxes) <= driver.LAPTOP["height"], name
+        app.page.set_viewport_size(driver.PHONE)
+        assert app.page.evaluate("document.documentElement.scrollWidth") <= driver.PHONE["width"], name
 
 
 def test_a_dead_kernel_is_announced_and_a_reload_restores_the_state(browser, new_page):
@@ -114,8 +127,8 @@ def test_a_dead_kernel_is_announced_and_a_reload_restores_the_state(browser, new
         page = new_page(watch_console=False)
         page.goto(server.url)
         app = driver.App(page).settle().type("alpha", 1.7)
-        for kernel in server.kernels():
-            kernel.kill()
+        own = json.loads(page.locator("#jupyter-config-data").text_content())["kernelId"]
+        next(kernel for kernel in server.kernels() if own in " ".join(kernel.cmdline())).kill()
         app.settle("lost").root.get_by_role("button", name="Reload").click()
         assert app.settle().value("alpha") == 1.7
     assert "Reloading" in app.settle("lost").root.locator(".sv-lost").inner_text()

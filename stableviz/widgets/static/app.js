@@ -18,7 +18,7 @@ const SEARCH_SENT = 10000; // enough for the kernel to see that an address is ov
 
 class App {
   constructor(model, el) {
-    this.root = h("div.sv-app", { "data-status": "busy", "data-lm-suppress-shortcuts": "true" });
+    this.root = h("div.sv-app", { "data-status": "busy" });
     this.alerts = Object.fromEntries(["lost", "failure", "notice"].map((name) => [name, h(`div.sv-alert.sv-${name}`, { role: "alert" })]));
     this.root.append(this.alerts.lost);
     el.append(this.root);

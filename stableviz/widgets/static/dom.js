@@ -1,10 +1,14 @@
 // Building elements. Text never goes through innerHTML, so nothing in a link can become markup.
 
+const FOCUSABLE = ["a", "button", "input", "select", "summary", "textarea"];
+
 /** h("button.sv-tab", { title, onclick }, ...children) */
 export function h(selector, attributes = {}, ...children) {
   const [tag, ...classes] = selector.split(".");
   const element = document.createElement(tag);
   element.classList.add(...classes);
+  // Otherwise JupyterLab takes the arrow keys, and letters run its cell commands.
+  if (FOCUSABLE.includes(tag)) element.setAttribute("data-lm-suppress-shortcuts", "true");
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
     else if (value !== undefined && value !== false) element.setAttribute(name, value === true ? "" : value);

@@ -1,0 +1,20 @@
+import re
+from pathlib import Path
+
+from stableviz.widgets import Dashboard
+from stableviz.widgets.presets import PRESETS
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+def test_the_guides_example_runs_and_its_presets_exist():
+    text, names = (DOCS / "guide.md").read_text(encoding="utf-8"), {}
+    exec(re.search(r"```python\n(.*?)```", text, re.DOTALL)[1], names)
+    assert names["dashboard"].link == names["laws"].link and "pin=1.5_" in names["laws"].link
+    assert all(f"`{name}`" in text for name in PRESETS if not name.startswith("table"))
+
+
+def test_the_documented_links_load():
+    links = re.findall(r"^    (\?\S+)$", (DOCS / "links.md").read_text(encoding="utf-8"), re.MULTILINE)
+    first, second = (Dashboard(link=link).link for link in links)
+    assert first == links[0] and "c_minus=0&" in second

@@ -52,7 +52,9 @@ def sweep(positions: int, seed: int) -> Counter[str]:
             truth = finer_run(X, T, heights, heights - ends)
         error = np.abs(result.value - truth)
         covered, silent = error <= result.error + TRUTH_ERROR, ~(error <= tol) & result.converged
-        counts.update(points=len(error), covered=covered.sum(), silent=silent.sum(), warned=(~result.converged).sum())
+        counts.update(
+            points=len(error), covered=covered.sum(), silent=silent.sum(), warned=(~result.converged).sum()
+        )
         if not covered.all() or not result.converged.all():
             worst = np.argmax(np.nan_to_num(error - result.error, nan=math.inf) + ~result.converged)
             print(

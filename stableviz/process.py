@@ -68,7 +68,8 @@ class StableProcess:
     def __repr__(self) -> str:
         if self.alpha == 2:
             return f"StableProcess.from_scipy(2, 0, loc={self.mu!r}, scale={self._brownian_scale!r})"
-        return f"StableProcess(alpha={self.alpha!r}, c_plus={self.c_plus!r}, c_minus={self.c_minus!r}, mu={self.mu!r})"
+        names = ("alpha", "c_plus", "c_minus", "mu")
+        return f"StableProcess({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
 
     @classmethod
     def from_scipy(
@@ -167,7 +168,7 @@ class StableProcess:
         method: str = "auto",
         scheme: Scheme | None = None,
     ) -> Value:
-        """E f(x1 + X_T, max(x2, x1 + sup)) for x1 ≤ x2, where f is from `stableviz.payoffs` or a vectorised function.
+        """E f(x1 + X_T, max(x2, x1 + sup)) for x1 ≤ x2; f is from `stableviz.payoffs` or a function.
 
         `tol` defaults to 1e-12 for the closed forms and to 1e-7 for a function, which goes by quadrature.
         """

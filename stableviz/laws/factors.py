@@ -91,7 +91,7 @@ class WienerHopf:
                     flip(fine),
                     np.abs(fine - coarse) + 8 * EPSILON * np.abs(fine),
                 )
-            estimate = Estimate(value, np.nan_to_num(error, nan=np.inf, posinf=np.inf))  # type: ignore[arg-type]
+            estimate = Estimate(value, np.nan_to_num(error, nan=np.inf, posinf=np.inf))
             return estimate, estimate.error <= self._settings.tol * np.maximum(np.abs(value), 1)
 
         return pointwise(compute, checks.numbers("xi", xi, real=False))

@@ -55,7 +55,7 @@ class Horizon:
         return replace(self, settings=replace(self.settings, tol=tol))
 
     def centred(self) -> tuple["Horizon", float]:
-        """X_T as a constant plus a process whose Fourier integrals have room to turn: that process, and the constant.
+        """A process whose Fourier integrals have room to turn, and the constant that X_T exceeds it by.
 
         The paper takes out μT. Near α = 1 that leaves a huge effective drift, so there the S0 location is
         taken out instead, except on the paper's own contours.
@@ -115,7 +115,7 @@ class Horizon:
         return estimate * self.unit
 
     def window(self, start: Reals, length: Reals) -> tuple[Profile, Reals]:
-        """The part of an integral of the upper tail that the engine takes, and the rest, from the asymptote."""
+        """The part of an integral of the tail that the engine takes, and the rest, from the asymptote."""
         alpha, intensity = self.exponent.alpha, self.exponent.upward_intensity
         beyond = np.zeros(start.shape)
         if not intensity:

@@ -44,7 +44,7 @@ class Joint:
         return self._value("crossed", a1, a2)
 
     def pdf(self, a1: ArrayLike, a2: ArrayLike) -> Value:
-        """The density where a2 > max(a1, 0), and 0 elsewhere. Mass on the edges of that region is left out."""
+        """The density where a2 > max(a1, 0), and 0 elsewhere. Mass on that region's edges is left out."""
         return self._value("pdf", a1, a2)
 
     def rvs(self, size: Size = None, random_state: RandomState = None) -> Reals:
@@ -126,8 +126,8 @@ def _crossed(horizon: Horizon, a1: Reals, a2: Reals, below: Estimate) -> Estimat
     height, drop = a2 / horizon.unit, (a2 - a1) / horizon.unit
 
     def compute(chosen: Flags) -> Estimate:
-        profiles = (Profile(horizon.resolvable(levels[chosen])) for levels in (height, drop))
-        return horizon.solve([Term(*profiles, kernel=crossing_kernel)])
+        upper, lower = (Profile(horizon.resolvable(levels[chosen])) for levels in (height, drop))
+        return horizon.solve([Term(upper, lower, crossing_kernel)])
 
     crossed = where(_in_sight(horizon, height, drop), compute, Estimate.exact(np.zeros(a1.shape)))
     unreached = height < smallest_level(horizon.exponent)

@@ -80,7 +80,7 @@ class Law(ABC):
     def _anywhere(self, quantity: str, x: Reals) -> Estimate:
         """The quantity at any levels; outside the support it is exact."""
         low, high = self.support()
-        outside = {"cdf": x >= high, "sf": x < high, "pdf": np.zeros(x.shape)}[quantity]
+        outside = {"cdf": x >= high, "sf": x < high, "pdf": np.zeros(x.shape, bool)}[quantity].astype(float)
         inside = (x >= low) & (x < high) & np.isfinite(x)
         return where(inside, lambda chosen: self._inside(quantity, x[chosen]), Estimate.exact(outside))
 

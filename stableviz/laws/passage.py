@@ -72,8 +72,10 @@ class FirstPassage(Law):
             estimate = where((ends == end) & (x > 0), compute, estimate)
         if np.any(beyond := (times != x) & (x > 0)):  # the truth lies between this value and the limit
             gap = np.where(x < times, estimate.value, 1 - self._never.value - estimate.value)
-            gap = np.inf if quantity == "pdf" else np.abs(gap)
-            estimate = replace(estimate, error=estimate.error + np.where(beyond, gap, 0))
+            estimate = replace(
+                estimate,
+                error=estimate.error + np.where(beyond, np.inf if quantity == "pdf" else np.abs(gap), 0),
+            )
         estimate = clipped(estimate, self._settings, math.inf if quantity == "pdf" else 1)
         return 1 - estimate if quantity == "sf" else estimate
 
@@ -89,7 +91,7 @@ class FirstPassage(Law):
         )
 
     def _up_to(self, horizon: Horizon, times: Reals, density: bool, shared: bool, chosen: Flags) -> Estimate:
-        """P[τ ≤ t], or its derivative, at the chosen times up to the horizon's. The derivative is a factor q."""
+        """P[τ ≤ t] at the chosen times, up to the horizon's; or its derivative, which is a factor q."""
         fractions = times[chosen] / horizon.T
         level, exponent = self._level / horizon.unit, horizon.exponent
         if level >= horizon.asymptote_from:

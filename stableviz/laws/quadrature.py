@@ -204,7 +204,7 @@ class _Start:
             last = math.log(candidates[np.argmax(np.append(far.value[:-1] <= far.error[:-1], True))])
             far_weight, far_doubt = 1.0, 1.0
         inner = np.log(np.concatenate([marks[marks > 0], side.front_levels()]))
-        edges = np.linspace(first, last, math.ceil((last - first) * min(alpha, 1) / 3) + 1)
+        edges: Reals = np.linspace(first, last, math.ceil((last - first) * min(alpha, 1) / 3) + 1)
         edges = np.union1d(edges, inner[(inner > first) & (inner < last)])
         edges = resolving_edges(lambda u: tail(u).value, edges, lambda u: allowance / envelope(u))
         panels = Panels(edges, far_weight, far_doubt)

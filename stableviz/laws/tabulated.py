@@ -45,7 +45,7 @@ class Panels:
         return np.append(0, np.exp(_nodes(self.edges[:-1], self.edges[1:])))
 
     def densities(self, tail: Reals) -> Reals:
-        """From the whole mass and the tail at `levels`, along the last axis, to coefficients [..., slot, degree]."""
+        """From [..., the whole mass and the tail at `levels`] to coefficients [..., slot, degree]."""
         values = tail[..., 2:].reshape(*tail.shape[:-1], -1, _POINTS)
         panels = (
             chebyshev.chebder(values @ lobatto(_POINTS)[1], axis=-1) * (-2 / np.diff(self.edges))[:, None]
@@ -57,7 +57,7 @@ class Panels:
     def integrate(
         self, weighted: Weighted, breaks: Reals, threshold: float, budget: int
     ) -> tuple[Reals, Reals]:
-        """One integral and its error for each owner, whose row of `breaks` holds levels to cut the panels at."""
+        """One integral and its error for each owner, whose panels are cut at its row of `breaks`."""
         count = len(breaks)
         cuts = np.clip(np.log(np.maximum(breaks, 1e-300)), self.edges[0], self.edges[-1])
         cuts = np.sort(np.hstack([np.tile(self.edges, (count, 1)), cuts]), axis=1)
@@ -80,7 +80,7 @@ class Panels:
         ) + lump_errors
 
     def _lumps(self, weighted: Weighted, count: int) -> tuple[Reals, Reals]:
-        """The mass below the first panel is tried at two levels, to see whether the payoff still varies there."""
+        """The mass below the first panel is tried at two levels, in case the payoff still varies there."""
         first, last = np.exp(self.edges[[0, -1]])
         levels = np.tile([0, first, first / 1000, last], count)[:, None]
         values, errors = weighted(

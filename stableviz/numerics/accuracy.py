@@ -2,6 +2,7 @@
 
 A planned value is confirmed by a second, coarser plan that differs in every step and truncation. Their
 difference bounds the finer one's error. Any other value is compared with a planned one.
+A draft, at a very loose tolerance, is the one exception: its error is the planner's own bound, tripled.
 """
 
 import math
@@ -22,11 +23,12 @@ TIGHTEST_TOL = 1e-15
 TIGHTEST_RELATIVE = 1e-10  # densities and expectations are held to tol relative to their size, down to this
 
 # Empirical, from sweeps over all parameters (benchmarks/honesty.py). Depths are added to −ln tol.
-_CHECK_MARGIN = 2.0
-_STRIDE = 2.5  # from one plan to the next finer one
+_CHECK_MARGIN = 1.5
+_STRIDE = 2.0  # from one plan to the next finer one
 _OVERSHOOT = 4.0  # a plan's error is at most this many times its aim
 _RETRIES = 2
-_SHALLOWEST, _DEEPEST = 9.0, 39.0
+_DRAFT_TOL = 1e-3  # from here up, the shallowest plan has room to spare, and is not confirmed
+_SHALLOWEST, _DEEPEST = 9.5, 39.0
 _ROUNDING = 3 * EPSILON  # per unit of the Laplace weights' absolute sum
 
 _SELF_CHECKED = ("auto", "sinh", "vertical", "ray")
@@ -159,7 +161,8 @@ def _confirmed(problem: Problem, settings: Settings) -> Estimate:
     depth = planned_depth(
         min(settings.tol, max(settings.tol, TIGHTEST_RELATIVE) / 100) if sized else settings.tol
     )
-    coarse = problem.run(problem.plan(settings.method, depth - _STRIDE))
+    draft = settings.tol >= _DRAFT_TOL
+    coarse = None if draft else problem.run(problem.plan(settings.method, depth - _STRIDE))
     for retries_left in range(_RETRIES, -1, -1):
         scheme = problem.plan(settings.method, depth)
         value = problem.run(scheme)
@@ -167,7 +170,8 @@ def _confirmed(problem: Problem, settings: Settings) -> Estimate:
         floor = (_OVERSHOOT * math.exp(-depth) + _rounding(problem.exponent, scheme)) * _magnitude(
             problem, value
         )
-        estimate = Estimate(value, _distance(value, coarse) + floor, scheme, problem.size)
+        doubt = _distance(value, value + 2 * floor if coarse is None else coarse)
+        estimate = Estimate(value, doubt + floor, scheme, problem.size)
         if not retries_left or depth + _STRIDE > _DEEPEST or estimate.meets(settings.tol).all():
             break
         coarse, depth = value, depth + _STRIDE

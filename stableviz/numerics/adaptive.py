@@ -46,7 +46,7 @@ def integrate_intervals(
     table = measure(tags, lows, highs)
     while True:
         lows, highs, integrals, errors, inherited = table
-        # Splitting cannot remove the noise that the integrand's own error leaves, nor pass the floats' spacing.
+        # Splitting cannot remove the integrand's own noise, nor pass the spacing of floats.
         splittable = (errors > inherited) & (highs - lows > 1e-13 * (1 + np.abs(lows)))
         wanted = np.flatnonzero(splittable & (errors > threshold))
         if len(wanted):  # far worse intervals go first, in case the budget runs out

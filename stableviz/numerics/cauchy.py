@@ -9,10 +9,10 @@ import numpy as np
 
 from stableviz.numerics.arrays import Complexes
 
-_BLOCK_SPAN = 5.0  # in ln|ξ|
+_BLOCK_SPAN = 3.5  # in ln|ξ|
 _BLOCK_SIZE = 256
-_GAP = 3.0  # sources this far from a block, in ln|η|, are far
-_ORDER = 12  # exp(−_ORDER·_GAP) is below rounding
+_GAP = 2.5  # sources this far from a block, in ln|η|, are far
+_ORDER = 14  # exp(−_ORDER·_GAP) is below rounding
 NEIGHBOURHOOD = _BLOCK_SPAN + 2 * _GAP  # the span of the sources that a target meets directly
 _POWERS = np.arange(_ORDER + 1)
 
@@ -30,18 +30,26 @@ def cauchy_sums(strengths: Complexes, log_sources: Complexes, log_targets: Compl
     last = np.searchsorted(log_sources.real, highest + _GAP)
 
     # ξ/(ξ − η) is Σ_{m≥0} (η/ξ)^m for the sources below a block, and −Σ_{m≥1} (ξ/η)^m for those above.
-    below = _running_moments(strengths, log_sources, centres, first)
-    above = _running_moments(
-        strengths[:, ::-1], -log_sources[::-1], -centres[::-1], len(log_sources) - last[::-1]
-    )
+    below = _running_moments(strengths, log_sources, centres, first, sign=1)
+    above = _running_moments(strengths, log_sources, centres[::-1], last[::-1], sign=-1)[::-1]
+    xi = np.exp(log_targets - centres.repeat(stops - starts))
+    series = np.vstack([_powers(1 / xi), -_powers(xi)])
+    series[_ORDER + 1] = 0
     sums = np.empty((len(strengths), len(log_targets)), dtype=complex)
     for index, centre in enumerate(centres):
         block, near = slice(starts[index], stops[index]), slice(first[index], last[index])
-        xi, eta = np.exp(log_targets[block] - centre), np.exp(log_sources[near] - centre)
-        powers = np.vander(xi, _ORDER + 1, increasing=True).T
-        far = below[index] @ (1 / powers) - above[-1 - index][:, 1:] @ powers[1:]
-        sums[:, order[block]] = strengths[:, near] @ (xi / (xi - eta[:, None])) + far
-    return sums
+        kernel = xi[block] / (xi[block] - np.exp(log_sources[near, None] - centre))
+        far = np.hstack([below[index], above[index]]) @ series[:, block]
+        np.add(strengths[:, near] @ kernel, far, out=sums[:, block])
+    return sums.take(np.argsort(order), axis=1)
+
+
+def _powers(x: Complexes) -> Complexes:
+    """x^0 … x^_ORDER, a row each."""
+    powers = np.ones((_ORDER + 1, len(x)), dtype=complex)
+    for m in range(_ORDER):
+        np.multiply(powers[m], x, out=powers[m + 1])
+    return powers
 
 
 def _blocks(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -53,14 +61,20 @@ def _blocks(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _running_moments(
-    strengths: Complexes, log_sources: Complexes, centres: np.ndarray, counts: np.ndarray
+    strengths: Complexes, log_sources: Complexes, centres: np.ndarray, edges: np.ndarray, sign: int
 ) -> list[Complexes]:
-    """For each centre c, Σ strengths·(η/e^c)^m over the first `count` sources, carried from block to block."""
+    """For each centre c, Σ strengths·(η/e^c)^(sign·m) over the sources below (+1) or above (−1) its edge.
+
+    Blocks come in the order in which that set grows, so each source is taken once, and then carried along.
+    """
+    bounds = np.append(0 if sign > 0 else len(log_sources), edges)
+    lowest, counts = bounds.min(), np.abs(np.diff(bounds))
+    own_centres = centres.repeat(counts)[::sign]
+    powers = _powers(np.exp(sign * (log_sources[lowest : bounds.max()] - own_centres))).T
+    shifts = np.exp(-np.abs(np.diff(centres, prepend=centres[0]))[:, None] * _POWERS)
     moments, carried = [], np.zeros((len(strengths), _ORDER + 1), dtype=complex)
-    done = 0
-    for centre, shift, count in zip(centres, np.diff(centres, prepend=centres[:1]), counts, strict=True):
-        powers = np.vander(np.exp(log_sources[done:count] - centre), _ORDER + 1, increasing=True)
-        carried = carried * np.exp(-shift * _POWERS) + np.ascontiguousarray(strengths[:, done:count]) @ powers
+    for start, count, shift in zip(np.minimum(bounds[:-1], bounds[1:]), counts, shifts, strict=True):
+        joining = strengths[:, start : start + count] @ powers[start - lowest : start - lowest + count]
+        carried = carried * shift + joining
         moments.append(carried)
-        done = count
     return moments

@@ -107,7 +107,7 @@ class Engine:
         u: Complexes,
         r: Complexes,
     ) -> Iterator[Complexes]:
-        """For each row c of coefficients, Σ_q Σ_k c[q]·w[q, k]·u[q, l]·levels(p_k)·coupling: a row for each level."""
+        """Σ_q Σ_k c[q]·w[q, k]·u[q, l]·levels(p_k)·coupling, by level and l, for each row of coefficients."""
         neighbours = 2 * NEIGHBOURHOOD / self.scheme.outer.step
         if not kernel.slope:
             by_level = levels.table(w, p).T
@@ -180,7 +180,7 @@ def _weighed(sums: ExponentialSums, kernel: Kernel, side: int) -> tuple[Complexe
 
 
 def _groups(places: np.ndarray, count: int, width: int) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
-    """Chunks of `count` distinct levels, each with the points that have those levels, and their rows in it."""
+    """Chunks of `count` distinct levels, each with its points and their rows in it."""
     order = np.argsort(places, kind="stable")
     in_order = places[order]
     for part in chunks(count, width):

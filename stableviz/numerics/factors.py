@@ -57,7 +57,7 @@ class FactorIntegral:
 
     @cached_property
     def _sources(self) -> tuple[Complexes, Complexes]:
-        """ln η, and the weight times ln(1 + ψ(η)/q). The halves alternate, so that their logarithms cancel early."""
+        """ln η, and the weight times ln(1 + ψ(η)/q), in order of modulus: the two halves alternate."""
         y = self.grid.nodes(self.shift)
         right, left = y + 1j * self.angle, y + 1j * (-self.angle if self.wedge else self.angle)
         psi = np.column_stack([self.exponent(right), self.exponent.left(left)]).ravel()
@@ -71,18 +71,12 @@ class FactorIntegral:
         log_eta, strengths = self._sources
         return cauchy_sums(strengths, log_eta, z)
 
-    def at_own(self, rows: np.ndarray, z: Complexes) -> Complexes:
-        """S for the rate q[rows[j]] at its own point ξ = e^z[j]."""
-        log_eta, strengths = self._sources
-        xi = np.exp(z)
-        return xi * np.einsum("jl,jl->j", strengths[rows], 1 / (xi[:, None] - np.exp(log_eta)))
-
     def share_below(self, z: Complexes) -> Complexes:
         """κ in ln φ⁺ = S − κ·ln(1 + ψ/q), for ξ = −e^z near the line's left half.
 
         It is 0 well above the line, 1 well below, and ½ on it midway between nodes (Sokhotski-Plemelj).
         """
-        return pole_factor((z - 1j * self.angle) / self.grid.step - self.shift)
+        return pole_factor(np.asarray((z - 1j * self.angle) / self.grid.step - self.shift, dtype=complex))
 
     def nearer_than_shifted(self, y: Reals) -> np.ndarray:
         """Which y are closer to these nodes than to the nodes half a step along."""
@@ -106,7 +100,7 @@ def _line_for(exponent: Exponent, q: Complexes, y: Reals, depth: float) -> tuple
 
 
 def plus_factor(exponent: Exponent, q: complex, xi: Complexes, depth: float = FULL_PRECISION) -> Complexes:
-    """φ⁺_q at nonzero finite ξ, for |arg q| < π. On the cut, the negative imaginary axis, the limit from the right."""
+    """φ⁺_q at nonzero finite ξ, for |arg q| < π. On the cut, the limit from the right."""
     psi = exponent.at(xi)
     if q.imag < 0:  # φ⁺ at conj q is the conjugate of φ⁺ at −conj ξ
         return _plus_factor(exponent, q.conjugate(), -xi.conj(), psi.conj(), depth).conj()

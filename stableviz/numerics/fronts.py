@@ -21,7 +21,7 @@ from stableviz.numerics.sums import bare_residues, factor_integral
 _SCAN_STEP = 0.5  # in u; a stretch of slow phase is wider than this
 _PANEL = 3.0  # in u; the amplitude is analytic within π/2 of the line
 _ANCHORS_PER_NEPER = 1.0  # Chebyshev points a panel for each factor e of accuracy
-_ANCHORS_AT_ONCE = 100
+_ANCHORS_AT_ONCE = 64
 # Fast phases are removed by W again, as a function of the phase's rate in u. It is delayed by this share of
 # its length: if the two windows' edges overlapped, their product would be narrow, and pass fast phases.
 _DELAY = 0.5
@@ -149,7 +149,7 @@ class FrontQuadrature:
             integral = factor_integral(
                 exponent, q[rows], replace(scheme, inner=self._inner_grid(scheme, rows))
             )
-            log_factor[rows] = integral.at_own(np.arange(len(integral.q)), z[rows])
+            log_factor[rows] = integral.at(z[rows]).diagonal()
         return bare_residues(exponent, q, z, log_factor)
 
     def _inner_grid(self, scheme: Scheme, rows: slice) -> Grid:

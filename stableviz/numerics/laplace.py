@@ -18,6 +18,7 @@ from stableviz.numerics.arrays import Complexes, Reals
 
 MAX_NODES = 4000
 MAX_GAVER_ORDER = 40
+_MAX_SINH_RANGE = 300
 
 
 class LaplaceRule(ABC):
@@ -68,15 +69,17 @@ class Sinh(BromwichRule):
             step=checks.number("step", self.step, 0, 10, strict=True),
             count=checks.integer("count", self.count, 1, MAX_NODES),
         )
+        if self.count * self.step > _MAX_SINH_RANGE:
+            raise ValueError(f"count·step is {self.count * self.step:g}; the limit is {_MAX_SINH_RANGE}")
 
     def _parameter(self) -> Complexes:
-        return 1j * self.omega + self.step * np.arange(self.count + 1)
+        return 1j * self.omega + self.step * np.arange(self.count + 1, dtype=complex)
 
     def nodes(self) -> Complexes:
         return self.sigma + 1j * self.b * np.sinh(self._parameter())
 
     def _increments(self) -> Complexes:
-        return self.b * self.step * np.cosh(self._parameter())
+        return np.cosh(self._parameter()) * complex(self.b * self.step)
 
 
 @dataclass(frozen=True)
@@ -128,7 +131,7 @@ class _GaverRule(LaplaceRule):
             raise ValueError(f"order is 2M and must be even, got {self.order!r}")
 
     def nodes(self) -> Complexes:
-        return math.log(2) * np.arange(1, self.order + 1, dtype=complex)
+        return (math.log(2) * np.arange(1, self.order + 1)).astype(complex)
 
     def _gaver_functionals(self) -> np.ndarray:
         """Exact weights of f_j = j·C(2j, j) Σ_ℓ (−1)^ℓ C(j, ℓ) G((j + ℓ) ln 2)/(j + ℓ), for j = 1 … M."""

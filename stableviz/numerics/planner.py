@@ -97,7 +97,7 @@ def sinh_angle(exponent: Exponent, depth: float, ray: float = 0.0, sigma: float 
 
 
 def ray_cone(exponent: Exponent) -> tuple[float, float]:
-    """The paper's (γ₋, γ₊): between these angles the jumps' part of ψ has a positive real part at infinity."""
+    """The paper's (γ₋, γ₊): between these angles, ψ without its drift has Re ψ > 0 at infinity."""
     if exponent.alpha == 1 and exponent.beta:
         return (-math.pi / 2, 0.0) if exponent.beta > 0 else (0.0, math.pi / 2)
     phase = cmath.phase(exponent.coefficient)
@@ -172,10 +172,10 @@ def _rotated_ray(exponent: Exponent, depth: float, reach: Reach) -> Scheme:
 def _grids(
     exponent: Exponent, rule: LaplaceRule | None, depth: float, reach: Reach, angle: float, closed: bool
 ) -> tuple[Grid, Grid]:
-    """The outer and inner grids for rays at `angle` from the real axis, which is also their strip's half-width."""
+    """The outer and inner grids for rays at `angle` from the real axis, their strip's half-width."""
     step = exact_step(angle, depth)
 
-    # Near 0 the summand is of the order of |ψ| + |ξ|. A heavy tail, about c₊·a^(−α), must keep half the digits.
+    # Near 0 the summand is of order |ψ| + |ξ|. A heavy tail, about c₊·a^(−α), must keep half the digits.
     intensity = exponent.upward_intensity
     faintness = -math.log(min(max(intensity, 1e-4), 1)) if intensity else 0
     low_depth = max(depth + reach.longest, depth / 2 + exponent.alpha * reach.highest + faintness) + 2

@@ -9,16 +9,16 @@ from scipy.special import factorial
 
 from stableviz.numerics.arrays import Complexes, Reals, chunks
 
-_SLOW = 0.25  # terms with |p|·a below this merge into a Taylor polynomial
-_DEGREES = np.arange(13)
+_SLOW = 1.0  # terms with |p|·a below this merge into a Taylor polynomial
+_DEGREES = np.arange(18)
 _TAYLOR = (-1.0) ** _DEGREES / factorial(_DEGREES)
-_DEAD = 45.0  # terms with Re p·a above this are dropped
+_DEAD = 42.0  # terms with Re p·a above this are dropped
 _BAND_OVERHEAD = 400.0  # the cost of a band, in points times units of ln a (empirical)
 
 
 @dataclass(frozen=True)
 class Profile:
-    """At each point, e^(−p·start); or, given a length, the integral of e^(−p·a) over that far from `start`."""
+    """At each point, e^(−p·start); or, given a length, ∫ e^(−p·a) da over that far from `start`."""
 
     start: Reals
     length: Reals | None = None

@@ -5,36 +5,36 @@ the upper left quadrant is minus the root of the mirrored process.
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from stableviz.numerics.arrays import Complexes, Flags, Reals, chunks
 from stableviz.numerics.exponent import Exponent
 
+_TABLE_POINTS = 700 * np.sinh(np.linspace(-4, 4, 161)) / math.sinh(4)  # about 1.3 apart near 0
 _SEED_ANGLES = -math.pi / 2 * np.array([0.1, 0.37, 0.63, 0.9])
 _SEED_SPACING = 0.45
-_NEWTON_STEPS = 30
+_NEWTON_STEPS = 16
 _SETTLED = 1e-8  # Newton's next error is the square of this
 
 
 def log_radius(exponent: Exponent, size: Reals) -> Reals:
     """Roughly the y at which |ψ(e^y)| = size. On the real axis |ψ| increases."""
-    log_size = np.log(size)
-    alone = [(log_size - math.log(max(exponent.spread, 1e-300))) / exponent.alpha]
-    if exponent.drift:
-        alone.append(log_size - math.log(abs(exponent.drift)))
-    # |ψ| ≥ spread·ξ^α bounds y from above; the drift and the skew term can only lower it.
-    limit = exponent.log_radius_limit
-    high = min(float(np.max(alone[0])) + 1, limit)
-    low = min(float(np.min(alone)) - 8 / exponent.alpha, high - 1)
-    y = np.linspace(max(low, -limit), high, int((high - max(low, -limit)) / 2) + 8)
-    return np.interp(log_size, np.log(np.abs(exponent(y + 0j)) + 1e-320), y)
+    return np.interp(np.log(size), *_modulus_table(exponent.mirrored() if exponent.drift < 0 else exponent))
+
+
+@lru_cache(maxsize=16)
+def _modulus_table(exponent: Exponent) -> tuple[Reals, Reals]:
+    y = np.minimum(_TABLE_POINTS, exponent.log_radius_limit)
+    with np.errstate(all="ignore"):
+        return np.nan_to_num(np.log(np.abs(exponent(y + 0j))), nan=np.inf), y
 
 
 def find_roots(exponent: Exponent, q: Complexes) -> tuple[Complexes, Flags]:
     """z = ln ξ₀ for each q, and whether there is such a root."""
-    z, settled = newton(exponent, q, seeds(exponent, q))
-    return z, settled & (z.imag > -math.pi / 2 + _SETTLED) & (z.imag < math.pi / 2)
+    z, settled = newton(exponent, q, seeds(exponent, q), margin=0.3)
+    return z, settled & (z.imag > -math.pi / 2 + _SETTLED) & (z.imag < 0)
 
 
 def seeds(exponent: Exponent, q: Complexes) -> Complexes:
@@ -62,13 +62,13 @@ def seeds(exponent: Exponent, q: Complexes) -> Complexes:
     return grid[best]
 
 
-def newton(exponent: Exponent, q: Complexes, z: Complexes) -> tuple[Complexes, Flags]:
-    """Solve q + ψ(e^z) = 0 from the given points. An iterate that strays far from the quadrant is given up."""
+def newton(exponent: Exponent, q: Complexes, z: Complexes, margin: float = 1.0) -> tuple[Complexes, Flags]:
+    """Solve q + ψ(e^z) = 0 from the given points. An iterate `margin` off the quadrant is given up."""
     for _ in range(_NEWTON_STEPS):
         psi, slope = exponent.with_slope(z)
         step = (q + psi) / slope
         length = np.abs(step)
-        strayed = ~(np.abs(z.imag + 0.3) < 2.2)
+        strayed = ~(np.abs(z.imag + math.pi / 4) < math.pi / 4 + margin)
         z = np.where(strayed, z, z - step / np.maximum(length, 1))
         if np.all(strayed | (length < _SETTLED)):
             break

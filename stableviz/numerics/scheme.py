@@ -36,7 +36,8 @@ class Grid:
         )
         if not 2 <= self.size <= MAX_GRID_NODES:
             raise ValueError(
-                f"{self!r} has {self.size:,.0f} nodes; the limit is {MAX_GRID_NODES:,}, and at least 2 are needed"
+                f"{self!r} has {self.size:,.0f} nodes; "
+                f"it needs at least 2, and the limit is {MAX_GRID_NODES:,}"
             )
 
     @property
@@ -80,7 +81,7 @@ class Scheme:
     def __post_init__(self) -> None:
         if not isinstance(self.laplace, LaplaceRule | None):
             raise TypeError(
-                f"laplace must be a Sinh, Vertical, GaverWynnRho or GaverStehfest, or None, got {self.laplace!r}"
+                f"laplace must be a Sinh, Vertical, GaverWynnRho, GaverStehfest or None, got {self.laplace!r}"
             )
         for name in ("outer", "inner"):
             if not isinstance(getattr(self, name), Grid):

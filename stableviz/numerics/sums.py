@@ -1,11 +1,11 @@
-"""The law of an extremum at an exponential time, as a sum of exponentials: P[M > a] = Σ_k w_k(q) e^(−p_k a)."""
+"""An extremum at an exponential time, as a sum of exponentials: P[M > a] = Σ_k w_k(q) e^(−p_k a)."""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stableviz.numerics.arrays import Complexes, chunks
+from stableviz.numerics.arrays import Complexes, Flags, chunks
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.factors import FactorIntegral, log_ratio
 from stableviz.numerics.roots import find_roots, pole_factor
@@ -13,6 +13,8 @@ from stableviz.numerics.scheme import Scheme
 
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
 _CLOSE_TO_NODE = 0.05  # in z; within it, four Gauss points give the mean slope of ψ to rounding
+_ON_NODE = 3e-4  # in z; nearer than this, the node's term and the root's cancel by too many digits
+_CIRCLE = 4 * _ON_NODE * np.exp(2j * math.pi * np.arange(6) / 6)
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class ExponentialSums:
         return np.hstack([coefficients @ self.right, coefficients @ self.left, roots])
 
     def folded(self, weights: Complexes) -> tuple[Complexes, Complexes]:
-        """Weights and rates with the left ray moved onto the right one. The real part of a sum is unchanged."""
+        """Weights and rates with the left ray moved onto the right one. A sum keeps its real part."""
         n = len(self.rates)
         rays = weights[:, :n] + weights[:, n : 2 * n].conj()
         return np.hstack([rays, weights[:, 2 * n :]]), np.concatenate([self.rates, self.root_rates])
@@ -70,10 +72,31 @@ def exponential_sums(
     exponent: Exponent, q: Complexes, scheme: Scheme, factorised: bool = True
 ) -> ExponentialSums:
     """The upper tail of the supremum at exponential times of rates q; of X itself if not `factorised`."""
+    z_root, has_root = find_roots(exponent, q) if scheme.root_correction else (q, np.zeros(len(q), bool))
+    on_node = has_root.copy()
+    on_node[has_root] = np.abs(_offsets(outer_nodes(scheme), z_root[has_root])[1]) < _ON_NODE
+    if not on_node.any():
+        return _sums(exponent, q, scheme, factorised, z_root, has_root)
+
+    # The tail is analytic in q, so where a root falls on a node it is the mean over a small circle about q.
+    owners = np.concatenate([np.flatnonzero(~on_node), np.flatnonzero(on_node).repeat(len(_CIRCLE))])
+    moved, around = on_node[owners], q[owners]
+    around[moved] += np.outer(exponent.with_slope(z_root[on_node])[1], _CIRCLE).ravel()
+    sums = _sums(exponent, around, scheme, factorised, *find_roots(exponent, around))
+    shares = np.where(moved, 1 / len(_CIRCLE), 1)
+    right, left = np.zeros((2, len(q), len(sums.rates)), dtype=complex)
+    np.add.at(right, owners, sums.right * shares[:, None])
+    np.add.at(left, owners, sums.left * shares[:, None])
+    root_weights = sums.root_weights * shares[sums.root_rows]
+    return ExponentialSums(sums.rates, right, left, owners[sums.root_rows], sums.root_rates, root_weights)
+
+
+def _sums(
+    exponent: Exponent, q: Complexes, scheme: Scheme, factorised: bool, z_root: Complexes, has_root: Flags
+) -> ExponentialSums:
     z = outer_nodes(scheme)
     rates = 1j * np.exp(z)
     right, left = np.empty((2, len(q), len(z)), dtype=complex)
-    z_root, has_root = find_roots(exponent, q) if scheme.root_correction else (q, np.zeros(len(q), bool))
     residues = np.zeros(len(q), dtype=complex)
     psi, psi_left = exponent(z), exponent.left(z.conj())
     small = int(np.searchsorted(z.real, 0))
@@ -83,8 +106,8 @@ def exponential_sums(
         roots = z_root[rows][rooted]
         if factorised:
             integral = factor_integral(exponent, q[rows], scheme)
-            log_right, log_left = _log_factors(integral, z, psi_left)
-            log_at_root = integral.at_own(rooted, roots)
+            log_right, log_left, at_roots = _log_factors(integral, z, psi_left, roots)
+            log_at_root = at_roots[rooted, np.arange(len(roots))]
         else:
             log_right, log_left = np.zeros_like(right[rows]), -log_ratio(psi_left, q[rows])
             log_at_root = np.zeros_like(roots)
@@ -107,7 +130,7 @@ def exponential_sums(
 
 
 def fourier_sum(exponent: Exponent, scheme: Scheme) -> ExponentialSums:
-    """The upper tail of X₁ on the rotated ray: the characteristic function stands in for φ⁺, and there is no q."""
+    """The upper tail of X₁ on the rotated ray: the characteristic function stands in for φ⁺."""
     z = outer_nodes(scheme)
     rates, psi, small = 1j * np.exp(z), exponent(z), int(np.searchsorted(z.real, 0))
     transform = np.concatenate([np.expm1(-psi[:small]), np.exp(-psi[small:])]) - _regulariser(rates, small)
@@ -142,12 +165,16 @@ def _regulariser(rates: Complexes, small: int) -> Complexes:
     return np.concatenate([-rates[:small], np.ones(len(rates) - small)]) / (1 + rates)
 
 
-def _log_factors(integral: FactorIntegral, z: Complexes, psi_left: Complexes) -> tuple[Complexes, Complexes]:
-    """−ln φ⁻ on the right ray and ln φ⁺ on the left one, which may lie on the factor integral's own line."""
+def _log_factors(
+    integral: FactorIntegral, z: Complexes, psi_left: Complexes, roots: Complexes
+) -> tuple[Complexes, Complexes, Complexes]:
+    """−ln φ⁻ on the right ray; ln φ⁺ on the left one, which may lie on the line; −ln φ⁻ at the roots."""
     z_left = z.conj() - 1j * math.pi
-    log_right, log_left = np.hsplit(integral.at(np.concatenate([z, z_left])), 2)
+    log_right, log_left, at_roots = np.hsplit(
+        integral.at(np.concatenate([z, z_left, roots])), [len(z), 2 * len(z)]
+    )
     if integral.wedge:
-        return log_right, log_left - log_ratio(psi_left, integral.q)
+        return log_right, log_left - log_ratio(psi_left, integral.q), at_roots
     share = integral.share_below(z.conj())
     crowded = integral.nearer_than_shifted(z.real)
     if crowded.any():  # only when the two grids' steps differ
@@ -156,7 +183,7 @@ def _log_factors(integral: FactorIntegral, z: Complexes, psi_left: Complexes) ->
             shifted.at(z_left[crowded]),
             shifted.share_below(z[crowded].conj()),
         )
-    return log_right, log_left - share * log_ratio(psi_left, integral.q)
+    return log_right, log_left - share * log_ratio(psi_left, integral.q), at_roots
 
 
 def _offsets(z: Complexes, roots: Complexes) -> tuple[np.ndarray, Complexes]:
@@ -170,7 +197,7 @@ def _denominators(
 ) -> Complexes:
     """q + ψ on the ray. Next to a root it is ψ(z) − ψ(z₀), formed from the same offset as the root's weight.
 
-    The node's term and the root's are then both large, and they cancel without magnifying the root's rounding.
+    The node's term and the root's are then both large, and cancel without magnifying the root's rounding.
     """
     nearest, offset = _offsets(z, roots)
     close = np.abs(offset) < _CLOSE_TO_NODE

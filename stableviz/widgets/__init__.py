@@ -1,6 +1,23 @@
 """The dashboard, and each of its views as a widget of its own."""
 
 from stableviz.widgets.dashboard import Dashboard
-from stableviz.widgets.views import JointView, LawsView
+from stableviz.widgets.views import (
+    ContoursView,
+    ErrorsView,
+    FactorsView,
+    JointView,
+    LawsView,
+    PathsView,
+    PayoffsView,
+)
 
-__all__ = ["Dashboard", "JointView", "LawsView"]
+__all__ = [
+    "ContoursView",
+    "Dashboard",
+    "ErrorsView",
+    "FactorsView",
+    "JointView",
+    "LawsView",
+    "PathsView",
+    "PayoffsView",
+]

@@ -83,7 +83,7 @@ def paths_figure(
 
 def passage_figure(curve: Curve, crossings: Reals, horizon: float, top: float) -> Spec:
     """P[τ ≤ t], on the time axis of the paths, with their own passages marked along it."""
-    law = theme.line(curve.x, curve.on_linear_axis(top), "P[τ ≤ t]", PASSAGE, meta="passage_cdf")
+    law = theme.line(curve.x, curve.on_linear_axis(), "P[τ ≤ t]", PASSAGE, meta="passage_cdf")
     marks = _passage_marks(crossings, 0.0) | {"meta": None, "cliponaxis": False}
     return theme.figure(
         [law | {"fill": "tozeroy", "fillcolor": theme.faint(PASSAGE, 0.12)}, marks],

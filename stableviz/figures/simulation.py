@@ -50,8 +50,12 @@ def band_dots(x: Reals, band: Band, meta: str) -> Spec:
 
 
 def convergence_figure(trials: Reals, band: Band, computed: float, centre: float) -> Spec:
-    """A running frequency in its band, against the computed probability. The axis is about `centre`."""
+    """A running frequency in its band, against the computed probability.
+
+    The axis lies about `centre`, and opens to [0, 1] if a drag takes the probability out of it.
+    """
     reach = 3 * np.sqrt(max(centre * (1 - centre), 0.01) / trials[0])
+    reach = reach if abs(band.mean[-1] - centre) < 0.9 * reach else 2
     outline = theme.line(
         np.r_[trials, trials[::-1]], np.r_[band.low, band.high[::-1]], "95% band", SIMULATION, width=0
     )

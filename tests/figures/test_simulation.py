@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from stableviz.figures.simulation import frequency_band, mean_band
+from stableviz.figures.simulation import convergence_figure, frequency_band, mean_band
 
 
 @pytest.mark.parametrize("hits", [0, 3, 200, 400])
@@ -19,3 +19,11 @@ def test_the_band_of_a_mean_covers_it_nineteen_times_in_twenty():
 
 def test_a_rarely_paid_mean_has_no_band():
     assert np.isnan(mean_band(np.eye(100), finite_variance=True).low).all()
+
+
+@pytest.mark.parametrize("p", [0.0, 0.3, 0.9])
+def test_the_probability_stays_in_sight_on_a_held_axis(p):
+    trials = np.array([30, 4000])
+    spec = convergence_figure(trials, frequency_band(p * trials, trials), p, centre=0.3)
+    low, high = spec["layout"]["yaxis"]["range"]
+    assert low < p < high

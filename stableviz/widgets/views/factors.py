@@ -41,8 +41,8 @@ class FactorsView(View):
           \pm\frac{1}{2\pi i}\int \frac{\xi\,\ln(1 + \psi(\eta)/q)}{\eta\,(\xi - \eta)}\,d\eta ,$$
         over a contour below $\xi$ for $\phi^+_q$ and above it for $\phi^-_q$. The residual compares two such
         integrals, taken over different lines. Far out, $|\phi^\pm_q(\xi)|$ falls like $|\xi|^{-\alpha_\pm}$.
-        Where jumps outweigh the drift, $\alpha_\pm = \alpha/2 \mp \arg(C_+)/\pi$. For $\alpha < 1$ a drift
-        gives one factor the exponent 1, and the other tends to an atom $a^\pm$.
+        Where jumps outweigh the drift, $\alpha_\pm = \alpha/2 \mp \operatorname{arg}(C_+)/\pi$. For
+        $\alpha < 1$ a drift gives one factor the exponent 1, and the other tends to an atom $a^\pm$.
     """
     options = (
         Number(

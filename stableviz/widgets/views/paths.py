@@ -25,7 +25,7 @@ from stableviz.widgets.views.sampled import REDRAW, SAMPLES, SEED, next_seed, pa
 
 _STEPS = 400
 _TIMES = 64
-_PASSAGE_TOL, _DRAGGED_PASSAGE_TOL = 1e-6, 1e-4
+_PASSAGE_TOL, _DRAGGED_PASSAGE_TOL = 1e-6, 1e-3
 _TRIALS = np.unique(np.geomspace(30, SAMPLES, 150).round().astype(int))
 _EVENT = "<i>X<sub>T</sub></i> ≤ <i>a</i><sub>1</sub> and <i>M<sub>T</sub></i> {} <i>a</i><sub>2</sub>"
 
@@ -147,7 +147,7 @@ class PathsView(View):
                     height=0.32,
                 ),
                 Readouts("estimates", readouts, width=4),
-                *gap_notes(passage.on_linear_axis(top), drawable(value, error)),
+                *gap_notes(passage.on_linear_axis(), drawable(value, error)),
             ]
         )
 

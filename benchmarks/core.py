@@ -98,7 +98,7 @@ def large_inputs() -> None:
     calls = {
         "10^6 levels of the supremum": "X.supremum(0.25).cdf(np.linspace(0, 1, 10**6))",
         "10^6 levels of the marginal": "X.marginal(0.25).cdf(np.linspace(-1, 1, 10**6))",
-        "a 600 × 600 surface": "X.joint(0.25).cdf(np.linspace(-0.3, 0.3, 600)[:, None], np.linspace(0, 0.31, 600))",
+        "a 600 × 600 surface": "X.joint(0.25).cdf(*np.ogrid[-0.3:0.3:600j, 0:0.31:600j])",
     }
     for name, call in calls.items():
         program = (

@@ -245,7 +245,11 @@ class Function(Payoff):
         return True
 
     def _pays(self, x: Reals, m: Reals) -> ArrayLike:
-        values = checks.numbers("the value of f(x, m)", self.f(x, m))
+        try:
+            values = checks.numbers("the value of f(x, m)", self.f(x, m))
+        except (TypeError, ValueError) as error:
+            error.add_note("f(x, m) is called with arrays, and must be vectorised: use NumPy's functions.")
+            raise
         if values.shape not in (x.shape, ()):
             raise ValueError(
                 f"f(x, m) must return one value for each point: shape {x.shape}, got {values.shape}"

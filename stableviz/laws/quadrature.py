@@ -87,7 +87,8 @@ class _Start:
     def _ignores_supremum(self) -> bool:
         """Then one dimension will do, and its budget can follow an oscillating f much further."""
         unit = self._horizon.unit
-        wide = np.exp(np.linspace(math.log(_SMALLEST * min(unit, 1)), math.log(1e9 * max(unit, 1)), 150))
+        far = LIGHT_TAIL_END * unit if self._horizon.process.alpha == 2 else 1e9 * max(unit, 1)
+        wide = np.geomspace(_SMALLEST * min(unit, 1), far, 150)
         levels = np.concatenate([[0], wide, unit * np.linspace(0, 4, 100)])
         end = levels[:, None] - levels
         same = np.array_equal(self._pays_at(end, levels[:, None]), self._pays_at(end, np.maximum(end, 0)))

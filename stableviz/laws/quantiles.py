@@ -10,7 +10,7 @@ from numpy.polynomial import chebyshev
 
 from stableviz.numerics.accuracy import TIGHTEST_RELATIVE, Estimate, Settings
 from stableviz.numerics.adaptive import lobatto
-from stableviz.numerics.arrays import EPSILON, Flags, Reals
+from stableviz.numerics.arrays import EPSILON, Flags, Reals, chunks
 
 LOG_HUGE = 708.0
 _TINY = 1e-320
@@ -89,7 +89,11 @@ def _interpolated_roots(
     def excess(share: Reals, rows: np.ndarray, target: Reals) -> Reals:
         return chebyshev.chebval(2 * share - 1, coefficients[rows.astype(int)].T, tensor=False) - target
 
-    return lows[rows] + widths[rows] * _roots(excess, (0.0, 1.0), (rows, target), EPSILON)
+    shares = [
+        _roots(excess, (0.0, 1.0), (rows[part], target[part]), EPSILON)
+        for part in chunks(len(rows), len(nodes))
+    ]
+    return lows[rows] + widths[rows] * np.concatenate(shares)
 
 
 def _roots(

@@ -133,6 +133,7 @@ def test_the_error_is_honest_about_undeclared_kinks(payoff):
         (lambda: TABLE_1.expect(Call, 1), "instance"),
         (lambda: TABLE_1.expect(lambda x, m: x * np.nan, 1), "NaN at x="),
         (lambda: TABLE_1.expect(lambda x, m: np.ones(3), 1), "one value for each point"),
+        (lambda: TABLE_1.expect(lambda x, m: math.exp(-m), 1), "must be vectorised"),
         (lambda: Exchange(1), "leverage must be finite and greater than 1, got 1.0"),
         (lambda: Exchange(2, -1), "damping"),
         (lambda: NoTouch(1, Lookback()), "terminal must be"),

@@ -12,6 +12,7 @@ from stableviz.figures.curves import drawable
 from stableviz.figures.theme import Spec
 from stableviz.numerics.arrays import Reals
 
+_PIN = 0.12  # its length, as a fraction of the height
 _A1, _A2 = "final level <i>a</i><sub>1</sub>", "barrier <i>a</i><sub>2</sub>"
 
 
@@ -101,7 +102,7 @@ def heatmap_figure(sheet: Sheet, top: float = 1.0) -> Spec:
 
 
 def surface_figure(sheet: Sheet, top: float, point: tuple[float, float, float]) -> Spec:
-    """With a stem up to the `point` (a1, a2, value)."""
+    """With a pin stuck in at the `point` (a1, a2, value)."""
     across, up = sheet.axes
     surface = {
         "type": "surface",
@@ -116,12 +117,12 @@ def surface_figure(sheet: Sheet, top: float, point: tuple[float, float, float]) 
         "contours": {name: {"highlight": False} for name in "xyz"},
     }
     x, y = float(coordinate(across, point[0])), float(coordinate(up, point[1]))
-    stem = {
+    pin = {
         "type": "scatter3d",
         "mode": "lines+markers",
         "x": [x, x],
         "y": [y, y],
-        "z": [0, point[2]],
+        "z": [point[2], point[2] + _PIN * top],
         "line": {"color": theme.INK, "width": 3},
         "marker": {"color": theme.INK, "size": [0, 11], "opacity": 1, "line": {"width": 0}},
         "hoverinfo": "skip",
@@ -135,9 +136,9 @@ def surface_figure(sheet: Sheet, top: float, point: tuple[float, float, float]) 
     scene = {
         "xaxis": wall("a₁", _scale(across)),
         "yaxis": wall("a₂", _scale(up)),
-        "zaxis": wall("", {"range": [0, top]}),
+        "zaxis": wall("", {"range": [0, (1 + _PIN) * top]}),
         "aspectmode": "manual",
         "aspectratio": {"x": 1, "y": 1, "z": 0.75},
         "camera": {"eye": {"x": -1.05, "y": -1.85, "z": 0.95}, "center": {"x": 0, "y": 0, "z": -0.12}},
     }
-    return theme.figure([surface, stem], scene=scene, showlegend=False, margin=dict.fromkeys("lrtb", 0))
+    return theme.figure([surface, pin], scene=scene, showlegend=False, margin=dict.fromkeys("lrtb", 0))

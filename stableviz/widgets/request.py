@@ -9,6 +9,7 @@ from stableviz.process import StableProcess
 from stableviz.widgets.fields import Value
 from stableviz.widgets.state import State
 
+DRAFT_TOL = 1e-3  # the cheapest, for what needs no tails
 DRAG_TOL = 1e-6
 REST_TOL = SURVEY_TOL
 

@@ -7,13 +7,13 @@ from stableviz.figures import theme
 from stableviz.figures.levels import marginal_axis, supremum_axis
 from stableviz.figures.text import estimate, number
 from stableviz.widgets.frame import Readout
-from stableviz.widgets.request import Request
+from stableviz.widgets.request import DRAFT_TOL, Request
 from stableviz.widgets.state import Law, State
 
 
 def summary(request: Request) -> tuple[Readout, ...]:
     state = request.state
-    return _summary(state.law, state.a1, state.a2, request.tol)
+    return _summary(state.law, state.a1, state.a2, DRAFT_TOL if request.hurried else request.tol)
 
 
 @lru_cache(maxsize=8)

@@ -85,6 +85,8 @@ def test_a_link_restores_the_state_and_its_faults_stay_text(voila):
     assert app.control("laws.mc").get_by_role("switch").is_checked()
     assert_plot_matches_library(app)
 
+    assert app.download("SVG").count(b'class="annotation-text"') == 2  # the labels of a1 and a2
+
     paper = "graph => graph.layout.paper_bgcolor"
     assert app.graph("cdf").evaluate(paper) == "#15171c"
     app.root.locator(".sv-theme").click()
@@ -102,6 +104,9 @@ def test_joint_clicks_and_exports(voila):
     expect(app.entry("a1")).not_to_have_value("0")
     levels = [app.settle().value("a1"), app.value("a2")]
     assert levels == pytest.approx([np.quantile(x, 0.75), np.quantile(y, 0.75)], rel=0.1)
+
+    app.root.locator(".sv-handle").press("Shift+ArrowDown")
+    assert app.settle().value("a2") < levels[1]
 
     rows = list(csv.DictReader(io.StringIO(app.download("CSV").decode())))
     assert [float(row["value"]) for row in rows] == z.ravel().tolist()

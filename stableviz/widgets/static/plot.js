@@ -69,6 +69,7 @@ export class Plot {
   figure() {
     const { data, layout } = this.theme.recolour(this.block.spec);
     enlarge(layout, this.textScale);
+    for (const { line } of data) if (line?.width) line.width *= this.textScale;
     const touch = matchMedia("(pointer: coarse)").matches; // a finger on a flat plot scrolls the page
     const defaults = { uirevision: "kept", ...(touch && !layout.scene && { dragmode: false }) };
     const camera = this.graph._fullLayout?.scene?._scene?.getCamera();
@@ -128,13 +129,19 @@ export class Plot {
     this.request({ type: "point", name: this.block.name, x: point.x, y: point.y, index, trace });
   }
 
-  /** The figure as a data URL, with its title and as it is zoomed. */
+  /** The figure as a data URL, as it is zoomed, with its title and the labels of its handles. */
   image(format) {
     const layout = structuredClone(this.graph.layout);
     if (this.block.title) {
       layout.title = { text: this.block.title, x: 0.01, xanchor: "left", y: 1, yanchor: "top", pad: { t: 14 }, font: { size: 16 } };
       layout.margin.t += 32;
     }
+    const labels = [...this.handles.values()].filter(({ element, spec }) => spec.label && !element.matches("[hidden], .sv-beyond"));
+    const onAxis = (letter, reference, value) => (layout[`${letter}axis${reference.slice(1)}`]?.type === "log" ? Math.log10(value) : value);
+    layout.annotations = (layout.annotations ?? []).concat(labels.map(({ spec: { x, y, xref, yref, label, colour } }) => ({
+      ...{ x: onAxis("x", xref, x), y: onAxis("y", yref, y), xref, yref, xanchor: "center", yanchor: "middle" },
+      ...{ text: label, showarrow: false, bgcolor: layout.paper_bgcolor, font: { color: this.theme.recolour(colour) } },
+    })));
     const size = { width: Math.max(this.size.width, 720), height: Math.max(this.size.height + 32, 480) };
     return this.plotly.toImage({ data: this.graph.data, layout }, { format, ...size, scale: format === "png" ? 2 : 1 });
   }

@@ -15,11 +15,10 @@ from stableviz.widgets.export import Columns, stacked
 from stableviz.widgets.fields import Choice
 from stableviz.widgets.frame import Block, Frame, Handle, Note, Plot
 from stableviz.widgets.parameters import LOCK
-from stableviz.widgets.request import Event, Request
+from stableviz.widgets.request import DRAFT_TOL, REST_TOL, Event, Request
 from stableviz.widgets.state import Law
 from stableviz.widgets.view import View
 
-_TOL, _HURRIED_TOL = 1e-8, 1e-4
 _POINTS, _HURRIED_POINTS = 60, 32
 _EVENT = "P[<i>X<sub>T</sub></i> ≤ <i>a</i><sub>1</sub>, <i>M<sub>T</sub></i> {} <i>a</i><sub>2</sub>]"
 
@@ -82,7 +81,7 @@ class JointView(View):
                 Plot("heatmap", heatmap, title=title, width=width, handles=[handle], clickable=True)
             )
         if show != "heatmap":
-            # The stem waits for the end of a drag, because redrawing in 3D would slow the drag down.
+            # The pin waits for the end of a drag, because redrawing in 3D would slow the drag down.
             point = state.process.joint(state.T, tol=_tolerance(request.hurried)).evaluate(
                 event, fit.a1, fit.a2
             )
@@ -118,7 +117,7 @@ class JointView(View):
         event = request.options["event"]
         across, up = _axes(request.fit.law)
         return f"""
-joint = X.joint(T, tol={_TOL})
+joint = X.joint(T, tol={REST_TOL})
 print(joint.{event}(a1, a2))
 
 levels = {across.source(_POINTS)}
@@ -130,7 +129,7 @@ figure = sv.plot(joint)  # figure.show()
 
 
 def _tolerance(hurried: bool) -> float:
-    return _HURRIED_TOL if hurried else _TOL
+    return DRAFT_TOL if hurried else REST_TOL
 
 
 def _axes(law: Law) -> tuple[LevelAxis, LevelAxis]:

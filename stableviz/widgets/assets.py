@@ -48,7 +48,8 @@ def formula_html(source: str) -> str:
         if not text.startswith("$"):
             return html.escape(text)
         mathml = convert(text.strip("$"), display="block" if text.startswith("$$") else "inline")
-        return mathml.replace("<mi>&#x0007E;</mi>", "<mo>∼</mo>")  # latex2mathml sets \sim as a letter
+        # latex2mathml sets these two operators as letters.
+        return mathml.replace("<mi>&#x0007E;</mi>", "<mo>∼</mo>").replace(r"<mi>\arg</mi>", "<mo>arg</mo>")
 
     paragraphs = textwrap.dedent(source).strip().split("\n\n")
     return "".join(f"<p>{''.join(map(piece, _MATHS.split(paragraph)))}</p>" for paragraph in paragraphs)

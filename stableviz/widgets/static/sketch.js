@@ -1,4 +1,4 @@
-// A short cut for drags. If only the points of lines, dots and closed shapes have moved, they are moved in plotly's own SVG,
+// A short cut for drags. If only the points of lines and dots have moved, they are moved in plotly's own SVG,
 // in a fraction of the time of a redraw. Anything else, and the frame that ends the drag, is drawn by plotly.
 
 const FAR_PX = 1e5; // browsers misdraw paths that reach much further
@@ -12,7 +12,7 @@ function outline({ data, layout }) {
 /** A function that moves one trace to new points, or nothing if plotly has to do that. */
 function planMove(graph, place, trace) {
   const full = graph._fullData[place];
-  if (full?.type !== "scatter" || !SKETCHABLE.includes(full.mode) || !["none", "toself"].includes(full.fill)) return;
+  if (full?.type !== "scatter" || !SKETCHABLE.includes(full.mode) || full.fill !== "none") return;
   if ((full.line?.shape ?? "linear") !== "linear" || full.error_y?.visible || full.connectgaps) return;
   const axes = ["x", "y"].map((letter) => graph._fullLayout[`${letter}axis${full[`${letter}axis`].slice(1)}`]);
   const points = trace.x.map((_, n) => {
@@ -20,14 +20,12 @@ function planMove(graph, place, trace) {
     return pixels.every(Number.isFinite) && pixels.map((pixel) => Math.min(Math.max(pixel, -FAR_PX), FAR_PX));
   });
   const drawn = points.filter(Boolean);
-  const [lines, dots, fills] = [".js-line", ".point", ".js-fill"].map((kind) =>
-    graph.querySelectorAll(`.scatterlayer .trace${full.uid} ${kind}`));
+  const [lines, dots] = [".js-line", ".point"].map((kind) => graph.querySelectorAll(`.scatterlayer .trace${full.uid} ${kind}`));
   if (full.mode.includes("lines") && drawn.length > 1 && !lines.length) return;
   if (full.mode.includes("markers") && drawn.length !== dots.length) return;
   return () => {
     const path = points.map((point, n) => (point ? `${points[n - 1] ? "L" : "M"}${point}` : "")).join("");
     lines.forEach((line, n) => line.setAttribute("d", n ? "" : path));
-    fills.forEach((fill) => fill.setAttribute("d", path && `${path.replace(/(?!^)M/g, "ZM")}Z`));
     dots.forEach((dot, n) => dot.setAttribute("transform", `translate(${drawn[n]})`));
     for (const copy of [graph.data[place], full]) Object.assign(copy, { x: trace.x, y: trace.y });
   };

@@ -11,7 +11,7 @@ DRAGS = {
     "Supremum, ray": ("", "omega_minus", (0, -90), TARGET),
     "Supremum, ray, log": ("&contours.plane=log", "omega_minus", (0, 60), TARGET),
     "Supremum, paper's ray": ("&method=paper_sinh", "omega_minus", (0, 90), TARGET),
-    "Joint, ray": ("&integral=joint", "omega_plus", (0, 90), TARGET),
+    "Joint, ray": ("&integral=joint", "omega_plus", (0, 60), TARGET),
     "Marginal, ray": ("&integral=marginal", "omega_minus", (0, 60), TARGET),
     "Supremum, Bromwich contour": ("", "bend", (60, 0), None),
 }

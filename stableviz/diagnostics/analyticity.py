@@ -7,6 +7,7 @@ in the Laplace inversion can therefore lie inside it.
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -90,10 +91,11 @@ def log_peak(side: Side, elevation: Reals) -> Reals:
         return np.nan_to_num((-side.exponent(z) - 1j * side.level * np.exp(z)).real).max(axis=1)
 
 
-def _growth_angle(side: Side, direction: int = -1) -> float:
-    """How far a rotated ray can turn down, or up, before the characteristic function takes over and grows."""
-    growing = log_peak(side, direction * _ANGLES) > _GROWTH
-    return float(_ANGLES[np.argmax(growing) - 1]) if growing.any() else math.pi
+@lru_cache(maxsize=4)
+def _growth_angle(side: Side) -> float:
+    """How far a rotated ray can turn down before the characteristic function takes over and grows."""
+    growing = log_peak(side, -_ANGLES) > _GROWTH
+    return float(_ANGLES[max(int(np.argmax(growing)) - 1, 0)]) if growing.any() else math.pi
 
 
 def _outer_obstacles(integral: Integral, ray: Ray, roots: Roots) -> list[Obstacles]:

@@ -30,13 +30,14 @@ def _nowhere() -> Complexes:
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
-    """`condition` is "" if the value is right. `xi` and `q` are the offending roots and q-nodes."""
+    """`condition` is "" if the value is right. `xi`, `q` and `omega` say what is at fault."""
 
     condition: str
     message: str
     size: float = math.inf  # the order of magnitude of the error that it causes
     xi: Complexes = field(default_factory=_nowhere)
     q: Complexes = field(default_factory=_nowhere)
+    omega: str = ""
 
 
 def diagnose(integral: Integral, scheme: Scheme, tol: float = LAB_TOL) -> Diagnosis:
@@ -152,25 +153,26 @@ def _misplaced_bromwich(integral: Integral, scheme: Scheme) -> Iterator[Diagnosi
 
 def _misplaced_rays(integral: Integral, side: Side) -> Iterator[Diagnosis]:
     scheme = side.scheme
+    name = "omega_minus" if side.sign > 0 else "omega_plus"
     omega, other, bound = ("ω₋", "ω₊", "below") if side.sign > 0 else ("ω₊", "ω₋", "above")
     if scheme.omega_minus >= 0:
-        message = f"The rays {omega} must lie {bound} the real axis: only there does exp(−iaξ) decay."
-        yield Diagnosis("half-plane", message)
+        message = f"The rays {omega} must lie {bound} the real axis: only there does oscillation decay."
+        yield Diagnosis("half-plane", message, omega=name)
     elif scheme.laplace is None and (peak := log_peak(side, np.array([scheme.omega_minus]))[0]) > 4:
         message = f"The ray {omega} has left the cone where Re ψ > 0, so exp(−Tψ) grows along it."
-        yield Diagnosis("cone", message, _size(peak))
+        yield Diagnosis("cone", message, _size(peak), omega=name)
     if "inner" in grids(integral) and scheme.omega_plus <= scheme.omega_minus:
         message = (
             f"The rays {omega} must lie {bound} the factor contour {other}, or it gives the other factor."
         )
-        yield Diagnosis("order", message)
+        yield Diagnosis("order", message, omega=name)
 
 
 def _coarse(integral: Integral, scheme: Scheme, error: float) -> Iterator[Diagnosis]:
     for part, strip in strips(integral, scheme).items():
         message = (
             f"The {_GRID_NAMES[part]}’s step {strip.step:.3g} is too long for its strip, which {strip.limit} "
-            f"limits to d = {strip.half_width:.2g}: the error is about exp(−2πd/step)."
+            f"limits to d = {strip.half_width:.2g}: the error goes like exp(−2πd/step)."
         )
         yield Diagnosis(f"{part}.step", message, strip.error, *_limiting(integral, scheme, strip.root))
     for side in sides(integral, scheme):

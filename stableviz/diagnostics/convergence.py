@@ -1,7 +1,7 @@
 """How the error depends on each step and each truncation of a scheme."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -84,17 +84,8 @@ def error_by_truncation(integral: Integral, scheme: Scheme) -> dict[str, Curve]:
     return completed(truncation_sweeps(integral, scheme))
 
 
-@dataclass(frozen=True)
-class Rate:
-    """The d of the law exp(−2πd/step) that best fits the points ln error at these 1/step."""
-
-    half_width: float
-    frequency: np.ndarray
-    log_error: np.ndarray
-
-
-def measured_rate(curve: Curve) -> Rate | None:
-    """The fit to a curve of `error_by_step`, above the floor that other errors set; None if too little is."""
+def measured_half_width(curve: Curve) -> float | None:
+    """The d of exp(−2πd/step) that fits a curve of `error_by_step`; None if too little is above its floor."""
     run = np.isfinite(curve.error)
     frequency, error = 1 / curve.setting[run], curve.error[run]
     if len(error) < 4:
@@ -104,5 +95,4 @@ def measured_rate(curve: Curve) -> Rate | None:
     kept = (error == envelope) & (error < _ASYMPTOTIC) & (error > _ABOVE_FLOOR * floor)
     if kept.sum() < 3:
         return None
-    frequency, log_error = frequency[kept], np.log(error[kept])
-    return Rate(-float(np.polyfit(frequency, log_error, 1)[0]) / (2 * math.pi), frequency, log_error)
+    return -float(np.polyfit(frequency[kept], np.log(error[kept]), 1)[0]) / (2 * math.pi)

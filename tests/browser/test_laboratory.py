@@ -11,21 +11,27 @@ def result(app):
     return app.block("result").locator(".sv-value").all_inner_texts()[:2]
 
 
-def click_at(app, name, x, y):
+def pixel(app, name, x, y):
     graph = app.graph(name)
     graph.scroll_into_view_if_needed()
     script = "({_fullLayout: l}, at) => [l.xaxis, l.yaxis].map((axis, k) => axis._offset + axis.c2p(at[k]))"
     (left, top), box = graph.evaluate(script, [x, y]), graph.bounding_box()
-    app.page.mouse.move(box["x"] + left, box["y"] + top)
-    graph.locator(".hovertext").wait_for()
-    app.page.mouse.click(box["x"] + left, box["y"] + top)
+    return box["x"] + left, box["y"] + top
+
+
+def click_at(app, name, x, y):
+    at = pixel(app, name, x, y)
+    app.page.mouse.move(*at)
+    app.graph(name).locator(".hovertext").wait_for()
+    app.page.mouse.click(*at)
     return app.settle()
 
 
 def drags_a_ray(app):
     value, error = result(app)
     assert float(value) == pytest.approx(TRUTH, abs=1e-8)
-    app.drag_handle("omega_minus", 20, -75, release=False)
+    rise = pixel(app, "xi", 0, 0)[1] - pixel(app, "xi", 0, -6)[1]  # most of the way to the real axis
+    app.drag_handle("omega_minus", 0, rise, release=False)
     moved, larger = result(app)  # already during the drag
     assert abs(float(moved) - TRUTH) > 1e-6 and larger != error
     app.release()

@@ -10,7 +10,7 @@ import pytest
 
 import stableviz as sv
 from stableviz import diagnostics
-from stableviz.diagnostics.convergence import measured_rate
+from stableviz.diagnostics.convergence import measured_half_width
 
 X = sv.StableProcess.from_scipy(1.2, -0.2, -0.02, 0.2)
 CAUCHY = sv.StableProcess.from_scipy(1, 0, 0, 0.2)
@@ -28,8 +28,8 @@ SUPREMUM = diagnostics.Integral(X, "supremum", 0.25, a2=0.05)
 )
 def test_each_rule_converges_at_the_rate_of_its_strip(integral, part):
     scheme = integral.plan(tol=1e-13)
-    rate = measured_rate(diagnostics.error_by_step(integral, scheme)[part])
-    assert rate.half_width == pytest.approx(diagnostics.strips(integral, scheme)[part].half_width, rel=0.15)
+    measured = measured_half_width(diagnostics.error_by_step(integral, scheme)[part])
+    assert measured == pytest.approx(diagnostics.strips(integral, scheme)[part].half_width, rel=0.15)
 
 
 def test_truncation_at_small_xi_follows_the_integrands_power():

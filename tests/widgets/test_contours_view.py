@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import stableviz as sv
-from stableviz.diagnostics.convergence import measured_rate, step_sweeps
+from stableviz.diagnostics.convergence import measured_half_width, step_sweeps
 from stableviz.diagnostics.sweeps import completed
 from stableviz.widgets import ContoursView, Dashboard
 from tests.widgets.visitor import Visitor
@@ -97,11 +97,10 @@ def test_the_measured_rate_matches_the_drawn_strip(settings, omega):
     names = exported(visitor)
     part = "inner" if settings.get("integral") == "factor" else "outer"
     ray = points(visitor.traces[f"{part}_nodes"])[0].imag
-    outline = visitor.traces["strip"]["y"]
-    drawn = np.abs(outline[: np.argmax(np.isnan(outline))] - ray).max()
+    drawn = np.abs(points(visitor.traces["strip"])[:4].imag - ray).max()  # the right ray's two edges
     sweep = step_sweeps(names["integral"], names["scheme"])[part]
-    rate = measured_rate(completed({part: sweep})[part])
-    assert rate.half_width == pytest.approx(drawn, rel=0.15)
+    measured = measured_half_width(completed({part: sweep})[part])
+    assert measured == pytest.approx(drawn, rel=0.15)
 
 
 def test_a_ray_follows_its_handle_in_both_coordinates_and_one_button_returns():
@@ -138,6 +137,12 @@ def test_clicking_a_node_or_a_root_shows_that_integrand():
     clicked = points(visitor.traces["roots"])[3]
     visitor.send({"type": "point", "name": "xi", "trace": "roots", "index": 3})
     assert clicked in points(visitor.traces["chosen_roots"])
+
+
+def test_another_views_lock_leaves_the_picture_alone():
+    locked = Visitor(Dashboard()).set("lock", True).set("alpha", 0.6).set("view", "contours")
+    free = Visitor(ContoursView(alpha=0.6))
+    assert locked.blocks["xi"]["spec"]["layout"] == free.blocks["xi"]["spec"]["layout"]
 
 
 def test_a_crossed_root_is_marked_in_both_planes():

@@ -14,12 +14,15 @@ from stableviz.numerics.arrays import Complexes, Flags, Reals
 Points = tuple[Reals, Reals]
 Span = tuple[float, float]
 
+_RUNGS = 34
+_TALLEST = 1.5  # equal scales stretch the vertical range to fill a tall box
+
 
 class Chart(ABC):
     @property
     @abstractmethod
     def spans(self) -> tuple[Span, Span]:
-        """The ranges of the two axes."""
+        """The ranges of the two axes that the picture covers."""
 
     @property
     @abstractmethod
@@ -41,6 +44,10 @@ class Chart(ABC):
         """ln|ξ| at this fraction of the way out to an edge of the chart, where little else is drawn."""
 
     @abstractmethod
+    def rungs(self) -> Reals:
+        """Values of ln|ξ| that look evenly spaced, for hatching."""
+
+    @abstractmethod
     def axes(self) -> Spec: ...
 
     def shows(self, y: Reals) -> Flags:
@@ -54,12 +61,7 @@ class Chart(ABC):
         return self.place(half, np.clip(span, *self.radii) + 1j * angle)
 
     def arc(self, half: int, y: float, angles: Span) -> Points:
-        return self.place(half, y + 1j * np.linspace(*angles, 24))
-
-    def sector(self, half: int, angles: Span) -> Points:
-        inner, outer = self.radii
-        rim = outer + 1j * np.linspace(*angles, 24)
-        return self.place(half, np.concatenate([[inner + 1j * angles[0]], rim, [inner + 1j * angles[1]]]))
+        return self.place(half, y + 1j * np.linspace(*angles, 13))
 
 
 @dataclass(frozen=True)
@@ -68,11 +70,11 @@ class Cartesian(Chart):
 
     @property
     def spans(self) -> tuple[Span, Span]:
-        return (-self.reach, self.reach), (-self.reach, self.reach)
+        return (-self.reach, self.reach), (-_TALLEST * self.reach, _TALLEST * self.reach)
 
     @property
     def radii(self) -> Span:
-        return math.log(self.reach / 150), math.log(1.6 * self.reach)
+        return math.log(self.reach / 150), math.log(math.hypot(1, _TALLEST) * self.reach)
 
     def place(self, half: ArrayLike, z: ArrayLike) -> Points:
         xi = np.asarray(half) * np.exp(z)
@@ -87,11 +89,13 @@ class Cartesian(Chart):
     def radius(self, fraction: float) -> float:
         return math.log(fraction * self.reach)
 
+    def rungs(self) -> Reals:
+        return self.radii[1] + np.log(np.arange(1, _RUNGS + 1) / _RUNGS)
+
     def axes(self) -> Spec:
         look = {"range": list(self.spans[0]), "showgrid": False, "nticks": 6}
-        look |= {"domain": [0, 1], "constrain": "domain"}
         return {
-            "xaxis": theme.axis("Re <i>ξ</i>", **look, constraintoward="left"),
+            "xaxis": theme.axis("Re <i>ξ</i>", **look, constrain="domain", constraintoward="left"),
             "yaxis": theme.axis("Im <i>ξ</i>", **look, scaleanchor="x"),
         }
 
@@ -123,6 +127,9 @@ class Logarithmic(Chart):
 
     def radius(self, fraction: float) -> float:
         return self.low + (1 - fraction) * (self.high - self.low) * 0.9
+
+    def rungs(self) -> Reals:
+        return np.linspace(*self.radii, _RUNGS)
 
     def axes(self) -> Spec:
         ticks = {"tickvals": math.pi / 2 * np.arange(-3, 2), "ticktext": ["−3π/2", "−π", "−π/2", "0", "π/2"]}

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from stableviz.diagnostics.analyticity import Strip
-from stableviz.diagnostics.convergence import measured_rate
 from stableviz.diagnostics.methods import GAVER_METHODS
 from stableviz.diagnostics.sweeps import Curve
 from stableviz.figures import theme
@@ -28,7 +27,6 @@ METHODS = {
     "wedge": ("paper’s wedge", theme.PASSAGE, "square"),
 }
 _ENDS = {"lower": "small |<i>ξ</i>|", "upper": "large |<i>ξ</i>|"}
-_LEGEND = theme.legend("top right") | {"font": look.SMALL_FONT, "x": 1, "y": 1}
 _MARGIN = {"l": 62, "r": 12, "t": 8, "b": 46}
 
 
@@ -36,6 +34,12 @@ def _points(x: Reals, error: Reals, name: str, colour: str, symbol: str = "circl
     run = ~np.isnan(error)
     trace = theme.line(x[run], look.on_error_axis(error[run]), name, colour, width=1.8, **more)
     return trace | {"mode": "lines+markers", "marker": {"color": colour, "size": 7, "symbol": symbol}}
+
+
+def _legend(floor: float) -> Spec:
+    """Curves level off at the scheme's own error, so the legend goes above that or below it."""
+    corner = {"y": 1, "yanchor": "top"} if floor < 1e-8 else {"y": 0.01, "yanchor": "bottom"}
+    return theme.legend("top right") | {"font": look.SMALL_FONT, "x": 1} | corner
 
 
 def _floor(doubt: float) -> list[Spec]:
@@ -83,7 +87,7 @@ def _log_scale(traces: list[Spec]) -> Spec:
         for m in ((1, 3) if high - low < 2.6 else (1,))
     ]
     return {
-        "range": [low - 0.3 * (high - low) - 0.05, high + 0.04 * (high - low) + 0.02],  # room for the legend
+        "range": [low - 0.42 * (high - low) - 0.05, high + 0.04 * (high - low) + 0.02],  # room for the legend
         "tickvals": ticks,
         "ticktext": [number(tick, 3) if tick >= 1 else f"{tick:.3g}" for tick in ticks],
     }
@@ -109,8 +113,13 @@ def steps_figure(
         points = _points(
             1 / curve.setting, curve.error, name, colour, meta=f"{part}_step", hovertemplate=hover
         )
-        slope, rate = -2 * math.pi * strip.half_width, measured_rate(curve)
-        height = float(np.mean(rate.log_error - slope * rate.frequency)) if rate else min(strip.log_weight, 0)
+        lowest = float(np.nanmin(curve.error, initial=1))
+        slope, steep = (
+            -2 * math.pi * strip.half_width,
+            (10 * max(lowest, doubt) < curve.error) & (curve.error < 1),
+        )
+        heights = np.log(curve.error[steep]) - slope / curve.setting[steep]
+        height = float(np.median(heights)) if steep.any() else min(strip.log_weight, 0)
         x = np.array([0, 1.05 / curve.setting.min()])
         law = theme.line(x, np.exp(height + slope * x), "", colour, "dash", 1.5, meta=f"{part}_predicted")
         here = look.ring([1 / strip.step], look.on_error_axis(np.array([used])), colour)
@@ -121,7 +130,7 @@ def steps_figure(
         xaxis=theme.axis("1/step", rangemode="nonnegative"),
         yaxis=look.error_axis(),
         shapes=_floor(doubt),
-        legend=_LEGEND,
+        legend=_legend(used),
         margin=_MARGIN,
     )
 
@@ -134,7 +143,7 @@ def source_name(source: str) -> str:
     return f"{look.PART_NAMES[part]}, {_ENDS.get(detail, detail or 'end')}"
 
 
-def truncation_figure(kind: str, curves: Mapping[str, Curve], doubt: float) -> Spec:
+def truncation_figure(kind: str, curves: Mapping[str, Curve], used: float, doubt: float) -> Spec:
     traces = []
     for cut, curve in curves.items():
         low = cut.endswith("lower")
@@ -151,7 +160,7 @@ def truncation_figure(kind: str, curves: Mapping[str, Curve], doubt: float) -> S
         xaxis=theme.axis("length kept", range=[0.05, 1.35], tickformat=".0%", dtick=0.25),
         yaxis=look.error_axis(),
         shapes=[*_floor(doubt), in_use | {"line": {"color": theme.RULE, "width": 1.5}}],
-        legend=_LEGEND,
+        legend=_legend(used),
         margin=_MARGIN,
     )
 
@@ -176,7 +185,7 @@ def budget_figure(kind: str, budget: Mapping[str, float], rest: str, doubt: floa
         "text": ["" if np.isnan(size) else number(size, 1) for size in budget.values()],
         "textposition": "outside",
         "textfont": look.SMALL_FONT,
-        "constraintext": "none",
+        "constraintext": "both",
         "cliponaxis": False,
         "hovertemplate": "%{y:.1e}<extra></extra>",
     }

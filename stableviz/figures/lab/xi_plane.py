@@ -23,7 +23,6 @@ from stableviz.numerics.scheme import Scheme
 
 MAX_DRAWN_NODES = 250  # on one ray; more would only merge into a line
 TRACKS = {"omega_minus": 0.88, "omega_plus": 0.74}  # how far out each ray's handle and cone are drawn
-_CLEAR = "rgba(0,0,0,0)"
 _CUT = math.pi / 2
 
 
@@ -44,8 +43,9 @@ def chart_for(integral: Integral, scheme: Scheme, logarithmic: bool) -> Chart:
 
 @lru_cache(maxsize=6)
 def _picture(integrand: Integrand, chart: Chart, size: int) -> Spec:
-    """The size is even, so no pixel sits on a cut or straddles it."""
-    x, y = (low + (high - low) * (np.arange(size) + 0.5) / size for low, high in chart.spans)
+    """The size is a multiple of 16, so no pixel sits on a cut or straddles it."""
+    counts = size, size * 5 // 4
+    x, y = (np.linspace(*span, 2 * n + 1)[1::2] for span, n in zip(chart.spans, counts, strict=True))
     xi = chart.xi(x, y[:, None])
     return underlay(integrand_pixels(integrand.log_at(xi), integrand.phase(xi)), *chart.spans)
 
@@ -100,20 +100,14 @@ def _strip(integral: Integral, scheme: Scheme, rays: list[Ray], chart: Chart) ->
     """Of the main grid, as far as the cut. Beyond that it goes on over the next sheet."""
     grid = grids(integral)[0]
     width = strips(integral, scheme)[grid].half_width
-    pieces = [
-        chart.sector(ray.half, (max(ray.angle - width, -_CUT), min(ray.angle + width, _CUT)))
-        for ray in rays
-        if ray.grid == grid
-    ]
-    strip = theme.line(*look.joined(pieces), "analytic strip", theme.faint(theme.INK, 0.55), "dash", 1)
-    hatch = {
-        "shape": "/",
-        "size": 7,
-        "solidity": 0.1,
-        "fgcolor": theme.faint(theme.INK, 0.22),
-        "bgcolor": _CLEAR,
-    }
-    yield look.quiet(strip, fill="toself", fillpattern=hatch, showlegend=True, meta="strip", legendrank=21)
+    edges, rungs = [], []
+    for ray in (ray for ray in rays if ray.grid == grid):
+        angles = max(ray.angle - width, -_CUT), min(ray.angle + width, _CUT)
+        edges += [chart.ray(ray.half, angle) for angle in angles]
+        rungs += [chart.arc(ray.half, y, angles) for y in chart.rungs()]
+    yield look.quiet(theme.line(*look.joined(rungs), "", theme.faint(theme.INK, 0.2), width=1))
+    outline = theme.line(*look.joined(edges), "analytic strip", theme.faint(theme.INK, 0.7), "dash", 1.2)
+    yield look.quiet(outline, showlegend=True, meta="strip", legendrank=21)
 
 
 def _rays(integral: Integral, rays: list[Ray], chart: Chart, diagnosis: Diagnosis) -> Iterator[Spec]:
@@ -125,7 +119,7 @@ def _rays(integral: Integral, rays: list[Ray], chart: Chart, diagnosis: Diagnosi
             main, y = grid == grids(integral)[0], pair[0].y
             colour = look.ray_colour(integral.kind, grid, sign)
             lines = look.joined([chart.ray(ray.half, ray.angle, (y[0], y[-1])) for ray in pair])
-            if grid == "outer" and diagnosis.condition in ("half-plane", "cone", "order"):
+            if grid == "outer" and diagnosis.omega == pair[0].omega:
                 yield look.quiet(theme.line(*lines, "", theme.faint(theme.BAD, 0.45), width=12))
             name = _ray_name(integral.kind, grid, sign)
             named = grid == "outer" or sign > 0

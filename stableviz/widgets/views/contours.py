@@ -23,7 +23,7 @@ from stableviz.widgets.view import View
 from stableviz.widgets.views import lab_editor
 from stableviz.widgets.views.lab_bench import INTEGRAL, METHOD, RESET, Bench, affordable
 
-_PIXELS, _HURRIED_PIXELS = 240, 96
+_PIXELS, _HURRIED_PIXELS = 224, 80
 _WING = 0.45  # the height of the bend's handle, as a fraction of the window's
 _OMEGAS = {"omega_minus": "<i>ω</i><sub>−</sub>", "omega_plus": "<i>ω</i><sub>+</sub>"}
 _GROUP_TITLES = {"outer": "Fourier integral", "laplace": "Bromwich integral", "inner": "Factor integral"}

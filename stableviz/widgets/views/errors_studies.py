@@ -96,11 +96,11 @@ def convergence_stages(bench: Bench, state: State) -> Iterator[Stage]:
         shares = budget.shares(integral, scheme, part_of(curves, "budget"))
         rates = []
         for part, strip in widths.items():
-            rate = convergence.measured_rate(steps[part])
-            measured = f"{rate.half_width:.2f}" if rate else "–"
+            width = convergence.measured_half_width(steps[part])
+            measured = f"{width:.2f}" if width else "–"
             rates.append([look.PART_NAMES[part], f"{strip.half_width:.2f}", measured])
         by_step = figures.steps_figure(kind, steps, widths, error, doubt)
-        by_cut = figures.truncation_figure(kind, part_of(curves, "truncation"), doubt)
+        by_cut = figures.truncation_figure(kind, part_of(curves, "truncation"), error, doubt)
         by_source = figures.budget_figure(kind, shares, "Gaver’s, rule" if gaver else "the rest", doubt)
         message = diagnosis.message + " Schemes too costly to run are left out." * _left_out(curves)
         return [

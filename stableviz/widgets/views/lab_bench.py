@@ -98,8 +98,9 @@ class Bench:
 
     @classmethod
     def fitted(cls, request: Request) -> "Bench":
-        """As it was when the present drag began."""
-        return _bench_for(request.fit, request.fit_options)
+        """As it was when the present drag began. These views have no lock, and heed no other view's."""
+        fit = request.fit.with_law(request.state.law) if request.state.lock else request.fit
+        return _bench_for(fit, request.fit_options)
 
     def diagnosis(self) -> Diagnosis:
         return diagnose(self.integral, self.scheme, self.tol)

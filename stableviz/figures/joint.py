@@ -94,8 +94,10 @@ def heatmap_figure(sheet: Sheet, top: float = 1.0) -> Spec:
     diagonal = theme.line(coordinate(across, both), coordinate(up, both), "", theme.INK, "dot", 1.2)
     return theme.figure(
         [heatmap, lines, diagonal | {"hoverinfo": "skip"}],
-        xaxis=theme.axis(_A1, **_scale(across), showgrid=False, tickangle=0),
-        yaxis=theme.axis(_A2, **_scale(up), showgrid=False),
+        xaxis=theme.axis(
+            _A1 + " (log scale)" * (not across.is_plain), **_scale(across), showgrid=False, tickangle=0
+        ),
+        yaxis=theme.axis(_A2 + " (log scale)" * (not up.is_plain), **_scale(up), showgrid=False),
         showlegend=False,
         margin={"l": 68, "r": 62, "t": 12, "b": 48},
     )

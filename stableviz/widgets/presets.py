@@ -52,7 +52,7 @@ PRESETS = {
     ),
     "table6": Preset(
         "Table 6",
-        "Over ten years the typical level grows by a factor of 10⁵.",
+        "With α = 0.2, ten times the horizon means levels 10⁵ times as large.",
         *(_law(0.2, -0.2, 0.0, 10.0), 0.0, 0.05),
     ),
     "cauchy": Preset(

@@ -85,11 +85,14 @@ def error_by_truncation(integral: Integral, scheme: Scheme) -> dict[str, Curve]:
 
 
 def measured_half_width(curve: Curve) -> float | None:
-    """The d of exp(−2πd/step) that fits a curve of `error_by_step`; None if too little is above its floor."""
-    run = np.isfinite(curve.error)
-    frequency, error = 1 / curve.setting[run], curve.error[run]
-    if len(error) < 4:
+    """The d of exp(−2πd/step) that fits a curve of `error_by_step`; None if too little of it is falling.
+
+    Values are compared with the finest step's, so that the scheme's other errors drop out.
+    """
+    run = np.isfinite(curve.value)
+    if run.sum() < 5:
         return None
+    frequency, error = 1 / curve.setting[run][:-1], np.abs(curve.value[run][:-1] - curve.value[run][-1])
     envelope = np.maximum.accumulate(error[::-1])[::-1]  # an error changes sign, and dips where it does
     floor = max(envelope[-2], 1e-16)
     kept = (error == envelope) & (error < _ASYMPTOTIC) & (error > _ABOVE_FLOOR * floor)

@@ -41,7 +41,8 @@ def _undeformed(integrand: Integrand, half: int, low: float, high: float) -> Und
     large = y[size >= size.max() + math.log(_VISIBLE)]
     turn = -math.log(integrand.levels[0][1])  # where the oscillation sets in
     end = min(large[-1] + 1, max(turn + 5, large[0] + 4))
-    near = np.linspace(max(large[0], end - 14), end, _DETAIL)
+    start = max(large[0], end - 14) if turn < end else large[0]
+    near = np.linspace(start, end, _DETAIL)
     xi = half * np.exp(near) + 0j
     with np.errstate(all="ignore"):
         resolved = np.abs(np.gradient(integrand.phase(xi))) < _RESOLVED

@@ -36,8 +36,9 @@ def chart_for(integral: Integral, scheme: Scheme, logarithmic: bool) -> Chart:
         )
     found = sides(integral, scheme)
     reach = (3 if integral.kind == "factor" else 10) / min(side.level for side in found)
-    if integral.kind == "marginal":  # its level may be 0
-        reach = min(reach, math.exp(min(log_radius(found[0].exponent, np.array([40.0]))[0], 12)))
+    if integral.kind == "marginal":  # at the law's centre nothing oscillates, and only ψ sets a scale
+        extinct = math.exp(log_radius(found[0].exponent, np.array([40.0]))[0])
+        reach = min(reach, extinct) if found[0].level > 1e-16 else min(extinct, 20)
     return Cartesian(float(f"{reach:.2g}"))
 
 

@@ -1,5 +1,6 @@
 """Makes the README's pictures from the running app: python -m assets.screenshots [name ...]"""
 
+import re
 import sys
 from pathlib import Path
 
@@ -13,6 +14,7 @@ PICTURES = {
     "paths": ("?view=paths&alpha=1.5&beta=0&scale=0.2&mu=0&T=1&a1=0.1&a2=0.3", "light"),
     "contours": ("?view=contours", "light"),
 }
+FULL_ACCURACY = re.compile(r"0\.\d{8}")
 PIXEL_RATIO = 1.5
 
 
@@ -24,7 +26,9 @@ def main(names: list[str]) -> None:
                 viewport=driver.LAPTOP, color_scheme=scheme, device_scale_factor=PIXEL_RATIO
             )
             page.goto(server.url + link)
-            driver.App(page).settle("ready").root.locator(".sv-probabilities .sv-value").first.wait_for()
+            driver.App(page).settle("ready").root.locator(".sv-sidebar").get_by_text(
+                FULL_ACCURACY
+            ).last.wait_for()
             page.screenshot(path=Path(__file__).with_name(f"{name}.png"), animations="disabled")
             page.close()
 

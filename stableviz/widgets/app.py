@@ -27,7 +27,8 @@ if TYPE_CHECKING:
 
 _LOG = logging.getLogger("stableviz")
 _MAX_NAME_LENGTH = 100
-_SUMMARY_SECONDS = 0.3
+_SUMMARY_SECONDS = 0.3  # between readouts in a fast drag
+_STRAIN_SECONDS = 0.06  # a frame that waited this long for a processor shows that the machine is overloaded
 
 
 class App(anywidget.AnyWidget):
@@ -35,6 +36,7 @@ class App(anywidget.AnyWidget):
 
     _esm = assets.script()
     _css = assets.styles()
+    _pause_seconds = 1.5
 
     def __init__(self, views: Sequence["type[View]"], settings: Mapping[str, Any]) -> None:
         self._guard = threading.RLock()
@@ -100,29 +102,33 @@ class App(anywidget.AnyWidget):
         return iter([drawn]) if isinstance(drawn, Frame) else drawn
 
     def _draw(self, request: Request, token: str) -> Iterator[None]:
-        """The first frame goes out first; the readouts follow, and then the rest of a long study."""
-        state = request.state
-        about = {"token": token, "view": state.view, "address": address.write(state)}
-        summarised = False
+        """The first frame goes out first; the readouts follow, and then the rest of a long study.
+
+        At full accuracy the readouts cost as much as a frame. So on a machine that is short of processors
+        they are a draft until the user pauses, which leaves the time to other visitors' figures.
+        """
+        about = {"token": token, "view": request.state.view, "address": address.write(request.state)}
+        start, cpu_start = time.monotonic(), time.thread_time()
+        strained = None
         try:
             for frame in self._frames_for(request):
                 self._tell("frame", **about, frame=frame, dragging=request.dragging)
-                if not summarised:
-                    self._summarise(request)
-                    summarised = True
+                if strained is None:
+                    strained = time.monotonic() - start - (time.thread_time() - cpu_start) > _STRAIN_SECONDS
+                    self._summarise(request, draft=request.hurried or (strained and not request.dragging))
                 yield
         except Exception as error:
             self._tell("failure", **about, message=_plain(error))
-            if not summarised:
-                self._summarise(request)
+        if strained is None or (strained and not request.dragging and self._frames.rest(self._pause_seconds)):
+            self._summarise(request, draft=request.hurried)
 
-    def _summarise(self, request: Request) -> None:
+    def _summarise(self, request: Request, draft: bool) -> None:
         if request.dragging and self._frames.is_behind and time.monotonic() < self._summary_due:
             return  # in a fast drag the figure comes first
         self._summary_due = time.monotonic() + _SUMMARY_SECONDS
         try:
             ranges = {} if request.dragging else level_ranges(request.state)
-            self._tell("summary", readouts=summary(request), ranges=ranges)
+            self._tell("summary", readouts=summary(request.state, draft), ranges=ranges)
         except Exception as error:
             self._tell("summary", problem=_plain(error))
 

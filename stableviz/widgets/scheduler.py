@@ -17,12 +17,14 @@ class Scheduler:
         self._on_error = on_error
         self._lock = threading.Lock()
         self._waiting: Job | None = None
+        self._behind = threading.Event()
         self._idle = threading.Event()
         self._idle.set()
 
     def submit(self, job: Job) -> None:
         with self._lock:
             self._waiting = job
+            self._behind.set()
             if self._idle.is_set():
                 self._idle.clear()
                 threading.Thread(target=self._drain, name="stableviz", daemon=True).start()
@@ -30,7 +32,11 @@ class Scheduler:
     @property
     def is_behind(self) -> bool:
         """Whether a newer job waits for the running one."""
-        return self._waiting is not None
+        return self._behind.is_set()
+
+    def rest(self, seconds: float) -> bool:
+        """Lets the running job pause. False, at once, if a newer job comes."""
+        return not self._behind.wait(seconds)
 
     def cancel(self) -> None:
         if not self._idle.is_set():
@@ -52,6 +58,7 @@ class Scheduler:
     def _take(self) -> Job | None:
         with self._lock:
             job, self._waiting = self._waiting, None
+            self._behind.clear()
             if job is None:
                 self._idle.set()
             return job

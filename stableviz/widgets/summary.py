@@ -7,13 +7,12 @@ from stableviz.figures import theme
 from stableviz.figures.levels import marginal_axis, supremum_axis
 from stableviz.figures.text import estimate, number
 from stableviz.widgets.frame import Readout
-from stableviz.widgets.request import DRAFT_TOL, Request
+from stableviz.widgets.request import DRAFT_TOL, REST_TOL
 from stableviz.widgets.state import Law, State
 
 
-def summary(request: Request) -> tuple[Readout, ...]:
-    state = request.state
-    return _summary(state.law, state.a1, state.a2, DRAFT_TOL if request.hurried else request.tol)
+def summary(state: State, draft: bool = False) -> tuple[Readout, ...]:
+    return _summary(state.law, state.a1, state.a2, DRAFT_TOL if draft else REST_TOL)
 
 
 @lru_cache(maxsize=8)

@@ -25,6 +25,7 @@ class Visitor:
         self.app, self.last, self.answers = app, {}, {}
         self.frames = frames  # a long study is cut short after this many
         app._frames.wait(PATIENCE_SECONDS)
+        app._pause_seconds = 0
         app.comm.send = self._hear
         self.send({"type": "hello", "search": search})
 

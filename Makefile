@@ -26,7 +26,7 @@ check-install: $(VENV)/.dev # Install the wheel and the git URL into clean envir
 check-oldest: $(VENV)/.dev # Run the tests with every dependency at its lower bound
 	$(BIN)/python -m venv --clear build/oldest
 	$(BIN)/python .ci/oldest.py > build/oldest/constraints.txt
-	build/oldest/bin/python -m pip install --quiet --constraint build/oldest/constraints.txt --editable ".[test]"
+	build/oldest/bin/python -m pip install --quiet --no-compile --constraint build/oldest/constraints.txt --editable ".[test]"
 	build/oldest/bin/python -m pytest $(ARGS)
 
 bench: $(VENV)/.dev # Time the numerical core and the browser

@@ -13,6 +13,4 @@ class OwnInterpreter(KernelSpecManager):
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
         if kernel_name.lower() != NATIVE_KERNEL_NAME:
             return super().get_kernel_spec(kernel_name)
-        return KernelSpec(
-            resource_dir=str(RESOURCES), **get_kernel_dict() | {"display_name": "Python (stableviz)"}
-        )
+        return KernelSpec(resource_dir=str(RESOURCES), **get_kernel_dict())

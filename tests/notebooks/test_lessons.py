@@ -11,7 +11,7 @@ import pytest
 from stableviz.cli.catalogue import NOTEBOOKS, lessons
 from tests.notebooks.claims import CLAIMS, Above, Below
 
-BOLD_NUMBER = re.compile(r"\*\*(−?\d[\d.e⁻⁰¹²³⁴⁵⁶⁷⁸⁹%-]*)\*\*")
+BOLD_NUMBER = re.compile(r"\*\*(−?\d[\d.×⁻⁰¹²³⁴⁵⁶⁷⁸⁹%]*)\*\*")
 PLAIN = str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")
 
 
@@ -23,7 +23,7 @@ def read(name):
 
 def holds(printed, claim):
     """Whether a value rounds to the digits printed, or a bound lies on the right side of them."""
-    number = Decimal(printed.replace("10⁻", "1e⁻").translate(PLAIN).replace("%", "e-2"))
+    number = Decimal(printed.replace("×10", "e").replace("10⁻", "1e⁻").translate(PLAIN).replace("%", "e-2"))
     if isinstance(claim, Below):
         return claim.value < float(number)
     if isinstance(claim, Above):

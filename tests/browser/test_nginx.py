@@ -8,6 +8,7 @@ import pytest
 
 from benchmarks.load import is_own
 from benchmarks.visitor import Visitor, free_port, http_session, running, serving, wait_for
+from tests.browser.driver import App
 
 SHIPPED = Path(__file__).parents[2] / "deploy" / "nginx.conf"
 SITE = """
@@ -41,3 +42,19 @@ def test_the_page_its_token_and_its_websocket_pass_through(site):
     visitor.open("?v=1&T=2")
     assert is_own(visitor.move("alpha", 1.5)[-1], {"alpha": 1.5, "T": 2})
     visitor.leave()
+
+
+def test_a_browser_logs_in_and_keeps_its_link(site, new_page):
+    page = new_page(watch_console=False)  # the refusal that carries the form is logged as an error
+    requested = []
+    page.on("request", lambda request: requested.append(request.url))
+    page.goto(f"{site}?v=1&alpha=1.7")
+    page.get_by_label("Token").fill("chalk")
+    page.get_by_role("button", name="Open").click()
+
+    app = App(page).settle("ready")
+    assert app.value("alpha") == 1.7 and "token" not in page.url
+    assert all(url.startswith(site) for url in requested if url.startswith("http"))
+    app.type("alpha", 0.8)
+    page.reload()
+    assert app.settle("ready").value("alpha") == 0.8

@@ -44,8 +44,7 @@ class Renderer:
         config.VoilaConfiguration.kernel_spec_manager_class = OwnInterpreter
         config.VoilaExporter.template_file = "notebook.html.j2"
         config.VoilaExecutor.startup_timeout = 120
-        config.KernelRestarter.restart_limit = 0  # a restarted kernel has no widgets: report it dead
-        config.KernelRestarter.time_to_dead = 1.0
+        config.KernelManager.autorestart = False  # a restarted kernel would have no widgets
         config.ZMQChannelsWebsocketConnection.limit_rate = False  # the limiter drops frames in silence
         if sys.platform != "win32" and len(os.fsencode(scratch)) < 48:  # a socket's path has about 100 bytes
             config.KernelManager.transport = "ipc"  # kernels that start together cannot race for a port
@@ -60,6 +59,8 @@ class Renderer:
         self._voila.voila_configuration = VoilaConfiguration(parent=self._voila)
         self._voila.setup_template_dirs()
         self._environment = os.environ | ONE_BLAS_THREAD | {"IPYTHONDIR": str(scratch)}
+        if not options.local_only:
+            self._environment["STABLEVIZ_SHARED"] = "1"  # see widgets/strain.py
         self.settings: dict[str, Any] = self._voila.init_settings()
         self.kernels = self._voila.kernel_manager
 
@@ -93,8 +94,12 @@ class Renderer:
         return await renderer.generate_content_str(kernel_id, self.kernels.get_kernel(kernel_id))
 
     def is_running(self, kernel_id: str) -> bool:
-        return kernel_id in self.kernels
+        """Asks the process itself: Jupyter notices a death only at its next poll."""
+        process = (
+            self.kernels.get_kernel(kernel_id).provisioner.process if kernel_id in self.kernels else None
+        )
+        return process is not None and process.poll() is None
 
     async def end_kernel(self, kernel_id: str) -> None:
-        if self.is_running(kernel_id):
+        if kernel_id in self.kernels:
             await self.kernels.shutdown_kernel(kernel_id, now=True)  # it holds nothing worth saving

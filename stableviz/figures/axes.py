@@ -91,13 +91,19 @@ class LevelAxis:
 
     def tidy(self, position: float, steps: int = 200) -> float:
         """The level at a position, with no more digits than one of `steps` steps along the axis needs."""
-        before, level, after = self.level(position + np.array([-0.5, 0, 0.5]) / steps).tolist()
-        return round(level, -math.floor(math.log10(after - before))) + 0.0 if after > before else level
+        return self._tidied(np.array([position]), steps)[0]
+
+    def _tidied(self, positions: Reals, steps: int) -> list[float]:
+        around = self.level(np.add.outer(positions, np.array([-0.5, 0, 0.5]) / steps)).tolist()
+        return [
+            round(level, -math.floor(math.log10(after - before))) + 0.0 if after > before else level
+            for before, level, after in around
+        ]
 
     def stops(self, count: int = 200) -> list[float]:
         """Round levels for a slider."""
         zero = [0.0] if self.pieces[0].low <= 0 <= self.pieces[-1].high else []
-        return sorted({*zero, *(self.tidy(place, count) for place in np.linspace(0, 1, count).tolist())})
+        return sorted({*zero, *self._tidied(np.linspace(0, 1, count), count)})
 
     def ticks(self) -> list[float]:
         """Zero and whole powers of ten, for an axis with logarithmic pieces."""

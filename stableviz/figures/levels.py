@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from stableviz.figures.axes import LevelAxis, Piece
+from stableviz.numerics.accuracy import DRAFT_TOL
 from stableviz.numerics.arrays import Reals
 from stableviz.process import StableProcess
 
@@ -13,7 +14,6 @@ PROBABILITIES = np.array(
     [0.002, 0.04, 0.1, 0.175, 0.25, 0.33, 0.42, 0.5, 0.58, 0.67, 0.75, 0.825, 0.9, 0.96, 0.998]
 )
 
-SURVEY_TOL = 1e-8
 TAIL_FLOOR = 1e-7  # the smallest probability on a tail plot
 
 # These were chosen by eye.
@@ -55,7 +55,7 @@ def _invert(levels: Reals, cdf: Reals, probabilities: Reals) -> Reals:
 def marginal_quantiles(process: StableProcess, T: float) -> Reals:
     """Read off one coarse curve, which costs far less than `ppf`."""
     levels = _probes(process, T, 32)[1]
-    return _invert(levels, process.marginal(T, tol=SURVEY_TOL).evaluate("cdf", levels).value, PROBABILITIES)
+    return _invert(levels, process.marginal(T, tol=DRAFT_TOL).evaluate("cdf", levels).value, PROBABILITIES)
 
 
 def tail_distances(process: StableProcess, T: float) -> Reals:
@@ -68,7 +68,7 @@ def tail_distances(process: StableProcess, T: float) -> Reals:
 
 
 def survey_levels(process: StableProcess, T: float) -> Reals:
-    """Where the supremum is first evaluated. A curve with the same ends and tolerance reuses its factors."""
+    """Where the supremum is first evaluated. A draft curve with the same ends reuses its factors."""
     distances, around_centre = _probes(process, T, 20)
     small = distances[0] * np.geomspace(1e-3, 0.3, 5)
     return np.unique([0, *small, *distances, *around_centre.clip(0), *tail_distances(process, T)[-1::-4]])
@@ -78,7 +78,9 @@ def survey_levels(process: StableProcess, T: float) -> Reals:
 def supremum_quantiles(process: StableProcess, T: float) -> tuple[Reals, Reals]:
     """The quantiles of the supremum, and those given that it is positive."""
     levels = survey_levels(process, T)
-    cdf = process.supremum(T, tol=SURVEY_TOL).evaluate("cdf", levels).value
+    cdf = process.supremum(T, tol=DRAFT_TOL).evaluate("cdf", levels).value
+    if 0.99 < cdf[0] < 1:  # a draft cannot resolve the little that is left beside the atom
+        cdf = process.supremum(T, tol=1e-8).evaluate("cdf", levels).value
     return _invert(levels, cdf, PROBABILITIES), _invert(levels, cdf, cdf[0] + (1 - cdf[0]) * PROBABILITIES)
 
 

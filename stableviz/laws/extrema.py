@@ -13,7 +13,7 @@ from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.sampling import endpoint_and_supremum
 from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.arrays import Flags, Reals
-from stableviz.numerics.limits import atom, density_at_zero
+from stableviz.numerics.limits import density_at_zero
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.terms import Term
 
@@ -127,7 +127,7 @@ def stays_at_zero(horizon: Horizon) -> Estimate:
     exponent = horizon.exponent
     if exponent.never_rises or not exponent.supremum_has_atom:
         return Estimate.exact(np.array([float(exponent.never_rises)]))
-    return horizon.solve([Term(clock=partial(atom, exponent))], bulk=10.0)
+    return horizon.solve([Term(clock=horizon.atom)], bulk=10.0)
 
 
 def supremum_at(horizon: Horizon, quantity: str, x: Reals) -> Estimate:

@@ -7,9 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from stableviz.numerics.accuracy import TIGHTEST_TOL, Estimate, Problem, Settings, solve
-from stableviz.numerics.arrays import Flags, Reals
+from stableviz.numerics.accuracy import TIGHTEST_TOL, Estimate, Problem, Settings, planned_depth, solve
+from stableviz.numerics.arrays import Complexes, Flags, Reals
 from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.factors import FULL_PRECISION
+from stableviz.numerics.limits import atom
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.scheme import Scheme
@@ -73,6 +75,10 @@ class Horizon:
 
     def _translated(self, scheme: Scheme | None) -> Scheme | None:
         return mirrored_scheme(scheme) if scheme and self.flipped else scheme
+
+    def atom(self, q: Complexes) -> Complexes:
+        """P[sup = 0] at exponential times. Both plans share its error, so it is aimed well below theirs."""
+        return atom(self.exponent, q, min(planned_depth(self.settings.tol) + 6, FULL_PRECISION))
 
     def resolvable(self, levels: Reals) -> Reals:
         """Levels in natural units, raised where need be to the smallest that the engine can take."""

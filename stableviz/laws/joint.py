@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +15,6 @@ from stableviz.laws.sampling import endpoint_and_supremum
 from stableviz.numerics import checks
 from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.arrays import Flags, Reals
-from stableviz.numerics.limits import atom
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.terms import Kernel, Term, rate
@@ -141,7 +139,7 @@ def _never_above_zero(horizon: Horizon, drop: Reals) -> Estimate:
     drop = drop / horizon.unit
 
     def compute(chosen: Flags) -> Estimate:
-        term = Term(lower=Profile(horizon.resolvable(drop[chosen])), clock=partial(atom, horizon.exponent))
+        term = Term(lower=Profile(horizon.resolvable(drop[chosen])), clock=horizon.atom)
         return horizon.solve([term], bulk=10.0)
 
     return where(drop < _beyond_sight(horizon.mirrored()), compute, Estimate.exact(np.zeros(drop.shape)))

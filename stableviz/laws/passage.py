@@ -13,7 +13,7 @@ from stableviz.laws.quantiles import Axis
 from stableviz.numerics.accuracy import Estimate, Settings
 from stableviz.numerics.arrays import Complexes, Flags, Reals
 from stableviz.numerics.exponent import Exponent
-from stableviz.numerics.limits import atom, mean_passage_time, never_passes
+from stableviz.numerics.limits import mean_passage_time, never_passes
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.terms import Term
@@ -99,7 +99,7 @@ class FirstPassage(Law):
             return replace(rate, size=rate.value) * (1 / horizon.T) if density else rate * fractions
 
         def clock(q: Complexes) -> Complexes:
-            return (1 if self._level else 1 - atom(exponent, q)) * (q if density else np.ones_like(q))
+            return (1 if self._level else 1 - horizon.atom(q)) * (q if density else np.ones_like(q))
 
         profile = Profile(horizon.resolvable(np.full(fractions.shape, level))) if self._level else None
         term = Term(profile, clock=clock, times=fractions if shared else None)

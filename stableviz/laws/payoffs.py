@@ -4,7 +4,6 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +18,6 @@ from stableviz.laws.result import Value
 from stableviz.numerics import checks
 from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.arrays import Flags, Reals
-from stableviz.numerics.limits import atom
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.terms import Term
 
@@ -289,5 +287,5 @@ def _drawdown_integral_at_atom(horizon: Horizon, start: Reals, length: Reals) ->
     """∫ P[sup = 0, D > b] db over `length` from `start`, where that is finite."""
     unit = horizon.unit
     window, _ = horizon.mirrored().window(start / unit, length / unit)
-    term = Term(lower=window, clock=partial(atom, horizon.exponent))
+    term = Term(lower=window, clock=horizon.atom)
     return horizon.solve([term], np.minimum(length / unit, 1), bulk=10.0) * unit

@@ -18,7 +18,6 @@ from stableviz.laws.marginal import marginal_at
 from stableviz.laws.tabulated import DEGREES, Panels, resolving_edges, series
 from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.arrays import Reals
-from stableviz.numerics.limits import atom
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.terms import Term
 
@@ -173,7 +172,7 @@ class _Start:
         table[1, 1] = M.tail[1] + D.tail[1] - 1  # at most one of the two has an atom
         for side, edge, levels in ((horizon, table[1, 2:], b), (horizon.mirrored(), table[2:, 1], a)):
             if side.exponent.supremum_has_atom:
-                edge -= side.solve([Term(lower=Profile(levels), clock=partial(atom, side.exponent))]).value
+                edge -= side.solve([Term(lower=Profile(levels), clock=side.atom)]).value
         return table, joint
 
     def _tabulate(

@@ -27,7 +27,7 @@ _CHECK_MARGIN = 1.5
 _STRIDE = 2.0  # from one plan to the next finer one
 _OVERSHOOT = 4.0  # a plan's error is at most this many times its aim
 _RETRIES = 2
-_DRAFT_TOL = 1e-3  # from here up, the shallowest plan has room to spare, and is not confirmed
+DRAFT_TOL = 1e-3  # from here up, the shallowest plan has room to spare, and is not confirmed
 _SHALLOWEST, _DEEPEST = 9.5, 39.0
 _ROUNDING = 3 * EPSILON  # per unit of the Laplace weights' absolute sum
 
@@ -161,7 +161,7 @@ def _confirmed(problem: Problem, settings: Settings) -> Estimate:
     depth = planned_depth(
         min(settings.tol, max(settings.tol, TIGHTEST_RELATIVE) / 100) if sized else settings.tol
     )
-    draft = settings.tol >= _DRAFT_TOL
+    draft = settings.tol >= DRAFT_TOL
     coarse = None if draft else problem.run(problem.plan(settings.method, depth - _STRIDE))
     for retries_left in range(_RETRIES, -1, -1):
         scheme = problem.plan(settings.method, depth)

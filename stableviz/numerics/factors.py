@@ -128,9 +128,11 @@ def _plus_factor(exponent: Exponent, q: complex, xi: Complexes, psi: Complexes, 
     return result
 
 
-def log_laplace_transform(exponent: Exponent, q: Complexes, log_p: float) -> Complexes:
+def log_laplace_transform(
+    exponent: Exponent, q: Complexes, log_p: float, depth: float = FULL_PRECISION
+) -> Complexes:
     """ln E exp(−p·M) = ln φ⁺_q(ip) for one real p > 0 and many rates with Im q ≥ 0."""
-    grid, angle = _line_for(exponent, q, np.array([log_p]), FULL_PRECISION)
+    grid, angle = _line_for(exponent, q, np.array([log_p]), depth)
     target = np.array([log_p + 0.5j * math.pi])
     pieces = [
         FactorIntegral(exponent, q[rows], grid, angle).at(target) for rows in chunks(len(q), int(grid.size))

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import spence
@@ -32,12 +33,12 @@ def decay_exponent(exponent: Exponent) -> float:
     return exponent.alpha / 2 - cmath.phase(exponent.coefficient) / math.pi
 
 
-def atom(exponent: Exponent, q: Complexes) -> Complexes:
+def atom(exponent: Exponent, q: Complexes, depth: float = FULL_PRECISION) -> Complexes:
     """a⁺_q = P[M = 0] at exponential times: φ⁺_q far out, times a last stretch that does not depend on q."""
     if exponent.never_rises or not exponent.supremum_has_atom:
         return np.full(q.shape, complex(exponent.never_rises))
-    log_p = float(log_radius(exponent, np.abs(q).max(keepdims=True) * math.exp(FULL_PRECISION))[0]) + 3
-    return np.exp(log_laplace_transform(exponent, q, log_p) + _drift_dominated_part(exponent, log_p))
+    log_p = math.ceil(log_radius(exponent, np.abs(q).max(keepdims=True) * math.exp(depth))[0]) + 3
+    return np.exp(log_laplace_transform(exponent, q, log_p, depth) + _drift_dominated_part(exponent, log_p))
 
 
 def density_at_zero(exponent: Exponent, q: Complexes) -> Complexes:
@@ -101,6 +102,7 @@ def _long_run_ratio(exponent: Exponent, level: float) -> float:
     return math.exp(_drift_dominated_part(exponent, log_p) - at_one)
 
 
+@lru_cache(maxsize=8)
 def _drift_dominated_part(exponent: Exponent, log_p: float) -> float:
     """The factor integral of f = ln(ψ/(−iμη)) over the end of the line where f vanishes, for μ < 0.
 

@@ -1,6 +1,7 @@
 """The law of X₁ at any level, to relative accuracy in both tails. See docs/marginal.md."""
 
 import math
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy.special import gammaln
 
 from stableviz.numerics.arrays import EPSILON, Reals, chunks
 from stableviz.numerics.exponent import Exponent, skew_tangent
-from stableviz.numerics.zolotarev import DescentPath
+from stableviz.numerics.zolotarev import DescentPath, Means
 
 Quantity = Literal["cdf", "sf", "pdf"]
 
@@ -35,7 +36,7 @@ def marginal_values(exponent: Exponent, quantity: Quantity, x: Reals, tol: float
     """The cdf, sf or pdf of X₁ at the finite levels x, a 1-D array, and each value's absolute error."""
     values, errors = np.empty(x.shape), np.empty(x.shape)
     depth = min(7 - math.log(tol), 37.0)
-    above, below = _HalfLaw(exponent), _HalfLaw(exponent.mirrored())
+    above, below = _half_law(exponent), _half_law(exponent.mirrored())
     is_above = above.distance(x) >= 0
     for half, sign, outward, chosen in ((above, 1, "sf", is_above), (below, -1, "cdf", ~is_above)):
         part = "density" if quantity == "pdf" else "beyond" if quantity == outward else "within"
@@ -59,6 +60,9 @@ class _HalfLaw:
         self.skew = self.spread * exponent.beta * tangent
         self.modulus = math.hypot(self.spread, self.skew)
         self.path = DescentPath.of(self.alpha, self.delta, exponent.beta, abs(tangent))
+        self._means = lru_cache(maxsize=1)(
+            self._means_at
+        )  # the cdf, sf and pdf at the same levels share them
 
     def distance(self, x: Reals) -> Reals:
         """x − drift; at α = 1 the drift is that of the neighbouring α with the same S0 location."""
@@ -136,9 +140,15 @@ class _HalfLaw:
         density = np.exp(log_y - np.log(distance)) * (powers @ (alpha * k * terms))
         return _Side(beyond, 1 - beyond, density)
 
+    def _means_at(self, s: bytes, depth: float) -> Means:
+        return self.path.means(np.frombuffer(s), depth)
+
     def _integral(self, log_y: Reals, distance: Reals, depth: float) -> _Side:
         gauge = abs(self.delta)
-        before, after, density = self.path.means(math.log(gauge) - log_y / self.delta, depth)
+        before, after, density = self._means((math.log(gauge) - log_y / self.delta).tobytes(), depth)
         beyond, nearer = (after, before) if self.delta < 0 else (before, after)
         density = density * (self.alpha / gauge) / distance
         return _Side(beyond / math.pi, (self.path.rest + nearer) / math.pi, density / math.pi)
+
+
+_half_law = lru_cache(maxsize=4)(_HalfLaw)

@@ -8,7 +8,7 @@ The angle is written a = width·expit(t). See docs/marginal.md.
 
 import math
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +47,7 @@ class DescentPath:
     gap: float  # π − max(α, 1)·width; it is 0 where the path leads to a light tail
 
     @classmethod
+    @lru_cache(maxsize=8)
     def of(cls, alpha: float, delta: float, beta: float, tangent: float) -> "DescentPath":
         """From |tan(πα/2)|, with each angle to full relative accuracy as β nears ±1."""
         up, down, square = (1 + beta) * tangent, (1 - beta) * tangent, beta * tangent**2

@@ -20,6 +20,7 @@ from stableviz.widgets.request import Event, Request
 from stableviz.widgets.scheduler import Scheduler
 from stableviz.widgets.settings import Settings
 from stableviz.widgets.state import State
+from stableviz.widgets.strain import Strain
 from stableviz.widgets.summary import level_ranges, summary
 
 if TYPE_CHECKING:
@@ -28,7 +29,6 @@ if TYPE_CHECKING:
 _LOG = logging.getLogger("stableviz")
 _MAX_NAME_LENGTH = 100
 _SUMMARY_SECONDS = 0.3  # between readouts in a fast drag
-_STRAIN_SECONDS = 0.06  # a frame that waited this long for a processor shows that the machine is overloaded
 
 
 class App(anywidget.AnyWidget):
@@ -48,6 +48,7 @@ class App(anywidget.AnyWidget):
         self._token = ""  # names the browser's latest request, and comes back with what answers it
         self._watched = False
         self._summary_due = 0.0
+        self._strain = Strain()
         super().__init__()
         self.on_msg(lambda _, content, __: self._receive(content))
 
@@ -95,40 +96,45 @@ class App(anywidget.AnyWidget):
         self._state, self._dragging = state, dragging
         if self._watched:
             self._tell_state()
-            self._frames.submit(self._draw(self._request(), self._token))
+            self._frames.submit(self._answer(self._request(), self._token))
 
     def _frames_for(self, request: Request) -> Iterator[Frame]:
         drawn = self._settings.views[request.state.view].draw(request)
         return iter([drawn]) if isinstance(drawn, Frame) else drawn
 
-    def _draw(self, request: Request, token: str) -> Iterator[None]:
-        """The first frame goes out first; the readouts follow, and then the rest of a long study.
+    def _answer(self, request: Request, token: str) -> Iterator[None]:
+        """On a busy server all is a draft until the user pauses, which leaves the time to other visitors."""
+        if self._strain.is_high:
+            yield next(self._draw(replace(request, draft=True), token), None)
+            if request.dragging or not self._frames.rest(self._pause_seconds):
+                return
+        yield from self._draw(request, token)
 
-        At full accuracy the readouts cost as much as a frame. So on a machine that is short of processors
-        they are a draft until the user pauses, which leaves the time to other visitors' figures.
-        """
+    def _draw(self, request: Request, token: str) -> Iterator[None]:
+        """The first frame goes out first; the readouts follow, and then the rest of a long study."""
         about = {"token": token, "view": request.state.view, "address": address.write(request.state)}
-        start, cpu_start = time.monotonic(), time.thread_time()
-        strained = None
+        summarised = False
         try:
-            for frame in self._frames_for(request):
+            with self._strain.measured():
+                frames = self._frames_for(request)
+            for frame in frames:
                 self._tell("frame", **about, frame=frame, dragging=request.dragging)
-                if strained is None:
-                    strained = time.monotonic() - start - (time.thread_time() - cpu_start) > _STRAIN_SECONDS
-                    self._summarise(request, draft=request.hurried or (strained and not request.dragging))
+                if not summarised:
+                    self._summarise(request)
+                    summarised = True
                 yield
         except Exception as error:
             self._tell("failure", **about, message=_plain(error))
-        if strained is None or (strained and not request.dragging and self._frames.rest(self._pause_seconds)):
-            self._summarise(request, draft=request.hurried)
+        if not summarised:
+            self._summarise(request)
 
-    def _summarise(self, request: Request, draft: bool) -> None:
+    def _summarise(self, request: Request) -> None:
         if request.dragging and self._frames.is_behind and time.monotonic() < self._summary_due:
             return  # in a fast drag the figure comes first
         self._summary_due = time.monotonic() + _SUMMARY_SECONDS
         try:
             ranges = {} if request.dragging else level_ranges(request.state)
-            self._tell("summary", readouts=summary(request.state, draft), ranges=ranges)
+            self._tell("summary", readouts=summary(request), ranges=ranges)
         except Exception as error:
             self._tell("summary", problem=_plain(error))
 

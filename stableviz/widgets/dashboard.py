@@ -28,6 +28,6 @@ class Dashboard(App):
         yield
         with suppress(ValueError):  # the browser will be told when it asks
             next(self._frames_for(request))
-            summary(request.state)
+            summary(request)
         yield
         assets.plotly_js()

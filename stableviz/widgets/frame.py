@@ -90,6 +90,8 @@ class Frame:
 
 def pack(value: Any, buffers: list[bytes]) -> Any:
     """`value` as JSON, with its numeric arrays moved to `buffers` as little-endian doubles."""
+    if value is None or type(value) in (str, int, bool):  # most of a figure
+        return value
     if isinstance(value, np.ndarray) and value.ndim and value.dtype.kind in "fiu":
         buffers.append(value.astype("<f8").tobytes())
         return {"buffer": len(buffers) - 1, "shape": value.shape}
@@ -97,10 +99,10 @@ def pack(value: Any, buffers: list[bytes]) -> Any:
         return pack(value.tolist(), buffers)
     if isinstance(value, float):
         return value if math.isfinite(value) else None
-    if isinstance(value, Mapping):
-        return {key: pack(item, buffers) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [pack(item, buffers) for item in value]
+    if isinstance(value, Mapping):
+        return {key: pack(item, buffers) for key, item in value.items()}
     if dataclasses.is_dataclass(value):
         return {"kind": type(value).__name__.lower(), **pack(vars(value), buffers)}
     return value

@@ -4,14 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from stableviz.figures.levels import SURVEY_TOL
+from stableviz.numerics.accuracy import DRAFT_TOL
 from stableviz.process import StableProcess
 from stableviz.widgets.fields import Value
 from stableviz.widgets.state import State
 
-DRAFT_TOL = 1e-3  # the cheapest, for what needs no tails
 DRAG_TOL = 1e-6
-REST_TOL = SURVEY_TOL
+REST_TOL = 1e-8
 
 
 @dataclass(frozen=True)
@@ -23,6 +22,7 @@ class Request:
     options: Mapping[str, Any]  # the view's own stored options, by name
     fit_options: Mapping[str, Any]  # the same, as they are in `fit`
     dragging: bool = False
+    draft: bool = False  # the server is busy
 
     @property
     def process(self) -> StableProcess:
@@ -30,12 +30,12 @@ class Request:
 
     @property
     def hurried(self) -> bool:
-        """Whether the law itself is being dragged. While only a level moves, the last results still serve."""
-        return self.dragging and self.state.law != self.fit.law
+        """Whether speed comes first. While only a level is dragged, the last results still serve."""
+        return self.draft or (self.dragging and self.state.law != self.fit.law)
 
     @property
     def tol(self) -> float:
-        return DRAG_TOL if self.hurried else REST_TOL
+        return DRAFT_TOL if self.draft else DRAG_TOL if self.hurried else REST_TOL
 
 
 @dataclass(frozen=True)

@@ -6,21 +6,20 @@ from typing import Any
 from stableviz.figures import theme
 from stableviz.figures.levels import marginal_axis, supremum_axis
 from stableviz.figures.text import estimate, number
+from stableviz.numerics.accuracy import DRAFT_TOL
 from stableviz.widgets.frame import Readout
-from stableviz.widgets.request import DRAFT_TOL, REST_TOL
+from stableviz.widgets.request import REST_TOL, Request
 from stableviz.widgets.state import Law, State
 
 
-def summary(state: State, draft: bool = False) -> tuple[Readout, ...]:
-    return _summary(state.law, state.a1, state.a2, DRAFT_TOL if draft else REST_TOL)
-
-
-@lru_cache(maxsize=8)
-def _summary(law: Law, a1: float, a2: float, tol: float) -> tuple[Readout, ...]:
-    X, T = law.process, law.T
-    below = X.marginal(T, tol=tol).evaluate("cdf", [0.0, a1])
-    stayed = X.supremum(T, tol=tol).evaluate("cdf", a2)
-    both = X.joint(T, tol=tol).evaluate("cdf", a1, a2)
+def summary(request: Request) -> tuple[Readout, ...]:
+    """The probabilities cost half as much as a frame, so on a busy server they wait for a pause."""
+    state = request.state
+    X, pending = state.process, [("…", "")] * 4
+    tol = DRAFT_TOL if request.hurried else REST_TOL
+    positive, below, stayed, both = (
+        pending if request.draft else _probabilities(state.law, state.a1, state.a2, tol)
+    )
     ends, stays = "<i>X<sub>T</sub></i> ≤ <i>a</i><sub>1</sub>", "<i>M<sub>T</sub></i> ≤ <i>a</i><sub>2</sub>"
     return (
         Readout("<i>β</i>", number(round(X.beta, 12), 3), tooltip="Skewness, (c₊ − c₋)/(c₊ + c₋)."),
@@ -29,28 +28,42 @@ def _summary(law: Law, a1: float, a2: float, tol: float) -> tuple[Readout, ...]:
         ),
         Readout(
             "P[<i>X<sub>T</sub></i> > 0]",
-            estimate(1 - below.value[0], below.error[0], decimals=4)[0],
+            positive[0],
             tooltip="The probability of ending above the start.",
         ),
         Readout(
             f"P[{ends}]",
-            *estimate(below.value[1], below.error[1]),
+            *below,
             theme.MARGINAL,
             "The probability of ending at or below a₁, and its estimated error.",
         ),
         Readout(
             f"P[{stays}]",
-            *estimate(stayed.value, stayed.error),
+            *stayed,
             theme.SUPREMUM,
             "The probability that the supremum M stays at or below a₂, and its estimated error.",
         ),
         Readout(
             "P[both]",
-            *estimate(both.value, both.error),
+            *both,
             theme.JOINT,
             "The probability of ending at or below a₁ without ever passing a₂, and its estimated error.",
         ),
     )
+
+
+@lru_cache(maxsize=8)
+def _probabilities(law: Law, a1: float, a2: float, tol: float) -> list[tuple[str, str]]:
+    X, T = law.process, law.T
+    below = X.marginal(T, tol=tol).evaluate("cdf", [0.0, a1])
+    stayed = X.supremum(T, tol=tol).evaluate("cdf", a2)
+    both = X.joint(T, tol=tol).evaluate("cdf", a1, a2)
+    return [
+        estimate(1 - below.value[0], below.error[0], decimals=4),
+        estimate(below.value[1], below.error[1]),
+        estimate(stayed.value, stayed.error),
+        estimate(both.value, both.error),
+    ]
 
 
 def level_ranges(state: State) -> dict[str, Any]:

@@ -11,11 +11,12 @@ from stableviz.figures.axes import LevelAxis
 from stableviz.figures.curves import drawable
 from stableviz.figures.joint import Sheet
 from stableviz.figures.levels import marginal_axis, supremum_axis
+from stableviz.numerics.accuracy import DRAFT_TOL
 from stableviz.widgets.export import Columns, stacked
 from stableviz.widgets.fields import Choice
 from stableviz.widgets.frame import Block, Frame, Handle, Note, Plot
 from stableviz.widgets.parameters import LOCK
-from stableviz.widgets.request import DRAFT_TOL, REST_TOL, Event, Request
+from stableviz.widgets.request import REST_TOL, Event, Request
 from stableviz.widgets.state import Law
 from stableviz.widgets.view import View
 
@@ -67,7 +68,7 @@ class JointView(View):
         )
         sheet = _sheet(state.law, fit.law, event, request.hurried)
         # The chance of crossing can be small everywhere, so its colours are fitted like an axis.
-        top = 1.0 if event == "cdf" else _sheet(fit.law, fit.law, event, False).top
+        top = 1.0 if event == "cdf" else _sheet(fit.law, fit.law, event, request.draft).top
         title, width = _EVENT.format("≤" if event == "cdf" else ">"), 6 if show == "both" else 12
         blocks: list[Block] = []
         if show != "surface":

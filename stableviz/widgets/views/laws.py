@@ -61,7 +61,7 @@ class LawsView(View):
     def draw(cls, request: Request) -> Frame:
         state, fit = request.state, fit_of(request)
         curves = curves_for(state.law, fit, request.tol)
-        layers = _Layers(fit)
+        layers = _Layers(fit, request.draft)
         if state.pin:
             layers.add(curves_for(state.pin, fit, REST_TOL), "pinned", _pin_label(state.pin, state.law))
         if request.options["brownian"]:
@@ -135,13 +135,14 @@ class _Layers:
     """The traces of the three plots, on the axes that are fitted to `fit`."""
 
     fit: Fit
+    draft: bool
     cdf: list[Spec] = field(default_factory=list)
     density: list[Spec] = field(default_factory=list)
     tail: list[Spec] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.axes = axes_for(self.fit)
-        self.heights = laws_curves.density_heights(self.fit)
+        self.heights = laws_curves.density_heights(self.fit, self.draft)
 
     def add(self, curves: Curves, overlay: str = "", label: str = "") -> None:
         """The current law's curves, or paler ones for an overlay, which has one entry in the legend."""

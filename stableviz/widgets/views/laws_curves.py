@@ -10,6 +10,7 @@ from stableviz.figures.axes import LevelAxis
 from stableviz.figures.curves import Curve
 from stableviz.figures.laws import density_range
 from stableviz.figures.levels import centre_and_scale, level_grid, shared_axis, survey_levels, tail_distances
+from stableviz.numerics.accuracy import DRAFT_TOL
 from stableviz.numerics.arrays import Reals
 from stableviz.process import StableProcess
 from stableviz.widgets.request import REST_TOL, Request
@@ -52,8 +53,8 @@ def axes_for(fit: Fit) -> Axes:
 
 
 @lru_cache(maxsize=4)
-def density_heights(fit: Fit) -> tuple[float, float]:
-    fitted = [curves_for(law, fit, REST_TOL) for law in fit]
+def density_heights(fit: Fit, draft: bool) -> tuple[float, float]:
+    fitted = [curves_for(law, fit, DRAFT_TOL if draft else REST_TOL) for law in fit]
     return density_range(axes_for(fit).levels, [pdf for c in fitted for pdf in (c.marginal_pdf, c.sup_pdf)])
 
 
@@ -87,19 +88,20 @@ def _curves(process: StableProcess, T: float, axes: Axes, tol: float) -> Curves:
     cliff = abs(centre) + scale * np.array([-8, -5, -3, -2, -1, *np.arange(0.5, 8, 0.5), 9])
     far = np.union1d(axes.distances, cliff[(axes.distances[0] < cliff) & (cliff < axes.distances[-1])])
     marginal = process.marginal(T, tol=tol)
-    below = Curve.of(marginal, "cdf", np.union1d(x, -far))
+    ends = np.unique([*x, *far, *-far])  # on the same levels, the three share one quadrature
+    below, beyond, around = (Curve.of(marginal, quantity, ends) for quantity in ("cdf", "sf", "pdf"))
 
     # Factors are most of the cost, and are shared by calls that reach equally far and are equally deep.
     # A density is planned 100 times finer than its tolerance.
     survey = survey_levels(process, T)
-    levels = np.unique([0.0, *barriers, *far, *(survey[[1, -1]] if tol == REST_TOL else ())])
+    levels = np.unique([0.0, *barriers, *far, *(survey[[1, -1]] if tol == DRAFT_TOL else ())])
     above = Curve.of(process.supremum(T, tol=tol), "sf", levels)
     density = Curve.of(process.supremum(T, tol=100 * tol), "pdf", levels[1:])
     stays, left = above.at(np.append(0.0, barriers)), below.at(-far)
     return Curves(
         marginal_cdf=below.at(x),
-        marginal_pdf=Curve.of(marginal, "pdf", x),
-        marginal_sf=Curve.of(marginal, "sf", far),
+        marginal_pdf=around.at(x),
+        marginal_sf=beyond.at(far),
         marginal_left_tail=Curve(far, left.value, left.error),
         sup_cdf=Curve(stays.x, 1 - stays.value, stays.error),
         sup_pdf=density.at(barriers),

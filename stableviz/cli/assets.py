@@ -11,6 +11,7 @@ from voila.paths import collect_static_paths
 from voila.utils import get_voila_labextensions_path
 
 PAGE = Path(__file__).parent / "page"
+PLOTLY = "plotly.min.js"
 
 DASHBOARD_EXTENSIONS = [
     "@voila-dashboards/widgets-manager8",
@@ -49,7 +50,7 @@ def assets() -> dict[str, Path]:
         for path in folder.rglob("*")
         if path.suffix in CONTENT_TYPES
     }
-    return found | {"plotly.min.js": Path(str(files("plotly") / "package_data" / "plotly.min.js"))}
+    return found | {PLOTLY: Path(str(files("plotly") / "package_data" / PLOTLY))}
 
 
 @cache
@@ -62,4 +63,6 @@ def assets_route() -> str:
 @cache
 def compressed(path: Path) -> bytes:
     """Compressed once: a class arriving together would otherwise stall the server on plotly.js."""
-    return gzip.compress(path.read_bytes(), compresslevel=6, mtime=0)
+    # This hint has Chromium compile plotly.js on another thread, while the page's own starts Voilà.
+    hint = b"//# allFunctionsCalledOnLoad\n" if path.name == PLOTLY else b""
+    return gzip.compress(hint + path.read_bytes(), compresslevel=6, mtime=0)

@@ -17,7 +17,7 @@ from stableviz.cli.renderer import Renderer
 
 ARRIVAL_SECONDS = 60  # for a page to load its scripts and connect, on a crowded network
 RECONNECT_SECONDS = 20  # for a page that lost its connection to come back
-REFILL_SECONDS = 3  # a kernel starting sooner would delay the newcomer's first figure
+REFILL_SECONDS = 5  # a kernel starting sooner would delay the newcomer's first figure
 RETRY_SECONDS = 10  # after a kernel has failed, so that a broken installation does not spin
 
 log = logging.getLogger("stableviz")

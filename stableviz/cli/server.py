@@ -13,6 +13,7 @@ from typing import Any
 from tornado.httpserver import HTTPServer
 from tornado.web import Application
 
+from stableviz.cli.assets import PLOTLY, assets, compressed
 from stableviz.cli.channel import MAX_MESSAGE_BYTES
 from stableviz.cli.options import ServerOptions
 from stableviz.cli.ports import bind
@@ -53,6 +54,7 @@ async def _serve(options: ServerOptions, sockets: list[socket.socket], scratch: 
     )
     server.add_sockets(sockets)
     _announce(options, port=sockets[0].getsockname()[1])
+    asyncio.get_running_loop().run_in_executor(None, compressed, assets()[PLOTLY])  # before the first visitor
     try:
         while not stop.is_set():
             seats.tend()

@@ -20,6 +20,7 @@ from benchmarks.visitor import (
     wait_for,
 )
 from stableviz.cli.catalogue import lessons
+from tests.browser.driver import App, chromium
 
 pytestmark = pytest.mark.install
 
@@ -28,7 +29,8 @@ CHECKOUT = Path(__file__).parents[2]
 
 def install(environment, *requirements):
     subprocess.run(
-        [environment / "bin" / "python", "-m", "pip", "install", "--quiet", *requirements], check=True
+        [environment / "bin" / "python", "-m", "pip", "install", "--quiet", "--no-compile", *requirements],
+        check=True,
     )
 
 
@@ -88,9 +90,13 @@ def log_in(hub, name):
     return http
 
 
+@pytest.mark.parametrize("installed", ["wheel"], indirect=True)
 def test_two_users_of_a_hub_each_get_their_own_dashboard(installed, tmp_path):
     environment, source = installed
-    install(environment, f"stableviz[hub] @ {source}", "configurable-http-proxy")
+    install(environment, f"stableviz[hub] @ {source}")
+    subprocess.run(
+        ["npm", "install", "--silent", "--prefix", tmp_path, "configurable-http-proxy"], check=True
+    )
     hub = f"http://127.0.0.1:{free_port()}"
     command = [
         environment / "bin" / "jupyterhub",
@@ -98,6 +104,7 @@ def test_two_users_of_a_hub_each_get_their_own_dashboard(installed, tmp_path):
         f"--JupyterHub.bind_url={hub}",
         f"--JupyterHub.hub_bind_url=http://127.0.0.1:{free_port()}",
         f"--ConfigurableHTTPProxy.api_url=http://127.0.0.1:{free_port()}",
+        f"--ConfigurableHTTPProxy.command={tmp_path / 'node_modules' / '.bin' / 'configurable-http-proxy'}",
         "--JupyterHub.authenticator_class=dummy",
         "--JupyterHub.spawner_class=simple",
         f"--SimpleLocalProcessSpawner.home_dir_template={tmp_path}/{{username}}",
@@ -114,5 +121,13 @@ def test_two_users_of_a_hub_each_get_their_own_dashboard(installed, tmp_path):
 
         kernels = kernels_of(process)
         assert len(kernels) == 2
+
+        with chromium() as browser:
+            page = browser.new_page()
+            page.goto(f"{hub}/user/first/?v=1&alpha=1.7")
+            page.get_by_label("Username").fill("first")
+            page.get_by_label("Password").press("Enter")
+            assert App(page).settle("ready").value("alpha") == 1.7
+
         process.terminate()
         wait_for(lambda: not any(map(is_alive, kernels)))

@@ -175,6 +175,16 @@ def test_visitors_are_apart_and_one_too_many_is_asked_to_wait(server, visitor):
     wait_for(lambda: not is_alive(kernel))
 
 
+def test_a_preheated_kernel_that_died_is_not_handed_out(server, visitor):
+    wait_for(lambda: server.status()["preheated"])
+    (spare,) = set(server.kernels()) - {visitor.kernel}
+    spare.kill()
+    wait_for(lambda: not is_alive(spare))
+    newcomer = Visitor(server.url, server.http)
+    assert is_own(newcomer.open("?v=1&T=3"), {"T": 3})
+    newcomer.leave()
+
+
 def test_the_loading_state_comes_before_the_kernel_and_an_idle_page_is_culled():
     with serving("serve", "--preheat=0", "--idle-timeout=3") as server:
         with server.get(stream=True) as page:

@@ -8,10 +8,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import pytest
 from scipy.integrate import quad
 
 import stableviz as sv
 from stableviz.diagnostics import paper_table
+from stableviz.widgets.presets import PRESETS
 
 
 @dataclass
@@ -103,6 +105,9 @@ def deforming_a_contour(n):
 
 
 def laplace_inversion(n):
+    front = PRESETS["front"].law
+    with pytest.raises(ValueError, match="sinh"):
+        front.process.supremum(front.T, method="sinh").cdf(PRESETS["front"].a2)
     yield max(abs(n.stehfest_weight(k, 8)) for k in range(1, 17))
     yield Above(abs(n.by_stehfest(n.transform, 16) - n.exact))
     yield Below(abs(n.by_sinh(n.transform, 0.12) - n.exact))

@@ -1,0 +1,71 @@
+"""The pages around the app, and the lessons in both hosts."""
+
+import os
+
+import nbformat
+import pytest
+
+from benchmarks.visitor import COMMAND, free_port, http_session, running, serving, wait_for
+from stableviz.cli.catalogue import lessons
+from tests.browser import driver
+
+
+def count_views(lesson):
+    cells = nbformat.read(lesson.path, as_version=4).cells
+    return sum("View(" in cell.source for cell in cells if cell.cell_type == "code")
+
+
+@pytest.mark.parametrize("name", lessons())
+def test_a_lesson_runs_under_voila_and_fits_a_phone(name, dashboard_url, new_page):
+    page = new_page(viewport=driver.PHONE)
+    page.goto(f"{dashboard_url}lessons")
+    page.get_by_role("link", name=lessons()[name].title).click()
+    for index in range(count_views(lessons()[name])):
+        page.locator(".sv-app").nth(index).scroll_into_view_if_needed()
+        driver.App(page, index).root.locator(".js-plotly-plot").first.wait_for()
+
+    page.locator(".jp-RenderedMarkdown mjx-container").last.wait_for(state="attached")
+    assert page.locator("#loading, mjx-merror, [data-mime-type$='stderr']").count() == 0
+    assert "$" not in page.locator("#svp-cells").inner_text()
+    assert page.evaluate("document.documentElement.scrollWidth") <= driver.PHONE["width"]
+    assert page.url == f"{dashboard_url}lessons/{name}"
+
+    answer = page.locator(".jp-RenderedMarkdown details").last
+    assert not answer.locator("pre").is_visible()
+    answer.locator("summary").click()
+    assert answer.locator("pre").is_visible()
+    page.goto("about:blank")  # frees the kernel
+
+
+def test_stableviz_lab_opens_the_first_lesson_and_it_runs(new_page, tmp_path):
+    port, page = free_port(), new_page(watch_console=False)
+    command = [*COMMAND, "lab", str(tmp_path / "lessons"), f"--port={port}", "--no-browser"]
+    private = {f"{name}_DIR": str(tmp_path / name) for name in ("JUPYTER_RUNTIME", "JUPYTERLAB_WORKSPACES")}
+    with running(command, env=os.environ | private | {"JUPYTER_TOKEN": "chalk"}):
+        wait_for(lambda: http_session().get(f"http://127.0.0.1:{port}/api").ok)
+        page.goto(f"http://127.0.0.1:{port}/?token=chalk")
+        driver.run_all_cells(page)
+        page.get_by_text("1.01    -31.6").wait_for(state="attached")
+        assert page.locator(".jp-OutputArea [data-mime-type$='stderr']").count() == 0
+        page.locator(".jp-Notebook .jp-WindowedPanel-outer").evaluate("scroller => scroller.scrollTo(0, 0)")
+        driver.App(page).settle("ready")
+
+
+def test_the_page_follows_the_system_theme_unless_the_address_names_one(dashboard_url, new_page):
+    page = new_page(color_scheme="dark")
+    page.goto(f"{dashboard_url}lessons")
+    assert page.evaluate("getComputedStyle(document.body).backgroundColor") == "rgb(21, 23, 28)"
+    page.goto(f"{dashboard_url}lessons?theme=light")
+    assert page.evaluate("getComputedStyle(document.body).backgroundColor") == "rgb(253, 253, 252)"
+
+
+def test_a_kernel_that_dies_before_the_first_figure_is_reported(new_page):
+    page = new_page(watch_console=False)
+    with serving("serve", "--preheat=0") as server:
+        page.route("**/voila.js", lambda route: route.abort())  # holds the page at its loading state
+        page.goto(server.url)
+        assert page.get_by_text("Loading stableviz").is_visible()
+        (kernel,) = server.kernels()
+        kernel.kill()
+        page.get_by_role("alert").get_by_text("kernel has stopped").wait_for()
+        assert server.status()["visitors"] == 0

@@ -1,7 +1,7 @@
 """What each lesson's bold numbers stand for, in their order of appearance.
 
-Each function gets the names that the lesson and its answers defined. It yields a value, or several that must all
-round to the printed number, or a bound. Where there is a closed form, that is one of the several.
+Each function gets the names that the lesson and its answers defined. It yields a value, a bound, or several
+values that must all round to the printed number. Where there is a closed form, that is one of the several.
 """
 
 import math

@@ -23,7 +23,7 @@ from stableviz.numerics.terms import Term
 
 DEFAULT_QUADRATURE_TOL = 1e-7
 
-_TABLE_SHARE = 0.003  # of the tolerance, for the tabulated probabilities
+_TABLE_SHARE = 0.01  # of the tolerance, for the tabulated probabilities
 _SMALLEST = 1e-10  # times the lesser of 1 and the natural unit: below it f is taken as constant, and checked
 _OUTER_BUDGET, _INNER_BUDGET, _SINGLE_BUDGET = 3000, 1500, 4_000_000  # nodes spent on refinement
 _BULK = np.array([0, 1e-6, 1e-3, 0.03, 0.2, 0.5, 1, 2])  # in natural units
@@ -61,8 +61,15 @@ class _Start:
         self._f, self._x1, self._x2 = f, x1, x2
         self._x_marks = np.append(x_kinks, 0) - x1  # a smooth f most likely varies near x = 0
         self._m_marks = np.append(m_kinks, x2) - x1
-        self._bulk = np.append(horizon.unit * _BULK, [u for u in _BULK if u < horizon.unit])
-        self._size = float(np.abs(self._pays(self._bulk[:, None], self._bulk)).max()) or 1.0
+        unit = horizon.unit
+        self._bulk = np.append(unit * _BULK, _BULK[unit > _BULK])
+        far = LIGHT_TAIL_END * unit if horizon.process.alpha == 2 else 1e9 * max(unit, 1)
+        wide = np.geomspace(_SMALLEST * min(unit, 1), far, 150)
+        self._probes = np.concatenate([[0], wide, unit * np.linspace(0, 4, 100)])
+        self._probed = self._pays(self._probes[:, None], self._probes)
+        # Errors are measured against the size of f over the bulk, or its largest size anywhere, up to 1.
+        in_bulk = np.abs(self._pays(self._bulk[:, None], self._bulk)).max()
+        self._size = float(max(in_bulk, min(np.abs(self._probed).max(), 1))) or 1.0
 
     def expectation(self) -> Estimate:
         process = self._horizon.process
@@ -85,13 +92,10 @@ class _Start:
 
     def _ignores_supremum(self) -> bool:
         """Then one dimension will do, and its budget can follow an oscillating f much further."""
-        unit = self._horizon.unit
-        far = LIGHT_TAIL_END * unit if self._horizon.process.alpha == 2 else 1e9 * max(unit, 1)
-        wide = np.geomspace(_SMALLEST * min(unit, 1), far, 150)
-        levels = np.concatenate([[0], wide, unit * np.linspace(0, 4, 100)])
-        end = levels[:, None] - levels
-        same = np.array_equal(self._pays_at(end, levels[:, None]), self._pays_at(end, np.maximum(end, 0)))
-        return same and len(self._m_marks) == 1
+        end = self._probes[:, None] - self._probes
+        return len(self._m_marks) == 1 and np.array_equal(
+            self._probed, self._pays_at(end, np.maximum(end, 0))
+        )
 
     def _over_end_point(self) -> Estimate:
         centred, centre = self._horizon.automatic().centred()

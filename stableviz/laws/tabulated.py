@@ -64,11 +64,13 @@ class Panels:
         owners, places = np.nonzero(np.diff(cuts) > 0)
         lows, highs = cuts[owners, places], cuts[owners, places + 1]
         slots = np.searchsorted(self.edges, lows, side="right") - 1 + _LUMPS
+        # The variable is measured from its panel's edge, so that a narrow panel keeps its digits.
+        lows, highs = lows - self.edges[slots - _LUMPS], highs - self.edges[slots - _LUMPS]
 
         def integrand(tags: np.ndarray, t: Reals) -> tuple[Reals, Reals | float]:
             owners, slots = np.divmod(tags, self.slots)
             low, high = self.edges[slots - _LUMPS, None], self.edges[slots - _LUMPS + 1, None]
-            return weighted(owners, slots, 2 * (t - low) / (high - low) - 1, np.exp(t))
+            return weighted(owners, slots, 2 * t / (high - low) - 1, np.exp(low + t))
 
         tags, values, errors = integrate_intervals(
             integrand, owners * self.slots + slots, lows, highs, threshold, budget
@@ -97,7 +99,8 @@ def resolving_edges(tail: Callable[[Reals], Reals], edges: Reals, allowed: Calla
     lows, highs = edges[:-1], edges[1:]
     for _ in range(_ROUNDS):
         levels = np.exp(_nodes(lows, highs))
-        coefficients = tail(levels.ravel()).reshape(levels.shape) @ lobatto(_POINTS)[1]
+        values = tail(np.append(levels, np.exp(edges[[0, -1]])))[:-2]  # the same reach, so the same factors
+        coefficients = values.reshape(levels.shape) @ lobatto(_POINTS)[1]
         rough = (np.abs(coefficients[:, -2:]).sum(axis=1) > allowed(levels[:, -1])) & (
             highs - lows > _NARROWEST
         )

@@ -106,6 +106,15 @@ def test_a_smooth_function_against_the_factors(X):
     assert result.value == pytest.approx((rule.weights()[0] @ transform).real, abs=1e-8)
 
 
+def test_a_front_too_narrow_to_resolve_does_not_spoil_a_smooth_function():
+    X = sv.StableProcess(0.163, 0, 0.07, 1.9)
+    result = X.evaluate(
+        Function(lambda x, m: np.exp(np.minimum(x, 1)), m_kinks=[1]), 0.0064
+    )  # in two dimensions
+    assert result.converged
+    assert result.value == pytest.approx(np.exp(-0.0064 * X.psi(-1j)).real, abs=1e-7)
+
+
 def test_an_oscillating_function_gives_the_characteristic_function():
     assert TABLE_1.expect(lambda x, m: np.cos(3 * x), 1) == pytest.approx(
         np.exp(-TABLE_1.psi(3)).real, abs=1e-7

@@ -6,13 +6,15 @@ The kernel is preheated, and each visit starts with an empty browser cache.
 import statistics
 import time
 
+from playwright.sync_api import Browser
+
 from benchmarks.visitor import serving, wait_for
 from tests.browser import driver
 
 VISITS = 5
 
 
-def visit(browser, url):
+def visit(browser: Browser, url: str) -> tuple[float, float]:
     with browser.new_context(viewport=driver.LAPTOP) as context:
         page = context.new_page()
         start = time.perf_counter()
@@ -24,7 +26,7 @@ def visit(browser, url):
     return paint, figure
 
 
-def main():
+def main() -> None:
     with serving("serve", "--preheat=1") as server, driver.chromium() as browser:
         times = []
         for _ in range(VISITS):

@@ -13,8 +13,9 @@ from dataclasses import dataclass, field
 from urllib.parse import parse_qs
 
 import numpy as np
+import psutil
 
-from benchmarks.visitor import Visitor, is_alive, serving, wait_for
+from benchmarks.visitor import Message, Visitor, is_alive, serving, wait_for
 from stableviz.cli.options import whole_number
 from stableviz.cli.seats import RECONNECT_SECONDS
 
@@ -24,22 +25,22 @@ MEGABYTE = 1e6
 
 @dataclass
 class Record:
-    latencies: list = field(default_factory=list)
-    errors: list = field(default_factory=list)
+    latencies: list[float] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
     foreign: int = 0
 
 
-def horizon_of(number):
+def horizon_of(number: int) -> float:
     """Each visitor has a T of their own and never moves it, so another's state shows at once."""
     return (250 + number) / 1000
 
 
-def is_own(reply, expected):
+def is_own(reply: Message, expected: dict[str, float]) -> bool:
     shown = parse_qs(reply["address"].lstrip("?"))
     return all(float(shown.get(name, ["nan"])[0]) == value for name, value in expected.items())
 
 
-def arrive(url, number):
+def arrive(url: str, number: int) -> tuple[Visitor, float]:
     start = time.perf_counter()
     visitor = Visitor(url)
     visitor.open(f"?v=1&T={horizon_of(number)}")
@@ -47,7 +48,7 @@ def arrive(url, number):
     return visitor, time.perf_counter() - start
 
 
-def move_sliders(visitor, number, seconds):
+def move_sliders(visitor: Visitor, number: int, seconds: int) -> Record:
     """Latency counts from when a move was due, so a server that falls behind cannot hide it."""
     rng, record, state = random.Random(number), Record(), {"T": horizon_of(number)}
     first = time.perf_counter() + rng.random()
@@ -71,11 +72,11 @@ def move_sliders(visitor, number, seconds):
     return record
 
 
-def cpu_seconds(processes):
+def cpu_seconds(processes: list[psutil.Process]) -> float:
     return sum(sum(process.cpu_times()[:2]) for process in processes)
 
 
-def measure(count, seconds):
+def measure(count: int, seconds: int) -> list[tuple[str, object, object, bool]]:
     """Rows of (what, measured, target, met)."""
     with serving("serve", f"--max-visitors={count}") as server, ThreadPoolExecutor(count) as threads:
         wait_for(lambda: server.status()["preheated"])
@@ -116,7 +117,7 @@ def measure(count, seconds):
     ]
 
 
-def main():
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--visitors", type=whole_number(1, 100), default=30)
     parser.add_argument("--seconds", type=whole_number(1, 600), default=120)

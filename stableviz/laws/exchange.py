@@ -28,11 +28,11 @@ def exchange(horizon: Horizon, leverage: float, damping: float, x1: Reals, x2: R
     passing, threshold = (record - x1) / unit, (record / leverage - x1) / unit
     entry, margin = np.maximum(threshold, 0), np.maximum(-threshold, 0)
     stretch = np.maximum(passing - entry, 0)
-    entry, lead = horizon.off_zero(entry, size), horizon.off_zero(margin, size)
+    entry, head_start = horizon.off_zero(entry, size), horizon.off_zero(margin, size)
     origin = horizon.off_zero(np.zeros_like(entry), size)
     terms = [Term(lower=Profile(origin, margin), coefficient=-1.0)] if margin.any() else []
     if stretch.any():
-        terms += [Term(Profile(entry, stretch)), *_overlap(entry, lead, stretch, 1.0, -1.0)]
+        terms += [Term(Profile(entry, stretch)), *_overlap(entry, head_start, stretch, 1.0, -1.0)]
 
     # Beyond it, m = x₁ + M, and Φ's argument is slope·m, from `cushion` on.
     passing, cushion = horizon.off_zero(passing, size), slope * record / unit

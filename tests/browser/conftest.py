@@ -9,8 +9,9 @@ from benchmarks.visitor import serving
 from tests.browser import driver
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def browser():
+    # Playwright keeps an event loop running, which would break asyncio.run in any later module.
     if not driver.find_chromium():
         refuse = pytest.fail if os.environ.get("CI", "").lower() == "true" else pytest.skip
         refuse("Browser tests need chromium, chromium-browser or google-chrome on PATH.")
@@ -18,13 +19,13 @@ def browser():
         yield running
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def dashboard_url(browser):
     with serving() as server:
         yield server.url
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def lab_notebook(browser, tmp_path_factory):
     with driver.lab_server(tmp_path_factory.mktemp("lab")) as notebook:
         yield notebook

@@ -1,4 +1,4 @@
-"""Array types, and the elementary complex functions that NumPy computes with too few digits."""
+"""Array types, and the elementary complex functions that NumPy computes slowly or with too few digits."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -23,7 +23,36 @@ def chunks(count: int, width: int) -> Iterator[slice]:
 def log1p(w: Complexes) -> Complexes:
     """The principal ln(1 + w), accurate near w = 0, for |w| below 1e150."""
     x, y = w.real, w.imag
-    result = np.empty(w.shape, dtype=complex)
-    result.real = 0.5 * np.log1p(x * (2 + x) + y * y)
-    result.imag = np.arctan2(y, 1 + x)
+    return _complex(0.5 * np.log1p(x * (2 + x) + y * y), np.arctan2(y, 1 + x))
+
+
+def exp(w: Complexes) -> Complexes:
+    """e^w through t = tan(Im w / 2), since NumPy vectorises the real tangent but not the complex exp."""
+    t = np.tan(0.5 * w.imag)
+    square = t * t
+    scale = np.exp(w.real) / (1 + square)
+    return _complex(scale * (1 - square), 2 * scale * t)
+
+
+def expm1(w: Complexes) -> Complexes:
+    """e^w − 1, in the same way."""
+    t, growth = np.tan(0.5 * w.imag), np.expm1(w.real)
+    imaginary = 2 * t * np.exp(w.real) / (1 + t * t)
+    return _complex(growth - imaginary * t, imaginary)
+
+
+def powers(x: NDArray[Any], count: int) -> NDArray[Any]:
+    """x^0 … x^(count − 1), a row each. Doubling the rows is several times quicker than np.vander."""
+    rows = np.empty((count, len(x)), dtype=x.dtype)
+    rows[0], rows[1], known = 1, x, 2
+    while known < count:
+        new = min(known - 1, count - known)
+        np.multiply(rows[1 : new + 1], rows[known - 1], out=rows[known : known + new])
+        known += new
+    return rows
+
+
+def _complex(real: Reals, imaginary: Reals) -> Complexes:
+    result = np.empty(real.shape, dtype=complex)
+    result.real, result.imag = real, imaginary
     return result

@@ -7,7 +7,7 @@ the relative accuracy of small sums, which the far tails need.
 
 import numpy as np
 
-from stableviz.numerics.arrays import Complexes
+from stableviz.numerics.arrays import Complexes, powers
 
 _BLOCK_SPAN = 3.5  # in ln|ξ|
 _BLOCK_SIZE = 256
@@ -33,7 +33,7 @@ def cauchy_sums(strengths: Complexes, log_sources: Complexes, log_targets: Compl
     below = _running_moments(strengths, log_sources, centres, first, sign=1)
     above = _running_moments(strengths, log_sources, centres[::-1], last[::-1], sign=-1)[::-1]
     xi = np.exp(log_targets - centres.repeat(stops - starts))
-    series = np.vstack([_powers(1 / xi), -_powers(xi)])
+    series = np.vstack([powers(1 / xi, _ORDER + 1), -powers(xi, _ORDER + 1)])
     series[_ORDER + 1] = 0
     sums = np.empty((len(strengths), len(log_targets)), dtype=complex)
     for index, centre in enumerate(centres):
@@ -42,14 +42,6 @@ def cauchy_sums(strengths: Complexes, log_sources: Complexes, log_targets: Compl
         far = np.hstack([below[index], above[index]]) @ series[:, block]
         np.add(strengths[:, near] @ kernel, far, out=sums[:, block])
     return sums.take(np.argsort(order), axis=1)
-
-
-def _powers(x: Complexes) -> Complexes:
-    """x^0 … x^_ORDER, a row each."""
-    powers = np.ones((_ORDER + 1, len(x)), dtype=complex)
-    for m in range(_ORDER):
-        np.multiply(powers[m], x, out=powers[m + 1])
-    return powers
 
 
 def _blocks(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -70,11 +62,11 @@ def _running_moments(
     bounds = np.append(0 if sign > 0 else len(log_sources), edges)
     lowest, counts = bounds.min(), np.abs(np.diff(bounds))
     own_centres = centres.repeat(counts)[::sign]
-    powers = _powers(np.exp(sign * (log_sources[lowest : bounds.max()] - own_centres))).T
+    terms = powers(np.exp(sign * (log_sources[lowest : bounds.max()] - own_centres)), _ORDER + 1).T
     shifts = np.exp(-np.abs(np.diff(centres, prepend=centres[0]))[:, None] * _POWERS)
     moments, carried = [], np.zeros((len(strengths), _ORDER + 1), dtype=complex)
     for start, count, shift in zip(np.minimum(bounds[:-1], bounds[1:]), counts, shifts, strict=True):
-        joining = strengths[:, start : start + count] @ powers[start - lowest : start - lowest + count]
+        joining = strengths[:, start : start + count] @ terms[start - lowest : start - lowest + count]
         carried = carried * shift + joining
         moments.append(carried)
     return moments

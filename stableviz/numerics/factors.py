@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from stableviz.numerics.arrays import Complexes, Reals, chunks, log1p
+from stableviz.numerics.arrays import Complexes, Reals, chunks, log1p, powers
 from stableviz.numerics.cauchy import cauchy_sums
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.roots import log_radius, pole_factor
@@ -32,7 +32,9 @@ def log_ratio(psi: Complexes, q: Complexes) -> Complexes:
     logs = np.empty((len(q), len(psi)), dtype=complex)
     logs[:, :small] = _log_series(rate.min() / q, psi[:small] / rate.min())
     logs[:, small:large] = log1p(np.multiply.outer(1 / q, psi[small:large]))
-    ends = _log_series(q / rate.max(), rate.max() / psi[large:]) + np.log(psi[large:]) - np.log(q)[:, None]
+    ends = _log_series(q / rate.max(), rate.max() / psi[large:])
+    ends += np.log(psi[large:])
+    ends -= np.log(q)[:, None]
     ends.imag -= 2 * math.pi * np.rint(ends.imag / (2 * math.pi))
     logs[:, large:] = ends
     return logs
@@ -40,8 +42,7 @@ def log_ratio(psi: Complexes, q: Complexes) -> Complexes:
 
 def _log_series(rows: Complexes, columns: Complexes) -> Complexes:
     """ln(1 + row·column) for every pair."""
-    by_row, by_column = (np.vander(w, len(_SERIES), increasing=True) for w in (rows, columns))
-    return (by_row * _SERIES) @ by_column.T
+    return (powers(rows, len(_SERIES)).T * _SERIES) @ powers(columns, len(_SERIES))
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stableviz.numerics.arrays import Complexes, Flags, Reals, chunks
+from stableviz.numerics.arrays import Complexes, Flags, Reals, chunks, exp
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.laplace import Vertical
 from stableviz.numerics.roots import log_radius, newton, seeds
@@ -37,6 +37,9 @@ class _Track:
     q: Complexes
     z: Complexes
 
+    def __getitem__(self, points: slice) -> "_Track":
+        return _Track(self.exponent, self.u[points], self.q[points], self.z[points])
+
     def at(self, u: Reals) -> "_Track":
         q = self.q[0].real + 1j * np.exp(u)
         return _Track(self.exponent, u, q, newton(self.exponent, q, np.interp(u, self.u, self.z))[0])
@@ -50,8 +53,8 @@ class _Track:
         xi = np.exp(self.z)
         psi, slope = self.exponent.shifted(-drift).with_slope(self.z)
         z_rate = -1j * self.q.imag / (slope - 1j * drift * xi)
-        lead, times = (levels - drift * times)[:, None], times[:, None]
-        return -times * psi - lead * (1j * xi), -times * (slope * z_rate).imag - lead * (xi * z_rate).real
+        events = -np.column_stack([times, levels - drift * times])
+        return events @ [psi, 1j * xi], events @ [(slope * z_rate).imag, (xi * z_rate).real]
 
 
 class Front:
@@ -83,7 +86,7 @@ class Front:
             return None
         lost = np.flatnonzero(~settled[:at_middle])
         kept = slice(lost[-1] + 1 if len(lost) else 0, None)
-        return cls(rule, _Track(exponent, u[kept], q[kept], z[kept]))
+        return cls(rule, _Track(exponent, u, q, z)[kept])
 
     def reach(self, levels: Reals, times: Reals) -> tuple[Flags, float]:
         """Which levels the window wrongs, and the u beyond which it wrongs none."""
@@ -160,12 +163,20 @@ class FrontQuadrature:
         return Grid(scheme.inner.step, max(lower, scheme.inner.lower), upper)
 
     def weights(self, levels: Reals, times: Reals) -> Complexes:
-        rule, q = self._rule, self._fine.q
-        phase, rate = self._fine.phases(levels, times)
+        panels = map(slice, self._panel_edges[:-1], self._panel_edges[1:])
+        return np.hstack([self._panel_weights(panel, levels, times) for panel in panels])
+
+    def _panel_weights(self, panel: slice, levels: Reals, times: Reals) -> Complexes:
+        rule, track = self._rule, self._fine[panel]
+        phase, rate = track.phases(levels, times)
         rate = np.abs(rate)
         alive = (rate < (1 + _DELAY) * rule.length) & (phase.real > -self._depth - 4)
-        terms = np.zeros_like(phase)
-        terms[alive] = np.exp(phase[alive]) * rule.window(rate[alive] - _DELAY * rule.length)
-        terms *= self._step / math.pi * q.imag / q * rule.window(rule.length - q.imag)
-        panels = map(slice, self._panel_edges[:-1], self._panel_edges[1:])
-        return np.hstack([terms[:, panel] @ self._interpolation[panel] for panel in panels])
+        rows = alive.any(axis=1)  # far along the line, only the levels nearest to the front are left
+        terms = np.zeros((rows.sum(), len(track.u)), dtype=complex)
+        terms[alive[rows]] = exp(phase[alive])
+        fading = alive & (rate > _DELAY * rule.length / 2)  # before that, the window is 1 to spare digits
+        terms[fading[rows]] *= rule.window(rate[fading] - _DELAY * rule.length)
+        measure = self._step / math.pi * track.q.imag / track.q * rule.window(rule.length - track.q.imag)
+        weights = np.zeros((len(levels), self._interpolation.shape[1]), dtype=complex)
+        weights[rows] = terms @ (measure[:, None] * self._interpolation[panel])
+        return weights

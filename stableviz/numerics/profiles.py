@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import factorial
 
-from stableviz.numerics.arrays import Complexes, Reals, chunks
+from stableviz.numerics.arrays import Complexes, Reals, chunks, exp, powers
 
 _SLOW = 1.0  # terms with |p|·a below this merge into a Taylor polynomial
 _DEGREES = np.arange(18)
@@ -81,14 +81,14 @@ class Profile:
             highest = levels.max()
             slow = int(np.searchsorted(modulus, _SLOW / highest))
             joining, fast = order[merged:slow], order[slow:][decay[slow:] < _DEAD / levels.min()]
-            powers = np.vander(rates[joining] * highest, len(_TAYLOR), increasing=True) * _TAYLOR
-            moments = moments * (highest / scale) ** _DEGREES + weights[:, joining] @ powers
+            series = powers(rates[joining] * highest, len(_TAYLOR)).T * _TAYLOR
+            moments = moments * (highest / scale) ** _DEGREES + weights[:, joining] @ series
             merged, scale = slow, highest
             coefficients = np.hstack([moments, weights[:, fast]])
             for part in chunks(len(levels), coefficients.shape[1]):
                 basis = np.empty((len(levels[part]), coefficients.shape[1]), dtype=complex)
-                basis[:, : len(_TAYLOR)] = np.vander(levels[part] / highest, len(_TAYLOR), increasing=True)
-                np.exp(np.multiply.outer(-levels[part], rates[fast]), out=basis[:, len(_TAYLOR) :])
+                basis[:, : len(_TAYLOR)] = powers(levels[part] / highest, len(_TAYLOR)).T
+                basis[:, len(_TAYLOR) :] = exp(np.multiply.outer(-levels[part], rates[fast]))
                 yield members[part], coefficients, basis
 
     def _bands(self) -> list[np.ndarray]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stableviz.numerics.arrays import Complexes, Flags, chunks
+from stableviz.numerics.arrays import Complexes, Flags, chunks, exp, expm1
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.factors import FactorIntegral, log_ratio
 from stableviz.numerics.roots import find_roots, pole_factor
@@ -113,10 +113,10 @@ def _sums(
             log_at_root = np.zeros_like(roots)
         residues[rows][rooted] = bare_residues(exponent, q[rows][rooted], roots, log_at_root)
         # φ⁺ = q/((q + ψ)φ⁻) on the right. Below |ξ| = 1 the arrays hold φ⁺ − 1, to keep its digits.
-        right[rows, :small] = rate * np.expm1(log_right[:, :small]) - psi[:small]
-        right[rows, small:] = rate * np.exp(log_right[:, small:])
+        right[rows, :small] = rate * expm1(log_right[:, :small]) - psi[:small]
+        right[rows, small:] = rate * exp(log_right[:, small:])
         right[rows] /= _denominators(exponent, rate + psi, z, rooted, roots)
-        left[rows, :small], left[rows, small:] = np.expm1(log_left[:, :small]), np.exp(log_left[:, small:])
+        left[rows, :small], left[rows, small:] = expm1(log_left[:, :small]), exp(log_left[:, small:])
 
     regulariser = _regulariser(rates, small)
     weights = trapezoid_weights(exponent, scheme, len(z))

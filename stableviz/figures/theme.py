@@ -122,7 +122,11 @@ def dots(
 
 
 def figure(traces: Sequence[Mapping[str, Any]], **layout: Any) -> Spec:
-    """A plotly figure as a dict. Build its axes with `axis`; their margins are fixed, so nothing jumps."""
+    """A plotly figure as a dict. Build its axes with `axis`.
+
+    Margins are fixed, so nothing jumps. Only the left one gives way, to a tick label that it would cut.
+    """
+    layout["yaxis"] = {"automargin": "left", **layout.get("yaxis", axis())}
     return {
         "data": list(traces),
         "layout": {
@@ -134,7 +138,6 @@ def figure(traces: Sequence[Mapping[str, Any]], **layout: Any) -> Spec:
             "hovermode": "closest",
             "hoverlabel": {"bgcolor": PAPER, "bordercolor": RULE, "font": {"family": FONT, "color": INK}},
             "xaxis": axis(),
-            "yaxis": axis(),
             **layout,
         },
     }

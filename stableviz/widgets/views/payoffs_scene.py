@@ -11,7 +11,7 @@ from stableviz.figures import theme
 from stableviz.figures.axes import LevelAxis, Piece
 from stableviz.figures.curves import Curve
 from stableviz.figures.simulation import Band
-from stableviz.figures.text import estimate, number
+from stableviz.figures.text import number, significant
 from stableviz.numerics.arrays import Reals
 from stableviz.widgets.frame import Block, Controls, Frame, Handle, Note, Plot, Readout, Readouts
 from stableviz.widgets.request import Request
@@ -191,7 +191,4 @@ def _estimate(value: float, error: float) -> tuple[str, str]:
         return "unresolved", "error too large"
     if error == 0:
         return number(value, 7), "exact"
-    margin = estimate(value, error)[1] if error < 1e-3 else f"± {number(error, 1)}"
-    if abs(value) <= error:
-        return "0", margin
-    return number(value, int(np.clip(math.log10(abs(value) / error), 1, 7))), margin
+    return significant(value, error, 7)

@@ -28,6 +28,10 @@ class Curve:
         chosen = self.x.searchsorted(x)
         return Curve(self.x[chosen], self.value[chosen], self.error[chosen])
 
+    def merged(self, other: "Curve") -> "Curve":
+        columns = np.hstack([[self.x, self.value, self.error], [other.x, other.value, other.error]])
+        return Curve(*columns[:, np.argsort(columns[0])])
+
     def on_linear_axis(self, height: float = 1.0) -> Reals:
         return drawable(self.value, self.error, height)
 

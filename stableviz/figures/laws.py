@@ -9,6 +9,7 @@ from stableviz.figures import theme
 from stableviz.figures.axes import LevelAxis, power
 from stableviz.figures.curves import Curve
 from stableviz.figures.levels import TAIL_FLOOR
+from stableviz.figures.refinement import Placing
 from stableviz.figures.theme import Spec
 from stableviz.numerics.arrays import Reals
 
@@ -45,6 +46,10 @@ def cdf_figure(axis: LevelAxis, traces: Sequence[Spec], marks: Marks = ()) -> Sp
     )
 
 
+def cdf_placing(axis: LevelAxis) -> Placing:
+    return lambda curve: (axis.position(curve.x), curve.on_linear_axis())
+
+
 def density_range(axis: LevelAxis, curves: Sequence[Curve]) -> tuple[float, float]:
     """The range of the density's axis: linear over plain levels, and otherwise in powers of ten."""
     if axis.is_plain:
@@ -66,6 +71,14 @@ def density_range(axis: LevelAxis, curves: Sequence[Curve]) -> tuple[float, floa
 
 def density_values(axis: LevelAxis, curve: Curve, heights: tuple[float, float]) -> Reals:
     return curve.on_linear_axis(heights[1]) if axis.is_plain else curve.on_log_axis()
+
+
+def density_placing(axis: LevelAxis, heights: tuple[float, float]) -> Placing:
+    def place(curve: Curve) -> tuple[Reals, Reals]:
+        values = density_values(axis, curve, heights)
+        return axis.position(curve.x), _share(values if axis.is_plain else np.log10(values), *heights)
+
+    return place
 
 
 def density_figure(
@@ -95,6 +108,17 @@ def tail_figure(levels: Reals, traces: Sequence[Spec], marks: Marks = ()) -> Spe
         legend=theme.legend("top right") | {"font": {"size": 13}},
         margin={"l": 56, "r": 16, "t": 8, "b": 48},
     )
+
+
+def tail_placing(levels: Reals) -> Placing:
+    return lambda curve: (
+        _share(np.log(curve.x), *np.log(levels[[0, -1]])),
+        _share(np.log(curve.on_log_axis()), math.log(TAIL_FLOOR), math.log(2)),
+    )
+
+
+def _share(values: Reals, low: float, high: float) -> Reals:
+    return (values - low) / (high - low)
 
 
 def _log_scale(low: float, high: float, count: int = 4) -> Spec:

@@ -1,6 +1,7 @@
 """A law as a plotly Figure."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import plotly.graph_objects as go
@@ -11,6 +12,7 @@ from stableviz.figures.axes import LevelAxis, Piece
 from stableviz.figures.curves import Curve
 from stableviz.figures.joint import Sheet, heatmap_figure
 from stableviz.figures.levels import PROBABILITIES, axis_for, from_zero, level_grid
+from stableviz.figures.refinement import refined
 from stableviz.figures.theme import Spec
 from stableviz.laws.extrema import Infimum, Supremum
 from stableviz.laws.joint import Joint
@@ -81,12 +83,15 @@ def _axis(law: Law) -> LevelAxis:
 def _curve(law: Law, quantity: str) -> Spec:
     axis, colour = _axis(law), _COLOURS.get(type(law), theme.MARGINAL)
     below, at = _jump_at_zero(law)
-    curve = Curve.of(law, quantity, level_grid(axis, 300, (0.0,)))
+    compute = partial(Curve.of, law, quantity)
+    curve = compute(level_grid(axis, 300, (0.0,)))
     if quantity == "pdf":
         heights = figures.density_range(axis, [curve])
+        curve = refined(curve, compute, figures.density_placing(axis, heights))
         line = theme.line(curve.x, figures.density_values(axis, curve, heights), quantity, colour)
         spec = figures.density_figure(axis, [line], heights)
     else:
+        curve = refined(curve, compute, figures.cdf_placing(axis))
         y = curve.on_linear_axis()
         if at > below:  # the two sides of a jump are not joined
             y[np.abs(curve.x).argmin()] = np.nan

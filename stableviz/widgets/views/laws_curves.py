@@ -1,15 +1,16 @@
 """The numbers behind the Laws view. They are cached, so that moving a level recomputes nothing."""
 
 import math
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 
 import numpy as np
 
 from stableviz.figures.axes import LevelAxis
 from stableviz.figures.curves import Curve
-from stableviz.figures.laws import density_range
+from stableviz.figures.laws import cdf_placing, density_placing, density_range, tail_placing
 from stableviz.figures.levels import centre_and_scale, level_grid, shared_axis, survey_levels, tail_distances
+from stableviz.figures.refinement import refined
 from stableviz.numerics.accuracy import DRAFT_TOL
 from stableviz.numerics.arrays import Reals
 from stableviz.process import StableProcess
@@ -98,7 +99,7 @@ def _curves(process: StableProcess, T: float, axes: Axes, tol: float) -> Curves:
     above = Curve.of(process.supremum(T, tol=tol), "sf", levels)
     density = Curve.of(process.supremum(T, tol=100 * tol), "pdf", levels[1:])
     stays, left = above.at(np.append(0.0, barriers)), below.at(-far)
-    return Curves(
+    curves = Curves(
         marginal_cdf=below.at(x),
         marginal_pdf=around.at(x),
         marginal_sf=beyond.at(far),
@@ -107,4 +108,25 @@ def _curves(process: StableProcess, T: float, axes: Axes, tol: float) -> Curves:
         sup_pdf=density.at(barriers),
         sup_sf=above.at(far),
         atom=1 - float(stays.value[0]),
+    )
+    return _refined(curves, process, T, axes) if tol == REST_TOL else curves
+
+
+def _refined(curves: Curves, process: StableProcess, T: float, axes: Axes) -> Curves:
+    marginal, supremum = process.marginal(T, tol=REST_TOL), process.supremum(T, tol=REST_TOL)
+    heights = density_range(axes.levels, [curves.marginal_pdf, curves.sup_pdf])
+    cdf, pdf = cdf_placing(axes.levels), density_placing(axes.levels, heights)
+    tail = tail_placing(axes.distances)
+    sup_pdf = partial(Curve.of, process.supremum(T, tol=100 * REST_TOL), "pdf")
+    return Curves(
+        marginal_cdf=refined(curves.marginal_cdf, partial(Curve.of, marginal, "cdf"), cdf),
+        marginal_pdf=refined(curves.marginal_pdf, partial(Curve.of, marginal, "pdf"), pdf),
+        marginal_sf=refined(curves.marginal_sf, partial(Curve.of, marginal, "sf"), tail),
+        marginal_left_tail=refined(
+            curves.marginal_left_tail, lambda x: replace(Curve.of(marginal, "cdf", -x), x=x), tail
+        ),
+        sup_cdf=refined(curves.sup_cdf, partial(Curve.of, supremum, "cdf"), cdf),
+        sup_pdf=refined(curves.sup_pdf, sup_pdf, pdf),
+        sup_sf=refined(curves.sup_sf, partial(Curve.of, supremum, "sf"), tail),
+        atom=curves.atom,
     )

@@ -1,7 +1,7 @@
 """Sample paths, a Monte Carlo check of the joint law, and the first passage over the barrier."""
 
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from stableviz.figures import paths as figures
 from stableviz.figures import theme
 from stableviz.figures.axes import LevelAxis
 from stableviz.figures.curves import Curve, drawable
+from stableviz.figures.refinement import refined
 from stableviz.figures.simulation import Band, convergence_figure, frequency_band
 from stableviz.figures.text import estimate
 from stableviz.laws.sampling import Paths
@@ -233,4 +234,6 @@ def _passage(law: Law, barrier: float, dragging: bool) -> Curve:
     if barrier < 0:  # the process starts above it
         return Curve(times, np.ones_like(times), np.zeros_like(times))
     tol = _DRAGGED_PASSAGE_TOL if dragging else _PASSAGE_TOL
-    return Curve.of(law.process.first_passage(barrier, tol=tol), "cdf", times)
+    compute = partial(Curve.of, law.process.first_passage(barrier, tol=tol), "cdf")
+    curve = compute(times)
+    return curve if dragging else refined(curve, compute, lambda c: (c.x / law.T, c.on_linear_axis()))

@@ -38,6 +38,11 @@ def test_the_predicted_line_has_the_slope_of_the_strip_and_the_budget_is_exporte
     assert budget == names["budget"] and len(visitor.traces["budget"]["y"]) == len(budget) == 10
 
 
+def test_the_budget_has_a_bar_from_the_first_stage_on():
+    visitor = Visitor(ErrorsView(study="convergence", method="paper_sinh", integral="joint"), frames=1)
+    assert np.isfinite(visitor.traces["budget"]["y"]).any()
+
+
 def test_a_click_adopts_the_cells_scheme_in_both_views():
     visitor = Visitor(Dashboard(view="errors", study="maps", integral="marginal"))
     cells = visitor.traces["error_map"]

@@ -70,9 +70,9 @@ def _methods_note(curves: dict[str, Curve]) -> Note:
 def convergence_sweeps(bench: Bench) -> dict[str, Sweep]:
     """The keys are "<study> <name>"."""
     studies = {
+        "budget": budget.budget_sweeps,  # first, since its plot has nothing else to show meanwhile
         "step": convergence.step_sweeps,
         "truncation": convergence.truncation_sweeps,
-        "budget": budget.budget_sweeps,
     }
     return {
         f"{study} {name}": sweep

@@ -35,6 +35,10 @@ class _ShippedNotebook(NotebookRenderer):
         """Read it directly: Jupyter's reader would open the user's database of trusted notebooks."""
         return nbformat.read(NOTEBOOKS / path, as_version=4)
 
+    def _jinja_cell_generator(self, nb: nbformat.NotebookNode, kernel_id: str) -> Any:
+        self.executor.coalesce_streams = True  # a printed table can arrive cut in mid-line
+        return super()._jinja_cell_generator(nb, kernel_id)
+
 
 class Renderer:
     """A Voilà application without its routes. It reads no configuration file of the user's."""

@@ -26,6 +26,7 @@ def test_a_lesson_runs_under_voila_and_fits_a_phone(name, dashboard_url, new_pag
 
     page.locator(".jp-RenderedMarkdown mjx-container").last.wait_for(state="attached")
     assert page.locator("#loading, mjx-merror, [data-mime-type$='stderr']").count() == 0
+    assert page.locator(".jp-OutputArea-child:has(.jp-RenderedText) ~ :has(.jp-RenderedText)").count() == 0
     assert "$" not in page.locator("#svp-cells").inner_text()
     assert page.evaluate("document.documentElement.scrollWidth") <= driver.PHONE["width"]
     assert page.url == f"{dashboard_url}lessons/{name}"

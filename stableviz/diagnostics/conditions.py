@@ -16,6 +16,7 @@ from stableviz.diagnostics.geometry import Roots
 from stableviz.diagnostics.integral import LAB_TOL, Integral, Side, grids, rates, sides
 from stableviz.numerics.arrays import EPSILON, Complexes, Flags
 from stableviz.numerics.laplace import BromwichRule, GaverStehfest, GaverWynnRho, Sinh, Vertical
+from stableviz.numerics.planner import ray_cone
 from stableviz.numerics.scheme import Scheme
 
 _ATTAINABLE = 1e-12  # no scheme is blamed for less
@@ -46,7 +47,7 @@ def diagnose(integral: Integral, scheme: Scheme, tol: float = LAB_TOL) -> Diagno
     with np.errstate(all="ignore"):
         misplaced = list(_misplaced(integral, scheme, geometry.roots(integral, scheme)))
         if math.isfinite(error) and error <= max(tol, _ATTAINABLE, 2 * doubt) * max(abs(value), 1):
-            return _all_clear(misplaced)
+            return _all_clear(misplaced, sides(integral, scheme)[0])
         coarsest = max(_coarse(integral, scheme, error), key=lambda fault: fault.size)
     needed = min(error, 1) / _SLACK
     for fault in misplaced:
@@ -62,13 +63,16 @@ def diagnose(integral: Integral, scheme: Scheme, tol: float = LAB_TOL) -> Diagno
     return Diagnosis("unknown", "The value is off, and no single condition accounts for it.")
 
 
-def _all_clear(misplaced: list[Diagnosis]) -> Diagnosis:
+def _all_clear(misplaced: list[Diagnosis], side: Side) -> Diagnosis:
     for fault in misplaced:
         if fault.condition == "root":
             message = (
                 f"The rays have crossed {_roots_of(fault.xi)}, but the residues are too small to matter."
             )
             return Diagnosis("", message, fault.size, fault.xi, fault.q)
+    if side.scheme.laplace is None and side.scheme.omega_minus < ray_cone(side.exponent)[0]:
+        message = "The rays have left the cone where Re ψ > 0, but the sum ends before exp(−Tψ) takes over."
+        return Diagnosis("", message, 0.0)
     return Diagnosis("", "Every condition holds, and the value agrees with the automatic method.", 0.0)
 
 

@@ -125,3 +125,10 @@ def test_the_planners_schemes_are_sound_at_random_settings():
         process = sv.StableProcess.from_scipy(rng.uniform(0.3, 2), *rng.uniform(-1, 1, 2), 0.3)
         integral = diagnostics.Integral(process, kind, 1, a1=rng.normal(), a2=rng.uniform(0.1, 2), q=2 + 3j)
         assert diagnostics.diagnose(integral, integral.plan(tol=1e-8), tol=1e-8).condition == "", integral
+
+
+@pytest.mark.parametrize(("a1", "condition"), [(8, ""), (4, "cone")])
+def test_a_ray_beyond_the_cone_is_mentioned_even_where_it_does_no_harm(a1, condition):
+    integral = diagnostics.Integral(sv.StableProcess.from_scipy(1.8, 0), "marginal", 1, a1=a1)
+    diagnosis = diagnostics.diagnose(integral, replace(integral.plan("ray"), omega_minus=-1.5))
+    assert diagnosis.condition == condition and "left the cone" in diagnosis.message

@@ -122,9 +122,10 @@ class LevelAxis:
         widest = max(self.pieces, key=lambda piece: round(piece.end - piece.start, 2) + piece.start / 1000)
         ticks = self.ticks() if any(piece.log for piece in self.pieces) else None
         title += " (log scale)" * bool(ticks)
+        long_labels = not 1e-3 < max(abs(widest.low), abs(widest.high)) < 1e5
         axes = {}
         for place, piece in enumerate(self.pieces):
-            own: Spec = {"nticks": 4, "tickangle": 0} if not self.is_plain else {}
+            own: Spec = {"nticks": 4, "tickangle": 0} if long_labels or not self.is_plain else {}
             if ticks:
                 inside = [tick for tick in ticks if piece.low <= tick <= piece.high]
                 own |= {

@@ -28,7 +28,7 @@ def refined(curve: Curve, more: Callable[[Reals], Curve], place: Placing) -> Cur
 
 
 def _too_coarse(curve: Curve, across: Reals, up: Reals) -> Flags:
-    """The intervals on both sides of a corner or a thin peak, and those in which the line breaks off too soon."""
+    """The intervals beside a corner or a thin peak, and those in which the line breaks off too soon."""
     seen = (up >= 0) & (up <= 1)
     right, rise = np.diff(across), np.diff(np.clip(up, -1, 2))
     twice_area = np.abs(right[:-1] * rise[1:] - right[1:] * rise[:-1])

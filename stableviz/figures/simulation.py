@@ -64,7 +64,7 @@ def convergence_figure(trials: Reals, band: Band, computed: float, centre: float
         theme.line(trials, band.mean, "Monte Carlo", SIMULATION, width=1.6, meta="running_mean"),
         theme.line(trials[[0, -1]], np.full(2, computed), "computed", theme.JOINT, meta="computed"),
     ]
-    ticks = [tick for tick in (30, 100, 300, 1000, 3000, 10000) if trials[0] <= tick <= trials[-1]]
+    ticks = [tick for tick in (100, 1000, 10000) if trials[0] <= tick <= trials[-1]]
     return theme.figure(
         traces,
         xaxis=theme.axis("samples", type="log", range=np.log10(trials[[0, -1]]).tolist(), tickvals=ticks),

@@ -153,3 +153,22 @@ def test_two_dashboards_in_jupyterlab_are_independent_and_leave_its_address_alon
     x, y, z = second.view("joint").trace("joint", "x", "y", "z")
     assert z.shape == (len(y), len(x)) and first.root.get_attribute("data-view") == "laws"
     assert urlsplit(first.page.url).path == urlsplit(address).path and "alpha" not in first.page.url
+
+
+def test_a_refit_ends_a_zoom_on_both_axes(voila):
+    app = voila()
+    graph, heights = app.graph("cdf"), "(graph) => graph._fullLayout.yaxis.range"
+    whole, box = graph.evaluate(heights), graph.bounding_box()
+    app.page.mouse.move(box["x"] + 100, box["y"] + 100)
+    app.page.mouse.down()
+    app.page.mouse.move(box["x"] + 220, box["y"] + 220, steps=5)
+    app.page.mouse.up()
+    app.page.wait_for_function("(graph) => graph._fullLayout.yaxis.range[0] > 0", arg=graph.element_handle())
+    assert app.choose("preset", "cauchy").graph("cdf").evaluate(heights) == whole
+
+
+def test_a_long_tick_label_is_not_cut(voila):
+    app = voila("?view=payoffs&alpha=0.6&c_plus=0.3&c_minus=0.1&mu=-0.8&T=1")
+    graph = app.graph("start")
+    lefts = [label.bounding_box()["x"] for label in graph.locator(".ytick text").all()]
+    assert lefts and min(lefts) >= graph.bounding_box()["x"] - 1

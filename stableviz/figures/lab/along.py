@@ -95,7 +95,7 @@ def along_figure(integral: Integral, scheme: Scheme, row: int, span: tuple[float
     across = "ln |<i>ξ</i>|"
     return theme.figure(
         [look.quiet(trace) for trace in traces],
-        xaxis=theme.axis(across, domain=[0, 0.6], range=[real.near[0], real.near[-1]], showgrid=False),
+        xaxis=theme.axis(across, domain=[0, 0.57], range=[real.near[0], real.near[-1]], showgrid=False),
         yaxis=theme.axis(
             "real part",
             range=[-height, height],
@@ -104,7 +104,7 @@ def along_figure(integral: Integral, scheme: Scheme, row: int, span: tuple[float
             zeroline=True,
             zerolinecolor=theme.GRID,
         ),
-        xaxis2=theme.axis(across, domain=[0.72, 1], anchor="y2", range=list(span), showgrid=False, nticks=4),
+        xaxis2=theme.axis(across, domain=[0.73, 1], anchor="y2", range=list(span), showgrid=False, nticks=3),
         yaxis2=theme.axis("", anchor="x2", type="log", range=[-18, 4], **look.decade_ticks(range(-16, 1, 8))),
         annotations=[
             look.corner_label("on the ray", "top left", colour),

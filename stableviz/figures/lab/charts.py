@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stableviz.figures import theme
+from stableviz.figures.text import number
 from stableviz.figures.theme import Spec
 from stableviz.numerics.arrays import Complexes, Flags, Reals
 
@@ -16,6 +17,12 @@ Span = tuple[float, float]
 
 _RUNGS = 34
 _TALLEST = 1.5  # equal scales stretch the vertical range to fill a tall box
+
+
+def _in_units(unit: float) -> str:
+    if unit == 1:
+        return "<i>ξ</i>"
+    return f"<i>ξ</i>/{number(unit)}" if unit > 1 else f"{number(1 / unit)} <i>ξ</i>"
 
 
 class Chart(ABC):
@@ -48,7 +55,8 @@ class Chart(ABC):
         """Values of ln|ξ| that look evenly spaced, for hatching."""
 
     @abstractmethod
-    def axes(self) -> Spec: ...
+    def axes(self, unit: float) -> Spec:
+        """`unit` is the ξ that is drawn as 1."""
 
     def shows(self, y: Reals) -> Flags:
         return (self.radii[0] <= y) & (y <= self.radii[1])
@@ -92,11 +100,11 @@ class Cartesian(Chart):
     def rungs(self) -> Reals:
         return self.radii[1] + np.log(np.arange(1, _RUNGS + 1) / _RUNGS)
 
-    def axes(self) -> Spec:
+    def axes(self, unit: float) -> Spec:
         look = {"range": list(self.spans[0]), "showgrid": False, "nticks": 6}
         return {
-            "xaxis": theme.axis("Re <i>ξ</i>", **look, constrain="domain", constraintoward="left"),
-            "yaxis": theme.axis("Im <i>ξ</i>", **look, scaleanchor="x"),
+            "xaxis": theme.axis(f"Re {_in_units(unit)}", **look, constrain="domain", constraintoward="left"),
+            "yaxis": theme.axis(f"Im {_in_units(unit)}", **look, scaleanchor="x"),
         }
 
 
@@ -131,9 +139,9 @@ class Logarithmic(Chart):
     def rungs(self) -> Reals:
         return np.linspace(*self.radii, _RUNGS)
 
-    def axes(self) -> Spec:
+    def axes(self, unit: float) -> Spec:
         ticks = {"tickvals": math.pi / 2 * np.arange(-3, 2), "ticktext": ["−3π/2", "−π", "−π/2", "0", "π/2"]}
         return {
-            "xaxis": theme.axis("ln |<i>ξ</i>|", range=list(self.radii), showgrid=False),
+            "xaxis": theme.axis(f"ln |{_in_units(unit)}|", range=list(self.radii), showgrid=False),
             "yaxis": theme.axis("arg <i>ξ</i>", range=list(self.spans[1]), showgrid=False, **ticks),
         }

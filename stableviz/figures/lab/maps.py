@@ -96,11 +96,10 @@ def tables_figure(rows: Sequence[TableRow]) -> Spec:
         x = [row.table + spread for row in chosen for spread in np.linspace(-0.3, 0.3, len(row.a2))]
         y = look.on_error_axis(np.abs([entry for row in chosen for entry in row.difference]))
         traces.append(theme.dots(x, y, name, colour, symbol, hovertemplate="%{y:.1e}<extra></extra>"))
-    ticks: Spec = {"tickvals": list(TABLES), "ticktext": [f"Table {number}" for number in TABLES]}
     return theme.figure(
         traces,
-        xaxis=theme.axis(range=[0.5, 8.5], showgrid=False, **ticks),
+        xaxis=theme.axis("table", range=[0.5, 8.5], showgrid=False, tickvals=list(TABLES)),
         yaxis=look.error_axis("|printed − ours|"),
         legend=theme.legend("top right"),
-        margin={"l": 62, "r": 8, "t": 8, "b": 30},
+        margin={"l": 62, "r": 8, "t": 8, "b": 46},
     )

@@ -10,7 +10,7 @@ from stableviz.diagnostics import geometry
 from stableviz.diagnostics.analyticity import admissible_angles, strips
 from stableviz.diagnostics.conditions import Diagnosis
 from stableviz.diagnostics.geometry import Ray
-from stableviz.diagnostics.integral import Integral, grids, sides
+from stableviz.diagnostics.integral import Integral, grids, natural_unit, sides
 from stableviz.diagnostics.integrands import Integrand
 from stableviz.figures import theme
 from stableviz.figures.lab import look
@@ -64,7 +64,7 @@ def xi_plane_figure(
     ]
     return theme.figure(
         traces,
-        **chart.axes(),
+        **chart.axes(1 / natural_unit(integral)),
         images=[_picture(Integrand.of(integral, scheme, row), chart, pixels)],
         legend=look.side_legend(),
         margin={"l": 68 if isinstance(chart, Logarithmic) else 52, "r": 126, "t": 6, "b": 42},
@@ -161,7 +161,12 @@ def _roots(
     if integral.kind == "factor":
         pole = chart.place(1, [_CUT * 1j - math.log(sides(integral, scheme)[0].level)])
         name = "<i>ξ</i> = <i>i</i>/<i>a</i><sub>2</sub>"
-        yield look.quiet(theme.dots(*pole, name, theme.SUPREMUM, "star", 13), showlegend=True, legendrank=31)
+        yield look.quiet(
+            theme.dots(*pole, name, theme.SUPREMUM, "star", 13),
+            showlegend=True,
+            legendrank=31,
+            cliponaxis=False,
+        )
     if len(diagnosis.xi):
         culprits = theme.dots(*chart.locate(diagnosis.xi), "at fault", theme.BAD, "x", 9)
         yield look.quiet(

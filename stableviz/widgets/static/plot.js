@@ -6,6 +6,7 @@ import { sketch } from "./sketch.js";
 const PLOT_CONFIG = { displayModeBar: false, showTips: false, scrollZoom: false, doubleClick: "reset" };
 const DESIGN_FONT_PX = 15; // the app's font size that figures' sizes are written for
 const CLICK_SLACK_PX = 4;
+const NARROW_PX = 380; // a legend inside a narrower plot would cover its curves
 
 /** Resolves to plotly.js. The first app on a page asks its kernel for it, unless the page has loaded it. */
 export function loadPlotly(ask) {
@@ -71,7 +72,13 @@ export class Plot {
     enlarge(layout, this.textScale);
     for (const { line } of data) if (line?.width) line.width *= this.textScale;
     const touch = matchMedia("(pointer: coarse)").matches; // a finger on a flat plot scrolls the page
-    const defaults = { uirevision: "kept", ...(touch && !layout.scene && { dragmode: false }) };
+    const { legend } = layout;
+    if (this.size.width < NARROW_PX * this.textScale && legend?.x <= 1) {
+      const x = -layout.margin.l / (this.size.width - layout.margin.l - layout.margin.r) + 0.01; // the figure's left edge
+      layout.legend = { ...legend, orientation: "h", x, xanchor: "left", y: 1, yanchor: "bottom", font: { size: 12 } };
+    }
+    const uirevision = JSON.stringify([layout.xaxis?.range, layout.yaxis?.range]); // a refit ends a zoom on both axes
+    const defaults = { uirevision, ...(touch && !layout.scene && { dragmode: false }) };
     const camera = this.graph._fullLayout?.scene?._scene?.getCamera();
     if (layout.scene && camera) layout.scene.camera = camera; // uirevision misses a turn that ends off the canvas
     return { data, layout: { ...defaults, ...layout, ...this.size } };

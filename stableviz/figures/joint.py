@@ -92,8 +92,9 @@ def heatmap_figure(sheet: Sheet, top: float = 1.0) -> Spec:
     both = np.unique(np.concatenate([sheet.a1, sheet.a2]))
     both = both[(max(sheet.a1[0], sheet.a2[0]) <= both) & (both <= min(sheet.a1[-1], sheet.a2[-1]))]
     diagonal = theme.line(coordinate(across, both), coordinate(up, both), "", theme.INK, "dot", 1.2)
+    halo = theme.line(diagonal["x"], diagonal["y"], "", theme.faint(theme.PAPER, 0.55), width=3)
     return theme.figure(
-        [heatmap, lines, diagonal | {"hoverinfo": "skip"}],
+        [heatmap, lines, *(trace | {"hoverinfo": "skip"} for trace in (halo, diagonal))],
         xaxis=theme.axis(
             _A1 + " (log scale)" * (not across.is_plain), **_scale(across), showgrid=False, tickangle=0
         ),

@@ -81,7 +81,8 @@ def supremum_quantiles(process: StableProcess, T: float) -> tuple[Reals, Reals]:
     cdf = process.supremum(T, tol=DRAFT_TOL).evaluate("cdf", levels).value
     if 0.99 < cdf[0] < 1:  # a draft cannot resolve the little that is left beside the atom
         cdf = process.supremum(T, tol=1e-8).evaluate("cdf", levels).value
-    return _invert(levels, cdf, PROBABILITIES), _invert(levels, cdf, cdf[0] + (1 - cdf[0]) * PROBABILITIES)
+    positive = (cdf[0] + (1 - cdf[0]) * PROBABILITIES) * (cdf[0] < 1)  # all 0 if the atom is everything
+    return _invert(levels, cdf, PROBABILITIES), _invert(levels, cdf, positive)
 
 
 def _at(quantiles: Reals, *probabilities: float) -> list[float]:

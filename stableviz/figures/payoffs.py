@@ -57,7 +57,6 @@ def payoff_figure(
     low, high = min(across[0], up[0]), max(across[1], up[1])
     mask = theme.line([low, high, high], [low, high, low], "", theme.RULE, width=1.2)
     mask |= {"fill": "toself", "fillcolor": theme.GRID, "hoverinfo": "skip"}
-    cloud = cloud[(np.abs(cloud - low) < 2 * (high - low)).all(axis=1)]
     dots = theme.dots(cloud[:, 0], cloud[:, 1], "", theme.faint(SIMULATION, 0.45), size=3.5, hoverinfo="skip")
     corner = {"xref": "paper", "yref": "paper", "x": 0.99, "y": 0.01, "xanchor": "right", "yanchor": "bottom"}
     note = {

@@ -86,6 +86,7 @@ class Frame:
     progress: float | None = None  # from 0 to 1 while more frames are to come
     shown: Mapping[str, Value] = field(default_factory=dict)  # the values of derived controls
     ranges: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # of sliders: {"stops": [...]}
+    look_for: str = ""  # stands in for the view's own sentence, where that would not fit this frame
 
 
 def pack(value: Any, buffers: list[bytes]) -> Any:

@@ -48,12 +48,12 @@ PRESETS = {
     "table5": Preset(
         "Table 5",
         "A downward drift with α < 1 leaves the supremum an atom at 0.",
-        *(_law(0.2, -0.2, -0.02, 1.0), 0.0, 0.0125),
+        *(_law(0.2, -0.2, -0.02, 1.0), 0.0, 100.0),
     ),
     "table6": Preset(
         "Table 6",
         "With α = 0.2, ten times the horizon means levels 10⁵ times as large.",
-        *(_law(0.2, -0.2, 0.0, 10.0), 0.0, 0.05),
+        *(_law(0.2, -0.2, 0.0, 10.0), 0.0, 0.5),
     ),
     "cauchy": Preset(
         "Cauchy",

@@ -22,7 +22,7 @@ class Law(NamedTuple):
     @property
     def process(self) -> StableProcess:
         if self.c_plus == self.c_minus == 0:
-            raise ValueError("With c₊ = c₋ = 0 the process has no jumps. Raise c₊ or c₋ above 0.")
+            raise ValueError("With c₊ = c₋ = 0 the process has no jumps. Raise c₊ or c₋, or σ, above 0.")
         return StableProcess(alpha=self.alpha, c_plus=self.c_plus, c_minus=self.c_minus, mu=self.mu)
 
     def check(self) -> None:

@@ -15,17 +15,15 @@ from stableviz.widgets.state import Law, State
 def summary(request: Request) -> tuple[Readout, ...]:
     """The probabilities cost half as much as a frame, so on a busy server they wait for a pause."""
     state = request.state
-    X, pending = state.process, [("…", "")] * 4
+    pending = [("…", "")] * 4
     tol = DRAFT_TOL if request.hurried else REST_TOL
+    event = request.options.get("event", "cdf")  # the joint event that the view shows
     positive, below, stayed, both = (
-        pending if request.draft else _probabilities(state.law, state.a1, state.a2, tol)
+        pending if request.draft else _probabilities(state.law, state.a1, state.a2, event, tol)
     )
     ends, stays = "<i>X<sub>T</sub></i> ≤ <i>a</i><sub>1</sub>", "<i>M<sub>T</sub></i> ≤ <i>a</i><sub>2</sub>"
     return (
-        Readout("<i>β</i>", number(round(X.beta, 12), 3), tooltip="Skewness, (c₊ − c₋)/(c₊ + c₋)."),
-        Readout(
-            "scale <i>σ</i>", number(X.scale, 3), tooltip="The scale of X₁, as in scipy.stats.levy_stable."
-        ),
+        *_other_pair(state),
         Readout(
             "P[<i>X<sub>T</sub></i> > 0]",
             positive[0],
@@ -44,20 +42,37 @@ def summary(request: Request) -> tuple[Readout, ...]:
             "The probability that the supremum M stays at or below a₂, and its estimated error.",
         ),
         Readout(
-            "P[both]",
+            "P[both]" if event == "cdf" else "P[crossed]",
             *both,
             theme.JOINT,
-            "The probability of ending at or below a₁ without ever passing a₂, and its estimated error.",
+            f"The probability of ending at or below a₁ {'without ever' if event == 'cdf' else 'after'} "
+            "passing a₂, and its estimated error.",
+        ),
+    )
+
+
+def _other_pair(state: State) -> tuple[Readout, Readout]:
+    """The two parameters that the sliders do not show."""
+    X = state.process
+    if state.sliders == "shape":
+        return (
+            Readout("<i>c</i><sub>+</sub>", number(X.c_plus, 3), tooltip="The intensity of upward jumps."),
+            Readout("<i>c</i><sub>−</sub>", number(X.c_minus, 3), tooltip="The intensity of downward jumps."),
+        )
+    return (
+        Readout("<i>β</i>", number(round(X.beta, 12), 3), tooltip="Skewness, (c₊ − c₋)/(c₊ + c₋)."),
+        Readout(
+            "scale <i>σ</i>", number(X.scale, 3), tooltip="The scale of X₁, as in scipy.stats.levy_stable."
         ),
     )
 
 
 @lru_cache(maxsize=8)
-def _probabilities(law: Law, a1: float, a2: float, tol: float) -> list[tuple[str, str]]:
+def _probabilities(law: Law, a1: float, a2: float, event: str, tol: float) -> list[tuple[str, str]]:
     X, T = law.process, law.T
     below = X.marginal(T, tol=tol).evaluate("cdf", [0.0, a1])
     stayed = X.supremum(T, tol=tol).evaluate("cdf", a2)
-    both = X.joint(T, tol=tol).evaluate("cdf", a1, a2)
+    both = X.joint(T, tol=tol).evaluate(event, a1, a2)
     return [
         estimate(1 - below.value[0], below.error[0], decimals=4),
         estimate(below.value[1], below.error[1]),

@@ -134,3 +134,42 @@ def test_a_click_sets_the_levels_of_its_cell(preset):
     assert [visitor.values["a1"], visitor.values["a2"]] == pytest.approx(
         [float(cell["a1"]), float(cell["a2"])], rel=0.06
     )
+
+
+def look_for(visitor):
+    return visitor.last["frame"]["frame"]["look_for"]
+
+
+def readouts(visitor):
+    return {item["label"]: item["value"] for item in visitor.last["summary"]["readouts"]}
+
+
+@pytest.mark.parametrize("view", ["joint", "paths"])
+def test_the_joint_readout_is_of_the_event_on_show(view):
+    visitor = Visitor(sv.Dashboard(view=view, a2=0.0375)).set(f"{view}.event", "crossed")
+    assert readouts(visitor)["P[crossed]"] == "0.10801139"  # the paper's Table 7
+
+
+def test_the_readouts_give_the_pair_that_the_sliders_hide():
+    visitor = Visitor(LawsView(c_plus=0.25, c_minus=0.75))
+    assert readouts(visitor)["<i>β</i>"] == "−0.5"
+    assert readouts(visitor.set("sliders", "shape"))["<i>c</i><sub>−</sub>"] == "0.75"
+
+
+def test_a_process_that_never_rises_has_barriers_on_its_own_scale():
+    # −X_T has Lévy's law, and the slider stops within its 99.9%.
+    visitor = Visitor(JointView(alpha=0.5, c_plus=0, c_minus=0.06, mu=0, T=0.25))
+    furthest = stats.levy(scale=2 * np.pi * (0.06 * 0.25) ** 2).ppf(0.999)
+    assert 1e-3 < visitor.last["summary"]["ranges"]["a2"]["stops"][-1] < furthest
+
+
+def test_a_steep_rise_is_not_left_to_pass_for_an_atom():
+    assert look_for(Visitor(LawsView(preset="table2"))).startswith("No atom at 0")
+    assert not any(look_for(Visitor(LawsView(preset=name))) for name in ("table1", "table5"))
+
+
+def test_payoffs_counts_the_outcomes_in_sight():
+    visitor = Visitor(sv.Dashboard(view="payoffs", mu=2), frames=1)
+    count = len(visitor.traces["cloud"]["x"])
+    assert count < 20 and f" {count} of 400 " in visitor.blocks["payoff"]["title"]
+    assert "outside" in look_for(visitor)

@@ -114,12 +114,17 @@ class App {
     }
     this.options = new ControlSet(view.options, this.request);
     this.toolbar.replaceChildren(...this.options.elements(""));
-    this.lookFor.replaceChildren(rich(view.lookFor));
+    this.showLookFor();
     this.formula.innerHTML = view.formula; // MathML made from the view's own source
     this.alerts.failure.replaceChildren();
     this.drawn = undefined;
     this.stage.show([]);
     this.fitStage();
+  }
+
+  showLookFor(sentence) {
+    sentence ||= this.views.find(({ name }) => name === this.view).lookFor;
+    if (sentence !== this.sentence) this.lookFor.replaceChildren(rich((this.sentence = sentence)));
   }
 
   /** Frames can arrive faster than they are drawn. Only the latest is. */
@@ -152,7 +157,8 @@ class App {
   }
 
   showFrame(message) {
-    const { blocks, shown, ranges, progress } = message.frame;
+    const { blocks, shown, ranges, progress, look_for } = message.frame;
+    if (!message.dragging) this.showLookFor(look_for); // a longer sentence could move a handle from under the hand
     const control = (name) => this.options.get(`${this.view}.${name}`) ?? this.options.get(name);
     for (const [name, range] of Object.entries(ranges)) control(name).setRange(range);
     if (!this.connection.isOutdated(message)) {

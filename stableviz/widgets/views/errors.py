@@ -24,6 +24,11 @@ _STAGES = {
     "maps": studies.map_stages,
     "tables": studies.table_stages,
 }
+_LOOK_FOR = {
+    "convergence": "The error falls along the line that the strip predicts, until another source wins.",
+    "maps": "The farther a ray is from every obstacle, the longer the step that it can afford.",
+    "tables": "Most printed values agree with ours. The three wrong rows have α < 1 and a drift.",
+}
 
 
 def _has_rate(request: Request) -> bool:
@@ -75,7 +80,11 @@ class ErrorsView(View):
         due = time.perf_counter() + _FIRST_FRAME
         for done, blocks in _STAGES[study](bench, request.state):
             if done == 1 or time.perf_counter() > due:
-                yield Frame([*notes, *blocks()], progress=done if done < 1 else None)
+                yield Frame(
+                    [*notes, *blocks()],
+                    progress=done if done < 1 else None,
+                    look_for=_LOOK_FOR.get(study, ""),
+                )
                 due = time.perf_counter() + _NEXT_FRAME
 
     @classmethod

@@ -22,6 +22,7 @@ _PICTURE_REACH = 4  # the picture's top edge is where |ψ| is this many times |q
 _SETTLED = 0.01  # a measured exponent this close to the predicted one needs no comment
 _SIGNS = {"plus": "+", "minus": "−"}
 _SUBJECTS = {"plus": "the supremum", "minus": "the infimum"}
+_LOGARITHMIC = "With skew at α = 1, one factor decays like a power of ln ξ: so slowly that it mimics an atom."
 
 
 class FactorsView(View):
@@ -94,7 +95,7 @@ class FactorsView(View):
             Readouts("limits", [item for pair in decays.items() for item in _readouts(*pair)], width=7),
             Note("remark", _remark(request, decays), width=5),
         ]
-        return Frame(blocks)
+        return Frame(blocks, look_for=_LOGARITHMIC if request.state.alpha == 1 and request.state.beta else "")
 
     @classmethod
     def data(cls, request: Request) -> Columns:

@@ -95,7 +95,7 @@ class JointView(View):
             blocks.append(
                 Note("gaps", f"{gaps} points could not be resolved, and are left blank.", "warning")
             )
-        return Frame(blocks)
+        return Frame(blocks, look_for=_look_for(sheet, event))
 
     @classmethod
     def react(cls, request: Request, event: Event) -> Mapping[str, object]:
@@ -127,6 +127,14 @@ surface = joint.evaluate("{event}", levels, barriers[:, None])  # .value and .er
 
 figure = sv.plot(joint)  # figure.show()
 """
+
+
+def _look_for(sheet: Sheet, event: str) -> str:
+    if event == "crossed":
+        return "Where a₁ < a₂, a path must cross the barrier and fall back. Click to set both levels."
+    if sheet.a1[-1] <= sheet.a2[1]:  # the diagonal is out of sight
+        return "Towards the top the barrier stops mattering, and only a₁ counts. Click to set both levels."
+    return ""
 
 
 def _tolerance(hurried: bool) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 
 from stableviz.figures import laws as figures
 from stableviz.figures import theme
+from stableviz.figures.axes import LevelAxis
 from stableviz.figures.curves import Curve
 from stableviz.figures.levels import level_grid
 from stableviz.figures.text import number
@@ -22,6 +23,7 @@ from stableviz.widgets.views import laws_curves
 from stableviz.widgets.views.laws_curves import SAMPLES, Curves, Fit, axes_for, curves_for, fit_of
 
 _X, _M = "<i>X<sub>T</sub></i>", "<i>M<sub>T</sub></i>"
+_PIXEL, _TALL = 0.003, 0.1  # as shares of the plot
 _DOTS = 30
 _FEWEST_IN_TAIL = 5  # a Monte Carlo tail stops where fewer samples than this are left
 
@@ -95,7 +97,7 @@ class LawsView(View):
         ]
         if gaps := sum(np.isnan(c.on_linear_axis()).sum() for c in (curves.marginal_cdf, curves.sup_cdf)):
             blocks.append(Note("gaps", f"{gaps} points could not be resolved, and are left out.", "warning"))
-        return Frame(blocks)
+        return Frame(blocks, look_for=_seeming_atom(curves, axis))
 
     @classmethod
     def react(cls, request: Request, event: Event) -> Mapping[str, object]:
@@ -128,6 +130,16 @@ marginal_left_tail = marginal.evaluate("cdf", -far)
 
 figure = sv.plot(supremum)  # figure.show()
 """
+
+
+def _seeming_atom(curves: Curves, axis: LevelAxis) -> str:
+    """A word on the supremum's cdf, if it is continuous but rises by much within a pixel of 0."""
+    cdf = curves.sup_cdf
+    near = np.flatnonzero(axis.position(cdf.x) < axis.position(0.0) + _PIXEL)
+    if curves.atom or not 0 <= axis.position(0.0) <= 1 or cdf.value[near[-1]] < _TALL:
+        return ""
+    level, mass = number(cdf.x[near[-1]], 2), number(cdf.value[near[-1]], 2)
+    return f"No atom at 0, only a steep rise: the supremum stays below {level} with probability {mass}."
 
 
 @dataclass

@@ -126,7 +126,8 @@ class PathsView(View):
                     figures.paths_figure(
                         paths, happened, axis, fit.T, (state.a1, state.a2), options["suprema"]
                     ),
-                    title=f"{described} on {happened.sum()} of {len(happened)} paths",
+                    title=f"{described} on {happened.sum()} of {len(happened)} paths"
+                    + ", on a log scale" * (not axis.is_plain),
                     width=8,
                     height=0.68,
                     handles=handles,

@@ -22,6 +22,7 @@ from stableviz.widgets.views.sampled import SAMPLES, pairs
 
 _CLOUD = 400
 _CHECKED_STARTS = 12
+_ELSEWHERE = "Nearly all outcomes fall outside this window on the levels: move a₁ and a₂ apart to see them."
 
 
 def is_exchange(request: Request) -> bool:
@@ -69,6 +70,13 @@ class Scene:
         starts = starts[:0] if np.isinf(self.by_start.value).any() else starts
         return starts, self.contract.simulated(starts, self.seed)
 
+    @cached_property
+    def cloud(self) -> Reals:
+        """The sampled outcomes (x, m) that fall in the picture."""
+        contract, (low, high) = self.contract, np.transpose(self.windows)
+        cloud = np.column_stack(contract.outcomes(pairs(contract.law, self.seed)[:_CLOUD], contract.x1))
+        return cloud[((low <= cloud) & (cloud <= high)).all(axis=1)]
+
     def tops(self) -> tuple[float, float]:
         """The heights of the two expectation plots, from the contract that the axes are fitted to."""
         fitted, start = self.fitted, self.fitted_by_start
@@ -108,11 +116,11 @@ class Scene:
         ranges = {
             name: {"stops": LevelAxis((Piece(*span),)).stops()} for name, span in (("x1", across), ("x2", up))
         }
-        return Frame(blocks, progress, ranges=ranges)
+        look_for = _ELSEWHERE if len(self.cloud) < _CLOUD / 20 else ""
+        return Frame(blocks, progress, ranges=ranges, look_for=look_for)
 
     def picture(self, height: float) -> Plot:
         contract, state = self.contract, self.request.state
-        cloud = np.column_stack(contract.outcomes(pairs(contract.law, self.seed)[:_CLOUD], contract.x1))
         lines = {"a1": ("x", state.a1, theme.MARGINAL), "a2": ("y", state.a2, theme.SUPREMUM)}
         guides = [figures.guide(*lines[level]) for level in contract.entry.levels]
         handle = Handle(
@@ -120,8 +128,8 @@ class Scene:
         )
         return Plot(
             "payoff",
-            figures.payoff_figure(contract.payoff, *self.windows, cloud, guides),
-            title=f"The payoff, {contract.entry.formula}, and {_CLOUD} outcomes",
+            figures.payoff_figure(contract.payoff, *self.windows, self.cloud, guides),
+            title=f"The payoff, {contract.entry.formula}, and {len(self.cloud)} of {_CLOUD} outcomes",
             width=6,
             rows=2,
             height=height,

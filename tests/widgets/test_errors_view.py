@@ -38,9 +38,11 @@ def test_the_predicted_line_has_the_slope_of_the_strip_and_the_budget_is_exporte
     assert budget == names["budget"] and len(visitor.traces["budget"]["y"]) == len(budget) == 10
 
 
-def test_the_budget_has_a_bar_from_the_first_stage_on():
+def test_each_convergence_plot_shows_something_from_the_first_stage_on():
     visitor = Visitor(ErrorsView(study="convergence", method="paper_sinh", integral="joint"), frames=1)
-    assert np.isfinite(visitor.traces["budget"]["y"]).any()
+    for name in ("steps", "truncations", "budget"):
+        heights = np.concatenate([trace["y"] for trace in visitor.blocks[name]["spec"]["data"]])
+        assert np.isfinite(heights.astype(float)).any()
 
 
 def test_a_click_adopts_the_cells_scheme_in_both_views():

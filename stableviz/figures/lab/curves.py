@@ -154,6 +154,7 @@ def truncation_figure(kind: str, curves: Mapping[str, Curve], used: float, doubt
         )
         trace["line"]["dash"] = "dot" if low else "solid"
         traces.append(trace)
+    traces.append(look.quiet(look.ring([1.0], look.on_error_axis(np.array([used])), theme.MUTED)))
     in_use = {"type": "line", "yref": "y domain", "x0": 1, "x1": 1, "y0": 0, "y1": 1}
     return theme.figure(
         traces,

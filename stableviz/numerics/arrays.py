@@ -11,7 +11,7 @@ Complexes = NDArray[np.complexfloating[Any, Any]]
 Flags = NDArray[np.bool_]
 
 EPSILON = float(np.finfo(float).eps)
-_ENTRIES_AT_ONCE = 1 << 19
+_ENTRIES_AT_ONCE = 1 << 17  # 2 MB of complex numbers; larger chunks fall out of the cache
 
 
 def chunks(count: int, width: int) -> Iterator[slice]:

@@ -139,13 +139,13 @@ def level_range(process: StableProcess, T: float) -> tuple[float, float]:
     return max(smallest_level(horizon.exponent), 1e-100) * horizon.unit, far * horizon.unit
 
 
-@lru_cache(maxsize=16)
 def natural_unit(integral: Integral) -> float:
     """The length that the engine takes as 1."""
     horizon = integral._horizon(Settings())
     return (horizon.centred()[0] if integral.kind == "marginal" else horizon).unit
 
 
+@lru_cache(maxsize=16)
 def sides(integral: Integral, scheme: Scheme) -> tuple[Side, ...]:
     """The joint law has two, the supremum's and the drawdown's. The factor has the supremum's."""
     first, problem = integral._problem(Settings(scheme=scheme))

@@ -1,7 +1,9 @@
 """Voilà's part: start a kernel, run a notebook in it, and return the HTML that connects to it."""
 
+import asyncio
 import os
 import sys
+import time
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +30,7 @@ ONE_BLAS_THREAD = dict.fromkeys(
     ],
     "1",
 )
+ECHO_SECONDS = 5  # a sound kernel echoes within milliseconds, even while it computes
 
 
 class _ShippedNotebook(NotebookRenderer):
@@ -103,6 +106,22 @@ class Renderer:
             self.kernels.get_kernel(kernel_id).provisioner.process if kernel_id in self.kernels else None
         )
         return process is not None and process.poll() is None
+
+    async def answers(self, kernel_id: str) -> bool:
+        """Whether its heartbeat echoes. A process that is frozen, or still dying, counts as running."""
+        if not self.is_running(kernel_id):
+            return False
+        echoed = asyncio.Event()
+        deadline = time.monotonic() + ECHO_SECONDS
+        heartbeat = self.kernels.get_kernel(kernel_id).connect_hb()
+        try:
+            heartbeat.on_recv(lambda _: echoed.set())
+            heartbeat.send(b"ping")
+            while not echoed.is_set() and self.is_running(kernel_id) and time.monotonic() < deadline:
+                await asyncio.sleep(0.005)
+            return echoed.is_set()
+        finally:
+            heartbeat.close(linger=0)
 
     async def end_kernel(self, kernel_id: str) -> None:
         if kernel_id in self.kernels:

@@ -53,7 +53,11 @@ class Seats:
         self._drop_unusable()
         if len(self._taken) >= self._options.max_visitors:
             return None
-        seat = self._spare.popleft() if notebook == DASHBOARD and self._spare else self._prepare(notebook)
+        if notebook == DASHBOARD and self._spare:
+            seat = self._spare.popleft()
+            seat.page = asyncio.create_task(self._confirm(seat.page, seat))
+        else:
+            seat = self._prepare(notebook)
         self._taken.add(seat)
         if len(self._taken) + len(self._spare) > self._options.max_visitors:
             self.release(self._spare[-1])  # spare kernels count against the cap, so that it bounds memory
@@ -123,6 +127,14 @@ class Seats:
                 return ""
             seat.kernel_id = await self._renderer.start_kernel()
             return await self._renderer.render(notebook, seat.kernel_id)
+
+    async def _confirm(self, preheated: asyncio.Task[str], seat: Seat) -> str:
+        """The preheated page if its kernel still answers, or else a new one in the same seat."""
+        page = await preheated
+        if await self._renderer.answers(seat.kernel_id):
+            return page
+        await self._renderer.end_kernel(seat.kernel_id)
+        return await self._run(DASHBOARD, seat)
 
     async def _end(self, seat: Seat) -> None:
         # A start is never cancelled half way: that could leave a process whose id nobody knows.

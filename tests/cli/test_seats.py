@@ -14,6 +14,7 @@ class Room:
 
     def __init__(self, **options):
         self.now, self.started, self.running, self.broken = 0.0, 0, set(), False
+        self.frozen = set()
         self.seats = Seats(self, ServerOptions(**options), clock=lambda: self.now)
 
     async def start_kernel(self):
@@ -30,6 +31,10 @@ class Room:
 
     def is_running(self, kernel_id):
         return kernel_id in self.running
+
+    async def answers(self, kernel_id):
+        await asyncio.sleep(0)
+        return kernel_id in self.running - self.frozen
 
     async def end_kernel(self, kernel_id):
         self.running.discard(kernel_id)
@@ -49,7 +54,9 @@ def in_a_loop(test):
 async def test_a_visitor_gets_a_preheated_kernel_and_it_is_replaced():
     room = Room(preheat=2)
     await room.wait()
-    assert room.seats.take(DASHBOARD).ready
+    seat = room.seats.take(DASHBOARD)
+    assert await seat.page == DASHBOARD.name
+    assert (seat.kernel_id, room.started) == ("1", 2)
     await room.wait(10)
     assert room.seats.census() == {"visitors": 1, "max_visitors": 40, "preheated": 2}
 
@@ -90,6 +97,30 @@ async def test_a_spare_that_died_is_not_handed_out():
     seat = room.seats.take(DASHBOARD)
     await room.wait()
     assert seat.kernel_id in room.running
+
+
+@in_a_loop
+async def test_a_spare_that_does_not_answer_is_replaced_within_its_seat():
+    room = Room(preheat=1, max_visitors=1)
+    await room.wait()
+    room.frozen.add("1")
+    seat = room.seats.take(DASHBOARD)
+    assert room.seats.take(DASHBOARD) is None
+    assert await seat.page == DASHBOARD.name
+    assert room.running == {seat.kernel_id} == {"2"}
+
+
+@in_a_loop
+async def test_leaving_while_a_spare_is_being_asked_leaves_no_kernel():
+    for turns in range(6):
+        room = Room(preheat=1)
+        await room.wait()
+        room.frozen.add("1")
+        room.seats.take(DASHBOARD)
+        for _ in range(turns):
+            await asyncio.sleep(0)
+        await room.seats.close()
+        assert not room.running
 
 
 @in_a_loop

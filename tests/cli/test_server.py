@@ -175,13 +175,16 @@ def test_visitors_are_apart_and_one_too_many_is_asked_to_wait(server, visitor):
     wait_for(lambda: not is_alive(kernel))
 
 
-def test_a_preheated_kernel_that_died_is_not_handed_out(server, visitor):
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGSTOP], ids=["dying", "frozen"])
+def test_a_preheated_kernel_that_does_not_answer_is_not_handed_out(server, visitor, number):
     wait_for(lambda: server.status()["preheated"])
     (spare,) = set(server.kernels()) - {visitor.kernel}
-    spare.kill()
-    wait_for(lambda: not is_alive(spare))
+    spare_command = " ".join(spare.cmdline())
+    spare.send_signal(number)
     newcomer = Visitor(server.url, server.http)
+    assert newcomer.kernel_id not in spare_command
     assert is_own(newcomer.open("?v=1&T=3"), {"T": 3})
+    wait_for(lambda: not is_alive(spare))
     newcomer.leave()
 
 

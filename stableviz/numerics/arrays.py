@@ -13,6 +13,10 @@ Flags = NDArray[np.bool_]
 EPSILON = float(np.finfo(float).eps)
 _ENTRIES_AT_ONCE = 1 << 17  # 2 MB of complex numbers; larger chunks fall out of the cache
 
+# glibc hands freed memory back to the system until it has seen a larger block freed (mallopt(3), on the
+# dynamic mmap threshold). Without this one, a fifth of our time goes on faulting the same pages in again.
+np.empty(4 * _ENTRIES_AT_ONCE, dtype=complex)
+
 
 def chunks(count: int, width: int) -> Iterator[slice]:
     """Slices of `count` rows, so few at a time that a temporary of `width` columns stays small."""

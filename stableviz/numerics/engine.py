@@ -3,7 +3,7 @@
 The rays' rates do not depend on q, so the sum over q comes first, and new levels need no new factors.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -90,7 +90,14 @@ class Engine:
         (w, p), (u, r) = _weighed(self.sums(UPPER), kernel, UPPER), _weighed(D, kernel, LOWER)
         values = np.empty((len(coefficients), len(upper)))
         distinct, places = upper.distinct()
-        for part, points, rows in _groups(places, len(distinct), len(r) // 4):
+        groups = _groups(places, len(distinct), len(r) // 4)
+        if not kernel.slope:
+            mix = _mixer(lower, D, u, len(distinct))
+            for part, points, rows in groups:
+                by_level = distinct[part].table(w, p).T
+                values[:, points] = [mix(by_level * c, points, rows) for c in coefficients]
+            return values
+        for part, points, rows in groups:
             for value, by_rate in zip(
                 values, self._sum_out_upper(kernel, distinct[part], coefficients, w, p, u, r), strict=True
             ):
@@ -109,10 +116,7 @@ class Engine:
     ) -> Iterator[Complexes]:
         """Σ_q Σ_k c[q]·w[q, k]·u[q, l]·levels(p_k)·coupling, by level and l, for each row of coefficients."""
         neighbours = 2 * NEIGHBOURHOOD / self.scheme.outer.step
-        if not kernel.slope:
-            by_level = levels.table(w, p).T
-            yield from ((by_level * c) @ u for c in coefficients)
-        elif len(levels) * neighbours < len(coefficients) * len(p) / 2:  # each level takes linear time
+        if len(levels) * neighbours < len(coefficients) * len(p) / 2:  # each level takes linear time
             order = np.argsort(np.abs(p + kernel.shift))
             w, p = w[:, order], p[order]
             sources, targets = np.log(p + kernel.shift), np.log(-kernel.slope * r)
@@ -157,6 +161,7 @@ class Engine:
             far_weights, far_rates = _weighed(far_side, term.kernel, 1 - side)
             pair = (root[:, None], far_rates) if side == UPPER else (far_rates, root[:, None])
             far_weights = term.kernel.couple(far_weights, *pair)
+            mix = _mixer(other, far_side, far_weights, sum(map(np.count_nonzero, wronged)))
 
         remainder = np.zeros(len(profile))
         for (_, sign, power), (distinct, places), flags in zip(edges, events, wronged, strict=True):
@@ -165,18 +170,29 @@ class Engine:
                 weights = quadrature.weights(distinct[part].real, distinct[part].imag) * (
                     sign * amplitude * root**power
                 )
-                if other is None:
-                    remainder[points] += weights.sum(axis=1).real[rows]
-                else:
-                    remainder[points] += (
-                        other[points].paired(*far_side.folded(weights @ far_weights), rows).real
-                    )
+                remainder[points] += (
+                    weights.sum(axis=1).real[rows] if other is None else mix(weights, points, rows)
+                )
         return remainder
 
 
 def _weighed(sums: ExponentialSums, kernel: Kernel, side: int) -> tuple[Complexes, Complexes]:
     rates = sums.all_rates
     return kernel.weigh(side, sums.all_weights(), rates), rates
+
+
+def _mixer(
+    profile: Profile, sums: ExponentialSums, weights: Complexes, mixtures: int
+) -> Callable[[Complexes, np.ndarray, np.ndarray], Reals]:
+    """From (shares, points, rows) to Re Σ_q shares[row, q]·Σ_l weights[q, l]·profile(r_l) at each point.
+
+    If the profile has fewer levels than there will be rows of shares, the sum over l comes first.
+    """
+    distinct, places = profile.distinct()
+    if len(distinct) < min(mixtures, len(sums.rates)):
+        by_rate = distinct.table(weights, sums.all_rates)
+        return lambda shares, points, rows: (shares @ by_rate).real[rows, places[points]]
+    return lambda shares, points, rows: profile[points].paired(*sums.folded(shares @ weights), rows).real
 
 
 def _groups(places: np.ndarray, count: int, width: int) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:

@@ -15,7 +15,7 @@ from numpy.polynomial import chebyshev
 from stableviz.laws.extrema import supremum_at
 from stableviz.laws.horizon import FAR_AWAY, LIGHT_TAIL_END, Horizon
 from stableviz.laws.marginal import marginal_at
-from stableviz.laws.tabulated import DEGREES, Panels, resolving_edges, series
+from stableviz.laws.tabulated import DEGREES, Panels, resolve, series
 from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.profiles import Profile
@@ -176,7 +176,8 @@ class _Start:
         table[1, 1] = M.tail[1] + D.tail[1] - 1  # at most one of the two has an atom
         for side, edge, levels in ((horizon, table[1, 2:], b), (horizon.mirrored(), table[2:, 1], a)):
             if side.exponent.supremum_has_atom:
-                edge -= side.solve([Term(lower=Profile(levels), clock=side.atom)]).value
+                # Seen from the other variable's side, this reuses the factors of that variable's table.
+                edge -= side.mirrored().solve([Term(Profile(levels), clock=side.atom)]).value
         return table, joint
 
     def _tabulate(
@@ -210,9 +211,8 @@ class _Start:
         inner = np.log(np.concatenate([marks[marks > 0], side.front_levels()]))
         edges: Reals = np.linspace(first, last, math.ceil((last - first) * min(alpha, 1) / 3) + 1)
         edges = np.union1d(edges, inner[(inner > first) & (inner < last)])
-        edges = resolving_edges(lambda u: tail(u).value, edges, lambda u: allowance / envelope(u))
+        edges, table = resolve(tail, edges, lambda u: allowance / envelope(u))
         panels = Panels(edges, far_weight, far_doubt)
-        table = tail(panels.levels)
         error = 2 * allowance + 4 * float(np.max(table.error * envelope(panels.levels)))
         return _Variable(panels, np.append(1, table.value), error)
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.adaptive import integrate_intervals, lobatto
 from stableviz.numerics.arrays import Reals
 
@@ -94,22 +95,29 @@ class Panels:
         return at_zero + smaller + far, inherited + np.abs(small - smaller) + self.far_doubt * np.abs(far)
 
 
-def resolving_edges(tail: Callable[[Reals], Reals], edges: Reals, allowed: Callable[[Reals], Reals]) -> Reals:
-    """Split the panels between `edges` until the tail's interpolant is within `allowed(u)` on each."""
-    lows, highs = edges[:-1], edges[1:]
-    for _ in range(_ROUNDS):
+def resolve(
+    tail: Callable[[Reals], Estimate], edges: Reals, allowed: Callable[[Reals], Reals]
+) -> tuple[Reals, Estimate]:
+    """Split the panels between `edges` until the tail's interpolant is within `allowed(u)` on each.
+
+    Returns the new edges, and the tail at their `Panels.levels`.
+    """
+    lows, highs, settled = edges[:-1], edges[1:], []
+    for rounds_left in range(_ROUNDS, -1, -1):
         levels = np.exp(_nodes(lows, highs))
-        values = tail(np.append(levels, np.exp(edges[[0, -1]])))[:-2]  # the same reach, so the same factors
-        coefficients = values.reshape(levels.shape) @ lobatto(_POINTS)[1]
-        rough = (np.abs(coefficients[:, -2:]).sum(axis=1) > allowed(levels[:, -1])) & (
-            highs - lows > _NARROWEST
-        )
+        table = tail(np.append(levels, np.exp(edges[[0, -1]])))[:-2]  # the same reach, so the same factors
+        values, errors = table.value.reshape(levels.shape), table.error.reshape(levels.shape)
+        last_terms = np.abs(values @ lobatto(_POINTS)[1][:, -2:]).sum(axis=1)
+        rough = (last_terms > allowed(levels[:, -1])) & (highs - lows > _NARROWEST) & (rounds_left > 0)
+        settled.append((lows[~rough], values[~rough], errors[~rough]))
         if not rough.any():
             break
         middles = (lows[rough] + highs[rough]) / 2
-        edges = np.union1d(edges, middles)
         lows, highs = np.append(lows[rough], middles), np.append(middles, highs[rough])
-    return edges
+    lows, values, errors = map(np.concatenate, zip(*settled, strict=True))
+    order, at_zero = np.argsort(lows), tail(np.zeros(1))
+    table = Estimate(np.append(at_zero.value, values[order]), np.append(at_zero.error, errors[order]))
+    return np.append(lows[order], edges[-1]), table
 
 
 def series(coefficients: Reals, positions: Reals) -> Reals:

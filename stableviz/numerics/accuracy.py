@@ -107,7 +107,7 @@ class Estimate:
     def __rsub__(self, other: Reals | float) -> "Estimate":
         return self * -1.0 + other
 
-    def __getitem__(self, points: np.ndarray) -> "Estimate":
+    def __getitem__(self, points: slice | np.ndarray) -> "Estimate":
         size = None if self.size is None else self.size[points]
         return Estimate(self.value[points], self.error[points], self.scheme, size)
 

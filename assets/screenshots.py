@@ -4,8 +4,8 @@ import re
 import sys
 from pathlib import Path
 
-from benchmarks.visitor import serving
-from tests.browser import driver
+from harness import driver
+from harness.servers import serving
 
 # name: (link, colour scheme)
 PICTURES = {

@@ -8,8 +8,8 @@ import time
 
 from playwright.sync_api import Browser
 
-from benchmarks.visitor import serving, wait_for
-from tests.browser import driver
+from harness import driver
+from harness.servers import serving, wait_for
 
 VISITS = 5
 

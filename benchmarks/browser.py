@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from benchmarks.visitor import serving
-from tests.browser import driver
+from harness import driver
+from harness.servers import serving
 
 MOVES = 60
 

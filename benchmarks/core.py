@@ -19,7 +19,7 @@ import numpy as np
 from scipy.stats import levy_stable
 
 import stableviz as sv
-from benchmarks.positions import random_position
+from harness.positions import random_position
 
 T = 0.25
 ENDS, HEIGHTS = np.linspace(-0.5, 0.5, 200), np.linspace(0.0025, 0.5, 200)

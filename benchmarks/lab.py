@@ -1,8 +1,8 @@
 """Time from a contour's move to its frame, in Chromium under Voilà: python -m benchmarks.lab"""
 
 from benchmarks.browser import MOVES, report, time_drag
-from benchmarks.visitor import serving
-from tests.browser import driver
+from harness import driver
+from harness.servers import serving
 
 TARGET = 150
 

@@ -6,7 +6,7 @@ import time
 from collections import Counter
 from urllib.parse import parse_qs
 
-from tests.widgets.walk import walk
+from harness.walk import walk
 
 PATIENCE = 0.15  # the other long studies are interrupted, as by a moving slider
 MAX_LATE_GROWTH = 1.15  # of the peak memory, over the second half of the walk

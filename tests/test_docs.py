@@ -8,10 +8,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from harness.visitor import Visitor
+from stableviz.app.frame import Frame, Note
+from stableviz.app.view import View
 from stableviz.laws.payoffs import Payoff
 from stableviz.numerics.laplace import BromwichRule
-from stableviz.widgets.frame import Frame, Note
-from stableviz.widgets.view import View
+from stableviz.widgets.widget import AppWidget
 from tests.references import TABLE_1
 
 ROOT = Path(__file__).parent.parent
@@ -56,4 +58,5 @@ def test_the_architecture_guides_recipes_work():
     assert TABLE_1.supremum(0.25, scheme=scheme, tol=1e-8).cdf(0.05) == pytest.approx(
         0.435754264935413, abs=1e-8
     )
-    assert "view=drawdown" in names["DrawdownView"]().link
+    shown = Visitor(AppWidget([names["Drawdown"]()], {})).blocks
+    assert f"{TABLE_1.drawdown(0.25).ppf(0.5):.3g}" in shown["median"]["text"]

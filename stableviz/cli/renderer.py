@@ -67,7 +67,7 @@ class Renderer:
         self._voila.setup_template_dirs()
         self._environment = os.environ | ONE_BLAS_THREAD | {"IPYTHONDIR": str(scratch)}
         if not options.local_only:
-            self._environment["STABLEVIZ_SHARED"] = "1"  # see widgets/strain.py
+            self._environment["STABLEVIZ_SHARED"] = "1"  # see app/strain.py
         self.settings: dict[str, Any] = self._voila.init_settings()
         self.kernels = self._voila.kernel_manager
 

@@ -1,4 +1,4 @@
-"""A function of the two levels, as a heatmap and as a surface."""
+"""A function of the two levels, as a heatmap."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +12,6 @@ from stableviz.figures.curves import drawable
 from stableviz.figures.theme import Spec
 from stableviz.numerics.arrays import Reals
 
-_PIN = 0.12  # its length, as a fraction of the height
 _A1, _A2 = "final level <i>a</i><sub>1</sub>", "barrier <i>a</i><sub>2</sub>"
 
 
@@ -52,14 +51,14 @@ def position(axis: LevelAxis, at: float) -> float:
     return float(np.clip(axis.position(at) if axis.is_plain else at, 0, 1))
 
 
-def _scale(axis: LevelAxis) -> Spec:
+def axis_scale(axis: LevelAxis) -> Spec:
     if axis.is_plain:
         return {"range": list(axis.pieces[0].range)}
     ticks = axis.ticks()
     return {"range": [0, 1], "tickvals": axis.position(ticks).tolist(), "ticktext": list(map(power, ticks))}
 
 
-def _grid(sheet: Sheet) -> Spec:
+def sheet_grid(sheet: Sheet) -> Spec:
     return {
         "x": coordinate(sheet.axes[0], sheet.a1),
         "y": coordinate(sheet.axes[1], sheet.a2),
@@ -67,7 +66,7 @@ def _grid(sheet: Sheet) -> Spec:
     }
 
 
-def _hover(sheet: Sheet) -> Spec:
+def sheet_hover(sheet: Sheet) -> Spec:
     text = "a₁ = %{{{}:.4g}}<br>a₂ = %{{{}:.4g}}<br><b>%{{z:.6f}}</b><extra></extra>"
     if all(axis.is_plain for axis in sheet.axes):
         return {"hovertemplate": text.format("x", "y")}
@@ -80,10 +79,10 @@ def heatmap_figure(sheet: Sheet, top: float = 1.0) -> Spec:
     across, up = sheet.axes
     bar = {"thickness": 10, "outlinewidth": 0, "xpad": 6, "ypad": 0, "tickfont": {"color": theme.MUTED}}
     colours = {"zmin": 0, "zmax": top, "colorscale": theme.JOINT_SCALE, "zsmooth": "best", "colorbar": bar}
-    heatmap = {"type": "heatmap", "meta": "joint", **_grid(sheet), **_hover(sheet), **colours}
+    heatmap = {"type": "heatmap", "meta": "joint", **sheet_grid(sheet), **sheet_hover(sheet), **colours}
     lines = {
         "type": "contour",
-        **_grid(sheet),
+        **sheet_grid(sheet),
         "contours": {"coloring": "none", "start": top / 10, "end": 0.95 * top, "size": top / 10},
         "line": {"color": theme.faint(theme.INK, 0.25), "width": 1},
         "connectgaps": False,
@@ -96,52 +95,9 @@ def heatmap_figure(sheet: Sheet, top: float = 1.0) -> Spec:
     return theme.figure(
         [heatmap, lines, *(trace | {"hoverinfo": "skip"} for trace in (halo, diagonal))],
         xaxis=theme.axis(
-            _A1 + " (log scale)" * (not across.is_plain), **_scale(across), showgrid=False, tickangle=0
+            _A1 + " (log scale)" * (not across.is_plain), **axis_scale(across), showgrid=False, tickangle=0
         ),
-        yaxis=theme.axis(_A2 + " (log scale)" * (not up.is_plain), **_scale(up), showgrid=False),
+        yaxis=theme.axis(_A2 + " (log scale)" * (not up.is_plain), **axis_scale(up), showgrid=False),
         showlegend=False,
         margin={"l": 68, "r": 62, "t": 12, "b": 48},
     )
-
-
-def surface_figure(sheet: Sheet, top: float, point: tuple[float, float, float]) -> Spec:
-    """With a pin stuck in at the `point` (a1, a2, value)."""
-    across, up = sheet.axes
-    surface = {
-        "type": "surface",
-        "meta": "joint",
-        **_grid(sheet),
-        **_hover(sheet),
-        "cmin": 0,
-        "cmax": top,
-        "colorscale": theme.JOINT_SCALE,
-        "showscale": False,
-        "lighting": {"ambient": 0.92, "diffuse": 0.15, "specular": 0},
-        "contours": {name: {"highlight": False} for name in "xyz"},
-    }
-    x, y = float(coordinate(across, point[0])), float(coordinate(up, point[1]))
-    pin = {
-        "type": "scatter3d",
-        "mode": "lines+markers",
-        "x": [x, x],
-        "y": [y, y],
-        "z": [point[2], point[2] + _PIN * top],
-        "line": {"color": theme.INK, "width": 3},
-        "marker": {"color": theme.INK, "size": [0, 11], "opacity": 1, "line": {"width": 0}},
-        "hoverinfo": "skip",
-    }
-
-    def wall(title: str, scale: Spec) -> Spec:
-        look = {"gridcolor": theme.RULE, "showbackground": False, "zeroline": False, "showspikes": False}
-        font = {"tickfont": {"color": theme.MUTED, "size": 12}, "exponentformat": "power", "nticks": 5}
-        return {"title": {"text": title}, **look, **font, **scale}
-
-    scene = {
-        "xaxis": wall("a₁", _scale(across)),
-        "yaxis": wall("a₂", _scale(up)),
-        "zaxis": wall("", {"range": [0, (1 + _PIN) * top]}),
-        "aspectmode": "manual",
-        "aspectratio": {"x": 1, "y": 1, "z": 0.75},
-        "camera": {"eye": {"x": -1.05, "y": -1.85, "z": 0.95}, "center": {"x": 0, "y": 0, "z": -0.12}},
-    }
-    return theme.figure([surface, pin], scene=scene, showlegend=False, margin=dict.fromkeys("lrtb", 0))

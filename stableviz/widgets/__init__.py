@@ -1,8 +1,8 @@
 """The dashboard, and each of its views as a widget of its own."""
 
-from stableviz.widgets.dashboard import Dashboard
 from stableviz.widgets.views import (
     ContoursView,
+    Dashboard,
     ErrorsView,
     FactorsView,
     JointView,

@@ -5,8 +5,8 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from benchmarks.visitor import serving
-from tests.browser import driver
+from harness import driver
+from harness.servers import serving
 
 
 @pytest.fixture(scope="module")

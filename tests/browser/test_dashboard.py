@@ -9,8 +9,8 @@ import pytest
 from playwright.sync_api import expect
 
 import stableviz as sv
-from benchmarks.visitor import serving
-from tests.browser import driver
+from harness import driver
+from harness.servers import serving
 
 expect.set_options(timeout=driver.PATIENCE_SECONDS * 1000)
 

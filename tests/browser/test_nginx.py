@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.load import is_own
-from benchmarks.visitor import Visitor, free_port, http_session, running, serving, wait_for
-from tests.browser.driver import App
+from harness.classroom import is_own
+from harness.driver import App
+from harness.servers import Visitor, free_port, http_session, running, serving, wait_for
 
 SHIPPED = Path(__file__).parents[2] / "deploy" / "nginx.conf"
 SITE = """

@@ -5,9 +5,9 @@ import os
 import nbformat
 import pytest
 
-from benchmarks.visitor import COMMAND, free_port, http_session, running, serving, wait_for
+from harness import driver
+from harness.servers import COMMAND, free_port, http_session, running, serving, wait_for
 from stableviz.cli.catalogue import lessons
-from tests.browser import driver
 
 
 def count_views(lesson):

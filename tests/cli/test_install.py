@@ -8,8 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.load import is_own
-from benchmarks.visitor import (
+from harness.classroom import is_own
+from harness.driver import App, chromium
+from harness.servers import (
     Visitor,
     free_port,
     http_session,
@@ -20,7 +21,6 @@ from benchmarks.visitor import (
     wait_for,
 )
 from stableviz.cli.catalogue import lessons
-from tests.browser.driver import App, chromium
 
 pytestmark = pytest.mark.install
 

@@ -9,8 +9,8 @@ import pytest
 import requests
 import websocket
 
-from benchmarks.load import is_own, move_sliders
-from benchmarks.visitor import Visitor, http_session, is_alive, serving, wait_for
+from harness.classroom import is_own, move_sliders
+from harness.servers import Visitor, http_session, is_alive, serving, wait_for
 from stableviz.cli.assets import assets_route
 from stableviz.cli.catalogue import lessons
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import stableviz as sv
-from benchmarks.honesty import sweep
+from harness.honesty import sweep
 from tests.references import processes, quick, size, times
 
 TOL = 1e-9

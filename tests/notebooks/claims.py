@@ -12,8 +12,8 @@ import pytest
 from scipy.integrate import quad
 
 import stableviz as sv
+from stableviz.app.presets import PRESETS
 from stableviz.diagnostics import paper_table
-from stableviz.widgets.presets import PRESETS
 
 
 @dataclass

@@ -1,8 +1,8 @@
 import re
 from pathlib import Path
 
+from stableviz.app.presets import PRESETS
 from stableviz.widgets import Dashboard
-from stableviz.widgets.presets import PRESETS
 
 DOCS = Path(__file__).parents[2] / "docs"
 

@@ -1,0 +1,143 @@
+"""The state as a query string, version 1. docs/links.md is its specification."""
+
+import dataclasses
+import re
+from collections.abc import Iterator
+from typing import Any, get_type_hints
+from urllib.parse import parse_qsl, urlencode
+
+from stableviz.app.fields import as_text, brief, parse_number, parse_switch
+from stableviz.app.parameters import SNAPSHOTS
+from stableviz.app.settings import Settings
+from stableviz.app.state import Law, State
+from stableviz.numerics.laplace import GaverStehfest, GaverWynnRho, LaplaceRule, Sinh, Vertical
+from stableviz.numerics.scheme import Scheme
+
+VERSION = "1"
+MAX_LENGTH = 4000
+MAX_PROBLEMS = 8
+
+_ALWAYS_WRITTEN = ("view", *Law._fields, "a1", "a2")
+_HOST_KEYS = ("token", "theme")
+_LAW_SEPARATOR = "_"
+_RULES: dict[str, type[LaplaceRule] | None] = {
+    "sinh": Sinh,
+    "vertical": Vertical,
+    "gwr": GaverWynnRho,
+    "stehfest": GaverStehfest,
+    "none": None,
+}
+
+
+def write(state: State) -> str:
+    pairs = [("v", VERSION), *((key, getattr(state, key)) for key in _ALWAYS_WRITTEN)]
+    pairs += [
+        (key, value)
+        for key in ("sliders", "centred")
+        if (value := getattr(state, key)) != getattr(State, key)
+    ]
+    pairs += [
+        (key, _LAW_SEPARATOR.join(map(as_text, law))) for key in SNAPSHOTS if (law := getattr(state, key))
+    ]
+    pairs += state.options
+    if state.scheme:
+        pairs += _flatten("scheme", state.scheme)
+    return urlencode([(key, as_text(value)) for key, value in pairs])
+
+
+def read(link: object, settings: Settings, start: State) -> tuple[State, list[str]]:
+    """`start` with whatever the link sets, and a message for each part of it that had to be left out."""
+    if not isinstance(link, str):
+        return start, [f"link={brief(link)} must be text."]
+    if len(link) > MAX_LENGTH:
+        return start, [f"The address is over the limit of {MAX_LENGTH} characters, so it was ignored."]
+    given, problems = _pairs(link)
+    if (version := given.pop("v", VERSION).strip()) != VERSION:
+        problems.append(f"v={brief(version)} is not a known link format; it was read as v={VERSION}.")
+
+    changes: dict[str, Any] = {}
+    scheme = {key: given.pop(key) for key in list(given) if key.startswith("scheme.")}
+    if scheme:
+        try:
+            changes["scheme"] = _build("scheme", Scheme, scheme)
+            problems += [f"There is no setting called {brief(key)}." for key in scheme]
+        except (ValueError, TypeError) as error:
+            problems.append(f"The hand-made scheme was left out: {str(error).rstrip('.')}.")
+    for key, text in given.items():
+        raw = tuple(text.split(_LAW_SEPARATOR)) if key in SNAPSHOTS and _LAW_SEPARATOR in text else text
+        try:
+            changes[key] = settings.parse(key, raw)
+        except (ValueError, TypeError) as error:
+            problems.append(str(error))
+
+    state = start
+    for group in _groups(changes):
+        try:
+            state = settings.apply(state, group)
+        except ValueError as error:
+            problems.append(f"{' and '.join(group)} could not be set: {error}")
+    if len(problems) > MAX_PROBLEMS:
+        problems[MAX_PROBLEMS:] = [f"There are {len(problems) - MAX_PROBLEMS} more problems."]
+    return state, problems
+
+
+def _groups(changes: dict[str, Any]) -> list[dict[str, Any]]:
+    """Keys that can clash with others come late and in small groups, so that a clash costs only its group."""
+    jumps = ("c_plus", "c_minus", "beta", "scale")
+    late = [jumps, ("mu",), *((key,) for key in SNAPSHOTS), ("sliders", "centred")]
+    groups = [{key: changes.pop(key) for key in keys if key in changes} for keys in late]
+    return [changes, *groups]
+
+
+def _pairs(link: str) -> tuple[dict[str, str], list[str]]:
+    query = re.sub(r"^[^?=]*(\?|$(?<=/))", "", link.strip().partition("#")[0])
+    given: dict[str, str] = {}
+    problems = []
+    for key, text in parse_qsl(query, keep_blank_values=True):
+        if key in given:
+            problems.append(f"{brief(key)} is given more than once; the last value was used.")
+        if key not in _HOST_KEYS:
+            given[key] = re.sub(r"(?<=\d[eE]) (?=\d)", "+", text)  # the + of 1e+3 arrives as a space
+    return given, problems
+
+
+def _flatten(prefix: str, value: Any) -> Iterator[tuple[str, Any]]:
+    if value is None or isinstance(value, LaplaceRule):
+        yield prefix, next(name for name, rule in _RULES.items() if rule is (value and type(value)))
+    if dataclasses.is_dataclass(value):
+        for field in dataclasses.fields(value):
+            yield from _flatten(f"{prefix}.{field.name}", getattr(value, field.name))
+    elif value is not None:
+        yield prefix, value
+
+
+def _build(prefix: str, kind: Any, given: dict[str, str]) -> Any:
+    """A dataclass from the keys under `prefix`, which are taken out of `given`. It checks its own ranges."""
+    values: dict[str, Any] = {}
+    hints = get_type_hints(kind)
+    for field in dataclasses.fields(kind):
+        key, hint = f"{prefix}.{field.name}", hints[field.name]
+        if dataclasses.is_dataclass(hint):
+            values[field.name] = _build(key, hint, given)
+        elif key in given:
+            values[field.name] = _leaf(key, hint, given)
+        elif field.default is dataclasses.MISSING:
+            raise ValueError(f"{key} is missing")
+    try:
+        return kind(**values)
+    except (ValueError, TypeError) as error:
+        raise ValueError(f"in {prefix}, {error}") from None
+
+
+def _leaf(key: str, hint: Any, given: dict[str, str]) -> Any:
+    text = given.pop(key).strip()
+    if hint == LaplaceRule | None:
+        if text not in _RULES:
+            raise ValueError(f"{key}={brief(text)} must be one of {', '.join(_RULES)}")
+        return _RULES[text] and _build(key, _RULES[text], given)
+    if hint is bool:
+        return parse_switch(key, text)
+    if hint in (int, float):
+        number = parse_number(key, text)
+        return int(number) if hint is int and number.is_integer() else number
+    return text

@@ -1,0 +1,150 @@
+"""The app's side of the talk with a page, for any host that can carry messages both ways."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from stableviz.app import messages, moves
+from stableviz.app.frame import pack
+from stableviz.app.messages import Message
+from stableviz.app.moves import Position
+from stableviz.app.request import Request
+from stableviz.app.scheduler import Scheduler
+from stableviz.app.settings import Settings
+from stableviz.app.state import State
+from stableviz.app.strain import Strain
+
+Send = Callable[[Message, list[bytes]], None]
+
+_SUMMARY_SECONDS = 0.3  # between readouts in a fast drag
+
+
+class Conversation:
+    """Holds the position, answers the page's messages, and draws frames on a thread of its own.
+
+    The host passes whatever the page sends to `receive`. `send(message, buffers)` takes plain JSON and the
+    arrays that it refers to; it is called from any thread, but never from two at once.
+    """
+
+    pause_seconds = 1.5
+
+    def __init__(self, settings: Settings, state: State, send: Send) -> None:
+        self.settings = settings
+        self._position = Position(state, state)
+        self._send = send
+        self._guard = threading.RLock()
+        self._frames = Scheduler(self._refuse)
+        self._exports = Scheduler(self._refuse)
+        self._token = ""  # names the page's latest request, and comes back with what answers it
+        self._greeted = False
+        self._summary_due = 0.0
+        self._strain = Strain()
+
+    @property
+    def state(self) -> State:
+        return self._position.state
+
+    def receive(self, message: Any) -> None:
+        """Never raises: a message that is refused gets a notice, and changes nothing."""
+        with self._guard:
+            try:
+                kind = moves.kind_of(message)
+                self._token = moves.text_of(message, "token") or self._token
+                if kind == "hello":
+                    self._greet(message)
+                elif kind == "export":
+                    self._exports.submit(self._export(self._request(), moves.text_of(message, "format")))
+                elif kind == "goodbye":
+                    self.stop()
+                else:
+                    self._show(moves.after_move(self.settings, self._position, message))
+            except Exception as error:
+                self._show(self._position.moved_to(self.state))  # puts the control back
+                self._refuse(error)
+
+    def update(self, keywords: Mapping[str, Any]) -> None:
+        """Moves the controls from Python. Raises TypeError or ValueError if a value is refused."""
+        with self._guard:
+            self._show(self._position.moved_to(moves.with_keywords(self.settings, self.state, keywords)))
+
+    def warm_up(self) -> None:
+        """Fills the caches until a page asks for something."""
+        self._frames.submit(self._rehearse(self._request()))
+
+    def stop(self) -> None:
+        """Ends the drawing that is under way."""
+        self._frames.cancel()
+
+    def close(self) -> None:
+        self.stop()
+        self._exports.cancel()
+
+    def wait(self, timeout: float | None = None) -> bool:
+        """Blocks until all is answered; False if that took longer than `timeout` seconds."""
+        return self._frames.wait(timeout) and self._exports.wait(timeout)
+
+    def _request(self) -> Request:
+        return self._position.request(self.settings)
+
+    def _greet(self, hello: Message) -> None:
+        position, problems = moves.after_hello(self.settings, self._position, hello, self._greeted)
+        self._greeted = True
+        self._tell(messages.layout(self.settings))
+        self._show(position)
+        if problems:
+            self._tell(messages.notice(problems))
+
+    def _show(self, position: Position) -> None:
+        self._position = position
+        if self._greeted:
+            request = self._request()
+            self._tell(messages.controls(self.settings, request) | {"token": self._token})
+            self._frames.submit(self._answer(request, self._token))
+
+    def _answer(self, request: Request, token: str) -> Iterator[None]:
+        """On a busy server all is a draft until the user pauses, which leaves the time to other visitors."""
+        if self._strain.is_high:
+            yield next(self._draw(replace(request, draft=True), token), None)
+            if request.dragging or not self._frames.rest(self.pause_seconds):
+                return
+        yield from self._draw(request, token)
+
+    def _draw(self, request: Request, token: str) -> Iterator[None]:
+        """The first frame goes out first; the readouts follow, and then the rest of a long study."""
+        frames = messages.frames(self.settings, request)
+        with self._strain.measured():
+            first = next(frames)
+        self._tell(first | {"token": token})
+        self._summarise(request)
+        yield
+        for frame in frames:
+            self._tell(frame | {"token": token})
+            yield
+
+    def _summarise(self, request: Request) -> None:
+        if request.dragging and self._frames.is_behind and time.monotonic() < self._summary_due:
+            return  # in a fast drag the figure comes first
+        self._summary_due = time.monotonic() + _SUMMARY_SECONDS
+        self._tell(messages.readouts(request))
+
+    def _export(self, request: Request, kind: str) -> Iterator[None]:
+        self._tell(messages.exported(self.settings, request, kind))
+        yield
+
+    def _rehearse(self, request: Request) -> Iterator[None]:
+        messages.layout(self.settings)
+        yield
+        next(messages.frames(self.settings, request))
+        messages.readouts(request)
+
+    def _refuse(self, error: Exception) -> None:
+        self._tell(messages.refusal(error))
+
+    def _tell(self, message: Message) -> None:
+        buffers: list[bytes] = []
+        packed = pack(message, buffers)
+        with self._guard:
+            if self._greeted:
+                self._send(packed, buffers)

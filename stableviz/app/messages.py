@@ -1,0 +1,119 @@
+"""All that a page is told, as functions of a request. `frame.pack` readies a message for the wire.
+
+A host adds the `token` of the page's latest request to "state", "frame" and "failure" messages.
+"""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from stableviz.app import address, assets, export
+from stableviz.app.fields import brief
+from stableviz.app.parameters import PARAMETERS, SNAPSHOTS
+from stableviz.app.presets import PRESETS, preset_of
+from stableviz.app.request import Request
+from stableviz.app.settings import Settings
+from stableviz.app.state import State
+from stableviz.app.summary import level_ranges, summary
+from stableviz.figures import theme
+
+Message = dict[str, Any]
+
+_LOG = logging.getLogger("stableviz")
+_RUNAWAY_SCALES = 3  # how far the skew must carry the bulk before the note appears
+
+
+def layout(settings: Settings) -> Message:
+    return {
+        "type": "layout",
+        "palette": theme.DARK_OF,
+        "colours": theme.NAMED,
+        "presets": [{"name": name, "title": item.title, "why": item.why} for name, item in PRESETS.items()],
+        "parameters": [{"key": name, **field.describe()} for name, field in PARAMETERS.items()],
+        "views": [
+            {
+                "name": view.name,
+                "title": view.title,
+                "lookFor": view.look_for,
+                "formula": assets.formula_html(view.formula),
+                "options": [
+                    {"key": settings.key(view.name, option.name), **option.describe()}
+                    for option in view.options
+                ],
+            }
+            for view in settings.views.values()
+        ],
+    }
+
+
+def controls(settings: Settings, request: Request) -> Message:
+    state = request.state
+    values = {name: getattr(state, name) for name in PARAMETERS}
+    values |= {name: getattr(state, name) is not None for name in SNAPSHOTS}
+    values |= {settings.key(state.view, name): value for name, value in request.options.items()}
+    fields = (*PARAMETERS.values(), *settings.views[state.view].options)
+    return {
+        "type": "state",
+        "view": state.view,
+        "values": values,
+        "hidden": [settings.key(state.view, f.name) for f in fields if f.when and not f.when(request)],
+        "preset": preset_of(state),
+        "remark": _runaway_remark(state),
+        "address": address.write(state),
+    }
+
+
+def frames(settings: Settings, request: Request) -> Iterator[Message]:
+    """One frame, or the ever fuller ones of a long study. An exception ends them with a "failure"."""
+    about = {"view": request.state.view, "address": address.write(request.state)}
+    try:
+        for frame in settings.views[request.state.view].frames(request):
+            yield {"type": "frame", **about, "frame": frame, "dragging": request.dragging}
+    except Exception as error:
+        yield {"type": "failure", **about, "message": _plain(error)}
+
+
+def readouts(request: Request) -> Message:
+    try:
+        ranges = {} if request.dragging else level_ranges(request.state)
+        return {"type": "summary", "readouts": summary(request), "ranges": ranges}
+    except Exception as error:
+        return {"type": "summary", "problem": _plain(error)}
+
+
+def exported(settings: Settings, request: Request, kind: str) -> Message:
+    """Raises whatever the view does; `refusal` words it."""
+    view, request = settings.views[request.state.view], replace(request, dragging=False)
+    if kind == "csv":
+        text = export.to_csv(request.state, view.data(request))
+    elif kind == "python":
+        text = export.to_python(request.state, view.script(request))
+    else:
+        raise ValueError(f"format={brief(kind)} must be csv or python.")
+    return {"type": "export", "format": kind, "view": view.name, "text": text}
+
+
+def notice(problems: Sequence[str]) -> Message:
+    return {"type": "notice", "messages": problems}
+
+
+def refusal(error: Exception) -> Message:
+    return notice([str(error) if isinstance(error, TypeError) else _plain(error)])
+
+
+def _plain(error: Exception) -> str:
+    """A refusal speaks for itself; anything else is a fault of ours."""
+    _LOG.debug("A request failed", exc_info=error)
+    if isinstance(error, ValueError):
+        return str(error)
+    return f"The computation failed ({type(error).__name__}: {error})."
+
+
+def _runaway_remark(state: State) -> str:
+    if state.centred or state.alpha == 1 or abs(state.alpha - 1) > 0.2 or not 0 < state.scale < 1e200:
+        return ""
+    location = state.process.to_scipy("S0")[2]
+    if min(abs(location - state.mu), abs(location)) < _RUNAWAY_SCALES * state.scale:
+        return ""
+    return "With μ fixed, skew shifts the law by βσ tan(πα/2), which diverges at α = 1. Try “Keep centred”."

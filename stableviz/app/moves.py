@@ -1,0 +1,115 @@
+"""Where a page's messages and Python's keywords take the app. Every value is checked here.
+
+These are functions of plain values, so a host may run them in any thread or process.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from stableviz.app import address
+from stableviz.app.fields import Button, brief, parse_number
+from stableviz.app.presets import PRESETS
+from stableviz.app.request import Event, Request
+from stableviz.app.settings import Settings
+from stableviz.app.state import State
+
+_MAX_NAME_LENGTH = 100
+
+
+@dataclass(frozen=True)
+class Position:
+    """All that the app remembers. `fit` is the state in which the present drag began."""
+
+    state: State
+    fit: State
+    dragging: bool = False
+
+    def moved_to(self, state: State, dragging: bool = False) -> "Position":
+        return Position(state, self.fit if dragging and self.fit.scale else state, dragging)
+
+    def request(self, settings: Settings) -> Request:
+        state = self.state
+        fit = self.fit.with_law(state.lock) if state.lock else self.fit
+        options, fit_options = (settings.options(state.view, each) for each in (state, fit))
+        return Request(state, fit, options, fit_options, self.dragging)
+
+
+def with_keywords(settings: Settings, state: State, keywords: Mapping[str, Any]) -> State:
+    """`state` after Python's keywords: a link or a preset first, then single settings."""
+    changes = dict(keywords)
+    if "link" in changes:
+        state, problems = address.read(changes.pop("link"), settings, state)
+        if problems:
+            raise ValueError(" ".join(problems))
+    if "preset" in changes:
+        name = changes.pop("preset")
+        if not isinstance(name, str) or name not in PRESETS:
+            raise ValueError(f"preset={brief(name)} must be one of {', '.join(PRESETS)}.")
+        state = settings.apply(state, PRESETS[name].changes)
+    view = settings.parse("view", changes.get("view", state.view))
+    return settings.apply(state, {settings.key(view, name): raw for name, raw in changes.items()})
+
+
+def kind_of(message: object) -> str:
+    """The type of a page's message. Raises TypeError or ValueError if it has none that is known."""
+    if not isinstance(message, dict):
+        raise TypeError(f"The request {brief(message)} is not understood.")
+    kind = text_of(message, "type")
+    if kind not in ("hello", "set", "point", "export", "goodbye"):
+        raise ValueError(f"The request {brief(kind)} is not understood.")
+    return kind
+
+
+def text_of(message: Mapping[str, Any], name: str) -> str:
+    value = message.get(name, "")
+    if not isinstance(value, str) or len(value) > _MAX_NAME_LENGTH:
+        raise ValueError(f"{name}={brief(value)} must be text of at most {_MAX_NAME_LENGTH} characters.")
+    return value
+
+
+def after_hello(
+    settings: Settings, position: Position, message: Mapping[str, Any], greeted: bool = False
+) -> tuple[Position, list[str]]:
+    """The position that a page opens on, and what was wrong with its address.
+
+    A page that comes back brings its last state as `resume`. That counts only where no page has been
+    `greeted` yet, as after a restart; otherwise the state here is the newer one.
+    """
+    if "resume" in message and not greeted:
+        state, problems = address.read(message["resume"], settings, settings.start)
+    else:
+        state, problems = address.read(message.get("search", ""), settings, position.state)
+    return position.moved_to(state), problems
+
+
+def after_move(settings: Settings, position: Position, message: Mapping[str, Any]) -> Position:
+    """The position after a "set" or a "point". Raises TypeError or ValueError if that is refused."""
+    name, state = text_of(message, "name"), position.state
+    if message["type"] == "point":
+        x, y, index = (parse_number(key, message.get(key, 0)) for key in ("x", "y", "index"))
+        trace = text_of(message, "trace")
+        event = Event("drag" if message.get("handle") is True else "click", name, x, y, trace, int(index))
+        state = _reaction(settings, position, event)
+    elif name == "preset":
+        return position.moved_to(with_keywords(settings, state, {name: message.get("value")}))
+    elif (field := settings.fields.get(name)) and field.derived:
+        value = field.parse(message.get("value"))
+        # A control that was used just before its view was left no longer has a say.
+        if name.startswith(f"{state.view}."):
+            event = Event("press" if isinstance(field, Button) else "set", field.name, value=value)
+            state = _reaction(settings, position, event)
+    else:
+        dropped = {"scheme": None} if field and field.clears_scheme else {}
+        state = settings.apply(state, dropped | {name: message.get("value")})
+    return position.moved_to(state, message.get("dragging") is True)
+
+
+def _reaction(settings: Settings, position: Position, event: Event) -> State:
+    view = settings.views[position.state.view]
+    changes = dict(view.react(position.request(settings), event))
+    if changes.get("view", view.name) not in settings.views:
+        del changes["view"]  # a view on its own has no other tab to go to
+    return settings.apply(
+        position.state, {settings.key(view.name, name): raw for name, raw in changes.items()}
+    )

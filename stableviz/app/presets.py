@@ -1,0 +1,98 @@
+"""Processes worth a look, each with the reason."""
+
+from dataclasses import dataclass
+
+from stableviz.app.state import Law, State
+from stableviz.process import StableProcess
+
+
+@dataclass(frozen=True)
+class Preset:
+    title: str
+    why: str
+    law: Law
+    a1: float
+    a2: float
+
+    @property
+    def changes(self) -> dict[str, object]:
+        return {**self.law._asdict(), "a1": self.a1, "a2": self.a2, "scheme": None, "lock": None}
+
+
+def _law(alpha: float, beta: float, mu: float, T: float, scale: float = 0.2) -> Law:
+    process = StableProcess.from_scipy(alpha, beta, mu, scale)
+    return Law(alpha, process.c_plus, process.c_minus, mu, T)
+
+
+PRESETS = {
+    "table1": Preset(
+        "Tables 1 and 7",
+        "The paper’s benchmark: moderately heavy tails, a little skew and drift.",
+        *(_law(1.2, -0.2, -0.02, 0.25), 0.0, 0.05),
+    ),
+    "table2": Preset(
+        "Tables 2 and 8",
+        "At α = 0.2 the levels that matter span a dozen decades.",
+        *(_law(0.2, -0.2, 0.0, 0.25), 0.0, 0.05),
+    ),
+    "table3": Preset(
+        "Table 3",
+        "Drift outruns the small jumps. The paper’s value at this barrier is wrong.",
+        *(_law(0.2, -0.2, 0.02, 0.25), 0.0, 0.0125),
+    ),
+    "table4": Preset(
+        "Table 4",
+        "One trading day: the process most often never rises above its start.",
+        *(_law(0.2, -0.2, -0.02, 0.004), 0.0, 0.0125),
+    ),
+    "table5": Preset(
+        "Table 5",
+        "A downward drift with α < 1 leaves the supremum an atom at 0.",
+        *(_law(0.2, -0.2, -0.02, 1.0), 0.0, 100.0),
+    ),
+    "table6": Preset(
+        "Table 6",
+        "With α = 0.2, ten times the horizon means levels 10⁵ times as large.",
+        *(_law(0.2, -0.2, 0.0, 10.0), 0.0, 0.5),
+    ),
+    "cauchy": Preset(
+        "Cauchy",
+        "Symmetric with α = 1: an arctangent for a cdf, and no mean.",
+        *(_law(1.0, 0.0, 0.0, 1.0), 0.0, 0.4),
+    ),
+    "brownian": Preset(
+        "Nearly Brownian",
+        "The reflection principle almost holds, until rare jumps take over the tails.",
+        *(_law(1.99, 0.0, 0.0, 1.0), 0.0, 0.3),
+    ),
+    "no_upward": Preset(
+        "No upward jumps",
+        "The process creeps up, so its supremum has a light tail, α times that of its end.",
+        *(_law(1.5, -1.0, 0.0, 1.0), 0.0, 0.3),
+    ),
+    "no_downward": Preset(
+        "No downward jumps",
+        "It sinks steadily between leaps: a light left tail and a heavy right one.",
+        *(_law(1.5, 1.0, 0.0, 1.0), 0.0, 0.3),
+    ),
+    "subordinator": Preset(
+        "Subordinator",
+        "Lévy’s process never falls, so it is its own supremum.",
+        *(_law(0.5, 1.0, 0.0, 1.0), 0.4, 0.8),
+    ),
+    "front": Preset(
+        "Drift front",
+        "Drift carries most paths to μT, where both laws rise almost vertically.",
+        *(_law(0.5, 0.0, 1.0, 0.5, scale=0.05), 0.45, 0.55),
+    ),
+    "skewed_cauchy": Preset(
+        "Skewed α = 1",
+        "The one case that the paper leaves out: its exponent has a logarithm.",
+        *(_law(1.0, 0.7, 0.0, 1.0), 0.0, 0.4),
+    ),
+}
+
+
+def preset_of(state: State) -> str:
+    """The name of the preset that has this state's law, or ""."""
+    return next((name for name, preset in PRESETS.items() if preset.law == state.law), "")

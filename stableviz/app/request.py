@@ -1,0 +1,50 @@
+"""What a view is told: the request for a frame, and what the user did in one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from stableviz.app.state import State, Value
+from stableviz.numerics.accuracy import DRAFT_TOL
+from stableviz.process import StableProcess
+
+DRAG_TOL = 1e-6
+REST_TOL = 1e-8
+
+
+@dataclass(frozen=True)
+class Request:
+    """`fit` is the state to fit axes and grids to. It lags behind `state` during a drag and under a lock."""
+
+    state: State
+    fit: State
+    options: Mapping[str, Any]  # the view's own stored options, by name
+    fit_options: Mapping[str, Any]  # the same, as they are in `fit`
+    dragging: bool = False
+    draft: bool = False  # the server is busy
+
+    @property
+    def process(self) -> StableProcess:
+        return self.state.process
+
+    @property
+    def hurried(self) -> bool:
+        """Whether speed comes first. While only a level is dragged, the last results still serve."""
+        return self.draft or (self.dragging and self.state.law != self.fit.law)
+
+    @property
+    def tol(self) -> float:
+        return DRAFT_TOL if self.draft else DRAG_TOL if self.hurried else REST_TOL
+
+
+@dataclass(frozen=True)
+class Event:
+    """A click on the plot `name`, a drag of the handle `name`, or the use of the derived control `name`."""
+
+    kind: Literal["click", "drag", "set", "press"]
+    name: str
+    x: float = 0.0
+    y: float = 0.0
+    trace: str = ""  # the `meta` of the clicked trace
+    index: int = 0  # the clicked point within it; for a heatmap, its column
+    value: Value = 0.0  # of a "set", already checked by the control

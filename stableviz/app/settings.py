@@ -1,0 +1,111 @@
+"""The one way in for new values: checks them, and keeps linked parameters consistent."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from stableviz.app.fields import Choice, Field, brief, default_of
+from stableviz.app.parameters import PARAMETERS, SNAPSHOTS
+from stableviz.app.state import Law, State
+from stableviz.app.view import View
+from stableviz.numerics.scheme import Scheme
+from stableviz.process import StableProcess
+
+_JUMP_KEYS = {"alpha", "c_plus", "c_minus", "beta", "scale"}
+_CORE_KEYS = {"view", "scheme", *PARAMETERS, *SNAPSHOTS}
+_PLAIN_KEYS = _CORE_KEYS - {"beta", "scale", *SNAPSHOTS}  # stored just as they are given
+
+
+class Settings:
+    """The settings of an app with these views. A view's option has the key "<view>.<option>"."""
+
+    def __init__(self, views: Sequence[View]) -> None:
+        self.views = {view.name: view for view in views}
+        self.start = State(view=views[0].name)
+        self.fields: dict[str, Field] = {
+            "view": Choice("view", "", "", {view.name: view.title for view in views}),
+            **PARAMETERS,
+            **SNAPSHOTS,
+        }
+        for view in views:
+            self.fields |= {o.name if o.shared else f"{view.name}.{o.name}": o for o in view.options}
+
+    def key(self, view: str, name: str) -> str:
+        """The key that `name` means in this view."""
+        return f"{view}.{name}" if f"{view}.{name}" in self.fields else name
+
+    def options(self, view: str, state: State) -> dict[str, Any]:
+        """A view's stored options, by name."""
+        stored = dict(state.options)
+        return {
+            option.name: stored.get(self.key(view, option.name), default_of(option))
+            for option in self.views[view].options
+            if not option.derived and option.name not in SNAPSHOTS
+        }
+
+    def parse(self, key: str, raw: object) -> Any:
+        """The checked value of one setting."""
+        if key == "scheme":
+            if raw is not None and not isinstance(raw, Scheme):
+                raise TypeError(f"scheme={brief(raw)} must be a Scheme or None.")
+            return raw
+        if key not in self.fields or self.fields[key].derived:
+            raise ValueError(f"There is no setting called {brief(key)}.")
+        if key in SNAPSHOTS and (raw is None or isinstance(raw, tuple)):
+            return raw and self._parse_law(key, raw)
+        return self.fields[key].parse(raw)
+
+    def apply(self, state: State, changes: Mapping[str, object]) -> State:
+        """The state after these changes. Raises ValueError or TypeError if any of them is refused."""
+        values = {key: self.parse(key, raw) for key, raw in changes.items()}
+        plain = {key: value for key, value in values.items() if key in _PLAIN_KEYS}
+        new = _with_shape(state, replace(state, **plain), values)
+        if new.c_plus or new.c_minus:  # both at 0 is where sliders can pass, and is shown as a failed frame
+            new.law.check()
+        if state.centred and "mu" not in values and values.keys() & _JUMP_KEYS:
+            new = _recentred(state, new)
+        for key in values.keys() & SNAPSHOTS.keys():
+            snapshot: dict[str, Any] = {key: new.law if values[key] is True else values[key] or None}
+            if snapshot[key]:
+                snapshot[key].check()
+            new = replace(new, **snapshot)
+        options = dict(state.options) | {key: value for key, value in values.items() if key not in _CORE_KEYS}
+        kept = sorted((key, value) for key, value in options.items() if value != default_of(self.fields[key]))
+        return replace(new, options=tuple(kept))
+
+    def _parse_law(self, key: str, raw: tuple[object, ...]) -> Law:
+        if len(raw) != len(Law._fields):
+            raise ValueError(f"{key}={brief(raw)} must give the five numbers {', '.join(Law._fields)}.")
+        try:
+            law = Law(*(self.parse(name, value) for name, value in zip(Law._fields, raw, strict=True)))
+            law.check()
+        except ValueError as error:
+            raise ValueError(f"In {key}: {error}") from None
+        return law
+
+
+def _with_shape(old: State, new: State, values: Mapping[str, Any]) -> State:
+    """Derives c± from β and the scale, if one of those is given, or if they are on show and α moves."""
+    shape_given, intensity_given = values.keys() & {"beta", "scale"}, values.keys() & {"c_plus", "c_minus"}
+    if shape_given and intensity_given:
+        raise ValueError("Give either c_plus and c_minus, or beta and scale, but not both.")
+    holds_shape = old.sliders == "shape" and new.alpha != old.alpha and not intensity_given and old.scale > 0
+    if not (shape_given or holds_shape):
+        return new
+    # Twelve digits remove the rounding that would otherwise build up over a drag.
+    beta, scale = (values.get(key, float(f"{getattr(old, key):.12g}")) for key in ("beta", "scale"))
+    process = StableProcess.from_scipy(new.alpha, beta, scale=scale or State().scale)
+    return _checked(new, c_plus=process.c_plus, c_minus=process.c_minus)
+
+
+def _recentred(old: State, new: State) -> State:
+    """Gives the new law the S0 location of the old one."""
+    if not (old.scale and new.scale):
+        return new
+    location = old.process.to_scipy("S0")[2]
+    return _checked(new, mu=StableProcess.from_scipy(new.alpha, new.beta, location, new.scale, "S0").mu)
+
+
+def _checked(state: State, **derived: float) -> State:
+    values: dict[str, Any] = {name: PARAMETERS[name].parse(value) for name, value in derived.items()}
+    return replace(state, **values)

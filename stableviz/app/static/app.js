@@ -1,0 +1,219 @@
+// The app in the browser. It holds no state of its own: it sends requests, and shows what Python answers.
+import { h, rich } from "./dom.js";
+import { Connection } from "./connection.js";
+import { ControlSet } from "./controls.js";
+import { Theme } from "./theme.js";
+import { Stage } from "./blocks.js";
+import { Exporter } from "./export.js";
+import { Sidebar } from "./sidebar.js";
+import { writeAddress } from "./page.js";
+
+const TROUBLE = {
+  slow: "The server is not answering. It may be busy, or gone.",
+  offline: "The connection to the server has dropped.",
+  dead: "The server has stopped.",
+};
+const SEARCH_SENT = 10000; // enough for Python to see that an address is over its limit
+
+class App {
+  constructor(el, { transport, plotly, ownsPage = false, trouble }) {
+    Object.assign(this, { plotly, ownsPage, troubles: { ...TROUBLE, ...trouble } });
+    this.root = h("div.sv-app", { "data-status": "busy" });
+    this.alerts = Object.fromEntries(["lost", "failure", "notice"].map((name) => [name, h(`div.sv-alert.sv-${name}`, { role: "alert" })]));
+    this.root.append(this.alerts.lost);
+    el.append(this.root);
+    this.root.classList.toggle("sv-page", this.ownsPage);
+    this.connection = new Connection(transport, (message) => this.receive(message), (health) => this.showHealth(health));
+    this.connection.open(this.ownsPage ? location.search.slice(0, SEARCH_SENT) : "");
+  }
+
+  send(message) {
+    this.connection.send(message);
+  }
+
+  request = (message) => {
+    this.alerts.notice.replaceChildren();
+    this.dragging = message.dragging;
+    this.connection.request(message);
+    this.showStatus("busy");
+  };
+
+  receive(message) {
+    if (message.type === "layout") this.views || this.build(message);
+    else if (!this.views) return;
+    else if (message.type === "state") this.showState(message);
+    else if (message.type === "summary") this.sidebar.showSummary(message);
+    else if (message.type === "notice") this.showNotice(message.messages);
+    else if (message.type === "export") this.exporter.receive(message);
+    else this.enqueue(message);
+  }
+
+  build(layout) {
+    this.views = layout.views;
+    this.theme = new Theme(this.root, this.ownsPage, layout, () => this.repaint());
+    this.sidebar = new Sidebar(layout, this.theme, this.request);
+    this.stage = new Stage({ theme: this.theme, request: this.request, controls: (group) => this.options.elements(group) });
+    this.exporter = new Exporter(this);
+    this.tabs = this.views.map(({ name, title }) =>
+      h("button.sv-tab", { role: "tab", "data-view": name, onclick: () => this.request({ type: "set", name: "view", value: name }) }, title));
+    this.lookFor = h("p.sv-look-for");
+    this.toolbar = h("div.sv-toolbar");
+    this.formula = h("div.sv-formula-body");
+    this.progress = h("div.sv-progress", { role: "progressbar", "aria-label": "Computing" });
+    const toggle = h("button.sv-button.sv-theme", { title: "Switch between light and dark.", "aria-label": "Light or dark", onclick: () => this.theme.toggle() });
+    const lessons = this.ownsPage && window.stablevizLessons &&
+      h("a.sv-button", { href: window.stablevizLessons, target: "_blank", title: "Six short lessons, in a new tab." }, "Lessons");
+    const header = h("header.sv-header", {},
+      h("nav.sv-tabs", { role: "tablist", onkeydown: (event) => this.stepTab(event) }, this.tabs),
+      h("div.sv-actions", {}, lessons, this.exporter.menu, this.ownsPage && toggle), this.progress);
+    this.intro = h("div.sv-intro", {}, this.lookFor, this.toolbar);
+    this.root.append(
+      h("div.sv-layout", {},
+        h("div.sv-column", {}, h("div.sv-brand", {}, "stableviz", h("span", {}, "a stable process and its supremum")), this.sidebar.element),
+        h("div.sv-main", {}, header, this.intro, h("div.sv-alerts", {}, this.alerts.failure, this.alerts.notice), this.stage.element,
+          h("details.sv-formula", {}, h("summary", { title: "The mathematics behind this view." }, "The formula"), this.formula))),
+      this.exporter.dialog,
+    );
+    this.root.classList.toggle("sv-alone", this.views.length === 1);
+    this.resizer = new ResizeObserver(() => requestAnimationFrame(() => this.fitStage()));
+    this.resizer.observe(this.intro);
+  }
+
+  /** Tells the style sheet how much of the window's height is above the figures. */
+  fitStage() {
+    const above = this.intro.getBoundingClientRect().bottom - this.root.getBoundingClientRect().top;
+    this.root.style.setProperty("--sv-above", `${Math.round(above)}px`);
+  }
+
+  stepTab({ key, target }) {
+    const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
+    if (!step) return;
+    const next = this.tabs.at((this.tabs.indexOf(target) + step) % this.tabs.length);
+    next.focus();
+    next.click();
+  }
+
+  showState(state) {
+    if (this.connection.isOutdated(state)) return;
+    if (state.view !== this.view) this.openView(state.view);
+    this.sidebar.showState(state);
+    this.options.show(state.values, state.hidden);
+    this.address = state.address;
+    if (this.ownsPage && !this.dragging) writeAddress(state.address);
+  }
+
+  openView(name) {
+    const view = this.views.find((candidate) => candidate.name === name);
+    this.view = this.root.dataset.view = name;
+    for (const tab of this.tabs) {
+      tab.ariaSelected = tab.dataset.view === name;
+      tab.tabIndex = tab.dataset.view === name ? 0 : -1;
+    }
+    this.options = new ControlSet(view.options, this.request);
+    this.toolbar.replaceChildren(...this.options.elements(""));
+    this.showLookFor();
+    this.formula.innerHTML = view.formula; // MathML made from the view's own source
+    this.alerts.failure.replaceChildren();
+    this.drawn = undefined;
+    this.stage.show([]);
+    this.fitStage();
+  }
+
+  showLookFor(sentence) {
+    sentence ||= this.views.find(({ name }) => name === this.view).lookFor;
+    if (sentence !== this.sentence) this.lookFor.replaceChildren(rich((this.sentence = sentence)));
+  }
+
+  /** Frames can arrive faster than they are drawn. Only the latest is. */
+  async enqueue(message) {
+    this.next = message;
+    if (this.drawing) return;
+    this.drawing = true;
+    this.stage.context.plotly = await this.plotly;
+    while (this.next) {
+      await new Promise((resolve) => setTimeout(resolve));
+      const latest = this.next;
+      this.next = undefined;
+      if (latest.view === this.view && !this.closed) await this.showAnswer(latest);
+    }
+    this.drawing = false;
+  }
+
+  async showAnswer(message) {
+    let problem = message.message;
+    try {
+      if (message.frame) await this.showFrame((this.drawn = message));
+    } catch (error) {
+      problem = `The figure could not be drawn: ${error.message ?? error}`;
+    }
+    const old = this.drawn && this.drawn !== message;
+    this.alerts.failure.textContent = problem ? problem + (old ? " The faded figure is out of date." : "") : "";
+    this.stage.element.classList.toggle("sv-stale", Boolean(problem));
+    const more = this.connection.isOutdated(message) || (message.frame?.progress ?? 1) < 1;
+    this.showStatus(problem ? "stale" : more ? "busy" : "ready");
+  }
+
+  showFrame(message) {
+    const { blocks, shown, ranges, progress, look_for } = message.frame;
+    if (!message.dragging) this.showLookFor(look_for); // a longer sentence could move a handle from under the hand
+    const control = (name) => this.options.get(`${this.view}.${name}`) ?? this.options.get(name);
+    for (const [name, range] of Object.entries(ranges)) control(name).setRange(range);
+    if (!this.connection.isOutdated(message)) {
+      for (const [name, value] of Object.entries(shown)) if (value !== null) control(name)?.show(value);
+    }
+    this.progress.style.setProperty("--sv-done", progress ?? "");
+    this.progress.ariaValueNow = progress === null ? null : Math.round(100 * progress);
+    return this.stage.show(blocks, message.dragging);
+  }
+
+  repaint() {
+    this.sidebar?.showSummary();
+    if (this.drawn) this.stage.show(this.drawn.frame.blocks, false);
+  }
+
+  showStatus(status) {
+    this.status = status;
+    this.root.dataset.status = this.trouble ? "lost" : status;
+  }
+
+  showNotice(messages) {
+    const dismiss = h("button.sv-button", { onclick: () => this.alerts.notice.replaceChildren() }, "Dismiss");
+    this.alerts.notice.replaceChildren(h("div", {}, messages.map((text) => h("p", {}, text))), dismiss);
+  }
+
+  showHealth(health) {
+    this.trouble = this.troubles[health];
+    const remedy = this.ownsPage ? "Reloading brings you back to where you were." : health === "dead" ? "Run the cell again." : "";
+    const reload = this.ownsPage && h("button.sv-button", { onclick: () => location.reload() }, "Reload");
+    this.alerts.lost.replaceChildren(...(this.trouble ? [h("p", {}, `${this.trouble} ${remedy}`), reload || ""] : []));
+    this.showStatus(this.status ?? "busy");
+  }
+
+  plots() {
+    return this.stage.plots();
+  }
+
+  link() {
+    if (this.ownsPage) return `${location.origin}${location.pathname}?${this.address}`;
+    return `?${this.address}`;
+  }
+
+  close() {
+    this.closed = true;
+    this.stage?.show([]);
+    this.resizer?.disconnect();
+    for (const part of [this.theme, this.exporter, this.connection]) part?.close();
+  }
+}
+
+/**
+ * Shows the app in `el`, and returns a function that removes it. The host gives:
+ * - `transport`: the line to a Python `Conversation`, as connection.js describes it;
+ * - `plotly`: a promise of plotly.js;
+ * - `ownsPage`: whether the app may take the window's height and the address;
+ * - `trouble`: its own words for any of "slow", "offline" and "dead".
+ */
+export function mount(el, host) {
+  const app = new App(el, host);
+  return () => app.close();
+}

@@ -1,0 +1,143 @@
+// One plotly figure: sized by its box, themed, with clicks and handles reported to Python.
+import { h, arrange } from "./dom.js";
+import { Handle } from "./handles.js";
+import { sketch } from "./sketch.js";
+
+const PLOT_CONFIG = { displayModeBar: false, showTips: false, scrollZoom: false, doubleClick: "reset" };
+const DESIGN_FONT_PX = 15; // the app's font size that figures' sizes are written for
+const CLICK_SLACK_PX = 4;
+const NARROW_PX = 380; // a legend inside a narrower plot would cover its curves
+
+/** Multiplies every font size and margin, so that figures grow with the page's text. */
+function enlarge(value, factor, sized = false) {
+  for (const [key, item] of Object.entries(value)) {
+    if (typeof item === "number" && (sized === "margin" || (sized && key === "size"))) value[key] = Math.round(item * factor);
+    else if (item && typeof item === "object" && typeof item[0] !== "number") {
+      enlarge(item, factor, key === "margin" ? key : /font$/.test(key));
+    }
+  }
+}
+
+export class Plot {
+  constructor({ plotly, theme, request }) {
+    Object.assign(this, { plotly, theme, request });
+    this.graph = h("div.sv-graph");
+    this.knobs = h("div");
+    this.element = h("div.sv-plot", {}, this.graph, this.knobs);
+    this.handles = new Map();
+    this.observer = new ResizeObserver(() => this.measure() && this.draw());
+    this.observer.observe(this.element);
+  }
+
+  show(block, dragging) {
+    const before = this.block?.spec;
+    Object.assign(this, { block, dragging });
+    this.element.classList.toggle("sv-clickable", block.clickable);
+    if (!before) this.measure();
+    if (!this.listening || this.dark !== this.theme.dark) return this.draw();
+    if (dragging && sketch(this.graph, before, block.spec)) this.provisional = true;
+    else if ((this.provisional && !dragging) || JSON.stringify(before) !== JSON.stringify(block.spec)) return this.draw();
+    this.showHandles();
+  }
+
+  /** Whether the size has changed. */
+  measure() {
+    const { clientWidth: width, clientHeight: height } = this.element;
+    if (width === this.size?.width && height === this.size?.height) return false;
+    this.size = { width, height };
+    this.textScale = parseFloat(getComputedStyle(this.element).fontSize) / DESIGN_FONT_PX;
+    return true;
+  }
+
+  figure() {
+    const { data, layout } = this.theme.recolour(this.block.spec);
+    enlarge(layout, this.textScale);
+    for (const { line } of data) if (line?.width) line.width *= this.textScale;
+    const touch = matchMedia("(pointer: coarse)").matches; // a finger on a flat plot scrolls the page
+    const { legend } = layout;
+    if (this.size.width < NARROW_PX * this.textScale && legend?.x <= 1) {
+      const x = -layout.margin.l / (this.size.width - layout.margin.l - layout.margin.r) + 0.01; // the figure's left edge
+      layout.legend = { ...legend, orientation: "h", x, xanchor: "left", y: 1, yanchor: "bottom", font: { size: 12 } };
+    }
+    const uirevision = JSON.stringify([layout.xaxis?.range, layout.yaxis?.range]); // a refit ends a zoom on both axes
+    const defaults = { uirevision, ...(touch && !layout.scene && { dragmode: false }) };
+    const camera = this.graph._fullLayout?.scene?._scene?.getCamera();
+    if (layout.scene && camera) layout.scene.camera = camera; // uirevision misses a turn that ends off the canvas
+    return { data, layout: { ...defaults, ...layout, ...this.size } };
+  }
+
+  async draw() {
+    if (!this.block || !this.size.width) return;
+    const { data, layout } = this.figure();
+    Object.assign(this, { dark: this.theme.dark, provisional: false }); // provisional: to be redrawn after the drag
+    if (this.dragging) this.holdAxes(layout);
+    await this.plotly.react(this.graph, data, layout, PLOT_CONFIG);
+    if (this.closed) return;
+    if (!this.listening) this.listen();
+    this.showHandles();
+  }
+
+  /** Axes that plotly would refit keep their ranges while a slider moves. */
+  holdAxes(layout) {
+    for (const [name, axis] of Object.entries(layout)) {
+      const range = /^[xy]axis\d*$/.test(name) && !axis.range && this.graph._fullLayout?.[name]?.range;
+      if (!range) continue;
+      Object.assign(axis, { range: [...range], autorange: false });
+      this.provisional = true;
+    }
+  }
+
+  showHandles() {
+    const { handles } = this.block;
+    const make = (name) => this.handles.get(name) ?? new Handle(this.graph, this.theme, this.request);
+    this.handles = new Map(handles.map(({ name }) => [name, make(name)]));
+    arrange(this.knobs, [...this.handles.values()].map((handle) => handle.element));
+    for (const spec of handles) this.handles.get(spec.name).show(spec);
+  }
+
+  listen() {
+    this.listening = true;
+    const inSpace = () => Boolean(this.block.spec.layout.scene);
+    let hovered, pressed;
+    this.graph.on("plotly_relayout", () => this.showHandles());
+    this.graph.on("plotly_click", ({ points }) => inSpace() || this.click(points[0]));
+    // In 3D plotly calls the start of every turn a click, so there a click is a press that does not move.
+    this.graph.on("plotly_hover", ({ points }) => (hovered = points[0]));
+    this.graph.on("plotly_unhover", () => (hovered = undefined));
+    this.element.addEventListener("pointerdown", (event) => (pressed = { event, hovered }), true);
+    this.element.addEventListener("pointerup", ({ clientX, clientY }) => {
+      const still = pressed && Math.hypot(clientX - pressed.event.clientX, clientY - pressed.event.clientY) < CLICK_SLACK_PX;
+      if (still && inSpace()) this.click(pressed.hovered ?? hovered);
+    }, true);
+  }
+
+  click(point) {
+    if (!point || !this.block.clickable) return;
+    const index = [point.pointNumber].flat().at(-1);
+    const trace = typeof point.data.meta === "string" ? point.data.meta : "";
+    this.request({ type: "point", name: this.block.name, x: point.x, y: point.y, index, trace });
+  }
+
+  /** The figure as a data URL, as it is zoomed, with its title and the labels of its handles. */
+  image(format) {
+    const layout = structuredClone(this.graph.layout);
+    if (this.block.title) {
+      layout.title = { text: this.block.title, x: 0.01, xanchor: "left", y: 1, yanchor: "top", pad: { t: 14 }, font: { size: 16 } };
+      layout.margin.t += 32;
+    }
+    const labels = [...this.handles.values()].filter(({ element, spec }) => spec.label && !element.matches("[hidden], .sv-beyond"));
+    const onAxis = (letter, reference, value) => (layout[`${letter}axis${reference.slice(1)}`]?.type === "log" ? Math.log10(value) : value);
+    layout.annotations = (layout.annotations ?? []).concat(labels.map(({ spec: { x, y, xref, yref, label, colour } }) => ({
+      ...{ x: onAxis("x", xref, x), y: onAxis("y", yref, y), xref, yref, xanchor: "center", yanchor: "middle" },
+      ...{ text: label, showarrow: false, bgcolor: layout.paper_bgcolor, font: { color: this.theme.recolour(colour) } },
+    })));
+    const size = { width: Math.max(this.size.width, 720), height: Math.max(this.size.height + 32, 480) };
+    return this.plotly.toImage({ data: this.graph.data, layout }, { format, ...size, scale: format === "png" ? 2 : 1 });
+  }
+
+  close() {
+    this.closed = true;
+    this.observer.disconnect();
+    this.plotly.purge(this.graph);
+  }
+}

@@ -1,0 +1,259 @@
+"""The controls that edit a scheme. They store nothing: each shows, and changes, one of its fields."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import fields, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from stableviz.app.fields import Choice, Field, Number, Switch, rounded
+from stableviz.app.request import Request
+from stableviz.app.state import Value
+from stableviz.diagnostics import geometry
+from stableviz.diagnostics.convergence import edited, with_step
+from stableviz.diagnostics.integral import grids
+from stableviz.numerics.laplace import MAX_GAVER_ORDER, MAX_NODES, GaverStehfest, GaverWynnRho, Sinh, Vertical
+from stableviz.numerics.scheme import MAX_LOG_RADIUS, Scheme
+from stableviz.views.shared.bench import DIGITS, NODE, Bench
+
+_RULES = {
+    "sinh": Sinh,
+    "vertical": Vertical,
+    "gwr": GaverWynnRho,
+    "stehfest": GaverStehfest,
+    "ray": type(None),
+}
+_RULE_LABELS = {
+    "sinh": "sinh",
+    "vertical": "vertical line",
+    "gwr": "Gaver-Wynn-Rho",
+    "stehfest": "Gaver-Stehfest",
+}
+_ANY_SINH = Sinh(3.0, 3.0, 0.4, 0.1, 40)  # to try where the planner has none to offer
+_PARTS = ("outer", "inner", "laplace")
+_RIGHT_ANGLE = (-math.pi / 2, math.pi / 2)
+_RADII = (-MAX_LOG_RADIUS, MAX_LOG_RADIUS)
+
+
+@lru_cache(maxsize=4)
+def shown(bench: Bench) -> dict[str, Value]:
+    """The value of each control that has a say in this integral under this scheme."""
+    integral, scheme = bench.integral, bench.scheme
+    rule = scheme.laplace
+    values: dict[str, Value] = {
+        ray.omega: getattr(scheme, ray.omega) for ray in geometry.rays(integral, scheme)
+    }
+    for part in (*grids(integral), "laplace"):
+        if held := getattr(scheme, part):
+            values |= {f"{part}_{field.name}": getattr(held, field.name) for field in fields(held)}
+    values["route" if integral.kind == "marginal" else "rule"] = next(
+        name for name, kind in _RULES.items() if type(rule) is kind
+    )
+    if "inner" in grids(integral):
+        values["contour"] = scheme.contour
+    if "outer" in grids(integral):
+        values["tail_closure"] = scheme.tail_closure
+        if rule is not None:
+            values["root_correction"] = scheme.root_correction
+    values |= {name: rounded(value, 4) for name, value in values.items() if isinstance(value, float)}
+    return values | ({NODE.name: bench.row} if rule else {})
+
+
+def ranges(bench: Bench) -> dict[str, dict[str, Any]]:
+    """Sliders that span what the planner chose, which differs a hundredfold from one α to another."""
+    spans: dict[str, dict[str, Any]] = {}
+    for part in ("outer", "inner"):
+        grid = getattr(bench.planned, part)
+        for end, edge in (("lower", min(grid.lower, -4)), ("upper", max(grid.upper, 4))):
+            stops = np.clip(np.linspace(0.02, 1.4, 70) * edge, *_RADII)
+            spans[f"{part}_{end}"] = {"stops": sorted({rounded(stop) for stop in stops.tolist()})}
+    return spans | {NODE.name: {"low": 0, "high": max(bench.scheme.rate_count - 1, 1), "step": 1}}
+
+
+def changed(bench: Bench, name: str, value: Any) -> Scheme:
+    """The scheme after one control was set."""
+    scheme = bench.scheme
+    if name not in shown(bench):  # the control was used just before it was hidden
+        return scheme
+    if name in ("rule", "route"):
+        return _with_rule(bench, value)
+    part, _, field = name.partition("_")
+    if part not in _PARTS:
+        return replace(scheme, **{name: value})
+    if field == "step":
+        return with_step(scheme, part, value)
+    return edited(scheme, part, **{field: value})
+
+
+def _with_rule(bench: Bench, name: str) -> Scheme:
+    """The planner's rule of that kind. To or from the rotated ray, the grids change with the integrand."""
+    try:
+        planned = bench.integral.plan(name, bench.tol)
+    except ValueError:
+        return replace(bench.scheme, laplace=None if name == "ray" else _ANY_SINH)
+    if name == "ray" or bench.scheme.laplace is None:
+        return planned
+    return replace(bench.scheme, laplace=planned.laplace)
+
+
+def _applies(name: str) -> Callable[[Request], bool]:
+    def applies(request: Request) -> bool:
+        try:
+            return name in shown(Bench.of(request))
+        except ValueError:  # there is no such process, and the frame will say so
+            return False
+
+    return applies
+
+
+def _number(name: str, label: str, tooltip: str, low: float, high: float, **more: Any) -> Number:
+    return Number(name, label, tooltip, low, low, high, **more)
+
+
+def _grid(part: str, what: str) -> list[Field]:
+    step = f"The {what} integral’s trapezoid step, in ln|ξ|."
+    return [
+        _number(f"{part}_step", "step", step, 0.02, 1.5, spacing="log", limits=(1e-3, 9)),
+        _number(
+            f"{part}_lower", "from", f"The ln|ξ| at which the {what} integral starts.", -60, 0, limits=_RADII
+        ),
+        _number(f"{part}_upper", "to", f"The ln|ξ| at which the {what} integral ends.", 0, 60, limits=_RADII),
+    ]
+
+
+_ANGLES = [
+    _number(
+        "omega_minus",
+        "<i>ω</i><sub>−</sub>",
+        "The angle of the lower rays, in radians.",
+        *(-1.57, 0.3),
+        limits=_RIGHT_ANGLE,
+        caption="lower",
+    ),
+    _number(
+        "omega_plus",
+        "<i>ω</i><sub>+</sub>",
+        "The angle of the upper rays and of the factor contour, in radians.",
+        *(-0.3, 1.57),
+        limits=_RIGHT_ANGLE,
+        caption="upper",
+    ),
+]
+_OUTER: list[Field] = [
+    *_grid("outer", "Fourier"),
+    Switch(
+        "root_correction",
+        "Root correction",
+        "Add each root of q + ψ as one more node, so that the rays may pass it.",
+    ),
+    Switch("tail_closure", "Tail closure", "Sum the nodes below the grid’s start in closed form."),
+]
+_INNER: list[Field] = [
+    *_grid("inner", "factor"),
+    Choice(
+        "contour",
+        "",
+        "One straight line through 0, or the paper’s two rays.",
+        {"line": "line", "wedge": "wedge"},
+    ),
+]
+_RULE_TIP = "How the Laplace transform in time is inverted."
+_LAPLACE: list[Field] = [
+    Choice("rule", "", _RULE_TIP, _RULE_LABELS),
+    Choice("route", "", _RULE_TIP, {"ray": "none: rotated ray", **_RULE_LABELS}),
+    _number(
+        "laplace_sigma",
+        "<i>σ</i>",
+        "σT, which moves the contour to the right.",
+        -2,
+        20,
+        step=0.05,
+        limits=(-500, 500),
+    ),
+    _number(
+        "laplace_b",
+        "<i>b</i>",
+        "bT, the size of the hyperbola σ + ib sinh(iω + y).",
+        0.2,
+        50,
+        spacing="log",
+        limits=(1e-3, 1e5),
+    ),
+    _number(
+        "laplace_omega",
+        "<i>ω</i>",
+        "How far the hyperbola bends to the left, in radians.",
+        -0.2,
+        1.5,
+        limits=(-1.57, 1.57),
+    ),
+    _number(
+        "laplace_step",
+        "step",
+        "The trapezoid step along the contour, which keeps its length.",
+        0.01,
+        4,
+        spacing="log",
+        limits=(1e-4, 9),
+    ),
+    _number(
+        "laplace_count",
+        "nodes",
+        "The number of steps after which the contour is cut off.",
+        2,
+        400,
+        spacing="log",
+        integer=True,
+        limits=(1, MAX_NODES),
+    ),
+    _number(
+        "laplace_length",
+        "length",
+        "The Im qT at which the window has closed.",
+        10,
+        600,
+        spacing="log",
+        limits=(1, 2000),
+    ),
+    _number(
+        "laplace_sharpness",
+        "window",
+        "The window is within exp(−this²) of 1 at the start, and of 0 at the end.",
+        1,
+        8,
+        step=0.1,
+    ),
+    Switch(
+        "laplace_fronts",
+        "Fronts",
+        "Put back the part of a root’s term that the window cuts off near a drift front.",
+    ),
+    _number(
+        "laplace_order",
+        "2<i>M</i>",
+        "The number of Gaver’s nodes; it is even.",
+        2,
+        MAX_GAVER_ORDER,
+        step=2,
+        integer=True,
+        caption="order",
+    ),
+]
+
+GROUPS: dict[str, Sequence[Field]] = {
+    "scheme": _ANGLES,
+    "outer": _OUTER,
+    "laplace": _LAPLACE,
+    "inner": _INNER,
+}
+FIELDS = (
+    *(
+        replace(field, group=group, derived=True, when=_applies(field.name))
+        for group, members in GROUPS.items()
+        for field in members
+    ),
+    replace(NODE, when=_applies(NODE.name)),
+    DIGITS,
+)

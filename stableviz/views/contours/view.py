@@ -1,0 +1,233 @@
+"""The contours of one integral in the ξ-plane and the q-plane, to be moved by hand."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from stableviz.app.export import Columns, stacked
+from stableviz.app.fields import Choice
+from stableviz.app.frame import Block, Controls, Frame, Handle, Note, Plot
+from stableviz.app.request import Event, Request
+from stableviz.app.view import View
+from stableviz.diagnostics import geometry
+from stableviz.diagnostics.integral import rates
+from stableviz.figures.text import number
+from stableviz.numerics.laplace import Sinh, Vertical
+from stableviz.numerics.scheme import Scheme
+from stableviz.views.contours import editor, xi_plane
+from stableviz.views.contours.along import along_figure
+from stableviz.views.contours.charts import Chart, Logarithmic
+from stableviz.views.contours.q_plane import Window, hyperbola_at, q_plane_figure
+from stableviz.views.shared import look
+from stableviz.views.shared.bench import INTEGRAL, METHOD, RESET, Bench, affordable
+
+_PIXELS, _HURRIED_PIXELS = 224, 80
+_WING = 0.45  # the height of the bend's handle, as a fraction of the window's
+_OMEGAS = {"omega_minus": "<i>ω</i><sub>−</sub>", "omega_plus": "<i>ω</i><sub>+</sub>"}
+_GROUP_TITLES = {"outer": "Fourier integral", "laplace": "Bromwich integral", "inner": "Factor integral"}
+_LIBRARY_CALLS = {
+    "supremum": 'X.supremum(T, scheme=scheme).evaluate("cdf", integral.a2)',
+    "joint": 'X.joint(T, scheme=scheme).evaluate("crossed", integral.a1, integral.a2)',
+    "marginal": 'X.marginal(T, scheme=scheme).evaluate("cdf", integral.a1)',
+}
+
+
+class Contours(View):
+    name = "contours"
+    title = "Contours"
+    look_for = (
+        "Off the real axis, oscillation turns into decay. Drag a ray: the wider its hatched strip, "
+        "the smaller the error."
+    )
+    formula = r"""
+        With $\xi = e^{y + i\omega}$ on two rays, the supremum at an exponential time of rate $q$ has the tail
+        $$P[M > a] = \frac{1}{2\pi i}\int \left(\phi^+_q(\xi) - \frac{1}{1 + i\xi}\right) e^{-ia\xi}\,dy .$$
+        For the marginal, $e^{-T\psi}$ or $q/(q + \psi)$ takes the place of the Wiener-Hopf factor
+        $$\phi^+_q(\xi) =
+          \exp \frac{1}{2\pi i}\int \frac{\xi\,\ln(1 + \psi(\eta)/q)}{\eta\,(\xi - \eta)}\,d\eta .$$
+        Time comes back by the Bromwich integral, on the contour $q = \sigma + ib\,\sinh(i\omega + y)$, or by
+        Gaver’s real nodes.
+
+        Each integral is a trapezoid sum. If its integrand is analytic within $d$ of the contour, the error is
+        about $e^{-2\pi d/h}$ for the step $h$. A ray that passes a root of $q + \psi$ leaves its residue
+        behind, unless the root correction adds it back.
+
+        In the picture, hue is the integrand’s argument. The colour fades as the modulus falls, with a line at
+        every second decade, and turns grey where it is huge. Lengths are in the natural unit of $X_T$.
+    """
+    options = (
+        INTEGRAL,
+        METHOD,
+        Choice(
+            "plane",
+            "",
+            "Cartesian coordinates, or (ln|ξ|, arg ξ), in which rays are lines and every decade shows.",
+            {"cartesian": "Cartesian", "log": "log"},
+        ),
+        RESET,
+        *editor.FIELDS,
+    )
+
+    def draw(self, request: Request) -> Frame:
+        bench, fitted = Bench.of(request), Bench.fitted(request)
+        integral, scheme, row = bench.integral, bench.scheme, bench.row
+        diagnosis, chart, window = bench.diagnosis(), _chart(request), Window.of(fitted.scheme)
+        # Moving a ray leaves the picture as it is; anything else redraws it, coarsely until the drag ends.
+        still = (integral, scheme.laplace, row) == (fitted.integral, fitted.scheme.laplace, fitted.row)
+        xi = xi_plane.xi_plane_figure(
+            integral, scheme, row, diagnosis, chart, _PIXELS if still else _HURRIED_PIXELS
+        )
+        span = xi_plane.chart_for(fitted.integral, fitted.scheme, logarithmic=True).radii
+        shown = editor.shown(bench)
+        blocks: list[Block] = [
+            *bench.notes(),
+            bench.readouts(),
+            Plot(
+                "xi",
+                xi,
+                title=_xi_title(bench),
+                width=6,
+                rows=2,
+                height=0.74,
+                handles=_ray_handles(bench, chart),
+                clickable=any(trace.get("meta") == "roots" for trace in xi["data"]),
+            ),
+            Plot(
+                "q",
+                q_plane_figure(integral, scheme, row, diagnosis, window),
+                title="<i>q</i>-plane, Im <i>q</i> ≥ 0: click a node"
+                if scheme.laplace
+                else "−<i>Tψ</i> must stay on the left",
+                width=6,
+                height=0.42,
+                handles=_bromwich_handles(scheme, window),
+                clickable=scheme.laplace is not None,
+            ),
+            Plot(
+                "along",
+                along_figure(integral, scheme, row, span),
+                title="The integrand along the contour",
+                width=6,
+                height=0.32,
+            ),
+            Note("diagnosis", diagnosis.message, "warning" if diagnosis.condition else "good"),
+            Controls("scheme"),
+            *(
+                Controls(group, title=title)
+                for group, title in _GROUP_TITLES.items()
+                if any(field.name in shown for field in editor.GROUPS[group])
+            ),
+        ]
+        return Frame(blocks, shown=shown, ranges=editor.ranges(fitted))
+
+    def react(self, request: Request, event: Event) -> Mapping[str, object]:
+        if event.kind == "press":
+            return {"scheme": None}
+        bench = Bench.of(request)
+        if event.kind == "click":
+            if event.trace == "roots" and bench.integral.kind != "factor":
+                rows = xi_plane.root_rows(bench.integral, bench.scheme, _chart(request))
+                return {"node": int(rows[event.index])} if 0 <= event.index < len(rows) else {}
+            return {"node": event.index} if event.trace == "q_nodes" else {}
+        if event.kind == "set":
+            scheme = editor.changed(bench, event.name, event.value)
+        elif event.name in _OMEGAS:
+            angle = min(max(round(_chart(request).angle(event.x, event.y), 3), -1.57), 1.57)
+            scheme = editor.changed(bench, event.name, angle)
+        else:
+            scheme = _dragged(bench.scheme, event, Window.of(Bench.fitted(request).scheme))
+        return {"scheme": affordable(bench.integral, scheme)}
+
+    def data(self, request: Request) -> Columns:
+        bench = Bench.of(request)
+        integral, scheme = bench.integral, bench.scheme
+        trial, roots = integral.trial(scheme), geometry.roots(integral, scheme)
+        points = [("value", np.array([trial.value])), ("q_node", rates(integral, scheme))]
+        points += [(f"{ray.grid}_node", ray.nodes) for ray in geometry.rays(integral, scheme)]
+        points += [("root", roots.xi[roots.visible])]
+        about = {"integral": integral.kind, "a1": integral.a1, "a2": integral.a2}
+        return stacked(
+            [
+                about
+                | {
+                    "what": what,
+                    "real": z.real,
+                    "imag": z.imag,
+                    "error": trial.error if what == "value" else "",
+                }
+                for what, z in points
+            ]
+        )
+
+    def script(self, request: Request) -> str:
+        bench = Bench.of(request)
+        lines = [
+            bench.source(),
+            "trial = integral.trial(scheme)  # .value, .error, .nodes and .seconds",
+            "print(trial.value, trial.error)",
+            f"print(diagnostics.diagnose(integral, scheme, tol={bench.tol!r}).message)",
+        ]
+        exponent = bench.integral.process._exponent
+        monotone = exponent.never_rises or exponent.never_falls  # the library needs no factors then
+        if bench.integral.kind == "marginal" or (bench.integral.kind != "factor" and not monotone):
+            lines.append(f"\nresult = {_LIBRARY_CALLS[bench.integral.kind]}  # the same, from the law")
+        return "\n".join(lines)
+
+
+def _chart(request: Request) -> Chart:
+    fitted = Bench.fitted(request)
+    return xi_plane.chart_for(fitted.integral, fitted.scheme, request.options["plane"] == "log")
+
+
+def _xi_title(bench: Bench) -> str:
+    if bench.scheme.laplace is None:
+        return "<i>ξ</i>-plane: the integrand"
+    q = bench.scheme.laplace.nodes()[bench.row]
+    rate = number(q.real, 3) + (f" + {number(q.imag, 3)}<i>i</i>" if q.imag else "")
+    return f"<i>ξ</i>-plane: the integrand at <i>qT</i> = {rate}"
+
+
+def _ray_handles(bench: Bench, chart: Chart) -> list[Handle]:
+    rays, handles = geometry.rays(bench.integral, bench.scheme), []
+    for omega, label in _OMEGAS.items():
+        if any(ray.omega == omega for ray in rays):
+            x, y = chart.place(1, chart.radius(xi_plane.TRACKS[omega]) + 1j * getattr(bench.scheme, omega))
+            colour = xi_plane.colour_of(bench.integral, rays, omega)
+            handle = Handle(omega, float(x), float(y), "Drag to turn these rays.", label, colour)
+            handles.append(replace(handle, move="y") if isinstance(chart, Logarithmic) else handle)
+    return handles
+
+
+def _bromwich_handles(scheme: Scheme, window: Window) -> list[Handle]:
+    rule = scheme.laplace
+    if not isinstance(rule, Sinh | Vertical):
+        return []
+    vertex = float(hyperbola_at(rule, 0.0)) if isinstance(rule, Sinh) else rule.sigma
+    tip = "Drag to move the contour sideways."
+    handles = [Handle("sigma", vertex, window.bottom / 2.2, tip, "<i>σ</i>", look.BROMWICH, "x")]
+    if isinstance(rule, Sinh):
+        height = _WING * window.top
+        wing = float(hyperbola_at(rule, height))
+        handles.append(
+            Handle("bend", wing, height, "Drag to bend the contour.", "<i>ω</i>", look.BROMWICH, "x")
+        )
+    return handles
+
+
+def _dragged(scheme: Scheme, event: Event, window: Window) -> Scheme:
+    """The contour that passes through the handle. Bending keeps its vertex where it is."""
+    rule = scheme.laplace
+    if isinstance(rule, Vertical) and event.name == "sigma":
+        return replace(scheme, laplace=replace(rule, sigma=round(event.x, 2)))
+    if not isinstance(rule, Sinh) or event.name not in ("sigma", "bend"):
+        return scheme
+    vertex, omega = float(hyperbola_at(rule, 0.0)), rule.omega
+    if event.name == "sigma":
+        vertex = event.x
+    else:
+        angles = np.linspace(-1.5, 1.5, 601)
+        lean = rule.b * np.sin(angles) * (np.hypot(1, _WING * window.top / (rule.b * np.cos(angles))) - 1)
+        omega = round(float(np.interp(vertex - event.x, lean, angles)), 3)
+    return replace(scheme, laplace=replace(rule, sigma=vertex + rule.b * math.sin(omega), omega=omega))

@@ -1,0 +1,180 @@
+"""The ξ-plane: the integrand, what the rays must avoid, and the rays with their nodes."""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from stableviz.diagnostics import geometry
+from stableviz.diagnostics.analyticity import admissible_angles, strips
+from stableviz.diagnostics.conditions import Diagnosis
+from stableviz.diagnostics.geometry import Ray
+from stableviz.diagnostics.integral import Integral, grids, natural_unit, sides
+from stableviz.diagnostics.integrands import Integrand
+from stableviz.figures import theme
+from stableviz.figures.raster import underlay
+from stableviz.figures.theme import Spec
+from stableviz.numerics.roots import log_radius
+from stableviz.numerics.scheme import Scheme
+from stableviz.views.contours.charts import Cartesian, Chart, Logarithmic
+from stableviz.views.contours.colouring import integrand_pixels
+from stableviz.views.shared import look
+
+MAX_DRAWN_NODES = 250  # on one ray; more would only merge into a line
+TRACKS = {"omega_minus": 0.88, "omega_plus": 0.74}  # how far out each ray's handle and cone are drawn
+_CUT = math.pi / 2
+
+
+def chart_for(integral: Integral, scheme: Scheme, logarithmic: bool) -> Chart:
+    """Every decade of the main grid; or, in Cartesian coordinates, the square in which the integrand dies."""
+    if logarithmic:
+        grid = getattr(scheme, grids(integral)[0])
+        margin = (grid.upper - grid.lower) / 16
+        return Logarithmic(
+            max(math.floor(grid.lower - margin), -700), min(math.ceil(grid.upper + margin), 700)
+        )
+    found = sides(integral, scheme)
+    reach = (3 if integral.kind == "factor" else 10) / min(side.level for side in found)
+    if integral.kind == "marginal":  # at the law's centre nothing oscillates, and only ψ sets a scale
+        extinct = math.exp(log_radius(found[0].exponent, np.array([40.0]))[0])
+        reach = min(reach, extinct) if found[0].level > 1e-16 else min(extinct, 20)
+    return Cartesian(float(f"{reach:.2g}"))
+
+
+@lru_cache(maxsize=6)
+def _picture(integrand: Integrand, chart: Chart, size: int) -> Spec:
+    """The size is a multiple of 16, so no pixel sits on a cut or straddles it."""
+    counts = size, size * 5 // 4
+    x, y = (np.linspace(*span, 2 * n + 1)[1::2] for span, n in zip(chart.spans, counts, strict=True))
+    xi = chart.xi(x, y[:, None])
+    return underlay(integrand_pixels(integrand.log_at(xi), integrand.phase(xi)), *chart.spans)
+
+
+def xi_plane_figure(
+    integral: Integral, scheme: Scheme, row: int, diagnosis: Diagnosis, chart: Chart, pixels: int
+) -> Spec:
+    rays = geometry.rays(integral, scheme)
+    traces = [
+        *_axes_and_cuts(chart),
+        *_cones(integral, scheme, rays, chart),
+        *_strip(integral, scheme, rays, chart),
+        *_rays(integral, rays, chart, diagnosis),
+        *_roots(integral, scheme, row, diagnosis, chart),
+    ]
+    return theme.figure(
+        traces,
+        **chart.axes(1 / natural_unit(integral)),
+        images=[_picture(Integrand.of(integral, scheme, row), chart, pixels)],
+        legend=look.side_legend(),
+        margin={"l": 68 if isinstance(chart, Logarithmic) else 52, "r": 126, "t": 6, "b": 42},
+        uirevision=repr(chart),
+    )
+
+
+def _axes_and_cuts(chart: Chart) -> Iterator[Spec]:
+    real = look.joined([chart.ray(half, 0) for half in (1, -1)])
+    yield look.quiet(theme.line(*real, "", theme.INK, width=1))
+    cuts = look.joined([chart.ray(1, _CUT), chart.ray(1, -_CUT), chart.ray(-1, -_CUT)])
+    yield look.quiet(
+        theme.line(*cuts, "cuts of <i>ψ</i>", theme.MUTED, width=4), showlegend=True, legendrank=2
+    )
+
+
+def _cones(integral: Integral, scheme: Scheme, rays: list[Ray], chart: Chart) -> Iterator[Spec]:
+    """A handle's track spans the cone in which its rays may lie."""
+    for place, (omega, angles) in enumerate(admissible_angles(integral, scheme).items()):
+        colour, y = colour_of(integral, rays, omega), chart.radius(TRACKS[omega])
+        edges = look.joined([chart.ray(1, angle) for angle in angles])
+        yield look.quiet(theme.line(*edges, "", colour, "dot", 1.2))
+        track = theme.line(*chart.arc(1, y, angles), "allowed cone", theme.faint(colour, 0.55), width=6)
+        yield look.quiet(track, showlegend=not place, meta=f"cone_{omega}", legendrank=20)
+
+
+def colour_of(integral: Integral, rays: list[Ray], omega: str) -> str:
+    """The colour of the outer rays at this angle or, if there are none, of the factor contour."""
+    ray = min((ray for ray in rays if ray.omega == omega), key=lambda ray: ray.grid != "outer")
+    return look.ray_colour(integral.kind, ray.grid, ray.side.sign)
+
+
+def _strip(integral: Integral, scheme: Scheme, rays: list[Ray], chart: Chart) -> Iterator[Spec]:
+    """Of the main grid, as far as the cut. Beyond that it goes on over the next sheet."""
+    grid = grids(integral)[0]
+    width = strips(integral, scheme)[grid].half_width
+    edges, rungs = [], []
+    for ray in (ray for ray in rays if ray.grid == grid):
+        angles = max(ray.angle - width, -_CUT), min(ray.angle + width, _CUT)
+        edges += [chart.ray(ray.half, angle) for angle in angles]
+        rungs += [chart.arc(ray.half, y, angles) for y in chart.rungs()]
+    yield look.quiet(theme.line(*look.joined(rungs), "", theme.faint(theme.INK, 0.2), width=1))
+    outline = theme.line(*look.joined(edges), "analytic strip", theme.faint(theme.INK, 0.7), "dash", 1.2)
+    yield look.quiet(outline, showlegend=True, meta="strip", legendrank=21)
+
+
+def _rays(integral: Integral, rays: list[Ray], chart: Chart, diagnosis: Diagnosis) -> Iterator[Spec]:
+    for grid in grids(integral)[::-1]:
+        for sign in (1, -1):
+            pair = [ray for ray in rays if ray.grid == grid and ray.side.sign == sign]
+            if not pair:
+                continue
+            main, y = grid == grids(integral)[0], pair[0].y
+            colour = look.ray_colour(integral.kind, grid, sign)
+            lines = look.joined([chart.ray(ray.half, ray.angle, (y[0], y[-1])) for ray in pair])
+            if grid == "outer" and diagnosis.omega == pair[0].omega:
+                yield look.quiet(theme.line(*lines, "", theme.faint(theme.BAD, 0.45), width=12))
+            name = _ray_name(integral.kind, grid, sign)
+            named = grid == "outer" or sign > 0
+            line = theme.line(*lines, name, colour, width=2.5 if main else 1.5)
+            yield look.quiet(line, showlegend=named, legendrank=10 + (not main))
+            y = y[chart.shows(y)]
+            y = y[:: len(y) // MAX_DRAWN_NODES + 1]
+            nodes = look.joined([chart.place(ray.half, y + 1j * ray.angle) for ray in pair])
+            size = (7 if main else 5) if len(y) < 60 else (4.5 if main else 3)
+            yield look.quiet(
+                theme.dots(*nodes, "", colour, size=size),
+                meta=f"{grid}_nodes{'' if sign > 0 else '_mirrored'}",
+            )
+
+
+def _ray_name(kind: str, grid: str, sign: int) -> str:
+    if grid == "inner":
+        return "factor"
+    if kind == "joint":
+        return "supremum" if sign > 0 else "drawdown"
+    return "Fourier rays"
+
+
+def _roots(
+    integral: Integral, scheme: Scheme, row: int, diagnosis: Diagnosis, chart: Chart
+) -> Iterator[Spec]:
+    """A root is drawn the smaller, the less its q-node weighs."""
+    roots = geometry.roots(integral, scheme)
+    shown = roots.visible & chart.shows(roots.z.real)
+    if shown.any():
+        x, y = chart.place(roots.half[shown], roots.z[shown])
+        size = np.interp(roots.log_weight[shown], (-30, 0), (3, 7))
+        trace = theme.dots(x, y, "<i>q</i> + <i>ψ</i> = 0", theme.INK, "diamond", meta="roots", legendrank=30)
+        trace["marker"] |= {"size": size, "opacity": 0.9, "line": {"width": 0}}
+        yield trace | {"customdata": roots.row[shown], "hovertemplate": "q-node %{customdata}<extra></extra>"}
+        own = (roots.row[shown] == row) | (integral.kind == "factor")
+        yield look.quiet(look.ring(x[own], y[own]), meta="chosen_roots")
+    if integral.kind == "factor":
+        pole = chart.place(1, [_CUT * 1j - math.log(sides(integral, scheme)[0].level)])
+        name = "<i>ξ</i> = <i>i</i>/<i>a</i><sub>2</sub>"
+        yield look.quiet(
+            theme.dots(*pole, name, theme.SUPREMUM, "star", 13),
+            showlegend=True,
+            legendrank=31,
+            cliponaxis=False,
+        )
+    if len(diagnosis.xi):
+        culprits = theme.dots(*chart.locate(diagnosis.xi), "at fault", theme.BAD, "x", 9)
+        yield look.quiet(
+            culprits, showlegend=bool(diagnosis.condition), meta="offending_roots", legendrank=32
+        )
+
+
+def root_rows(integral: Integral, scheme: Scheme, chart: Chart) -> np.ndarray:
+    """The q-node of each point of the trace "roots"."""
+    roots = geometry.roots(integral, scheme)
+    return roots.row[roots.visible & chart.shows(roots.z.real)]

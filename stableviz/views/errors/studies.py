@@ -1,0 +1,238 @@
+"""The four studies of the Errors view. Each yields its blocks again and again as it fills in."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from stableviz.app.frame import Block, Note, Plot, Table
+from stableviz.app.state import State
+from stableviz.diagnostics import budget, convergence, maps, methods, tables
+from stableviz.diagnostics.analyticity import strips
+from stableviz.diagnostics.integral import grids, sides
+from stableviz.diagnostics.sweeps import Curve, Sweep, progressively
+from stableviz.diagnostics.tables import TableRow
+from stableviz.figures.text import number
+from stableviz.numerics.arrays import Reals
+from stableviz.numerics.laplace import GaverStehfest, GaverWynnRho
+from stableviz.numerics.scheme import Scheme
+from stableviz.views.errors import figures
+from stableviz.views.errors import maps as map_figures
+from stableviz.views.shared import look
+from stableviz.views.shared.bench import Bench
+
+# The fraction done, and a function that draws what there is so far. Most stages are never drawn.
+Stage = tuple[float, Callable[[], list[Block]]]
+
+_CELL_OPERATIONS = 1.5e8  # the map has two hundred cells
+_FULL_WIDTH = (3, 6)  # the other tables stand in pairs of equal length
+_NARROW = 0.25  # the map's angles and steps shrink with a planner's angle below this
+
+
+def _left_out(curves: dict[str, Curve]) -> bool:
+    return any(scheme is None for name, curve in curves.items() for scheme in curve.schemes if name != "fft")
+
+
+def method_stages(bench: Bench, state: State) -> Iterator[Stage]:
+    doubt = bench.integral.reference()[1]
+
+    def blocks(curves: dict[str, Curve]) -> list[Block]:
+        plots = (
+            Plot(name, figures.methods_figure(curves, name, doubt), title=title, width=6, height=0.93)
+            for name, title in (("nodes", "Error against nodes"), ("seconds", "Error against time"))
+        )
+        return [*plots, _methods_note(curves)]
+
+    for done, curves in progressively(methods.method_sweeps(bench.integral)):
+        yield done, partial(blocks, curves)
+
+
+def _methods_note(curves: dict[str, Curve]) -> Note:
+    sentences = ["Shaded: the reference’s own error."]
+    stalls = [
+        f"{figures.METHODS[name][0]} at 2<i>M</i> = {curve.setting[best]:.0f}"
+        for name, curve in curves.items()
+        if name in methods.GAVER_METHODS and (best := figures.rounding_limit(curve)) is not None
+    ]
+    if stalls:
+        sentences.insert(0, f"Rings: rounding stops {' and '.join(stalls)}.")
+    if "fft" in curves:
+        sentences.append("Heavy tails hold the plain FFT to a power law.")
+    absent = [name for name, curve in curves.items() if name != "fft" and not any(curve.schemes)]
+    if absent:
+        names = "; ".join(figures.METHODS[name][0] for name in absent)
+        sentences.append(f"No angle is left, or the cost is too high, for: {names}.")
+    return Note("legend", " ".join(sentences))
+
+
+def convergence_sweeps(bench: Bench) -> dict[str, Sweep]:
+    """The keys are "<study> <name>"."""
+    studies = {
+        "budget": budget.budget_sweeps,  # first, since its plot has nothing else to show meanwhile
+        "step": convergence.step_sweeps,
+        "truncation": convergence.truncation_sweeps,
+    }
+    return {
+        f"{study} {name}": sweep
+        for study, sweeps in studies.items()
+        for name, sweep in sweeps(bench.integral, bench.scheme).items()
+    }
+
+
+def part_of(curves: dict[str, Curve], study: str) -> dict[str, Curve]:
+    return {key.split()[1]: curve for key, curve in curves.items() if key.split()[0] == study}
+
+
+def convergence_stages(bench: Bench, state: State) -> Iterator[Stage]:
+    integral, scheme, kind = bench.integral, bench.scheme, bench.integral.kind
+    widths, doubt, error = strips(integral, scheme), integral.reference()[1], integral.trial(scheme).error
+    gaver = isinstance(scheme.laplace, GaverWynnRho | GaverStehfest) and kind != "factor"
+    diagnosis = bench.diagnosis()
+
+    def blocks(curves: dict[str, Curve]) -> list[Block]:
+        steps = part_of(curves, "step")
+        shares = budget.shares(integral, scheme, part_of(curves, "budget"))
+        rates = []
+        for part, strip in widths.items():
+            width = convergence.measured_half_width(steps[part])
+            measured = f"{width:.2f}" if width else "–"
+            rates.append([look.PART_NAMES[part], f"{strip.half_width:.2f}", measured])
+        by_step = figures.steps_figure(kind, steps, widths, error, doubt)
+        by_cut = figures.truncation_figure(kind, part_of(curves, "truncation"), error, doubt)
+        by_source = figures.budget_figure(kind, shares, "Gaver’s, rule" if gaver else "the rest", doubt)
+        message = diagnosis.message + " Schemes too costly to run are left out." * _left_out(curves)
+        return [
+            bench.readouts(),
+            Plot("steps", by_step, title="Error against each step", width=6, height=0.53),
+            Plot("truncations", by_cut, title="Error against each truncation", width=6, height=0.53),
+            Table(
+                "rates",
+                ["<i>d</i>", "predicted", "measured"],
+                rates,
+                title="Half-width of the strip",
+                width=3,
+            ),
+            Plot("budget", by_source, title="Error by source", width=9, height=0.31),
+            Note("diagnosis", message, "warning" if diagnosis.condition else "good"),
+        ]
+
+    for done, curves in progressively(convergence_sweeps(bench)):
+        yield done, partial(blocks, curves)
+
+
+@dataclass(frozen=True, eq=False)
+class MapGrid:
+    angles: Reals
+    steps: Reals
+
+    @classmethod
+    def of(cls, bench: Bench) -> "MapGrid":
+        shrink = 2.0 ** min(math.floor(math.log2(_angle(bench, bench.planned) / _NARROW)), 0)
+        return cls(shrink * maps.ANGLES, shrink * maps.STEPS)
+
+    def sweeps(self, bench: Bench) -> dict[str, Sweep]:
+        return maps.map_sweeps(bench.integral, bench.scheme, self.angles, self.steps, _CELL_OPERATIONS)
+
+    def errors(self, curves: dict[str, Curve]) -> maps.Map:
+        return maps.as_map(self.angles, self.steps, list(curves.values()))
+
+
+def _angle(bench: Bench, scheme: Scheme) -> float:
+    """How far the main rays are turned from the real axis."""
+    own = sides(bench.integral, scheme)[0].scheme
+    return own.omega_plus if bench.integral.kind == "factor" else -own.omega_minus
+
+
+def held_scale(state: State) -> float:
+    """Twelve digits, so that a click, which moves α and β, leaves the map the same."""
+    return float(f"{state.scale:.12g}")
+
+
+def map_stages(bench: Bench, state: State) -> Iterator[Stage]:
+    grid, room = MapGrid.of(bench), np.full((len(maps.BETAS), len(maps.ALPHAS)), np.nan)
+    here = _angle(bench, bench.scheme), getattr(bench.scheme, grids(bench.integral)[0]).step
+
+    def blocks(curves: dict[str, Curve]) -> list[Block]:
+        errors = map_figures.error_map_figure(grid.errors(curves), here)
+        angles = map_figures.angle_map_figure(
+            maps.Map(maps.ALPHAS, maps.BETAS, room), (state.alpha, state.beta)
+        )
+        text = f"Rings: the present setting. Red: under {map_figures.CLOSED_DEGREES}° is left for sinh."
+        chart = partial(Plot, width=6, height=0.86, clickable=True)
+        return [
+            bench.readouts(),
+            chart("error_map", errors, title="Error: click to adopt a scheme"),
+            chart("angle_map", angles, title="Angle left to the paper’s method: click to go there"),
+            Note("legend", text + " Blank cells are too costly to run." * _left_out(curves)),
+        ]
+
+    filled = 0
+    for done, curves in progressively(grid.sweeps(bench)):
+        due = min(math.ceil(2 * done * len(maps.ALPHAS)), len(maps.ALPHAS))
+        if due > filled:
+            room[:, filled:due] = maps.angle_map(
+                held_scale(state), state.mu, state.T, maps.ALPHAS[filled:due]
+            ).value
+            filled = due
+        yield done, partial(blocks, curves)
+
+
+def table_stages(bench: Bench, state: State) -> Iterator[Stage]:
+    def blocks(done: list[tuple[TableRow, ...]]) -> list[Block]:
+        rows = [row for table in done for row in table]
+        wrong = [row for row in rows if row.wrong]
+        text = (
+            f"Of the {len(rows)} rows, {len(wrong)} are off by more than Gaver’s rule explains: "
+            + "; ".join(f"Table {row.table} at <i>μ</i> = {number(row.process.mu)}" for row in wrong)
+            + ". All tables have <i>β</i> = −0.2 and the scale 0.2, whatever the sliders say."
+        )
+        overview = map_figures.tables_figure(rows)
+        return [
+            Plot("tables", overview, title="The paper’s printed values against ours", height=0.36),
+            *([Note("verdict", text, "warning")] if wrong else []),
+            *map(_table_block, done),
+        ]
+
+    done: list[tuple[TableRow, ...]] = []
+    for table in tables.TABLES:
+        done = [*done, tables.paper_table(table)]
+        yield len(done) / len(tables.TABLES), partial(blocks, done)
+
+
+def _table_block(rows: tuple[TableRow, ...]) -> Table:
+    first = rows[0]
+    lead = "<i>μ</i>" if first.a1 is None else "<i>a</i><sub>1</sub>"
+    header = [lead, "<i>a</i><sub>2</sub>", "printed", "ours", "difference"]
+    cells: list[list[str]] = []
+    flagged: list[int] = []
+    for row in rows:
+        for place, a2 in enumerate(row.a2):
+            flagged += [len(cells)] * row.wrong
+            start = row.process.mu if row.a1 is None else row.a1[place]
+            values = [f"{column[place]:.14f}" for column in (row.printed, row.value)]
+            cells.append([number(start), number(a2), *values, number(row.difference[place], 2)])
+            if row.simulated is not None and row.standard_error is not None:
+                cells[-1].append(f"{row.simulated[place]:.4f} ± {2 * row.standard_error[place]:.4f}")
+    event = (
+        "<i>M<sub>T</sub></i> ≤"
+        if first.a1 is None
+        else "<i>X<sub>T</sub></i> ≤ <i>a</i><sub>1</sub>, <i>M<sub>T</sub></i> >"
+    )
+    title = (
+        f"Table {first.table}: P[{event} <i>a</i><sub>2</sub>] at <i>α</i> = {number(first.process.alpha)}, "
+        f"<i>T</i> = {number(first.T)}"
+    )
+    if first.a1 is not None:
+        title += f", <i>μ</i> = {number(first.process.mu)}"
+    simulated = first.simulated is not None
+    header += ["Monte Carlo, 95%"] * simulated
+    return Table(
+        f"table{first.table}",
+        header,
+        cells,
+        flagged,
+        title=title,
+        width=12 if first.table in _FULL_WIDTH else 6,
+    )

@@ -1,0 +1,148 @@
+"""The Wiener-Hopf factors: over the plane, along the real axis, and in their identity."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from stableviz.figures import theme
+from stableviz.figures.curves import Curve
+from stableviz.figures.raster import underlay
+from stableviz.figures.theme import INFIMUM, INK, MUTED, SUPREMUM, Spec
+from stableviz.numerics.arrays import Complexes, Reals
+from stableviz.views.factors.phase import phase_key, phase_pixels
+
+COLOURS = {"plus": SUPREMUM, "minus": INFIMUM}
+NAMES = {"plus": "<i>φ</i><sup>+</sup>", "minus": "<i>φ</i><sup>−</sup>"}
+RESIDUAL_FLOOR = 1e-17
+
+_WIDTHS = {"plus": 5, "minus": 2.5}  # both show where they coincide
+_FLAT = 0.005
+_CONTOUR_ROWS = 44
+_HOVER = "ξ = (%{x:.3g}, %{y:.3g})<br>|φ| = %{z:.3g}, arg φ = %{customdata:.2f}<extra></extra>"
+_MARGIN = {"l": 62, "r": 16, "t": 8, "b": 48}
+
+
+@dataclass(frozen=True)
+class Decay:
+    """|φ| along the positive real axis, with the exponent and the limit that theory predicts."""
+
+    curve: Curve
+    exponent: float
+    atom: complex
+
+    @property
+    def measured(self) -> float:
+        """The exponent over the last step of the curve."""
+        (x0, x1), (y0, y1) = np.log(self.curve.x[-2:]), np.log(self.curve.value[-2:])
+        return float((y0 - y1) / (x1 - x0))
+
+    @property
+    def asymptote(self) -> Reals:
+        """The atom if there is one, and otherwise the predicted slope through the last point."""
+        x = self.curve.x
+        return (abs(self.atom) or self.curve.value[-1]) * (x / x[-1]) ** -self.exponent
+
+
+def plane_figure(which: str, xi: Complexes, values: Complexes) -> Spec:
+    """Hue for the argument, and level lines for the modulus. `xi` holds the pixels' centres."""
+    half_pixel = (xi[0, 1].real - xi[0, 0].real) / 2
+    right, top = xi[-1, -1].real + half_pixel, xi[-1, -1].imag + half_pixel
+    stride = max(1, len(xi) // _CONTOUR_ROWS)
+    rows = np.unique(np.r_[0 : len(xi) : stride, len(xi) - 1])
+    half = xi.shape[1] // 2
+    outward = np.unique(np.r_[0:half:stride, half - 1])
+    spread = float(np.ptp(np.quantile(np.abs(values), [0.02, 0.98])))
+    spacing = next((step for step in (0.1, 0.05, 0.02) if spread > 4 * step), 0.01)
+    flat = np.abs(values - 1).max() < _FLAT  # then level lines would trace nothing but noise
+    traces = [phase_key()]
+    # Each side of the imaginary axis has its own level lines, so that none is drawn along the cut.
+    for side, columns in (("left", half - 1 - outward[::-1]), ("right", half + outward)):
+        part = values[np.ix_(rows, columns)]
+        levels = {"start": spacing, "end": 1.6, "size": spacing, "coloring": "none"}
+        labels = {"showlabels": side == "right" and not flat, "labelfont": {"size": 11, "color": INK}}
+        traces.append(
+            {
+                "type": "contour",
+                "meta": f"{which}_{side}",
+                "x": xi[0, columns].real,
+                "y": xi[rows, 0].imag,
+                "z": np.abs(part),
+                "customdata": np.angle(part),
+                "contours": levels | labels,
+                "line": {"color": theme.faint(INK, 0.4), "width": 0 if flat else 0.8},
+                "hovertemplate": _HOVER,
+            }
+        )
+    end = -top if which == "plus" else top
+    cut = theme.line([0, 0], [0, end], "cut", INK, width=2.5, meta=f"{which}_cut", hoverinfo="name")
+    motion = "rises" if which == "plus" else "falls"
+    remark = {
+        "x": 0,
+        "y": -end / 2,
+        "text": f"{NAMES[which]} ≈ 1: on this scale the process never {motion}",
+        "showarrow": False,
+    }
+    look: Spec = {"showgrid": False, "constrain": "domain", "tickangle": 0}
+    return theme.figure(
+        [*traces, cut],
+        images=[underlay(phase_pixels(values), (-right, right), (-top, top))],
+        xaxis=theme.axis("Re <i>ξ</i>", range=[-right, right], nticks=6, **look),
+        yaxis=theme.axis("Im <i>ξ</i>", range=[-top, top], nticks=5, scaleanchor="x", **look),
+        annotations=[remark] if flat else [],
+        showlegend=False,
+        margin=_MARGIN | {"l": 72, "r": 58},
+    )
+
+
+def decay_figure(decays: dict[str, Decay], floor: float) -> Spec:
+    """Log-log, down to the modulus `floor`."""
+    traces = []
+    for which, decay in decays.items():
+        x, colour = decay.curve.x, COLOURS[which]
+        more: Spec = {"meta": f"{which}_predicted", "showlegend": which == "minus", "hoverinfo": "skip"}
+        traces += [
+            theme.line(
+                x,
+                decay.curve.on_log_axis(),
+                f"|{NAMES[which]}|",
+                colour,
+                width=_WIDTHS[which],
+                meta=f"{which}_decay",
+            ),
+            theme.line(x, decay.asymptote, "predicted", INK, "dash", 1.1, **more),
+        ]
+    low = math.log10(floor)
+    return theme.figure(
+        traces,
+        xaxis=_frequency_axis(x),
+        yaxis=theme.axis(**_decades(low, 0, 4), range=[1.06 * low, -0.12 * low]),
+        legend=theme.legend("bottom left") | {"font": {"size": 13}},
+        margin=_MARGIN,
+    )
+
+
+def residual_figure(residual: Curve) -> Spec:
+    """The identity's relative residual, beside the error that the two factors claim."""
+    shown = np.maximum(residual.value, RESIDUAL_FLOOR)
+    top = max(-11, math.ceil(math.log10(np.nanmax(shown))) + 1)
+    traces = [
+        theme.dots(residual.x, shown, "residual", theme.ACCENT, size=5, meta="residual"),
+        theme.line(residual.x, residual.error, "estimated error", MUTED, width=1.3, meta="residual_error"),
+    ]
+    return theme.figure(
+        traces,
+        xaxis=_frequency_axis(residual.x),
+        yaxis=theme.axis(**_decades(-17, top, 4), range=[-17.3, top]),
+        legend=theme.legend("top left") | {"orientation": "h", "font": {"size": 13}},
+        margin=_MARGIN,
+    )
+
+
+def _decades(low: float, high: float, ticks: int) -> Spec:
+    return {"type": "log", "dtick": max(1, math.ceil((high - low) / ticks)), "tick0": 0, "tickangle": 0}
+
+
+def _frequency_axis(xi: Reals) -> Spec:
+    low, high = np.log10(xi[[0, -1]]).tolist()
+    return theme.axis("real <i>ξ</i>", **_decades(low, high, 6), range=[low, high])

@@ -1,0 +1,161 @@
+"""The two Wiener-Hopf factors at one rate q."""
+
+import cmath
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from stableviz.app.export import Columns, stacked
+from stableviz.app.fields import Number
+from stableviz.app.frame import Block, Frame, Note, Plot, Readout, Readouts
+from stableviz.app.parameters import LOCK
+from stableviz.app.request import Request
+from stableviz.app.view import View
+from stableviz.figures.text import number
+from stableviz.numerics.arrays import Reals
+from stableviz.views.factors import curves, figures
+from stableviz.views.factors.figures import COLOURS, NAMES, Decay
+
+_ROWS, _DRAGGED_ROWS = 176, 88
+_PICTURE_REACH = 4  # the picture's top edge is where |ψ| is this many times |q|
+_SETTLED = 0.01  # a measured exponent this close to the predicted one needs no comment
+_SIGNS = {"plus": "+", "minus": "−"}
+_SUBJECTS = {"plus": "the supremum", "minus": "the infimum"}
+_LOGARITHMIC = "With skew at α = 1, one factor decays like a power of ln ξ: so slowly that it mimics an atom."
+
+
+class Factors(View):
+    name = "factors"
+    title = "Factors"
+    look_for = (
+        "Each factor is smooth on its own side of the real axis. One that levels off instead of decaying "
+        "reveals an atom at 0."
+    )
+    formula = r"""
+        Stop the process at an exponential time of rate $q$, which takes the place of $T$. Its supremum $M$
+        and its infimum $I$ have the characteristic functions $\phi^+_q(\xi) = E\,e^{i\xi M}$ and
+        $\phi^-_q(\xi) = E\,e^{i\xi I}$, and
+        $$\phi^+_q(\xi)\,\phi^-_q(\xi) = \frac{q}{q + \psi(\xi)}, \qquad \ln \phi^\pm_q(\xi) =
+          \pm\frac{1}{2\pi i}\int \frac{\xi\,\ln(1 + \psi(\eta)/q)}{\eta\,(\xi - \eta)}\,d\eta ,$$
+        over a contour below $\xi$ for $\phi^+_q$ and above it for $\phi^-_q$. The residual compares two such
+        integrals, taken over different lines. Far out, $|\phi^\pm_q(\xi)|$ falls like $|\xi|^{-\alpha_\pm}$.
+        Where jumps outweigh the drift, $\alpha_\pm = \alpha/2 \mp \operatorname{arg}(C_+)/\pi$. For
+        $\alpha < 1$ a drift gives one factor the exponent 1, and the other tends to an atom $a^\pm$.
+    """
+    options = (
+        Number(
+            "q",
+            "|<i>q</i>|",
+            "The rate of the exponential time that replaces T. Its mean is 1/q.",
+            *(1.0, 0.01, 100),
+            spacing="log",
+            limits=(1e-8, 1e8),
+        ),
+        Number(
+            "angle",
+            "arg <i>q</i> (°)",
+            "Laplace inversion needs complex q. Turn it far enough, and a root of q + ψ comes in as a pole.",
+            *(0.0, -85, 85),
+            step=1,
+        ),
+        LOCK,
+    )
+
+    def draw(self, request: Request) -> Frame:
+        process, fit, q = request.process, request.fit.process, _rate(request.options)
+        xi, radius = _frequencies(request), curves.radius_at(fit, _PICTURE_REACH * request.fit_options["q"])
+        decays, residual = curves.along_axis(process, q, xi[0], xi[-1])
+        fitted = curves.along_axis(fit, _rate(request.fit_options), xi[0], xi[-1])[0]
+        floor = min(0.1, *(float(decay.curve.value.min()) for decay in fitted.values()))
+        pixels, planes = curves.over_plane(process, q, radius, _DRAGGED_ROWS if request.dragging else _ROWS)
+        blocks: list[Block] = [
+            Plot(
+                which,
+                figures.plane_figure(which, pixels, values),
+                title=f"{NAMES[which]}, of {_SUBJECTS[which]}: hue for argument, lines for modulus",
+                width=6,
+                height=0.52,
+            )
+            for which, values in planes.items()
+        ]
+        identity = f"|{NAMES['plus']}{NAMES['minus']}(<i>q</i> + <i>ψ</i>)/<i>q</i> − 1|"
+        blocks += [
+            Plot("decay", figures.decay_figure(decays, floor), title="Decay", width=6, height=0.41),
+            Plot(
+                "residual",
+                figures.residual_figure(residual),
+                title=f"Residual {identity}",
+                width=6,
+                height=0.41,
+            ),
+            Readouts("limits", [item for pair in decays.items() for item in _readouts(*pair)], width=7),
+            Note("remark", _remark(request, decays), width=5),
+        ]
+        return Frame(blocks, look_for=_LOGARITHMIC if request.state.alpha == 1 and request.state.beta else "")
+
+    def data(self, request: Request) -> Columns:
+        q, xi = _rate(request.options), _frequencies(request)
+        factors = request.process.wiener_hopf(q, tol=curves.TOL)
+        residual = curves.along_axis(request.process, q, xi[0], xi[-1])[1]
+        results = {f"phi_{which}": factors.evaluate(which, xi) for which in NAMES} | {"residual": residual}
+        where = {"q_real": q.real, "q_imag": q.imag, "xi": xi}
+        return stacked(
+            [
+                {
+                    "quantity": name,
+                    **where,
+                    "real": item.value.real,
+                    "imag": item.value.imag,
+                    "error": item.error,
+                }
+                for name, item in results.items()
+            ]
+        )
+
+    def script(self, request: Request) -> str:
+        q, xi = _rate(request.options), _frequencies(request).tolist()
+        return f"""
+q = {q if q.imag else q.real!r}
+factors = X.wiener_hopf(q, tol={curves.TOL})
+print(factors.alpha_plus, factors.alpha_minus, factors.atom_plus, factors.atom_minus)
+
+xi = np.geomspace({xi[0]!r}, {xi[-1]!r}, {curves.POINTS})  # complex points work too
+plus, minus = factors.evaluate("plus", xi), factors.evaluate("minus", xi)  # .value and .error
+residual = np.abs(plus.value * minus.value * (1 + X.psi(xi) / q) - 1)
+"""
+
+
+def _rate(options: Mapping[str, Any]) -> complex:
+    return cmath.rect(options["q"], math.radians(options["angle"]))
+
+
+def _frequencies(request: Request) -> Reals:
+    return curves.frequencies(request.fit.process, request.fit_options["q"])
+
+
+def _readouts(which: str, decay: Decay) -> list[Readout]:
+    sign, colour, atom = _SIGNS[which], COLOURS[which], complex(decay.atom)
+    imaginary = f" {'+' if atom.imag > 0 else '−'} {number(abs(atom.imag), 3)}i" if atom.imag else ""
+    return [
+        Readout(
+            f"exponent <i>α</i><sub>{sign}</sub>",
+            number(round(decay.exponent, 4), 4),
+            f"measured {number(round(decay.measured, 4), 4)}",
+            colour,
+            "The predicted exponent of decay, and the slope at the right end of the curve.",
+        ),
+        Readout(
+            f"atom <i>a</i><sup>{sign}</sup>",
+            number(atom.real, 3 if atom.imag else 4) + imaginary,
+            colour=colour,
+            tooltip=f"The limit at infinity: for real q, the probability that {_SUBJECTS[which]} is 0.",
+        ),
+    ]
+
+
+def _remark(request: Request, decays: Mapping[str, Decay]) -> str:
+    if request.state.alpha == 1 and request.state.beta:
+        return "At α = 1 with skew, the predicted powers hold only up to powers of ln ξ."
+    if max(abs(decay.measured - decay.exponent) for decay in decays.values()) > _SETTLED:
+        return "Drift and jumps still compete here: the predicted slopes set in only farther out."
+    return ""

@@ -1,0 +1,144 @@
+"""The joint law of X_T and its supremum, over the two levels."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+
+import numpy as np
+
+from stableviz.app.export import Columns, stacked
+from stableviz.app.fields import Choice
+from stableviz.app.frame import Block, Frame, Handle, Note, Plot
+from stableviz.app.parameters import LOCK
+from stableviz.app.request import REST_TOL, Event, Request
+from stableviz.app.state import Law
+from stableviz.app.view import View
+from stableviz.figures import joint as figures
+from stableviz.figures import theme
+from stableviz.figures.axes import LevelAxis
+from stableviz.figures.curves import drawable
+from stableviz.figures.joint import Sheet
+from stableviz.figures.levels import marginal_axis, supremum_axis
+from stableviz.numerics.accuracy import DRAFT_TOL
+from stableviz.views.joint.surface import surface_figure
+
+_POINTS, _HURRIED_POINTS = 60, 32
+_EVENT = "P[<i>X<sub>T</sub></i> ≤ <i>a</i><sub>1</sub>, <i>M<sub>T</sub></i> {} <i>a</i><sub>2</sub>]"
+
+
+class Joint(View):
+    name = "joint"
+    title = "Joint"
+    look_for = (
+        "Right of the dotted diagonal only the barrier matters, since the process cannot end above its "
+        "supremum. Click to set both levels."
+    )
+    formula = r"""
+        At an exponential time of rate $q$, the supremum $M$ and the drawdown $D = M - X$ are independent.
+        The trapezoid rule turns each of their tails into a sum of exponentials,
+        $P[M > a] = \sum_k w_k e^{-p_k a}$ and $P[D > a] = \sum_l u_l e^{-r_l a}$. So for $a_1 < a_2$
+        $$P[X \le a_1,\ M > a_2] =
+          \sum_k \sum_l w_k u_l\,\frac{p_k}{p_k + r_l}\,e^{-p_k a_2}\,e^{-r_l (a_2 - a_1)} .$$
+        One Laplace inversion in $q$ takes this to the fixed time $T$, and then
+        $$P[X_T \le a_1,\ M_T \le a_2] = P[X_T \le a_1] - P[X_T \le a_1,\ M_T > a_2] .$$
+    """
+    options = (
+        Choice(
+            "event",
+            "Barrier",
+            "End at or below a₁ without ever passing a₂ (the joint cdf), or after passing it.",
+            {"cdf": "not crossed", "crossed": "crossed"},
+        ),
+        Choice(
+            "show",
+            "Show",
+            "Which pictures to draw. The heatmap alone follows a slider fastest.",
+            {"both": "both", "heatmap": "heatmap", "surface": "surface"},
+        ),
+        LOCK,
+    )
+
+    def draw(self, request: Request) -> Frame:
+        state, fit, event, show = (
+            request.state,
+            request.fit,
+            request.options["event"],
+            request.options["show"],
+        )
+        sheet = _sheet(state.law, fit.law, event, request.hurried)
+        # The chance of crossing can be small everywhere, so its colours are fitted like an axis.
+        top = 1.0 if event == "cdf" else _sheet(fit.law, fit.law, event, request.draft).top
+        title, width = _EVENT.format("≤" if event == "cdf" else ">"), 6 if show == "both" else 12
+        blocks: list[Block] = []
+        if show != "surface":
+            x, y = (
+                float(figures.coordinate(*pair))
+                for pair in zip(sheet.axes, (state.a1, state.a2), strict=True)
+            )
+            handle = Handle("levels", x, y, "Drag to move a₁ and a₂.", colour=theme.INK)
+            heatmap = figures.heatmap_figure(sheet, top)
+            blocks.append(
+                Plot("heatmap", heatmap, title=title, width=width, handles=[handle], clickable=True)
+            )
+        if show != "heatmap":
+            # The pin waits for the end of a drag, because redrawing in 3D would slow the drag down.
+            point = state.process.joint(state.T, tol=_tolerance(request.hurried)).evaluate(
+                event, fit.a1, fit.a2
+            )
+            surface = surface_figure(sheet, top, (fit.a1, fit.a2, float(drawable(point.value, point.error))))
+            caption = title if show == "surface" else "As a surface (drag to turn it)"
+            blocks.append(Plot("surface", surface, title=caption, width=width, clickable=True))
+        if gaps := np.isnan(sheet.drawn).sum():
+            blocks.append(
+                Note("gaps", f"{gaps} points could not be resolved, and are left blank.", "warning")
+            )
+        return Frame(blocks, look_for=_look_for(sheet, event))
+
+    def react(self, request: Request, event: Event) -> Mapping[str, object]:
+        across, up = _axes(request.fit.law)
+        return {
+            "a1": across.tidy(figures.position(across, event.x)),
+            "a2": up.tidy(figures.position(up, event.y)),
+        }
+
+    def data(self, request: Request) -> Columns:
+        event = request.options["event"]
+        sheet = _sheet(request.state.law, request.fit.law, event, False)
+        levels = {"a1": sheet.a1, "a2": sheet.a2[:, None]}
+        name = "joint_cdf" if event == "cdf" else event
+        return stacked([{"quantity": name, **levels, "value": sheet.value, "error": sheet.error}])
+
+    def script(self, request: Request) -> str:
+        event = request.options["event"]
+        across, up = _axes(request.fit.law)
+        return f"""
+joint = X.joint(T, tol={REST_TOL})
+print(joint.{event}(a1, a2))
+
+levels = {across.source(_POINTS)}
+barriers = {up.source(_POINTS)}
+surface = joint.evaluate("{event}", levels, barriers[:, None])  # .value and .error, a row for each barrier
+
+figure = sv.plot(joint)  # figure.show()
+"""
+
+
+def _look_for(sheet: Sheet, event: str) -> str:
+    if event == "crossed":
+        return "Where a₁ < a₂, a path must cross the barrier and fall back. Click to set both levels."
+    if sheet.a1[-1] <= sheet.a2[1]:  # the diagonal is out of sight
+        return "Towards the top the barrier stops mattering, and only a₁ counts. Click to set both levels."
+    return ""
+
+
+def _tolerance(hurried: bool) -> float:
+    return DRAFT_TOL if hurried else REST_TOL
+
+
+def _axes(law: Law) -> tuple[LevelAxis, LevelAxis]:
+    return marginal_axis(law.process, law.T), supremum_axis(law.process, law.T)
+
+
+@lru_cache(maxsize=4)
+def _sheet(law: Law, fit: Law, event: str, hurried: bool) -> Sheet:
+    joint = law.process.joint(law.T, tol=_tolerance(hurried))
+    return Sheet.of(joint, event, _axes(fit), _HURRIED_POINTS if hurried else _POINTS)

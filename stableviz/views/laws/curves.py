@@ -1,0 +1,132 @@
+"""The numbers behind the Laws view. They are cached, so that moving a level recomputes nothing."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+
+import numpy as np
+
+from stableviz.app.request import REST_TOL, Request
+from stableviz.app.state import Law
+from stableviz.figures.axes import LevelAxis
+from stableviz.figures.curves import Curve
+from stableviz.figures.laws import cdf_placing, density_placing, density_range, tail_placing
+from stableviz.figures.levels import centre_and_scale, level_grid, shared_axis, survey_levels, tail_distances
+from stableviz.figures.refinement import refined
+from stableviz.numerics.accuracy import DRAFT_TOL
+from stableviz.numerics.arrays import Reals
+from stableviz.process import StableProcess
+
+SAMPLES = 5000
+_LEVELS = 120
+
+Fit = tuple[Law, ...]  # the laws that the axes are fitted to
+
+
+@dataclass(frozen=True)
+class Curves:
+    marginal_cdf: Curve
+    marginal_pdf: Curve
+    marginal_sf: Curve
+    marginal_left_tail: Curve  # P[X_T ≤ −x] against x
+    sup_cdf: Curve
+    sup_pdf: Curve
+    sup_sf: Curve
+    atom: float  # P[sup = 0]
+
+
+@dataclass(frozen=True)
+class Axes:
+    levels: LevelAxis
+    distances: Reals  # the grid of the tail plot
+
+
+def fit_of(request: Request) -> Fit:
+    """Axes make room for a pinned law too, unless they are locked."""
+    law, pin = request.fit.law, request.fit.pin
+    return (law,) if not pin or pin == law or request.fit.lock else (law, pin)
+
+
+@lru_cache(maxsize=4)
+def axes_for(fit: Fit) -> Axes:
+    first, *others = ((law.process, law.T) for law in fit)
+    return Axes(shared_axis(*first, *others), tail_distances(*first))
+
+
+@lru_cache(maxsize=4)
+def density_heights(fit: Fit, draft: bool) -> tuple[float, float]:
+    fitted = [curves_for(law, fit, DRAFT_TOL if draft else REST_TOL) for law in fit]
+    return density_range(axes_for(fit).levels, [pdf for c in fitted for pdf in (c.marginal_pdf, c.sup_pdf)])
+
+
+@lru_cache(maxsize=8)
+def curves_for(law: Law, fit: Fit, tol: float) -> Curves:
+    return _curves(law.process, law.T, axes_for(fit), tol)
+
+
+def brownian_analogue(law: Law) -> StableProcess:
+    """The Brownian motion whose value at T has the same centre and scale."""
+    centre, scale = centre_and_scale(law.process, law.T)
+    return StableProcess.from_scipy(2, 0, centre / law.T, scale / math.sqrt(law.T))
+
+
+@lru_cache(maxsize=2)
+def brownian_curves(law: Law, fit: Fit, tol: float) -> Curves:
+    return _curves(brownian_analogue(law), law.T, axes_for(fit), tol)
+
+
+@lru_cache(maxsize=2)
+def samples(law: Law) -> Reals:
+    """Sorted samples of X_T and of its supremum, in two rows. The seed is fixed, so they move smoothly."""
+    return np.sort(law.process.joint(law.T).rvs(SAMPLES, random_state=0), axis=0).T
+
+
+def _curves(process: StableProcess, T: float, axes: Axes, tol: float) -> Curves:
+    centre, scale = centre_and_scale(process, T)
+    x = level_grid(axes.levels, _LEVELS, (0.0, centre))
+    barriers = x[x > 0]
+    # A light tail, or the tail in front of a distant centre, falls off the plot within a few scales.
+    cliff = abs(centre) + scale * np.array([-8, -5, -3, -2, -1, *np.arange(0.5, 8, 0.5), 9])
+    far = np.union1d(axes.distances, cliff[(axes.distances[0] < cliff) & (cliff < axes.distances[-1])])
+    marginal = process.marginal(T, tol=tol)
+    ends = np.unique([*x, *far, *-far])  # on the same levels, the three share one quadrature
+    below, beyond, around = (Curve.of(marginal, quantity, ends) for quantity in ("cdf", "sf", "pdf"))
+
+    # Factors are most of the cost, and are shared by calls that reach equally far and are equally deep.
+    # A density is planned 100 times finer than its tolerance.
+    survey = survey_levels(process, T)
+    levels = np.unique([0.0, *barriers, *far, *(survey[[1, -1]] if tol == DRAFT_TOL else ())])
+    above = Curve.of(process.supremum(T, tol=tol), "sf", levels)
+    density = Curve.of(process.supremum(T, tol=100 * tol), "pdf", levels[1:])
+    stays, left = above.at(np.append(0.0, barriers)), below.at(-far)
+    curves = Curves(
+        marginal_cdf=below.at(x),
+        marginal_pdf=around.at(x),
+        marginal_sf=beyond.at(far),
+        marginal_left_tail=Curve(far, left.value, left.error),
+        sup_cdf=Curve(stays.x, 1 - stays.value, stays.error),
+        sup_pdf=density.at(barriers),
+        sup_sf=above.at(far),
+        atom=1 - float(stays.value[0]),
+    )
+    return _refined(curves, process, T, axes) if tol == REST_TOL else curves
+
+
+def _refined(curves: Curves, process: StableProcess, T: float, axes: Axes) -> Curves:
+    marginal, supremum = process.marginal(T, tol=REST_TOL), process.supremum(T, tol=REST_TOL)
+    heights = density_range(axes.levels, [curves.marginal_pdf, curves.sup_pdf])
+    cdf, pdf = cdf_placing(axes.levels), density_placing(axes.levels, heights)
+    tail = tail_placing(axes.distances)
+    sup_pdf = partial(Curve.of, process.supremum(T, tol=100 * REST_TOL), "pdf")
+    return Curves(
+        marginal_cdf=refined(curves.marginal_cdf, partial(Curve.of, marginal, "cdf"), cdf),
+        marginal_pdf=refined(curves.marginal_pdf, partial(Curve.of, marginal, "pdf"), pdf),
+        marginal_sf=refined(curves.marginal_sf, partial(Curve.of, marginal, "sf"), tail),
+        marginal_left_tail=refined(
+            curves.marginal_left_tail, lambda x: replace(Curve.of(marginal, "cdf", -x), x=x), tail
+        ),
+        sup_cdf=refined(curves.sup_cdf, partial(Curve.of, supremum, "cdf"), cdf),
+        sup_pdf=refined(curves.sup_pdf, sup_pdf, pdf),
+        sup_sf=refined(curves.sup_sf, partial(Curve.of, supremum, "sf"), tail),
+        atom=curves.atom,
+    )

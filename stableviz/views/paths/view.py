@@ -1,0 +1,234 @@
+"""Sample paths, a Monte Carlo check of the joint law, and the first passage over the barrier."""
+
+from collections.abc import Mapping
+from functools import lru_cache, partial
+
+import numpy as np
+
+from stableviz.app.export import Columns, stacked
+from stableviz.app.fields import Choice, Number, Switch
+from stableviz.app.frame import Frame, Handle, Plot, Readout, Readouts
+from stableviz.app.parameters import LOCK
+from stableviz.app.request import Event, Request
+from stableviz.app.state import Law, State
+from stableviz.app.view import View
+from stableviz.figures import theme
+from stableviz.figures.axes import LevelAxis
+from stableviz.figures.curves import Curve, drawable
+from stableviz.figures.refinement import refined
+from stableviz.figures.simulation import Band, convergence_figure, frequency_band
+from stableviz.figures.text import estimate
+from stableviz.laws import sampling
+from stableviz.numerics.arrays import Flags, Reals
+from stableviz.views.paths import figures
+from stableviz.views.shared.gaps import gap_notes
+from stableviz.views.shared.sampled import REDRAW, SAMPLES, SEED, next_seed, pairs
+
+_STEPS = 400
+_TIMES = 64
+_PASSAGE_TOL, _DRAGGED_PASSAGE_TOL = 1e-6, 1e-3
+_TRIALS = np.unique(np.geomspace(30, SAMPLES, 150).round().astype(int))
+_EVENT = "<i>X<sub>T</sub></i> ≤ <i>a</i><sub>1</sub> and <i>M<sub>T</sub></i> {} <i>a</i><sub>2</sub>"
+
+
+class Paths(View):
+    name = "paths"
+    title = "Paths"
+    look_for = (
+        "Lower α, and the same random numbers turn from jitter into a few leaps that clear the barrier "
+        "at once."
+    )
+    formula = r"""
+        The supremum passes $a_2$ by the time $t$ exactly when the first passage
+        $\tau = \inf\{t : X_t > a_2\}$ has come:
+        $$P[\tau \le t] = P[M_t > a_2] .$$
+        The paths have exact increments on a grid, which can miss a brief crossing. The Monte Carlo estimate
+        has no grid. It breaks $[0, T]$ at uniform fractions into sticks $\ell_1, \ell_2, \ldots$, draws an
+        increment $\xi_k$ over each, and uses
+        $$(X_T,\ M_T) \overset{d}{=} \left(\sum_k \xi_k,\ \sum_k \max(\xi_k, 0)\right) .$$
+        Its band is Wilson's 95% interval, so about one redraw in twenty misses the computed value.
+    """
+    options = (
+        Choice(
+            "event",
+            "Barrier",
+            "A path is green if it ends at or below a₁ without ever passing a₂, or else after passing it.",
+            {"cdf": "not crossed", "crossed": "crossed"},
+        ),
+        Number("count", "Paths", "How many paths to draw.", 8, 1, 40, integer=True),
+        REDRAW,
+        Switch("suprema", "Suprema", "Draw the running supremum of each path.", True),
+        Switch(
+            "linear",
+            "Linear axis",
+            "Keep the axis linear even where the levels span many decades, as they do for small α.",
+            when=lambda request: request.state.alpha < 1,
+        ),
+        LOCK,
+        SEED,
+    )
+
+    def draw(self, request: Request) -> Frame:
+        state, fit, options = request.state, request.fit, request.options
+        event, axis, paths = options["event"], _axis(request), _paths(request)
+        happened = _happened(paths.values[:, -1], paths.supremum[:, -1], state, event)
+        value, error = _probability(state.law, state.a1, state.a2, event, request.tol)
+        centre = _probability(fit.law, fit.a1, fit.a2, event, 1e-4)[0] if fit != state else value
+        band, passage = _running_frequency(request), _passage(state.law, state.a2, request.dragging)
+
+        at1, at2 = axis.position([state.a1, state.a2]).tolist()
+        handles = [
+            Handle(
+                name,
+                x,
+                y,
+                f"Drag to move {plain}.",
+                f"<i>a</i><sub>{name[1]}</sub>",
+                colour,
+                "y",
+                "paper",
+                "paper",
+            )
+            for name, plain, x, y, colour in (
+                ("a1", "a₁", 1.0, at1, theme.MARGINAL),
+                ("a2", "a₂", 0.035, at2, theme.SUPREMUM),
+            )
+        ]
+        readouts = [
+            Readout(
+                "computed", *estimate(value, error), theme.JOINT, "The event's probability, and its error."
+            ),
+            Readout(
+                f"Monte Carlo, {SAMPLES:,} samples",
+                f"{band.mean[-1]:.4f}",
+                f"{band.low[-1]:.4f} to {band.high[-1]:.4f}",
+                theme.SIMULATION,
+                "The event's frequency among samples drawn with no time grid, and its 95% confidence band.",
+            ),
+            Readout(
+                "P[<i>τ</i> ≤ <i>T</i>]",
+                *estimate(passage.value[-1], passage.error[-1], decimals=5),
+                theme.PASSAGE,
+                "The probability of passing the barrier by the horizon, and its error.",
+            ),
+        ]
+        described = _EVENT.format("≤" if event == "cdf" else ">")
+        reached = _passage(fit.law, fit.a2, False).value[-1]
+        top = next((height for height in (0.1, 0.2, 0.5) if height > 1.25 * reached), 1.0)
+        crossings = figures.passage_times(paths, state.a2)
+        return Frame(
+            [
+                Plot(
+                    "paths",
+                    figures.paths_figure(
+                        paths, happened, axis, fit.T, (state.a1, state.a2), options["suprema"]
+                    ),
+                    title=f"{described} on {happened.sum()} of {len(happened)} paths"
+                    + ", on a log scale" * (not axis.is_plain),
+                    width=8,
+                    height=0.68,
+                    handles=handles,
+                ),
+                Plot(
+                    "convergence",
+                    convergence_figure(
+                        _TRIALS, band, float(drawable(value, error)), float(np.nan_to_num(centre))
+                    ),
+                    title="The probability of that event",
+                    width=4,
+                    height=0.68,
+                ),
+                Plot(
+                    "passage",
+                    figures.passage_figure(passage, crossings, fit.T, top),
+                    title="First passage ◆ over <i>a</i><sub>2</sub>: P[<i>τ</i> ≤ <i>t</i>]",
+                    width=8,
+                    height=0.32,
+                ),
+                Readouts("estimates", readouts, width=4),
+                *gap_notes(passage.on_linear_axis(), drawable(value, error)),
+            ]
+        )
+
+    def react(self, request: Request, event: Event) -> Mapping[str, object]:
+        if event.kind == "press":
+            return next_seed(request)
+        if event.kind != "drag" or event.name not in ("a1", "a2"):
+            return {}
+        level = _axis(request).tidy(min(max(event.y, 0), 1), 500)
+        return {event.name: max(level, 0.0) if event.name == "a2" else level}
+
+    def data(self, request: Request) -> Columns:
+        state, event, paths = request.state, request.options["event"], _paths(request)
+        passage, band = _passage(state.law, state.a2, False), _running_frequency(request)
+        numbers = np.arange(1, len(paths.values) + 1)[:, None]
+        name = "joint_cdf" if event == "cdf" else event
+
+        def rows(quantity: str, path: object, t: object, value: object, error: object) -> dict[str, object]:
+            levels = {"a1": state.a1, "a2": state.a2}
+            return {**levels, "quantity": quantity, "path": path, "t": t, "value": value, "error": error}
+
+        return stacked(
+            [
+                rows(name, "", state.T, *_probability(state.law, state.a1, state.a2, event, request.tol)),
+                rows(f"mc_{name}", "", state.T, band.mean[-1], (band.high[-1] - band.low[-1]) / 2),
+                rows("passage_cdf", "", passage.x, passage.value, passage.error),
+                rows("path", numbers, paths.times, paths.values, ""),
+                rows("running_supremum", numbers, paths.times, paths.supremum, ""),
+            ]
+        )
+
+    def script(self, request: Request) -> str:
+        event, seed = request.options["event"], request.options["seed"]
+        passage = (
+            "X.first_passage(a2, tol={}).cdf(t)" if request.state.a2 >= 0 else "np.ones_like(t)  # τ = 0"
+        )
+        return f"""
+paths = X.sample_paths(T, size={request.options["count"]}, steps={_STEPS}, random_state={seed})
+# It has .times, and a row for each path in .values, .supremum and .jumps.
+
+joint = X.joint(T, tol={request.tol})
+end, top = joint.rvs({SAMPLES}, random_state={seed}).T
+frequency = np.mean((end <= a1) & (top {"<=" if event == "cdf" else ">"} a2))
+print(joint.{event}(a1, a2), frequency)
+
+t = np.linspace(0, T, {_TIMES + 1})
+passage_cdf = {passage.format(_PASSAGE_TOL)}
+"""
+
+
+def _axis(request: Request) -> LevelAxis:
+    return figures.path_axis(request.fit.process, request.fit.T, request.options["linear"])
+
+
+def _paths(request: Request) -> sampling.Paths:
+    options = request.options
+    return request.process.sample_paths(request.state.T, options["count"], _STEPS, options["seed"])
+
+
+def _happened(end: Reals, top: Reals, state: State, event: str) -> Flags:
+    return (end <= state.a1) & ((top <= state.a2) == (event == "cdf"))
+
+
+def _running_frequency(request: Request) -> Band:
+    end, top = pairs(request.state.law, request.options["seed"]).T
+    hits = np.cumsum(_happened(end, top, request.state, request.options["event"]))
+    return frequency_band(hits[_TRIALS - 1], _TRIALS)
+
+
+@lru_cache(maxsize=8)
+def _probability(law: Law, a1: float, a2: float, event: str, tol: float) -> tuple[float, float]:
+    result = law.process.joint(law.T, tol=tol).evaluate(event, a1, a2)
+    return float(result.value), float(result.error)
+
+
+@lru_cache(maxsize=4)
+def _passage(law: Law, barrier: float, dragging: bool) -> Curve:
+    """Each octave of time is a Laplace inversion, so a drag leaves out the earliest ones."""
+    times = np.linspace(0, law.T, _TIMES + 1)[_TIMES // 8 if dragging else 0 :]
+    if barrier < 0:  # the process starts above it
+        return Curve(times, np.ones_like(times), np.zeros_like(times))
+    tol = _DRAGGED_PASSAGE_TOL if dragging else _PASSAGE_TOL
+    compute = partial(Curve.of, law.process.first_passage(barrier, tol=tol), "cdf")
+    curve = compute(times)
+    return curve if dragging else refined(curve, compute, lambda c: (c.x / law.T, c.on_linear_axis()))

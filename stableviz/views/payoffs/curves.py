@@ -1,0 +1,146 @@
+"""The numbers behind the Payoffs view."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from stableviz.app.state import Law, State
+from stableviz.figures.curves import Curve
+from stableviz.figures.levels import centre_and_scale
+from stableviz.figures.simulation import Band, frequency_band, mean_band
+from stableviz.laws.payoffs import Exchange, Payoff
+from stableviz.numerics.arrays import Reals
+from stableviz.views.payoffs.catalogue import CATALOGUE, Entry, Terms
+from stableviz.views.payoffs.figures import Window
+from stableviz.views.shared.sampled import SAMPLES, pairs
+
+TOL, DRAGGED_TOL = 1e-7, 1e-4
+STARTS = 60
+HORIZONS = np.arange(15) ** 2 / 100  # in units of T; dense near 0, where an expectation moves like T^(1/α)
+_MOST_HORIZONS = 32
+_BEND = 0.05  # a corner this far off its chord, as a share of the height, gets another point
+_NARROWEST = 0.008
+CHECKED_HORIZONS = np.array([0.16, 0.49, 1.0, 1.69])
+
+Points = dict[float, tuple[float, float]]  # a value and its error for each T
+
+
+@dataclass(frozen=True)
+class Contract:
+    """A payoff on a law, from the start x1 with the maximum so far x2 ≥ x1."""
+
+    law: Law
+    entry: Entry
+    payoff: Payoff
+    x1: float
+    x2: float
+    levels: tuple[float, ...]  # those at which the payoff bends or jumps
+
+    @classmethod
+    def of(cls, state: State, options: Mapping[str, Any]) -> "Contract":
+        entry, x1 = CATALOGUE[options["payoff"]], options["x1"]
+        payoff = entry.build(Terms(state.a1, state.a2, options["leverage"], options["damping"]))
+        levels = tuple(getattr(state, name) for name in entry.levels)
+        return cls(state.law, entry, payoff, x1, max(options["x2"], x1), levels)
+
+    @property
+    def unbounded_jumps(self) -> str:
+        """The direction of the jumps that give the payoff a heavy tail, if any do."""
+        growth, damped = self.entry.growth, isinstance(self.payoff, Exchange) and self.payoff.damping > 0
+        if growth == "up" and self.law.c_plus and not damped:
+            return "upward"
+        return "downward" if growth == "down" and self.law.c_minus else ""
+
+    def outcomes(self, samples: Reals, x1: Reals | float) -> tuple[Reals, Reals]:
+        """The end points and maxima that samples of (X_T, sup) give from the start x1."""
+        return x1 + samples[:, 0], np.maximum(self.x2, x1 + samples[:, 1])
+
+    def simulated(self, starts: Reals, seed: int, T: float | None = None) -> Band:
+        samples = pairs(self.law._replace(T=T or self.law.T), seed)
+        paid = self.payoff(*self.outcomes(samples, starts[:, None]))
+        if self.entry.growth == "indicator":
+            return frequency_band(paid.sum(axis=-1), SAMPLES)
+        return mean_band(paid, finite_variance=not self.unbounded_jumps)
+
+
+def windows(state: State, contract: Contract) -> tuple[Window, Window]:
+    """The ranges of x and of m: the levels and the start, with room for a typical move."""
+    centre, scale = centre_and_scale(state.process, state.T)
+    low, high = min(0, state.a1, state.a2), max(0, state.a1, state.a2)
+    span = high - low or scale + abs(centre)
+    room = float(np.clip(1.5 * scale + abs(centre), 0.6 * span, 2 * span))
+    left, right = min(low - room, contract.x1 - room / 20), max(high + 0.7 * room, contract.x2 + room / 20)
+    return (left, right), (min(-0.3 * room, state.a2 - room / 10, contract.x2 - room / 20), right)
+
+
+@lru_cache(maxsize=6)
+def by_start(contract: Contract, across: Window, tol: float) -> Curve:
+    """Over the window and at the start itself, with more points where the curve can jump.
+
+    That is at each level, and where the bulk of the law carries the start to a level at the time T.
+    """
+    law, width = contract.law, across[1] - across[0]
+    centre, scale = centre_and_scale(law.process, law.T)
+    front = np.clip(scale, width / 2000, width / 100) * np.sinh(np.linspace(-2.5, 2.5, 10))
+    offsets = [-2e-4 * width, 2e-4 * width, *(front - centre if scale < width / 15 else ())]
+    near = np.add.outer(contract.levels, offsets).ravel()
+    near = near[(across[0] < near) & (near < across[1])]
+    x1 = np.unique([*np.linspace(*across, STARTS), *near, contract.x1])
+    result = law.process.evaluate(contract.payoff, law.T, x1, np.maximum(contract.x2, x1), tol=tol)
+    return Curve(x1, result.value, result.error)
+
+
+@lru_cache(maxsize=4)
+def _horizon_points(contract: Contract, unit: float) -> Points:
+    """The values and errors found so far up to twice the time `unit`. `fill_horizons` adds to it."""
+    return {}
+
+
+def _next_horizon(contract: Contract, unit: float, points: Points) -> float | None:
+    """The fixed times and those of the fronts come first; then the curve's sharpest corners are split."""
+    law = contract.law
+    centre, scale = centre_and_scale(law.process, law.T)
+    fronts = [(level - contract.x1) / centre * law.T for level in contract.levels if abs(centre) > 3 * scale]
+    around = [T + side * _NARROWEST * unit for T in fronts for side in (-1, 1)]
+    for T in [*(HORIZONS * unit).tolist(), *(T for T in around if 0 < T < 2 * unit)]:
+        if T not in points:
+            return T
+    curve = _as_curve(points)
+    if len(points) >= _MOST_HORIZONS or not np.isfinite(curve.value).all():
+        return None
+    widths, rises = np.diff(curve.x), np.diff(curve.value)
+    bends = np.abs(rises[:-1] * widths[1:] - rises[1:] * widths[:-1]) / (widths[:-1] + widths[1:])
+    wider = np.arange(len(bends)) + (widths[1:] > widths[:-1])
+    bends[widths[wider] < 2 * _NARROWEST * unit] = 0
+    if bends.max() <= _BEND * curve.value.max() + curve.error.max():
+        return None
+    split = wider[bends.argmax()]
+    return float(curve.x[split] + widths[split] / 2)
+
+
+def fill_horizons(contract: Contract, unit: float) -> Iterator[float]:
+    """Computes the missing points, and yields about the fraction done after each."""
+    points = _horizon_points(contract, unit)
+    while (T := _next_horizon(contract, unit, points)) is not None:
+        result = contract.law.process.evaluate(contract.payoff, T, contract.x1, contract.x2, tol=TOL)
+        points[T] = float(result.value), float(result.error)
+        yield len(points) / max(len(HORIZONS) + 2, len(points) + 2)
+
+
+def by_horizon(contract: Contract, unit: float) -> Curve:
+    """The points found so far."""
+    return _as_curve(_horizon_points(contract, unit))
+
+
+def _as_curve(points: Points) -> Curve:
+    rows = [(T, *point) for T, point in sorted(points.copy().items())]
+    return Curve(*np.reshape(rows, (-1, 3)).T)
+
+
+def simulated_by_horizon(contract: Contract, unit: float, seed: int) -> tuple[Reals, Band]:
+    times = CHECKED_HORIZONS * unit
+    bands = [contract.simulated(np.array([contract.x1]), seed, T) for T in times.tolist()]
+    return times, Band(*np.concatenate(bands, axis=-1))

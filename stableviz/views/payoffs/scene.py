@@ -1,0 +1,201 @@
+"""The frame of the Payoffs view."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from stableviz.app.frame import Block, Controls, Frame, Handle, Note, Plot, Readout, Readouts
+from stableviz.app.request import Request
+from stableviz.figures import theme
+from stableviz.figures.axes import LevelAxis, Piece
+from stableviz.figures.curves import Curve
+from stableviz.figures.simulation import Band
+from stableviz.figures.text import number, significant
+from stableviz.numerics.arrays import Reals
+from stableviz.views.payoffs import curves, figures
+from stableviz.views.payoffs.curves import Contract
+from stableviz.views.shared.gaps import gap_notes
+from stableviz.views.shared.sampled import SAMPLES, pairs
+
+_CLOUD = 400
+_CHECKED_STARTS = 12
+_ELSEWHERE = "Nearly all outcomes fall outside this window on the levels: move a₁ and a₂ apart to see them."
+
+
+def is_exchange(request: Request) -> bool:
+    return request.options["payoff"] == "exchange"
+
+
+@dataclass
+class Scene:
+    """What one request shows. All but the curve against T is computed once."""
+
+    request: Request
+
+    def __post_init__(self) -> None:
+        request = self.request
+        self.seed = request.options["seed"]
+        self.contract = Contract.of(request.state, request.options)
+        self.fitted = Contract.of(request.fit, request.fit_options)
+        self.windows = curves.windows(request.fit, self.fitted)
+
+    @cached_property
+    def by_start(self) -> Curve:
+        """A drag loosens the tolerance, unless the expectation is so small that the error would show."""
+        rest = self.fitted_by_start
+        loose = self.request.dragging and _noise(rest) * curves.DRAGGED_TOL / curves.TOL < _largest(
+            rest.value
+        )
+        return curves.by_start(self.contract, self.windows[0], curves.DRAGGED_TOL if loose else curves.TOL)
+
+    @cached_property
+    def fitted_by_start(self) -> Curve:
+        return curves.by_start(self.fitted, self.windows[0], curves.TOL)
+
+    @property
+    def by_horizon(self) -> Curve:
+        return curves.by_horizon(self.contract, self.request.fit.T)
+
+    @cached_property
+    def now(self) -> Curve:
+        return self.by_start.at(np.array([self.contract.x1]))
+
+    @cached_property
+    def check(self) -> tuple[Reals, Band]:
+        """An infinite mean has no estimate, so none is drawn."""
+        starts = np.linspace(*self.windows[0], 2 * _CHECKED_STARTS + 1)[1::2]
+        starts = starts[:0] if np.isinf(self.by_start.value).any() else starts
+        return starts, self.contract.simulated(starts, self.seed)
+
+    @cached_property
+    def cloud(self) -> Reals:
+        """The sampled outcomes (x, m) that fall in the picture."""
+        contract, (low, high) = self.contract, np.transpose(self.windows)
+        cloud = np.column_stack(contract.outcomes(pairs(contract.law, self.seed)[:_CLOUD], contract.x1))
+        return cloud[((low <= cloud) & (cloud <= high)).all(axis=1)]
+
+    def tops(self) -> tuple[float, float]:
+        """The heights of the two expectation plots, from the contract that the axes are fitted to."""
+        fitted, start = self.fitted, self.fitted_by_start
+        horizon = curves.by_horizon(fitted, self.request.fit.T)
+        at_once = _largest(fitted.payoff(start.x, np.maximum(fitted.x2, start.x)))
+        # The payoff itself may leave the plot, but must not flatten its expectation.
+        expected = _largest(start.value)
+        top = max(expected, min(at_once, 2 * expected), _noise(start)) or at_once or 1.0
+        later = 1.15 * max(_largest(horizon.value), _largest(start.value[start.x == fitted.x1]))
+        return top, max(later if later > 1e-6 * top else top, _noise(horizon), _noise(start))
+
+    def frame(self, progress: float | None) -> Frame:
+        request, contract, (across, up) = self.request, self.contract, self.windows
+        top, later_top = self.tops()
+        value, unit = float(self.now.on_linear_axis(top)[0]), request.fit.T
+        at_once = contract.payoff(self.by_start.x, np.maximum(contract.x2, self.by_start.x))
+        previous = curves.by_horizon(self.fitted, unit) if request.dragging else None
+        checked = progress is None and not request.dragging and len(self.check[0])
+        check = curves.simulated_by_horizon(contract, unit, self.seed) if checked else None
+        start = figures.start_figure(self.by_start, at_once, self.check, (contract.x1, value), across, top)
+        horizon = figures.horizon_figure(
+            self.by_horizon, previous, check, (contract.law.T, value), 2 * unit, later_top
+        )
+        height = 0.82 if is_exchange(request) else 0.92
+        blocks: list[Block] = [
+            *[Controls("terms")] * is_exchange(request),
+            self.picture(height),
+            Plot("start", start, title="Its expectation against the start", width=6, height=0.53 * height),
+            Plot(
+                "horizon", horizon, title="Its expectation against the horizon", width=6, height=0.47 * height
+            ),
+            *self.verdict,
+            *gap_notes(
+                _finite(self.by_start).on_linear_axis(top), _finite(self.by_horizon).on_linear_axis(later_top)
+            ),
+        ]
+        ranges = {
+            name: {"stops": LevelAxis((Piece(*span),)).stops()} for name, span in (("x1", across), ("x2", up))
+        }
+        look_for = _ELSEWHERE if len(self.cloud) < _CLOUD / 20 else ""
+        return Frame(blocks, progress, ranges=ranges, look_for=look_for)
+
+    def picture(self, height: float) -> Plot:
+        contract, state = self.contract, self.request.state
+        lines = {"a1": ("x", state.a1, theme.MARGINAL), "a2": ("y", state.a2, theme.SUPREMUM)}
+        guides = [figures.guide(*lines[level]) for level in contract.entry.levels]
+        handle = Handle(
+            "start", contract.x1, contract.x2, "Drag to move the start (x₁, x₂).", colour=theme.INK
+        )
+        return Plot(
+            "payoff",
+            figures.payoff_figure(contract.payoff, *self.windows, self.cloud, guides),
+            title=f"The payoff, {contract.entry.formula}, and {len(self.cloud)} of {_CLOUD} outcomes",
+            width=6,
+            rows=2,
+            height=height,
+            handles=[handle],
+            clickable=True,
+        )
+
+    @cached_property
+    def verdict(self) -> list[Block]:
+        """The value at the start beside its Monte Carlo estimate, and what limits that check."""
+        value, error, jumps = (
+            float(self.now.value[0]),
+            float(self.now.error[0]),
+            self.contract.unbounded_jumps,
+        )
+        mean, low, high = (
+            float(x[0]) for x in self.contract.simulated(np.array([self.contract.x1]), self.seed)
+        )
+        if math.isinf(value):
+            remark = f"With α ≤ 1 the {jumps} jumps have no mean, so a sample average grows without limit."
+        elif math.isfinite(low):
+            remark = ""
+        elif jumps and mean:
+            remark = f"Large {jumps} jumps make the variance infinite: the sample mean has no band."
+        else:
+            remark = "Too few samples are paid to give a confidence band." if value else ""
+        readouts = [
+            Readout(
+                "expectation",
+                *_estimate(value, error),
+                theme.PAYOFF,
+                "From the start (x₁, x₂), with its error.",
+            ),
+            Readout(
+                f"Monte Carlo, {SAMPLES:,} samples",
+                number(mean, 3),
+                f"{number(low, 3)} to {number(high, 3)}" if math.isfinite(low) else "",
+                theme.SIMULATION,
+                "The mean over samples drawn with no time grid, and its 95% confidence band.",
+            ),
+        ]
+        return [
+            Readouts("estimates", readouts, width=6),
+            Note("remark", remark, "warning" if math.isinf(value) else "plain", width=6),
+        ]
+
+
+def _finite(curve: Curve) -> Curve:
+    return curve.at(curve.x[~np.isinf(curve.value)])
+
+
+def _largest(values: Reals) -> float:
+    return float(values[np.isfinite(values)].max(initial=0))
+
+
+def _noise(curve: Curve) -> float:
+    """The least height of an axis that keeps the curve's errors out of sight; a few outliers aside."""
+    errors = curve.error[np.isfinite(curve.error)]
+    return 3000 * float(np.quantile(errors, 0.9)) if len(errors) else 0.0
+
+
+def _estimate(value: float, error: float) -> tuple[str, str]:
+    """A value of any size with no more digits than its error supports, and that error."""
+    if math.isinf(value):
+        return "infinite", ""
+    if not math.isfinite(value + error):
+        return "unresolved", "error too large"
+    if error == 0:
+        return number(value, 7), "exact"
+    return significant(value, error, 7)

@@ -1,0 +1,163 @@
+"""A payoff of the end point and the maximum, and its expectation."""
+
+import re
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from stableviz.app.export import Columns, stacked
+from stableviz.app.fields import Choice, Number
+from stableviz.app.frame import Frame
+from stableviz.app.parameters import LOCK
+from stableviz.app.request import Event, Request
+from stableviz.app.view import View
+from stableviz.figures.axes import LevelAxis, Piece
+from stableviz.figures.simulation import Band
+from stableviz.numerics.arrays import Reals
+from stableviz.views.payoffs import curves
+from stableviz.views.payoffs.catalogue import CATALOGUE
+from stableviz.views.payoffs.scene import Scene, is_exchange
+from stableviz.views.shared.sampled import REDRAW, SAMPLES, SEED, next_seed
+
+_POINTS_PER_FRAME = 3
+_ANY_LEVEL = (-1e200, 1e200)
+
+
+class Payoffs(View):
+    name = "payoffs"
+    title = "Payoffs"
+    look_for = (
+        "The expectation averages the colour under the cloud of outcomes: drag the start, and the cloud "
+        "follows."
+    )
+    formula = r"""
+        A process starts at $x_1$, and its maximum so far is $x_2 \ge x_1$. A payoff $f(x, m)$ of the end
+        point and the final maximum has the expectation
+        $$V(T, x_1, x_2) = E\,f\left(x_1 + X_T,\ \max(x_2,\ x_1 + M_T)\right) .$$
+        At an exponential time of rate $q$ the supremum $M$ and the drawdown $D = M - X$ are independent:
+        $$\int_0^\infty q\,e^{-qT}\,V\,dT = E\,f\left(x_1 + M - D,\ \max(x_2,\ x_1 + M)\right) .$$
+        Both tails are sums of exponentials, against which each payoff here integrates in closed form. One
+        that grows with the size of a jump has infinite variance, and for $\alpha \le 1$ an infinite mean.
+    """
+    options = (
+        Choice(
+            "payoff",
+            "Payoff",
+            "A function of the end point x and the maximum m. Its strike and barrier are a₁ and a₂.",
+            {name: entry.label for name, entry in CATALOGUE.items()},
+        ),
+        Number(
+            "x1",
+            "Start <i>x</i><sub>1</sub>",
+            "Where the process starts.",
+            *(0.0, -1, 1),
+            limits=_ANY_LEVEL,
+        ),
+        Number(
+            "x2",
+            "Record <i>x</i><sub>2</sub>",
+            "The maximum reached before time 0. If it is below x₁, then x₁ takes its place.",
+            *(0.0, -1, 1),
+            limits=_ANY_LEVEL,
+        ),
+        Number(
+            "leverage",
+            "<i>b</i>",
+            "The holder may give up the maximum m for b times the end point x.",
+            *(2.0, 1.05, 5),
+            step=0.05,
+            limits=(1.000001, 1e6),
+            caption="leverage",
+            group="terms",
+            when=is_exchange,
+        ),
+        Number(
+            "damping",
+            "<i>λ</i>",
+            "Discounts the payoff by exp(−λm), which keeps its expectation finite at every α.",
+            *(10.0, 0, 100),
+            spacing="fine",
+            limits=(0, 1e12),
+            caption="damping",
+            group="terms",
+            when=is_exchange,
+        ),
+        REDRAW,
+        LOCK,
+        SEED,
+    )
+
+    def draw(self, request: Request) -> Iterator[Frame]:
+        scene = Scene(request)
+        if request.dragging:
+            yield scene.frame(None)
+            return
+        if len(scene.by_horizon.x) < len(curves.HORIZONS):
+            yield scene.frame(0.0)
+        for count, done in enumerate(curves.fill_horizons(scene.contract, request.fit.T), 1):
+            if count % _POINTS_PER_FRAME == 0:
+                yield scene.frame(done)
+        yield scene.frame(None)
+
+    def react(self, request: Request, event: Event) -> Mapping[str, object]:
+        if event.kind == "press":
+            return next_seed(request)
+        across, up = (LevelAxis((Piece(*window),)) for window in Scene(request).windows)
+        x1, x2 = (
+            axis.tidy(float(np.clip(axis.position(at), 0, 1)))
+            for axis, at in ((across, event.x), (up, event.y))
+        )
+        return {"x1": x1, "x2": max(x1, x2)}
+
+    def data(self, request: Request) -> Columns:
+        scene = Scene(request)
+        contract, unit = scene.contract, request.fit.T
+        for _ in curves.fill_horizons(contract, unit):
+            pass
+
+        def rows(
+            quantity: str, T: object, x1: Reals | float, value: Reals, error: Reals
+        ) -> dict[str, object]:
+            where = {"T": T, "x1": x1, "x2": np.maximum(contract.x2, x1)}
+            return {
+                "payoff": repr(contract.payoff),
+                "quantity": quantity,
+                **where,
+                "value": value,
+                "error": error,
+            }
+
+        def simulated(band: Band) -> tuple[Reals, Reals]:
+            return band.mean, (band.high - band.low) / 2
+
+        start, horizon, T = scene.by_start, scene.by_horizon, contract.law.T
+        starts, at_starts = scene.check
+        times, at_times = curves.simulated_by_horizon(contract, unit, scene.seed)
+        return stacked(
+            [
+                rows("by_start", T, start.x, start.value, start.error),
+                rows("by_horizon", horizon.x, contract.x1, horizon.value, horizon.error),
+                rows("mc_by_start", T, starts, *simulated(at_starts)),
+                rows("mc_by_horizon", times, contract.x1, *simulated(at_times)),
+            ]
+        )
+
+    def script(self, request: Request) -> str:
+        scene = Scene(request)
+        contract, (left, right) = scene.contract, scene.windows[0]
+        payoff = re.sub(r"\b(?=[A-Z]\w+\()", "sv.payoffs.", repr(contract.payoff))
+        return f"""
+payoff = {payoff}
+x1, x2 = {contract.x1!r}, {contract.x2!r}
+
+end, top = X.joint(T).rvs({SAMPLES}, random_state={scene.seed}).T
+simulated = payoff(x1 + end, np.maximum(x2, x1 + top)).mean()
+print(X.evaluate(payoff, T, x1, x2, tol={curves.TOL}).value, simulated)
+
+# Each result has .value and .error.
+starts = np.linspace({left!r}, {right!r}, {curves.STARTS})
+by_start = X.evaluate(payoff, T, starts, np.maximum(x2, starts), tol={curves.TOL})
+
+horizons = np.arange({len(curves.HORIZONS)}) ** 2 / 100 * {request.fit.T!r}
+by_horizon = [X.evaluate(payoff, t, x1, x2, tol={curves.TOL}) for t in horizons]
+"""

@@ -1,0 +1,1 @@
+"""What two or more views compute or show in the same way."""

@@ -1,0 +1,229 @@
+"""What the Contours and Errors views work on: one integral, and the scheme that is being tried on it."""
+
+import cmath
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from stableviz.app.fields import Button, Choice, Number, rounded
+from stableviz.app.frame import Note, Readout, Readouts
+from stableviz.app.request import Request
+from stableviz.app.state import Law, State
+from stableviz.diagnostics.analyticity import strips
+from stableviz.diagnostics.conditions import Diagnosis, diagnose
+from stableviz.diagnostics.integral import Integral, grids, level_range, node_counts, operations, rates
+from stableviz.figures import theme
+from stableviz.figures.text import number
+from stableviz.numerics.accuracy import Settings
+from stableviz.numerics.laplace import MAX_NODES
+from stableviz.numerics.scheme import Scheme
+
+MAX_OPERATIONS = 5e9  # a few seconds
+
+INTEGRAL = Choice(
+    "integral",
+    "Integral",
+    "What to compute: P[M ≤ a₂], P[X ≤ a₁, M > a₂], P[X ≤ a₁], or the Wiener-Hopf factor φ⁺ at ξ = i/a₂.",
+    {"supremum": "supremum", "joint": "joint", "marginal": "marginal", "factor": "factor"},
+    shared=True,
+    clears_scheme=True,
+)
+METHOD = Choice(
+    "method",
+    "Scheme",
+    "The scheme to start from: the planner’s own, or the paper’s wedges with sinh or with Gaver-Wynn-Rho.",
+    {"auto": "automatic", "paper_sinh": "paper, sinh", "paper_gwr": "paper, GWR"},
+    shared=True,
+    clears_scheme=True,
+)
+DIGITS = Number(
+    "digits",
+    "digits",
+    "The accuracy that the planner aims at. Moving it gives up a hand-made scheme.",
+    *(8, 3, 14),
+    step=1,
+    integer=True,
+    caption="planned",
+    group="scheme",
+    shared=True,
+    clears_scheme=True,
+)
+NODE = Number(
+    "node",
+    "<i>q</i>-node",
+    "The q-node whose integrand is shown, counted from the real axis. A click in the q-plane sets it too.",
+    *(5, 0, 40),
+    step=1,
+    integer=True,
+    limits=(0, MAX_NODES),
+    group="scheme",
+)
+RESET = Button(
+    "reset", "Planner’s choice", "Give up the changes, and return to the scheme that the planner chose."
+)
+
+_X, _M, _A1, _A2 = (
+    "<i>X<sub>T</sub></i>",
+    "<i>M<sub>T</sub></i>",
+    "<i>a</i><sub>1</sub>",
+    "<i>a</i><sub>2</sub>",
+)
+_QUANTITIES = {
+    "supremum": (f"P[{_M} ≤ {_A2}]", theme.SUPREMUM),
+    "joint": (f"P[{_X} ≤ {_A1}, {_M} > {_A2}]", theme.JOINT),
+    "marginal": (f"P[{_X} ≤ {_A1}]", theme.MARGINAL),
+    "factor": (f"<i>φ</i><sup>+</sup><sub><i>q</i></sub>(<i>i</i>/{_A2})", theme.SUPREMUM),
+}
+
+
+@dataclass(frozen=True)
+class Bench:
+    """The remarks say where the integral or the scheme is not the one that the controls ask for."""
+
+    integral: Integral
+    planned: Scheme
+    scheme: Scheme
+    row: int  # the chosen q-node
+    tol: float
+    level_remarks: tuple[str, ...]
+    scheme_remarks: tuple[str, ...]
+
+    @classmethod
+    def of(cls, request: Request) -> "Bench":
+        return _bench_for(request.state, request.options)
+
+    @classmethod
+    def fitted(cls, request: Request) -> "Bench":
+        """As it was when the present drag began. These views have no lock, and heed no other view's."""
+        fit = request.fit.with_law(request.state.law) if request.state.lock else request.fit
+        return _bench_for(fit, request.fit_options)
+
+    def diagnosis(self) -> Diagnosis:
+        return diagnose(self.integral, self.scheme, self.tol)
+
+    def notes(self, on_scheme: bool = True) -> list[Note]:
+        remarks = self.level_remarks + self.scheme_remarks * on_scheme
+        return [Note("remarks", " ".join(remarks), "warning")] if remarks else []
+
+    def readouts(self) -> Readouts:
+        integral, scheme = self.integral, self.scheme
+        trial, doubt = integral.trial(scheme), integral.reference()[1]
+        label, colour = _QUANTITIES[integral.kind]
+        count, each = node_counts(integral, scheme)
+        error = number(trial.error, 2) if cmath.isfinite(trial.error) else "unbounded"
+        items = [
+            Readout(label, _digits(trial.value), colour=colour, tooltip="The value that this scheme gives."),
+            Readout(
+                "error",
+                error if trial.error > 1e-16 else "below 10⁻¹⁶",
+                tooltip=f"The distance to the automatic method’s value, which is itself good to {doubt:.0e}.",
+            ),
+            Readout(
+                "nodes", f"{count} × {each:,}" if count > 1 else f"{each:,}", tooltip="q-nodes × ξ-nodes."
+            ),
+            Readout(
+                "time",
+                f"{1000 * trial.seconds:.1f} ms",
+                tooltip="The processor time of one run, with nothing cached.",
+            ),
+            Readout(
+                "strip <i>d</i>",
+                f"{strips(integral, scheme)[grids(integral)[0]].half_width:.3f}",
+                tooltip="The half-width of the hatched strip. The trapezoid rule’s error is exp(−2πd/step).",
+            ),
+            Readout("scheme", "planner’s" if scheme == self.planned else "hand-made"),
+        ]
+        return Readouts("result", items)
+
+    def source(self) -> str:
+        """Python that defines `integral` and `scheme`."""
+        integral = self.integral
+        arguments = {"a1": integral.a1, "a2": integral.a2} | (
+            {"q": integral.q} if integral.kind == "factor" else {}
+        )
+        lines = "".join(
+            f"    {field.name}={getattr(self.scheme, field.name)!r},\n" for field in fields(self.scheme)
+        )
+        keywords = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
+        return (
+            "from stableviz import diagnostics\n\n"
+            f'integral = diagnostics.Integral(X, "{integral.kind}", T, {keywords})\n'
+            f"scheme = sv.Scheme(\n{re.sub(r'=(?=[A-Z][A-Za-z]+[(])', '=sv.', lines)})\n"
+        )
+
+
+def affordable(integral: Integral, scheme: Scheme) -> Scheme:
+    if scheme.laplace is None and integral.kind != "marginal":
+        raise ValueError(
+            "The rotated ray applies to the marginal alone; the other integrals need a Laplace rule."
+        )
+    if (cost := operations(integral, scheme)) > MAX_OPERATIONS:
+        raise ValueError(
+            f"That scheme needs about {number(cost, 2)} operations; the limit is {number(MAX_OPERATIONS)}."
+        )
+    return scheme
+
+
+def _digits(value: float | complex) -> str:
+    if not cmath.isfinite(value):
+        return "overflow"
+    if isinstance(value, complex):
+        return f"{_digits(value.real)} {'−' if value.imag < 0 else '+'} {_digits(abs(value.imag))} <i>i</i>"
+    return f"{value:.14f}".replace("-", "−") if 1e-4 < abs(value) < 10 else number(value, 11)
+
+
+def _bench_for(state: State, options: Mapping[str, Any]) -> Bench:
+    chosen = (options[field.name] for field in (INTEGRAL, METHOD, DIGITS, NODE))
+    return _bench(state.law, state.a1, state.a2, state.scheme, *chosen)
+
+
+@lru_cache(maxsize=16)
+def _bench(
+    law: Law, a1: float, a2: float, hand_made: Scheme | None, kind: str, method: str, digits: int, node: int
+) -> Bench:
+    integral, level_remarks = _integral(law, kind, a1, a2)
+    tol, remarks = 10.0**-digits, []
+    try:
+        planned = affordable(integral, _planned(integral, method, tol))
+    except ValueError as error:
+        planned = integral.plan("auto", tol)
+        remarks += [f"{error} This is the automatic scheme instead."] * (not hand_made and method != "auto")
+    try:
+        scheme = affordable(integral, hand_made) if hand_made else planned
+    except ValueError as error:
+        scheme = planned
+        remarks.append(f"{error} This is the planner’s scheme instead.")
+    q = rates(replace(integral, kind="marginal"), scheme)
+    row = min(node, max(int(np.sum(np.abs(q) < 1e12)) - 1, 0))
+    if kind == "factor":
+        integral = replace(integral, q=complex(q[row]))
+    return Bench(integral, planned, scheme, row, tol, tuple(level_remarks), tuple(remarks))
+
+
+def _planned(integral: Integral, method: str, tol: float) -> Scheme:
+    try:
+        return integral.plan(method, tol)
+    except ValueError:
+        raise ValueError("Drift or skew leaves the paper’s contours too little angle here.") from None
+
+
+def _integral(law: Law, kind: str, a1: float, a2: float) -> tuple[Integral, list[str]]:
+    """Levels at which the library needs no integral give way to ones at which it does."""
+    X, T, remarks = law.process, law.T, []
+    (low, high), unit = level_range(X, T), X._horizon(T, Settings()).unit
+    if kind == "marginal":
+        a2 = 0.0
+        if abs(a1) > high:
+            a1 = rounded(unit)
+            remarks.append(f"So far out, no integral is needed; this is a₁ = {number(a1)} instead.")
+    elif not low <= a2 <= high:
+        a2 = rounded(unit)
+        remarks.append(f"At that barrier no integral is needed; this is a₂ = {number(a2)} instead.")
+    if kind == "joint" and not low <= a2 - a1 <= high:
+        a1 = a2 - max(rounded(unit), a2 / 1000)
+        remarks.append(f"The double integral needs a₁ somewhat below a₂; this is a₁ = {number(a1)} instead.")
+    return Integral(X, kind, T, a1=a1 if kind in ("marginal", "joint") else 0.0, a2=a2), remarks

@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from harness.visitor import Visitor
+from stableviz.views.payoffs.catalogue import CATALOGUE
+from stableviz.widgets import PayoffsView
+from tests.views.test_views import rows_of, run_script
+
+
+@pytest.mark.parametrize("payoff", CATALOGUE)
+def test_each_payoff_agrees_with_its_monte_carlo_check_and_its_exports(payoff):
+    visitor = Visitor(PayoffsView(payoff=payoff, alpha=1.7, x1=-0.01, x2=0.02, a1=0.01, a2=0.12))
+    traces, names = visitor.traces, run_script(visitor)
+    for key in ("by_start", "by_horizon"):
+        curve, dots = traces[key], traces[f"mc_{key}"]
+        assert np.isfinite(curve["y"]).all() and curve["y"].max() > 0
+        expected = np.interp(dots["x"], curve["x"], curve["y"])
+        np.testing.assert_allclose(dots["y"], expected, rtol=0.2, atol=0.08 * curve["y"].max())
+    drawn = np.interp(names["horizons"], traces["by_horizon"]["x"], traces["by_horizon"]["y"])
+    np.testing.assert_allclose([result.value for result in names["by_horizon"]], drawn)
+    exported = [float(row["value"]) for row in rows_of(visitor) if row["quantity"] == "by_start"]
+    assert exported == list(traces["by_start"]["y"])
+
+
+def test_a_cauchy_digital_against_its_closed_form():
+    traces = Visitor(PayoffsView(preset="cauchy", payoff="digital", a1=0.1, x1=-0.05)).traces
+    start, horizon, picture = traces["by_start"], traces["by_horizon"], traces["payoff"]
+    np.testing.assert_allclose(start["y"], stats.cauchy(start["x"], 0.2).sf(0.1), atol=1e-7)
+    np.testing.assert_allclose(horizon["y"], np.arctan2(0.2 * horizon["x"], 0.15) / np.pi, atol=1e-7)
+    np.testing.assert_array_equal(picture["z"][-1], picture["x"] > 0.1)
+
+
+def test_a_front_between_two_horizons_is_found():
+    """A subordinator with drift 1 is in (0.55, 0.6] only for T up to 0.6, and mostly after 0.55."""
+    law = {"alpha": 0.5, "beta": 1, "scale": 0.002, "mu": 1, "T": 1}
+    curve = Visitor(PayoffsView(**law, payoff="no_touch_digital", a1=0.55, a2=0.6)).traces["by_horizon"]
+    times = np.array([0.3, 0.52, 0.575, 0.62])
+    at_time = stats.levy(times, 0.002 * times**2)
+    truth = at_time.cdf(0.6) - at_time.cdf(0.55)
+    np.testing.assert_allclose(np.interp(times, curve["x"], curve["y"]), truth, atol=0.05)
+
+
+def test_an_infinite_expectation_is_explained_and_never_drawn():
+    visitor = Visitor(PayoffsView(preset="cauchy", payoff="call"))
+    assert visitor.blocks["estimates"]["items"][0]["value"] == "infinite"
+    assert "no mean" in visitor.blocks["remark"]["text"]
+    assert np.isnan(visitor.traces["by_start"]["y"]).all() and not len(visitor.traces["mc_by_start"]["x"])
+
+
+def test_a_band_is_given_only_with_a_finite_variance():
+    def band(preset):
+        return Visitor(PayoffsView(preset=preset, payoff="call")).blocks["estimates"]["items"][1]["detail"]
+
+    assert band("no_upward") and not band("no_downward")
+
+
+def test_a_click_sets_the_start_and_never_puts_it_above_the_maximum():
+    visitor = Visitor(PayoffsView(payoff="digital"))
+    for x, y, start in ((-0.02, 0.03, [-0.02, 0.03]), (0.04, 0.01, [0.04, 0.04])):
+        visitor.send({"type": "point", "name": "payoff", "x": x, "y": y})
+        assert [visitor.values["payoffs.x1"], visitor.values["payoffs.x2"]] == start
+
+
+def test_axes_hold_during_a_drag():
+    def ranges():
+        layouts = [block["spec"]["layout"] for block in visitor.blocks.values() if "spec" in block]
+        return [(layout["xaxis"]["range"], layout["yaxis"]["range"]) for layout in layouts]
+
+    visitor = Visitor(PayoffsView(payoff="put"))
+    start = ranges()
+    visitor.set("T", 2, dragging=True).set("payoffs.x1", 0.5, dragging=True)
+    assert ranges() == start
+    visitor.set("T", 2)
+    assert ranges() != start

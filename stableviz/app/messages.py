@@ -35,6 +35,7 @@ def layout(settings: Settings) -> Message:
             {
                 "name": view.name,
                 "title": view.title,
+                "group": view.group,
                 "lookFor": view.look_for,
                 "formula": assets.formula_html(view.formula),
                 "options": [

@@ -17,6 +17,7 @@ class View:
 
     name: ClassVar[str]
     title: ClassVar[str]
+    group: ClassVar[str] = "The process"  # the caption over its tab and its neighbours'
     look_for: ClassVar[str]  # one sentence
     formula: ClassVar[str]  # paragraphs of text with LaTeX between $ or $$
     options: ClassVar[tuple[Field, ...]] = ()

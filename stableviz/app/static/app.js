@@ -6,6 +6,7 @@ import { Theme } from "./theme.js";
 import { Stage } from "./blocks.js";
 import { Exporter } from "./export.js";
 import { Sidebar } from "./sidebar.js";
+import { groupTabs } from "./tabs.js";
 import { writeAddress } from "./page.js";
 
 const TROUBLE = {
@@ -64,7 +65,7 @@ class App {
     const lessons = this.ownsPage && window.stablevizLessons &&
       h("a.sv-button", { href: window.stablevizLessons, target: "_blank", title: "Six short lessons, in a new tab." }, "Lessons");
     const header = h("header.sv-header", {},
-      h("nav.sv-tabs", { role: "tablist", onkeydown: (event) => this.stepTab(event) }, this.tabs),
+      h("nav.sv-tabs", { role: "tablist", onkeydown: (event) => this.stepTab(event) }, groupTabs(this.views, this.tabs)),
       h("div.sv-actions", {}, lessons, this.exporter.menu, this.ownsPage && toggle), this.progress);
     this.intro = h("div.sv-intro", {}, this.lookFor, this.toolbar);
     this.root.append(

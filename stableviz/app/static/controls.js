@@ -1,5 +1,6 @@
 // Sliders, choices, switches and buttons. Each has `element` and `show(value)`, and calls `set(value, dragging)`.
 import { h, rich, plain, MOVE_KEYS } from "./dom.js";
+import { withPlayer } from "./player.js";
 
 const SEGMENTED_CHARACTERS = 36;
 const WIDENING_STOPS = 24;
@@ -146,7 +147,7 @@ function buttonControl({ label }, set) {
 }
 
 const CONTROL_KINDS = {
-  number: (field, set) => new NumberControl(field, set),
+  number: (field, set) => withPlayer(new NumberControl(field, set), field),
   choice: choiceControl,
   switch: switchControl,
   button: buttonControl,

@@ -37,6 +37,7 @@ _LIBRARY_CALLS = {
 class Contours(View):
     name = "contours"
     title = "Contours"
+    group = "The method"
     look_for = (
         "Off the real axis, oscillation turns into decay. Drag a ray: the wider its hatched strip, "
         "the smaller the error."

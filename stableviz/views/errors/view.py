@@ -42,6 +42,7 @@ def _has_scheme(request: Request) -> bool:
 class Errors(View):
     name = "errors"
     title = "Errors"
+    group = "The method"
     look_for = (
         "On a well-chosen contour each few nodes buy another digit, while Gaver’s rules stall where rounding "
         "takes over."

@@ -27,6 +27,7 @@ _LOGARITHMIC = "With skew at α = 1, one factor decays like a power of ln ξ: so
 class Factors(View):
     name = "factors"
     title = "Factors"
+    group = "The method"
     look_for = (
         "Each factor is smooth on its own side of the real axis. One that levels off instead of decaying "
         "reveals an atom at 0."

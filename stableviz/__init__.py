@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from stableviz import diagnostics, payoffs
     from stableviz.figures import plot
+    from stableviz.laws.law import Law
     from stableviz.laws.result import AccuracyWarning, Result
     from stableviz.laws.sampling import Paths
     from stableviz.numerics.laplace import GaverStehfest, GaverWynnRho, Sinh, Vertical
@@ -16,12 +17,15 @@ if TYPE_CHECKING:
     from stableviz.process import StableProcess
     from stableviz.widgets import Dashboard
 
+__version__ = "0.1.0"
+
 __all__ = [
     "AccuracyWarning",
     "Dashboard",
     "GaverStehfest",
     "GaverWynnRho",
     "Grid",
+    "Law",
     "Paths",
     "Result",
     "Scheme",
@@ -35,6 +39,7 @@ __all__ = [
 
 _HOMES = {
     "figures": ("plot",),
+    "laws.law": ("Law",),
     "laws.result": ("AccuracyWarning", "Result"),
     "laws.sampling": ("Paths",),
     "numerics.laplace": ("GaverStehfest", "GaverWynnRho", "Sinh", "Vertical"),
@@ -44,7 +49,7 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def _load(name: str) -> Any:
     if name in ("diagnostics", "payoffs"):
         return import_module(f"stableviz.{name}")
     for home, names in _HOMES.items():
@@ -55,4 +60,8 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return list(__all__)
+    return [*__all__, "__version__"]
+
+
+if not TYPE_CHECKING:  # so that a type checker reports a misspelt name
+    __getattr__ = _load

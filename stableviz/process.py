@@ -1,50 +1,80 @@
 """A stable Lévy process: its parametrisations, and the way in to every law."""
 
-import math
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, ClassVar, TypedDict, Unpack, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from stableviz.laws import sampling
+from stableviz.laws.expectation import AnyPayoff, PlainFunction, expectation, tolerance_for
 from stableviz.laws.extrema import Infimum, Supremum
 from stableviz.laws.factors import WienerHopf
-from stableviz.laws.horizon import Horizon, clipped
-from stableviz.laws.joint import Joint
-from stableviz.laws.law import MAX_SAMPLES, Law, RandomState, generator
+from stableviz.laws.horizon import Horizon
+from stableviz.laws.joint import Joint, SingleJoint
+from stableviz.laws.law import MAX_SAMPLES, Described, Law, RandomState, generator
 from stableviz.laws.marginal import Marginal
 from stableviz.laws.passage import FirstPassage
-from stableviz.laws.payoffs import Function, Payoff
-from stableviz.laws.quadrature import DEFAULT_QUADRATURE_TOL
-from stableviz.laws.result import Result, Value, pointwise, value_or_warning
+from stableviz.laws.payoffs import Payoff
+from stableviz.laws.result import Floats, Result, Scalar, Value, value_or_warning
+from stableviz.laws.stack import JointStack, LawStack, distinct
 from stableviz.numerics import checks
-from stableviz.numerics.accuracy import DEFAULT_TOL, Estimate, Settings
-from stableviz.numerics.arrays import Flags, Reals
+from stableviz.numerics.accuracy import DEFAULT_TOL, Settings
 from stableviz.numerics.exponent import Exponent, spread_per_intensity
 from stableviz.numerics.scheme import Scheme
 
 MIN_ALPHA = 0.1
 _PARAMETERIZATIONS = ("S0", "S1")
 
-AnyPayoff = Payoff | Callable[[Reals, Reals], ArrayLike]
+
+class Accuracy(TypedDict, total=False):
+    """The keywords that every law takes."""
+
+    tol: float
+    method: str
+    scheme: Scheme | None
 
 
 @dataclass(frozen=True)
 class StableProcess:
-    """The process with Lévy density c₊·x^(−α−1) for x > 0, c₋·|x|^(−α−1) for x < 0, and drift μ.
+    """A stable Lévy process with drift. X₁ has SciPy's S1 law with location μ.
 
-    X₁ has SciPy's S1 law with location μ. Brownian motion, which has no jumps, comes from `from_scipy`.
+    Brownian motion, which has no jumps, comes from `from_scipy`. `-X` is the mirrored process.
 
-    Every law takes `tol`, the absolute error allowed in a probability, and either a `method` or a
-    hand-made `scheme`.
+    Parameters
+    ----------
+    alpha : float
+        The index of stability, from 0.1 to below 2.
+    c_plus, c_minus : float
+        The Lévy density is c₊·x^(−α−1) for x > 0, and c₋·|x|^(−α−1) for x < 0. One of them may be 0.
+    mu : float
+        The drift.
+
+    Notes
+    -----
+    Every law takes `tol`, the absolute error allowed in a probability, and either a `method` for the
+    Laplace inversion or a hand-made `scheme`. Arrays of times or levels give one law that broadcasts.
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> X = sv.StableProcess(alpha=1.2, c_plus=0.04, c_minus=0.06, mu=-0.02)
+    >>> print(f"{X.supremum(T=0.25).cdf(0.05):.10f}")
+    0.4247516748
+    >>> -X
+    StableProcess(alpha=1.2, c_plus=0.06, c_minus=0.04, mu=0.02)
     """
 
     alpha: float
     c_plus: float
     c_minus: float
     mu: float = 0.0
-    _brownian_scale: float = field(default=0.0, kw_only=True)
+    if TYPE_CHECKING:
+        _brownian_scale: ClassVar[float]
+    else:  # a field, so that `dataclasses.replace` keeps it, but in no signature
+        _brownian_scale: float = field(default=0.0, kw_only=True)
 
     def __post_init__(self) -> None:
         alpha = checks.number("alpha", self.alpha, MIN_ALPHA, 2)
@@ -71,22 +101,47 @@ class StableProcess:
         names = ("alpha", "c_plus", "c_minus", "mu")
         return f"StableProcess({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
 
+    def __neg__(self) -> "StableProcess":
+        return replace(self, c_plus=self.c_minus, c_minus=self.c_plus, mu=0.0 - self.mu)
+
     @classmethod
     def from_scipy(
         cls, alpha: float, beta: float, loc: float = 0, scale: float = 1, parameterization: str = "S1"
     ) -> "StableProcess":
-        """The process whose X₁ is `scipy.stats.levy_stable(alpha, beta, loc, scale)`."""
+        """The process whose X₁ is `scipy.stats.levy_stable(alpha, beta, loc, scale)`.
+
+        Parameters
+        ----------
+        alpha, beta : float
+            The index, from 0.1 to 2, and the skewness, from −1 to 1. α = 2 is Brownian motion.
+        loc, scale : float
+            Of X₁. At α = 2 its variance is 2·scale².
+        parameterization : {"S1", "S0"}
+            Which location `loc` is.
+
+        Examples
+        --------
+        >>> import stableviz as sv
+        >>> X = sv.StableProcess.from_scipy(1.2, -0.2, loc=-0.02, scale=0.2)
+        >>> round(X.c_plus, 5), round(X.c_minus, 5)
+        (0.03868, 0.05802)
+        """
         alpha, beta = checks.number("alpha", alpha, MIN_ALPHA, 2), checks.number("beta", beta, -1, 1)
         loc, scale = checks.number("loc", loc), checks.number("scale", scale, 1e-140, 1e140, strict=True)
         checks.choice("parameterization", parameterization, _PARAMETERIZATIONS)
         if alpha == 2:
-            return cls(2, 0, 0, loc, _brownian_scale=scale)
+            return cls(2, 0, 0, loc, _brownian_scale=scale)  # type: ignore[call-arg]
         intensity = scale**alpha / spread_per_intensity(alpha)
         driftless = cls(alpha, intensity * (1 + beta) / 2, intensity * (1 - beta) / 2)
         return replace(driftless, mu=loc - driftless.to_scipy(parameterization)[2])
 
     def to_scipy(self, parameterization: str = "S1") -> tuple[float, float, float, float]:
-        """(alpha, beta, loc, scale) of X₁, as `scipy.stats.levy_stable` takes them."""
+        """(alpha, beta, loc, scale) of X₁, as SciPy's `levy_stable` takes them in that `parameterization`.
+
+        >>> import stableviz as sv
+        >>> [round(value, 4) for value in sv.StableProcess(1.5, 3, 1).to_scipy("S0")]
+        [1.5, 0.5, -1.7743, 3.5485]
+        """
         checks.choice("parameterization", parameterization, _PARAMETERIZATIONS)
         return (
             self.alpha,
@@ -97,70 +152,197 @@ class StableProcess:
 
     @property
     def beta(self) -> float:
-        """The skewness (c₊ − c₋)/(c₊ + c₋)."""
+        """The skewness (c₊ − c₋)/(c₊ + c₋).
+
+        >>> import stableviz as sv
+        >>> sv.StableProcess(1.5, 3, 1).beta
+        0.5
+        """
         return (self.c_plus - self.c_minus) / (self.c_plus + self.c_minus) if self.alpha < 2 else 0.0
 
     @property
     def scale(self) -> float:
-        """The scale of X₁, (Re C₊)^(1/α)."""
+        """The scale of X₁, (Re C₊)^(1/α).
+
+        >>> import stableviz as sv
+        >>> round(sv.StableProcess(1, 1, 1).scale, 6)
+        3.141593
+        """
         with np.errstate(over="ignore"):
             return self._brownian_scale or float(np.power(self._exponent.spread, 1 / self.alpha))
 
+    @overload
+    def psi(self, xi: complex) -> complex: ...
+    @overload
+    def psi(self, xi: ArrayLike) -> NDArray[np.complex128]: ...
     def psi(self, xi: ArrayLike) -> Value:
-        """The exponent in E exp(iξX_t) = exp(−tψ(ξ)), continued to the plane cut along the imaginary axis."""
+        """ψ in E exp(iξX_t) = exp(−tψ(ξ)), at complex `xi` on the plane cut along the imaginary axis.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.psi(2).real:.6f}")
+        2.000000
+        """
         with np.errstate(all="ignore"):
             return self._exponent.at(checks.numbers("xi", xi, real=False))[()]
 
+    @overload
+    def marginal(self, T: Scalar, **accuracy: Unpack[Accuracy]) -> Law[float]: ...
+    @overload
+    def marginal(self, T: ArrayLike, **accuracy: Unpack[Accuracy]) -> Law[Floats]: ...
     def marginal(
-        self, T: float, *, tol: float = DEFAULT_TOL, method: str = "auto", scheme: Scheme | None = None
-    ) -> Law:
-        """The law of X_T."""
-        horizon = self._horizon(T, Settings(tol, method, scheme), needs_supremum=False)
-        return Marginal(horizon, f"{self!r}.marginal({horizon.T!r})")
+        self, T: ArrayLike, *, tol: float = DEFAULT_TOL, method: str = "auto", scheme: Scheme | None = None
+    ) -> Law[Any]:
+        """The law of X_T at the time `T`.
 
+        `tol` is the error allowed; `method` or `scheme` chooses the contours.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W.marginal([1, 4]).cdf(1).round(6)
+        array([0.841345, 0.691462])
+        """
+        settings = Settings(tol, method, scheme)
+        return self._law("marginal", settings, lambda T: Marginal(self._horizon(T, settings, False)), T=T)
+
+    @overload
+    def supremum(self, T: Scalar, **accuracy: Unpack[Accuracy]) -> Law[float]: ...
+    @overload
+    def supremum(self, T: ArrayLike, **accuracy: Unpack[Accuracy]) -> Law[Floats]: ...
     def supremum(
-        self, T: float, *, tol: float = DEFAULT_TOL, method: str = "auto", scheme: Scheme | None = None
-    ) -> Law:
-        """The law of the supremum of X over [0, T]."""
-        horizon = self._horizon(T, Settings(tol, method, scheme))
-        return Supremum(horizon, f"{self!r}.supremum({horizon.T!r})")
+        self, T: ArrayLike, *, tol: float = DEFAULT_TOL, method: str = "auto", scheme: Scheme | None = None
+    ) -> Law[Any]:
+        """The law of the supremum of X over [0, `T`].
 
+        `tol` is the error allowed; `method` or `scheme` chooses the contours.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.supremum(1).cdf(1):.6f}")
+        0.682689
+        """
+        settings = _with_laplace(Settings(tol, method, scheme))
+        return self._law("supremum", settings, lambda T: Supremum(self._horizon(T, settings)), T=T)
+
+    @overload
+    def infimum(self, T: Scalar, **accuracy: Unpack[Accuracy]) -> Law[float]: ...
+    @overload
+    def infimum(self, T: ArrayLike, **accuracy: Unpack[Accuracy]) -> Law[Floats]: ...
     def infimum(
-        self, T: float, *, tol: float = DEFAULT_TOL, method: str = "auto", scheme: Scheme | None = None
-    ) -> Law:
-        """The law of the infimum of X over [0, T]."""
-        horizon = self._horizon(T, Settings(tol, method, scheme))
-        return Infimum(horizon, f"{self!r}.infimum({horizon.T!r})")
+        self, T: ArrayLike, *, tol: float = DEFAULT_TOL, method: str = "auto", scheme: Scheme | None = None
+    ) -> Law[Any]:
+        """The law of the infimum of X over [0, `T`].
 
+        `tol` is the error allowed; `method` or `scheme` chooses the contours.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.infimum(1).cdf(-1):.6f}")
+        0.317311
+        """
+        settings = _with_laplace(Settings(tol, method, scheme))
+        return self._law("infimum", settings, lambda T: Infimum(self._horizon(T, settings)), T=T)
+
+    @overload
+    def drawdown(self, T: Scalar, **accuracy: Unpack[Accuracy]) -> Law[float]: ...
+    @overload
+    def drawdown(self, T: ArrayLike, **accuracy: Unpack[Accuracy]) -> Law[Floats]: ...
     def drawdown(
-        self, T: float, *, tol: float = DEFAULT_TOL, method: str = "auto", scheme: Scheme | None = None
-    ) -> Law:
-        """The law of sup − X_T, the distance below the running maximum at time T."""
-        horizon = self._horizon(T, Settings(tol, method, scheme))
-        return Supremum(horizon.mirrored(), f"{self!r}.drawdown({horizon.T!r})")
+        self, T: ArrayLike, *, tol: float = DEFAULT_TOL, method: str = "auto", scheme: Scheme | None = None
+    ) -> Law[Any]:
+        """The law of sup − X_T, the distance below the running maximum at the time `T`.
 
+        `tol` is the error allowed; `method` or `scheme` chooses the contours.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.drawdown(1).mean():.6f}")
+        0.797885
+        """
+        settings = _with_laplace(Settings(tol, method, scheme))
+        return self._law("drawdown", settings, lambda T: Supremum(self._horizon(T, settings).mirrored()), T=T)
+
+    @overload
+    def joint(self, T: Scalar, **accuracy: Unpack[Accuracy]) -> Joint[float]: ...
+    @overload
+    def joint(self, T: ArrayLike, **accuracy: Unpack[Accuracy]) -> Joint[Floats]: ...
     def joint(
-        self, T: float, *, tol: float = DEFAULT_TOL, method: str = "auto", scheme: Scheme | None = None
-    ) -> Joint:
-        """The joint law of X_T and its supremum."""
-        horizon = self._horizon(T, Settings(tol, method, scheme))
-        return Joint(horizon, f"{self!r}.joint({horizon.T!r})")
+        self, T: ArrayLike, *, tol: float = DEFAULT_TOL, method: str = "auto", scheme: Scheme | None = None
+    ) -> Joint[Any]:
+        """The joint law of X_T and its supremum over [0, `T`].
 
+        `tol` is the error allowed; `method` or `scheme` chooses the contours.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.joint(1).cdf(a1=0, a2=1):.6f}")
+        0.477250
+        """
+        settings = _with_laplace(Settings(tol, method, scheme))
+        return self._law(
+            "joint", settings, lambda T: SingleJoint(self._horizon(T, settings)), JointStack, T=T
+        )
+
+    @overload
+    def first_passage(self, level: Scalar, **accuracy: Unpack[Accuracy]) -> Law[float]: ...
+    @overload
+    def first_passage(self, level: ArrayLike, **accuracy: Unpack[Accuracy]) -> Law[Floats]: ...
     def first_passage(
-        self, level: float, *, tol: float = DEFAULT_TOL, method: str = "auto", scheme: Scheme | None = None
-    ) -> Law:
-        """The law of the first time above `level`, or below it if it is negative. `sf(inf)` is P[never]."""
-        level, settings = checks.number("level", level), _with_laplace(Settings(tol, method, scheme))
-        return FirstPassage(self._exponent, level, settings, f"{self!r}.first_passage({level!r})")
+        self,
+        level: ArrayLike,
+        *,
+        tol: float = DEFAULT_TOL,
+        method: str = "auto",
+        scheme: Scheme | None = None,
+    ) -> Law[Any]:
+        """The law of the first time above `level`, or below it if it is negative. `sf(inf)` is P[never].
+
+        `tol` is the error allowed; `method` or `scheme` chooses the contours.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W.first_passage([1, -2]).cdf(1).round(6)
+        array([0.317311, 0.0455  ])
+        """
+        settings = _with_laplace(Settings(tol, method, scheme))
+
+        def build(level: float) -> FirstPassage:
+            return FirstPassage(self._exponent, checks.number("level", level), settings)
+
+        return self._law("first_passage", settings, build, level=level)
 
     def wiener_hopf(self, q: complex, *, tol: float = DEFAULT_TOL) -> WienerHopf:
-        """The factors of q/(q + ψ)."""
+        """The factors of q/(q + ψ), to within `tol`, for a complex rate `q` with |arg q| ≤ π − 0.1.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.wiener_hopf(0.5).plus(1j).real:.6f}")
+        0.500000
+        """
         return WienerHopf(self._exponent, q, Settings(tol), f"{self!r}.wiener_hopf({q!r})")
 
+    @overload
+    def expect(
+        self,
+        payoff: Payoff[Scalar] | PlainFunction,
+        T: Scalar,
+        x1: Scalar = 0,
+        x2: Scalar = 0,
+        **accuracy: Unpack[Accuracy],
+    ) -> float: ...
+    @overload
     def expect(
         self,
         payoff: AnyPayoff,
-        T: float,
+        T: ArrayLike,
+        x1: ArrayLike = 0,
+        x2: ArrayLike = 0,
+        **accuracy: Unpack[Accuracy],
+    ) -> Floats: ...
+    def expect(
+        self,
+        payoff: AnyPayoff,
+        T: ArrayLike,
         x1: ArrayLike = 0,
         x2: ArrayLike = 0,
         *,
@@ -168,49 +350,83 @@ class StableProcess:
         method: str = "auto",
         scheme: Scheme | None = None,
     ) -> Value:
-        """E f(x1 + X_T, max(x2, x1 + sup)) for x1 ≤ x2; f is from `stableviz.payoffs` or a function.
+        """E f(x1 + X_T, max(x2, x1 + sup)).
 
-        `tol` defaults to 1e-12 for the closed forms and to 1e-7 for a function, which goes by quadrature.
+        Parameters
+        ----------
+        payoff : a payoff from `stableviz.payoffs`, or a vectorised function f(x, m)
+        T, x1, x2 : array_like
+            The time, the starting point, and the maximum so far, x2 ≥ x1. They broadcast with each other, and
+            with the payoff's strike and barrier.
+        tol : float, optional
+            By default 1e-12 for the closed forms, and 1e-7 for a function, which goes by quadrature.
+        method, scheme
+            As for a law.
+
+        Examples
+        --------
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W.expect(sv.payoffs.Lookback([0, 1]), T=1).round(6)
+        array([0.797885, 0.166631])
         """
-        result = self.evaluate(payoff, T, x1, x2, tol=tol, method=method, scheme=scheme)
-        tol = _default_tol(_as_payoff(payoff)) if tol is None else tol
-        return value_or_warning(result, "the expectation", tol, method == "auto" and scheme is None)
+        result = self.evaluate(
+            payoff, T, x1, x2, tol=tolerance_for(payoff, tol), method=method, scheme=scheme
+        )
+        automatic = method == "auto" and scheme is None
+        return value_or_warning(result, "the expectation", tolerance_for(payoff, tol), automatic)
 
+    @overload
+    def evaluate(
+        self,
+        payoff: Payoff[Scalar] | PlainFunction,
+        T: Scalar,
+        x1: Scalar = 0,
+        x2: Scalar = 0,
+        **accuracy: Unpack[Accuracy],
+    ) -> Result[float]: ...
+    @overload
     def evaluate(
         self,
         payoff: AnyPayoff,
-        T: float,
+        T: ArrayLike,
+        x1: ArrayLike = 0,
+        x2: ArrayLike = 0,
+        **accuracy: Unpack[Accuracy],
+    ) -> Result[Floats]: ...
+    def evaluate(
+        self,
+        payoff: AnyPayoff,
+        T: ArrayLike,
         x1: ArrayLike = 0,
         x2: ArrayLike = 0,
         *,
         tol: float | None = None,
         method: str = "auto",
         scheme: Scheme | None = None,
-    ) -> Result:
-        """The same as `expect`, with each point's error. Never warns."""
-        f = _as_payoff(payoff)
-        horizon = self._horizon(
-            T, Settings(_default_tol(f) if tol is None else tol, method, scheme), f._needs_supremum
-        )
-        start, record = checks.broadcast(x1=x1, x2=x2)
-        if np.any(bad := np.isinf(start) | np.isinf(record) | ((start > record) & f._needs_supremum)):
-            raise ValueError(
-                "x1 is the starting point and x2 the maximum so far: they must be finite with x1 ≤ x2, "
-                f"got x1={float(start[bad][0])!r} and x2={float(record[bad][0])!r}"
-            )
+    ) -> Result[Value]:
+        """`expect(payoff, T, x1, x2, tol=…, method=…, scheme=…)` with each point's error. It never warns.
 
-        def compute(x1: Reals, x2: Reals) -> tuple[Estimate, Flags]:
-            estimate = f._expect(horizon, x1, x2) if horizon.T else Estimate.exact(f(x1, x2))
-            if not f._by_quadrature:
-                estimate = clipped(estimate, horizon.settings, math.inf)
-            return estimate, estimate.meets(horizon.settings.tol)
-
-        return pointwise(compute, start, record)
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(W.evaluate(sv.payoffs.Call(0), T=1).error < 1e-10)
+        True
+        """
+        settings = Settings(tolerance_for(payoff, tol), method, scheme)
+        return expectation(payoff, lambda T, joint: self._horizon(T, settings, joint), T, x1, x2)
 
     def sample_paths(
         self, T: float, size: int = 1, steps: int = 1000, random_state: RandomState = None
     ) -> sampling.Paths:
-        """`size` independent paths on an even grid of `steps` steps over [0, T]."""
+        """`size` independent paths on an even grid of `steps` steps over [0, `T`].
+
+        `random_state` is a seed or a NumPy generator.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W.sample_paths(1, size=3, steps=100, random_state=0).values.shape
+        (3, 101)
+        """
         size, steps = (
             checks.integer("size", size, 0, MAX_SAMPLES),
             checks.integer("steps", steps, 1, MAX_SAMPLES),
@@ -227,15 +443,40 @@ class StableProcess:
     def _exponent(self) -> Exponent:
         if self.alpha == 2:
             return Exponent(2.0, self._brownian_scale**2, 0.0, self.mu)
-        return Exponent(
-            self.alpha, (self.c_plus + self.c_minus) * spread_per_intensity(self.alpha), self.beta, self.mu
-        )
+        return Exponent.of_jumps(self.alpha, self.c_plus, self.c_minus, self.mu)
+
+    def _law(
+        self,
+        name: str,
+        settings: Settings,
+        build: Callable[..., Described],
+        stack: type[LawStack | JointStack] = LawStack,
+        **parameters: ArrayLike,
+    ) -> Any:
+        """`build(*parameters)`, or a stack of such laws if any parameter is an array."""
+        rows, places = distinct(**parameters)
+        members: list[Any] = [build(*row) for row in rows]
+        law = stack(members, places, settings) if places.ndim else members[0]
+        arguments = ", ".join(_shown(value) for value in parameters.values())
+        law.process, law._description = self, f"{self!r}.{name}({arguments})"
+        return law
 
     def _horizon(self, T: float, settings: Settings, needs_supremum: bool = True) -> Horizon:
         T = checks.number("T", T, 0)
         if T:
             self._exponent.natural_unit(T)  # refuses a T whose levels would leave the range of floats
         return Horizon(self._exponent, T, _with_laplace(settings) if needs_supremum else settings)
+
+
+_signature = inspect.signature(StableProcess.__init__)
+StableProcess.__init__.__signature__ = _signature.replace(  # type: ignore[attr-defined]
+    parameters=[parameter for name, parameter in _signature.parameters.items() if not name.startswith("_")]
+)
+
+
+def _shown(value: ArrayLike) -> str:
+    array = np.asarray(value, dtype=float)
+    return repr(array.tolist()) if array.size <= 8 else f"<array of shape {array.shape}>"
 
 
 def _with_laplace(settings: Settings) -> Settings:
@@ -245,13 +486,3 @@ def _with_laplace(settings: Settings) -> Settings:
             "the supremum needs a Laplace inversion. Use method='auto'."
         )
     return settings
-
-
-def _as_payoff(payoff: AnyPayoff) -> Payoff:
-    if isinstance(payoff, type):
-        raise TypeError(f"payoff must be an instance, such as {payoff.__name__}(...), got the class itself")
-    return payoff if isinstance(payoff, Payoff) else Function(payoff)
-
-
-def _default_tol(payoff: Payoff) -> float:
-    return DEFAULT_QUADRATURE_TOL if payoff._by_quadrature else DEFAULT_TOL

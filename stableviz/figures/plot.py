@@ -15,7 +15,7 @@ from stableviz.figures.levels import PROBABILITIES, axis_for, from_zero, level_g
 from stableviz.figures.refinement import refined
 from stableviz.figures.theme import Spec
 from stableviz.laws.extrema import Infimum, Supremum
-from stableviz.laws.joint import Joint
+from stableviz.laws.joint import Joint, SingleJoint
 from stableviz.laws.law import Law
 from stableviz.laws.marginal import Marginal
 from stableviz.laws.passage import FirstPassage
@@ -31,7 +31,7 @@ def plot(law: Law | Joint, quantity: str = "cdf") -> go.Figure:
 
     `quantity` is "cdf", "sf" or "pdf"; for the joint law, which gives a heatmap, "cdf" or "crossed".
     """
-    if isinstance(law, Joint):
+    if isinstance(law, SingleJoint):
         checks.choice("quantity", quantity, ("cdf", "crossed"))
         axes = _axis(Marginal(law._horizon)), from_zero(_axis(Supremum(law._horizon)))
         sheet = Sheet.of(law, quantity, axes, 60)

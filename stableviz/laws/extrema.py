@@ -1,16 +1,17 @@
 """The laws of the supremum and the infimum. The drawdown sup − X_T has the law of the mirrored supremum."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from stableviz.laws.horizon import Horizon, clipped, where
-from stableviz.laws.law import Law
 from stableviz.laws.marginal import marginal_at
 from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.sampling import endpoint_and_supremum
+from stableviz.laws.single import SingleLaw
 from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.arrays import Flags, Reals
 from stableviz.numerics.limits import density_at_zero
@@ -18,7 +19,7 @@ from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.terms import Term
 
 
-class Supremum(Law):
+class Supremum(SingleLaw):
     def __init__(self, horizon: Horizon, description: str = "") -> None:
         super().__init__(horizon.settings, description)
         self._horizon = horizon
@@ -27,8 +28,8 @@ class Supremum(Law):
         process, T = self._horizon.process, self._horizon.T
         if T == 0 or process.never_rises:
             return 0.0, 0.0
-        low = process.drift * T if process.alpha < 1 and process.beta == 1 else 0.0
-        high = process.drift * T if process.alpha < 1 and process.beta == -1 else math.inf
+        low = process.drift * T if process.alpha < 1 and not process.jumps_down else 0.0
+        high = process.drift * T if process.alpha < 1 and not process.jumps_up else math.inf
         return max(low, 0.0), high
 
     def _inside(self, quantity: str, x: Reals) -> Estimate:
@@ -59,7 +60,7 @@ class Supremum(Law):
 
     def _denoised(self, estimate: Estimate, levels: Reals) -> Estimate:
         """A light tail is 0 where it has sunk into the rounding."""
-        if self._horizon.exponent.upward_intensity or not self._settings.is_automatic:
+        if self._horizon.exponent.jumps_up or not self._settings.is_automatic:
             return estimate
         noise = np.abs(estimate.value) <= estimate.error / 2
         error = np.where(noise, estimate.error + np.abs(estimate.value), estimate.error)
@@ -68,7 +69,7 @@ class Supremum(Law):
     def _density_at_zero(self) -> Estimate:
         """The limit from the right, which is finite only if the process creeps upward."""
         exponent = self._horizon.exponent
-        if exponent.upward_intensity and not (exponent.alpha < 1 and exponent.drift > 0):
+        if exponent.jumps_up and not (exponent.alpha < 1 and exponent.drift > 0):
             return Estimate.exact(np.array([math.inf]))
         return self._horizon.solve([Term(clock=partial(density_at_zero, exponent))], np.ones(1), bulk=100.0)
 
@@ -79,15 +80,17 @@ class Supremum(Law):
         return replace(axis, marks=tuple(np.log(self._horizon.front_levels() / self._horizon.unit)))
 
     def _mean(self) -> Estimate:
-        if self.support()[1] == 0:
-            return Estimate.exact(np.zeros(1))
         return self._horizon.tail_integral(np.zeros(1))
+
+    def _tail_powers(self) -> tuple[float, float]:
+        process = self._horizon.process
+        return math.inf, process.alpha if process.jumps_up else math.inf
 
     def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
         return endpoint_and_supremum(self._horizon.process, self._horizon.T, shape, rng)[1]
 
 
-class Infimum(Law):
+class Infimum(SingleLaw):
     """Minus the supremum of −X."""
 
     def __init__(self, horizon: Horizon, description: str = "") -> None:
@@ -105,6 +108,9 @@ class Infimum(Law):
     def _inside(self, quantity: str, x: Reals) -> Estimate:
         return self._depth._anywhere(_MIRRORED[quantity], -x)
 
+    def _refined(self, quantity: str, x: Reals, plain: Estimate, both_ends: bool) -> tuple[Estimate, Flags]:
+        return self._depth._refined(_MIRRORED[quantity], -x, plain, both_ends)
+
     def _quantiles(self, quantity: str, p: Reals) -> tuple[Estimate, Flags]:
         depth, converged = self._depth._quantiles(_MIRRORED[quantity], p)
         return 0.0 - depth, converged
@@ -114,6 +120,12 @@ class Infimum(Law):
 
     def _mean(self) -> Estimate:
         return 0.0 - self._depth._mean()
+
+    def _tail_powers(self) -> tuple[float, float]:
+        return self._depth._tail_powers()[::-1]
+
+    def _integral(self, f: Callable[[Reals], Reals], kinks: Reals, least_size: float = 1.0) -> Estimate:
+        return self._depth._integral(lambda depth: f(0.0 - depth), -kinks, least_size)
 
     def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
         return np.asarray(0.0 - self._depth._sample(shape, rng))

@@ -87,7 +87,7 @@ class Horizon:
     @property
     def asymptote_from(self) -> float:
         """The level beyond which the upper tail is c₊·a^(−α)/α to nine digits."""
-        return 1e9 ** (1 / min(self.exponent.alpha, 1)) if self.exponent.upward_intensity else LIGHT_TAIL_END
+        return 1e9 ** (1 / min(self.exponent.alpha, 1)) if self.exponent.jumps_up else LIGHT_TAIL_END
 
     def front_levels(self) -> Reals:
         """Levels in the user's units that close in on where the drift carries the bulk, if that is narrow."""
@@ -106,10 +106,13 @@ class Horizon:
 
         def inside(near: Flags) -> Estimate:
             term = Term(Profile(self.resolvable(levels[near])), kernel=Kernel(rate if density else None))
-            bulk = np.minimum(1, 30 * levels[near] ** -small)
-            return self.solve([term], None if size is None else size[near], bulk)
+            return self.solve([term], None if size is None else size[near], self.summands(levels[near]))
 
         return where(levels < self.asymptote_from, inside, estimate)
+
+    def summands(self, levels: Reals) -> Reals:
+        """The size of a tail's summands, and so of its rounding: far out, only those near ξ = 0 are left."""
+        return np.minimum(1, 30 * levels ** -min(self.exponent.alpha, 1))
 
     def tail_integral(self, start: Reals, length: Reals | float = math.inf) -> Estimate:
         """∫ of the upper tail over `length` from `start` ≥ 0, all in the user's units."""
@@ -124,7 +127,7 @@ class Horizon:
         """The part of an integral of the tail that the engine takes, and the rest, from the asymptote."""
         alpha, intensity = self.exponent.alpha, self.exponent.upward_intensity
         beyond = np.zeros(start.shape)
-        if not intensity:
+        if not self.exponent.jumps_up:
             end = np.full(start.shape, LIGHT_TAIL_END)
         elif alpha <= 1:
             end, beyond = np.where(np.isinf(length), 0, math.inf), np.where(np.isinf(length), math.inf, 0)

@@ -1,16 +1,18 @@
 """The joint law of X_T and its supremum M. With the drawdown D = M − X_T, {X_T ≤ a₁} is {D ≥ M − a₁}."""
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import replace
+from typing import Generic, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stableviz.laws.extrema import supremum_at
 from stableviz.laws.horizon import Horizon, clipped, where
-from stableviz.laws.law import RandomState, Size, generator, sample_shape
+from stableviz.laws.law import Described, RandomState, Size, generator, sample_shape
 from stableviz.laws.marginal import marginal_at
-from stableviz.laws.result import Result, Value, pointwise, value_or_warning
+from stableviz.laws.result import Floats, Number, Result, Scalar, Value, pointwise
 from stableviz.laws.sampling import endpoint_and_supremum
 from stableviz.numerics import checks
 from stableviz.numerics.accuracy import Estimate
@@ -24,48 +26,145 @@ _UNSEEN = 1e-17  # a probability that is lost in rounding
 crossing_kernel = Kernel(rate, slope=1.0)  # p/(p + r) = ∫ p·e^(−pm)·e^(−rm) dm over the overshoot m above a₂
 
 
-class Joint:
-    """Methods broadcast a1 against a2, and warn with `AccuracyWarning` where the tolerance is missed."""
+class Joint(Described, ABC, Generic[Number]):
+    """The joint law of X_T and its supremum, from `X.joint(T)`.
 
+    Methods broadcast a1 against a2 and T, and warn with `AccuracyWarning` where the tolerance is missed.
+
+    Attributes
+    ----------
+    process : StableProcess
+        The process that the law belongs to.
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> W.joint(1).cdf([[-1], [0]], [0.5, 1, 2]).shape
+    (2, 3)
+    """
+
+    @overload
+    def cdf(self, a1: Scalar, a2: Scalar) -> Number: ...
+    @overload
+    def cdf(self, a1: ArrayLike, a2: ArrayLike) -> Floats: ...
+    def cdf(self, a1: ArrayLike, a2: ArrayLike) -> Value:
+        """P[X_T ≤ `a1`, sup ≤ `a2`].
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.joint(1).cdf(0, 1):.6f}")
+        0.477250
+        """
+        return self._checked(self.evaluate("cdf", a1, a2), "cdf")
+
+    @overload
+    def crossed(self, a1: Scalar, a2: Scalar) -> Number: ...
+    @overload
+    def crossed(self, a1: ArrayLike, a2: ArrayLike) -> Floats: ...
+    def crossed(self, a1: ArrayLike, a2: ArrayLike) -> Value:
+        """P[X_T ≤ `a1`, sup > `a2`].
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.joint(1).crossed(0, 1):.6f}")
+        0.022750
+        """
+        return self._checked(self.evaluate("crossed", a1, a2), "crossed")
+
+    @overload
+    def pdf(self, a1: Scalar, a2: Scalar) -> Number: ...
+    @overload
+    def pdf(self, a1: ArrayLike, a2: ArrayLike) -> Floats: ...
+    def pdf(self, a1: ArrayLike, a2: ArrayLike) -> Value:
+        """The density where `a2` > max(`a1`, 0), and 0 elsewhere. Mass on that region's edges is left out.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.joint(1).pdf(0, 1):.6f}")
+        0.215964
+        """
+        return self._checked(self.evaluate("pdf", a1, a2), "pdf")
+
+    @overload
+    def logcdf(self, a1: Scalar, a2: Scalar) -> Number: ...
+    @overload
+    def logcdf(self, a1: ArrayLike, a2: ArrayLike) -> Floats: ...
+    def logcdf(self, a1: ArrayLike, a2: ArrayLike) -> Value:
+        """The logarithm of `cdf` at (`a1`, `a2`). It warns where that is too small to keep its digits.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.joint(1).logcdf(0, 1):.6f}")
+        -0.739715
+        """
+        return self._checked(self.evaluate("logcdf", a1, a2), "logcdf")
+
+    @overload
+    def logpdf(self, a1: Scalar, a2: Scalar) -> Number: ...
+    @overload
+    def logpdf(self, a1: ArrayLike, a2: ArrayLike) -> Floats: ...
+    def logpdf(self, a1: ArrayLike, a2: ArrayLike) -> Value:
+        """The logarithm of `pdf` at (`a1`, `a2`). It warns where that is too small to keep its digits.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.joint(1).logpdf(0, 1):.6f}")
+        -1.532644
+        """
+        return self._checked(self.evaluate("logpdf", a1, a2), "logpdf")
+
+    def rvs(self, size: Size = None, random_state: RandomState = None) -> Floats:
+        """Independent samples in an array of the shape `size`, with a last axis for X_T and its supremum.
+
+        `random_state` is a seed or a NumPy generator.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W.joint(1).rvs(5, random_state=0).shape
+        (5, 2)
+        """
+        return np.asarray(self._sample(sample_shape(size), generator(random_state)), dtype=float)
+
+    @overload
+    def evaluate(self, quantity: str, a1: Scalar, a2: Scalar) -> Result[Number]: ...
+    @overload
+    def evaluate(self, quantity: str, a1: ArrayLike, a2: ArrayLike) -> Result[Floats]: ...
+    def evaluate(self, quantity: str, a1: ArrayLike, a2: ArrayLike) -> Result[Value]:
+        """The method named `quantity` at (`a1`, `a2`), with each point's error. It never warns.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(W.joint(1).evaluate("crossed", 0, 1).error < 1e-12)
+        True
+        """
+        checks.choice("quantity", quantity, ("cdf", "crossed", "pdf", "logcdf", "logpdf"))
+        return self._result(quantity, *checks.broadcast(a1=a1, a2=a2))
+
+    @abstractmethod
+    def _result(self, quantity: str, a1: Reals, a2: Reals) -> Result[Value]: ...
+
+    @abstractmethod
+    def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals: ...
+
+
+class SingleJoint(Joint[float]):
     def __init__(self, horizon: Horizon, description: str = "") -> None:
         self._horizon, self._settings, self._description = horizon, horizon.settings, description
 
-    def __repr__(self) -> str:
-        return self._description
-
-    def cdf(self, a1: ArrayLike, a2: ArrayLike) -> Value:
-        """P[X_T ≤ a1, sup ≤ a2]."""
-        return self._value("cdf", a1, a2)
-
-    def crossed(self, a1: ArrayLike, a2: ArrayLike) -> Value:
-        """P[X_T ≤ a1, sup > a2]."""
-        return self._value("crossed", a1, a2)
-
-    def pdf(self, a1: ArrayLike, a2: ArrayLike) -> Value:
-        """The density where a2 > max(a1, 0), and 0 elsewhere. Mass on that region's edges is left out."""
-        return self._value("pdf", a1, a2)
-
-    def rvs(self, size: Size = None, random_state: RandomState = None) -> Reals:
-        """Independent samples; the last axis holds X_T and its supremum."""
-        horizon = self._horizon
-        pair = endpoint_and_supremum(horizon.process, horizon.T, sample_shape(size), generator(random_state))
-        return np.stack(pair, axis=-1)
-
-    def evaluate(self, quantity: str, a1: ArrayLike, a2: ArrayLike) -> Result:
-        """ "cdf", "crossed" or "pdf" at (a1, a2), with each point's error. Never warns."""
-        checks.choice("quantity", quantity, ("cdf", "crossed", "pdf"))
-
+    def _result(self, quantity: str, a1: Reals, a2: Reals) -> Result[Value]:
         def compute(a1: Reals, a2: Reals) -> tuple[Estimate, Flags]:
-            estimate = joint_at(self._horizon, quantity, a1, a2)
-            return estimate, estimate.meets(self._settings.tol)
+            estimate = joint_at(self._horizon, quantity.removeprefix("log"), a1, a2)
+            if not quantity.startswith("log"):
+                return estimate, estimate.meets(self._settings.tol)
+            possible = (a2 > (0 if quantity == "logcdf" else np.maximum(a1, 0))) & np.isfinite(a1)
+            logs = estimate.log(underflowed=possible)
+            return logs, logs.meets_as_log(self._settings.relative_tol)
 
-        return pointwise(compute, *checks.broadcast(a1=a1, a2=a2))
+        return pointwise(compute, a1, a2)
 
-    def _value(self, quantity: str, a1: ArrayLike, a2: ArrayLike) -> Value:
-        settings = self._settings
-        return value_or_warning(
-            self.evaluate(quantity, a1, a2), quantity, settings.tol, settings.is_automatic, 4
-        )
+    def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
+        return np.stack(endpoint_and_supremum(self._horizon.process, self._horizon.T, shape, rng), axis=-1)
 
 
 def joint_at(horizon: Horizon, quantity: str, a1: Reals, a2: Reals) -> Estimate:
@@ -111,7 +210,7 @@ def _either(
 def _beyond_sight(horizon: Horizon) -> float:
     """A level, in natural units, that the supremum passes with a probability lost in rounding."""
     exponent = horizon.exponent
-    if exponent.alpha < 1 and exponent.beta == -1:
+    if exponent.alpha < 1 and not exponent.jumps_up:
         return max(exponent.drift, 0.0)
     return max((exponent.upward_intensity / exponent.alpha / _UNSEEN) ** (1 / exponent.alpha), 64.0)
 

@@ -1,115 +1,353 @@
 """What every one-dimensional law offers, in the manner of a frozen scipy.stats distribution."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Generic, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stableviz.laws.horizon import where
-from stableviz.laws.quantiles import Axis, invert
-from stableviz.laws.result import Result, Value, pointwise, value_or_warning
+from stableviz.laws.result import Floats, Number, Result, Scalar, Value, value_or_warning
 from stableviz.numerics import checks
-from stableviz.numerics.accuracy import Estimate, Settings
-from stableviz.numerics.arrays import Flags, Reals
+from stableviz.numerics.accuracy import Settings
+from stableviz.numerics.arrays import Reals
+
+if TYPE_CHECKING:
+    from stableviz.process import StableProcess
 
 Size = int | Sequence[int] | None
 RandomState = int | np.random.Generator | np.random.RandomState | None
 
 MAX_SAMPLES = 100_000_000
-_QUANTITIES = ("cdf", "sf", "pdf", "ppf", "isf")
+MAX_ORDER = 50
+QUANTITIES = ("cdf", "sf", "pdf", "logcdf", "logsf", "logpdf", "ppf", "isf")
 
 
-class Law(ABC):
-    """A law on the line. Methods broadcast, and warn with `AccuracyWarning` where the tolerance is missed."""
+class Described:
+    """A law of any dimension: where it comes from, and how accurate it must be."""
 
-    def __init__(self, settings: Settings, description: str) -> None:
-        self._settings, self._description = settings, description
+    process: "StableProcess"
+    """The process that this law belongs to."""
+
+    _settings: Settings
+    _description: str
 
     def __repr__(self) -> str:
         return self._description
 
+    def _checked(self, result: Result[Value], what: str) -> Value:
+        return value_or_warning(result, what, self._settings.tol, self._settings.is_automatic)
+
+
+class Law(Described, ABC, Generic[Number]):
+    """A law on the line, such as `X.supremum(T)`, with the methods of a frozen `scipy.stats` distribution.
+
+    Methods broadcast their argument against the law's own arrays, and give NaN for NaN. They warn with
+    `AccuracyWarning` where the tolerance is missed.
+
+    Attributes
+    ----------
+    process : StableProcess
+        The process that the law belongs to.
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> law = W.supremum([1, 4])
+    >>> isinstance(law, sv.Law), law.process == W
+    (True, True)
+    >>> law.cdf(1).round(6)
+    array([0.682689, 0.382925])
+    """
+
+    @overload
+    def cdf(self, x: Scalar) -> Number: ...
+    @overload
+    def cdf(self, x: ArrayLike) -> Floats: ...
     def cdf(self, x: ArrayLike) -> Value:
-        """P[· ≤ x]."""
+        """P[· ≤ x] at the levels `x`.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.first_passage(1).cdf(0.01):.6e}")
+        1.523971e-23
+        """
         return self._value("cdf", x)
 
+    @overload
+    def sf(self, x: Scalar) -> Number: ...
+    @overload
+    def sf(self, x: ArrayLike) -> Floats: ...
     def sf(self, x: ArrayLike) -> Value:
-        """P[· > x], with relative accuracy in a heavy tail."""
+        """P[· > x] at the levels `x`.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.first_passage(1).sf(1e30):.6e}")
+        7.978846e-16
+        """
         return self._value("sf", x)
 
+    @overload
+    def pdf(self, x: Scalar) -> Number: ...
+    @overload
+    def pdf(self, x: ArrayLike) -> Floats: ...
     def pdf(self, x: ArrayLike) -> Value:
-        """The density, without any atom."""
+        """The density at the levels `x`, without any atom.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W.supremum(1).pdf([0, 1]).round(6)
+        array([0.797885, 0.483941])
+        """
         return self._value("pdf", x)
 
+    @overload
+    def logcdf(self, x: Scalar) -> Number: ...
+    @overload
+    def logcdf(self, x: ArrayLike) -> Floats: ...
+    def logcdf(self, x: ArrayLike) -> Value:
+        """ln P[· ≤ x] at the levels `x`. It goes on where `cdf` underflows.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.first_passage(1).logcdf(1e-4):.4f}")
+        -5004.8311
+        """
+        return self._value("logcdf", x)
+
+    @overload
+    def logsf(self, x: Scalar) -> Number: ...
+    @overload
+    def logsf(self, x: ArrayLike) -> Floats: ...
+    def logsf(self, x: ArrayLike) -> Value:
+        """ln P[· > x] at the levels `x`. It goes on where `sf` underflows.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.supremum(1).logsf(100):.4f}")
+        -5004.8311
+        """
+        return self._value("logsf", x)
+
+    @overload
+    def logpdf(self, x: Scalar) -> Number: ...
+    @overload
+    def logpdf(self, x: ArrayLike) -> Floats: ...
+    def logpdf(self, x: ArrayLike) -> Value:
+        """The logarithm of the density at the levels `x`. It goes on where `pdf` underflows.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.marginal(1).logpdf(100):.4f}")
+        -5000.9189
+        """
+        return self._value("logpdf", x)
+
+    @overload
+    def ppf(self, p: Scalar) -> Number: ...
+    @overload
+    def ppf(self, p: ArrayLike) -> Floats: ...
     def ppf(self, p: ArrayLike) -> Value:
-        """The least x with cdf(x) ≥ p; NaN for p outside [0, 1]."""
+        """The least x with cdf(x) ≥ `p`; NaN for p outside [0, 1].
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W.supremum(1).ppf([0.5, 0.95]).round(6)
+        array([0.67449 , 1.959964])
+        """
         return self._value("ppf", p)
 
+    @overload
+    def isf(self, p: Scalar) -> Number: ...
+    @overload
+    def isf(self, p: ArrayLike) -> Floats: ...
     def isf(self, p: ArrayLike) -> Value:
-        """The least x with sf(x) ≤ p; NaN for p outside [0, 1]."""
+        """The least x with sf(x) ≤ `p`; NaN for p outside [0, 1].
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.supremum(1).isf(1e-100):.6f}")
+        21.305940
+        """
         return self._value("isf", p)
 
-    def mean(self) -> float:
-        """The mean: ±inf where it is infinite, NaN where it is undefined."""
-        result = pointwise(lambda _: self._judged(self._mean()), np.zeros(()))
-        return float(value_or_warning(result, "mean", self._settings.tol, self._settings.is_automatic))
+    def median(self) -> Number:
+        """The quantile at ½.
 
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.first_passage(1).median():.6f}")
+        2.198109
+        """
+        return self._value("ppf", 0.5)
+
+    @overload
+    def interval(self, confidence: Scalar) -> tuple[Number, Number]: ...
+    @overload
+    def interval(self, confidence: ArrayLike) -> tuple[Floats, Floats]: ...
+    def interval(self, confidence: ArrayLike) -> tuple[Value, Value]:
+        """The range that holds the share `confidence` of the law, and leaves equal tails.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print("{:.6f} {:.6f}".format(*W.marginal(1).interval(0.95)))
+        -1.959964 1.959964
+        """
+        share = checks.numbers("confidence", confidence)
+        if np.any(bad := (share < 0) | (share > 1)):
+            raise ValueError(f"confidence must be between 0 and 1, got {float(share[bad][0])!r}")
+        return self._value("ppf", (1 - share) / 2), self._value("isf", (1 - share) / 2)
+
+    def mean(self) -> Number:
+        """The mean: ±inf where it is infinite, and NaN where it is undefined.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.supremum(1).mean():.6f}", W.first_passage(1).mean())
+        0.797885 inf
+        """
+        return _plain(self._checked(self._moment_result(1, central=False), "mean"))
+
+    def var(self) -> Number:
+        """The variance: inf in a heavy tail, and NaN where the mean is undefined.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.supremum(1).var():.6f}")
+        0.363380
+        """
+        return _plain(self._checked(self._moment_result(2, central=True), "var"))
+
+    def std(self) -> Number:
+        """The square root of the variance.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.marginal(4).std():.6f}")
+        2.000000
+        """
+        return _plain(np.sqrt(self._checked(self._moment_result(2, central=True), "std")))
+
+    def moment(self, order: float) -> Number:
+        """The mean of the power `order`, a whole number: ±inf or NaN where it does not exist.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.supremum(1).moment(4):.6f}")
+        3.000000
+        """
+        if isinstance(order, float) and order.is_integer():
+            order = int(order)
+        order = checks.integer("order", order, 0, MAX_ORDER)
+        return _plain(self._checked(self._moment_result(order, central=False), "moment"))
+
+    def expect(
+        self,
+        func: Callable[[Floats], ArrayLike] | None = None,
+        lb: float | None = None,
+        ub: float | None = None,
+        conditional: bool = False,
+    ) -> Number:
+        """The mean of a function, by quadrature, atoms included.
+
+        Parameters
+        ----------
+        func : callable, optional
+            A function of one level; vectorised is quicker. The default is the level itself.
+        lb, ub : float, optional
+            Count only the levels from `lb` to `ub`.
+        conditional : bool
+            Divide by the probability of those levels.
+
+        Raises `ValueError` if `func` outgrows the law's tails.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.supremum(1).expect(np.log):.6f}")
+        -0.635181
+        """
+        if func is not None and not callable(func):
+            raise TypeError(f"func must be a function of one level, got {func!r:.80}")
+        low, high = checks.bound("lb", lb, -np.inf), checks.bound("ub", ub, np.inf)
+        if low > high:
+            raise ValueError(f"lb must be at most ub, got lb={lb!r} and ub={ub!r}")
+        if func is None and (low, high) == (-np.inf, np.inf):
+            return self.mean()
+        result = self._expect_result(func or np.asarray, low, high, checks.flag("conditional", conditional))
+        return _plain(self._checked(result, "the expectation"))
+
+    @overload
+    def rvs(self, size: None = None, random_state: RandomState = None) -> Number: ...
+    @overload
+    def rvs(self, size: int | Sequence[int], random_state: RandomState = None) -> Floats: ...
     def rvs(self, size: Size = None, random_state: RandomState = None) -> Value:
-        """Independent samples."""
+        """Independent samples in an array of the shape `size`. `random_state` is a seed or a NumPy generator.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W.supremum(1).rvs((2, 3), random_state=0).shape
+        (2, 3)
+        """
         return self._sample(sample_shape(size), generator(random_state))[()]
 
     @abstractmethod
-    def support(self) -> tuple[float, float]:
-        """The ends of the range of values."""
+    def support(self) -> tuple[Number, Number]:
+        """The ends of the range of values.
 
-    def evaluate(self, quantity: str, x: ArrayLike) -> Result:
-        """ "cdf", "sf", "pdf", "ppf" or "isf" at x, with each point's error. Never warns."""
-        checks.choice("quantity", quantity, _QUANTITIES)
-        if quantity in ("ppf", "isf"):
-            p = checks.numbers("p", x)
-            return pointwise(lambda p: self._quantiles(quantity, p), np.where((p < 0) | (p > 1), np.nan, p))
-        return pointwise(lambda x: self._judged(self._anywhere(quantity, x)), checks.numbers("x", x))
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W.infimum(1).support()
+        (-inf, 0.0)
+        """
+
+    @overload
+    def evaluate(self, quantity: str, x: Scalar) -> Result[Number]: ...
+    @overload
+    def evaluate(self, quantity: str, x: ArrayLike) -> Result[Floats]: ...
+    def evaluate(self, quantity: str, x: ArrayLike) -> Result[Value]:
+        """A method's values with each point's error. It never warns.
+
+        Parameters
+        ----------
+        quantity : {"cdf", "sf", "pdf", "logcdf", "logsf", "logpdf", "ppf", "isf"}
+        x : array_like
+            Levels, or probabilities for "ppf" and "isf".
+
+        Examples
+        --------
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W.supremum(1).evaluate("logsf", [1, 100]).converged
+        array([ True,  True])
+        """
+        checks.choice("quantity", quantity, QUANTITIES)
+        return self._result(quantity, checks.numbers("p" if quantity in ("ppf", "isf") else "x", x))
 
     def _value(self, quantity: str, x: ArrayLike) -> Value:
-        settings = self._settings
-        return value_or_warning(self.evaluate(quantity, x), quantity, settings.tol, settings.is_automatic, 4)
-
-    def _judged(self, estimate: Estimate) -> tuple[Estimate, Flags]:
-        return estimate, estimate.meets(self._settings.tol)
-
-    def _anywhere(self, quantity: str, x: Reals) -> Estimate:
-        """The quantity at any levels; outside the support it is exact."""
-        low, high = self.support()
-        outside = {"cdf": x >= high, "sf": x < high, "pdf": np.zeros(x.shape, bool)}[quantity].astype(float)
-        inside = (x >= low) & (x < high) & np.isfinite(x)
-        return where(inside, lambda chosen: self._inside(quantity, x[chosen]), Estimate.exact(outside))
-
-    def _quantiles(self, quantity: str, p: Reals) -> tuple[Estimate, Flags]:
-        """Each probability is matched in the tail where it is small."""
-        low, high = self.support()
-        below, above = (p, 1 - p) if quantity == "ppf" else (1 - p, p)
-        estimate, converged = Estimate.exact(np.where(below == 0, low, high)), np.ones(p.shape, dtype=bool)
-        for tail, mass, chosen in (("cdf", below, below <= 0.5), ("sf", above, below > 0.5)):
-            chosen &= (mass > 0) & (low < high)
-            if chosen.any():
-                part, converged[chosen] = invert(
-                    self._anywhere, self._axis(), tail, mass[chosen], self._settings
-                )
-                estimate = estimate.placed(chosen, part)
-        return estimate, converged
+        return self._checked(self.evaluate(quantity, x), quantity)
 
     @abstractmethod
-    def _inside(self, quantity: str, x: Reals) -> Estimate:
-        """ "cdf", "sf" or "pdf" at finite points of the support."""
+    def _result(self, quantity: str, x: Reals) -> Result[Value]: ...
 
     @abstractmethod
-    def _axis(self) -> Axis: ...
+    def _moment_result(self, order: int, central: bool) -> Result[Value]: ...
 
     @abstractmethod
-    def _mean(self) -> Estimate: ...
+    def _expect_result(
+        self, func: Callable[[Floats], ArrayLike], low: float, high: float, conditional: bool
+    ) -> Result[Value]: ...
 
     @abstractmethod
     def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals: ...
+
+
+def _plain(value: Value) -> Value:
+    return value if np.ndim(value) else float(value)
 
 
 def sample_shape(size: Size) -> tuple[int, ...]:

@@ -6,9 +6,9 @@ from typing import cast
 import numpy as np
 
 from stableviz.laws.horizon import Horizon, clipped, where
-from stableviz.laws.law import Law
 from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.sampling import increments
+from stableviz.laws.single import SingleLaw
 from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.marginal import Quantity, marginal_values
@@ -16,7 +16,7 @@ from stableviz.numerics.marginal import Quantity, marginal_values
 _HUGE = float(np.finfo(float).max)
 
 
-class Marginal(Law):
+class Marginal(SingleLaw):
     """The automatic method follows the path of steepest descent; the others are the paper's routes."""
 
     def __init__(self, horizon: Horizon, description: str = "") -> None:
@@ -27,11 +27,9 @@ class Marginal(Law):
         process, T = self._horizon.process, self._horizon.T
         if T == 0:
             return 0.0, 0.0
-        one_sided = process.alpha < 1 and abs(process.beta) == 1
-        edge = process.drift * T
-        return edge if one_sided and process.beta > 0 else -math.inf, (
-            edge if one_sided and process.beta < 0 else math.inf
-        )
+        low = -math.inf if process.alpha >= 1 or process.jumps_down else process.drift * T
+        high = math.inf if process.alpha >= 1 or process.jumps_up else process.drift * T
+        return low, high
 
     def _inside(self, quantity: str, x: Reals) -> Estimate:
         horizon = self._horizon
@@ -73,10 +71,21 @@ class Marginal(Law):
         return Axis(level, -limit, limit, 10 / process.alpha, density=41)
 
     def _mean(self) -> Estimate:
+        return Estimate.exact(np.array([self._horizon.process.drift * self._horizon.T]))
+
+    def _tail_powers(self) -> tuple[float, float]:
+        process = self._horizon.process
+        down, up = (process.alpha if jumps else math.inf for jumps in (process.jumps_down, process.jumps_up))
+        return down, up
+
+    def _moment(self, order: int, about: float) -> Estimate:
+        """Only Brownian motion has a second moment."""
         process, T = self._horizon.process, self._horizon.T
-        if process.alpha > 1 or T == 0:
-            return Estimate.exact(np.array([process.drift * T]))
-        return Estimate.exact(np.array([process.beta * math.inf if abs(process.beta) == 1 else math.nan]))
+        offset, variance = np.float64(process.drift * T - about), 2 * process.spread * T
+        earlier, moment = np.float64(1), offset
+        for n in range(1, order):
+            earlier, moment = moment, offset * moment + n * variance * earlier
+        return Estimate.exact(np.array([moment]))
 
     def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
         if self._horizon.T == 0:

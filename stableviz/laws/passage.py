@@ -8,12 +8,12 @@ import numpy as np
 
 from stableviz.laws.extrema import supremum_at
 from stableviz.laws.horizon import Horizon, clipped, where
-from stableviz.laws.law import Law
 from stableviz.laws.quantiles import Axis
+from stableviz.laws.single import SingleLaw
 from stableviz.numerics.accuracy import Estimate, Settings
 from stableviz.numerics.arrays import Complexes, Flags, Reals
 from stableviz.numerics.exponent import Exponent
-from stableviz.numerics.limits import mean_passage_time, never_passes
+from stableviz.numerics.limits import mean_passage_time, never_passes, supremum_is_bounded, survival_power
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.terms import Term
@@ -22,7 +22,7 @@ _LIMIT_ERROR = 1e-13  # of the long-run limits, measured against closed forms
 _LOG_LARGEST_SIZE = 640.0
 
 
-class FirstPassage(Law):
+class FirstPassage(SingleLaw):
     """τ = inf{t: X_t > level}, or inf{t: X_t < level} for a level below 0.
 
     Where the level may never be reached, τ is infinite with probability `sf(inf)`.
@@ -40,8 +40,8 @@ class FirstPassage(Law):
         if level == 0 and not process.supremum_has_atom:
             return 0.0, 0.0
         by_drift = level / process.drift if process.alpha < 1 and process.drift > 0 else None
-        low = by_drift if by_drift and process.beta == -1 else 0.0
-        return low, by_drift if by_drift and process.beta == 1 else math.inf
+        low = by_drift if by_drift and not process.jumps_up else 0.0
+        return low, by_drift if by_drift and not process.jumps_down else math.inf
 
     @cached_property
     def _never(self) -> Estimate:
@@ -139,6 +139,12 @@ class FirstPassage(Law):
     def _mean(self) -> Estimate:
         value = np.array([mean_passage_time(self._start.process, self._level)])
         return Estimate(value, np.nan_to_num(10 * _LIMIT_ERROR * value, posinf=0), size=np.zeros(1))
+
+    def _tail_powers(self) -> tuple[float, float]:
+        return math.inf, survival_power(self._start.process)
+
+    def _is_defective(self) -> bool:
+        return supremum_is_bounded(self._start.process)
 
     def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
         sampler = FirstPassage(self._start.process, self._level, Settings(1e-9))

@@ -4,6 +4,8 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Generic, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +16,7 @@ from stableviz.laws.horizon import Horizon, where
 from stableviz.laws.joint import crossing_kernel, joint_at
 from stableviz.laws.marginal import Marginal
 from stableviz.laws.quadrature import integrate
-from stableviz.laws.result import Value
+from stableviz.laws.result import Floats, Scalar, Value
 from stableviz.numerics import checks
 from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.arrays import Flags, Reals
@@ -22,10 +24,20 @@ from stableviz.numerics.profiles import Profile
 from stableviz.numerics.terms import Term
 
 MAX_KINKS = 50
+_VECTORISE = (
+    "f(x, m) is called with arrays, and must be vectorised: write np.maximum(x - 1, 0) for max(x - 1, 0), "
+    "np.where(x > 1, a, b) for `a if x > 1 else b`, and np.exp for math.exp."
+)
 
 
-class Payoff(ABC):
-    """Calling a payoff gives its value at the end point x and the maximum m."""
+Level = TypeVar("Level", bound=ArrayLike, covariant=True)  # an array of strikes gives an array of values
+
+
+class Payoff(ABC, Generic[Level]):
+    """Calling a payoff gives its value at the end point x and the maximum m.
+
+    `_pays` and `_expect` take the payoff's `_levels` as further arguments, broadcast like the others.
+    """
 
     _needs_supremum = True
 
@@ -33,26 +45,38 @@ class Payoff(ABC):
     def _by_quadrature(self) -> bool:
         return False
 
+    @property
+    def _levels(self) -> dict[str, ArrayLike]:
+        return {}
+
+    @overload
+    def __call__(self: "Payoff[Scalar]", x: Scalar, m: Scalar) -> float: ...
+    @overload
+    def __call__(self, x: ArrayLike, m: ArrayLike) -> Floats: ...
     def __call__(self, x: ArrayLike, m: ArrayLike) -> Value:
-        return np.asarray(self._pays(*checks.broadcast(x=x, m=m)), dtype=float)[()]
+        return np.asarray(self._pays(*checks.broadcast(x=x, m=m, **self._levels)), dtype=float)[()]
 
     @abstractmethod
-    def _pays(self, x: Reals, m: Reals) -> ArrayLike: ...
+    def _pays(self, x: Reals, m: Reals, *levels: Any, **_: Any) -> ArrayLike: ...
 
     @abstractmethod
-    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals) -> Estimate:
+    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals, *levels: Any, **_: Any) -> Estimate:
         """E f(x1 + X_T, max(x2, x1 + sup)), for T > 0 and flat arrays x1 ≤ x2."""
 
 
 @dataclass(frozen=True)
-class _Struck(Payoff):
-    strike: float = 0.0
+class _Struck(Payoff[Level]):
+    strike: Level = 0.0  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
-        checks.settle(self, strike=checks.number("strike", self.strike))
+        checks.settle(self, strike=checks.levels("strike", self.strike))
+
+    @property
+    def _levels(self) -> dict[str, ArrayLike]:
+        return {"strike": self.strike}
 
 
-class _Terminal(_Struck):
+class _Terminal(_Struck[Level]):
     _needs_supremum = False
 
     @abstractmethod
@@ -60,28 +84,40 @@ class _Terminal(_Struck):
         """The expectation on {sup ≤ barrier}, with both levels measured from the start."""
 
 
-class Digital(_Terminal):
-    """1 if x > strike."""
+class Digital(_Terminal[Level]):
+    """1 if x > `strike`, a number or an array.
 
-    def _pays(self, x: Reals, m: Reals) -> ArrayLike:
-        return x > self.strike
+    >>> import stableviz as sv
+    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> print(f"{W.expect(sv.payoffs.Digital(1), T=1):.6f}")
+    0.158655
+    """
 
-    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals) -> Estimate:
-        return Marginal(horizon)._anywhere("sf", self.strike - x1)
+    def _pays(self, x: Reals, m: Reals, strike: Reals) -> ArrayLike:
+        return x > strike
+
+    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals, strike: Reals) -> Estimate:
+        return Marginal(horizon)._anywhere("sf", strike - x1)
 
     def _untouched(self, horizon: Horizon, strike: Reals, barrier: Reals) -> Estimate:
         horizon = horizon.with_share(0.5)
         return supremum_at(horizon, "cdf", barrier) - joint_at(horizon, "cdf", strike, barrier)
 
 
-class Call(_Terminal):
-    """(x − strike)₊. Its expectation is infinite if α ≤ 1 and c₊ > 0."""
+class Call(_Terminal[Level]):
+    """(x − `strike`)₊, for a number or an array. Its expectation is infinite if α ≤ 1 and c₊ > 0.
 
-    def _pays(self, x: Reals, m: Reals) -> ArrayLike:
-        return np.maximum(x - self.strike, 0)
+    >>> import stableviz as sv
+    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> print(f"{W.expect(sv.payoffs.Call(1), T=1):.6f}")
+    0.083315
+    """
 
-    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals) -> Estimate:
-        return _marginal_tail_integral(horizon, self.strike - x1, np.full(x1.shape, math.inf))
+    def _pays(self, x: Reals, m: Reals, strike: Reals) -> ArrayLike:
+        return np.maximum(x - strike, 0)
+
+    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals, strike: Reals) -> Estimate:
+        return _marginal_tail_integral(horizon, strike - x1, np.full(x1.shape, math.inf))
 
     def _untouched(self, horizon: Horizon, strike: Reals, barrier: Reals) -> Estimate:
         """∫ P[X_T > s, sup ≤ barrier] ds from the strike to the barrier."""
@@ -104,19 +140,25 @@ class Call(_Terminal):
         return where((barrier == 0) & (width > 0) & horizon.process.supremum_has_atom, at_zero, estimate)
 
 
-class Put(_Terminal):
-    """(strike − x)₊. Its expectation is infinite if α ≤ 1 and c₋ > 0."""
+class Put(_Terminal[Level]):
+    """(`strike` − x)₊, for a number or an array. Its expectation is infinite if α ≤ 1 and c₋ > 0.
 
-    def _pays(self, x: Reals, m: Reals) -> ArrayLike:
-        return np.maximum(self.strike - x, 0)
+    >>> import stableviz as sv
+    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> print(f"{W.expect(sv.payoffs.Put(1), T=1):.6f}")
+    1.083315
+    """
 
-    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals) -> Estimate:
-        return _marginal_tail_integral(horizon.mirrored(), x1 - self.strike, np.full(x1.shape, math.inf))
+    def _pays(self, x: Reals, m: Reals, strike: Reals) -> ArrayLike:
+        return np.maximum(strike - x, 0)
+
+    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals, strike: Reals) -> Estimate:
+        return _marginal_tail_integral(horizon.mirrored(), x1 - strike, np.full(x1.shape, math.inf))
 
     def _untouched(self, horizon: Horizon, strike: Reals, barrier: Reals) -> Estimate:
         """∫ P[X_T ≤ s, sup ≤ barrier] ds up to the strike."""
         process = horizon.process
-        if process.alpha <= 1 and process.beta < 1:
+        if process.alpha <= 1 and process.jumps_down:
             return Estimate.exact(np.where((barrier > 0) | process.supremum_has_atom, math.inf, 0))
         top, endless = np.minimum(strike, barrier), np.full(strike.shape, math.inf)
 
@@ -134,38 +176,60 @@ class Put(_Terminal):
         )
 
 
-class SupremumDigital(_Struck):
-    """1 if m > strike."""
+class SupremumDigital(_Struck[Level]):
+    """1 if m > `strike`, a number or an array.
 
-    def _pays(self, x: Reals, m: Reals) -> ArrayLike:
-        return m > self.strike
+    >>> import stableviz as sv
+    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> print(f"{W.expect(sv.payoffs.SupremumDigital(1), T=1):.6f}")
+    0.317311
+    """
 
-    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals) -> Estimate:
-        return supremum_at(horizon, "sf", np.where(x2 > self.strike, -1, self.strike - x1))
+    def _pays(self, x: Reals, m: Reals, strike: Reals) -> ArrayLike:
+        return m > strike
+
+    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals, strike: Reals) -> Estimate:
+        return supremum_at(horizon, "sf", np.where(x2 > strike, -1, strike - x1))
 
 
-class Lookback(_Struck):
-    """(m − strike)₊. Its expectation is infinite if α ≤ 1 and c₊ > 0."""
+class Lookback(_Struck[Level]):
+    """(m − `strike`)₊, for a number or an array. Its expectation is infinite if α ≤ 1 and c₊ > 0.
 
-    def _pays(self, x: Reals, m: Reals) -> ArrayLike:
-        return np.maximum(m - self.strike, 0)
+    >>> import stableviz as sv
+    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> print(f"{W.expect(sv.payoffs.Lookback(1), T=1):.6f}")
+    0.166631
+    """
 
-    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals) -> Estimate:
-        return horizon.tail_integral(np.maximum(x2, self.strike) - x1) + np.maximum(x2 - self.strike, 0)
+    def _pays(self, x: Reals, m: Reals, strike: Reals) -> ArrayLike:
+        return np.maximum(m - strike, 0)
+
+    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals, strike: Reals) -> Estimate:
+        return horizon.tail_integral(np.maximum(x2, strike) - x1) + np.maximum(x2 - strike, 0)
 
 
 @dataclass(frozen=True)
-class NoTouch(Payoff):
-    """`terminal` if m ≤ barrier, and 0 otherwise.
+class NoTouch(Payoff[Level]):
+    """`terminal` if m ≤ `barrier`, and 0 otherwise.
 
-    `terminal` is a Digital, a Call, a Put, a vectorised function of x alone, or None for the constant 1.
+    Parameters
+    ----------
+    barrier : float or array_like
+    terminal : Digital, Call, Put, a vectorised function of x alone, or None for the constant 1
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> W.expect(sv.payoffs.NoTouch([1, 2]), T=1).round(6)
+    array([0.682689, 0.9545  ])
     """
 
-    barrier: float
-    terminal: _Terminal | Callable[[Reals], ArrayLike] | None = None
+    barrier: Level
+    terminal: _Terminal[Level] | Callable[[Floats], ArrayLike] | None = None
 
     def __post_init__(self) -> None:
-        checks.settle(self, barrier=checks.number("barrier", self.barrier))
+        checks.settle(self, barrier=checks.levels("barrier", self.barrier))
         terminal = self.terminal
         if not (terminal is None or isinstance(terminal, _Terminal) or _is_plain_function(terminal)):
             raise TypeError(
@@ -176,34 +240,46 @@ class NoTouch(Payoff):
     def _by_quadrature(self) -> bool:
         return _is_plain_function(self.terminal)
 
-    def _pays(self, x: Reals, m: Reals) -> ArrayLike:
-        terminal = self.terminal
-        amount = (
-            1
-            if terminal is None
-            else terminal._pays(x, m)
-            if isinstance(terminal, _Terminal)
-            else terminal(x)
-        )
-        return np.where(m <= self.barrier, amount, 0)
+    @property
+    def _levels(self) -> dict[str, ArrayLike]:
+        return {
+            "barrier": self.barrier,
+            **(self.terminal._levels if isinstance(self.terminal, Payoff) else {}),
+        }
 
-    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals) -> Estimate:
-        terminal = self.terminal
-        if terminal is not None and not isinstance(terminal, _Terminal):
-            return Function(self._pays, m_kinks=(self.barrier,))._expect(horizon, x1, x2)
+    def _pays(self, x: Reals, m: Reals, barrier: Reals | float, *strike: Reals) -> ArrayLike:
+        terminal: Any = self.terminal
+        amount = 1 if terminal is None else terminal._pays(x, m, *strike) if strike else terminal(x)
+        return np.where(m <= barrier, amount, 0)
+
+    def _expect(self, horizon: Horizon, x1: Reals, x2: Reals, barrier: Reals, *strike: Reals) -> Estimate:
+        terminal, estimate = self.terminal, Estimate.exact(0 * x1)
 
         def alive(chosen: Flags) -> Estimate:
-            barrier = self.barrier - x1[chosen]
-            if terminal is None:
-                return supremum_at(horizon, "cdf", barrier)
-            return terminal._untouched(horizon, terminal.strike - x1[chosen], barrier)
+            room = (barrier - x1)[chosen]
+            if isinstance(terminal, _Terminal):
+                return terminal._untouched(horizon, (strike[0] - x1)[chosen], room)
+            return supremum_at(horizon, "cdf", room)
 
-        return where(x2 <= self.barrier, alive, Estimate.exact(0 * x1))
+        if not self._by_quadrature:
+            return where(x2 <= barrier, alive, estimate)
+        for level in np.unique(barrier):
+            chosen, f = barrier == level, Function(partial(self._pays, barrier=level), m_kinks=(level,))
+            estimate = estimate.placed(chosen, f._expect(horizon, x1[chosen], x2[chosen]))
+        return estimate
 
 
 @dataclass(frozen=True)
-class Exchange(Payoff):
-    """(leverage·x − m)₊·exp(−damping·m). Undamped, its expectation is infinite if α ≤ 1 and c₊ > 0."""
+class Exchange(Payoff[float]):
+    """(`leverage`·x − m)₊·exp(−`damping`·m), for a leverage above 1 and a damping of 0 or more.
+
+    Undamped, its expectation is infinite if α ≤ 1 and c₊ > 0.
+
+    >>> import stableviz as sv
+    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> print(f"{W.expect(sv.payoffs.Exchange(leverage=2), T=1):.6f}")
+    0.265962
+    """
 
     leverage: float
     damping: float = 0.0
@@ -220,10 +296,25 @@ class Exchange(Payoff):
 
 
 @dataclass(frozen=True)
-class Function(Payoff):
-    """A vectorised f(x, m), with the values of x and of m at which it has a kink or a jump."""
+class Function(Payoff[float]):
+    """Any payoff, by quadrature.
 
-    f: Callable[[Reals, Reals], ArrayLike]
+    Parameters
+    ----------
+    f : callable
+        A vectorised function of the end point x and the maximum m.
+    x_kinks, m_kinks : sequence of float
+        The values of x and of m at which it has a kink or a jump.
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> print(f"{W.expect(sv.payoffs.Function(lambda x, m: m > 1, m_kinks=[1]), T=1):.6f}")
+    0.317311
+    """
+
+    f: Callable[[Floats, Floats], ArrayLike]
     x_kinks: Iterable[float] = ()
     m_kinks: Iterable[float] = ()
 
@@ -243,19 +334,35 @@ class Function(Payoff):
         return True
 
     def _pays(self, x: Reals, m: Reals) -> ArrayLike:
+        f: Callable[..., ArrayLike] = self.f
         try:
-            values = checks.numbers("the value of f(x, m)", self.f(x, m))
+            values = checks.numbers("the value of f(x, m)", f(x, m))
         except (TypeError, ValueError) as error:
-            error.add_note("f(x, m) is called with arrays, and must be vectorised: use NumPy's functions.")
+            if _takes_numbers(f):
+                raise (TypeError if isinstance(error, TypeError) else ValueError)(_VECTORISE) from error
             raise
-        if values.shape not in (x.shape, ()):
+        if values.shape not in (x.shape, ()) or (values.shape != x.shape and _differs(f, x, m, values)):
             raise ValueError(
-                f"f(x, m) must return one value for each point: shape {x.shape}, got {values.shape}"
+                f"f(x, m) must return one value for each point: shape {x.shape}, got {values.shape}. "
+                + _VECTORISE
             )
         return np.broadcast_to(values, x.shape)
 
     def _expect(self, horizon: Horizon, x1: Reals, x2: Reals) -> Estimate:
         return integrate(horizon, self, np.array(self.x_kinks), np.array(self.m_kinks), x1, x2)
+
+
+def _takes_numbers(f: Callable[..., ArrayLike]) -> bool:
+    try:
+        return checks.numbers("f", f(0.5, 1.0)).ndim == 0
+    except (TypeError, ValueError, ArithmeticError):
+        return False
+
+
+def _differs(f: Callable[..., ArrayLike], x: Reals, m: Reals, constant: Reals) -> bool:
+    """Whether one value for all the points is a reduction, like np.max(x), and not a constant."""
+    ends = [f(x.ravel()[[end]], m.ravel()[[end]]) for end in (0, -1)[: x.size]]
+    return not all(np.array_equal(value, constant, equal_nan=True) for value in ends)
 
 
 def _is_plain_function(candidate: object) -> bool:

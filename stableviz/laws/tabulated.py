@@ -29,12 +29,13 @@ Weighted = Callable[[np.ndarray, np.ndarray, Reals, Reals], tuple[Reals, Reals |
 class Panels:
     """Slots 0, 1 and 2 are the lumps, and the panels between `edges` follow.
 
-    The far lump counts `far_weight` times, for a payoff that keeps growing, and is `far_doubt` uncertain.
+    The far lump counts `far_weight` times, for a payoff that keeps growing. Without an atom, the payoff is
+    never asked for its value at 0, where it may have none.
     """
 
     edges: Reals
     far_weight: float
-    far_doubt: float
+    has_atom: bool
 
     @property
     def slots(self) -> int:
@@ -85,22 +86,21 @@ class Panels:
     def _lumps(self, weighted: Weighted, count: int) -> tuple[Reals, Reals]:
         """The mass below the first panel is tried at two levels, in case the payoff still varies there."""
         first, last = np.exp(self.edges[[0, -1]])
-        levels = np.tile([0, first, first / 1000, last], count)[:, None]
+        levels = np.tile([0 if self.has_atom else first, first, first / 1000, last], count)[:, None]
         values, errors = weighted(
             np.arange(count).repeat(4), np.tile([0, 1, 1, 2], count), 0 * levels, levels
         )
         at_zero, small, smaller, far = values.reshape(count, 4).T
-        far = far * self.far_weight
         inherited = np.broadcast_to(errors, values.shape).reshape(count, 4).sum(axis=1)
-        return at_zero + smaller + far, inherited + np.abs(small - smaller) + self.far_doubt * np.abs(far)
+        return at_zero + smaller + far * self.far_weight, inherited + np.abs(small - smaller)
 
 
 def resolve(
     tail: Callable[[Reals], Estimate], edges: Reals, allowed: Callable[[Reals], Reals]
-) -> tuple[Reals, Estimate]:
+) -> tuple[Reals, Estimate, Reals]:
     """Split the panels between `edges` until the tail's interpolant is within `allowed(u)` on each.
 
-    Returns the new edges, and the tail at their `Panels.levels`.
+    Returns the new edges, the tail at their nodes, and each interpolant's error.
     """
     lows, highs, settled = edges[:-1], edges[1:], []
     for rounds_left in range(_ROUNDS, -1, -1):
@@ -108,16 +108,17 @@ def resolve(
         table = tail(np.append(levels, np.exp(edges[[0, -1]])))[:-2]  # the same reach, so the same factors
         values, errors = table.value.reshape(levels.shape), table.error.reshape(levels.shape)
         last_terms = np.abs(values @ lobatto(_POINTS)[1][:, -2:]).sum(axis=1)
-        rough = (last_terms > allowed(levels[:, -1])) & (highs - lows > _NARROWEST) & (rounds_left > 0)
-        settled.append((lows[~rough], values[~rough], errors[~rough]))
+        rough = last_terms > np.maximum(allowed(levels[:, -1]), errors.max(axis=1))
+        rough &= (highs - lows > _NARROWEST) & (rounds_left > 0)
+        settled.append((lows[~rough], values[~rough], errors[~rough], last_terms[~rough]))
         if not rough.any():
             break
         middles = (lows[rough] + highs[rough]) / 2
         lows, highs = np.append(lows[rough], middles), np.append(middles, highs[rough])
-    lows, values, errors = map(np.concatenate, zip(*settled, strict=True))
-    order, at_zero = np.argsort(lows), tail(np.zeros(1))
-    table = Estimate(np.append(at_zero.value, values[order]), np.append(at_zero.error, errors[order]))
-    return np.append(lows[order], edges[-1]), table
+    lows, values, errors, last_terms = map(np.concatenate, zip(*settled, strict=True))
+    order = np.argsort(lows)
+    table = Estimate(values[order].ravel(), errors[order].ravel())
+    return np.append(lows[order], edges[-1]), table, last_terms[order]
 
 
 def series(coefficients: Reals, positions: Reals) -> Reals:

@@ -21,6 +21,8 @@ from stableviz.numerics.terms import Term
 DEFAULT_TOL = 1e-12
 TIGHTEST_TOL = 1e-15
 TIGHTEST_RELATIVE = 1e-10  # densities and expectations are held to tol relative to their size, down to this
+SMALL_PROBABILITY = 1e-5  # below it, a probability is held to tol/SMALL_PROBABILITY of its own size
+_TIGHTEST_FOR_SMALL = 1e-7
 
 # Empirical, from sweeps over all parameters (benchmarks/honesty.py). Depths are added to −ln tol.
 _CHECK_MARGIN = 1.5
@@ -59,6 +61,16 @@ class Settings:
         return self.method == "auto" and self.scheme is None
 
     @property
+    def relative_tol(self) -> float:
+        """The relative error allowed in a small value, which is the error allowed in its logarithm."""
+        return min(max(self.tol / SMALL_PROBABILITY, _TIGHTEST_FOR_SMALL), 0.1)
+
+    @property
+    def keeps_small_values(self) -> bool:
+        """Whether plain values are held to `relative_tol` too. A loose tolerance asks for speed instead."""
+        return self.is_automatic and self.tol <= TIGHTEST_RELATIVE
+
+    @property
     def uses_ray(self) -> bool:
         return self.method == "ray" if self.scheme is None else self.scheme.laplace is None
 
@@ -86,9 +98,42 @@ class Estimate:
         return cls(np.asarray(value, dtype=float), np.zeros(np.shape(value)))
 
     def meets(self, tol: float) -> Flags:
+        """Never where the value or its error is NaN."""
         if self.size is None:
-            return self.error <= tol
-        return self.error <= max(tol, TIGHTEST_RELATIVE) * np.maximum(np.abs(self.value), self.size)
+            return (self.error <= tol) & ~np.isnan(self.value)
+        allowed = max(tol, TIGHTEST_RELATIVE) * np.maximum(np.abs(self.value), self.size)
+        return (self.error <= allowed) & np.isfinite(self.error)
+
+    def log(self, underflowed: Flags | bool = False) -> "Estimate":
+        """The logarithms. A value that has `underflowed` to 0, or nearly, has lost its digits."""
+        value, error = np.maximum(self.value, 0), self.error + underflowed * math.ulp(0)
+        share = np.where(error == 0, 0, np.nan_to_num(error / value, nan=1.0))
+        return Estimate(np.log(value), -np.log1p(-np.minimum(share, 1)), self.scheme)
+
+    def exp(self) -> "Estimate":
+        """The values whose logarithms these are."""
+        value = np.exp(self.value)
+        error = np.exp(self.value + np.log(np.expm1(np.minimum(self.error, 700))))
+        return Estimate(value, np.where(np.isinf(self.error), np.inf, np.nan_to_num(error)), self.scheme)
+
+    def log_complement(self) -> "Estimate":
+        """From ln p to ln(1 − p)."""
+        p = self.exp()
+        return Estimate(np.log1p(-p.value), np.nan_to_num(p.error / (1 - p.value), nan=np.inf), self.scheme)
+
+    def meets_as_log(self, tol: float, share: float = 1.0) -> Flags:
+        """A large logarithm is held to ten digits."""
+        digits = TIGHTEST_RELATIVE * np.abs(np.nan_to_num(self.value, posinf=0, neginf=0))
+        return (self.error <= share * (tol + digits)) & ~np.isnan(self.value)
+
+    def is_sharp(self, tol: float) -> Flags:
+        """Whether logarithms meet `tol` with room to spare, as quantiles need."""
+        return self.meets_as_log(tol, 0.2)
+
+    def or_better(self, other: "Estimate") -> "Estimate":
+        """At each point, whichever has the smaller error."""
+        better = (other.error < self.error) & ~np.isnan(other.value)
+        return self.placed(better, other[better])
 
     def __add__(self, other: "Estimate | Reals | float") -> "Estimate":
         if not isinstance(other, Estimate):

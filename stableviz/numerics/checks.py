@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +28,20 @@ def number(
     above, below = ("greater than", "less than") if strict else ("at least", "at most")
     limits = [f"{word} {limit:.6g}" for word, limit in ((above, low), (below, high)) if math.isfinite(limit)]
     raise ValueError(f"{name} must be {' and '.join(['finite', *limits])}, got {result!r}")
+
+
+def bound(name: str, value: object, default: float) -> float:
+    """A real that may be infinite, or `default` for None."""
+    if value is None or (isinstance(value, float) and math.isinf(value)):
+        return default if value is None else float(value)
+    return number(name, value)
+
+
+def levels(name: str, value: ArrayLike) -> float | tuple[Any, ...]:
+    """A finite real, or an array of them as nested tuples, which a frozen value can hold and hash."""
+    if not isinstance(value, list | tuple | range) and not np.ndim(value):
+        return number(name, value)
+    return tuple(levels(name, item) for item in numbers(name, value))
 
 
 def integer(name: str, value: object, low: int, high: int) -> int:
@@ -68,7 +83,9 @@ def broadcast(**arrays: ArrayLike) -> tuple[Reals, ...]:
     try:
         return tuple(np.broadcast_arrays(*checked.values()))
     except ValueError:
-        shapes = " and ".join(f"{name} of shape {array.shape}" for name, array in checked.items())
+        shapes = " and ".join(
+            f"{name} of shape {array.shape}" for name, array in checked.items() if array.ndim
+        )
         raise ValueError(f"{shapes} must broadcast together") from None
 
 

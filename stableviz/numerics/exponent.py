@@ -28,12 +28,35 @@ class Exponent:
 
     At α = 1 the bracket is 1 + iβ(2/π) ln ξ. This is SciPy's S1 law with scale^α = spread.
     Methods take z = ln ξ, which names the sheet and reaches levels hundreds of decades apart.
+    `fainter` is 1 − |β| with its own digits: a side too faint to show in β still has its heavy tail.
     """
 
     alpha: float
     spread: float
     beta: float
     drift: float
+    fainter: float | None = None
+
+    @classmethod
+    def of_jumps(cls, alpha: float, c_plus: float, c_minus: float, drift: float) -> "Exponent":
+        """From the weights of the Lévy density, for α < 2."""
+        total, least = c_plus + c_minus, min(c_plus, c_minus)
+        fainter = max(2 * least / total, math.ulp(0)) if least else 0.0
+        return cls(alpha, total * spread_per_intensity(alpha), (c_plus - c_minus) / total, drift, fainter)
+
+    @property
+    def sides(self) -> tuple[float, float]:
+        """1 + β and 1 − β."""
+        fainter, stronger = 1 - abs(self.beta) if self.fainter is None else self.fainter, 1 + abs(self.beta)
+        return (fainter, stronger) if self.beta < 0 else (stronger, fainter) if self.beta else (1.0, 1.0)
+
+    @property
+    def jumps_up(self) -> bool:
+        return self.alpha < 2 and self.sides[0] > 0
+
+    @property
+    def jumps_down(self) -> bool:
+        return self.alpha < 2 and self.sides[1] > 0
 
     @property
     def skew(self) -> float:
@@ -49,9 +72,13 @@ class Exponent:
     @property
     def upward_intensity(self) -> float:
         """c₊, the weight of the Lévy density x^(−α−1) on x > 0."""
-        return (
-            0.0 if self.alpha == 2 else self.spread / spread_per_intensity(self.alpha) * (1 + self.beta) / 2
-        )
+        return self.spread / spread_per_intensity(self.alpha) * self.sides[0] / 2 if self.jumps_up else 0.0
+
+    @property
+    def log_upward_intensity(self) -> float:
+        """ln c₊, for a process that jumps up, also where c₊ underflows."""
+        per_side = 2 * spread_per_intensity(self.alpha)
+        return math.log(max(self.spread, math.ulp(0))) + math.log(self.sides[0]) - math.log(per_side)
 
     @property
     def log_radius_limit(self) -> float:
@@ -60,11 +87,11 @@ class Exponent:
 
     @property
     def never_rises(self) -> bool:
-        return self.alpha < 1 and self.beta == -1 and self.drift <= 0
+        return self.alpha < 1 and not self.jumps_up and self.drift <= 0
 
     @property
     def never_falls(self) -> bool:
-        return self.alpha < 1 and self.beta == 1 and self.drift >= 0
+        return self.alpha < 1 and not self.jumps_down and self.drift >= 0
 
     @property
     def supremum_has_atom(self) -> bool:
@@ -85,7 +112,7 @@ class Exponent:
         if self.alpha == 1:
             drift -= self.skew * T / unit * math.log(unit)
         half_power = unit ** (self.alpha / 2)  # in two halves, so that neither overflows
-        return Exponent(self.alpha, self.spread / half_power * T / half_power, self.beta, drift)
+        return replace(self, spread=self.spread / half_power * T / half_power, drift=drift)
 
     def bulk(self, T: float) -> tuple[float, float]:
         """The location and the scale of X_T in the S0 parametrisation."""

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -51,7 +52,18 @@ def density_at_zero(exponent: Exponent, q: Complexes) -> Complexes:
 
 def supremum_is_bounded(exponent: Exponent) -> bool:
     """Whether the process drifts to −∞."""
-    return exponent.drift < 0 if exponent.alpha > 1 else exponent.beta == -1
+    return exponent.drift < 0 if exponent.alpha > 1 else not exponent.jumps_up
+
+
+def survival_power(exponent: Exponent) -> float:
+    """The power at which P[t < τ < ∞] falls, for any level; inf if it falls faster than any power."""
+    if supremum_is_bounded(exponent):
+        return exponent.alpha - 1 if exponent.jumps_up else math.inf
+    if supremum_is_bounded(exponent.mirrored()):
+        return exponent.alpha if exponent.jumps_down else math.inf
+    if exponent.alpha == 1 and exponent.beta:
+        return float(exponent.beta > 0)
+    return decay_exponent(exponent if exponent.alpha == 1 else replace(exponent, drift=0.0)) / exponent.alpha
 
 
 def never_passes(exponent: Exponent, level: float) -> float:

@@ -59,7 +59,7 @@ class _HalfLaw:
         self.spread = max(exponent.spread, _TINY)
         self.skew = self.spread * exponent.beta * tangent
         self.modulus = math.hypot(self.spread, self.skew)
-        self.path = DescentPath.of(self.alpha, self.delta, exponent.beta, abs(tangent))
+        self.path = DescentPath.of(self.alpha, self.delta, exponent.beta, exponent.sides, abs(tangent))
         self._means = lru_cache(maxsize=1)(
             self._means_at
         )  # the cdf, sf and pdf at the same levels share them

@@ -48,9 +48,11 @@ class DescentPath:
 
     @classmethod
     @lru_cache(maxsize=8)
-    def of(cls, alpha: float, delta: float, beta: float, tangent: float) -> "DescentPath":
-        """From |tan(πα/2)|, with each angle to full relative accuracy as β nears ±1."""
-        up, down, square = (1 + beta) * tangent, (1 - beta) * tangent, beta * tangent**2
+    def of(
+        cls, alpha: float, delta: float, beta: float, sides: tuple[float, float], tangent: float
+    ) -> "DescentPath":
+        """From 1 ± β and |tan(πα/2)|, with each angle to full relative accuracy as β nears ±1."""
+        up, down, square = sides[0] * tangent, sides[1] * tangent, beta * tangent**2
         sign = -math.copysign(1, delta)
         width = math.atan2(up, sign * (1 - square)) / alpha
         rest = math.atan2(down, sign * (1 + square)) / alpha

@@ -1,0 +1,67 @@
+"""The expectation of a payoff, broadcast over times, starts, strikes and barriers."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stableviz.laws.horizon import Horizon, clipped
+from stableviz.laws.payoffs import Function, Payoff
+from stableviz.laws.quadrature import DEFAULT_QUADRATURE_TOL
+from stableviz.laws.result import Floats, Result, Value, gathered, pointwise
+from stableviz.laws.stack import distinct
+from stableviz.numerics import checks
+from stableviz.numerics.accuracy import DEFAULT_TOL, Estimate
+from stableviz.numerics.arrays import Flags, Reals
+
+PlainFunction = Callable[[Floats, Floats], ArrayLike]
+AnyPayoff = Payoff[Any] | PlainFunction
+
+
+def tolerance_for(payoff: AnyPayoff, tol: float | None) -> float:
+    default = DEFAULT_QUADRATURE_TOL if _as_payoff(payoff)._by_quadrature else DEFAULT_TOL
+    return default if tol is None else tol
+
+
+def expectation(
+    payoff: AnyPayoff,
+    horizon_at: Callable[[float, bool], Horizon],
+    T: ArrayLike,
+    x1: ArrayLike,
+    x2: ArrayLike,
+) -> Result[Value]:
+    """`horizon_at` takes a time, and whether the supremum is needed."""
+    f = _as_payoff(payoff)
+    times, places = distinct(T=T)
+    horizons = [horizon_at(time, f._needs_supremum) for (time,) in times]
+    places, start, record, *levels = checks.broadcast(T=places, x1=x1, x2=x2, **f._levels)
+    if np.any(bad := np.isinf(start) | np.isinf(record) | ((start > record) & f._needs_supremum)):
+        raise ValueError(
+            "x1 is the starting point and x2 the maximum so far: they must be finite with x1 ≤ x2, "
+            f"got x1={float(start[bad][0])!r} and x2={float(record[bad][0])!r}"
+        )
+
+    def at_one_time(place: int, chosen: Flags) -> Result[Value]:
+        arguments = (array[chosen] for array in (start, record, *levels))
+        return pointwise(partial(_judged, f, horizons[place]), *arguments)
+
+    return gathered(places, at_one_time)
+
+
+def _judged(f: Payoff, horizon: Horizon, *arguments: Reals) -> tuple[Estimate, Flags]:
+    if horizon.T:
+        estimate = f._expect(horizon, *arguments)
+    else:
+        estimate = Estimate.exact(np.broadcast_to(f._pays(*arguments), arguments[0].shape))
+    if not f._by_quadrature:
+        estimate = clipped(estimate, horizon.settings, math.inf)
+    return estimate, estimate.meets(horizon.settings.tol)
+
+
+def _as_payoff(payoff: AnyPayoff) -> Payoff:
+    if isinstance(payoff, type):
+        raise TypeError(f"payoff must be an instance, such as {payoff.__name__}(...), got the class itself")
+    return payoff if isinstance(payoff, Payoff) else Function(payoff)

@@ -1,0 +1,246 @@
+"""The mean of a function of one variable, by adaptive quadrature against its tabulated tails."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stableviz.laws.horizon import FAR_AWAY, LIGHT_TAIL_END, Horizon
+from stableviz.laws.result import Floats
+from stableviz.laws.tabulated import Panels, resolve, series
+from stableviz.numerics import checks
+from stableviz.numerics.accuracy import Estimate
+from stableviz.numerics.arrays import EPSILON, Reals
+
+BULK = np.array([0, 1e-6, 1e-3, 0.03, 0.2, 0.5, 1, 2])  # in natural units
+SMALLEST = 1e-10  # times the lesser of 1 and the unit: below it f is taken as constant, if it is
+OVERFLOW_ADVICE = (
+    "If a factor overflows there, inf·0 is NaN: write np.where(x < 1, np.exp(x), 0), not np.exp(x) * (x < 1)."
+)
+
+_BUDGET = 2_000_000  # nodes spent on refinement
+_PROBE_STEP = 0.5  # in ln u
+_LOG_FURTHEST = 690.0
+_SCAN = np.array([0, 0.5, 1, 1.5, 2, 3, 4.5, 7, 10, 15, 22, 33, 50, 75, 110, 170, 250, 380, 570, 850, 1300])
+
+Tail = Callable[[Reals], Estimate]
+Samples = Callable[[Reals], Reals]  # f at distances u, a row for each value of any other variable
+
+
+class Undefined(ValueError):
+    """f is NaN at a distance that matters."""
+
+    def __init__(self, distance: float) -> None:
+        self.distance = distance
+
+
+@dataclass(frozen=True)
+class Side:
+    """The part of a law on one side of `origin`. `tail(u)` is its mass beyond the distance u.
+
+    `mass` includes any atom at the origin. The tail falls like u^(−power), and nothing lies beyond `end`.
+    `log_weight`, if known, is ln lim u^power·tail(u). The tail is steep near `marks`.
+    """
+
+    tail: Tail
+    origin: float
+    sign: int
+    mass: float | None
+    unit: float
+    power: float
+    marks: Reals
+    end: float = math.inf
+    log_weight: float | None = None
+
+    @classmethod
+    def of(
+        cls, horizon: Horizon, tail: Tail, origin: float = 0.0, sign: int = 1, whole: bool = True
+    ) -> "Side":
+        """The upper tail of X_T or its supremum. Unless `whole`, another side has the rest of the mass."""
+        exponent, unit, mass = horizon.exponent, horizon.unit, 1.0 if whole else None
+        if not exponent.jumps_up:
+            return cls(
+                tail, origin, sign, mass, unit, math.inf, horizon.front_levels(), LIGHT_TAIL_END * unit
+            )
+        alpha = exponent.alpha
+        weight = exponent.log_upward_intensity - math.log(alpha) + alpha * math.log(unit)
+        return cls(tail, origin, sign, mass, unit, alpha, horizon.front_levels(), log_weight=weight)
+
+    def outline(self, probes: Reals) -> tuple[Reals, Reals]:
+        """Roughly ln tail at the distances e^probes, and how far its slope may be from −power there."""
+        log_unit = math.log(self.unit)
+        if self.log_weight is not None:
+            settled = probes - log_unit > math.log(FAR_AWAY) / min(self.power, 1)
+            return np.minimum(self.log_weight - self.power * probes, 0), np.where(settled, 0, np.inf)
+        scan = np.geomspace(1, self.end / self.unit, 25) if math.isfinite(self.end) else np.exp(_SCAN)
+        scan, logs = np.unique(np.minimum(log_unit + np.log(scan), probes[-1])), np.empty(0)
+        for batch in np.array_split(scan, 1 if math.isfinite(self.end) else 5):
+            if len(batch) and np.isfinite(logs).all():
+                tail = self.tail(np.exp(batch))
+                logs = np.append(logs, np.log(np.where(tail.value > tail.error, tail.value, 0)))
+        seen = int(np.argmax(np.append(np.isinf(logs), True)))
+        outline = np.interp(probes, scan[:seen], logs[:seen]) if seen else np.zeros(probes.shape)
+        if seen < len(logs):  # lost in rounding
+            outline[probes >= scan[seen]] = -np.inf
+        slopes = np.abs(np.nan_to_num(-np.diff(outline, prepend=0) / _PROBE_STEP - self.power, nan=np.inf))
+        return outline, slopes
+
+
+@dataclass(frozen=True)
+class Variable:
+    """One tabulated variable, and what its table's errors can add to the expectation."""
+
+    panels: Panels
+    tail: Reals  # the whole mass, then the tail at the panels' levels
+    envelope: Reals  # the size of f at those levels
+    error: float
+
+
+def vectorised(func: Callable[[Floats], ArrayLike]) -> Callable[[Reals], Reals]:
+    """`func` for arrays, also if it was written for one number at a time, as SciPy's `expect` allows."""
+
+    def at_one(x: Any) -> Any:
+        try:
+            return func(x)
+        except OverflowError:
+            return math.inf
+
+    def f(x: Reals) -> Reals:
+        try:
+            values = checks.numbers("the value of func", func(x.astype(float)))
+            if values.shape == x.shape:
+                return values
+        except (TypeError, ValueError):
+            pass
+        return checks.numbers("the value of func", [at_one(item) for item in x.ravel().tolist()]).reshape(
+            x.shape
+        )
+
+    return f
+
+
+def typical_size(in_bulk: Reals, anywhere: Reals, least: float = 1.0) -> float:
+    """The measure of errors: f's size over the bulk, or its largest size anywhere, up to `least`."""
+    largest = min(np.abs(anywhere[~np.isnan(anywhere)]).max(initial=0), least)
+    return float(max(np.abs(in_bulk[np.isfinite(in_bulk)]).max(initial=0), largest)) or 1.0
+
+
+def integrate_sides(
+    sides: list[Side], f: Callable[[Reals], Reals], kinks: Reals, tol: float, size: float
+) -> Estimate:
+    """E f(·) to within tol·size. Raises `Undefined` with the level at which f is NaN."""
+    total = Estimate(np.zeros(1), np.zeros(1), size=np.array([size]))
+    for side in sides:
+
+        def pays(u: Reals, side: Side = side) -> Reals:
+            return f(side.origin + side.sign * u)
+
+        marks = side.sign * (kinks - side.origin)
+        try:
+            variable = tabulate(side, lambda u: pays(u)[None, :], marks, tol * size / 30, size)
+            density = variable.panels.densities(variable.tail)
+
+            def weighted(
+                _: np.ndarray, slots: np.ndarray, positions: Reals, u: Reals, density: Reals = density
+            ) -> tuple[Reals, float]:
+                if np.any(bad := np.isnan(values := pays(u))):
+                    raise Undefined(u[bad][0])
+                return series(density[slots], positions) * values, 0.0
+
+            value, error = variable.panels.integrate(weighted, marks[None, :], tol * size * 1e-5, _BUDGET)
+        except Undefined as undefined:
+            raise Undefined(side.origin + side.sign * undefined.distance) from None
+        total = total + Estimate(value, error + variable.error)
+    return total
+
+
+def tabulate(side: Side, samples: Samples, marks: Reals, allowance: float, size: float) -> Variable:
+    """Panels for one variable, over the distances at which its mass times the size of f matters."""
+    at_zero, log_unit = side.tail(np.zeros(1)), math.log(side.unit)
+    first = _near_end(side, samples, float(at_zero.value[0]), allowance)
+    top = min(math.log(side.end), _LOG_FURTHEST)
+    top -= 4 * EPSILON * (1 + abs(top))  # just short of any atom at the end
+    probes = np.append(np.arange(first, top, _PROBE_STEP), top)
+    sizes = np.maximum(np.abs(samples(np.exp(probes))).max(axis=0), size)
+    middle = int(np.searchsorted(probes, log_unit))
+    sizes[:middle] = np.fmax.accumulate(sizes[:middle][::-1])[::-1]
+    sizes[middle:] = np.maximum.accumulate(sizes[middle:])
+    last, far_weight, far_error = _far_end(side, probes, sizes, allowance)
+
+    def envelope(u: Reals) -> Reals:
+        known = np.isfinite(sizes)
+        return np.interp(np.log(np.maximum(u, 1e-300)), probes[known], sizes[known])
+
+    closing = (
+        side.end * (1 - 5.0 ** -np.arange(1, 18)) if last == top and side.end < math.inf else np.empty(0)
+    )
+    inner = np.concatenate([marks, side.marks, closing])
+    inner = np.log(inner[inner > 0])
+    edges: Reals = np.linspace(first, last, math.ceil((last - first) * np.clip(side.power, 0.1, 1) / 3) + 1)
+    edges = np.union1d(edges, inner[(inner > first) & (inner < last)])
+    edges, table, roughness = resolve(side.tail, edges, lambda u: allowance / envelope(u))
+    mass = at_zero.value[0] if side.mass is None else side.mass
+    panels = Panels(edges, far_weight, has_atom=bool(mass > at_zero.value[0]))
+    # A panel has its true mass, so a misplaced share of it counts only as much as f varies there.
+    at_nodes = samples(panels.levels[1:]).reshape(-1, len(roughness), len(table.value) // len(roughness))
+    misplaced = roughness @ np.ptp(np.nan_to_num(at_nodes, posinf=0, neginf=0), axis=2).max(axis=0)
+    sizes_there = envelope(panels.levels)
+    noise = 4 * np.max(np.append(at_zero.error, table.error) * sizes_there)
+    tail = np.concatenate([[mass], at_zero.value, table.value])
+    return Variable(panels, tail, sizes_there, float(misplaced + noise + far_error))
+
+
+def _near_end(side: Side, samples: Samples, mass: float, allowance: float) -> float:
+    """ln of the distance below which f is constant, or the mass too small for that to matter."""
+    start = math.log(SMALLEST * min(side.unit, 1))
+    for first in start - np.array([0, 8, 20, 40, 80, 140, 220]):
+        u = np.exp([first])
+        change = np.abs(samples(u) - samples(u / 1000)).max()
+        if not change > allowance or first < -600 or change * (mass - side.tail(u).value[0]) < allowance:
+            break
+    return float(first)
+
+
+def _far_end(side: Side, probes: Reals, sizes: Reals, allowance: float) -> tuple[float, float, float]:
+    """ln of the table's last distance, how many times the mass beyond counts, and the error of that.
+
+    If f grows like u^g in a tail u^(−α), the mass beyond a level counts α/(α − g) times. The error is the
+    whole remainder, unless both powers are seen to hold from that level on.
+    """
+    outline, unsettled = side.outline(probes)
+    known = int(np.argmax(np.append(~np.isfinite(sizes), True)))
+    undefined = known < len(sizes) and np.isnan(sizes[known])
+    if known < 3:
+        raise Undefined(math.exp(probes[known])) if undefined else _outgrown(side.power, math.inf)
+    weights = np.exp(outline[:known] + np.log(sizes[:known]))
+    growths = np.diff(np.log(sizes[:known])) / np.diff(probes[:known])
+    growth, complete = growths[-2], known == len(probes) and math.isfinite(side.end)
+    if complete and weights[-1] > allowance / 3:  # the rest is an atom at the end
+        return float(probes[-1]), 1.0, 0.0
+    room = side.power - growth
+    if weights[-1] > 0 and growth > 1e-9 and room < 1e-3 and not complete:
+        raise _outgrown(side.power, growth if abs(growth - growths[known // 2]) < 1 else math.inf)
+    lump = side.power / room if growth > 1e-9 and math.isfinite(side.power) else 1.0
+    shares = -np.expm1(np.nan_to_num(np.diff(outline[:known]), nan=0.0))
+    steps = np.append(weights[:-1] * shares * np.exp(growths * _PROBE_STEP), weights[-1] * lump)
+    remainders = np.cumsum(steps[::-1])[::-1]
+    strays = np.abs(np.append(growths[:-1], [growth, growth]) - growth) + unsettled[:known]
+    doubts = np.minimum(np.maximum.accumulate(strays[::-1])[::-1] / room, 1) if 0 < room < math.inf else 1.0
+    errors = remainders * (np.ones(known) if undefined or growth <= 1e-9 else doubts)
+    enough = (errors <= allowance / 3) & (probes[:known] >= math.log(side.unit))
+    if not enough.any() and known < len(sizes):
+        raise Undefined(math.exp(probes[known])) if undefined else _outgrown(side.power, math.inf)
+    place = int(np.argmax(enough)) if enough.any() else known - 1
+    return float(probes[place]), lump if errors[place] < remainders[place] else 1.0, float(errors[place])
+
+
+def _outgrown(power: float, growth: float) -> ValueError:
+    grows = f"like the power {growth:.3g}" if math.isfinite(growth) else "faster than any power"
+    falls = f"a tail that falls like the power −{power:.3g}" if math.isfinite(power) else "the tail"
+    return ValueError(
+        f"the function grows {grows} in {falls}, so its expectation is infinite or undefined, or beyond the "
+        "range of floats. Cap or damp it."
+    )

@@ -1,0 +1,226 @@
+"""One law on the line: from its values inside the support to logarithms, quantiles and moments."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stableviz.laws.horizon import where
+from stableviz.laws.integration import (
+    BULK,
+    OVERFLOW_ADVICE,
+    Side,
+    Undefined,
+    integrate_sides,
+    typical_size,
+    vectorised,
+)
+from stableviz.laws.law import Law
+from stableviz.laws.quantiles import Axis, invert
+from stableviz.laws.result import Floats, Result, Value, pointwise
+from stableviz.numerics.accuracy import SMALL_PROBABILITY, Estimate, Settings
+from stableviz.numerics.arrays import Flags, Reals
+
+OTHER_TAIL = {"cdf": "sf", "sf": "cdf"}
+_QUADRATURE_TOL = 1e-8  # the tightest that a tabulated law can confirm
+
+
+class SingleLaw(Law[float]):
+    """A subclass gives `support`, `_inside`, `_axis`, `_mean`, `_tail_powers` and `_sample`.
+
+    With `_logs_inside` too, its small values keep their digits. Without it, their logarithms warn.
+    """
+
+    def __init__(self, settings: Settings, description: str) -> None:
+        self._settings, self._description = settings, description
+
+    @abstractmethod
+    def _inside(self, quantity: str, x: Reals) -> Estimate:
+        """ "cdf", "sf" or "pdf" at finite points of the support, to the absolute tolerance."""
+
+    def _logs_inside(self, quantity: str, x: Reals, known: Estimate) -> Estimate:
+        """ln of a density or of the lesser tail, where `known`, from `_inside`, has too few digits."""
+        return known
+
+    @abstractmethod
+    def _axis(self) -> Axis: ...
+
+    @abstractmethod
+    def _mean(self) -> Estimate:
+        """The mean, which is asked for only if it is finite."""
+
+    @abstractmethod
+    def _tail_powers(self) -> tuple[float, float]:
+        """The powers at which the lower and the upper tail fall, mass at infinity aside; inf if light."""
+
+    def _marks(self) -> Reals:
+        """Levels that close in on any place where the cdf is very steep."""
+        axis = self._axis()
+        return axis.level(np.array(axis.marks))
+
+    def _result(self, quantity: str, x: Reals) -> Result[Value]:
+        if quantity in ("ppf", "isf"):
+            return pointwise(lambda p: self._quantiles(quantity, p), np.where((x < 0) | (x > 1), np.nan, x))
+        if quantity.startswith("log"):
+            return pointwise(lambda x: self._judged_logs(quantity[3:], x), x)
+        return pointwise(lambda x: self._judged(self._sharp(quantity, x)), x)
+
+    def _judged(self, estimate: Estimate) -> tuple[Estimate, Flags]:
+        return estimate, estimate.meets(self._settings.tol)
+
+    def _judged_logs(self, quantity: str, x: Reals) -> tuple[Estimate, Flags]:
+        logs = self._refined(quantity, x, self._anywhere(quantity, x), both_ends=True)[0]
+        return logs, logs.meets_as_log(self._settings.relative_tol)
+
+    def _anywhere(self, quantity: str, x: Reals) -> Estimate:
+        """The quantity at any levels; outside the support it is exact."""
+        low, high = self.support()
+        outside = {"cdf": x >= high, "sf": x < high, "pdf": np.zeros(x.shape, bool)}[quantity].astype(float)
+        inside = (x >= low) & (x < high) & np.isfinite(x)
+        return where(inside, lambda chosen: self._inside(quantity, x[chosen]), Estimate.exact(outside))
+
+    def _sharp(self, quantity: str, x: Reals) -> Estimate:
+        """`_anywhere`, with all the digits of small values if the tolerance asks for them."""
+        plain = self._anywhere(quantity, x)
+        if not self._settings.keeps_small_values:
+            return plain
+        logs, better = self._refined(quantity, x, plain, both_ends=False)
+        return where(better, lambda _: logs[better].exp(), plain)
+
+    def _refined(self, quantity: str, x: Reals, plain: Estimate, both_ends: bool) -> tuple[Estimate, Flags]:
+        """The logarithms of `plain`, computed again where they have too few digits; and where that helped.
+
+        With `both_ends`, so are those of probabilities near 1, which are minus the other tail.
+        """
+        low, high = self.support()
+        interior, settings = (x > low) & (x < high), self._settings
+        logs, better = plain.log(underflowed=interior), np.zeros(x.shape, dtype=bool)
+        if not settings.is_automatic:
+            return logs, better
+        large = (plain.value > 0.5) & (quantity != "pdf")
+        doubtful = ~logs.is_sharp(settings.relative_tol) | ~plain.meets(settings.tol)
+        if both_ends and quantity != "pdf":
+            doubtful |= large & interior & ~(1 - plain).log(interior).is_sharp(settings.relative_tol)
+        if np.any(chosen := doubtful & ~large):
+            logs = logs.placed(chosen, self._logs_inside(quantity, x[chosen], logs[chosen]))
+        if np.any(chosen := doubtful & large):
+            other = self._logs_inside(OTHER_TAIL[quantity], x[chosen], (1 - plain).log(interior)[chosen])
+            logs = logs.placed(chosen, other.log_complement())
+        return logs, doubtful & ~(logs.exp().error >= plain.error) & (logs.error < 1)
+
+    def _quantiles(self, quantity: str, p: Reals) -> tuple[Estimate, Flags]:
+        """Each probability is matched in the tail where it is small."""
+        low, high = self.support()
+        below, above = (p, 1 - p) if quantity == "ppf" else (1 - p, p)
+        estimate, converged = Estimate.exact(np.where(below == 0, low, high)), np.ones(p.shape, dtype=bool)
+        for tail, mass, chosen in (("cdf", below, below <= 0.5), ("sf", above, below > 0.5)):
+            chosen &= (mass > 0) & (low < high)
+            if chosen.any():
+                small = mass[chosen].min() < SMALL_PROBABILITY * 10
+                compute = self._sharp if small else self._anywhere
+                part, converged[chosen] = invert(compute, self._axis(), tail, mass[chosen], self._settings)
+                estimate = estimate.placed(chosen, part)
+        return estimate, converged
+
+    def _moment_result(self, order: int, central: bool) -> Result[Value]:
+        low, high = self.support()
+        with np.errstate(all="ignore"):
+            if order == 0 or (low == high and math.isfinite(low)):
+                return _exactly(np.float64(0 if central else low) ** order)
+            if (mean := self._divergent(1)) and central:
+                return _exactly(abs(mean))
+            if moment := self._divergent(order):
+                return _exactly(moment)
+
+        def compute(_: Reals) -> tuple[Estimate, Flags]:
+            if order == 1:
+                return self._judged(self._mean())
+            moment = self._moment(order, float(self._mean().value[0]) if central else 0.0)
+            return moment, moment.meets(self._quadrature_tol)
+
+        return pointwise(compute, np.zeros(()))
+
+    def _divergent(self, order: int) -> float:
+        """±inf or NaN if a tail cannot carry a moment of this order, and 0 if both can."""
+        lower, upper = (order >= power for power in self._tail_powers())
+        return sum([(-1) ** order * math.inf] * lower + [math.inf] * (upper or self._is_defective()))
+
+    def _moment(self, order: int, about: float) -> Estimate:
+        """E (· − about)^order, for an order ≥ 2 at which it is finite."""
+        return self._integral(lambda x: (x - about) ** order, np.empty(0), least_size=0.0)
+
+    def _expect_result(
+        self, func: Callable[[Floats], ArrayLike], low: float, high: float, conditional: bool
+    ) -> Result[Value]:
+        f, ends = vectorised(func), np.array([low, high])
+
+        def between(x: Reals) -> Reals:
+            values, counted = np.zeros(x.shape), (x >= low) & (x <= high)
+            values[counted] = f(x[counted])
+            return values
+
+        def compute(_: Reals) -> tuple[Estimate, Flags]:
+            total = self._integral(between, ends[np.isfinite(ends)])
+            if conditional:
+                share = self._integral(lambda x: 1.0 * ((x >= low) & (x <= high)), ends[np.isfinite(ends)])
+                ratio = total.value / share.value
+                error = (total.error + np.abs(ratio) * share.error) / share.value
+                total = replace(total, value=ratio, error=error)
+            return total, total.meets(self._quadrature_tol)
+
+        return pointwise(compute, np.zeros(()))
+
+    @property
+    def _quadrature_tol(self) -> float:
+        return max(self._settings.tol, _QUADRATURE_TOL)
+
+    def _is_defective(self) -> bool:
+        """Whether there is mass at +inf."""
+        return self._at_infinity() > 0
+
+    def _at_infinity(self) -> float:
+        return float(self._sharp("sf", np.array([math.inf])).value[0])
+
+    def _integral(self, f: Callable[[Reals], Reals], kinks: Reals, least_size: float = 1.0) -> Estimate:
+        """E f(·), over the distances above and below an origin: an end of the support, or the centre."""
+        low, high = self.support()
+        if low == high:
+            return Estimate.exact(f(np.array([low])))
+        never, centre = self._at_infinity(), float(self._axis().level(np.zeros(1))[0])
+        origin = low if math.isfinite(low) else high if math.isfinite(high) else centre
+        sides = [
+            self._side(origin, sign, end, power, never if sign > 0 else 0.0)
+            for sign, end, power in zip((-1, 1), (low, high), self._tail_powers(), strict=True)
+            if end != origin
+        ]
+        in_bulk, anywhere = (
+            np.concatenate([f(origin + side.sign * np.minimum(side.unit * u, side.end)) for side in sides])
+            for u in (BULK[BULK > 0.01], np.geomspace(1e-9, 1e9, 100))
+        )
+        size = typical_size(in_bulk, anywhere, least_size)
+        try:
+            total = integrate_sides(sides, f, np.append(kinks, 0), self._quadrature_tol, size)
+        except Undefined as undefined:
+            raise ValueError(
+                f"func must be a number, but is NaN at {undefined.distance:g}. {OVERFLOW_ADVICE}"
+            ) from None
+        return total + never * f(np.array([math.inf])) if never else total
+
+    def _side(self, origin: float, sign: int, end: float, power: float, never: float) -> Side:
+        name, whole, length = "sf" if sign > 0 else "cdf", origin in self.support(), abs(end - origin)
+
+        def tail(u: Reals) -> Estimate:
+            return self._sharp(name, origin + sign * u) + -never
+
+        quarter = np.array([never + tail(np.zeros(1)).value[0] / 4])
+        unit = abs(float(self._quantiles("isf" if sign > 0 else "ppf", quarter)[0].value[0]) - origin)
+        unit = unit if 0 < unit < length else length if math.isfinite(length) else 1.0
+        marks = sign * (self._marks() - origin)
+        return Side(tail, origin, sign, 1 - never if whole else None, unit, power, marks, length)
+
+
+def _exactly(value: float) -> Result[Value]:
+    return Result(np.float64(value), np.float64(0), np.True_, None)

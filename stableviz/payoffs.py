@@ -1,5 +1,16 @@
 """Payoffs f(x, m) of the end point x and the maximum m, for `StableProcess.expect`."""
 
+from stableviz.laws.corridor import Corridor
 from stableviz.laws.payoffs import Call, Digital, Exchange, Function, Lookback, NoTouch, Put, SupremumDigital
 
-__all__ = ["Call", "Digital", "Exchange", "Function", "Lookback", "NoTouch", "Put", "SupremumDigital"]
+__all__ = [
+    "Call",
+    "Corridor",
+    "Digital",
+    "Exchange",
+    "Function",
+    "Lookback",
+    "NoTouch",
+    "Put",
+    "SupremumDigital",
+]

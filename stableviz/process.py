@@ -1,6 +1,7 @@
 """A stable Lévy process: its parametrisations, and the way in to every law."""
 
 import inspect
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar, TypedDict, Unpack, overload
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from stableviz.laws import sampling
+from stableviz.laws.exits import DEFAULT_INTERVAL_TOL, Side, exit_law
 from stableviz.laws.expectation import AnyPayoff, PlainFunction, expectation, tolerance_for
 from stableviz.laws.extrema import Infimum, Supremum
 from stableviz.laws.factors import WienerHopf
@@ -16,8 +18,10 @@ from stableviz.laws.horizon import Horizon
 from stableviz.laws.joint import Joint, SingleJoint
 from stableviz.laws.law import MAX_SAMPLES, Described, Law, RandomState, generator
 from stableviz.laws.marginal import Marginal
+from stableviz.laws.overshoot import Overshoot
 from stableviz.laws.passage import FirstPassage
 from stableviz.laws.payoffs import Payoff
+from stableviz.laws.peak import PeakTime
 from stableviz.laws.result import Floats, Result, Scalar, Value, value_or_warning
 from stableviz.laws.stack import JointStack, LawStack, distinct
 from stableviz.numerics import checks
@@ -310,6 +314,95 @@ class StableProcess:
             return FirstPassage(self._exponent, checks.number("level", level), settings)
 
         return self._law("first_passage", settings, build, level=level)
+
+    @overload
+    def peak_time(self, T: Scalar, *, tol: float = ...) -> Law[float]: ...
+    @overload
+    def peak_time(self, T: ArrayLike, *, tol: float = ...) -> Law[Floats]: ...
+    def peak_time(self, T: ArrayLike, *, tol: float = DEFAULT_TOL) -> Law[Any]:
+        """The law of the time at which the supremum over [0, `T`] is reached, to within `tol`.
+
+        With α < 1, a downward drift leaves an atom at 0, and an upward one an atom at `T`.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.peak_time(1).cdf(0.25):.6f}")  # the arcsine law
+        0.333333
+        """
+        settings = Settings(tol)
+        return self._law("peak_time", settings, lambda T: PeakTime(self._horizon(T, settings)), T=T)
+
+    @overload
+    def overshoot(self, level: Scalar, T: Scalar = ..., *, tol: float = ...) -> Law[float]: ...
+    @overload
+    def overshoot(self, level: ArrayLike, T: ArrayLike = ..., *, tol: float = ...) -> Law[Floats]: ...
+    def overshoot(self, level: ArrayLike, T: ArrayLike = math.inf, *, tol: float = DEFAULT_TOL) -> Law[Any]:
+        """The law of |X_τ − level| at the first passage τ, given that τ ≤ T. Creeping is an atom at 0.
+
+        Parameters
+        ----------
+        level : array_like
+            It is passed upward, or downward if it is negative. One that cannot be passed by `T` is refused.
+        T : array_like
+            By default, any passage counts.
+        tol : float
+            The error allowed. A probability is a ratio here, and warns only if it may be off by 1e-10 too.
+
+        Examples
+        --------
+        >>> import stableviz as sv
+        >>> cauchy = sv.StableProcess.from_scipy(1, 0)
+        >>> print(f"{cauchy.overshoot(1).sf(3):.6f}")
+        0.333333
+        """
+        settings = Settings(tol)
+
+        def build(level: float, T: float) -> Overshoot:
+            T = math.inf if math.inf == T else checks.number("T", T, 0)
+            return Overshoot(self._exponent, checks.number("level", level), T, settings)
+
+        return self._law("overshoot", settings, build, level=level, T=T)
+
+    @overload
+    def exit_time(
+        self, lower: Scalar, upper: Scalar, side: Side = None, *, tol: float = ...
+    ) -> Law[float]: ...
+    @overload
+    def exit_time(
+        self, lower: ArrayLike, upper: ArrayLike, side: Side = None, *, tol: float = ...
+    ) -> Law[Floats]: ...
+    def exit_time(
+        self, lower: ArrayLike, upper: ArrayLike, side: Side = None, *, tol: float = DEFAULT_INTERVAL_TOL
+    ) -> Law[Any]:
+        """The law of the first time below `lower` or above `upper`.
+
+        Parameters
+        ----------
+        lower, upper : array_like
+            The ends of an interval that holds the start, 0. Either may be infinite.
+        side : {None, "upper", "lower"}
+            Count only the exits at this end. The others are at +inf, so `cdf(inf)` is this end's chance.
+        tol : float
+            The error allowed in a probability.
+
+        Examples
+        --------
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.exit_time(-1, 1).cdf(1):.6f}", f"{W.exit_time(-1, 3, 'upper').cdf(float('inf')):.6f}")
+        0.629223 0.250000
+        """
+        settings = Settings(tol)
+        law = self._law(
+            "exit_time",
+            settings,
+            lambda lower, upper: exit_law(self._exponent, lower, upper, side, settings),
+            lower=lower,
+            upper=upper,
+        )
+        if side is not None:
+            law._description = f"{law._description[:-1]}, side={side!r})"
+        return law
 
     def wiener_hopf(self, q: complex, *, tol: float = DEFAULT_TOL) -> WienerHopf:
         """The factors of q/(q + ψ), to within `tol`, for a complex rate `q` with |arg q| ≤ π − 0.1.

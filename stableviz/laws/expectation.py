@@ -14,7 +14,7 @@ from stableviz.laws.quadrature import DEFAULT_QUADRATURE_TOL
 from stableviz.laws.result import Floats, Result, Value, gathered, pointwise
 from stableviz.laws.stack import distinct
 from stableviz.numerics import checks
-from stableviz.numerics.accuracy import DEFAULT_TOL, Estimate
+from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.arrays import Flags, Reals
 
 PlainFunction = Callable[[Floats, Floats], ArrayLike]
@@ -22,7 +22,8 @@ AnyPayoff = Payoff[Any] | PlainFunction
 
 
 def tolerance_for(payoff: AnyPayoff, tol: float | None) -> float:
-    default = DEFAULT_QUADRATURE_TOL if _as_payoff(payoff)._by_quadrature else DEFAULT_TOL
+    f = _as_payoff(payoff)
+    default = DEFAULT_QUADRATURE_TOL if f._by_quadrature else f._default_tol
     return default if tol is None else tol
 
 

@@ -18,7 +18,7 @@ from stableviz.laws.marginal import Marginal
 from stableviz.laws.quadrature import integrate
 from stableviz.laws.result import Floats, Scalar, Value
 from stableviz.numerics import checks
-from stableviz.numerics.accuracy import Estimate
+from stableviz.numerics.accuracy import DEFAULT_TOL, Estimate
 from stableviz.numerics.arrays import Flags, Reals
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.terms import Term
@@ -40,6 +40,7 @@ class Payoff(ABC, Generic[Level]):
     """
 
     _needs_supremum = True
+    _default_tol = DEFAULT_TOL  # of a closed form
 
     @property
     def _by_quadrature(self) -> bool:

@@ -3,6 +3,7 @@
 The rays' rates do not depend on q, so the sum over q comes first, and new levels need no new factors.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -36,8 +37,9 @@ class Engine:
         with np.errstate(all="ignore"):
             return np.asarray(sum(term.coefficient * self._invert(term) for term in terms))
 
-    def sums(self, side: int = UPPER) -> ExponentialSums:
-        return self._sums_at(self._q, *self._seen_from(side))
+    def sums(self, side: int = UPPER, q: Complexes | None = None) -> ExponentialSums:
+        """One side's sums at the given rates, or at the scheme's."""
+        return self._sums_at(self._q if q is None else q, *self._seen_from(side))
 
     def _sums_at(self, q: Complexes, exponent: Exponent, scheme: Scheme) -> ExponentialSums:
         if scheme.laplace is None:
@@ -174,6 +176,11 @@ class Engine:
                     weights.sum(axis=1).real[rows] if other is None else mix(weights, points, rows)
                 )
         return remainder
+
+
+def depth_of(scheme: Scheme) -> float:
+    """−ln of the error of a planned scheme's rays. Whatever a problem adds to the scheme aims at the same."""
+    return 2 * math.pi * scheme.omega_plus / scheme.outer.step
 
 
 def _weighed(sums: ExponentialSums, kernel: Kernel, side: int) -> tuple[Complexes, Complexes]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from stableviz.numerics.arrays import Complexes, Flags, Reals, chunks, exp
 from stableviz.numerics.exponent import Exponent
-from stableviz.numerics.laplace import Vertical
+from stableviz.numerics.laplace import LaplaceRule, Vertical
 from stableviz.numerics.roots import log_radius, newton, seeds
 from stableviz.numerics.scheme import Grid, Scheme
 from stableviz.numerics.sums import bare_residues, factor_integral
@@ -180,3 +180,21 @@ class FrontQuadrature:
         weights = np.zeros((len(levels), self._interpolation.shape[1]), dtype=complex)
         weights[rows] = terms @ (measure[:, None] * self._interpolation[panel])
         return weights
+
+
+def front_weights(
+    exponent: Exponent, rule: LaplaceRule | None, levels: Reals, times: Reals
+) -> tuple[FrontQuadrature, Complexes] | None:
+    """The quadrature and its weights for each pair of a level and a time; None if the rule wrongs none."""
+    front = Front.find(exponent, rule) if isinstance(rule, Vertical) else None
+    if front is None:
+        return None
+    wronged, end = front.reach(levels, times)
+    if not wronged.any():
+        return None
+    quadrature = front.quadrature(end)
+    weights = np.zeros((len(levels), len(quadrature.q)), dtype=complex)
+    for part in chunks(int(wronged.sum()), quadrature.width // 4):
+        pairs = np.flatnonzero(wronged)[part]
+        weights[pairs] = quadrature.weights(levels[pairs], times[pairs])
+    return quadrature, weights

@@ -82,6 +82,17 @@ class Sinh(BromwichRule):
         return np.cosh(self._parameter()) * complex(self.b * self.step)
 
 
+def open_hyperbola(depth: float, earliest: float = 1.0) -> Sinh:
+    """For a transform that is analytic off the negative axis, at times from `earliest` to 1.
+
+    It leaves at arg q = 3π/4. Its step is halved: the even nodes are one rule, and the odd ones another.
+    """
+    sigma, omega = 2.0, math.pi / 4
+    step, b = 2 * math.pi * 0.95 * omega / (depth + sigma), 0.9 * sigma
+    end = math.acosh((depth + 6) / (earliest * b * math.sin(omega)))
+    return Sinh(sigma, b, omega, step / 2, 2 * math.ceil(end / step))
+
+
 @dataclass(frozen=True)
 class Vertical(BromwichRule):
     """The line q = σ + iv at v = 0, step, … up to `length`, under a window that falls smoothly from 1 to 0.

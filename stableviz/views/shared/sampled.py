@@ -2,13 +2,17 @@
 
 from functools import lru_cache
 
+import numpy as np
+
 from stableviz.app.fields import Button, Number
 from stableviz.app.request import Request
 from stableviz.app.state import Law
 from stableviz.numerics.arrays import Reals
+from stableviz.process import StableProcess
 
 SAMPLES = 4000
 _SEEDS = 10**6
+_PIECES = 6
 
 REDRAW = Button("redraw", "Redraw", "Draw new random numbers. They hold still while the sliders move.")
 SEED = Number(
@@ -29,3 +33,15 @@ def next_seed(request: Request) -> dict[str, object]:
 def pairs(law: Law, seed: int) -> Reals:
     """Samples of X_T and its supremum, in two columns."""
     return law.process.joint(law.T).rvs(SAMPLES, random_state=seed)
+
+
+@lru_cache(maxsize=8)
+def extremes(process: StableProcess, T: float, count: int, seed: int) -> Reals:
+    """Samples of X_T, its supremum and its infimum, in three columns.
+
+    Over each of a few pieces of time, the increment has its exact law with either extremum, though not with
+    both. That matters only to a path that crosses both ends of a corridor within one piece.
+    """
+    moves, rises = process.joint(T / _PIECES).rvs((_PIECES, count), random_state=seed).transpose(2, 0, 1)
+    ends = np.cumsum(moves, axis=0)
+    return np.column_stack([ends[-1], (ends - moves + rises).max(axis=0), (ends - rises).min(axis=0)])

@@ -1,0 +1,276 @@
+"""The time at which the process leaves an interval, through either end or through a given one."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from stableviz.laws.horizon import Horizon, clipped, where
+from stableviz.laws.passage import FirstPassage
+from stableviz.laws.quantiles import Axis
+from stableviz.laws.single import SingleLaw
+from stableviz.numerics import checks
+from stableviz.numerics.accuracy import TIGHTEST_TOL, Estimate, Settings, solve
+from stableviz.numerics.arrays import Complexes, Flags, Reals
+from stableviz.numerics.exits import ExitProblem, settling_time
+from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.modes import Modes, fit_modes
+from stableviz.numerics.terms import LOWER, UPPER, OfRate
+
+DEFAULT_INTERVAL_TOL = 1e-10
+Side = Literal["upper", "lower"] | None
+SIDES = {None: (UPPER, LOWER), "upper": (UPPER,), "lower": (LOWER,)}
+
+_TIGHT = Settings(1e-13)
+_OUT_OF_REACH = 38.0  # α·ln of a width, in natural units, that no path crosses
+
+
+def exit_law(process: Exponent, lower: float, upper: float, side: Side, settings: Settings) -> SingleLaw:
+    """Where only one end can come first, the exit is a first passage."""
+    if side is not None:
+        checks.choice("side", side, ("upper", "lower"))
+    lower, upper = (_end(name, end) for name, end in (("lower", lower), ("upper", upper)))
+    if not (lower <= 0 <= upper and lower < upper):
+        raise ValueError(
+            f"the interval must hold the start: lower ≤ 0 ≤ upper and lower < upper, got lower={lower!r} "
+            f"and upper={upper!r}"
+        )
+    seen, distances = (process, process.mirrored()), (upper, 0.0 - lower)
+    passages = {
+        end: FirstPassage(seen[end], distances[end], settings)
+        for end in (UPPER, LOWER)
+        if math.isfinite(distances[end]) and not seen[end].never_rises
+    }
+    passages = {end: law for end, law in passages.items() if law.support()[1] == 0} or passages
+    if len(passages) == 2:
+        return ExitTime(process, distances, SIDES[side], settings)
+    return next((passages[end] for end in SIDES[side] if end in passages), Never(settings, ""))
+
+
+def _end(name: str, value: float) -> float:
+    return float(value) if value in (-math.inf, math.inf) else checks.number(name, value)
+
+
+class Never(SingleLaw):
+    """All the mass is at +inf."""
+
+    def support(self) -> tuple[float, float]:
+        return math.inf, math.inf
+
+    def _anywhere(self, quantity: str, x: Reals) -> Estimate:
+        return Estimate.exact(np.full(x.shape, float(quantity == "sf")))
+
+    _inside = _anywhere
+
+    def _axis(self) -> Axis:
+        return Axis.logarithmic(1.0, -1, 1, 1)
+
+    def _mean(self) -> Estimate:
+        return Estimate.exact(np.array([math.inf]))
+
+    def _tail_powers(self) -> tuple[float, float]:
+        return math.inf, math.inf
+
+    def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
+        return np.full(shape, math.inf)
+
+
+class ExitTime(SingleLaw):
+    """`distances` are those of the top and the bottom. An exit at an end not in `ends` counts as never."""
+
+    def __init__(
+        self, process: Exponent, distances: tuple[float, float], ends: tuple[int, ...], settings: Settings
+    ) -> None:
+        super().__init__(settings, "")
+        self._process, self._distances, self._ends = process, distances, ends
+        self._last = settling_time(process, sum(distances))
+
+    def support(self) -> tuple[float, float]:
+        return min(self._passage(end, self._distances[end]).support()[0] for end in self._ends), math.inf
+
+    def _passage(self, end: int, distance: float, settings: Settings | None = None) -> FirstPassage:
+        seen = self._process if end == UPPER else self._process.mirrored()
+        return FirstPassage(seen, distance, settings or self._settings)
+
+    def _anywhere(self, quantity: str, x: Reals) -> Estimate:
+        estimate = super()._anywhere(quantity, x)
+        if quantity == "pdf" or not self._is_defective():
+            return estimate
+        return where(x == math.inf, lambda some: self._inside(quantity, x[some]), estimate)
+
+    def _inside(self, quantity: str, x: Reals) -> Estimate:
+        return self._at(quantity, x, self._settings)
+
+    def _at(self, quantity: str, t: Reals, settings: Settings) -> Estimate:
+        density, times = quantity == "pdf", np.minimum(t, self._last)
+        settings = replace(settings, tol=max(settings.tol / 2, TIGHTEST_TOL))
+        octaves = np.where(times > 0, 2.0 ** np.ceil(np.log2(times)), 0)
+        estimate = Estimate.exact(np.zeros(t.shape))
+        for T in np.unique(octaves).tolist():
+            chosen = octaves == T
+            estimate = estimate.placed(chosen, self._in_octave(T, times[chosen], density, settings))
+        if np.any(late := t > self._last):  # what is still inside by then bounds what can change
+            staying = 1 - _total(self._exits(self._last, np.ones(1), None, settings), SIDES[None])
+            change = (np.abs(staying.value) + (staying.error if density else 0)) * (
+                100 / self._last if density else 1
+            )
+            value = np.where(late & density, 0, estimate.value)
+            estimate = replace(estimate, value=value, error=estimate.error + late * change)
+        estimate = clipped(estimate, settings, math.inf if density else 1)
+        return 1 - estimate if quantity == "sf" else estimate
+
+    def _in_octave(self, T: float, times: Reals, density: bool, settings: Settings) -> Estimate:
+        """One Bromwich contour serves the times from T/2 to T."""
+        centre, scale = self._process.bulk(T) if T else (0, 0)
+        size, width = max(abs(centre), scale), sum(self._distances)
+        if size < max(width * math.exp(-_OUT_OF_REACH / min(self._process.alpha, 1)), 1e-280):
+            return self._as_passages(times, density, settings)
+        exits = _total(self._exits(T, times / T, _derivative if density else None, settings), self._ends)
+        return exits * (1 / T) if density else exits
+
+    def _exits(self, T: float, shares: Reals, clock: OfRate | None, settings: Settings) -> Estimate:
+        """At each share of the time T, the two ends in turn."""
+        horizon = Horizon(self._process, T, settings)
+        distances = np.array(self._distances) / horizon.unit
+        bulk = np.minimum(1, 30 * distances ** -min(self._process.alpha, 1)) * (
+            10 if clock is _derivative else 1
+        )
+        problem = ExitProblem(
+            exponent=horizon.exponent,
+            above=distances[:1],
+            below=distances[1:],
+            times=shares,
+            clock=clock,
+            size=np.ones(2 * len(shares)) if clock is _derivative else None,
+            bulk=np.tile(bulk, len(shares)),
+        )
+        return solve(problem, settings)
+
+    def _as_passages(self, times: Reals, density: bool, settings: Settings) -> Estimate:
+        """A passage that is no exit needs a passage at the other end too."""
+        laws = [self._passage(end, self._distances[end], settings) for end in (UPPER, LOWER)]
+        chances = [law._anywhere("cdf", times) for law in laws]
+        top, bottom = (np.abs(chance.value) + chance.error for chance in chances)
+        parts = [laws[end]._anywhere("pdf", times) if density else chances[end] for end in self._ends]
+        total = sum(parts[1:], parts[0])
+        both = 2 * top * bottom
+        return replace(
+            total, error=total.error + (np.where(times > 0, 4 * both / times, 0) if density else both)
+        )
+
+    def _logs_inside(self, quantity: str, x: Reals, known: Estimate) -> Estimate:
+        """The routes are tried in order of cost, each where the ones before have too few digits."""
+        routes = (
+            []
+            if quantity == "sf"
+            else [lambda t: _log_sum([self._log_early(end, quantity, t) for end in self._ends])]
+        )
+        routes += [lambda t: self._at(quantity, t, _TIGHT).log(True)]
+        routes += [] if quantity == "cdf" else [lambda t: self._log_late(quantity, t)]
+        for route in routes:
+            if np.any(blunt := ~known.is_sharp(self._settings.relative_tol)):
+                known = known.placed(blunt, known[blunt].or_better(route(x[blunt])))
+        return known
+
+    def _log_early(self, end: int, quantity: str, t: Reals) -> Estimate:
+        """The passage at this end. If it is no exit, the other end and then the whole width were passed."""
+
+        def logs(end: int, distance: float, quantity: str) -> Estimate:
+            law = self._passage(end, distance, Settings())
+            return law._refined(quantity, t, law._anywhere(quantity, t), both_ends=False)[0]
+
+        def bound(end: int, distance: float, quantity: str) -> Reals:
+            found = logs(end, distance, quantity)
+            return np.nan_to_num(found.value + found.error, nan=np.inf, posinf=np.inf, neginf=-np.inf)
+
+        own, width = logs(end, self._distances[end], quantity), sum(self._distances)
+        across = bound(end, width, "cdf")
+        if quantity == "pdf":
+            across = np.logaddexp(bound(end, width, "pdf"), across + np.log(30 / t))
+        share = np.exp(np.minimum(bound(1 - end, self._distances[1 - end], "cdf"), 0) + across - own.value)
+        share = np.where(own.error == 0, 0, np.nan_to_num(share, nan=1.0))
+        return replace(own, error=own.error - np.log1p(-np.minimum(share, 1)))
+
+    @cached_property
+    def _modes(self) -> list[Modes]:
+        return fit_modes(self._process, *self._distances)
+
+    def _log_late(self, quantity: str, t: Reals) -> Estimate:
+        """From the slowest modes. A side's "sf" also holds all the exits at the other end."""
+        unknown = Estimate(np.zeros(t.shape), np.full(t.shape, np.inf))
+
+        def from_modes(late: Flags) -> Estimate:
+            weights = np.isin([UPPER, LOWER], self._ends).astype(float)
+            fits = np.array(
+                [modes.log_remaining(weights, t[late], quantity == "pdf") for modes in self._modes]
+            )
+            value, error = np.median(fits, axis=0), 4 * np.ptp(fits, axis=0) + 1e-11 * (1 - fits[1])
+            usable = np.isfinite(error) & (t[late] > self._modes[-1].start)
+            return Estimate(value, np.where(usable, error, np.inf))
+
+        logs = where(np.isfinite(t) & (t > self._last / 256), from_modes, unknown)
+        logs = where(np.isinf(t), lambda _: Estimate.exact(np.array([-np.inf])), logs)
+        if quantity == "pdf" or not self._is_defective():
+            return logs
+        other = ExitTime(self._process, self._distances, (1 - self._ends[0],), self._settings)
+        ever = np.array([math.inf])
+        return _log_sum([logs, other._refined("cdf", ever, other._anywhere("cdf", ever), both_ends=False)[0]])
+
+    def _axis(self) -> Axis:
+        process, nearer = self._process, min(distance or math.inf for distance in self._distances)
+        typical = 1 / abs(process(np.array([-math.log(nearer) + 0j]))[0])
+        axis = Axis.logarithmic(
+            typical, -600 * min(process.alpha, 1), math.log(64 * self._last / typical), 2.0, 7
+        )
+        if not process.drift or abs(process.alpha - 1) < 0.05:
+            return axis
+        arrival = self._distances[process.drift < 0] / abs(process.drift)
+        if not 0 < arrival < self._last:
+            return axis
+        horizon = Horizon(process if process.drift > 0 else process.mirrored(), arrival, self._settings)
+        fronts = horizon.front_levels() / abs(process.drift)
+        return replace(axis, marks=tuple(np.log(fronts / typical)))
+
+    def _quantiles(self, quantity: str, p: Reals) -> tuple[Estimate, Flags]:
+        """Mass that leaves at the other end has the quantile +inf."""
+        if self._is_defective():
+            mass = self._sharp("cdf" if quantity == "ppf" else "sf", np.array([math.inf])).value
+            unreached = (p >= mass) & (p > 0) if quantity == "ppf" else (p <= mass) & (p < 1)
+            p = np.where(unreached, float(quantity == "ppf"), p)
+        return super()._quantiles(quantity, p)
+
+    def _mean(self) -> Estimate:
+        """∫ P[τ > t] dt up to the last time, which is a factor 1/q. The rest is about P[τ > last]·E τ."""
+        spent = 1 - _total(self._exits(self._last, np.ones(1), np.reciprocal, _TIGHT), self._ends)
+        staying = 1 - _total(self._exits(self._last, np.ones(1), None, _TIGHT), self._ends)
+        error = spent.error + np.abs(staying.value) / 16
+        return Estimate(spent.value, error, spent.scheme, np.array([1 / 256])) * self._last
+
+    def _tail_powers(self) -> tuple[float, float]:
+        return math.inf, math.inf
+
+    def _is_defective(self) -> bool:
+        return len(self._ends) == 1
+
+    def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
+        sampler = ExitTime(self._process, self._distances, self._ends, Settings(1e-8))
+        return np.asarray(sampler.evaluate("ppf", rng.random(shape)).value)
+
+
+def _derivative(q: Complexes) -> Complexes:
+    return q
+
+
+def _total(exits: Estimate, ends: tuple[int, ...]) -> Estimate:
+    parts = [exits[slice(end, None, 2)] for end in ends]
+    return sum(parts[1:], parts[0])
+
+
+def _log_sum(logs: list[Estimate]) -> Estimate:
+    """ln of the sum of the values whose logarithms these are."""
+    value = np.logaddexp.reduce(np.broadcast_arrays(*(part.value for part in logs)))
+    highest = np.logaddexp.reduce(np.broadcast_arrays(*(part.value + part.error for part in logs)))
+    rounding = np.min(np.broadcast_arrays(*(part.error for part in logs)), axis=0)
+    return Estimate(value, np.maximum(np.nan_to_num(highest - value, nan=np.inf, posinf=np.inf), rounding))

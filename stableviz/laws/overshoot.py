@@ -1,0 +1,185 @@
+"""How far a level is overshot at its first passage, given that this comes by the time T."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from stableviz.laws.horizon import clipped, where
+from stableviz.laws.passage import FirstPassage
+from stableviz.laws.quantiles import LOG_HUGE, Axis
+from stableviz.laws.single import OTHER_TAIL, SingleLaw
+from stableviz.numerics.accuracy import Estimate, Settings, solve
+from stableviz.numerics.arrays import EPSILON, Flags, Reals
+from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.limits import decay_exponent
+from stableviz.numerics.overshoot import AtAnyTime, ByTimeOne, OvershootProblem, mixture, reach
+
+_TIGHT = Settings(1e-14)
+_STRIDE = 50.0  # in ln y, between the points that confirm a power
+_ONE_JUMP = 34.0  # α·ln of a length, in natural units, that one jump from the start covers and nothing else
+
+
+class Overshoot(SingleLaw):
+    """Creeping is an atom at 0. A probability is a ratio here, and meets the tolerance as densities do."""
+
+    def __init__(self, process: Exponent, level: float, T: float, settings: Settings) -> None:
+        super().__init__(settings, "")
+        self._process, self._level, self._T = process.mirrored() if level < 0 else process, abs(level), T
+        self._passage = FirstPassage(self._process, self._level, Settings())
+        earliest, latest = self._passage.support()
+        if latest > 0 and earliest >= T:
+            when = "at all" if math.isinf(earliest) else f"by T={T!r}"
+            raise ValueError(f"the process cannot pass level={level!r} {when}, so it has no overshoot")
+
+    def support(self) -> tuple[float, float]:
+        return 0.0, math.inf if self._process.jumps_up and self._passage.support()[1] > 0 else 0.0
+
+    @cached_property
+    def _is_perpetual(self) -> bool:
+        """Whether T is endless, or so long that its natural unit cannot hold the level."""
+        if math.isinf(self._T):
+            return True
+        centre, scale = self._process.bulk(self._T)
+        size = max(abs(centre), scale)
+        return size > 1e289 or 0 < self._level < size * math.exp(-reach(self._process))
+
+    @cached_property
+    def _normalised(self) -> tuple[Exponent, float]:
+        if not self._is_perpetual:
+            return self._process.normalised(self._T)
+        unit = self._level or 1.0
+        return self._process.rescaled(1 / abs(self._process(np.array([-math.log(unit) + 0j]))[0]), unit), unit
+
+    @cached_property
+    def _lateness(self) -> float:
+        """The share of all passages that comes after T, where they are counted nonetheless."""
+        if math.isinf(self._T) or not self._is_perpetual:
+            return 0.0
+        passed = self._passage._anywhere("cdf", np.array([self._T, math.inf]))
+        return float((np.ptp(passed.value) + passed.error.sum()) / passed.value[0])
+
+    def _inside(self, quantity: str, x: Reals) -> Estimate:
+        return self._at(quantity, x, self._settings)
+
+    def _logs_inside(self, quantity: str, x: Reals, known: Estimate) -> Estimate:
+        logs, unit = known.or_better(self._at(quantity, x, _TIGHT).log(True)), self._normalised[1]
+        if self._is_one_jump:
+            return logs
+        log_y, units = np.log(x) - math.log(unit), math.log(unit) * (quantity == "pdf")
+        for beyond in self._beyond(log_y):
+            if beyond.any():
+                power = self._by_power(quantity, log_y[beyond], _TIGHT) + -units
+                logs = logs.placed(beyond, logs[beyond].or_better(power))
+        return logs
+
+    @cached_property
+    def _is_one_jump(self) -> bool:
+        return self._level / self._normalised[1] > math.exp(_ONE_JUMP / min(self._process.alpha, 1))
+
+    @cached_property
+    def _span(self) -> tuple[float, float]:
+        """ln of the least and the greatest overshoot that is computed, in the unit."""
+        exponent, unit = self._normalised
+        far = math.log(max(self._level / unit, 1)) + (_ONE_JUMP - 2) / min(exponent.alpha, 1)
+        return -reach(exponent), reach(exponent) if self._is_perpetual else far
+
+    def _beyond(self, log_y: Reals) -> tuple[Flags, Flags]:
+        return (log_y < self._span[0]) & np.isfinite(log_y), log_y > self._span[1]
+
+    def _by_power(self, quantity: str, log_y: Reals, settings: Settings) -> Estimate:
+        """The logarithms beyond one end of the span, where the tail is a power. Three points check that."""
+        is_far = bool(log_y[0] > 0)
+        edge, tail = self._span[is_far], "sf" if is_far else "cdf"
+        if quantity == OTHER_TAIL[tail]:
+            return self._by_power(tail, log_y, settings).log_complement()
+        if is_far and not self._is_perpetual:  # the power is that of a single jump
+            at_edge = self._solve(quantity, np.exp([edge]), settings).log(True)
+            value = at_edge.value - (self._process.alpha + (quantity == "pdf")) * (log_y - edge)
+            return Estimate(value, at_edge.error + 0 * log_y, at_edge.scheme)
+        stride = math.copysign(_STRIDE, edge)
+        known, steps = (
+            self._solve(quantity, np.exp(edge - stride * np.arange(3)), settings).log(True),
+            (log_y - edge) / stride,
+        )
+        error = abs(np.diff(known.value, 2)[0]) * steps * (1 + steps) + known.error.max() * (1 + 2 * steps)
+        return Estimate(known.value[0] + steps * (known.value[0] - known.value[1]), error, known.scheme)
+
+    def _at(self, quantity: str, x: Reals, settings: Settings) -> Estimate:
+        (exponent, unit), density = self._normalised, quantity == "pdf"
+        if self._is_one_jump:
+            return self._by_one_jump(quantity, x)
+        log_y, creeps = np.log(x) - math.log(unit), exponent.alpha < 1 and exponent.drift > 0
+        near, far = self._beyond(log_y)
+        estimate = where(
+            ((x > 0) | (creeps and not density)) & ~near & ~far,
+            lambda some: self._solve(quantity, x[some] / unit, settings),
+            Estimate.exact(np.full(x.shape, {"cdf": 0.0, "sf": 1.0, "pdf": math.inf}[quantity])),
+        )
+        for beyond in (near, far):
+            estimate = where(
+                beyond, lambda some: self._by_power(quantity, log_y[some], settings).exp(), estimate
+            )
+        size = np.where(x > 0, unit / x, 1) if density else np.ones(x.shape)
+        estimate = replace(estimate, error=estimate.error + self._lateness * size, size=size)
+        return clipped(estimate, settings, math.inf) * (1 / unit) if density else clipped(estimate, settings)
+
+    def _by_one_jump(self, quantity: str, x: Reals) -> Estimate:
+        """Pareto's law."""
+        alpha, level = self._process.alpha, self._level
+        logs = -alpha * np.log1p(x / level)
+        values = {"cdf": -np.expm1(logs), "sf": np.exp(logs), "pdf": np.exp(logs) * alpha / (level + x)}
+        error = 30 * (level / self._normalised[1]) ** -min(alpha, 1) * values[quantity]
+        return Estimate(
+            values[quantity], error, size=1 / (level + x) if quantity == "pdf" else np.ones(x.shape)
+        )
+
+    def _solve(self, quantity: str, y: Reals, settings: Settings, order: int = 0) -> Estimate:
+        exponent, unit = self._normalised
+        recipe = (AtAnyTime if self._is_perpetual else ByTimeOne).covering(
+            exponent, self._level / unit, y, order
+        )
+        size = 1 / y if quantity == "pdf" else np.full(y.shape, float(not order))
+        problem = OvershootProblem(
+            exponent=exponent, recipe=recipe, quantity=quantity, overshoots=y, size=size, bulk=0.0
+        )
+        estimate = solve(problem, settings)
+        assert estimate.scheme
+        # Rounding in the small lump moves the cdf as it is, and everything else through the total.
+        # The total has an error of its own, like each value's: hence the 2.
+        found = mixture(recipe, estimate.scheme)
+        if not found.total > 0:
+            return replace(estimate, error=np.full(y.shape, math.inf))
+        share = np.abs(estimate.value)
+        noise = found.summands * (1 if quantity == "cdf" else share) + 4 * found.blur * share
+        return replace(estimate, error=2 * estimate.error + 8 * EPSILON * noise / found.total)
+
+    def _axis(self) -> Axis:
+        typical = self._level or self._normalised[1]
+        return Axis.logarithmic(typical, -2 * LOG_HUGE, LOG_HUGE, 4 / min(self._process.alpha, 1))
+
+    def _tail_powers(self) -> tuple[float, float]:
+        """With no bound on the time, the jump can start from ever further below."""
+        process, alpha = self._process, self._process.alpha
+        if not process.jumps_up or not math.isinf(self._T):
+            return math.inf, alpha if process.jumps_up else math.inf
+        if alpha > 1 and process.drift:
+            return math.inf, alpha - (process.drift < 0)
+        if alpha == 1:
+            return math.inf, float(process.beta > 0) if process.beta else decay_exponent(process)
+        return math.inf, decay_exponent(replace(process, drift=0.0))
+
+    def _mean(self) -> Estimate:
+        unit = self._normalised[1]
+        if self._is_perpetual:  # Wald's identity
+            mean = self._passage._mean() * self._process.drift + -self._level
+            return replace(mean, error=mean.error + (math.inf if self._lateness else 0))
+        if (level := self._level / unit) > math.exp(_ONE_JUMP):
+            pareto = np.array([self._level / (self._process.alpha - 1)])
+            return Estimate(pareto, 30 * pareto / level, size=pareto)
+        return self._solve("moment", np.ones(1), self._settings, order=1) * unit
+
+    def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
+        sampler = Overshoot(self._process, self._level, self._T, Settings(1e-9))
+        return np.asarray(sampler.evaluate("isf", 1 - rng.random(shape)).value)

@@ -1,0 +1,149 @@
+"""The time G at which the supremum over [0, T] is reached. T − G is the mirrored process's."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import expit
+
+from stableviz.laws.extrema import stays_at_zero, supremum_at
+from stableviz.laws.horizon import Horizon, clipped, where
+from stableviz.laws.quantiles import Axis
+from stableviz.laws.sampling import increments
+from stableviz.laws.single import OTHER_TAIL, SingleLaw
+from stableviz.numerics.accuracy import Estimate, Settings, solve
+from stableviz.numerics.arrays import Flags, Reals, chunks
+from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.peak import EARLIEST, PeakProblem, early_mass
+
+_TIGHT = Settings(1e-14)
+_STICKS_PER_ROUND = 16
+_NEGLIGIBLE = 1e-12  # the unbroken remainder's share of G or T − G, or its chance of ending an atom
+
+
+class PeakTime(SingleLaw):
+    """It has an atom at 0 if the path can stay below its start, and one at T if it can end at its peak."""
+
+    def __init__(self, horizon: Horizon, description: str = "") -> None:
+        super().__init__(horizon.settings, description)
+        self._horizon = horizon
+
+    def support(self) -> tuple[float, float]:
+        process, T = self._horizon.process, self._horizon.T
+        return T if process.never_falls else 0.0, 0.0 if process.never_rises else T
+
+    def _inside(self, quantity: str, x: Reals) -> Estimate:
+        return _anywhere_inside(self._horizon, quantity, x)
+
+    def _logs_inside(self, quantity: str, x: Reals, known: Estimate) -> Estimate:
+        return known.or_better(
+            _anywhere_inside(replace(self._horizon, settings=_TIGHT), quantity, x).log(True)
+        )
+
+    def _quantiles(self, quantity: str, p: Reals) -> tuple[Estimate, Flags]:
+        """The atom at T is the upper end of the support."""
+        at_end = (1 - p if quantity == "ppf" else p) < stays_at_zero(self._horizon.mirrored()).value
+        at_end &= self._horizon.T > 0
+        return super()._quantiles(quantity, np.where(at_end, float(quantity == "ppf"), p))
+
+    def _axis(self) -> Axis:
+        T = self._horizon.T
+        return Axis(lambda t: T * expit(t), math.log(EARLIEST), 38.0, 4.0)
+
+    def _mean(self) -> Estimate:
+        """∫ P[G > s] ds by the trapezoid rule in ln(s/(T − s)), checked against twice the step."""
+        T, step = self._horizon.T, 0.125
+        t = step * np.arange(-36 / step, 36 / step)
+        tail = self._anywhere("sf", T * expit(t)) * (T * step * expit(t) * expit(-t))
+        fine, coarse = tail.value.sum(keepdims=True), 2 * tail.value[::2].sum()
+        return Estimate(fine, np.abs(fine - coarse) + tail.error.sum(), tail.scheme, np.array([T]))
+
+    def _tail_powers(self) -> tuple[float, float]:
+        return math.inf, math.inf
+
+    def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
+        """The total length of the concave majorant's rising faces (Pitman and Uribe Bravo, 2012)."""
+        (low, T), samples = self.support(), np.empty(math.prod(shape))
+        if low == T:
+            return np.full(shape, low)
+        exponent = self._horizon.exponent
+        for rows in chunks(len(samples), 8 * _STICKS_PER_ROUND):
+            stream = np.random.default_rng(rng.integers(2**63, size=2))  # the rounds depend on the process
+            rising, falling = _break_sticks(exponent, len(samples[rows]), stream)
+            # Only an atom may give 0 or T; underflow and rounding must not.
+            least = np.where((rising == 0) & exponent.supremum_has_atom, 0, math.ulp(0))
+            most = np.where((falling == 0) & exponent.mirrored().supremum_has_atom, T, np.nextafter(T, 0))
+            samples[rows] = np.clip(T * np.where(rising < falling, rising, 1 - falling), least, most)
+        return samples.reshape(shape)
+
+
+def _anywhere_inside(horizon: Horizon, quantity: str, x: Reals) -> Estimate:
+    """Each time is measured from the nearer end of [0, T]."""
+    T, mirrored = horizon.T, OTHER_TAIL.get(quantity, quantity)
+    estimate = where(x == 0, lambda _: _at_start(horizon, quantity), Estimate.exact(0 * x))
+    estimate = where((x > 0) & (x <= T / 2), lambda some: _early(horizon, quantity, x[some] / T), estimate)
+    estimate = where(
+        x > T / 2, lambda some: _early(horizon.mirrored(), mirrored, (T - x[some]) / T), estimate
+    )
+    return clipped(estimate, horizon.settings, math.inf if quantity == "pdf" else 1)
+
+
+def _at_start(horizon: Horizon, quantity: str) -> Estimate:
+    """The density at 0 is finite only if a drift lifts the path from there; the supremum is then μG."""
+    process = horizon.process
+    if quantity != "pdf":
+        return stays_at_zero(horizon) if quantity == "cdf" else 1 - stays_at_zero(horizon)
+    if process.alpha < 1 and process.drift > 0:
+        return supremum_at(horizon, "pdf", np.zeros(1)) * process.drift
+    return Estimate.exact(np.array([math.inf]))
+
+
+def _early(horizon: Horizon, quantity: str, shares: Reals) -> Estimate:
+    exponent, times = horizon.exponent, np.maximum(shares, EARLIEST)
+    mass = 1.0 if quantity == "sf" else early_mass(exponent, times)
+    size, bulk = (mass / times, 2.0) if quantity == "pdf" else (None, 2 * mass)
+    problem = PeakProblem(exponent=exponent, quantity=quantity, times=times, size=size, bulk=bulk)
+    estimate = solve(problem, horizon.settings)
+    if np.any(unreached := times > shares):  # the truth lies between this value and the one at 0
+        gap = estimate - _at_start(horizon, quantity)
+        unknown = np.inf if quantity == "pdf" else np.abs(gap.value) + gap.error
+        estimate = replace(estimate, error=np.where(unreached, unknown, estimate.error))
+    return estimate * (1 / horizon.T) if quantity == "pdf" else estimate
+
+
+def _break_sticks(exponent: Exponent, count: int, rng: np.random.Generator) -> tuple[Reals, Reals]:
+    """The lengths of the rising and of the falling sticks of [0, 1]."""
+    rising, falling, left, active = np.zeros(count), np.zeros(count), np.ones(count), np.arange(count)
+    driftless, ones = replace(exponent, drift=0.0), np.ones((count, _STICKS_PER_ROUND))
+    while active.size:
+        shares, moves = rng.random(ones.shape)[active], increments(driftless, ones, rng)[active]
+        remainders = left[:, None] * np.cumprod(1 - shares, axis=1)
+        sticks = remainders / (1 - shares) * shares
+        rises = moves > _headwind(exponent, sticks)
+        rising[active] += (sticks * rises).sum(axis=1)
+        falling[active] += (sticks * ~rises).sum(axis=1)
+        left = remainders[:, -1]
+        matters = _can_change(exponent, left, rising[active]) | _can_change(
+            exponent.mirrored(), left, falling[active]
+        )
+        active, left = active[matters], left[matters]
+    return rising, falling
+
+
+def _headwind(exponent: Exponent, sticks: Reals) -> Reals | float:
+    """What the driftless X₁ must exceed for a stick of this length to rise. The rise itself can underflow."""
+    logs = np.log(np.maximum(sticks, math.ulp(0)))
+    if exponent.alpha == 1:
+        return exponent.skew * logs - exponent.drift
+    return -exponent.drift * np.exp(np.minimum((1 - 1 / exponent.alpha) * logs, 690))
+
+
+def _can_change(exponent: Exponent, left: Reals, rising: Reals) -> Flags:
+    """Whether the time left can add noticeably to the rising sticks."""
+    matters, alpha = left > np.maximum(_NEGLIGIBLE * rising, 1e-290), exponent.alpha
+    if (
+        exponent.supremum_has_atom
+    ):  # the expected number of jumps that outrun the drift: ∫ c₊ (|μ|t)^(−α)/α dt
+        rate = exponent.upward_intensity / (alpha * (1 - alpha) * abs(exponent.drift) ** alpha)
+        matters &= rate * left ** (1 - alpha) > _NEGLIGIBLE
+    return matters

@@ -1,0 +1,123 @@
+"""The time G at which the supremum over [0, 1] is reached. See docs/passage.md.
+
+With κ the Laplace exponent of the ladder time, P[G ≤ s] has the double transform
+(κ(b)/(b·κ(a)) − 1/a)/(a − b) in s and 1 − s. κ is analytic off the negative axis for every process,
+so both inversions run on wide-open hyperbolas, and there are no fronts.
+"""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from stableviz.numerics.accuracy import Problem
+from stableviz.numerics.arrays import Complexes, Reals, chunks, expm1, log1p
+from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.laplace import Sinh, open_hyperbola
+from stableviz.numerics.roots import log_radius
+from stableviz.numerics.scheme import Grid, Scheme, exact_step
+from stableviz.numerics.terms import Term
+
+EARLIEST = 1e-250  # below this share of the horizon, the rates would overflow
+_BAND = 6.0  # one hyperbola serves the times within this distance in ln s
+_RAY = 3 * math.pi / 8  # midway between the roots of the hyperbolas' rates and the imaginary axis
+
+
+@dataclass(frozen=True, kw_only=True)
+class PeakProblem(Problem):
+    """The "cdf", "sf" or "pdf" of G at `times` in [EARLIEST, ½]. The mirrored process has the later ones."""
+
+    quantity: str
+    times: Reals
+    terms: list[Term] = field(default_factory=list)
+
+    def plan(self, method: str, depth: float) -> Scheme:
+        """The Laplace rule's even nodes serve 1 − s and its odd ones s, so that a ≠ b."""
+        rule = open_hyperbola(depth, math.exp(-_BAND))
+        grid = Grid(exact_step(math.pi / 2 - _RAY, depth), -depth, depth)  # its ends are those of ln|ψ/q|
+        return Scheme(laplace=rule, outer=grid, inner=grid, omega_plus=_RAY, omega_minus=-_RAY)
+
+    def run(self, scheme: Scheme) -> Reals:
+        rule = scheme.laplace
+        assert isinstance(rule, Sinh)
+        late = replace(rule, step=2 * rule.step, count=math.ceil((rule.count - (_BAND - 1) / rule.step) / 2))
+        b = late.nodes()
+        log_b = log_ladder_ratio(self.exponent, b, 1.0, scheme.inner)
+        # Scaling by whole steps keeps the two hyperbolas' nodes staggered.
+        stride = late.step * math.floor(_BAND / late.step)
+        bands, values = np.floor(-np.log(self.times) / stride), np.empty(len(self.times))
+        for band in np.unique(bands):
+            scale = math.exp(band * stride)
+            a = rule.nodes()[1::2] * scale
+            link = log_ladder_ratio(self.exponent, np.array([scale + 0j]), 1.0, scheme.inner)[0].real
+            log_a = log_ladder_ratio(self.exponent, a, scale, scheme.inner)
+            members = np.flatnonzero(bands == band)
+            for part in chunks(len(members), rule.count):
+                s = self.times[members[part]]
+                early, rest = 2 * rule.weights_at(s * scale)[:, 1::2], late.weights_at(1 - s)
+                if self.quantity == "pdf":  # a constant transforms to an atom, and is left out
+                    rise = (early @ (a * expm1(-log_a))).real * math.exp(-link)
+                    values[members[part]] = rise * (rest @ (b * expm1(log_b - np.log(b)))).real
+                else:
+                    upper = rest @ self._transform(a, log_a + link, b, log_b)
+                    lower = rest.conj() @ self._transform(a, log_a + link, b.conj(), log_b.conj())
+                    values[members[part]] = (early * (upper + lower)).real.sum(axis=1) / 2
+        return values
+
+    def _transform(self, a: Complexes, log_a: Complexes, b: Complexes, log_b: Complexes) -> Complexes:
+        """a·b times the double transform, a row for each b."""
+        ratio, gap = log_b[:, None] - log_a, a - b[:, None]
+        if self.quantity == "sf":
+            return -a * expm1(ratio) / gap
+        return b[:, None] * expm1(ratio + np.log(a) - np.log(b)[:, None]) / gap
+
+
+def early_mass(exponent: Exponent, times: Reals) -> Reals:
+    """κ(1)/κ(1/s), the size of the terms in P[G ≤ s]. That chance is at most a few times as much."""
+    logs, grid = np.unique(np.floor(-np.log(times) / 2) * 2), Grid(0.4, -6, 6)
+    ratios = [log_ladder_ratio(exponent, np.array([math.exp(log) + 0j]), 1.0, grid)[0].real for log in logs]
+    return np.exp(-np.interp(-np.log(times), logs, ratios))
+
+
+def log_ladder_ratio(exponent: Exponent, q: Complexes, reference: float, grid: Grid) -> Complexes:
+    """ln κ(q) − ln κ(reference), for 0 ≤ arg q ≤ 3π/4.
+
+    ln κ(q) = ½ ln q + (1/2πi) ∫ ln((q + ψ(η))/(q + ψ(−η))) dη/η along a tilted ray, up to a constant.
+    """
+    sizes = np.append(np.abs(q), reference)
+    low, high = (
+        _log_radius(exponent, math.log(size) + end)
+        for size, end in ((sizes.min(), grid.lower), (sizes.max(), grid.upper))
+    )
+    z = grid.step * np.arange(math.floor(low / grid.step), math.ceil(high / grid.step)) + 1j * _RAY
+    right, left = _psi(exponent, z), _psi(exponent.mirrored(), z)
+    turn = np.sign((right * np.exp(-1j * _RAY)).imag)
+
+    def logs(q: Complexes | float) -> Complexes:
+        """Where a drift rules, the ratio is −1 to rounding, and the side of the cut is that of ψ(η)."""
+        values = log1p((right - left) / (q + left))
+        values.imag = np.where(np.abs(values.imag) > 3.1, turn * np.abs(values.imag), values.imag)
+        return values
+
+    common = logs(reference)
+    sums = [(logs(q[rows, None]) - common).sum(axis=1) for rows in chunks(len(q), len(z))]
+    return np.log(q / reference) / 2 + np.concatenate(sums) * grid.step / (2j * math.pi)
+
+
+def _log_radius(exponent: Exponent, log_size: float) -> float:
+    """Roughly where ln|ψ| = log_size, also where a small α puts |ξ| beyond the range of floats."""
+    y = float(log_radius(exponent, np.array([math.exp(log_size)]))[0])
+    if y < exponent.log_radius_limit or exponent.alpha >= 1:
+        return y
+    by_jumps = (log_size - math.log(max(abs(exponent.coefficient), 1e-300))) / exponent.alpha
+    return min(by_jumps, log_size - math.log(abs(exponent.drift))) if exponent.drift else by_jumps
+
+
+def _psi(exponent: Exponent, z: Complexes) -> Complexes:
+    """ψ(e^z), also where e^z overflows and ψ does not."""
+    far = z.real > exponent.log_radius_limit
+    psi = exponent(np.where(far, 0, z))
+    psi[far] = exponent.coefficient * np.exp(exponent.alpha * z[far])
+    if exponent.drift:
+        psi[far] -= 1j * np.sign(exponent.drift) * np.exp(z[far] + math.log(abs(exponent.drift)))
+    return psi

@@ -1,0 +1,57 @@
+"""Exits from an interval by simulation, with steps that shrink near an end.
+
+An even grid would miss brief crossings, and could not tell creeping from a small overshoot. Here a step
+is so short that the process moves by a small part of its distance from the nearer end, unless it jumps.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stableviz.laws.sampling import increments
+from stableviz.numerics.arrays import Flags, Reals
+from stableviz.numerics.exponent import Exponent
+
+_DRIFT_PACE = 3.0  # a drift is predictable, so its steps may be this many times longer
+_ON_AN_END = 1e-30  # a start on an end is this far inside, in units of `floor`
+
+
+class Exits(NamedTuple):
+    """For each path; the time is inf and the overshoot NaN where it stays inside."""
+
+    times: Reals
+    upward: Flags
+    overshoots: Reals
+
+
+def simulate_exits(
+    exponent: Exponent,
+    ends: tuple[float, float],
+    T: float,
+    count: int,
+    seed: int,
+    floor: float,
+    pace: float = 0.04,
+) -> Exits:
+    """The bias is of the order of `pace`. A path that creeps to within `floor` of an end has reached it."""
+    rng = np.random.default_rng(seed)
+    exits = Exits(np.full(count, np.inf), np.zeros(count, dtype=bool), np.full(count, np.nan))
+    # The two distances are carried apart, so that each keeps its digits near its own end.
+    below, above = (np.full(count, max(abs(end), _ON_AN_END * floor)) for end in ends)
+    bottom, top = (0.0 if side.supremum_has_atom else floor for side in (exponent.mirrored(), exponent))
+    active, now = np.arange(count), np.zeros(count)
+    with np.errstate(all="ignore"):
+        while active.size:
+            psi = exponent(-np.log(np.minimum(np.minimum(above, below), 1e300)) + 0j)
+            steps = np.fmin(pace / (psi.real + np.abs(psi.imag) / _DRIFT_PACE), T - now)
+            moves = increments(exponent, steps, rng)
+            above, below = above - moves, below + moves
+            left = (above <= top) | (below <= bottom)
+            if left.any():
+                gone = active[left]
+                exits.times[gone] = now[left] + steps[left] * rng.random(len(gone))
+                exits.upward[gone] = above[left] <= top
+                exits.overshoots[gone] = np.maximum(-np.minimum(above[left], below[left]), 0)
+            going = ~left & (steps < T - now)
+            active, now, above, below = active[going], (now + steps)[going], above[going], below[going]
+    return exits

@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+import stableviz as sv
+from tests.references import TABLE_1, process, rows
+
+S = sv.StableProcess
+
+
+@pytest.mark.parametrize(
+    "row", rows("passage_values", quantity=["peak_between"]), ids=lambda row: row["alpha"]
+)
+def test_reference_values(row):
+    cdf = process(row).peak_time(float(row["T"])).cdf([float(row["a1"]), float(row["a2"])])
+    assert cdf[1] - cdf[0] == pytest.approx(float(row["value"]), abs=3e-11)
+
+
+@pytest.mark.parametrize(("alpha", "beta"), [(0.1, 0.5), (0.5, -0.9), (1, 0), (1.01, 1), (1.5, -1), (2, 0)])
+def test_without_drift_it_is_a_beta_law(alpha, beta):
+    X = S.from_scipy(alpha, beta)
+    rho = 0.5 + np.arctan(beta * np.tan(np.pi * alpha / 2)) / (np.pi * alpha)
+    law, truth = X.peak_time(2), stats.beta(rho, 1 - rho, scale=2)
+    s = np.array([1e-200, 1e-9, 0.3, 1, 1.7, 2 - 2.0**-30])
+    for quantity in ("cdf", "sf", "pdf"):
+        np.testing.assert_allclose(getattr(law, quantity)(s), getattr(truth, quantity)(s), rtol=1e-9)
+    np.testing.assert_allclose(law.logcdf(s[:3]), truth.logcdf(s[:3]), atol=1e-9)
+    np.testing.assert_allclose(law.ppf([0.05, 0.1]), truth.ppf([0.05, 0.1]), rtol=1e-8)
+    assert law.mean() == pytest.approx(2 * rho, abs=1e-11)
+
+
+def brownian_log_density(s, mu):
+    """For T = 1: 2·E X_s⁺/s · E X_r⁻/r with r = 1 − s (Shepp, 1979)."""
+
+    def log_rise(t, drift):
+        z = drift * np.sqrt(t)
+        mills = np.exp(stats.norm.logcdf(z) - stats.norm.logpdf(z)) if z < 30 else None
+        return np.log(drift) if mills is None else stats.norm.logpdf(z) + np.log1p(z * mills) - np.log(t) / 2
+
+    return np.log(2) + log_rise(s, mu) + log_rise(1 - s, -mu)
+
+
+def test_brownian_motion_with_drift():
+    law = S.from_scipy(2, 0, 1.5, 0.5**0.5).peak_time(1)
+    s = [1e-6, 0.2, 0.5, 0.9]
+    np.testing.assert_allclose(law.logpdf(s), [brownian_log_density(each, 1.5) for each in s], atol=1e-10)
+    mass = integrate.quad(lambda s: np.exp(brownian_log_density(s, 1.5)), 0.2, 0.9, epsabs=1e-13)[0]
+    assert law.cdf(0.9) - law.cdf(0.2) == pytest.approx(mass, abs=1e-12)
+
+
+@pytest.mark.parametrize("X", [TABLE_1, S(0.3, 0.1, 0.2, 0.5), S(1, 0.3, 0.05, -0.4)], ids=repr)
+def test_the_mean_is_the_mean_time_above_zero(X):
+    time_above = integrate.quad(lambda u: X.marginal(np.exp(u)).sf(0) * np.exp(u), -30, 0, epsabs=1e-11)[0]
+    assert X.peak_time(1).mean() == pytest.approx(time_above, abs=1e-10)
+
+
+@pytest.mark.parametrize("X", [S(0.6, 0.3, 0.1, 0.4), S(0.1, 0.02, 0.05, -1), S(1, 0.3, 0.1, 0.2)], ids=repr)
+def test_stick_breaking_agrees_with_the_law_and_its_atoms(X):
+    law, s = X.peak_time(1.5), np.array([0, 0.01, 0.4, 1.2, 1.49, np.nextafter(1.5, 0)])
+    samples = law.rvs(40_000, random_state=0)
+    np.testing.assert_allclose((samples[:, None] <= s).mean(axis=0), law.cdf(s), atol=0.008)
+    assert np.mean(samples == 1.5) == pytest.approx(X.drawdown(1.5).cdf(0), abs=0.008)
+
+
+def test_the_atoms_are_those_of_the_supremum_and_the_drawdown():
+    X = S(0.4, 0.1, 0.2, 0.5)
+    at_end = X.drawdown(2).cdf(0)
+    assert X.peak_time(2).sf(2 - 1e-14) == pytest.approx(at_end, abs=1e-7)
+    assert (-X).peak_time(2).cdf(1e-100) == pytest.approx(at_end, abs=1e-12)
+    assert X.peak_time(2).ppf(1 - at_end / 2) == 2 and (-X).peak_time(2).ppf(at_end / 2) == 0
+
+
+def test_the_density_is_continuous_at_zero_where_a_drift_lifts_the_path():
+    density = S(0.6, 0.274, 0.091, 0.44).peak_time(1).pdf([0, 1e-30, 1e-200])
+    np.testing.assert_allclose(density, density[0], rtol=1e-9)
+
+
+def test_a_monotone_path_peaks_at_an_end():
+    assert S(0.5, 1, 0).peak_time(2).support() == (2, 2) and S(0.5, 1, 0).peak_time(2).mean() == 2
+    assert S(0.5, 0, 1, -1).peak_time(2).cdf(0) == 1 and TABLE_1.peak_time(0).rvs() == 0
+
+
+def test_the_variance_and_an_array_of_horizons():
+    law = S.from_scipy(2, 0).peak_time([1, 4])
+    np.testing.assert_allclose(law.var(), [1 / 8, 2], rtol=1e-8)

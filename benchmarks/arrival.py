@@ -1,6 +1,6 @@
-"""How long a new visitor waits: from the request to the loading state, and to the first figure.
+"""How long a new visitor waits for the first figure, in Chromium with an empty cache.
 
-The kernel is preheated, and each visit starts with an empty browser cache.
+The yardstick is a bare page that loads the same plotly.js from the same server, and draws three plots.
 """
 
 import statistics
@@ -9,33 +9,51 @@ import time
 from playwright.sync_api import Browser
 
 from harness import driver
-from harness.servers import serving, wait_for
+from harness.servers import serving, voila_serving, wait_for
+from stableviz.server.assets import assets_route
 
-VISITS = 5
+VISITS = 7
+TARGET = 1.2
+BARE = """<!DOCTYPE html><meta charset="utf-8"><script src="{plotly}"></script><body><script>
+const x = Array.from({{ length: 200 }}, (_, i) => i / 20);
+const place = () => document.body.appendChild(document.createElement("div"));
+const plots = [Math.sin, Math.cos, Math.sqrt].map((f) =>
+  Plotly.newPlot(place(), [{{ x, y: x.map(f) }}], {{ height: 240 }}));
+Promise.all(plots).then(() => (document.body.dataset.status = "ready"));
+</script>"""
 
 
-def visit(browser: Browser, url: str) -> tuple[float, float]:
+def visit(browser: Browser, url: str, html: str = "") -> float:
     with browser.new_context(viewport=driver.LAPTOP) as context:
         page = context.new_page()
-        start = time.perf_counter()
+        if html:
+            page.route(url, lambda route: route.fulfill(body=html, content_type="text/html"))
         page.goto(url, wait_until="commit")
-        page.wait_for_function("document.querySelector('.sv-app[data-status=ready]')", polling=20)
-        figure = time.perf_counter() - start
-        paint = page.evaluate("performance.getEntriesByName('first-contentful-paint')[0].startTime") / 1000
+        ready = "document.querySelector('[data-status=ready]') && performance.now()"
+        seconds = page.wait_for_function(ready, polling=10).json_value() / 1000
         page.goto("about:blank")
-    return paint, figure
+    return seconds
 
 
-def main() -> None:
-    with serving("serve", "--preheat=1") as server, driver.chromium() as browser:
+def main() -> int:
+    with serving("serve") as server, voila_serving() as voila, driver.chromium() as browser:
+        wait_for(lambda: server.status()["preheated"] == len(server.workers()))
+        bare = BARE.format(plotly=f"/{assets_route()}/plotly.min.js")
         times = []
-        for _ in range(VISITS):
-            wait_for(lambda: server.status()["preheated"])
-            time.sleep(1)  # the dashboard warms its caches in the background
-            times.append(visit(browser, server.url))
-    paint, figure = map(statistics.median, zip(*times, strict=True))
-    print(f"Median of {VISITS} visits: loading state {paint:.2f} s, first figure {figure:.2f} s (target 3 s)")
+        for number in range(VISITS):
+            time.sleep(5)  # Voilà preheats its next kernel
+            link = f"?v=1&T={1 + number / 10}"  # not in the server's cache
+            pages = [(server.url + "bare", bare), (server.url + link,), (voila.url + link,)]
+            times.append([visit(browser, *page) for page in pages])
+    ratios = []
+    for name, column in zip(
+        ["Bare page", "stableviz serve", "stableviz voila"], zip(*times, strict=True), strict=True
+    ):
+        ratios.append(statistics.median(own / row[0] for own, row in zip(column, times, strict=True)))
+        print(f"{name:16} {statistics.median(column):.2f} s, {ratios[-1]:.2f} times the bare page")
+    print(f"Medians of {VISITS} visits. The target for stableviz serve is {TARGET} times.")
+    return int(ratios[1] > TARGET)
 
 
 if __name__ == "__main__":
-    main()
+    raise SystemExit(main())

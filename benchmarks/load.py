@@ -1,80 +1,138 @@
-"""A class on one `stableviz serve`: every visitor moves a slider once a second over a real kernel websocket.
+"""A lecture hall on one server, started here on loopback. The exit status is 1 if a target is missed.
 
-The server is started here, on loopback. The exit status is 1 if a target is missed.
+hall: 300 visitors in Laws. views: 100, spread over all the views. voila: 30 in Laws, on either host.
+visits: 2,000 in a row.
 """
 
 import argparse
-import contextlib
 import os
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 import psutil
 
-from harness.classroom import arrive, move_sliders
-from harness.servers import is_alive, serving, wait_for
+from harness.classroom import Classroom
+from harness.guests import Guest, VoilaGuest
+from harness.servers import Server, serving, voila_serving, wait_for
 from stableviz.cli.options import whole_number
-from stableviz.cli.seats import RECONNECT_SECONDS
+from stableviz.views import VIEWS
 
-MEGABYTE = 1e6
-
-
-def cpu_seconds(processes: list[psutil.Process]) -> float:
-    return sum(sum(process.cpu_times()[:2]) for process in processes)
+Row = tuple[str, object, str, bool]  # what, measured, target, met
+PERIOD = 10
+KERNEL_BYTES = 250e6
 
 
-def measure(count: int, seconds: int) -> list[tuple[str, object, object, bool]]:
-    """Rows of (what, measured, target, met)."""
-    with serving("serve", f"--max-visitors={count}") as server, ThreadPoolExecutor(count) as threads:
-        wait_for(lambda: server.status()["preheated"])
-        visitors, waits = zip(*threads.map(arrive, [server.url] * count, range(count)), strict=True)
-        kernels = server.kernels()
-        cpu = -cpu_seconds([server.process, *kernels])
-        records = list(threads.map(move_sliders, visitors, range(count), [seconds] * count))
-        cpu += cpu_seconds([server.process, *kernels])
-        memory = [kernel.memory_info().rss / MEGABYTE for kernel in kernels]
-        own_memory = server.process.memory_info().rss / MEGABYTE
+def cpu_seconds(server: Server) -> float:
+    return server.total(lambda process: sum(process.cpu_times()[:2]))
 
-        # Half close their tab; the others lose their connection and must be culled.
-        for visitor in visitors[::2]:
-            visitor.leave()
-        for visitor in visitors[1::2]:
-            visitor.socket.shutdown()
-        with contextlib.suppress(TimeoutError):
-            wait_for(lambda: not any(map(is_alive, kernels)), RECONNECT_SECONDS + 15)
-        left = sum(map(is_alive, kernels))
 
-    errors = [error for record in records for error in record.errors]
-    print(*errors, sep="\n", end="\n" * bool(errors))
-    latencies = 1000 * np.array([latency for record in records for latency in record.latencies])
-    foreign = sum(record.foreign for record in records)
-    median, p95, worst = np.percentile(latencies, [50, 95, 100]) if latencies.size else [np.inf] * 3
-    return [
-        ("Updates", latencies.size, count * seconds, latencies.size == count * seconds),
-        ("Errors", len(errors), 0, not errors),
-        ("Updates with another visitor's state", foreign, 0, not foreign),
-        ("Move to figure, median", f"{median:.0f} ms", "", True),
-        ("Move to figure, 95th percentile", f"{p95:.0f} ms", "500 ms", p95 <= 500),
-        ("Move to figure, worst", f"{worst:.0f} ms", "", True),
-        ("Processor time per move", f"{1000 * cpu / max(latencies.size, 1):.0f} ms", "", True),
-        ("Largest kernel, resident", f"{max(memory):.0f} MB", "200 MB", max(memory) <= 200),
-        ("The server itself, resident", f"{own_memory:.0f} MB", "", True),
-        ("Longest wait when all arrive at once", f"{max(waits):.0f} s", "", True),
-        ("Visitors' kernels left afterwards", left, 0, not left),
-    ]
+def busy_seconds() -> float:
+    times = psutil.cpu_times()
+    return times.user + times.nice + times.system
+
+
+def lecture(server: Server, room: Classroom) -> Iterator[Row]:
+    empty = peak = server.megabytes()
+    own, clients, machine = cpu_seconds(server), sum(os.times()[:2]), busy_seconds()
+    seconds = 0
+    with ThreadPoolExecutor(1) as thread:
+        running = thread.submit(room.run)
+        while not wait([running], timeout=1).done:
+            peak, seconds = max(peak, server.megabytes()), seconds + 1
+    record, own = running.result(), cpu_seconds(server) - own
+    others = busy_seconds() - machine - own - (sum(os.times()[:2]) - clients)
+    print(*record.errors, sep="\n", end="\n" * bool(record.errors))
+    count, due, first = (
+        len(record.latencies),
+        room.visitors * room.moves,
+        max(record.arrivals, default=np.inf),
+    )
+    median, p95, worst = 1000 * np.percentile(record.latencies or [np.inf], [50, 95, 100])
+    each = (peak - empty) / room.visitors
+    yield "Longest wait for the first figure's data", f"{first:.2f} s", "3 s", first <= 3
+    yield "Updates", count, str(due), count == due
+    yield "Errors", len(record.errors), "0", not record.errors
+    yield "Move to figure, median", f"{median:.0f} ms", "", True
+    yield "Move to figure, 95th percentile", f"{p95:.0f} ms", "500 ms", p95 <= 500
+    yield "Move to figure, worst", f"{worst:.0f} ms", "", True
+    yield "Answers that were drafts", f"{np.mean(record.drafts):.1%}", "", True
+    yield "Figures complete before the next move", f"{np.mean(record.completed):.1%}", "", True
+    yield "Processor time per move", f"{1000 * own / max(count, 1):.0f} ms", "", True
+    yield "Peak memory, all processes", f"{peak:.0f} MB", "1000 MB", peak < 1000
+    yield "Its growth, caches included, per visitor", f"{each:.2f} MB", "", True
+    yield "Cores that other programs took meanwhile", f"{max(others, 0) / seconds:.2f}", "", True
+
+
+def one_more(server: Server, count: int = 100) -> Row:
+    """With the caches full, what each of `count` further visitors adds. Each has a state of its own."""
+    before, guests = server.megabytes(), [Guest(server.url) for _ in range(count)]
+    for number, guest in enumerate(guests):
+        guest.open(f"?v=1&T={1 + number / 1000}")
+    each = (server.megabytes() - before) / count
+    for guest in guests:
+        guest.leave()
+    return "One more visitor", f"{each:.2f} MB", "2 MB", each < 2
+
+
+def served(visitors: int, moves: int, views: Sequence[str] = ("laws",)) -> Iterator[Row]:
+    with serving("serve") as server:
+        wait_for(lambda: server.status()["preheated"] == len(server.workers()))
+        yield from lecture(server, Classroom(server.url, visitors, moves, PERIOD, views))
+        yield one_more(server)
+
+
+def in_voila(visitors: int, moves: int) -> Iterator[Row]:
+    """The targets are not Voilà's."""
+    if visitors * KERNEL_BYTES > psutil.virtual_memory().available:
+        yield "Not run: the kernels would not fit in memory", "", "", True
+        return
+    with voila_serving() as server:
+        VoilaGuest(server.url).open()
+        for what, measured, *_ in lecture(server, Classroom(server.url, visitors, moves, guest=VoilaGuest)):
+            yield what, measured, "", True
+
+
+def visits(count: int) -> Iterator[Row]:
+    """Each opens a link of its own. Half close the tab, and half lose the connection."""
+    marks = []
+    with serving("serve") as server:
+        for number in range(1, count + 1):
+            guest = Guest(server.url)
+            guest.open(f"?v=1&T={1 + number / 1000}")
+            guest.leave() if number % 2 else guest.socket.shutdown()
+            if number % (count // 4) == 0:
+                wait_for(lambda: server.status()["visitors"] == 0)
+                marks.append((server.megabytes(), server.total(psutil.Process.num_fds)))
+    memory, files = np.transpose(marks)
+    for what, values, slack in [("Memory in MB", memory, 10), ("Open files", files, 2)]:
+        level = values[-1] - values[-2] <= slack
+        yield f"{what}, after each quarter", ", ".join(f"{v:.0f}" for v in values), "level", level
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--visitors", type=whole_number(1, 100), default=30)
-    parser.add_argument("--seconds", type=whole_number(1, 600), default=120)
+    parser.add_argument("--only", action="append", choices=["hall", "views", "voila", "visits"])
+    parser.add_argument("--visitors", type=whole_number(4, 2000), help="in place of each run's own number")
+    parser.add_argument("--seconds", type=whole_number(PERIOD, 600), default=120)
     options = parser.parse_args()
-    rows = measure(options.visitors, options.seconds)
-    print(f"{options.visitors} visitors for {options.seconds} s on {os.cpu_count()} cores\n")
-    print("| | Measured | Target |\n| --- | --- | --- |")
-    for what, measured, target, met in rows:
-        print(f"| {what} | {measured}{'' if met else ' (missed)'} | {target} |")
-    return 0 if all(met for *_, met in rows) else 1
+    moves = options.seconds // PERIOD
+    hall, views, small, many = (options.visitors or count for count in (300, 100, 30, 2000))
+    runs = [
+        ("hall", f"{hall} visitors in Laws", served(hall, moves)),
+        ("views", f"{views} visitors in all the views", served(views, moves, [view.name for view in VIEWS])),
+        ("voila", f"{small} visitors in Laws", served(small, moves)),
+        ("voila", f"{small} visitors in Laws, in Voilà", in_voila(small, moves)),
+        ("visits", f"{many} visits in a row", visits(many)),
+    ]
+    missed = False
+    for name, title, rows in runs:
+        if name in (options.only or [name]):
+            print(f"\n| {title}, on {os.cpu_count()} cores | Measured | Target |\n| --- | --- | --- |")
+            for what, measured, target, met in rows:
+                print(f"| {what} | {measured}{'' if met else ' (missed)'} | {target} |", flush=True)
+                missed |= not met
+    return int(missed)
 
 
 if __name__ == "__main__":

@@ -1,59 +1,88 @@
-"""Visitors who each move sliders once a second, and check that what comes back is their own."""
+"""Visitors who arrive, move sliders at a steady pace, and check that what comes back is their own."""
 
+import contextlib
 import random
 import time
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from urllib.parse import parse_qs
 
-from harness.servers import Message, Visitor
+import websocket
+
+from harness.guests import Guest, is_own
 
 SLIDERS = {"alpha": (0.1, 1.99), "c_plus": (0.01, 2), "c_minus": (0.01, 2), "mu": (-2, 2)}
+_PATIENCE_SECONDS = 60
 
 
 @dataclass
 class Record:
+    """Times count from when a step was due, so a server that falls behind cannot hide it."""
+
+    arrivals: list[float] = field(default_factory=list)
     latencies: list[float] = field(default_factory=list)
+    drafts: list[bool] = field(default_factory=list)
+    completed: list[bool] = field(default_factory=list)  # whether the final figure came before the next move
+    reconnections: list[int] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
-    foreign: int = 0
 
 
-def horizon_of(number: int) -> float:
-    """Each visitor has a T of their own and never moves it, so another's state shows at once."""
-    return (250 + number) / 1000
+@dataclass
+class Classroom:
+    url: str
+    visitors: int
+    moves: int
+    period: float = 10  # seconds between one visitor's moves; all arrive within the first period
+    views: Sequence[str] = ("laws",)
+    guest: type[Guest] = Guest
+    reconnects: bool = False  # as a page does; otherwise a dropped socket is an error
+    record: Record = field(default_factory=Record)
 
+    def run(self) -> Record:
+        self._start = time.perf_counter() + 0.5
+        with ThreadPoolExecutor(self.visitors) as threads:
+            list(threads.map(self._attend, range(self.visitors)))
+        return self.record
 
-def is_own(reply: Message, expected: dict[str, float]) -> bool:
-    shown = parse_qs(reply["address"].lstrip("?"))
-    return all(float(shown.get(name, ["nan"])[0]) == value for name, value in expected.items())
-
-
-def arrive(url: str, number: int) -> tuple[Visitor, float]:
-    start = time.perf_counter()
-    visitor = Visitor(url)
-    visitor.open(f"?v=1&T={horizon_of(number)}")
-    visitor.socket.settimeout(30)
-    return visitor, time.perf_counter() - start
-
-
-def move_sliders(visitor: Visitor, number: int, seconds: int) -> Record:
-    """Latency counts from when a move was due, so a server that falls behind cannot hide it."""
-    rng, record, state = random.Random(number), Record(), {"T": horizon_of(number)}
-    first = time.perf_counter() + rng.random()
-    for move in range(seconds):
-        due = first + move
+    def _attend(self, number: int) -> None:
+        """All open the same link. Their random values then set them apart, so a mix-up shows at once."""
+        rng, state = random.Random(number), {}
+        due = self._start + self.period * rng.random()
         time.sleep(max(0, due - time.perf_counter()))
-        name = rng.choice(list(SLIDERS))
-        state[name] = round(rng.uniform(*SLIDERS[name]), 2)
         try:
-            if time.perf_counter() > first + seconds + 30:
-                raise TimeoutError("more than 30 s behind")
-            heard = visitor.move(name, state[name])
+            with self.guest(self.url) as guest:
+                frame = guest.open(f"?v=1&view={self.views[number % len(self.views)]}")
+                self.record.arrivals.append(time.perf_counter() - due)
+                for _ in range(self.moves):
+                    due += self.period
+                    name = rng.choice(list(SLIDERS))
+                    state[name] = round(rng.uniform(*SLIDERS[name]), 4)
+                    frame = self._move(guest, frame, due, name, state[name])
+                    self.record.latencies.append(time.perf_counter() - due)
+                    self.record.drafts.append(frame.get("draft", False))
+                    assert is_own(frame, state), f"another's state, {frame['address']}"
         except Exception as error:
-            record.errors.append(f"visitor {number} at {state}: {error!r}")
-            if not isinstance(error, RuntimeError):
-                break
-            continue
-        record.latencies.append(time.perf_counter() - due)
-        own = all(is_own(reply, {"T": state["T"]}) for reply in heard if "address" in reply)
-        record.foreign += not (own and is_own(heard[-1], state))
-    return record
+            self.record.errors.append(f"visitor {number} at {state}: {error!r}")
+
+    def _move(self, guest, frame, due, name, value):
+        try:
+            self._watch(guest, frame, due)
+            return guest.move(name, value)[-1]
+        except (ConnectionError, websocket.WebSocketConnectionClosedException):
+            if not self.reconnects:
+                raise
+        self.record.reconnections.append(1)
+        guest.connect()
+        guest.open(resume=frame["address"])
+        time.sleep(max(0, due - time.perf_counter()))
+        return guest.move(name, value)[-1]
+
+    def _watch(self, guest, frame, until):
+        """Reads the rest of a study, or the full figure after a draft."""
+        with contextlib.suppress(websocket.WebSocketTimeoutException):
+            while (left := until - time.perf_counter()) > 0:
+                guest.socket.settimeout(left)
+                reply = next(guest.replies())
+                frame = reply if reply["type"] == "frame" else frame
+        guest.socket.settimeout(_PATIENCE_SECONDS)
+        self.record.completed.append(not frame.get("draft") and frame["frame"]["progress"] is None)

@@ -1,25 +1,19 @@
-"""A server on loopback and a visitor who speaks to it as a page does, for benchmarks and tests."""
+"""Servers on loopback, for benchmarks and tests."""
 
 import contextlib
-import json
-import re
 import socket
 import subprocess
 import sys
 import time
-import uuid
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
+from urllib.parse import urlsplit
 
 import psutil
 import requests
-import websocket
-from jupyter_server.services.kernels.connection.base import deserialize_msg_from_ws_v1, serialize_msg_to_ws_v1
 
 COMMAND = [sys.executable, "-m", "stableviz"]
 PATIENCE = 120  # seconds; only a failure ever waits this long
-
-Message = dict[str, Any]
 
 
 def wait_for(condition: Callable[[], Any], seconds: float = PATIENCE) -> Any:
@@ -67,19 +61,23 @@ def running(command: Sequence[Any], **options: Any) -> Iterator[psutil.Popen]:
                     survivor.kill()
 
 
-def kernels_of(process: psutil.Process) -> list[psutil.Process]:
+def children_of(process: psutil.Process, mark: str) -> list[psutil.Process]:
     found = []
     for child in process.children(recursive=True):
         with contextlib.suppress(psutil.NoSuchProcess):
-            if "ipykernel_launcher" in child.cmdline():
+            if mark in child.cmdline():
                 found.append(child)
     return found
 
 
+def kernels_of(process: psutil.Process) -> list[psutil.Process]:
+    return children_of(process, "ipykernel_launcher")
+
+
 class Server:
-    def __init__(self, process: psutil.Popen) -> None:
-        self.process = process
-        self.url = process.stdout.readline().removeprefix("Dashboard:").strip()
+    def __init__(self, process: psutil.Popen, url: str) -> None:
+        self.process, self.url = process, url
+        self.port = urlsplit(url).port
         self.http = http_session()
 
     def get(self, path: str = "", **options: Any) -> requests.Response:
@@ -88,90 +86,40 @@ class Server:
     def status(self) -> dict[str, int]:
         return self.get("status").json()
 
+    def workers(self) -> list[psutil.Process]:
+        return children_of(self.process, "--multiprocessing-fork")  # so spawned processes are marked
+
     def kernels(self) -> list[psutil.Process]:
         return kernels_of(self.process)
 
+    def total(self, measure: Callable[[psutil.Process], float]) -> float:
+        """A sum over the server and all that it has started."""
+        total = 0
+        for process in [self.process, *self.process.children(recursive=True)]:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                total += measure(process)
+        return total
+
+    def megabytes(self) -> float:
+        """Resident memory. Libraries that the processes share are counted in each."""
+        return self.total(lambda process: process.memory_info().rss / 1e6)
+
 
 @contextlib.contextmanager
-def serving(*arguments: str, command: Sequence[Any] = COMMAND, **options: Any) -> Iterator[Server]:
-    with running(
-        [*command, *arguments, "--port=0", "--no-browser"], stdout=subprocess.PIPE, **options
-    ) as process:
-        yield Server(process)
+def serving(
+    *arguments: str, command: Sequence[Any] = COMMAND, port: int = 0, **options: Any
+) -> Iterator[Server]:
+    line = [*command, *arguments, f"--port={port}", "--no-browser"]
+    with running(line, stdout=subprocess.PIPE, **options) as process:
+        yield Server(process, process.stdout.readline().removeprefix("Dashboard:").strip())
 
 
-class Visitor:
-    """Loads the dashboard's page and connects to its kernel."""
-
-    def __init__(self, url: str, http: requests.Session | None = None) -> None:
-        self.http = http or http_session()
-        page = self.http.get(url, timeout=PATIENCE)
-        page.raise_for_status()
-        self.url = page.url.split("?")[0]
-        self.kernel_id = re.search(r'"kernelId": "([^"]+)"', page.text)[1]
-        self.widget_id = re.search(r'"model_id": "([^"]+)"', page.text)[1]
-        self.session = uuid.uuid4().hex
-        self.connect()
-
-    def connect(self, subprotocols: Sequence[str] = ("v1.kernel.websocket.jupyter.org",)) -> None:
-        address = f"{self.url}api/kernels/{self.kernel_id}/channels?session_id={self.session}"
-        cookies = self.http.prepare_request(requests.Request("GET", address)).headers.get("Cookie")
-        self.socket = websocket.create_connection(
-            address.replace("http", "ws", 1),
-            timeout=PATIENCE,
-            subprotocols=list(subprotocols),
-            cookie=cookies,
-            http_no_proxy=["127.0.0.1"],
-        )
-
-    def message(self, kind: str, content: Message) -> Message:
-        header = {"msg_id": uuid.uuid4().hex, "msg_type": kind, "session": self.session, "version": "5.3"}
-        return {"header": header, "parent_header": {}, "metadata": {"version": "2.1.0"}, "content": content}
-
-    def send(self, kind: str, content: Message, channel: str = "shell") -> str:
-        message = self.message(kind, content)
-        self.socket.send_binary(
-            serialize_msg_to_ws_v1(message, channel, lambda part: json.dumps(part).encode())
-        )
-        return message["header"]["msg_id"]
-
-    def receive(self) -> tuple[Message, Message, Message]:
-        """The next message of the kernel, as (header, parent header, content)."""
-        frame = self.socket.recv()
-        if not frame:
-            raise ConnectionError("the server closed the websocket")
-        _, parts = deserialize_msg_from_ws_v1(frame)
-        return json.loads(parts[0]), json.loads(parts[1]), json.loads(parts[3])
-
-    def tell(self, **content: Any) -> None:
-        self.send("comm_msg", {"comm_id": self.widget_id, "data": {"method": "custom", "content": content}})
-
-    def replies(self) -> Iterator[Message]:
-        """The dashboard's messages, without end. An error in the kernel is raised."""
-        while True:
-            header, _, content = self.receive()
-            reply = content.get("data", {}).get("content", {})
-            if header["msg_type"] == "error" or reply.get("type") == "failure":
-                raise RuntimeError(f"the kernel reported: {reply.get('message') or content['evalue']}")
-            if reply:
-                yield reply
-
-    def open(self, search: str = "") -> Message:
-        """Ask for the first figure, and return its message."""
-        self.tell(type="hello", search=search)
-        return next(reply for reply in self.replies() if reply["type"] == "frame")
-
-    def move(self, name: str, value: float) -> list[Message]:
-        """Release a slider at this value, and return every message up to the new figure."""
-        token, heard = uuid.uuid4().hex, []
-        self.tell(type="set", name=name, value=value, dragging=False, token=token)
-        for reply in self.replies():
-            heard.append(reply)
-            if reply["type"] == "frame" and reply["token"] == token:
-                break
-        return heard
-
-    def leave(self) -> None:
-        """Say goodbye, as a closing page does."""
-        self.http.post(f"{self.url}voila/api/shutdown/{self.kernel_id}", timeout=PATIENCE).raise_for_status()
-        self.socket.close()
+@contextlib.contextmanager
+def voila_serving(
+    *arguments: Any, command: Sequence[Any] = (*COMMAND, "voila"), **options: Any
+) -> Iterator[Server]:
+    port = free_port()
+    with running([*command, *arguments, f"--port={port}", "--no-browser"], **options) as process:
+        server = Server(process, f"http://127.0.0.1:{port}/")
+        wait_for(lambda: server.get("voila/static/voila.js").ok)
+        yield server

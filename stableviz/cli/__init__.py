@@ -1,4 +1,4 @@
-"""The `stableviz` command: the dashboard, a server for a class, and the lessons in JupyterLab."""
+"""The `stableviz` command: the dashboard, a server for a class, Voilà, and the lessons in JupyterLab."""
 
 from stableviz.cli.command import main
 

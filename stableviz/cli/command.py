@@ -1,5 +1,6 @@
-"""The command line. Jupyter is imported only after parsing, so that --help answers at once."""
+"""The command line. The hosts are imported only after parsing, so that --help answers at once."""
 
+import io
 import os
 import sys
 from argparse import SUPPRESS, ArgumentParser
@@ -8,7 +9,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from stableviz.cli.options import CommandError, ServerOptions, base_url, not_blank, whole_number
+from stableviz.cli.options import CommandError, base_url, host_name, not_blank, origin, whole_number
+from stableviz.server.options import ServerOptions
 
 TOKEN_VARIABLE = "STABLEVIZ_TOKEN"
 DEFAULT_LAB_FOLDER = "stableviz-lessons"
@@ -16,10 +18,16 @@ DEFAULT_LAB_FOLDER = "stableviz-lessons"
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a Windows code page lacks most letters
     parser = _parser()
-    given = vars(parser.parse_args(argv))
+    known, others = parser.parse_known_args(argv)
+    given = vars(known)
+    command = given.pop("command", None)
+    if others and command != "voila":
+        parser.error(f"unrecognized arguments: {' '.join(others)}")
     try:
-        _run(given.pop("command", None), given)
+        _run(command, given, others)
     except CommandError as error:
         print(f"{parser.prog}: {error}", file=sys.stderr)
         return 1
@@ -28,25 +36,33 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _run(command: str | None, given: dict[str, Any]) -> None:
+def _run(command: str | None, given: dict[str, Any], others: list[str]) -> None:
+    if command == "voila":
+        from stableviz.cli.voila import open_voila
+
+        open_voila(others, **given)
+        return
+
     if command == "lab":
         from stableviz.cli.lab import open_lab
 
         open_lab(given["folder"], given.get("port"), given.get("open_browser", True))
         return
 
-    from stableviz.cli.server import serve
+    from stableviz.cli.ports import bind
+    from stableviz.server.hosting import serve
 
     defaults: dict[str, Any]
     if command == "serve":
         defaults = {"token": _token_from_environment()}
     else:
-        defaults = {"preheat": 1, "idle_timeout": float("inf"), "open_browser": True, "local_only": True}
-    serve(ServerOptions(**defaults | given))
+        defaults = {"preheat": 2, "idle_timeout": float("inf"), "open_browser": True, "local_only": True}
+    options = ServerOptions(**defaults | given)
+    serve(options, bind(options.host, options.port))
 
 
 def _token_from_environment() -> str:
-    """Taken out of the environment, which the kernels inherit."""
+    """Taken out of the environment, which the workers inherit."""
     token = os.environ.pop(TOKEN_VARIABLE, None)
     if token is not None and not token.strip():
         raise CommandError(
@@ -59,7 +75,7 @@ def _parser() -> ArgumentParser:
     # Absent options stay absent, so a subcommand's defaults never overwrite `stableviz --port N serve`.
     parser = ArgumentParser(
         prog="stableviz",
-        description="Explore a stable Lévy process, its supremum and their joint law. "
+        description="Explore a stable Levy process, its supremum and their joint law. "
         "With no command, opens the dashboard on 127.0.0.1.",
         argument_default=SUPPRESS,
     )
@@ -73,6 +89,18 @@ def _parser() -> ArgumentParser:
     _add_port(serve, f"{ServerOptions.port}; 0 takes any free port")
     _add_no_browser(serve, "accepted, and always so: serve opens no browser")
     _add_hosting_options(serve)
+
+    summary = "show the dashboard, or your own notebook, in Voila"
+    voila = commands.add_parser(
+        "voila",
+        help=summary,
+        description=f"{summary}. Any other option is passed on: see voila --help-all.",
+        usage="stableviz voila [NOTEBOOK] [--port N] [--no-browser] [VOILA OPTIONS]",
+        argument_default=SUPPRESS,
+        allow_abbrev=False,
+    )
+    _add_port(voila, f"{ServerOptions.port}; 0 takes any free port")
+    _add_no_browser(voila)
 
     summary = "copy the lessons out and open them in JupyterLab"
     lab = commands.add_parser("lab", help=summary, description=summary, argument_default=SUPPRESS)
@@ -106,5 +134,13 @@ def _add_hosting_options(parser: ArgumentParser) -> None:
     add("base-url", base_url, "PATH", "path under which a proxy shows the server")
     add("token", not_blank, "TEXT", "access token that visitors must give")
     add("max-visitors", whole_number(1, 10_000), "N", "pages open at once; later visitors are asked to wait")
-    add("preheat", whole_number(0, 10_000), "N", "dashboard kernels kept ready")
-    add("idle-timeout", whole_number(1, 10**7), "SECONDS", "end the kernel of a page untouched for this long")
+    add("workers", whole_number(1, 64), "N", "processes that draw figures; a third as many run long studies")
+    add("preheat", whole_number(0, 10_000), "N", "processes started at once; the others start on demand")
+    add("idle-timeout", whole_number(1, 10**7), "SECONDS", "free the seat of a page untouched for this long")
+    for name, kind, metavar, text in [
+        ("--allow-embedding", origin, "ORIGIN", "a site that may show the pages in a frame"),
+        ("--allow-host", host_name, "NAME", "a further name that the server goes by"),
+    ]:
+        parser.add_argument(
+            name, type=kind, metavar=metavar, action="append", help=f"{text}; may be repeated"
+        )

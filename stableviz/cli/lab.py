@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
-from stableviz.cli.catalogue import DASHBOARD, lessons
 from stableviz.cli.kernelspec import OwnInterpreter
-from stableviz.cli.options import LOOPBACK, CommandError
-from stableviz.cli.ports import bind
+from stableviz.cli.options import CommandError
+from stableviz.cli.ports import free_port
+from stableviz.server.catalogue import DASHBOARD, lessons
+from stableviz.server.options import LOOPBACK
 
 
 def copy_notebooks(folder: Path) -> list[str]:
@@ -38,10 +39,7 @@ def open_lab(folder: Path, port: int | None, open_browser: bool) -> None:
         "--allow-root",  # containers often have no other user; JupyterLab's token still guards it
     ]
     if port is not None:
-        for probe in bind(LOOPBACK, port):
-            port = probe.getsockname()[1]
-            probe.close()
-        arguments += [f"--ServerApp.port={port}", "--ServerApp.port_retries=0"]
+        arguments += [f"--ServerApp.port={free_port(port)}", "--ServerApp.port_retries=0"]
     if not open_browser:
         arguments.append("--no-browser")
     try:

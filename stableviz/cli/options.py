@@ -1,30 +1,12 @@
-"""What a server can be told, and how the command line's words are checked."""
+"""How the command line's words are checked."""
 
 import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
-from dataclasses import dataclass
-
-LOOPBACK = "127.0.0.1"
 
 
 class CommandError(Exception):
     """A failure that the user can mend: shown as one sentence, without a traceback."""
-
-
-@dataclass(frozen=True)
-class ServerOptions:
-    """The defaults are those of `stableviz serve`."""
-
-    host: str = LOOPBACK
-    port: int = 8866
-    base_url: str = "/"
-    token: str = ""
-    max_visitors: int = 40
-    preheat: int = 4
-    idle_timeout: float = 7200
-    open_browser: bool = False
-    local_only: bool = False  # refuse requests whose Host header names another machine
 
 
 def whole_number(least: int, most: int) -> Callable[[str], int]:
@@ -53,3 +35,16 @@ def not_blank(text: str) -> str:
     if not text.strip():
         raise ArgumentTypeError(f"must not be empty, got {text!r}")
     return text.strip()
+
+
+def origin(text: str) -> str:
+    """It goes into a header, so nothing but a scheme, a host and a port may pass."""
+    if not re.fullmatch(r"https?://(\*\.)?[\w.-]+(:\d+)?/?", text, re.ASCII):
+        raise ArgumentTypeError(f"must be an origin such as https://course.example.edu, not {text!r}")
+    return text.rstrip("/")
+
+
+def host_name(text: str) -> str:
+    if not re.fullmatch(r"[\w.-]+", text, re.ASCII):
+        raise ArgumentTypeError(f"must be a name such as stable.example.edu, with no port, not {text!r}")
+    return text.lower()

@@ -6,11 +6,12 @@ import socket
 from tornado.netutil import bind_sockets
 
 from stableviz.cli.options import CommandError
+from stableviz.server.options import LOOPBACK
 
 
 def bind(host: str, port: int) -> list[socket.socket]:
     try:
-        return bind_sockets(port, host)
+        return bind_sockets(port, host, backlog=1024)  # a class arrives together
     except (OSError, UnicodeError) as error:
         if getattr(error, "errno", None) == errno.EADDRINUSE:
             raise CommandError(
@@ -19,3 +20,10 @@ def bind(host: str, port: int) -> list[socket.socket]:
             ) from None
         reason = getattr(error, "strerror", None) or error
         raise CommandError(f"cannot listen on --host {host!r}, --port {port}: {reason}.") from None
+
+
+def free_port(port: int) -> int:
+    """For a program that binds the port itself. 0 gives any that is free."""
+    (probe,) = bind(LOOPBACK, port)
+    with probe:
+        return probe.getsockname()[1]

@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from harness import driver
-from harness.servers import serving
+from harness.servers import serving, voila_serving
 
 
 @pytest.fixture(scope="module")
@@ -22,6 +22,12 @@ def browser():
 @pytest.fixture(scope="module")
 def dashboard_url(browser):
     with serving() as server:
+        yield server.url
+
+
+@pytest.fixture(scope="module")
+def voila_url(browser):
+    with voila_serving() as server:
         yield server.url
 
 
@@ -57,16 +63,35 @@ def new_page(browser):
     assert not faults
 
 
-@pytest.fixture
-def voila(dashboard_url, new_page):
-    """voila("?view=joint", color_scheme="dark") opens the dashboard and returns a driver.App."""
-
+def opener(new_page, url):
     def open_app(query="", **options):
         page = new_page(**options)
-        page.goto(dashboard_url + query)
+        page.goto(url + query)
         return driver.App(page).settle()
 
     return open_app
+
+
+@pytest.fixture
+def served(dashboard_url, new_page):
+    """served("?view=joint", color_scheme="dark") opens the dashboard and returns a driver.App."""
+    return opener(new_page, dashboard_url)
+
+
+@pytest.fixture
+def voila(voila_url, new_page):
+    """The same in Voilà, whose page takes its theme from the address and not from the system."""
+
+    def open_app(query="", **options):
+        theme = f"{'&' if query else '?'}theme=dark" * (options.get("color_scheme") == "dark")
+        return opener(new_page, voila_url)(query + theme, **options)
+
+    return open_app
+
+
+@pytest.fixture(params=["served", "voila"])
+def dashboard(request):
+    return request.getfixturevalue(request.param)
 
 
 @pytest.fixture

@@ -1,6 +1,5 @@
 import csv
 import io
-import json
 import re
 from urllib.parse import parse_qs, urlsplit
 
@@ -10,7 +9,6 @@ from playwright.sync_api import expect
 
 import stableviz as sv
 from harness import driver
-from harness.servers import serving
 
 expect.set_options(timeout=driver.PATIENCE_SECONDS * 1000)
 
@@ -42,8 +40,8 @@ def x_range(app):
     return app.graph("cdf").evaluate("graph => graph.layout.xaxis.range")
 
 
-def test_mouse_keyboard_and_typing_move_the_figure_and_the_address(voila):
-    app = voila()
+def test_mouse_keyboard_and_typing_move_the_figure_and_the_address(dashboard):
+    app = dashboard()
     start = x_range(app)
     app.slide("alpha", 0.8, release=False)
     assert_drawn_where_plotly_would(app)
@@ -76,8 +74,8 @@ def test_mouse_keyboard_and_typing_move_the_figure_and_the_address(voila):
     assert_plot_matches_library(app)
 
 
-def test_a_link_restores_the_state_and_its_faults_stay_text(voila):
-    app = voila("?v=1&alpha=0.4&T=50&mu=oops&%3Cimg%20src%3Dx%3E=1&laws.mc=1", color_scheme="dark")
+def test_a_link_restores_the_state_and_its_faults_stay_text(dashboard):
+    app = dashboard("?v=1&alpha=0.4&T=50&mu=oops&%3Cimg%20src%3Dx%3E=1&laws.mc=1", color_scheme="dark")
     notice = app.root.locator(".sv-notice")
     expect(notice).to_contain_text("<img src=x>")
     assert "oops" in notice.inner_text() and not notice.locator("img").count()
@@ -93,8 +91,8 @@ def test_a_link_restores_the_state_and_its_faults_stay_text(voila):
     assert app.graph("cdf").evaluate(paper) == "#fdfdfc"
 
 
-def test_joint_clicks_and_exports(voila):
-    app = voila("?view=joint")
+def test_joint_clicks_and_exports(dashboard):
+    app = dashboard("?view=joint")
     x, y, z = app.trace("joint", "x", "y", "z")
     X = sv.StableProcess.from_scipy(1.2, -0.2, -0.02, 0.2)
     np.testing.assert_allclose(z, X.joint(0.25).cdf(x, y[:, None]), atol=1e-7)
@@ -115,8 +113,8 @@ def test_joint_clicks_and_exports(voila):
     expect(app.root.locator("textarea")).to_have_value(re.compile(r"X\.joint"))
 
 
-def test_every_view_fits_a_laptop_and_a_phone(voila):
-    app = voila()
+def test_every_view_fits_a_laptop_and_a_phone(dashboard):
+    app = dashboard()
     for name in app.root.get_by_role("tab").evaluate_all("tabs => tabs.map((tab) => tab.dataset.view)"):
         app.page.set_viewport_size(driver.LAPTOP)
         app.root.locator(f".sv-tab[data-view={name}]").click()
@@ -125,18 +123,6 @@ def test_every_view_fits_a_laptop_and_a_phone(voila):
         assert max(box["y"] + box["height"] for box in boxes) <= driver.LAPTOP["height"], name
         app.page.set_viewport_size(driver.PHONE)
         assert app.page.evaluate("document.documentElement.scrollWidth") <= driver.PHONE["width"], name
-
-
-def test_a_dead_kernel_is_announced_and_a_reload_restores_the_state(browser, new_page):
-    with serving() as server:
-        page = new_page(watch_console=False)
-        page.goto(server.url)
-        app = driver.App(page).settle().type("alpha", 1.7)
-        own = json.loads(page.locator("#jupyter-config-data").text_content())["kernelId"]
-        next(kernel for kernel in server.kernels() if own in " ".join(kernel.cmdline())).kill()
-        app.settle("lost").root.get_by_role("button", name="Reload").click()
-        assert app.settle().value("alpha") == 1.7
-    assert "Reloading" in app.settle("lost").root.locator(".sv-lost").inner_text()
 
 
 def test_two_dashboards_in_jupyterlab_are_independent_and_leave_its_address_alone(lab):
@@ -155,8 +141,8 @@ def test_two_dashboards_in_jupyterlab_are_independent_and_leave_its_address_alon
     assert urlsplit(first.page.url).path == urlsplit(address).path and "alpha" not in first.page.url
 
 
-def test_a_refit_ends_a_zoom_on_both_axes(voila):
-    app = voila()
+def test_a_refit_ends_a_zoom_on_both_axes(dashboard):
+    app = dashboard()
     graph, heights = app.graph("cdf"), "(graph) => graph._fullLayout.yaxis.range"
     whole, box = graph.evaluate(heights), graph.bounding_box()
     app.page.mouse.move(box["x"] + 100, box["y"] + 100)
@@ -167,8 +153,8 @@ def test_a_refit_ends_a_zoom_on_both_axes(voila):
     assert app.choose("preset", "cauchy").graph("cdf").evaluate(heights) == whole
 
 
-def test_a_long_tick_label_is_not_cut(voila):
-    app = voila("?view=payoffs&alpha=0.6&c_plus=0.3&c_minus=0.1&mu=-0.8&T=1")
+def test_a_long_tick_label_is_not_cut(dashboard):
+    app = dashboard("?view=payoffs&alpha=0.6&c_plus=0.3&c_minus=0.1&mu=-0.8&T=1")
     graph = app.graph("start")
     lefts = [label.bounding_box()["x"] for label in graph.locator(".ytick text").all()]
     assert lefts and min(lefts) >= graph.bounding_box()["x"] - 1

@@ -41,8 +41,8 @@ def drags_a_ray(app):
     return value, error
 
 
-def test_dragging_a_ray_changes_the_value_and_the_error_and_the_address_keeps_it(voila):
-    app = voila("?view=contours")
+def test_dragging_a_ray_changes_the_value_and_the_error_and_the_address_keeps_it(served):
+    app = served("?view=contours")
     planned = drags_a_ray(app)
     by_hand = result(app)
     app.page.reload()
@@ -55,8 +55,8 @@ def test_dragging_a_ray_changes_the_value_and_the_error_and_the_address_keeps_it
     assert click_at(app, "q", x[-2], y[-2]).value("contours.node") == len(x) - 2
 
 
-def test_a_click_on_each_map_takes_effect(voila):
-    app = voila("?view=errors&errors.study=maps&integral=marginal")
+def test_a_click_on_each_map_takes_effect(served):
+    app = served("?view=errors&errors.study=maps&integral=marginal")
     click_at(app, "error_map", 0.2, 0.5)
     assert "scheme.omega_minus=-0.2&" in app.page.url and "scheme.outer.step=0.5&" in app.page.url
     assert click_at(app, "angle_map", 1.5, 0.5).value("alpha") == 1.5

@@ -1,13 +1,14 @@
 """The pages around the app, and the lessons in both hosts."""
 
 import os
+import re
 
 import nbformat
 import pytest
 
 from harness import driver
-from harness.servers import COMMAND, free_port, http_session, running, serving, wait_for
-from stableviz.cli.catalogue import lessons
+from harness.servers import COMMAND, free_port, http_session, running, wait_for
+from stableviz.server.catalogue import lessons
 
 
 def count_views(lesson):
@@ -16,7 +17,7 @@ def count_views(lesson):
 
 
 @pytest.mark.parametrize("name", lessons())
-def test_a_lesson_runs_under_voila_and_fits_a_phone(name, dashboard_url, new_page):
+def test_a_lesson_is_served_live_and_fits_a_phone(name, dashboard_url, new_page):
     page = new_page(viewport=driver.PHONE)
     page.goto(f"{dashboard_url}lessons")
     page.get_by_role("link", name=lessons()[name].title).click()
@@ -24,18 +25,16 @@ def test_a_lesson_runs_under_voila_and_fits_a_phone(name, dashboard_url, new_pag
         page.locator(".sv-app").nth(index).scroll_into_view_if_needed()
         driver.App(page, index).root.locator(".js-plotly-plot").first.wait_for()
 
-    page.locator(".jp-RenderedMarkdown mjx-container").last.wait_for(state="attached")
-    assert page.locator("#loading, mjx-merror, [data-mime-type$='stderr']").count() == 0
-    assert page.locator(".jp-OutputArea-child:has(.jp-RenderedText) ~ :has(.jp-RenderedText)").count() == 0
+    assert page.locator("#svp-cells > p math").count() > 10 and not page.locator("#loading").is_visible()
+    assert not re.search(r"Out\[|\\[a-z]|@@|Run All Cells", page.locator("#svp-cells").text_content())
     assert "$" not in page.locator("#svp-cells").inner_text()
     assert page.evaluate("document.documentElement.scrollWidth") <= driver.PHONE["width"]
     assert page.url == f"{dashboard_url}lessons/{name}"
 
-    answer = page.locator(".jp-RenderedMarkdown details").last
+    answer = page.locator("#svp-cells > details").last
     assert not answer.locator("pre").is_visible()
     answer.locator("summary").click()
     assert answer.locator("pre").is_visible()
-    page.goto("about:blank")  # frees the kernel
 
 
 def test_stableviz_lab_opens_the_first_lesson_and_it_runs(new_page, tmp_path):
@@ -58,15 +57,3 @@ def test_the_page_follows_the_system_theme_unless_the_address_names_one(dashboar
     assert page.evaluate("getComputedStyle(document.body).backgroundColor") == "rgb(21, 23, 28)"
     page.goto(f"{dashboard_url}lessons?theme=light")
     assert page.evaluate("getComputedStyle(document.body).backgroundColor") == "rgb(253, 253, 252)"
-
-
-def test_a_kernel_that_dies_before_the_first_figure_is_reported(new_page):
-    page = new_page(watch_console=False)
-    with serving("serve", "--preheat=0") as server:
-        page.route("**/voila.js", lambda route: route.abort())  # holds the page at its loading state
-        page.goto(server.url)
-        assert page.get_by_text("Loading stableviz").is_visible()
-        (kernel,) = server.kernels()
-        kernel.kill()
-        page.get_by_role("alert").get_by_text("kernel has stopped").wait_for()
-        assert server.status()["visitors"] == 0

@@ -8,13 +8,13 @@ def process_of(app):
     return sv.StableProcess(**{name: app.value(name) for name in ("alpha", "c_plus", "c_minus", "mu")})
 
 
-def test_paths_follow_the_barrier_and_hold_still_until_redrawn(voila):
+def test_paths_follow_the_barrier_and_hold_still_until_redrawn(served):
     def ends():
         return np.sort(
             np.concatenate([app.trace(f"{k}_ends", "customdata")[0] for k in ("happened", "missed")])
         )
 
-    app = voila("?view=paths")
+    app = served("?view=paths")
     before = ends()
     assert app.drag_handle("a2", 0, -40).value("a2") > 0.07
     np.testing.assert_array_equal(ends(), before)
@@ -25,9 +25,9 @@ def test_paths_follow_the_barrier_and_hold_still_until_redrawn(voila):
     np.testing.assert_allclose(ends(), np.sort(X.sample_paths(T, 8, 400, random_state=1).values[:, -1]))
 
 
-def test_a_chosen_payoff_follows_its_dragged_start(voila):
+def test_a_chosen_payoff_follows_its_dragged_start(served):
     app = (
-        voila("?view=payoffs&payoffs.payoff=digital")
+        served("?view=payoffs&payoffs.payoff=digital")
         .choose("payoffs.payoff", "lookback")
         .drag_handle("start", -40, -30)
     )
@@ -43,8 +43,8 @@ def test_a_chosen_payoff_follows_its_dragged_start(voila):
     assert values[-1] == pytest.approx(X.expect(payoff, times[-1], x1, x2, tol=1e-8), abs=1e-6)
 
 
-def test_factors_follow_q(voila):
-    app = voila("?view=factors", color_scheme="dark")
+def test_factors_follow_q(served):
+    app = served("?view=factors", color_scheme="dark")
     picture = app.graph("plus").locator("image").get_attribute("href")
     app.type("factors.q", 2).slide("factors.angle", 0.8)
     q = 2 * np.exp(1j * np.radians(app.value("factors.angle")))

@@ -5,17 +5,19 @@ from importlib.metadata import version
 
 import pytest
 
-from stableviz.cli import main, server
-from stableviz.cli.catalogue import DASHBOARD, lessons
+from stableviz.cli import main, ports
 from stableviz.cli.lab import copy_notebooks
-from stableviz.cli.options import ServerOptions
+from stableviz.server import hosting
+from stableviz.server.catalogue import DASHBOARD, lessons
+from stableviz.server.options import ServerOptions
 
 
 @pytest.fixture
 def options_of(monkeypatch):
     """The options that a command line would start the server with."""
     started = []
-    monkeypatch.setattr(server, "serve", started.append)
+    monkeypatch.setattr(hosting, "serve", lambda options, sockets: started.append(options))
+    monkeypatch.setattr(ports, "bind", lambda host, port: [])
     monkeypatch.delenv("STABLEVIZ_TOKEN", raising=False)
 
     def parse(line):
@@ -36,13 +38,29 @@ def test_help_and_version_answer_without_loading_jupyter(flag, text):
     assert not imported & {"voila", "tornado", "jupyter_client", "plotly", "ipywidgets"}
 
 
+@pytest.mark.parametrize("command", [[], ["serve"], ["voila"], ["lab"]])
+def test_help_suits_every_code_page(command, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main([*command, "--help"])
+    text = capsys.readouterr().out
+    assert "--port" in text and text.isascii()
+
+
+def test_only_voila_takes_options_that_are_not_ours(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["serve", "--theme=dark"])
+    assert "unrecognized arguments: --theme=dark" in capsys.readouterr().err
+    assert main(["voila", "--theme", "dark", "absent.ipynb"]) == 1
+    assert "there is no notebook 'absent.ipynb'" in capsys.readouterr().err
+
+
 def test_both_servers_stay_on_loopback_unless_told(options_of):
     assert options_of("").host == options_of("serve").host == "127.0.0.1"
     assert options_of("").open_browser and not options_of("--no-browser").open_browser
     assert not options_of("serve").open_browser
 
 
-def test_every_option_of_serve_arrives(options_of):
+def test_every_released_option_of_serve_arrives(options_of):
     line = "--port 9 serve --host ::1 --base-url a/b --token t --max-visitors 3 --preheat 0 --idle-timeout 5"
     assert options_of(line) == ServerOptions(
         "::1", 9, "/a/b/", "t", max_visitors=3, preheat=0, idle_timeout=5
@@ -70,6 +88,10 @@ def test_token_comes_from_the_environment_and_may_not_be_empty(options_of, monke
         ("--base-url", "http://example.org/a"),
         ("--token", ""),
         ("--host", ""),
+        ("--workers", "0"),
+        ("--allow-embedding", "*"),
+        ("--allow-embedding", "https://a.example; script-src *"),
+        ("--allow-host", "a.example:80"),
     ],
 )
 def test_a_bad_value_is_named(flag, value, capsys):
@@ -79,7 +101,7 @@ def test_a_bad_value_is_named(flag, value, capsys):
     assert flag in complaint and repr(value) in complaint and "must" in complaint
 
 
-@pytest.mark.parametrize("command", [[], ["serve"], ["lab"]])
+@pytest.mark.parametrize("command", [[], ["serve"], ["lab"], ["voila"]])
 def test_a_busy_port_gets_one_clear_line(command, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with socket.create_server(("127.0.0.1", 0)) as other:

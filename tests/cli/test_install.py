@@ -8,19 +8,20 @@ from pathlib import Path
 
 import pytest
 
-from harness.classroom import is_own
 from harness.driver import App, chromium
+from harness.guests import Guest, VoilaGuest, is_own
 from harness.servers import (
-    Visitor,
+    children_of,
     free_port,
     http_session,
     is_alive,
     kernels_of,
     running,
     serving,
+    voila_serving,
     wait_for,
 )
-from stableviz.cli.catalogue import lessons
+from stableviz.server.catalogue import lessons
 
 pytestmark = pytest.mark.install
 
@@ -51,14 +52,20 @@ def installed(request, tmp_path_factory):
 def test_it_serves_the_dashboard_and_the_lessons(installed, tmp_path):
     environment, _ = installed
     with serving(command=[environment / "bin" / "stableviz"], cwd=tmp_path) as server:
-        visitor = Visitor(server.url)
+        visitor = Guest(server.url)
         visitor.open()
         assert is_own(visitor.move("alpha", 1.5)[-1], {"alpha": 1.5})
-        assert all(Path(kernel.cmdline()[0]).parent == environment / "bin" for kernel in server.kernels())
+        assert {Path(worker.cmdline()[0]).parent for worker in server.workers()} == {environment / "bin"}
         lesson = server.get(f"lessons/{next(iter(lessons()))}").text
-        assert "widget-view+json" in lesson and "ExecutionError" not in lesson
+        assert "data-figure" in lesson and "failed to run" not in lesson
         files = set(re.findall(r'"/(assets/[^"]+\.\w+)"', lesson))
         assert len(files) > 5 and all(server.get(name).ok for name in files)
+
+
+def test_it_opens_the_dashboard_in_voila(installed, tmp_path):
+    with voila_serving(command=[installed[0] / "bin" / "stableviz", "voila"], cwd=tmp_path) as server:
+        guest = VoilaGuest(server.url)
+        assert is_own(guest.open("?v=1&alpha=1.5"), {"alpha": 1.5}) and "cdn.jsdelivr" not in guest.html
 
 
 def test_lab_finds_the_lessons_and_runs_them_in_its_own_interpreter(installed, tmp_path):
@@ -111,7 +118,7 @@ def test_two_users_of_a_hub_each_get_their_own_dashboard(installed, tmp_path):
     ]
     variables = os.environ | {"PATH": f"{environment / 'bin'}{os.pathsep}{os.environ['PATH']}"}
     with running(command, cwd=tmp_path, env=variables) as process:
-        first, second = (Visitor(f"{hub}/user/{name}/", log_in(hub, name)) for name in ["first", "second"])
+        first, second = (Guest(f"{hub}/user/{name}/", log_in(hub, name)) for name in ["first", "second"])
         first.open("?v=1&T=1")
         second.open("?v=1&T=2")
         assert is_own(first.move("alpha", 1.5)[-1], {"alpha": 1.5, "T": 1})
@@ -119,8 +126,8 @@ def test_two_users_of_a_hub_each_get_their_own_dashboard(installed, tmp_path):
         assert first.http.get(f"{hub}/user/second/status").status_code in (403, 404)
         assert "/hub/login" in http_session().get(f"{hub}/user/first/").url
 
-        kernels = kernels_of(process)
-        assert len(kernels) == 2
+        workers = children_of(process, "--multiprocessing-fork")
+        assert len(workers) >= 2
 
         with chromium() as browser:
             page = browser.new_page()
@@ -130,4 +137,4 @@ def test_two_users_of_a_hub_each_get_their_own_dashboard(installed, tmp_path):
             assert App(page).settle("ready").value("alpha") == 1.7
 
         process.terminate()
-        wait_for(lambda: not any(map(is_alive, kernels)))
+        wait_for(lambda: not any(map(is_alive, workers)))

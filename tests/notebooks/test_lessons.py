@@ -8,7 +8,7 @@ import nbformat
 import numpy as np
 import pytest
 
-from stableviz.cli.catalogue import NOTEBOOKS, lessons
+from stableviz.server.catalogue import NOTEBOOKS, lessons
 from tests.notebooks.claims import CLAIMS, Above, Below
 
 BOLD_NUMBER = re.compile(r"\*\*(−?\d[\d.×⁻⁰¹²³⁴⁵⁶⁷⁸⁹%]*)\*\*")

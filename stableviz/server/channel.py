@@ -1,0 +1,77 @@
+"""A page's websocket, which carries the messages of all its figures.
+
+The page sends the JSON `[figure, message]`. It gets the line `[figure, token]`, and a body by `jobs.encode`.
+"""
+
+import asyncio
+import json
+import time
+from functools import partial
+
+from tornado.websocket import WebSocketClosedError, WebSocketHandler
+
+from stableviz.server.gate import Gate
+from stableviz.server.session import Session
+
+MAX_MESSAGE_BYTES = 2**20
+MESSAGES_PER_SECOND, BYTES_PER_SECOND = 200, 4e6  # a faster page waits, in its own buffers
+UNREAD_SECONDS = 30
+SPARE_PINGS = 100  # beyond one a second; each is answered, whether the page reads or not
+FULL, IDLE, NOT_UNDERSTOOD = 1013, 4000, 1003  # close codes
+
+
+class Channel(Gate, WebSocketHandler):
+    """Tornado refuses an Origin that is not the Host, and reads no message until the last is handled."""
+
+    def initialize(self) -> None:
+        self._sessions: list[Session] = []
+        self._page = self.get_query_argument("page", "") or str(id(self))
+        self._pings = 0
+        self.touched = time.monotonic()
+
+    async def open(self, lesson: str | None = None) -> None:
+        figures = (await self.hall.lesson(lesson))[1] if lesson else [self.hall.dashboard]
+        if earlier := self.hall.visitors.get(self._page):  # its line broke, unnoticed so far
+            earlier.dismiss()
+        if self.hall.is_full or self.ws_connection is None:
+            return self.close(FULL, "every seat is taken")
+        self.hall.visitors[self._page] = self
+        self.set_nodelay(True)
+        turn = asyncio.Lock()
+        self._sessions = [
+            Session(figure, self.hall.studio, turn, partial(self._send, index))
+            for index, figure in enumerate(figures)
+        ]
+
+    async def on_message(self, message: str | bytes) -> None:
+        self.touched = time.monotonic()
+        try:
+            index, content = json.loads(message)
+            session = self._sessions[index]
+        except (ValueError, TypeError, IndexError, RecursionError):
+            return self.dismiss(NOT_UNDERSTOOD, "expected the JSON [figure, message]")
+        await session.receive(content)
+        await asyncio.sleep(1 / MESSAGES_PER_SECOND + len(message) / BYTES_PER_SECOND)
+
+    def on_ping(self, data: bytes) -> None:
+        self._pings += 1
+        if self._pings > SPARE_PINGS + self.request.request_time():
+            self.dismiss(NOT_UNDERSTOOD, "too many pings")
+
+    def on_close(self) -> None:
+        if self.hall.visitors.get(self._page) is self:
+            del self.hall.visitors[self._page]
+        while self._sessions:
+            self._sessions.pop().close()
+
+    def dismiss(self, code: int | None = None, reason: str | None = None) -> None:
+        """Frees the seat at once, however long the page takes to agree."""
+        self.close(code, reason)
+        self.on_close()
+
+    async def _send(self, index: int, body: bytes, token: str) -> None:
+        try:
+            async with asyncio.timeout(UNREAD_SECONDS):
+                await self.write_message(json.dumps([index, token]).encode() + b"\n" + body, binary=True)
+        except (WebSocketClosedError, TimeoutError):
+            self.dismiss()

@@ -1,0 +1,45 @@
+"""What all the requests of one server share."""
+
+import asyncio
+import pickle
+from contextlib import closing
+from typing import Any
+
+from stableviz.app.settings import Settings
+from stableviz.server.catalogue import lessons
+from stableviz.server.jobs import Figure
+from stableviz.server.lesson import execute
+from stableviz.server.options import ServerOptions
+from stableviz.server.studio import PATIENT_SECONDS, Studio
+from stableviz.server.worker import Worker
+from stableviz.views import VIEWS
+
+Lesson = tuple[str, list[Figure]]
+
+
+class Hall:
+    def __init__(self, options: ServerOptions) -> None:
+        settings = Settings(VIEWS)
+        self.options = options
+        self.dashboard = Figure(settings, settings.start)
+        self.studio = Studio(options.workers, options.preheat, self.dashboard)
+        self.visitors: dict[str, Any] = {}  # the open websockets, by their page's random name
+        self._lessons: dict[str, asyncio.Task[Lesson]] = {}
+        self._executing = asyncio.Lock()
+
+    @property
+    def is_full(self) -> bool:
+        return len(self.visitors) >= self.options.max_visitors
+
+    async def lesson(self, name: str) -> Lesson:
+        """Its HTML and its figures. The first reader has it executed; a failure is tried again."""
+        task = self._lessons.get(name)
+        if task is None or (task.done() and task.exception()):
+            task = self._lessons[name] = asyncio.create_task(self._execute(name))
+        return await asyncio.shield(task)
+
+    async def _execute(self, name: str) -> Lesson:
+        async with self._executing:
+            with closing(Worker(PATIENT_SECONDS)) as worker:
+                html, apps = await worker.call(execute, lessons()[name].path)
+        return html, [Figure(*app) for app in pickle.loads(apps)]

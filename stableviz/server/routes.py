@@ -1,0 +1,99 @@
+"""Every address that the server answers. Anything else is a 404."""
+
+import asyncio
+import logging
+import re
+from contextlib import suppress
+from pathlib import PurePosixPath
+from typing import Any
+
+from tornado.iostream import StreamClosedError
+from tornado.web import HTTPError
+
+from stableviz.server.assets import CONTENT_TYPES, assets, assets_route, compressed
+from stableviz.server.catalogue import lessons
+from stableviz.server.channel import Channel
+from stableviz.server.gate import Gate
+
+RELOAD_SECONDS = 0.5  # a reloading page's request can overtake the end of its own websocket
+_CHUNK_BYTES = 2**16
+
+
+class _Live(Gate):
+    """The dashboard, or a lesson. A lesson's first reader sees the loading state while it is executed."""
+
+    async def get(self, name: str | None = None) -> None:
+        if self.hall.is_full:
+            await asyncio.sleep(RELOAD_SECONDS)
+        if self.hall.is_full:
+            raise HTTPError(503)
+        self.write(self.fill("live.html", title=lessons()[name].title if name else "", lesson=name))
+        if name:
+            self.set_header("X-Accel-Buffering", "no")
+            self.flush()
+            try:
+                self.write(f'<main id="svp-cells">{(await self.hall.lesson(name))[0]}</main>')
+            except Exception as error:
+                logging.getLogger("stableviz").error("The lesson %s failed to run: %r", name, error)
+                self.write('<main role="alert">This lesson failed to run; the server’s log says why.</main>')
+
+
+class _Contents(Gate):
+    def get(self) -> None:
+        self.finish(self.fill("contents.html", title="Lessons"))
+
+
+class _NotFound(Gate):
+    def prepare(self) -> None:
+        raise HTTPError(404)
+
+
+class _Status(Gate):
+    needs_token = False
+
+    def get(self) -> None:
+        hall = self.hall
+        seats = {"visitors": len(hall.visitors), "max_visitors": hall.options.max_visitors}
+        self.finish(seats | {"preheated": hall.studio.preheated})
+
+
+class _Home(Gate):
+    needs_token = False
+
+    def get(self, *_: str) -> None:
+        self.redirect(self.hall.options.base_url + (f"?{self.request.query}" if self.request.query else ""))
+
+    head = get
+
+
+class _Asset(Gate):
+    needs_token = False
+
+    async def get(self, name: str) -> None:
+        zipped = "gzip" in self.request.headers.get("Accept-Encoding", "")
+        content = compressed(name) if zipped else assets()[name]
+        self.set_header("Content-Type", f"{CONTENT_TYPES[PurePosixPath(name).suffix]}; charset=utf-8")
+        self.set_header("Content-Length", len(content))
+        self.set_header("Cache-Control", "public, max-age=31536000, immutable")
+        self.set_header("Vary", "Accept-Encoding")
+        if zipped:
+            self.set_header("Content-Encoding", "gzip")
+        with suppress(StreamClosedError):  # in pieces, so a reader who stalls holds only one
+            for start in range(0, len(content), _CHUNK_BYTES):
+                self.write(content[start : start + _CHUNK_BYTES])
+                await self.flush()
+
+
+def routes(base_url: str) -> list[Any]:
+    base, lesson, asset = re.escape(base_url), *("|".join(map(re.escape, x)) for x in (lessons(), assets()))
+    return [
+        (base, _Live),
+        (base + "socket", Channel),
+        (base + "lessons/?", _Contents),
+        (base + f"lessons/({lesson})", _Live),
+        (base + f"lessons/({lesson})/socket", Channel),
+        (base + "status", _Status),
+        (base + f"{assets_route()}/({asset})", _Asset),
+        (f"(?:{re.escape(base_url[:-1])}|/)", _Home),
+        (".*", _NotFound),
+    ]

@@ -1,0 +1,134 @@
+"""Shares the workers and a cache among all visitors.
+
+Quick workers draw first frames, in order of arrival. Whatever can take long goes to the patient ones, which
+yield the processor to them: the rest of a study, the full figure after a draft, an export.
+"""
+
+import asyncio
+import logging
+import time
+from collections.abc import AsyncGenerator, AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager, nullcontext
+from typing import Any
+
+from cachetools import LRUCache
+
+from stableviz.app.moves import Position
+from stableviz.server import jobs
+from stableviz.server.jobs import Answer, Figure
+from stableviz.server.worker import Result, Worker
+
+CACHE_BYTES = 32_000_000
+QUICK_SECONDS, PATIENT_SECONDS = 30, 300  # after which a job is stopped
+DRAFT_SECONDS = 0.1  # a request that waited this long, with more behind it, gets a draft
+NICENESS = 5
+_KEY_BYTES = 2000
+
+
+class Studio:
+    def __init__(self, workers: int, preheat: int, rehearsal: Figure) -> None:
+        quick = [Worker(QUICK_SECONDS) for _ in range(workers)]
+        self._patient = [Worker(PATIENT_SECONDS, NICENESS) for _ in range(max(1, workers // 3))]
+        self._workers = [quick[0], *self._patient, *quick[1:]]
+        self._unstarted = self._workers.copy()
+        self._warm: set[Worker] = set()
+        self._idle: asyncio.LifoQueue[Worker] = asyncio.LifoQueue()  # the last one used has warm caches
+        self._waiting = 0
+        self._studies = asyncio.Semaphore(jobs.OPEN_STUDIES)
+        self._rehearsal = (rehearsal.recipe, Position(rehearsal.state, rehearsal.state))
+        self._cache: LRUCache[Any, Answer] = LRUCache(CACHE_BYTES, _size)
+        for worker in self._workers[:preheat]:
+            self._enlist(worker)
+
+    @property
+    def preheated(self) -> int:
+        return sum(worker.is_alive for worker in self._warm)
+
+    def revive(self) -> None:
+        """Replaces workers that have died, before a visitor has to wait for that."""
+        for worker in [worker for worker in self._warm if not worker.is_alive]:
+            self._warm_up(worker)
+
+    def close(self) -> None:
+        for worker in self._workers:
+            worker.close()
+
+    async def quickly(self, job: Callable[..., Result], *arguments: Any) -> Result:
+        async with self._quick_worker() as worker:
+            return await worker.call(job, *arguments)
+
+    async def patiently(self, job: Callable[..., Result], recipe: bytes, at: Position, *more: Any) -> Result:
+        worker = self._patient[hash(at) % len(self._patient)]  # a study stays with the process that began it
+        self._enlist(worker)
+        return await worker.call(job, recipe, at, *more)
+
+    async def first_frame(self, figure: Figure, position: Position) -> Answer:
+        key, asked = (figure.recipe, position), time.monotonic()
+        if key in self._cache:
+            return self._cache[key]
+        async with self._quick_worker() as worker:
+            draft = self._waiting > 0 and time.monotonic() - asked > DRAFT_SECONDS
+            known = self._cache.get(key)  # another visitor may have asked meanwhile
+            return known or await self._keep(key, worker.call(jobs.first_frame, *key, draft))
+
+    async def next_frames(
+        self, figure: Figure, position: Position, first: Answer
+    ) -> AsyncGenerator[Answer, None]:
+        """What follows a draft or a study's first frame. Open studies take turns, a frame each."""
+        key, shown = (figure.recipe, position), first.progress
+        async with self._studies if first.progress < 1 else nullcontext():
+            while True:
+                answer = self._cache.get(key)
+                if answer is None or answer.progress < 1:
+                    answer = await self._keep(key, self.patiently(jobs.next_frame, *key))
+                if answer.progress > shown or answer.progress == 1:
+                    yield answer
+                if answer.progress == 1:
+                    return
+
+    async def _keep(self, key: tuple[bytes, Position], call: Awaitable[Answer]) -> Answer:
+        """The only way into the shared cache."""
+        try:
+            answer = await call
+        except Exception as error:
+            logging.getLogger("stableviz").error("A frame was lost: %r", error)
+            return jobs.failure(key[1], error)
+        known = self._cache.get(key)
+        if known and known.progress > answer.progress:
+            return known
+        if not (answer.draft or answer.failed) and _size(answer) < CACHE_BYTES:
+            self._cache[key] = answer
+        return answer
+
+    @asynccontextmanager
+    async def _quick_worker(self) -> AsyncIterator[Worker]:
+        if self._idle.empty() and (spare := [w for w in self._unstarted if w not in self._patient]):
+            self._enlist(spare[0])
+        self._waiting += 1
+        try:
+            worker = await self._idle.get()
+        finally:
+            self._waiting -= 1
+        try:
+            yield worker
+        finally:  # a visitor who left may have left it busy
+            worker.when_free(self._idle.put_nowait)
+
+    def _enlist(self, worker: Worker) -> None:
+        if worker in self._unstarted:
+            self._unstarted.remove(worker)
+            self._warm_up(worker)
+            if worker not in self._patient:
+                worker.when_free(self._idle.put_nowait)
+
+    def _warm_up(self, worker: Worker) -> None:
+        def note(call: asyncio.Future[Answer]) -> None:
+            if not call.cancelled() and call.exception() is None:
+                self._warm.add(worker)
+
+        self._warm.discard(worker)
+        worker.call(jobs.first_frame, *self._rehearsal).add_done_callback(note)
+
+
+def _size(answer: Answer) -> int:
+    return sum(map(len, answer.bodies)) + _KEY_BYTES

@@ -6,10 +6,13 @@ BENCHMARKS := benchmarks/core.py benchmarks/browser.py benchmarks/arrival.py $(w
 
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: run test lint check-install check-oldest bench bench-load walk
+.PHONY: run voila test lint check-install check-oldest bench bench-load walk
 
 run: $(VENV)/.run # Open the dashboard; pass options as ARGS="--port 9000"
 	$(BIN)/stableviz $(ARGS)
+
+voila: $(VENV)/.run # Open it in Voilà; name a notebook of your own as ARGS=mine.ipynb
+	$(BIN)/stableviz voila $(ARGS)
 
 test: $(VENV)/.dev # Run the tests; pass options as ARGS="-k laws"
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
@@ -32,7 +35,7 @@ check-oldest: $(VENV)/.dev # Run the tests with every dependency at its lower bo
 bench: $(VENV)/.dev # Time the numerical core and the browser
 	@for script in $(BENCHMARKS); do echo "== $$script"; $(BIN)/python $$script || status=1; done; exit $$status
 
-bench-load: $(VENV)/.dev # 30 visitors for two minutes on loopback
+bench-load: $(VENV)/.dev # A lecture hall on loopback, for about twelve minutes
 	$(BIN)/python -m benchmarks.load $(ARGS)
 
 walk: $(VENV)/.dev # A random walk of 2,000 steps over every control and view

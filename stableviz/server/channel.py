@@ -6,6 +6,7 @@ The page sends the JSON `[figure, message]`. It gets the line `[figure, token]`,
 import asyncio
 import json
 import time
+from contextlib import suppress
 from functools import partial
 
 from tornado.websocket import WebSocketClosedError, WebSocketHandler
@@ -17,7 +18,7 @@ MAX_MESSAGE_BYTES = 2**20
 MESSAGES_PER_SECOND, BYTES_PER_SECOND = 200, 4e6  # a faster page waits, in its own buffers
 UNREAD_SECONDS = 30
 SPARE_PINGS = 100  # beyond one a second; each is answered, whether the page reads or not
-FULL, IDLE, NOT_UNDERSTOOD = 1013, 4000, 1003  # close codes
+FULL, NOT_UNDERSTOOD = 1013, 1003  # close codes
 
 
 class Channel(Gate, WebSocketHandler):
@@ -27,7 +28,7 @@ class Channel(Gate, WebSocketHandler):
         self._sessions: list[Session] = []
         self._page = self.get_query_argument("page", "") or str(id(self))
         self._pings = 0
-        self.touched = time.monotonic()
+        self._touched = time.monotonic()
 
     async def open(self, lesson: str | None = None) -> None:
         figures = (await self.hall.lesson(lesson))[1] if lesson else [self.hall.dashboard]
@@ -44,7 +45,7 @@ class Channel(Gate, WebSocketHandler):
         ]
 
     async def on_message(self, message: str | bytes) -> None:
-        self.touched = time.monotonic()
+        self._touched = time.monotonic()
         try:
             index, content = json.loads(message)
             session = self._sessions[index]
@@ -63,6 +64,13 @@ class Channel(Gate, WebSocketHandler):
             del self.hall.visitors[self._page]
         while self._sessions:
             self._sessions.pop().close()
+
+    def dismiss_if_idle(self) -> None:
+        """The page then stays away until it is touched. A close code could not say so: proxies drop it."""
+        if time.monotonic() - self._touched > self.hall.options.idle_timeout:
+            with suppress(WebSocketClosedError):
+                self.write_message("idle").cancel()
+            self.dismiss()
 
     def dismiss(self, code: int | None = None, reason: str | None = None) -> None:
         """Frees the seat at once, however long the page takes to agree."""

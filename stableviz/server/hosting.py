@@ -6,7 +6,6 @@ import signal
 import socket
 import sys
 import threading
-import time
 import webbrowser
 from contextlib import closing, suppress
 from dataclasses import replace
@@ -17,7 +16,7 @@ from tornado.iostream import IOStream
 from tornado.web import Application
 
 from stableviz.server.assets import assets, compressed
-from stableviz.server.channel import IDLE, MAX_MESSAGE_BYTES
+from stableviz.server.channel import MAX_MESSAGE_BYTES
 from stableviz.server.gate import own_names
 from stableviz.server.hall import Hall
 from stableviz.server.options import ServerOptions
@@ -77,8 +76,7 @@ async def _serve(options: ServerOptions, sockets: list[socket.socket], room: int
         while not stop.is_set():
             hall.studio.revive()
             for visitor in list(hall.visitors.values()):
-                if time.monotonic() - visitor.touched > options.idle_timeout:
-                    visitor.dismiss(IDLE, "idle")
+                visitor.dismiss_if_idle()
             await asyncio.sleep(TEND_SECONDS)
         server.stop()
         for visitor in list(hall.visitors.values()):

@@ -32,7 +32,8 @@ class Studio:
         self._workers = [quick[0], *self._patient, *quick[1:]]
         self._unstarted = self._workers.copy()
         self._warm: set[Worker] = set()
-        self._idle: asyncio.LifoQueue[Worker] = asyncio.LifoQueue()  # the last one used has warm caches
+        self._idle: list[Worker] = []  # a stack, since the last one used has warm caches
+        self._vacancies = asyncio.Semaphore(0)  # unlike a Queue, it lets nobody jump the line
         self._waiting = 0
         self._studies = asyncio.Semaphore(jobs.OPEN_STUDIES)
         self._rehearsal = (rehearsal.recipe, Position(rehearsal.state, rehearsal.state))
@@ -102,24 +103,29 @@ class Studio:
 
     @asynccontextmanager
     async def _quick_worker(self) -> AsyncIterator[Worker]:
-        if self._idle.empty() and (spare := [w for w in self._unstarted if w not in self._patient]):
+        if not self._idle and (spare := [w for w in self._unstarted if w not in self._patient]):
             self._enlist(spare[0])
         self._waiting += 1
         try:
-            worker = await self._idle.get()
+            await self._vacancies.acquire()
         finally:
             self._waiting -= 1
+        worker = self._idle.pop()
         try:
             yield worker
         finally:  # a visitor who left may have left it busy
-            worker.when_free(self._idle.put_nowait)
+            worker.when_free(self._vacate)
+
+    def _vacate(self, worker: Worker) -> None:
+        self._idle.append(worker)
+        self._vacancies.release()
 
     def _enlist(self, worker: Worker) -> None:
         if worker in self._unstarted:
             self._unstarted.remove(worker)
             self._warm_up(worker)
             if worker not in self._patient:
-                worker.when_free(self._idle.put_nowait)
+                worker.when_free(self._vacate)
 
     def _warm_up(self, worker: Worker) -> None:
         def note(call: asyncio.Future[Answer]) -> None:

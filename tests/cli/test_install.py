@@ -98,16 +98,19 @@ def log_in(hub, name):
 
 
 @pytest.mark.parametrize("installed", ["wheel"], indirect=True)
-def test_two_users_of_a_hub_each_get_their_own_dashboard(installed, tmp_path):
+def test_two_users_of_a_hub_get_their_own_servers_which_are_culled(installed, tmp_path):
     environment, source = installed
     install(environment, f"stableviz[hub] @ {source}")
     subprocess.run(
         ["npm", "install", "--silent", "--prefix", tmp_path, "configurable-http-proxy"], check=True
     )
     hub = f"http://127.0.0.1:{free_port()}"
+    shipped = (CHECKOUT / "deploy" / "jupyterhub_config.py").read_text()
+    quicker = shipped.replace("idle-timeout=1800", "idle-timeout=20").replace("timeout=1800", "timeout=45")
+    (tmp_path / "hub.py").write_text(quicker + "c.JupyterHub.last_activity_interval = 5")
     command = [
         environment / "bin" / "jupyterhub",
-        f"--config={CHECKOUT / 'deploy' / 'jupyterhub_config.py'}",
+        f"--config={tmp_path / 'hub.py'}",
         f"--JupyterHub.bind_url={hub}",
         f"--JupyterHub.hub_bind_url=http://127.0.0.1:{free_port()}",
         f"--ConfigurableHTTPProxy.api_url=http://127.0.0.1:{free_port()}",
@@ -135,6 +138,5 @@ def test_two_users_of_a_hub_each_get_their_own_dashboard(installed, tmp_path):
             page.get_by_label("Username").fill("first")
             page.get_by_label("Password").press("Enter")
             assert App(page).settle("ready").value("alpha") == 1.7
-
-        process.terminate()
-        wait_for(lambda: not any(map(is_alive, workers)))
+            wait_for(lambda: not any(map(is_alive, workers)), 180)  # with the tab still open
+            assert process.poll() is None

@@ -1,6 +1,5 @@
 // One websocket for all the figures of a page. It comes back by itself; channel.py has the format.
 
-const CLOSED_AS_IDLE = 4000;
 const SILENCE_MS = 15000; // a request is acknowledged at once, so this much silence is a broken line
 const RETRY_MS = { first: 250, most: 5000, leaving: 3000 };
 
@@ -42,16 +41,18 @@ export class PageSocket {
         this.report("up");
       },
       onmessage: ({ data }) => {
+        if (data === "idle") return void (this.asleep = !this.silence);
         this.silence = clearTimeout(this.silence);
         this.delay = RETRY_MS.first;
         const { figure, message, buffers } = decodeMessage(new Uint8Array(data));
         this.listeners.get(figure)?.onMessage(message, buffers);
       },
-      onclose: ({ code }) => (code === CLOSED_AS_IDLE && !this.silence ? (this.asleep = true) : this.drop()),
+      onclose: () => this.asleep || this.drop(),
     });
   }
 
   send(text, expectsAnswer) {
+    if (this.asleep) return this.drop(0);
     if (expectsAnswer) this.silence ??= setTimeout(() => this.drop(), SILENCE_MS);
     if (this.socket.readyState === WebSocket.OPEN) this.socket.send(text);
     else if (!this.retry) this.early.push(text);

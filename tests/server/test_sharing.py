@@ -1,0 +1,224 @@
+"""Sessions on real workers. The view does what a test scripts for each α, so nothing depends on speed."""
+
+import asyncio
+import functools
+import json
+import os
+import signal
+import time
+
+import pytest
+
+from stableviz.app.frame import Frame, Note
+from stableviz.app.settings import Settings
+from stableviz.app.view import View
+from stableviz.server import session, studio
+from stableviz.server.jobs import Figure
+from stableviz.server.session import Session
+from stableviz.server.studio import Studio
+from stableviz.server.worker import Worker, WorkerLost
+
+HELD, STUDY, FAULTY, FATAL, FATAL_ONCE = 0.3, 0.4, 0.5, 0.6, 0.7
+
+
+def scripted_view(folder):
+    class Scripted(View):
+        name, title, look_for, formula = "scripted", "Scripted", "", ""
+
+        def draw(self, request):
+            alpha = request.state.alpha
+            with (folder / "drawn").open("a") as log:
+                print(alpha, file=log)
+            if alpha == FAULTY:
+                (folder / "absent").read_text()
+            if alpha == FATAL or (alpha == FATAL_ONCE and drawn(folder).count(alpha) == 1):
+                os._exit(1)
+            while alpha in (HELD, STUDY) and not (folder / "go").exists():
+                time.sleep(0.01)
+                if alpha == STUDY:
+                    yield Frame([], progress=1 - 1e9 / time.time() / 2)
+            yield Frame([Note("alpha", f"{alpha}{' draft' * request.draft}")])
+
+    def drawn(folder):
+        return [float(line) for line in (folder / "drawn").read_text().split()]
+
+    return Scripted(), functools.partial(drawn, folder)
+
+
+async def until(condition):
+    async with asyncio.timeout(120):
+        while not condition():
+            await asyncio.sleep(0.005)
+
+
+class Page:
+    def __init__(self, room):
+        self.heard, self.reads = [], asyncio.Event()
+        self.reads.set()
+        self.session = Session(room.figure, room.studio, asyncio.Lock(), self.hear)
+
+    async def hear(self, body, token):
+        self.heard.append(json.loads(body.partition(b"\n")[0])[0])
+        await self.reads.wait()
+
+    async def move(self, alpha):
+        await self.session.receive({"type": "set", "name": "alpha", "value": alpha})
+
+    def of(self, kind):
+        return [message for message in self.heard if message["type"] == kind]
+
+    @property
+    def shown(self):
+        return [block["text"] for message in self.of("frame") for block in message["frame"]["blocks"]]
+
+
+class Room:
+    def __init__(self, folder):
+        view, self.drawn = scripted_view(folder)
+        self.folder, self.pages, settings = folder, [], Settings([view])
+        self.figure = Figure(settings, settings.start)
+        self.studio = Studio(1, 2, self.figure)
+
+    async def page(self, alpha):
+        self.pages.append(page := Page(self))
+        await page.session.receive({"type": "hello", "search": f"alpha={alpha}"})
+        return page
+
+    def release(self):
+        (self.folder / "go").touch()
+
+
+@pytest.fixture(scope="module")
+def loop():
+    with asyncio.Runner() as runner:
+        yield runner
+
+
+@pytest.fixture(scope="module")
+def room(loop, tmp_path_factory):
+    async def start():
+        room = Room(tmp_path_factory.mktemp("room"))
+        await until(lambda: room.studio.preheated == 2)
+        return room
+
+    room = loop.run(start())
+    yield room
+    room.studio.close()
+
+
+def in_the_room(test):
+    def run(room, loop, monkeypatch):
+        monkeypatch.setattr(studio, "DRAFT_SECONDS", float("inf"))
+        for name in ("go", "drawn"):
+            (room.folder / name).unlink(missing_ok=True)
+        (room.folder / "drawn").touch()
+        room.studio._cache.clear()
+        try:
+            loop.run(test(room, monkeypatch))
+        finally:
+            room.release()
+            while room.pages:
+                room.pages.pop().session.close()
+
+    return run
+
+
+@in_the_room
+async def test_identical_requests_are_computed_once_and_the_cache_is_bounded(room, _):
+    pages = [await room.page(1.5) for _ in range(20)]
+    await until(lambda: all(page.shown == ["1.5"] and page.of("summary") for page in pages))
+    assert room.drawn() == [1.5]
+    assert 0 < room.studio._cache.currsize < room.studio._cache.maxsize == studio.CACHE_BYTES
+
+
+@in_the_room
+async def test_an_endless_study_holds_up_nobody_and_a_move_ends_it(room, _):
+    students = [await room.page(STUDY) for _ in range(3)]
+    await until(lambda: all(len(page.of("frame")) > 3 for page in students))
+    other = await room.page(1.5)
+    await until(lambda: other.shown == ["1.5"])
+    await students[0].move(1.6)
+    await until(lambda: students[0].shown == ["1.6"])
+    room.release()
+    await until(lambda: students[1].shown == students[2].shown == [str(STUDY)])
+    assert students[0].shown == ["1.6"] and room.drawn().count(STUDY) <= 4
+
+
+@in_the_room
+async def test_a_flood_of_moves_costs_one_frame_at_a_time_and_waits_its_turn(room, _):
+    flooder = await room.page(HELD)
+    await until(lambda: room.drawn() == [HELD])
+    for step in range(501):
+        await flooder.move(1 + step / 1000)
+    other = await room.page(1.9)
+    await asyncio.sleep(0)
+    room.release()
+    await until(lambda: flooder.shown == [str(HELD), "1.5"] and other.shown == ["1.9"])
+    assert room.drawn() == [HELD, 1.9, 1.5]
+
+
+@in_the_room
+async def test_a_page_that_does_not_read_is_sent_no_more_and_holds_no_worker(room, _):
+    deaf = await room.page(STUDY)
+    deaf.reads.clear()
+    await until(lambda: deaf.of("frame"))
+    other = await room.page(STUDY)
+    await until(lambda: len(other.of("frame")) > 10)
+    assert len(deaf.of("frame")) == 1
+
+
+@in_the_room
+async def test_a_queue_gets_drafts_which_are_completed_and_never_shared(room, monkeypatch):
+    monkeypatch.setattr(studio, "DRAFT_SECONDS", 0)
+    monkeypatch.setattr(session, "PAUSE_SECONDS", 0)
+    await room.page(HELD)
+    await until(lambda: room.drawn() == [HELD])
+    middle, last = await room.page(1.5), await room.page(1.6)
+    await asyncio.sleep(0)
+    room.release()
+    await until(lambda: middle.shown == ["1.5 draft", "1.5"] and last.shown == ["1.6"])
+    await until(lambda: len(middle.of("summary")) == 2)
+    assert ["…" in str(summary) for summary in middle.of("summary")] == [True, False]
+    late = await room.page(1.5)
+    await until(lambda: late.shown == ["1.5"])
+
+
+@in_the_room
+async def test_a_fault_shows_no_path_and_a_bad_message_changes_nothing(room, _):
+    page = await room.page(FAULTY)
+    await until(lambda: page.of("failure"))
+    (text,) = (message["message"] for message in page.of("failure"))
+    assert "FileNotFoundError" in text and room.folder.name not in text and "Traceback" not in text
+    for message in [None, {"type": "execute"}, {"type": "set", "name": "alpha", "value": 7}]:
+        await page.session.receive(message)
+    assert len(page.of("notice")) == 3 and {m["values"]["alpha"] for m in page.of("state")} == {FAULTY}
+
+
+@in_the_room
+async def test_a_job_whose_worker_dies_is_run_again_but_only_once(room, _):
+    page = await room.page(FATAL_ONCE)
+    await until(lambda: page.shown == [str(FATAL_ONCE)])
+    await page.move(FATAL)
+    await until(lambda: page.of("failure"))
+    assert "stopped, twice" in page.of("failure")[0]["message"] and room.drawn().count(FATAL) == 2
+    await page.move(1.5)
+    await until(lambda: page.shown[-1] == "1.5")
+
+
+def test_a_frozen_worker_is_stopped_and_replaced(loop):
+    async def freeze(worker):
+        frozen = await worker.call(os.getpid)
+        os.kill(frozen, signal.SIGSTOP)
+        worker._seconds = 0.2
+        with pytest.raises(WorkerLost, match=r"more than 0\.2 s"):
+            await worker.call(os.getpid)
+        worker._seconds = 120
+        assert await worker.call(os.getpid) != frozen
+        with pytest.raises(ProcessLookupError):
+            os.kill(frozen, 0)
+
+    worker = Worker(120)
+    try:
+        loop.run(freeze(worker))
+    finally:
+        worker.close()

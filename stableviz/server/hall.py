@@ -22,7 +22,7 @@ class Hall:
         settings = Settings(VIEWS)
         self.options = options
         self.dashboard = Figure(settings, settings.start)
-        self.studio = Studio(options.workers, options.preheat, self.dashboard)
+        self.studio = Studio(options, self.dashboard)
         self.visitors: dict[str, Any] = {}  # the open websockets, by their page's random name
         self._lessons: dict[str, asyncio.Task[Lesson]] = {}
         self._executing = asyncio.Lock()

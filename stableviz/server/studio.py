@@ -16,19 +16,20 @@ from cachetools import LRUCache
 from stableviz.app.moves import Position
 from stableviz.server import jobs
 from stableviz.server.jobs import Answer, Figure
+from stableviz.server.options import ServerOptions
 from stableviz.server.worker import Result, Worker
 
 CACHE_BYTES = 32_000_000
 QUICK_SECONDS, PATIENT_SECONDS = 30, 300  # after which a job is stopped
 DRAFT_SECONDS = 0.1  # a request that waited this long, with more behind it, gets a draft
-NICENESS = 5
 _KEY_BYTES = 2000
 
 
 class Studio:
-    def __init__(self, workers: int, preheat: int, rehearsal: Figure) -> None:
+    def __init__(self, options: ServerOptions, rehearsal: Figure) -> None:
+        workers, niceness = options.workers, 0 if options.local_only else 10
         quick = [Worker(QUICK_SECONDS) for _ in range(workers)]
-        self._patient = [Worker(PATIENT_SECONDS, NICENESS) for _ in range(max(1, workers // 3))]
+        self._patient = [Worker(PATIENT_SECONDS, niceness) for _ in range(max(1, workers // 3))]
         self._workers = [quick[0], *self._patient, *quick[1:]]
         self._unstarted = self._workers.copy()
         self._warm: set[Worker] = set()
@@ -38,7 +39,7 @@ class Studio:
         self._studies = asyncio.Semaphore(jobs.OPEN_STUDIES)
         self._rehearsal = (rehearsal.recipe, Position(rehearsal.state, rehearsal.state))
         self._cache: LRUCache[Any, Answer] = LRUCache(CACHE_BYTES, _size)
-        for worker in self._workers[:preheat]:
+        for worker in self._workers[: options.preheat]:
             self._enlist(worker)
 
     @property

@@ -90,8 +90,6 @@ class Worker:
 
 def _work(pipe: Any, niceness: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends its workers
-    if hasattr(os, "nice"):
-        os.nice(niceness)
     with contextlib.suppress(EOFError, OSError):  # the server has gone
         while True:
             function, arguments = pipe.recv()
@@ -99,3 +97,6 @@ def _work(pipe: Any, niceness: int) -> None:
                 pipe.send((function(*arguments), None))
             except Exception as error:
                 pipe.send((None, error))
+            if niceness and hasattr(os, "nice"):  # only now, so that it starts at full speed
+                os.nice(niceness)
+                niceness = 0

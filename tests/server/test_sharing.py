@@ -14,6 +14,7 @@ from stableviz.app.settings import Settings
 from stableviz.app.view import View
 from stableviz.server import session, studio
 from stableviz.server.jobs import Figure
+from stableviz.server.options import ServerOptions
 from stableviz.server.session import Session
 from stableviz.server.studio import Studio
 from stableviz.server.worker import Worker, WorkerLost
@@ -77,7 +78,7 @@ class Room:
         view, self.drawn = scripted_view(folder)
         self.folder, self.pages, settings = folder, [], Settings([view])
         self.figure = Figure(settings, settings.start)
-        self.studio = Studio(1, 2, self.figure)
+        self.studio = Studio(ServerOptions(workers=1, local_only=True), self.figure)
 
     async def page(self, alpha):
         self.pages.append(page := Page(self))

@@ -23,6 +23,7 @@ class Visitor:
 
     def __init__(self, app, search="", frames=math.inf):
         self.app, self.last, self.answers = app, {}, {}
+        self.model = {}  # the traits that the page has been sent
         self.frames = frames  # a long study is cut short after this many
         self.conversation = app._conversation
         self.wait().conversation.pause_seconds = 0
@@ -30,7 +31,11 @@ class Visitor:
         self.send({"type": "hello", "search": search})
 
     def _hear(self, data, buffers):
-        message = _unpack(json.loads(json.dumps(data["content"], allow_nan=False)), buffers)
+        data = json.loads(json.dumps(data, allow_nan=False))
+        if data["method"] != "custom":
+            self.model |= data["state"]
+            return
+        message = _unpack(data["content"], buffers)
         self.last[message["type"]] = self.answers[message["type"]] = message
         self._seen += message["type"] == "frame"
         if self._seen >= self.frames:
@@ -39,6 +44,13 @@ class Visitor:
     def send(self, content):
         self.answers, self._seen = {}, 0
         self.app._handle_custom_msg(content, [])
+        return self.wait()
+
+    def sync(self, **traits):
+        """Sets traits from the page, as `jslink` does."""
+        self.answers, self._seen = {}, 0
+        self.model |= traits
+        self.app.comm.handle_msg({"content": {"data": {"method": "update", "state": traits}}, "buffers": []})
         return self.wait()
 
     def wait(self):

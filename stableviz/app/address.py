@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, urlencode
 from stableviz.app.fields import as_text, brief, parse_number, parse_switch
 from stableviz.app.parameters import SNAPSHOTS
 from stableviz.app.settings import Settings
-from stableviz.app.state import Law, State
+from stableviz.app.state import Given, State
 from stableviz.numerics.laplace import GaverStehfest, GaverWynnRho, LaplaceRule, Sinh, Vertical
 from stableviz.numerics.scheme import Scheme
 
@@ -17,7 +17,6 @@ VERSION = "1"
 MAX_LENGTH = 4000
 MAX_PROBLEMS = 8
 
-_ALWAYS_WRITTEN = ("view", *Law._fields, "a1", "a2")
 _HOST_KEYS = ("token", "theme")
 _LAW_SEPARATOR = "_"
 _RULES: dict[str, type[LaplaceRule] | None] = {
@@ -30,16 +29,18 @@ _RULES: dict[str, type[LaplaceRule] | None] = {
 
 
 def write(state: State) -> str:
-    pairs = [("v", VERSION), *((key, getattr(state, key)) for key in _ALWAYS_WRITTEN)]
+    pairs: list[tuple[str, Any]] = [("v", VERSION), ("view", state.view), *state.parameters.items()]
     pairs += [
         (key, value)
         for key in ("sliders", "centred")
         if (value := getattr(state, key)) != getattr(State, key)
     ]
     pairs += [
-        (key, _LAW_SEPARATOR.join(map(as_text, law))) for key in SNAPSHOTS if (law := getattr(state, key))
+        (key, _LAW_SEPARATOR.join(map(as_text, law.parameters.values())))
+        for key in SNAPSHOTS
+        if (law := getattr(state, key))
     ]
-    pairs += state.options
+    pairs += [(key, value) for key, value in state.options if not isinstance(value, Given)]
     if state.scheme:
         pairs += _flatten("scheme", state.scheme)
     return urlencode([(key, as_text(value)) for key, value in pairs])

@@ -30,8 +30,9 @@ def script(entry: Path) -> str:
     return "\n".join(modules.values())
 
 
-def styles() -> str:
-    return "\n".join(sheet.read_text(encoding="utf-8") for sheet in sorted(STATIC.glob("*.css")))
+def styles(*hosts: Path) -> str:
+    """The app's style sheets, and then any of a host's."""
+    return "\n".join(sheet.read_text(encoding="utf-8") for sheet in (*sorted(STATIC.glob("*.css")), *hosts))
 
 
 @cache

@@ -35,16 +35,20 @@ class Conversation:
         self._position = Position(state, state)
         self._send = send
         self._guard = threading.RLock()
-        self._frames = Scheduler(self._refuse)
-        self._exports = Scheduler(self._refuse)
+        self._frames = Scheduler(self.refuse)
+        self._exports = Scheduler(self.refuse)
         self._token = ""  # names the page's latest request, and comes back with what answers it
-        self._greeted = False
+        self.greeted = False
         self._summary_due = 0.0
         self._strain = Strain()
 
     @property
     def state(self) -> State:
         return self._position.state
+
+    @property
+    def dragging(self) -> bool:
+        return self._position.dragging
 
     def receive(self, message: Any) -> None:
         """Never raises: a message that is refused gets a notice, and changes nothing."""
@@ -62,12 +66,17 @@ class Conversation:
                     self._show(moves.after_move(self.settings, self._position, message))
             except Exception as error:
                 self._show(self._position.moved_to(self.state))  # puts the control back
-                self._refuse(error)
+                self.refuse(error)
 
-    def update(self, keywords: Mapping[str, Any]) -> None:
+    def update(self, keywords: Mapping[str, Any], dragging: bool = False) -> None:
         """Moves the controls from Python. Raises TypeError or ValueError if a value is refused."""
         with self._guard:
-            self._show(self._position.moved_to(moves.with_keywords(self.settings, self.state, keywords)))
+            state = moves.with_keywords(self.settings, self.state, keywords)
+            self._show(self._position.moved_to(state, dragging))
+
+    def refuse(self, error: Exception) -> None:
+        """Tells the page why something was not done."""
+        self._tell(messages.refusal(error))
 
     def warm_up(self) -> None:
         """Fills the caches until a page asks for something."""
@@ -89,8 +98,8 @@ class Conversation:
         return self._position.request(self.settings)
 
     def _greet(self, hello: Message) -> None:
-        position, problems = moves.after_hello(self.settings, self._position, hello, self._greeted)
-        self._greeted = True
+        position, problems = moves.after_hello(self.settings, self._position, hello, self.greeted)
+        self.greeted = True
         self._tell(messages.layout(self.settings))
         self._show(position)
         if problems:
@@ -98,7 +107,7 @@ class Conversation:
 
     def _show(self, position: Position) -> None:
         self._position = position
-        if self._greeted:
+        if self.greeted:
             request = self._request()
             self._tell(messages.controls(self.settings, request) | {"token": self._token})
             self._frames.submit(self._answer(request, self._token))
@@ -127,7 +136,7 @@ class Conversation:
         if request.dragging and self._frames.is_behind and time.monotonic() < self._summary_due:
             return  # in a fast drag the figure comes first
         self._summary_due = time.monotonic() + _SUMMARY_SECONDS
-        self._tell(messages.readouts(request))
+        self._tell(messages.readouts(request, sidebar=self.settings.controls is None))
 
     def _export(self, request: Request, kind: str) -> Iterator[None]:
         self._tell(messages.exported(self.settings, request, kind))
@@ -137,14 +146,11 @@ class Conversation:
         messages.layout(self.settings)
         yield
         next(messages.frames(self.settings, request))
-        messages.readouts(request)
-
-    def _refuse(self, error: Exception) -> None:
-        self._tell(messages.refusal(error))
+        messages.readouts(request, sidebar=self.settings.controls is None)
 
     def _tell(self, message: Message) -> None:
         buffers: list[bytes] = []
         packed = pack(message, buffers)
         with self._guard:
-            if self._greeted:
+            if self.greeted:
                 self._send(packed, buffers)

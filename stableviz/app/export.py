@@ -20,7 +20,7 @@ def stacked(parts: Sequence[Mapping[str, Any]]) -> Columns:
 
 def to_csv(state: State, columns: Columns) -> str:
     """Every row starts with the parameters, so that files can be joined. Numbers keep all their digits."""
-    parameters = {name: value for name, value in state.law._asdict().items() if name not in columns}
+    parameters = {name: value for name, value in state.law.parameters.items() if name not in columns}
     cells = [column.tolist() if isinstance(column, np.ndarray) else column for column in columns.values()]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
@@ -33,8 +33,7 @@ def to_python(state: State, body: str) -> str:
     return (
         "import numpy as np\n"
         "import stableviz as sv\n\n"
-        f"X = sv.StableProcess(alpha={state.alpha!r}, c_plus={state.c_plus!r}, "
-        f"c_minus={state.c_minus!r}, mu={state.mu!r})\n"
+        f"X = sv.{state.process!r}\n"
         f"T, a1, a2 = {state.T!r}, {state.a1!r}, {state.a2!r}\n\n"
         f"{body.strip()}\n"
     )

@@ -85,7 +85,7 @@ class Field:
 
     def describe(self) -> dict[str, Any]:
         """What the browser needs to build the control."""
-        kind = type(self).__name__.lower()
+        kind = next(each for each in type(self).__mro__ if Field in each.__bases__).__name__.lower()
         return {"kind": kind, "label": self.label, "tooltip": self.tooltip, "group": self.group}
 
 

@@ -14,19 +14,22 @@ from stableviz.app.parameters import PARAMETERS, SNAPSHOTS
 from stableviz.app.presets import PRESETS, preset_of
 from stableviz.app.request import Request
 from stableviz.app.settings import Settings
-from stableviz.app.state import State
+from stableviz.app.state import Given, State
 from stableviz.app.summary import level_ranges, summary
 from stableviz.figures import theme
 
 Message = dict[str, Any]
 
 _LOG = logging.getLogger("stableviz")
+_IDLE_IF_BROWNIAN = ("beta", "c_plus", "c_minus", "sliders")
 _RUNAWAY_SCALES = 3  # how far the skew must carry the bulk before the note appears
 
 
 def layout(settings: Settings) -> Message:
     return {
         "type": "layout",
+        "controls": settings.controls,
+        "selective": settings.panels is not None,
         "palette": theme.DARK_OF,
         "colours": theme.NAMED,
         "presets": [{"name": name, "title": item.title, "why": item.why} for name, item in PRESETS.items()],
@@ -53,12 +56,18 @@ def controls(settings: Settings, request: Request) -> Message:
     values = {name: getattr(state, name) for name in PARAMETERS}
     values |= {name: getattr(state, name) is not None for name in SNAPSHOTS}
     values |= {settings.key(state.view, name): value for name, value in request.options.items()}
-    fields = (*PARAMETERS.values(), *settings.views[state.view].options)
+    values = {key: None if isinstance(value, Given) else value for key, value in values.items()}
+    values["sliders"] = "shape" if state.by_shape else "intensities"
+    view = settings.views[state.view]
+    # A parameter that is asked for by name shows whichever pair of sliders is chosen.
+    fields = (*(PARAMETERS.values() if settings.controls is None else ()), *view.options)
+    idle = {*view.ignores(request), *(_IDLE_IF_BROWNIAN if state.alpha == 2 else ())}
     return {
         "type": "state",
         "view": state.view,
         "values": values,
         "hidden": [settings.key(state.view, f.name) for f in fields if f.when and not f.when(request)],
+        "idle": sorted(idle),
         "preset": preset_of(state),
         "remark": _runaway_remark(state),
         "address": address.write(state),
@@ -69,16 +78,17 @@ def frames(settings: Settings, request: Request) -> Iterator[Message]:
     """One frame, or the ever fuller ones of a long study. An exception ends them with a "failure"."""
     about = {"view": request.state.view, "address": address.write(request.state)}
     try:
-        for frame in settings.views[request.state.view].frames(request):
+        for frame in settings.frames(request):
             yield {"type": "frame", **about, "frame": frame, "dragging": request.dragging}
     except Exception as error:
         yield {"type": "failure", **about, "message": _plain(error)}
 
 
-def readouts(request: Request) -> Message:
+def readouts(request: Request, sidebar: bool = True) -> Message:
+    """The ranges of the level sliders, and the numbers that only the sidebar shows."""
     try:
         ranges = {} if request.dragging else level_ranges(request.state)
-        return {"type": "summary", "readouts": summary(request), "ranges": ranges}
+        return {"type": "summary", "readouts": summary(request) if sidebar else (), "ranges": ranges}
     except Exception as error:
         return {"type": "summary", "problem": _plain(error)}
 

@@ -12,9 +12,11 @@ from stableviz.app.fields import Button, brief, parse_number
 from stableviz.app.presets import PRESETS
 from stableviz.app.request import Event, Request
 from stableviz.app.settings import Settings
-from stableviz.app.state import State
+from stableviz.app.state import Law, State
+from stableviz.process import StableProcess
 
 _MAX_NAME_LENGTH = 100
+_WHOLES = ("link", "preset", "process")
 
 
 @dataclass(frozen=True)
@@ -36,8 +38,8 @@ class Position:
 
 
 def with_keywords(settings: Settings, state: State, keywords: Mapping[str, Any]) -> State:
-    """`state` after Python's keywords: a link or a preset first, then single settings."""
-    changes = dict(keywords)
+    """`state` after Python's keywords: a link, a preset and a process first, then single settings."""
+    changes = {key: raw for key, raw in keywords.items() if raw is not None or key not in _WHOLES}
     if "link" in changes:
         state, problems = address.read(changes.pop("link"), settings, state)
         if problems:
@@ -47,6 +49,11 @@ def with_keywords(settings: Settings, state: State, keywords: Mapping[str, Any])
         if not isinstance(name, str) or name not in PRESETS:
             raise ValueError(f"preset={brief(name)} must be one of {', '.join(PRESETS)}.")
         state = settings.apply(state, PRESETS[name].changes)
+    if "process" in changes:
+        process = changes.pop("process")
+        if not isinstance(process, StableProcess):
+            raise TypeError(f"process={brief(process)} must be a StableProcess.")
+        state = settings.apply(state, Law.of(process, state.T).parameters)
     view = settings.parse("view", changes.get("view", state.view))
     return settings.apply(state, {settings.key(view, name): raw for name, raw in changes.items()})
 
@@ -77,7 +84,7 @@ def after_hello(
     `greeted` yet, as after a restart; otherwise the state here is the newer one.
     """
     if "resume" in message and not greeted:
-        state, problems = address.read(message["resume"], settings, settings.start)
+        state, problems = address.read(message["resume"], settings, State(view=settings.start.view))
     else:
         state, problems = address.read(message.get("search", ""), settings, position.state)
     return position.moved_to(state), problems
@@ -92,7 +99,7 @@ def after_move(settings: Settings, position: Position, message: Mapping[str, Any
         event = Event("drag" if message.get("handle") is True else "click", name, x, y, trace, int(index))
         state = _reaction(settings, position, event)
     elif name == "preset":
-        return position.moved_to(with_keywords(settings, state, {name: message.get("value")}))
+        return position.moved_to(with_keywords(settings, state, {name: message.get("value") or ""}))
     elif (field := settings.fields.get(name)) and field.derived:
         value = field.parse(message.get("value"))
         # A control that was used just before its view was left no longer has a say.

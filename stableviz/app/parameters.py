@@ -10,20 +10,19 @@ _ANY_INTENSITY = (0.0, 1e9)
 
 
 def _by_intensities(request: Request) -> bool:
-    return request.state.sliders == "intensities"
+    return not request.state.by_shape
 
 
 def _by_shape(request: Request) -> bool:
-    return request.state.sliders == "shape"
+    return request.state.by_shape
 
 
 _FIELDS: tuple[Field, ...] = (
     Number(
         "alpha",
         "<i>α</i>",
-        "The index of stability. Near 0 a few jumps do everything; near 2 the process is almost Brownian.",
-        *(_START.alpha, 0.1, 1.99),
-        limits=(0.1, 1.99999999),
+        "The index of stability. Near 0 a few jumps do everything; at 2 the process is Brownian motion.",
+        *(_START.alpha, 0.1, 2),
         caption="index",
         group="process",
     ),
@@ -53,7 +52,7 @@ _FIELDS: tuple[Field, ...] = (
         "beta",
         "<i>β</i>",
         "Skewness, (c₊ − c₋)/(c₊ + c₋): at −1 all jumps go down, at 1 all go up.",
-        *(_START.beta, -1, 1),
+        *(round(_START.beta, 12), -1, 1),
         caption="skewness",
         group="process",
         when=_by_shape,

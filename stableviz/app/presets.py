@@ -16,12 +16,12 @@ class Preset:
 
     @property
     def changes(self) -> dict[str, object]:
-        return {**self.law._asdict(), "a1": self.a1, "a2": self.a2, "scheme": None, "lock": None}
+        skew = {"beta": 0.0} if self.law.alpha == 2 else {}
+        return {**self.law.parameters, **skew, "a1": self.a1, "a2": self.a2, "scheme": None, "lock": None}
 
 
 def _law(alpha: float, beta: float, mu: float, T: float, scale: float = 0.2) -> Law:
-    process = StableProcess.from_scipy(alpha, beta, mu, scale)
-    return Law(alpha, process.c_plus, process.c_minus, mu, T)
+    return Law.of(StableProcess.from_scipy(alpha, beta, mu, scale), T)
 
 
 PRESETS = {
@@ -61,9 +61,9 @@ PRESETS = {
         *(_law(1.0, 0.0, 0.0, 1.0), 0.0, 0.4),
     ),
     "brownian": Preset(
-        "Nearly Brownian",
-        "The reflection principle almost holds, until rare jumps take over the tails.",
-        *(_law(1.99, 0.0, 0.0, 1.0), 0.0, 0.3),
+        "Brownian",
+        "No jumps, and the reflection principle: the supremum’s tail is twice that of the end.",
+        *(_law(2.0, 0.0, 0.0, 1.0), 0.0, 0.3),
     ),
     "no_upward": Preset(
         "No upward jumps",

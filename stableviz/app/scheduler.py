@@ -1,7 +1,8 @@
-"""Runs jobs off the kernel's thread, one at a time. The latest job wins."""
+"""Runs jobs off the host's thread, one at a time. The latest job wins."""
 
 import threading
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 Job = Iterator[object]
 
@@ -16,49 +17,56 @@ class Scheduler:
     def __init__(self, on_error: Callable[[Exception], None]) -> None:
         self._on_error = on_error
         self._lock = threading.Lock()
+        self._changed = threading.Condition(self._lock)
         self._waiting: Job | None = None
-        self._behind = threading.Event()
-        self._idle = threading.Event()
-        self._idle.set()
+        self._working = False
 
     def submit(self, job: Job) -> None:
+        """Safe to interrupt: only a thread that is running claims the work, and a spare one just ends."""
         with self._lock:
-            self._waiting = job
-            self._behind.set()
-            if self._idle.is_set():
-                self._idle.clear()
+            if not self._working:
                 threading.Thread(target=self._drain, name="stableviz", daemon=True).start()
+            self._waiting = job
+            self._changed.notify_all()
 
     @property
     def is_behind(self) -> bool:
         """Whether a newer job waits for the running one."""
-        return self._behind.is_set()
+        return self._waiting is not None
 
     def rest(self, seconds: float) -> bool:
         """Lets the running job pause. False, at once, if a newer job comes."""
-        return not self._behind.wait(seconds)
+        with self._lock:
+            return not self._changed.wait_for(lambda: self.is_behind, seconds)
 
     def cancel(self) -> None:
-        if not self._idle.is_set():
-            self.submit(iter(()))
+        with self._lock:
+            self._waiting = iter(()) if self._working else None
+            self._changed.notify_all()
 
     def wait(self, timeout: float | None = None) -> bool:
         """Blocks until all work is done; False if that took longer than `timeout` seconds."""
-        return self._idle.wait(timeout)
+        with self._lock:
+            return self._changed.wait_for(lambda: not (self._working or self.is_behind), timeout)
 
     def _drain(self) -> None:
+        with self._lock:
+            if self._working:
+                return
+            self._working = True
         while job := self._take():
             try:
                 for _ in job:
                     if self.is_behind:
                         break
-            except Exception as error:
-                self._on_error(error)
+            except BaseException as error:  # even a user's payoff that exits must not take the thread along
+                with suppress(Exception):  # nor a report that cannot be sent
+                    self._on_error(error if isinstance(error, Exception) else RuntimeError(repr(error)))
 
     def _take(self) -> Job | None:
         with self._lock:
             job, self._waiting = self._waiting, None
-            self._behind.clear()
             if job is None:
-                self._idle.set()
+                self._working = False
+                self._changed.notify_all()
             return job

@@ -1,12 +1,15 @@
 """The one way in for new values: checks them, and keeps linked parameters consistent."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
+from stableviz.app import selection
 from stableviz.app.fields import Choice, Field, brief, default_of
+from stableviz.app.frame import Frame
 from stableviz.app.parameters import PARAMETERS, SNAPSHOTS
-from stableviz.app.state import Law, State
+from stableviz.app.request import Request
+from stableviz.app.state import LAW_KEYS, Law, State
 from stableviz.app.view import View
 from stableviz.numerics.scheme import Scheme
 from stableviz.process import StableProcess
@@ -17,18 +20,40 @@ _PLAIN_KEYS = _CORE_KEYS - {"beta", "scale", *SNAPSHOTS}  # stored just as they 
 
 
 class Settings:
-    """The settings of an app with these views. A view's option has the key "<view>.<option>"."""
+    """The settings of an app with these views. A view's option has the key "<view>.<option>".
 
-    def __init__(self, views: Sequence[View]) -> None:
-        self.views = {view.name: view for view in views}
-        self.start = State(view=views[0].name)
-        self.fields: dict[str, Field] = {
-            "view": Choice("view", "", "", {view.name: view.title for view in views}),
-            **PARAMETERS,
-            **SNAPSHOTS,
-        }
+    `panels` names the only plots to show, and `controls` the only controls, which then replace the sidebar.
+    """
+
+    def __init__(self, views: Sequence[View], panels: object = None, controls: object = None) -> None:
+        self.fields: dict[str, Field] = {**PARAMETERS, **SNAPSHOTS}
         for view in views:
             self.fields |= {o.name if o.shared else f"{view.name}.{o.name}": o for o in view.options}
+
+        self.panels = selection.names("panels", panels, {name: () for view in views for name in view.panels})
+        if self.panels is not None:
+            if not self.panels:
+                raise ValueError("panels must name at least one plot.")
+            views = [view for view in views if view.panels.keys() & self.panels]
+        self.views = {view.name: view for view in views}
+        self.fields["view"] = Choice("view", "", "", {view.name: view.title for view in views})
+        options = {option.name: option for view in views for option in view.options}
+        self.controls = selection.names("controls", controls, PARAMETERS | options)
+
+        needs = {
+            self.key(view.name, option): value
+            for name in reversed(self.panels or ())
+            for view in views
+            for option, value in view.panels.get(name, {}).items()
+        }
+        if {"beta", "scale"} & set(self.controls or ()):
+            needs["sliders"] = "shape"  # the pair on show holds while α moves
+        self.start = self.apply(State(view=views[0].name), needs)
+
+    def frames(self, request: Request) -> Iterator[Frame]:
+        """The view's frames, cut down to the chosen panels."""
+        for frame in self.views[request.state.view].frames(request):
+            yield selection.selected(frame, self.panels, with_controls=self.controls is None)
 
     def key(self, view: str, name: str) -> str:
         """The key that `name` means in this view."""
@@ -52,7 +77,9 @@ class Settings:
         if key not in self.fields or self.fields[key].derived:
             raise ValueError(f"There is no setting called {brief(key)}.")
         if key in SNAPSHOTS and (raw is None or isinstance(raw, tuple)):
-            return raw and self._parse_law(key, raw)
+            return raw and self._parse_law(
+                key, tuple(raw.parameters.values()) if isinstance(raw, Law) else raw
+            )
         return self.fields[key].parse(raw)
 
     def apply(self, state: State, changes: Mapping[str, object]) -> State:
@@ -74,10 +101,13 @@ class Settings:
         return replace(new, options=tuple(kept))
 
     def _parse_law(self, key: str, raw: tuple[object, ...]) -> Law:
-        if len(raw) != len(Law._fields):
-            raise ValueError(f"{key}={brief(raw)} must give the five numbers {', '.join(Law._fields)}.")
+        keys = (*LAW_KEYS, "scale")
+        if len(raw) not in (len(LAW_KEYS), len(keys)):
+            raise ValueError(f"{key}={brief(raw)} must give the five numbers {', '.join(LAW_KEYS)}.")
         try:
-            law = Law(*(self.parse(name, value) for name, value in zip(Law._fields, raw, strict=True)))
+            law = Law(*(self.parse(name, value) for name, value in zip(keys, raw, strict=False)))
+            if (law.alpha == 2) != (len(raw) == len(keys)) or (law.alpha == 2 and law.c_plus + law.c_minus):
+                raise ValueError("at alpha=2, and only there, c± are 0 and the scale is a sixth number.")
             law.check()
         except ValueError as error:
             raise ValueError(f"In {key}: {error}") from None
@@ -87,15 +117,25 @@ class Settings:
 def _with_shape(old: State, new: State, values: Mapping[str, Any]) -> State:
     """Derives c± from β and the scale, if one of those is given, or if they are on show and α moves."""
     shape_given, intensity_given = values.keys() & {"beta", "scale"}, values.keys() & {"c_plus", "c_minus"}
+    beta, scale = (values.get(key, _held(old, key)) for key in ("beta", "scale"))
+    if new.alpha == 2:
+        if any(values[key] for key in intensity_given):
+            raise ValueError("At alpha=2 there are no jumps: give scale in place of c_plus and c_minus.")
+        scale = cast(float, PARAMETERS["scale"].parse(scale or State().scale))
+        return replace(new, c_plus=0.0, c_minus=0.0, brownian_scale=scale, brownian_beta=beta)
     if shape_given and intensity_given:
         raise ValueError("Give either c_plus and c_minus, or beta and scale, but not both.")
-    holds_shape = old.sliders == "shape" and new.alpha != old.alpha and not intensity_given and old.scale > 0
+    new = replace(new, brownian_scale=0.0, brownian_beta=0.0)
+    holds_shape = old.by_shape and new.alpha != old.alpha and not intensity_given and old.scale > 0
     if not (shape_given or holds_shape):
         return new
-    # Twelve digits remove the rounding that would otherwise build up over a drag.
-    beta, scale = (values.get(key, float(f"{getattr(old, key):.12g}")) for key in ("beta", "scale"))
     process = StableProcess.from_scipy(new.alpha, beta, scale=scale or State().scale)
     return _checked(new, c_plus=process.c_plus, c_minus=process.c_minus)
+
+
+def _held(state: State, key: str) -> float:
+    """Where β and σ come from c±, twelve digits remove the rounding that would build up over a drag."""
+    return getattr(state, key) if state.alpha == 2 else float(f"{getattr(state, key):.12g}")
 
 
 def _recentred(old: State, new: State) -> State:

@@ -1,30 +1,58 @@
 """Everything that decides what the app shows, as one frozen value."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from stableviz.numerics.scheme import Scheme
 from stableviz.process import StableProcess
 
-Value = float | int | bool | str
+
+@dataclass(frozen=True, eq=False)
+class Given:
+    """An object from Python as the value of an option. Neither a link nor a page can carry one."""
+
+    value: Any
+
+
+Value = float | int | bool | str | Given
+
+LAW_KEYS = ("alpha", "c_plus", "c_minus", "mu", "T")
 
 _TABLE_1 = StableProcess.from_scipy(alpha=1.2, beta=-0.2, loc=-0.02, scale=0.2)
 
 
 class Law(NamedTuple):
-    """The five numbers that fix the joint law of X_T and its supremum."""
+    """Five numbers fix the joint law of X_T and its supremum. At α = 2, c± are 0 and σ is a sixth."""
 
     alpha: float
     c_plus: float
     c_minus: float
     mu: float
     T: float
+    brownian_scale: float = 0.0
+
+    @classmethod
+    def of(cls, process: StableProcess, T: float) -> "Law":
+        brownian_scale = process.scale if process.alpha == 2 else 0.0
+        return cls(process.alpha, process.c_plus, process.c_minus, process.mu, T, brownian_scale)
 
     @property
     def process(self) -> StableProcess:
+        if self.alpha == 2:
+            return StableProcess.from_scipy(2, 0, self.mu, self.brownian_scale)
         if self.c_plus == self.c_minus == 0:
             raise ValueError("With c₊ = c₋ = 0 the process has no jumps. Raise c₊ or c₋, or σ, above 0.")
         return StableProcess(alpha=self.alpha, c_plus=self.c_plus, c_minus=self.c_minus, mu=self.mu)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The settings that give this law."""
+        five = dict(zip(LAW_KEYS, self, strict=False))
+        return five | {"scale": self.brownian_scale} if self.alpha == 2 else five
+
+    def mirrored(self) -> "Law":
+        """That of −X."""
+        return self._replace(c_plus=self.c_minus, c_minus=self.c_plus, mu=0.0 - self.mu)
 
     def check(self) -> None:
         """Raises ValueError if there is no such process."""
@@ -49,10 +77,12 @@ class State:
     lock: Law | None = None  # the law that the axes stay fitted to
     scheme: Scheme | None = None  # a hand-made scheme
     options: tuple[tuple[str, Value], ...] = ()  # the views' options that differ from their defaults
+    brownian_scale: float = 0.0  # σ while α = 2, where c± are 0
+    brownian_beta: float = 0.0  # does nothing at α = 2, and comes back when α leaves it
 
     @property
     def law(self) -> Law:
-        return Law(self.alpha, self.c_plus, self.c_minus, self.mu, self.T)
+        return Law(self.alpha, self.c_plus, self.c_minus, self.mu, self.T, self.brownian_scale)
 
     @property
     def process(self) -> StableProcess:
@@ -60,11 +90,23 @@ class State:
 
     @property
     def beta(self) -> float:
-        return self.process.beta if self.c_plus + self.c_minus else 0.0
+        return self.process.beta if self.c_plus + self.c_minus else self.brownian_beta
 
     @property
     def scale(self) -> float:
-        return self.process.scale if self.c_plus + self.c_minus else 0.0
+        return self.process.scale if self.c_plus + self.c_minus else self.brownian_scale
+
+    @property
+    def by_shape(self) -> bool:
+        """Whether β and σ are the pair on show, rather than c±."""
+        return self.sliders == "shape" or self.alpha == 2
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The settings that give this law and these levels."""
+        if self.alpha < 2:
+            return self.law.parameters | {"a1": self.a1, "a2": self.a2}
+        return {key: getattr(self, key) for key in ("alpha", "beta", "scale", "mu", "T", "a1", "a2")}
 
     def with_law(self, law: Law) -> "State":
         return replace(self, **law._asdict())

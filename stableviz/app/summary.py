@@ -54,7 +54,7 @@ def summary(request: Request) -> tuple[Readout, ...]:
 def _other_pair(state: State) -> tuple[Readout, Readout]:
     """The two parameters that the sliders do not show."""
     X = state.process
-    if state.sliders == "shape":
+    if state.by_shape:
         return (
             Readout("<i>c</i><sub>+</sub>", number(X.c_plus, 3), tooltip="The intensity of upward jumps."),
             Readout("<i>c</i><sub>−</sub>", number(X.c_minus, 3), tooltip="The intensity of downward jumps."),

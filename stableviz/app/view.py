@@ -1,6 +1,6 @@
 """The base of every view."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import ClassVar
 
 from stableviz.app.export import Columns
@@ -21,6 +21,8 @@ class View:
     look_for: ClassVar[str]  # one sentence
     formula: ClassVar[str]  # paragraphs of text with LaTeX between $ or $$
     options: ClassVar[tuple[Field, ...]] = ()
+    # The names of all the plots that it can draw, each with any options that it needs in order to appear.
+    panels: ClassVar[Mapping[str, Mapping[str, object]]] = {}
 
     def draw(self, request: Request) -> Frame | Iterator[Frame]:
         """The frame; or, for a long study, ever fuller frames. A change of state ends it at a yield."""
@@ -29,6 +31,10 @@ class View:
     def frames(self, request: Request) -> Iterator[Frame]:
         drawn = self.draw(request)
         return iter([drawn]) if isinstance(drawn, Frame) else drawn
+
+    def ignores(self, request: Request) -> Collection[str]:
+        """The parameters that do nothing to the frame. Their controls are dimmed."""
+        return ()
 
     def react(self, request: Request, event: Event) -> Mapping[str, object]:
         """The settings that an event changes: parameters, "scheme", "view" or the view's own options."""

@@ -1,6 +1,7 @@
 """Which levels matter for a law: its rough quantiles, and the axis and grid that follow from them."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -160,12 +161,18 @@ def from_zero(axis: LevelAxis) -> LevelAxis:
     return LevelAxis((Piece(low, first.high, first.start, first.end), *rest))
 
 
-def shared_axis(process: StableProcess, T: float, *others: tuple[StableProcess, float]) -> LevelAxis:
-    """An axis for X_T and its supremum together, with room for any `others` (process, T) too."""
+def shared_axis(
+    process: StableProcess, T: float, *others: tuple[StableProcess, float], more: Sequence[Reals] = ()
+) -> LevelAxis:
+    """An axis for X_T and its supremum together, with room for any `others` (process, T) too.
+
+    `more` are the quantiles of further laws that lie on one side of 0.
+    """
     quantiles = [(marginal_quantiles(*law), supremum_quantiles(*law)[0]) for law in ((process, T), *others)]
     if any(_is_heavy(ends) for ends, _ in quantiles):
-        return _logarithmic(np.concatenate([[*ends[1:-1], *tops[3:-1]] for ends, tops in quantiles]))
-    windows = []
+        sizes = [[*ends[1:-1], *tops[3:-1]] for ends, tops in quantiles]
+        return _logarithmic(np.concatenate([*sizes, *(each[3:-3] for each in more)]))
+    windows = [_window(each) for each in more if _at(np.abs(each), 0.5)[0] > 0]
     for ends, tops in quantiles:
         low, high = _window(ends)
         width = high - low

@@ -7,6 +7,8 @@ The hues are those of Okabe and Ito's palette for colour-blind readers, darkened
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import plotly.graph_objects as go
+
 Spec = dict[str, Any]
 
 PAPER = "#fdfdfc"
@@ -141,3 +143,10 @@ def figure(traces: Sequence[Mapping[str, Any]], **layout: Any) -> Spec:
             **layout,
         },
     }
+
+
+def standalone(spec: Spec, title: str) -> go.Figure:
+    """A Figure for use outside the app, with its title on it."""
+    heading = {"text": title, "x": 0.01, "y": 1, "yanchor": "top", "pad": {"t": 14}, "font": {"size": 16}}
+    top = spec["layout"]["margin"]["t"] + 36
+    return go.Figure(spec).update_layout(title=heading, margin_t=top, template="none")

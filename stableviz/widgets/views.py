@@ -1,67 +1,275 @@
 """The dashboard, and each view as a widget of its own."""
 
-from typing import Any
+from typing import Unpack
 
 from stableviz import views
+from stableviz.process import StableProcess
+from stableviz.widgets import keywords
 from stableviz.widgets.widget import AppWidget
 
 
 class Dashboard(AppWidget):
-    """The whole app as a widget.
+    """The whole app as an ipywidget.
 
-    Keywords set the controls: the parameters (`alpha`, `c_plus`, `c_minus` or `beta`, `scale`; `mu`, `T`,
-    `a1`, `a2`), `view` and that view's options. `preset` names a preset, and `link` restores a copied link.
+    `alpha`, `c_plus`, `c_minus`, `beta`, `scale`, `mu`, `T`, `a1`, `a2`, `view` and `process` are traits, in
+    step with the page. `figures`, `link` and `update` read and move the rest.
+
+    Parameters
+    ----------
+    process : StableProcess, optional
+        The process to show. Single parameters override it.
+    alpha, c_plus, c_minus, beta, scale, mu : float
+        The process, with its jumps given by `c_plus` and `c_minus`, or by `beta` and `scale`.
+    T, a1, a2 : float
+        The horizon, the final level and the barrier.
+    sliders : {"intensities", "shape"}
+        The pair of sliders on show, which holds while alpha moves: c±, or beta and scale.
+    centred, lock : bool
+        Adjust mu to keep the law's bulk in place; keep the axes as they are.
+    preset, link : str, optional
+        A preset's name, or a copied link, to start from.
+    view : str
+        The tab to open on.
+    panels : list of str, optional
+        The only plots to show. Each view's class lists its own.
+    controls : list of str, optional
+        The only controls to show, under the plots and with no sidebar: parameters, levels or options.
+    own_page : bool
+        Under Voilà, fill the window and keep the state in the page's address.
+    layout, tooltip, tabbable
+        As for any ipywidget.
+    **settings
+        The options of `view`, which its class lists.
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> dashboard = sv.Dashboard(preset="brownian")
+    >>> dashboard.observe(lambda change: print(change.new), "process")
+    >>> dashboard.scale = 1
+    StableProcess.from_scipy(2, 0, loc=0.0, scale=1.0)
     """
 
-    def __init__(self, **settings: Any) -> None:
-        super().__init__(views.VIEWS, settings)
+    @keywords.spelled_out
+    def __init__(
+        self,
+        process: StableProcess | None = None,
+        *,
+        own_page: bool = False,
+        **settings: Unpack[keywords.Dashboard],
+    ) -> None:
+        super().__init__(views.VIEWS, {"process": process, "_own_page": own_page, **settings})
         self._conversation.warm_up()
 
 
 class LawsView(AppWidget):
-    """The cdf, density and tails of X_T and its supremum. Options: `mc`, `brownian`, `asymptote`."""
+    """The cdf, density and tails of X_T and of its supremum.
 
-    def __init__(self, **settings: Any) -> None:
-        super().__init__([views.Laws()], settings)
+    Parameters
+    ----------
+    process : StableProcess, optional
+        The process to show. Single parameters override it.
+    mc, brownian, asymptote : bool
+        Overlay Monte Carlo, the Brownian analogue, or the tails' power laws.
+    infimum, drawdown : bool
+        Show these laws too.
+    pin : bool
+        Keep the present curves on show, for comparison.
+    panels : list of str, optional
+        Any of "cdf", "density", "tails".
+    **settings
+        The parameters, levels, `preset`, `link`, `controls` and ipywidgets' keywords, as for `Dashboard`.
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> from stableviz.widgets import LawsView
+    >>> laws = LawsView(sv.StableProcess(1.5, 0.1, 0.2), panels=["tails"], controls=["alpha"])
+    >>> laws.alpha = 0.7
+    >>> laws.process
+    StableProcess(alpha=0.7, c_plus=0.1, c_minus=0.2, mu=0.0)
+    """
+
+    @keywords.spelled_out
+    def __init__(self, process: StableProcess | None = None, **settings: Unpack[keywords.Laws]) -> None:
+        super().__init__([views.Laws()], {"process": process, **settings})
 
 
 class JointView(AppWidget):
-    """The joint cdf as a heatmap and a surface. Options: `event` ("cdf", "crossed"), `show`."""
+    """The joint law of X_T and its supremum, as a heatmap and a surface.
 
-    def __init__(self, **settings: Any) -> None:
-        super().__init__([views.Joint()], settings)
+    Parameters
+    ----------
+    process : StableProcess, optional
+        The process to show. Single parameters override it.
+    event : {"cdf", "crossed"}
+        End at or below a1 without passing a2, or after passing it.
+    show : {"both", "heatmap", "surface"}
+        Which pictures to draw.
+    panels : list of str, optional
+        Any of "heatmap", "surface".
+    **settings
+        The parameters, levels, `preset`, `link`, `controls` and ipywidgets' keywords, as for `Dashboard`.
+
+    Examples
+    --------
+    >>> from stableviz.widgets import JointView
+    >>> JointView(preset="cauchy", panels=["heatmap"]).figures["heatmap"].data[0].z.shape
+    (60, 60)
+    """
+
+    @keywords.spelled_out
+    def __init__(self, process: StableProcess | None = None, **settings: Unpack[keywords.Joint]) -> None:
+        super().__init__([views.Joint()], {"process": process, **settings})
 
 
 class PathsView(AppWidget):
-    """Sample paths. Options: `event` ("cdf", "crossed"), `count`, `suprema`, `linear`, `seed`."""
+    """Sample paths, a Monte Carlo check of the joint law, and the first passage over a2.
 
-    def __init__(self, **settings: Any) -> None:
-        super().__init__([views.Paths()], settings)
+    Parameters
+    ----------
+    process : StableProcess, optional
+        The process to show. Single parameters override it.
+    event : {"cdf", "crossed"}
+        The event whose paths are green.
+    count, seed : int
+        How many paths to draw, and from which random numbers.
+    suprema, linear : bool
+        Draw the running suprema; keep the axis linear for small alpha.
+    panels : list of str, optional
+        Any of "paths", "convergence", "passage".
+    **settings
+        The parameters, levels, `preset`, `link`, `controls` and ipywidgets' keywords, as for `Dashboard`.
+
+    Examples
+    --------
+    >>> from stableviz.widgets import PathsView
+    >>> list(PathsView(alpha=2, scale=1, count=3).figures)
+    ['paths', 'convergence', 'passage']
+    """
+
+    @keywords.spelled_out
+    def __init__(self, process: StableProcess | None = None, **settings: Unpack[keywords.Paths]) -> None:
+        super().__init__([views.Paths()], {"process": process, **settings})
 
 
 class PayoffsView(AppWidget):
-    """A payoff and its expectation. Options: `payoff`, `x1`, `x2`, `leverage`, `damping`, `seed`."""
+    """A payoff of the end point x and the maximum m, and its expectation.
 
-    def __init__(self, **settings: Any) -> None:
-        super().__init__([views.Payoffs()], settings)
+    Parameters
+    ----------
+    process : StableProcess, optional
+        The process to show. Single parameters override it.
+    payoff : str, a payoff from `sv.payoffs`, or a vectorised function f(x, m)
+        A name from the view's menu takes its strike and barrier from a1 and a2.
+    x1, x2 : float
+        The start, and the maximum so far.
+    leverage, damping : float
+        The terms of the "exchange" payoff.
+    seed : int
+        The random numbers of the Monte Carlo check.
+    panels : list of str, optional
+        Any of "payoff", "start", "horizon".
+    **settings
+        The parameters, levels, `preset`, `link`, `controls` and ipywidgets' keywords, as for `Dashboard`.
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> from stableviz.widgets import PayoffsView
+    >>> view = PayoffsView(preset="cauchy", payoff=sv.payoffs.Digital(0), panels=["horizon"])
+    >>> print(f"{view.figures['horizon'].data[0].y[-1]:.6f}")  # symmetric, so P[X_T > 0] at any T
+    0.500000
+    """
+
+    @keywords.spelled_out
+    def __init__(self, process: StableProcess | None = None, **settings: Unpack[keywords.Payoffs]) -> None:
+        super().__init__([views.Payoffs()], {"process": process, **settings})
 
 
 class FactorsView(AppWidget):
-    """The Wiener-Hopf factors. Options: `q`, the rate's modulus, and `angle`, its argument in degrees."""
+    """The two Wiener-Hopf factors at one rate q.
 
-    def __init__(self, **settings: Any) -> None:
-        super().__init__([views.Factors()], settings)
+    Parameters
+    ----------
+    process : StableProcess, optional
+        The process to show. Single parameters override it.
+    q, angle : float
+        The rate's modulus, and its argument in degrees.
+    panels : list of str, optional
+        Any of "plus", "minus", "decay", "residual".
+    **settings
+        The parameters, levels, `preset`, `link`, `controls` and ipywidgets' keywords, as for `Dashboard`.
+
+    Examples
+    --------
+    >>> from stableviz.widgets import FactorsView
+    >>> list(FactorsView(q=4, panels=["decay"], controls=["q", "alpha"]).figures)
+    ['decay']
+    """
+
+    @keywords.spelled_out
+    def __init__(self, process: StableProcess | None = None, **settings: Unpack[keywords.Factors]) -> None:
+        super().__init__([views.Factors()], {"process": process, **settings})
 
 
 class ContoursView(AppWidget):
-    """Options: `integral`, `method`, `digits`, `node`, `plane` ("cartesian", "log") and `scheme`."""
+    """The contours of one integral in the ξ-plane and the q-plane, to be moved by hand.
 
-    def __init__(self, **settings: Any) -> None:
-        super().__init__([views.Contours()], settings)
+    Parameters
+    ----------
+    process : StableProcess, optional
+        The process to show. Single parameters override it.
+    integral : {"supremum", "joint", "marginal", "factor"}
+        What to compute.
+    method : {"auto", "paper_sinh", "paper_gwr"}
+        The scheme to start from, planned for `digits` digits.
+    scheme : Scheme, optional
+        A hand-made scheme instead.
+    node : int
+        The q-node whose integrand is shown.
+    plane : {"cartesian", "log"}
+        The coordinates of the ξ-plane.
+    panels : list of str, optional
+        Any of "xi", "q", "along".
+    **settings
+        The parameters, levels, `preset`, `link`, `controls` and ipywidgets' keywords, as for `Dashboard`.
+
+    Examples
+    --------
+    >>> from stableviz.widgets import ContoursView
+    >>> "integral=marginal" in ContoursView(integral="marginal").link
+    True
+    """
+
+    @keywords.spelled_out
+    def __init__(self, process: StableProcess | None = None, **settings: Unpack[keywords.Contours]) -> None:
+        super().__init__([views.Contours()], {"process": process, **settings})
 
 
 class ErrorsView(AppWidget):
-    """Options: `study` ("methods", "convergence", "maps", "tables"), and ContoursView's but for `plane`."""
+    """Where the error comes from, and what it costs to remove.
 
-    def __init__(self, **settings: Any) -> None:
-        super().__init__([views.Errors()], settings)
+    Parameters
+    ----------
+    process : StableProcess, optional
+        The process to show. Single parameters override it.
+    study : {"methods", "convergence", "maps", "tables"}
+        The study to run. `panels` chooses it too.
+    integral, method, digits, node, scheme
+        As for `ContoursView`.
+    panels : list of str, optional
+        Any of "nodes", "seconds"; "steps", "truncations", "budget"; "error_map", "angle_map"; "tables".
+    **settings
+        The parameters, levels, `preset`, `link`, `controls` and ipywidgets' keywords, as for `Dashboard`.
+
+    Examples
+    --------
+    >>> from stableviz.widgets import ErrorsView
+    >>> "errors.study=maps" in ErrorsView(panels=["angle_map"]).link
+    True
+    """
+
+    @keywords.spelled_out
+    def __init__(self, process: StableProcess | None = None, **settings: Unpack[keywords.Errors]) -> None:
+        super().__init__([views.Errors()], {"process": process, **settings})

@@ -11,6 +11,7 @@ from stableviz.app.settings import Settings
 from stableviz.app.state import Law, State
 from stableviz.numerics.laplace import GaverStehfest, GaverWynnRho, Sinh, Vertical
 from stableviz.numerics.scheme import Grid, Scheme
+from stableviz.process import StableProcess
 from stableviz.views import VIEWS
 
 SETTINGS = Settings(VIEWS)
@@ -67,6 +68,9 @@ def test_every_key_may_be_missing(link):
         ("colour=red", "colour"),
         ("laws.mc=maybe", "mc"),
         ("pin=1_2", "pin"),
+        ("pin=2_0_0_0_1", "sixth"),
+        ("pin=2_1_0_0_1_1", "sixth"),
+        ("pin=1.5_1_1_0_1_1", "sixth"),
         ("lock=1_0_0_0_1", "lock"),
         ("c_plus=1e-300&c_minus=0", "c_plus"),
         ("v=2", "v="),
@@ -92,6 +96,14 @@ def test_a_link_may_give_skewness_and_scale():
     assert "not both" in read("?beta=1&c_plus=1")[1][0]
 
 
+def test_a_link_may_be_brownian():
+    link = "v=1&view=laws&alpha=2&beta=0.5&scale=3&mu=1&T=2&a1=0&a2=0.05&pin=2_0_0_0_1_0.7"
+    state, problems = read(link)
+    assert (state.process, problems) == (StableProcess.from_scipy(2, 0, 1, 3), [])
+    assert state.pin.process.scale == 0.7 and address.write(state) == link
+    assert read("alpha=2")[0].scale == 0.2 and "no jumps" in read("alpha=2&c_plus=1")[1][0]
+
+
 def test_an_oversized_address_is_refused_whole():
     state, problems = read("?alpha=1.5&" + "x" * address.MAX_LENGTH)
     assert state == State() and str(address.MAX_LENGTH) in problems[0]
@@ -111,7 +123,7 @@ STORED = {
     key: values_of(field)
     for key, field in SETTINGS.fields.items()
     if not field.derived and isinstance(field, Number | Choice | Switch) and key not in ("beta", "scale")
-} | {"c_plus": st.floats(1e-6, 2)}
+} | {"c_plus": st.floats(1e-6, 2), "alpha": st.floats(0.1, 2, exclude_max=True)}
 GRIDS = st.builds(Grid, st.floats(0.1, 1), st.floats(-40, -2), st.floats(2, 40))
 RULES = st.one_of(
     st.none(),

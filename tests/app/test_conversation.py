@@ -135,7 +135,7 @@ def test_on_a_busy_shared_server_all_is_a_draft_until_the_user_pauses(shared, re
     monkeypatch.setenv("STABLEVIZ_SHARED", shared)
     app, shown = AppWidget([Starved()], {}), []
     visitor = Visitor(app)
-    app.comm.send = lambda data, buffers: shown.extend(data["content"].get("readouts", [])[4:5])
+    app.comm.send = lambda data, buffers: shown.extend(data.get("content", {}).get("readouts", [])[4:5])
     visitor.set("a1", 0.01)
     assert [readout["value"] for readout in shown] == readouts
 

@@ -1,3 +1,5 @@
+import itertools
+import sys
 import threading
 
 from stableviz.app.scheduler import Scheduler
@@ -40,3 +42,37 @@ def test_a_cancelled_endless_job_leaves_no_thread():
     scheduler.cancel()
     worker.join(30)
     assert not worker.is_alive()
+
+
+def test_an_interrupt_anywhere_in_submit_leaves_the_scheduler_working():
+    """Python runs a signal's handler on entering a function and after a call, so those are tried in turn."""
+    for step in itertools.count():
+        log, events = [], itertools.count()
+        scheduler = Scheduler(log.append)
+
+        def interrupt(frame, event, argument, step=step, events=events):
+            ours = "submit" in (frame.f_code.co_name, frame.f_back.f_code.co_name)
+            if ours and event in ("call", "return", "c_return") and next(events) == step:
+                raise KeyboardInterrupt
+
+        sys.setprofile(interrupt)
+        try:
+            scheduler.submit(iter(()))
+            break
+        except KeyboardInterrupt:
+            pass
+        finally:
+            sys.setprofile(None)
+        assert scheduler.wait(10), step
+        scheduler.submit(map(log.append, ["next"]))
+        assert scheduler.wait(10) and log == ["next"], step
+    assert step > 5
+
+
+def test_a_job_that_exits_is_reported_and_the_next_one_runs():
+    log = []
+    scheduler = Scheduler(log.append)
+    for job in (map(sys.exit, [3]), map(log.append, ["next"])):
+        scheduler.submit(job)
+        assert scheduler.wait(10)
+    assert "SystemExit(3)" in str(log[0]) and log[1] == "next"

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import stableviz as sv
 from harness.visitor import Visitor
 from stableviz.views.payoffs.catalogue import CATALOGUE
 from stableviz.widgets import PayoffsView
@@ -73,3 +74,46 @@ def test_axes_hold_during_a_drag():
     assert ranges() == start
     visitor.set("T", 2)
     assert ranges() != start
+
+
+def test_a_function_of_the_users_own_is_priced_against_a_closed_form():
+    """For Brownian motion of variance T, E exp(−M_T) = 2 exp(T/2) Φ(−√T)."""
+    view = PayoffsView(alpha=2, scale=0.5**0.5, mu=0, T=1, payoff=lambda x, m: np.exp(-m))
+    traces = Visitor(view).traces
+    T, x = traces["by_horizon"]["x"], traces["by_start"]["x"]
+    truth = 2 * np.exp(T / 2) * stats.norm.cdf(-np.sqrt(T))
+    np.testing.assert_allclose(traces["by_horizon"]["y"], truth, atol=1e-6)
+    at_one = 2 * np.exp(0.5) * stats.norm.cdf(-1)
+    np.testing.assert_allclose(traces["by_start"]["y"][x >= 0], np.exp(-x[x >= 0]) * at_one, atol=1e-6)
+    assert len(x) >= 15 and "payoffs.payoff" not in view.link
+
+
+def test_a_negative_payoff_is_in_sight_and_a_drag_computes_one_point():
+    visitor = Visitor(PayoffsView(preset="cauchy", payoff=lambda x, m: np.tanh(9 * x) - 2))
+    for name in ("start", "horizon"):
+        low, high = visitor.blocks[name]["spec"]["layout"]["yaxis"]["range"]
+        assert low < visitor.traces[f"by_{name}"]["y"].min() < -1.9 < high
+    assert visitor.set("T", 0.5, dragging=True).traces["by_start"]["y"] == pytest.approx([-2], abs=1e-6)
+
+
+def test_a_payoff_object_keeps_its_own_levels_and_exports():
+    payoff = sv.payoffs.NoTouch(0.3, sv.payoffs.Put(0.1))
+    own = Visitor(PayoffsView(payoff=payoff))
+    named = Visitor(PayoffsView(payoff="no_touch_put", a1=0.1, a2=0.3))
+    assert own.blocks["estimates"] == named.blocks["estimates"]
+    assert "variance infinite" in own.blocks["remark"]["text"]
+    assert run_script(own)["payoff"] == payoff and {"a1", "a2"} <= set(own.last["state"]["idle"])
+
+
+def test_only_python_can_supply_a_function():
+    view = PayoffsView()
+    visitor, before = Visitor(view), view.link
+    for code in ("lambda x, m: x", "own", {"value": "print"}):
+        assert "must be one of" in visitor.set("payoffs.payoff", code).notices[0]
+    assert "must be one of" in visitor.send({"type": "hello", "search": "payoffs.payoff=print"}).notices[0]
+    for bad, error in ((lambda x: x, TypeError), (sv.payoffs.Call, TypeError), (3, ValueError)):
+        with pytest.raises(error):
+            view.update(payoff=bad)
+    assert view.link == before
+    view.update(payoff=lambda x, m: x * x)
+    assert "infinite" in visitor.wait().last["failure"]["message"]

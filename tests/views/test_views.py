@@ -30,9 +30,11 @@ def test_a_view_alone_draws_explains_itself_and_exports(view):
     visitor = Visitor(getattr(widgets, f"{view.title}View")(alpha=1.5), frames=3)
     plots = [block for block in visitor.blocks.values() if block["kind"] == "plot"]
     assert all(go.Figure(plot["spec"]).data for plot in plots) and plots
+    assert {plot["name"] for plot in plots} <= view.panels.keys()
     (layout,) = visitor.last["layout"]["views"]
     assert layout["lookFor"] and "<math" in layout["formula"] and "\\" not in layout["formula"]
     assert all(option["tooltip"] for option in layout["options"])
+    assert {option["kind"] for option in layout["options"]} <= {"number", "choice", "switch", "button"}
     assert float(rows_of(visitor)[0]["alpha"]) == 1.5
     assert run_script(visitor)["X"].alpha == 1.5
 
@@ -174,3 +176,54 @@ def test_payoffs_counts_the_outcomes_in_sight():
     count = len(visitor.traces["cloud"]["x"])
     assert count < 20 and f" {count} of 400 " in visitor.blocks["payoff"]["title"]
     assert "outside" in look_for(visitor)
+
+
+def test_the_brownian_preset_obeys_the_reflection_principle():
+    visitor = Visitor(LawsView(preset="brownian", infimum=True, drawdown=True))
+    normal, half = stats.norm(scale=0.2 * 2**0.5), stats.halfnorm(scale=0.2 * 2**0.5)
+    truths = {
+        "marginal_cdf": normal.cdf,
+        "sup_cdf": half.cdf,
+        "sup_pdf": half.pdf,
+        "drawdown_cdf": half.cdf,
+        "drawdown_pdf": half.pdf,
+        "infimum_cdf": lambda x: half.sf(-x),
+        "infimum_pdf": lambda x: half.pdf(-x),
+    }
+    for meta, truth in truths.items():
+        x, y = (visitor.traces[meta][axis] for axis in "xy")
+        np.testing.assert_allclose(y, truth(x), atol=2e-6, err_msg=meta)
+        assert np.ptp(x) > 0.5
+    assert run_script(visitor)["X"] == sv.StableProcess.from_scipy(2, 0, 0, 0.2)
+    assert rows_of(visitor)[0]["scale"] == "0.2"
+
+
+def test_the_infimum_and_the_drawdown_of_a_skewed_process_match_their_samples_and_the_library():
+    visitor = Visitor(LawsView(alpha=1.5, beta=-0.8, mu=0.1, infimum=True, drawdown=True, mc=True, pin=True))
+    names, traces = run_script(visitor), visitor.traces
+    for name in ("infimum", "drawdown"):
+        drawn, dots = traces[f"{name}_cdf"], traces[f"mc_{name}_cdf"]
+        np.testing.assert_allclose(drawn["y"], names[name].cdf(drawn["x"]), atol=1e-7)
+        np.testing.assert_allclose(dots["y"], names[name].cdf(dots["x"]), atol=0.03)
+        np.testing.assert_array_equal(traces[f"pinned_{name}_cdf"]["y"], drawn["y"])
+    assert {"infimum_pdf", "drawdown_tail"} <= {row["quantity"] for row in rows_of(visitor)}
+
+
+def test_the_infimums_atom_is_drawn():
+    view = LawsView(alpha=0.6, beta=0, mu=0.5, infimum=True)
+    (atom,) = (t for t in view.figures["cdf"].data if t.name == "atom at 0" and len(t.y))
+    assert list(atom.y) == pytest.approx([1 - view.process.drawdown(view.T).cdf(0), 1], abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    "keywords",
+    [{"view": "factors"}, {"view": "contours"}, {"view": "contours", "integral": "marginal"}, {"alpha": 2}],
+    ids=str,
+)
+def test_a_control_is_dimmed_just_if_it_does_nothing_to_the_figures(keywords):
+    def drawn(widget):
+        return [figure.to_json() for figure in widget.figures.values()]
+
+    idle, before = Visitor(sv.Dashboard(**keywords)).last["state"]["idle"], drawn(sv.Dashboard(**keywords))
+    for name, value in {"beta": 0.4, "T": 1, "a1": -0.03, "a2": 0.08}.items():
+        assert (drawn(sv.Dashboard(**keywords, **{name: value})) == before) == (name in idle), name

@@ -7,6 +7,7 @@ import { Stage } from "./blocks.js";
 import { Exporter } from "./export.js";
 import { Sidebar } from "./sidebar.js";
 import { groupTabs } from "./tabs.js";
+import { Strip } from "./strip.js";
 import { writeAddress } from "./page.js";
 
 const TROUBLE = {
@@ -17,11 +18,11 @@ const TROUBLE = {
 const SEARCH_SENT = 10000; // enough for Python to see that an address is over its limit
 
 class App {
-  constructor(el, { transport, plotly, ownsPage = false, trouble }) {
-    Object.assign(this, { plotly, ownsPage, troubles: { ...TROUBLE, ...trouble } });
+  constructor(el, { transport, plotly, ownsPage = false, trouble, standIn }) {
+    Object.assign(this, { plotly, ownsPage, standIn, troubles: { ...TROUBLE, ...trouble } });
     this.root = h("div.sv-app", { "data-status": "busy" });
     this.alerts = Object.fromEntries(["lost", "failure", "notice"].map((name) => [name, h(`div.sv-alert.sv-${name}`, { role: "alert" })]));
-    this.root.append(this.alerts.lost);
+    this.root.append(standIn ?? "", this.alerts.lost);
     el.append(this.root);
     this.root.classList.toggle("sv-page", this.ownsPage);
     this.connection = new Connection(transport, (message) => this.receive(message), (health) => this.showHealth(health));
@@ -52,7 +53,8 @@ class App {
   build(layout) {
     this.views = layout.views;
     this.theme = new Theme(this.root, this.ownsPage, layout, () => this.repaint());
-    this.sidebar = new Sidebar(layout, this.theme, this.request);
+    this.small = Boolean(layout.controls);
+    this.sidebar = this.small ? new Strip(layout, this.request) : new Sidebar(layout, this.theme, this.request);
     this.stage = new Stage({ theme: this.theme, request: this.request, controls: (group) => this.options.elements(group) });
     this.exporter = new Exporter(this);
     this.tabs = this.views.map(({ name, title }) =>
@@ -67,15 +69,18 @@ class App {
     const header = h("header.sv-header", {},
       h("nav.sv-tabs", { role: "tablist", onkeydown: (event) => this.stepTab(event) }, groupTabs(this.views, this.tabs)),
       h("div.sv-actions", {}, lessons, this.exporter.menu, this.ownsPage && toggle), this.progress);
+    const alerts = h("div.sv-alerts", {}, this.alerts.failure, this.alerts.notice);
     this.intro = h("div.sv-intro", {}, this.lookFor, this.toolbar);
     this.root.append(
-      h("div.sv-layout", {},
+      this.small ? h("div.sv-figure", {}, header, alerts, this.stage.element, this.sidebar.element) : h("div.sv-layout", {},
         h("div.sv-column", {}, h("div.sv-brand", {}, "stableviz", h("span", {}, "a stable process and its supremum")), this.sidebar.element),
-        h("div.sv-main", {}, header, this.intro, h("div.sv-alerts", {}, this.alerts.failure, this.alerts.notice), this.stage.element,
+        h("div.sv-main", {}, header, this.intro, alerts, this.stage.element,
           h("details.sv-formula", {}, h("summary", { title: "The mathematics behind this view." }, "The formula"), this.formula))),
       this.exporter.dialog,
     );
     this.root.classList.toggle("sv-alone", this.views.length === 1);
+    this.root.classList.toggle("sv-small", this.small);
+    this.root.classList.toggle("sv-selective", layout.selective);
     this.resizer = new ResizeObserver(() => requestAnimationFrame(() => this.fitStage()));
     this.resizer.observe(this.intro);
   }
@@ -98,7 +103,8 @@ class App {
     if (this.connection.isOutdated(state)) return;
     if (state.view !== this.view) this.openView(state.view);
     this.sidebar.showState(state);
-    this.options.show(state.values, state.hidden);
+    this.options.show(state.values, state.hidden, state.idle);
+    if (state.address !== this.address) this.showStatus("busy"); // Python may have made the move
     this.address = state.address;
     if (this.ownsPage && !this.dragging) writeAddress(state.address);
   }
@@ -111,13 +117,18 @@ class App {
       tab.tabIndex = tab.dataset.view === name ? 0 : -1;
     }
     this.options = new ControlSet(view.options, this.request);
-    this.toolbar.replaceChildren(...this.options.elements(""));
+    if (this.small) this.sidebar.fill((option) => this.option(option));
+    else this.toolbar.replaceChildren(...this.options.elements(""));
     this.showLookFor();
     this.formula.innerHTML = view.formula; // MathML made from the view's own source
     this.alerts.failure.replaceChildren();
     this.drawn = undefined;
     this.stage.show([]);
     this.fitStage();
+  }
+
+  option(name) {
+    return this.options.get(`${this.view}.${name}`) ?? this.options.get(name);
   }
 
   showLookFor(sentence) {
@@ -142,6 +153,7 @@ class App {
 
   async showAnswer(message) {
     let problem = message.message;
+    this.standIn?.remove();
     try {
       if (message.frame) await this.showFrame((this.drawn = message));
     } catch (error) {
@@ -150,17 +162,16 @@ class App {
     const old = this.drawn && this.drawn !== message;
     this.alerts.failure.textContent = problem ? problem + (old ? " The faded figure is out of date." : "") : "";
     this.stage.element.classList.toggle("sv-stale", Boolean(problem));
-    const more = this.connection.isOutdated(message) || (message.frame?.progress ?? 1) < 1;
+    const more = this.connection.isOutdated(message) || message.address !== this.address || (message.frame?.progress ?? 1) < 1;
     this.showStatus(problem ? "stale" : more ? "busy" : "ready");
   }
 
   showFrame(message) {
     const { blocks, shown, ranges, progress, look_for } = message.frame;
     if (!message.dragging) this.showLookFor(look_for); // a longer sentence could move a handle from under the hand
-    const control = (name) => this.options.get(`${this.view}.${name}`) ?? this.options.get(name);
-    for (const [name, range] of Object.entries(ranges)) control(name).setRange(range);
+    for (const [name, range] of Object.entries(ranges)) this.option(name).setRange(range);
     if (!this.connection.isOutdated(message)) {
-      for (const [name, value] of Object.entries(shown)) if (value !== null) control(name)?.show(value);
+      for (const [name, value] of Object.entries(shown)) if (value !== null) this.option(name)?.show(value);
     }
     this.progress.style.setProperty("--sv-done", progress ?? "");
     this.progress.ariaValueNow = progress === null ? null : Math.round(100 * progress);
@@ -212,7 +223,8 @@ class App {
  * - `transport`: the line to a Python `Conversation`, as connection.js describes it;
  * - `plotly`: a promise of plotly.js;
  * - `ownsPage`: whether the app may take the window's height and the address;
- * - `trouble`: its own words for any of "slow", "offline" and "dead".
+ * - `trouble`: its own words for any of "slow", "offline" and "dead";
+ * - `standIn`: an element to show in place of the app until there is a figure.
  */
 export function mount(el, host) {
   const app = new App(el, host);

@@ -161,7 +161,7 @@ export class ControlSet extends Map {
       const set = (value, dragging = false) => request({ type: "set", name: field.key, value, dragging });
       const control = CONTROL_KINDS[field.kind](field, set);
       control.group = field.group;
-      control.element.title = field.tooltip;
+      control.element.title = control.tooltip = field.tooltip;
       control.element.classList.add(`sv-control-${field.key.replace(".", "-")}`);
       this.set(field.key, control);
     }
@@ -171,9 +171,12 @@ export class ControlSet extends Map {
     return [...this.values()].filter((control) => control.group === group).map((control) => control.element);
   }
 
-  show(values, hidden) {
+  /** The `idle` controls do nothing to what is shown, and are dimmed. */
+  show(values, hidden, idle) {
     for (const [key, control] of this) {
       control.element.hidden = hidden.includes(key);
+      control.element.classList.toggle("sv-idle", idle.includes(key));
+      control.element.title = control.tooltip + (idle.includes(key) ? " It does nothing to these figures." : "");
       if ((values[key] ?? null) !== null) control.show(values[key]);
     }
   }

@@ -1,20 +1,9 @@
 // Knobs that sit on a plot in its coordinates, and stream their position while they are moved.
 import { h, rich } from "./dom.js";
+import { ruler } from "./rulers.js";
 
 const KEY_STEPS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const KEY_PIXELS = 4;
-
-/** Maps between an axis's values and pixels in the plot. Plotly has no public way to do this. */
-function ruler(graph, letter, reference) {
-  const { l, t, w, h: height } = graph._fullLayout._size;
-  const axis = graph._fullLayout[`${letter}axis${reference.slice(1)}`];
-  if (reference !== "paper") {
-    const start = axis._offset;
-    return { start, end: start + axis._length, pixel: (v) => start + axis.c2p(v), value: (p) => axis.p2c(p - start) };
-  }
-  if (letter === "x") return { start: l, end: l + w, pixel: (v) => l + v * w, value: (p) => (p - l) / w };
-  return { start: t, end: t + height, pixel: (v) => t + (1 - v) * height, value: (p) => 1 - (p - t) / height };
-}
 
 export class Handle {
   constructor(graph, theme, request) {

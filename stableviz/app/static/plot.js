@@ -61,7 +61,7 @@ export class Plot {
     }
     const uirevision = JSON.stringify([layout.xaxis?.range, layout.yaxis?.range]); // a refit ends a zoom on both axes
     const defaults = { uirevision, ...(touch && !layout.scene && { dragmode: false }) };
-    const camera = this.graph._fullLayout?.scene?._scene?.getCamera();
+    const camera = this.graph._fullLayout?.scene?._scene?.getCamera?.();
     if (layout.scene && camera) layout.scene.camera = camera; // uirevision misses a turn that ends off the canvas
     return { data, layout: { ...defaults, ...layout, ...this.size } };
   }
@@ -80,7 +80,7 @@ export class Plot {
   /** Axes that plotly would refit keep their ranges while a slider moves. */
   holdAxes(layout) {
     for (const [name, axis] of Object.entries(layout)) {
-      const range = /^[xy]axis\d*$/.test(name) && !axis.range && this.graph._fullLayout?.[name]?.range;
+      const range = /^[xy]axis\d*$/.test(name) && !axis.range && this.graph.layout?.[name]?.range;
       if (!range) continue;
       Object.assign(axis, { range: [...range], autorange: false });
       this.provisional = true;

@@ -31,8 +31,9 @@ export class Sidebar {
     );
   }
 
-  showState({ values, hidden, preset, remark }) {
-    this.controls.show(values, hidden);
+  showState({ values, hidden, idle, preset, remark }) {
+    this.controls.show(values, hidden, idle);
+    this.probabilities.classList.toggle("sv-idle", idle.includes("T"));
     this.preset.value = preset;
     const why = this.presets.find(({ name }) => name === preset)?.why;
     this.why.textContent = remark || why || "X is the process and M its supremum, the highest point so far.";

@@ -1,5 +1,6 @@
 // A short cut for drags. If only the points of lines and dots have moved, they are moved in plotly's own SVG,
 // in a fraction of the time of a redraw. Anything else, and the frame that ends the drag, is drawn by plotly.
+// It reads plotly's private fields, and leaves the work to plotly if they are not as it expects.
 
 const FAR_PX = 1e5; // browsers misdraw paths that reach much further
 const SKETCHABLE = ["lines", "markers", "lines+markers"];
@@ -11,10 +12,11 @@ function outline({ data, layout }) {
 
 /** A function that moves one trace to new points, or nothing if plotly has to do that. */
 function planMove(graph, place, trace) {
-  const full = graph._fullData[place];
-  if (full?.type !== "scatter" || !SKETCHABLE.includes(full.mode) || full.fill !== "none") return;
+  const full = graph._fullData?.[place];
+  if (full?.type !== "scatter" || !full.uid || !SKETCHABLE.includes(full.mode) || full.fill !== "none") return;
   if ((full.line?.shape ?? "linear") !== "linear" || full.error_y?.visible || full.connectgaps) return;
-  const axes = ["x", "y"].map((letter) => graph._fullLayout[`${letter}axis${full[`${letter}axis`].slice(1)}`]);
+  const axes = ["x", "y"].map((letter) => graph._fullLayout?.[`${letter}axis${full[`${letter}axis`]?.slice(1)}`]);
+  if (!axes.every((axis) => typeof axis?.d2p === "function")) return;
   const points = trace.x.map((_, n) => {
     const pixels = [trace.x[n], trace.y[n]].map((value, axis) => axes[axis].d2p(value));
     return pixels.every(Number.isFinite) && pixels.map((pixel) => Math.min(Math.max(pixel, -FAR_PX), FAR_PX));

@@ -1,8 +1,9 @@
 """The contours of one integral in the ξ-plane and the q-plane, to be moved by hand."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from stableviz.views.contours.along import along_figure
 from stableviz.views.contours.charts import Chart, Logarithmic
 from stableviz.views.contours.q_plane import Window, hyperbola_at, q_plane_figure
 from stableviz.views.shared import look
-from stableviz.views.shared.bench import INTEGRAL, METHOD, RESET, Bench, affordable
+from stableviz.views.shared.bench import INTEGRAL, METHOD, RESET, Bench, affordable, unused_levels
 
 _PIXELS, _HURRIED_PIXELS = 224, 80
 _WING = 0.45  # the height of the bend's handle, as a fraction of the window's
@@ -58,6 +59,7 @@ class Contours(View):
         In the picture, hue is the integrand’s argument. The colour fades as the modulus falls, with a line at
         every second decade, and turns grey where it is huge. Lengths are in the natural unit of $X_T$.
     """
+    panels: ClassVar = {"xi": {}, "q": {}, "along": {}}
     options = (
         INTEGRAL,
         METHOD,
@@ -140,6 +142,9 @@ class Contours(View):
         else:
             scheme = _dragged(bench.scheme, event, Window.of(Bench.fitted(request).scheme))
         return {"scheme": affordable(bench.integral, scheme)}
+
+    def ignores(self, request: Request) -> Collection[str]:
+        return unused_levels(request)
 
     def data(self, request: Request) -> Columns:
         bench = Bench.of(request)

@@ -1,21 +1,31 @@
 """Where the error comes from, and what it costs to remove."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from stableviz.app.export import Columns, stacked
 from stableviz.app.fields import Choice
 from stableviz.app.frame import Frame
+from stableviz.app.parameters import PARAMETERS
 from stableviz.app.request import Event, Request
 from stableviz.app.view import View
 from stableviz.diagnostics import budget, maps, methods, tables
 from stableviz.diagnostics.sweeps import Curve, completed
 from stableviz.views.errors import studies
-from stableviz.views.shared.bench import DIGITS, INTEGRAL, METHOD, NODE, RESET, Bench, affordable
+from stableviz.views.shared.bench import (
+    DIGITS,
+    INTEGRAL,
+    METHOD,
+    NODE,
+    RESET,
+    Bench,
+    affordable,
+    unused_levels,
+)
 
 _FIRST_FRAME, _NEXT_FRAME = 0.15, 0.3  # seconds of work before each; a moved slider stops a study at a frame
 _STAGES = {
@@ -58,6 +68,16 @@ class Errors(View):
         The paper’s sinh contour and its rays share the angle $\pi/2 - |\arg C_+|$, which closes near
         $\alpha = 1$ unless $\beta = 0$, and wherever the drift outweighs the jumps.
     """
+    panels: ClassVar = {
+        "nodes": {"study": "methods"},
+        "seconds": {"study": "methods"},
+        "steps": {"study": "convergence"},
+        "truncations": {"study": "convergence"},
+        "budget": {"study": "convergence"},
+        "error_map": {"study": "maps"},
+        "angle_map": {"study": "maps"},
+        "tables": {"study": "tables"},
+    }
     options = (
         Choice(
             "study",
@@ -103,6 +123,9 @@ class Errors(View):
             )
             return {"scheme": affordable(bench.integral, scheme)}
         return {}
+
+    def ignores(self, request: Request) -> Collection[str]:
+        return tuple(PARAMETERS) if request.options["study"] == "tables" else unused_levels(request)
 
     def data(self, request: Request) -> Columns:
         bench, study, state = Bench.of(request), request.options["study"], request.state

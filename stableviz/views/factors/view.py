@@ -2,8 +2,8 @@
 
 import cmath
 import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Collection, Mapping
+from typing import Any, ClassVar
 
 from stableviz.app.export import Columns, stacked
 from stableviz.app.fields import Number
@@ -43,6 +43,7 @@ class Factors(View):
         Where jumps outweigh the drift, $\alpha_\pm = \alpha/2 \mp \operatorname{arg}(C_+)/\pi$. For
         $\alpha < 1$ a drift gives one factor the exponent 1, and the other tends to an atom $a^\pm$.
     """
+    panels: ClassVar = {"plus": {}, "minus": {}, "decay": {}, "residual": {}}
     options = (
         Number(
             "q",
@@ -93,6 +94,9 @@ class Factors(View):
             Note("remark", _remark(request, decays), width=5),
         ]
         return Frame(blocks, look_for=_LOGARITHMIC if request.state.alpha == 1 and request.state.beta else "")
+
+    def ignores(self, request: Request) -> Collection[str]:
+        return "T", "a1", "a2"
 
     def data(self, request: Request) -> Columns:
         q, xi = _rate(request.options), _frequencies(request)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import lru_cache
+from typing import ClassVar
 
 import numpy as np
 
@@ -41,6 +42,7 @@ class Joint(View):
         One Laplace inversion in $q$ takes this to the fixed time $T$, and then
         $$P[X_T \le a_1,\ M_T \le a_2] = P[X_T \le a_1] - P[X_T \le a_1,\ M_T > a_2] .$$
     """
+    panels: ClassVar = {"heatmap": {}, "surface": {}}
     options = (
         Choice(
             "event",

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,14 @@ from stableviz.app.state import Law
 from stableviz.figures.axes import LevelAxis
 from stableviz.figures.curves import Curve
 from stableviz.figures.laws import cdf_placing, density_placing, density_range, tail_placing
-from stableviz.figures.levels import centre_and_scale, level_grid, shared_axis, survey_levels, tail_distances
+from stableviz.figures.levels import (
+    centre_and_scale,
+    level_grid,
+    shared_axis,
+    supremum_quantiles,
+    survey_levels,
+    tail_distances,
+)
 from stableviz.figures.refinement import refined
 from stableviz.numerics.accuracy import DRAFT_TOL
 from stableviz.numerics.arrays import Reals
@@ -20,7 +28,14 @@ from stableviz.process import StableProcess
 SAMPLES = 5000
 _LEVELS = 120
 
-Fit = tuple[Law, ...]  # the laws that the axes are fitted to
+EXTRAS = {"infimum": -1, "drawdown": 1}  # each has the law of this sign times the supremum of −X
+
+
+class Fit(NamedTuple):
+    """What the axes are fitted to."""
+
+    laws: tuple[Law, ...]
+    extras: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -36,6 +51,16 @@ class Curves:
 
 
 @dataclass(frozen=True)
+class Extra:
+    """The infimum or the drawdown."""
+
+    cdf: Curve  # on its own side of 0; at 0 the infimum's is the limit from the left
+    pdf: Curve
+    tail: Curve  # P[I < −x], which is P[D > x]
+    atom: float  # at 0
+
+
+@dataclass(frozen=True)
 class Axes:
     levels: LevelAxis
     distances: Reals  # the grid of the tail plot
@@ -44,24 +69,57 @@ class Axes:
 def fit_of(request: Request) -> Fit:
     """Axes make room for a pinned law too, unless they are locked."""
     law, pin = request.fit.law, request.fit.pin
-    return (law,) if not pin or pin == law or request.fit.lock else (law, pin)
+    laws = (law,) if not pin or pin == law or request.fit.lock else (law, pin)
+    return Fit(laws, tuple(name for name in EXTRAS if request.fit_options[name]))
 
 
 @lru_cache(maxsize=4)
 def axes_for(fit: Fit) -> Axes:
-    first, *others = ((law.process, law.T) for law in fit)
-    return Axes(shared_axis(*first, *others), tail_distances(*first))
+    first, *others = ((law.process, law.T) for law in fit.laws)
+    depths = [(EXTRAS[name], law.mirrored().process, law.T) for law in fit.laws for name in fit.extras]
+    more = [np.sort(sign * supremum_quantiles(process, T)[0]) for sign, process, T in depths]
+    return Axes(shared_axis(*first, *others, more=more), tail_distances(*first))
 
 
 @lru_cache(maxsize=4)
 def density_heights(fit: Fit, draft: bool) -> tuple[float, float]:
-    fitted = [curves_for(law, fit, DRAFT_TOL if draft else REST_TOL) for law in fit]
-    return density_range(axes_for(fit).levels, [pdf for c in fitted for pdf in (c.marginal_pdf, c.sup_pdf)])
+    tol = DRAFT_TOL if draft else REST_TOL
+    fitted = [curves_for(law, fit, tol) for law in fit.laws]
+    densities = [pdf for curves in fitted for pdf in (curves.marginal_pdf, curves.sup_pdf)]
+    densities += [extra_for(name, law, fit, tol).pdf for law in fit.laws for name in fit.extras]
+    return density_range(axes_for(fit).levels, densities)
 
 
 @lru_cache(maxsize=8)
 def curves_for(law: Law, fit: Fit, tol: float) -> Curves:
     return _curves(law.process, law.T, axes_for(fit), tol)
+
+
+@lru_cache(maxsize=8)
+def extra_for(name: str, law: Law, fit: Fit, tol: float) -> Extra:
+    axes, sign = axes_for(fit), EXTRAS[name]
+    depth, fine = (law.process.drawdown(law.T, tol=each) for each in (tol, 100 * tol))
+
+    def cdf(x: Reals) -> Curve:
+        return replace(Curve.of(depth, "cdf" if sign > 0 else "sf", np.abs(x)), x=x)
+
+    def pdf(x: Reals) -> Curve:
+        return replace(Curve.of(fine, "pdf", np.abs(x)), x=x)
+
+    x = level_grid(axes.levels, _LEVELS, (0.0, -sign * centre_and_scale(law.process, law.T)[0]))
+    x = x[sign * x > 0]
+    tail = partial(Curve.of, depth, "sf")
+    far = _tail_levels(law.process, law.T, axes)
+    extra = Extra(cdf(np.union1d(x, [0.0])), pdf(x), tail(far), float(depth.evaluate("cdf", 0.0).value))
+    if tol != REST_TOL:
+        return extra
+    heights = density_range(axes.levels, [extra.pdf])
+    return replace(
+        extra,
+        cdf=refined(extra.cdf, cdf, cdf_placing(axes.levels)),
+        pdf=refined(extra.pdf, pdf, density_placing(axes.levels, heights)),
+        tail=refined(extra.tail, tail, tail_placing(axes.distances)),
+    )
 
 
 def brownian_analogue(law: Law) -> StableProcess:
@@ -77,17 +135,23 @@ def brownian_curves(law: Law, fit: Fit, tol: float) -> Curves:
 
 @lru_cache(maxsize=2)
 def samples(law: Law) -> Reals:
-    """Sorted samples of X_T and of its supremum, in two rows. The seed is fixed, so they move smoothly."""
-    return np.sort(law.process.joint(law.T).rvs(SAMPLES, random_state=0), axis=0).T
+    """Sorted samples of X_T, its supremum and its drawdown. The seed is fixed, so they move smoothly."""
+    ends, tops = law.process.joint(law.T).rvs(SAMPLES, random_state=0).T
+    return np.sort([ends, tops, tops - ends])
+
+
+def _tail_levels(process: StableProcess, T: float, axes: Axes) -> Reals:
+    """A light tail, or the tail in front of a distant centre, falls off the plot within a few scales."""
+    centre, scale = centre_and_scale(process, T)
+    cliff = abs(centre) + scale * np.array([-8, -5, -3, -2, -1, *np.arange(0.5, 8, 0.5), 9])
+    return np.union1d(axes.distances, cliff[(axes.distances[0] < cliff) & (cliff < axes.distances[-1])])
 
 
 def _curves(process: StableProcess, T: float, axes: Axes, tol: float) -> Curves:
-    centre, scale = centre_and_scale(process, T)
+    centre = centre_and_scale(process, T)[0]
     x = level_grid(axes.levels, _LEVELS, (0.0, centre))
     barriers = x[x > 0]
-    # A light tail, or the tail in front of a distant centre, falls off the plot within a few scales.
-    cliff = abs(centre) + scale * np.array([-8, -5, -3, -2, -1, *np.arange(0.5, 8, 0.5), 9])
-    far = np.union1d(axes.distances, cliff[(axes.distances[0] < cliff) & (cliff < axes.distances[-1])])
+    far = _tail_levels(process, T, axes)
     marginal = process.marginal(T, tol=tol)
     ends = np.unique([*x, *far, *-far])  # on the same levels, the three share one quadrature
     below, beyond, around = (Curve.of(marginal, quantity, ends) for quantity in ("cdf", "sf", "pdf"))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import lru_cache, partial
+from typing import ClassVar
 
 import numpy as np
 
@@ -48,6 +49,7 @@ class Paths(View):
         $$(X_T,\ M_T) \overset{d}{=} \left(\sum_k \xi_k,\ \sum_k \max(\xi_k, 0)\right) .$$
         Its band is Wilson's 95% interval, so about one redraw in twenty misses the computed value.
     """
+    panels: ClassVar = {"paths": {}, "convergence": {}, "passage": {}}
     options = (
         Choice(
             "event",

@@ -26,7 +26,17 @@ class Entry:
     build: Callable[[Terms], Payoff]
     levels: tuple[str, ...]  # the ones that it depends on
     # Whether it is 0 or 1, is bounded, or grows with the size of upward or of downward jumps.
-    growth: Literal["indicator", "bounded", "up", "down"]
+    # The user's own payoffs are probed.
+    growth: Literal["indicator", "bounded", "up", "down", "unknown"]
+    marks: tuple[float, ...] = ()  # levels of its own at which it bends or jumps
+    is_slow: bool = False  # each expectation is a quadrature
+
+    def __repr__(self) -> str:
+        return self.label
+
+    @property
+    def is_own(self) -> bool:
+        return self.growth == "unknown"
 
 
 CATALOGUE = {

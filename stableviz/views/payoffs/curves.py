@@ -1,18 +1,19 @@
 """The numbers behind the Payoffs view."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from stableviz.app.state import Law, State
+from stableviz.app.state import Given, Law, State
 from stableviz.figures.curves import Curve
 from stableviz.figures.levels import centre_and_scale
 from stableviz.figures.simulation import Band, frequency_band, mean_band
 from stableviz.laws.payoffs import Exchange, Payoff
 from stableviz.numerics.arrays import Reals
+from stableviz.views.payoffs import own
 from stableviz.views.payoffs.catalogue import CATALOGUE, Entry, Terms
 from stableviz.views.payoffs.figures import Window
 from stableviz.views.shared.sampled import SAMPLES, pairs
@@ -20,12 +21,13 @@ from stableviz.views.shared.sampled import SAMPLES, pairs
 TOL, DRAGGED_TOL = 1e-7, 1e-4
 STARTS = 60
 HORIZONS = np.arange(15) ** 2 / 100  # in units of T; dense near 0, where an expectation moves like T^(1/α)
-_MOST_HORIZONS = 32
+_MOST_POINTS = 32  # of a curve that fills in point by point
+_SLOW_STARTS = 15
 _BEND = 0.05  # a corner this far off its chord, as a share of the height, gets another point
 _NARROWEST = 0.008
 CHECKED_HORIZONS = np.array([0.16, 0.49, 1.0, 1.69])
 
-Points = dict[float, tuple[float, float]]  # a value and its error for each T
+Points = dict[float, tuple[float, float]]  # a value and its error for each T, or each start
 
 
 @dataclass(frozen=True)
@@ -34,22 +36,29 @@ class Contract:
 
     law: Law
     entry: Entry
-    payoff: Payoff
+    payoff: Payoff = field(hash=False)  # the user's need not be hashable
     x1: float
     x2: float
     levels: tuple[float, ...]  # those at which the payoff bends or jumps
 
     @classmethod
     def of(cls, state: State, options: Mapping[str, Any]) -> "Contract":
-        entry, x1 = CATALOGUE[options["payoff"]], options["x1"]
+        chosen, x1 = options["payoff"], options["x1"]
+        entry = chosen.value if isinstance(chosen, Given) else CATALOGUE[chosen]
         payoff = entry.build(Terms(state.a1, state.a2, options["leverage"], options["damping"]))
-        levels = tuple(getattr(state, name) for name in entry.levels)
+        levels = tuple(getattr(state, name) for name in entry.levels) + entry.marks
         return cls(state.law, entry, payoff, x1, max(options["x2"], x1), levels)
 
     @property
     def unbounded_jumps(self) -> str:
         """The direction of the jumps that give the payoff a heavy tail, if any do."""
         growth, damped = self.entry.growth, isinstance(self.payoff, Exchange) and self.payoff.damping > 0
+        if self.entry.is_own:
+            jumps = {"upward": self.law.c_plus, "downward": self.law.c_minus}
+            heavy = (
+                way for way in jumps if jumps[way] and 2 * own.growth(self.payoff, way) >= self.law.alpha
+            )
+            return next(heavy, "")
         if growth == "up" and self.law.c_plus and not damped:
             return "upward"
         return "downward" if growth == "down" and self.law.c_minus else ""
@@ -69,11 +78,15 @@ class Contract:
 def windows(state: State, contract: Contract) -> tuple[Window, Window]:
     """The ranges of x and of m: the levels and the start, with room for a typical move."""
     centre, scale = centre_and_scale(state.process, state.T)
-    low, high = min(0, state.a1, state.a2), max(0, state.a1, state.a2)
+    levels = contract.levels if contract.entry.is_own else (state.a1, state.a2)
+    low, high = min((0, *levels)), max((0, *levels))
+    barrier = 0 if contract.entry.is_own else state.a2
     span = high - low or scale + abs(centre)
     room = float(np.clip(1.5 * scale + abs(centre), 0.6 * span, 2 * span))
+    if not levels:  # nothing to close in on, so the window takes in most outcomes
+        room *= 2
     left, right = min(low - room, contract.x1 - room / 20), max(high + 0.7 * room, contract.x2 + room / 20)
-    return (left, right), (min(-0.3 * room, state.a2 - room / 10, contract.x2 - room / 20), right)
+    return (left, right), (min(-0.3 * room, barrier - room / 10, contract.x2 - room / 20), right)
 
 
 @lru_cache(maxsize=6)
@@ -93,6 +106,35 @@ def by_start(contract: Contract, across: Window, tol: float) -> Curve:
     return Curve(x1, result.value, result.error)
 
 
+@lru_cache(maxsize=6)
+def _start_points(contract: Contract, across: Window) -> Points:
+    """As `by_start`, for a slow payoff: at first only the start itself. `fill_starts` adds to it."""
+    return {contract.x1: _expectation(contract, contract.law.T, contract.x1)}
+
+
+def fill_starts(contract: Contract, across: Window) -> Iterator[float]:
+    """Computes the missing points, and yields about the fraction done after each."""
+    points, narrowest = _start_points(contract, across), _NARROWEST * (across[1] - across[0]) / 4
+    beside = np.add.outer(contract.levels[:4], [-narrowest / 10, narrowest / 10]).ravel()
+    fixed = np.union1d(np.linspace(*across, _SLOW_STARTS), beside.clip(*across)).tolist()
+    while True:
+        missing = [x1 for x1 in fixed if x1 not in points]
+        x1 = missing[0] if missing else _at_sharpest_corner(points, narrowest, _BEND / 10)
+        if x1 is None:
+            return
+        points[x1] = _expectation(contract, contract.law.T, x1)
+        yield len(points) / max(len(fixed) + 4, len(points) + 2)
+
+
+def starts_so_far(contract: Contract, across: Window) -> Curve:
+    return _as_curve(_start_points(contract, across))
+
+
+def _expectation(contract: Contract, T: float, x1: float) -> tuple[float, float]:
+    result = contract.law.process.evaluate(contract.payoff, T, x1, max(contract.x2, x1), tol=TOL)
+    return float(result.value), float(result.error)
+
+
 @lru_cache(maxsize=4)
 def _horizon_points(contract: Contract, unit: float) -> Points:
     """The values and errors found so far up to twice the time `unit`. `fill_horizons` adds to it."""
@@ -108,14 +150,18 @@ def _next_horizon(contract: Contract, unit: float, points: Points) -> float | No
     for T in [*(HORIZONS * unit).tolist(), *(T for T in around if 0 < T < 2 * unit)]:
         if T not in points:
             return T
+    return _at_sharpest_corner(points, _NARROWEST * unit)
+
+
+def _at_sharpest_corner(points: Points, narrowest: float, bend: float = _BEND) -> float | None:
     curve = _as_curve(points)
-    if len(points) >= _MOST_HORIZONS or not np.isfinite(curve.value).all():
+    if len(points) >= _MOST_POINTS or not np.isfinite(curve.value).all():
         return None
     widths, rises = np.diff(curve.x), np.diff(curve.value)
     bends = np.abs(rises[:-1] * widths[1:] - rises[1:] * widths[:-1]) / (widths[:-1] + widths[1:])
     wider = np.arange(len(bends)) + (widths[1:] > widths[:-1])
-    bends[widths[wider] < 2 * _NARROWEST * unit] = 0
-    if bends.max() <= _BEND * curve.value.max() + curve.error.max():
+    bends[widths[wider] < 2 * narrowest] = 0
+    if bends.max() <= bend * np.abs(curve.value).max() + curve.error.max():
         return None
     split = wider[bends.argmax()]
     return float(curve.x[split] + widths[split] / 2)
@@ -125,8 +171,7 @@ def fill_horizons(contract: Contract, unit: float) -> Iterator[float]:
     """Computes the missing points, and yields about the fraction done after each."""
     points = _horizon_points(contract, unit)
     while (T := _next_horizon(contract, unit, points)) is not None:
-        result = contract.law.process.evaluate(contract.payoff, T, contract.x1, contract.x2, tol=TOL)
-        points[T] = float(result.value), float(result.error)
+        points[T] = _expectation(contract, T, contract.x1)
         yield len(points) / max(len(HORIZONS) + 2, len(points) + 2)
 
 

@@ -14,6 +14,12 @@ Window = tuple[float, float]
 
 _CELLS = 110
 _SHADES = [[0, theme.faint(PAYOFF, 0.0)], [1, theme.faint(PAYOFF, 0.85)]]
+_SIGNED_SHADES = [
+    [0, theme.faint(theme.PASSAGE, 0.85)],
+    [0.5, theme.faint(theme.PASSAGE, 0.0)],
+    [0.5, theme.faint(PAYOFF, 0.0)],
+    [1, theme.faint(PAYOFF, 0.85)],
+]
 _LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 13}}
 _MARGIN = {"l": 62, "r": 16, "t": 22, "b": 48}
 
@@ -32,16 +38,15 @@ def payoff_figure(
     x, m = (np.linspace(*window, 2 * _CELLS + 1)[1::2] for window in (across, up))
     paid = payoff(x, np.maximum(m[:, None], x))
     cell = max(x[1] - x[0], m[1] - m[0])
-    paid = np.where(x <= m[:, None] + cell, paid, np.nan)  # the mask below trims the last cell
+    possible = x <= m[:, None] + cell  # the mask below trims the last cell
+    paid = np.where(possible & np.isfinite(paid), paid, np.nan)
     heatmap = {
         "type": "heatmap",
         "meta": "payoff",
         "x": x,
         "y": m,
         "z": paid,
-        "zmin": 0,
-        "zmax": float(np.nanmax(paid)) or 1.0,
-        "colorscale": _SHADES,
+        **_shading(paid),
         "colorbar": {
             "thickness": 10,
             "outlinewidth": 0,
@@ -76,21 +81,34 @@ def payoff_figure(
     )
 
 
+def _shading(paid: Reals) -> Spec:
+    """Clear at 0, with a second hue for a payoff that can be negative."""
+    low, high = float(np.nanmin(paid, initial=0)), float(np.nanmax(paid, initial=0))
+    if low == 0:
+        return {"zmin": 0, "zmax": high or 1.0, "colorscale": _SHADES}
+    size = max(-low, high)
+    return {"zmin": -size, "zmax": size, "colorscale": _SIGNED_SHADES}
+
+
 def start_figure(
     curve: Curve,
-    at_once: Reals,
+    previous: Curve | None,
+    at_once: tuple[Reals, Reals],
     check: tuple[Reals, Band],
     now: tuple[float, float],
     across: Window,
-    top: float,
+    span: Window,
 ) -> Spec:
     """The expectation against the start, beside the payoff that it becomes `at_once`, as T falls to 0."""
+    top = span[1] - span[0]
     traces = [
         theme.line(curve.x, curve.on_linear_axis(top), "computed", PAYOFF, meta="by_start"),
         band_dots(*check, "mc_by_start"),
-        theme.line(curve.x, at_once, "<i>T</i> = 0", MUTED, "dot", 1.4, meta="at_once"),
+        theme.line(*at_once, "<i>T</i> = 0", MUTED, "dot", 1.4, meta="at_once"),
     ]
-    return _expectation_figure(traces, now, "starting point <i>x</i><sub>1</sub>", across, top, curve)
+    if previous:
+        traces.append(_faded(previous, top))
+    return _expectation_figure(traces, now, "starting point <i>x</i><sub>1</sub>", across, span, curve)
 
 
 def horizon_figure(
@@ -99,26 +117,31 @@ def horizon_figure(
     check: tuple[Reals, Band] | None,
     now: tuple[float, float],
     latest: float,
-    top: float,
+    span: Window,
 ) -> Spec:
     """The expectation against T. Each point is a Laplace inversion, so the `previous` curve stands in."""
+    top = span[1] - span[0]
     computed = theme.line(curve.x, curve.on_linear_axis(top), "computed", PAYOFF, meta="by_horizon")
     traces = [
         computed
         | {"mode": "markers" if previous else "lines+markers", "marker": {"size": 5, "color": PAYOFF}}
     ]
     if previous:
-        faded = theme.faint(PAYOFF, 0.25)
-        traces.append(theme.line(previous.x, previous.on_linear_axis(top), "before this drag", faded))
+        traces.append(_faded(previous, top))
     if check:
         traces.append(band_dots(*check, "mc_by_horizon"))
-    spec = _expectation_figure(traces, now, "horizon <i>T</i>", (0, latest), top, curve)
+    spec = _expectation_figure(traces, now, "horizon <i>T</i>", (0, latest), span, curve)
     spec["layout"] |= {"showlegend": False, "margin": _MARGIN | {"t": 8}}
     return spec
 
 
+def _faded(curve: Curve, height: float) -> Spec:
+    colour = theme.faint(PAYOFF, 0.25)
+    return theme.line(curve.x, curve.on_linear_axis(height), "before this drag", colour, showlegend=False)
+
+
 def _expectation_figure(
-    traces: list[Spec], now: tuple[float, float], title: str, across: Window, top: float, curve: Curve
+    traces: list[Spec], now: tuple[float, float], title: str, across: Window, span: Window, curve: Curve
 ) -> Spec:
     point = theme.dots([now[0]], [now[1]], "now", PAYOFF, size=12, showlegend=False)
     point["marker"]["line"] = {"color": theme.PAPER, "width": 2}
@@ -127,7 +150,7 @@ def _expectation_figure(
     return theme.figure(
         [*traces, point],
         xaxis=theme.axis(title, range=list(across), nticks=7, tickangle=0),
-        yaxis=theme.axis(range=[-0.04 * top, 1.06 * top], nticks=5),
+        yaxis=theme.axis(range=[span[0] - 0.04 * np.ptp(span), span[1] + 0.06 * np.ptp(span)], nticks=5),
         legend=theme.legend() | _LEGEND,
         annotations=[infinite] if np.isinf(curve.value).any() else [],
         margin=_MARGIN,

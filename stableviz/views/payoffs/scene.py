@@ -1,6 +1,7 @@
 """The frame of the Payoffs view."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,6 +17,7 @@ from stableviz.figures.text import number, significant
 from stableviz.numerics.arrays import Reals
 from stableviz.views.payoffs import curves, figures
 from stableviz.views.payoffs.curves import Contract
+from stableviz.views.payoffs.figures import Window
 from stableviz.views.shared.gaps import gap_notes
 from stableviz.views.shared.sampled import SAMPLES, pairs
 
@@ -30,7 +32,7 @@ def is_exchange(request: Request) -> bool:
 
 @dataclass
 class Scene:
-    """What one request shows. All but the curve against T is computed once."""
+    """What one request shows. Its slow curves fill in between frames."""
 
     request: Request
 
@@ -41,18 +43,30 @@ class Scene:
         self.fitted = Contract.of(request.fit, request.fit_options)
         self.windows = curves.windows(request.fit, self.fitted)
 
-    @cached_property
+    @property
     def by_start(self) -> Curve:
         """A drag loosens the tolerance, unless the expectation is so small that the error would show."""
+        if self.contract.entry.is_slow:
+            return curves.starts_so_far(self.contract, self.windows[0])
         rest = self.fitted_by_start
-        loose = self.request.dragging and _noise(rest) * curves.DRAGGED_TOL / curves.TOL < _largest(
-            rest.value
-        )
+        noise = _noise(rest) * curves.DRAGGED_TOL / curves.TOL
+        loose = self.request.dragging and noise < _largest(np.abs(rest.value))
         return curves.by_start(self.contract, self.windows[0], curves.DRAGGED_TOL if loose else curves.TOL)
 
-    @cached_property
+    @property
     def fitted_by_start(self) -> Curve:
+        if self.fitted.entry.is_slow:
+            return curves.starts_so_far(self.fitted, self.windows[0])
         return curves.by_start(self.fitted, self.windows[0], curves.TOL)
+
+    def fill(self) -> Iterator[float]:
+        """Computes what takes long, and yields about the fraction done after each point."""
+        share = 0.5 * self.contract.entry.is_slow
+        if share:
+            yield from (share * done for done in curves.fill_starts(self.contract, self.windows[0]))
+        yield from (
+            share + (1 - share) * done for done in curves.fill_horizons(self.contract, self.request.fit.T)
+        )
 
     @property
     def by_horizon(self) -> Curve:
@@ -76,28 +90,41 @@ class Scene:
         cloud = np.column_stack(contract.outcomes(pairs(contract.law, self.seed)[:_CLOUD], contract.x1))
         return cloud[((low <= cloud) & (cloud <= high)).all(axis=1)]
 
-    def tops(self) -> tuple[float, float]:
-        """The heights of the two expectation plots, from the contract that the axes are fitted to."""
+    def spans(self) -> tuple[Window, Window]:
+        """The ranges of the two expectation plots, from the contract that the axes are fitted to."""
         fitted, start = self.fitted, self.fitted_by_start
         horizon = curves.by_horizon(fitted, self.request.fit.T)
-        at_once = _largest(fitted.payoff(start.x, np.maximum(fitted.x2, start.x)))
+        at_once = fitted.payoff(start.x, np.maximum(fitted.x2, start.x))
+        later = np.concatenate([horizon.value, start.value[start.x == fitted.x1]])
         # The payoff itself may leave the plot, but must not flatten its expectation.
-        expected = _largest(start.value)
-        top = max(expected, min(at_once, 2 * expected), _noise(start)) or at_once or 1.0
-        later = 1.15 * max(_largest(horizon.value), _largest(start.value[start.x == fitted.x1]))
-        return top, max(later if later > 1e-6 * top else top, _noise(horizon), _noise(start))
+        expected = _largest(np.abs(start.value))
+        down, up = (
+            max(_largest(sign * start.value), min(_largest(sign * at_once), 2 * expected)) for sign in (-1, 1)
+        )
+        if not down:
+            up = max(up, _noise(start)) or _largest(at_once) or 1.0
+        later_down, later_up = (1.15 * _largest(sign * later) for sign in (-1, 1))
+        if later_down + later_up <= 1e-6 * (down + up):
+            later_down, later_up = down, up
+        return (-down, up), (-later_down, max(later_up, _noise(horizon), _noise(start)))
 
     def frame(self, progress: float | None) -> Frame:
         request, contract, (across, up) = self.request, self.contract, self.windows
-        top, later_top = self.tops()
-        value, unit = float(self.now.on_linear_axis(top)[0]), request.fit.T
-        at_once = contract.payoff(self.by_start.x, np.maximum(contract.x2, self.by_start.x))
+        span, later_span = self.spans()
+        top, later_top = np.ptp(span), np.ptp(later_span)
+        by_start, unit = self.by_start, request.fit.T
+        value = float(self.now.on_linear_axis(top)[0])
+        starts = np.linspace(*across, 200) if contract.entry.is_slow else by_start.x
+        at_once = starts, contract.payoff(starts, np.maximum(contract.x2, starts))
+        before = self.fitted_by_start if request.dragging and contract.entry.is_slow else None
         previous = curves.by_horizon(self.fitted, unit) if request.dragging else None
         checked = progress is None and not request.dragging and len(self.check[0])
         check = curves.simulated_by_horizon(contract, unit, self.seed) if checked else None
-        start = figures.start_figure(self.by_start, at_once, self.check, (contract.x1, value), across, top)
+        start = figures.start_figure(
+            by_start, before, at_once, self.check, (contract.x1, value), across, span
+        )
         horizon = figures.horizon_figure(
-            self.by_horizon, previous, check, (contract.law.T, value), 2 * unit, later_top
+            self.by_horizon, previous, check, (contract.law.T, value), 2 * unit, later_span
         )
         height = 0.82 if is_exchange(request) else 0.92
         blocks: list[Block] = [
@@ -115,7 +142,7 @@ class Scene:
         ranges = {
             name: {"stops": LevelAxis((Piece(*span),)).stops()} for name, span in (("x1", across), ("x2", up))
         }
-        look_for = _ELSEWHERE if len(self.cloud) < _CLOUD / 20 else ""
+        look_for = _ELSEWHERE if len(self.cloud) < _CLOUD / 20 and not contract.entry.is_own else ""
         return Frame(blocks, progress, ranges=ranges, look_for=look_for)
 
     def picture(self, height: float) -> Plot:

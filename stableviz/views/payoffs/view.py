@@ -1,20 +1,21 @@
 """A payoff of the end point and the maximum, and its expectation."""
 
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from typing import ClassVar
 
 import numpy as np
 
 from stableviz.app.export import Columns, stacked
-from stableviz.app.fields import Choice, Number
+from stableviz.app.fields import Number
 from stableviz.app.frame import Frame
 from stableviz.app.parameters import LOCK
 from stableviz.app.request import Event, Request
+from stableviz.app.state import Given
 from stableviz.app.view import View
 from stableviz.figures.axes import LevelAxis, Piece
 from stableviz.figures.simulation import Band
 from stableviz.numerics.arrays import Reals
-from stableviz.views.payoffs import curves
+from stableviz.views.payoffs import curves, own
 from stableviz.views.payoffs.catalogue import CATALOGUE
 from stableviz.views.payoffs.scene import Scene, is_exchange
 from stableviz.views.shared.sampled import REDRAW, SAMPLES, SEED, next_seed
@@ -39,12 +40,14 @@ class Payoffs(View):
         Both tails are sums of exponentials, against which each payoff here integrates in closed form. One
         that grows with the size of a jump has infinite variance, and for $\alpha \le 1$ an infinite mean.
     """
+    panels: ClassVar = {"payoff": {}, "start": {}, "horizon": {}}
     options = (
-        Choice(
+        own.PayoffChoice(
             "payoff",
             "Payoff",
             "A function of the end point x and the maximum m. Its strike and barrier are a₁ and a₂.",
             {name: entry.label for name, entry in CATALOGUE.items()},
+            when=lambda request: not isinstance(request.options["payoff"], Given),
         ),
         Number(
             "x1",
@@ -94,7 +97,7 @@ class Payoffs(View):
             return
         if len(scene.by_horizon.x) < len(curves.HORIZONS):
             yield scene.frame(0.0)
-        for count, done in enumerate(curves.fill_horizons(scene.contract, request.fit.T), 1):
+        for count, done in enumerate(scene.fill(), 1):
             if count % _POINTS_PER_FRAME == 0:
                 yield scene.frame(done)
         yield scene.frame(None)
@@ -109,10 +112,13 @@ class Payoffs(View):
         )
         return {"x1": x1, "x2": max(x1, x2)}
 
+    def ignores(self, request: Request) -> Collection[str]:
+        return ("a1", "a2") if isinstance(request.options["payoff"], Given) else ()
+
     def data(self, request: Request) -> Columns:
         scene = Scene(request)
         contract, unit = scene.contract, request.fit.T
-        for _ in curves.fill_horizons(contract, unit):
+        for _ in scene.fill():
             pass
 
         def rows(
@@ -120,7 +126,7 @@ class Payoffs(View):
         ) -> dict[str, object]:
             where = {"T": T, "x1": x1, "x2": np.maximum(contract.x2, x1)}
             return {
-                "payoff": repr(contract.payoff),
+                "payoff": contract.entry.label if contract.entry.is_own else repr(contract.payoff),
                 "quantity": quantity,
                 **where,
                 "value": value,
@@ -145,7 +151,7 @@ class Payoffs(View):
     def script(self, request: Request) -> str:
         scene = Scene(request)
         contract, (left, right) = scene.contract, scene.windows[0]
-        payoff = re.sub(r"\b(?=[A-Z]\w+\()", "sv.payoffs.", repr(contract.payoff))
+        payoff = own.source(contract.payoff)
         return f"""
 payoff = {payoff}
 x1, x2 = {contract.x1!r}, {contract.x2!r}

@@ -156,6 +156,10 @@ class Bench:
         )
 
 
+def unused_levels(request: Request) -> tuple[str, ...]:
+    return {"joint": (), "marginal": ("a2",)}.get(request.options["integral"], ("a1",))
+
+
 def affordable(integral: Integral, scheme: Scheme) -> Scheme:
     if scheme.laplace is None and integral.kind != "marginal":
         raise ValueError(

@@ -1,5 +1,6 @@
 // The app as an anywidget: its messages travel over the widget's comm.
 import { mount } from "../../app/static/app.js";
+import { h } from "../../app/static/dom.js";
 import { loadPlotly, receivePlotly } from "./plotly.js";
 
 const GONE = ["dead", "restarting", "autorestarting", "terminating"];
@@ -9,10 +10,24 @@ const KERNEL_TROUBLE = {
 };
 
 function commTransport(model) {
+  let lastMove;
   return {
-    send: (message) => model.send(message),
+    send(message) {
+      model.send(message);
+      // With every hello, since a drop may have lost the answer.
+      if (message.type === "hello" && window.stablevizDeliverPlotly) model.send({ type: "plotly" });
+      if (["set", "point"].includes(message.type) && !message.dragging) lastMove = message.token;
+    },
     listen(onMessage, onLine) {
-      const hear = (message, buffers) => (message.type === "plotly" ? receivePlotly(buffers[0]) : onMessage(message, buffers));
+      const hear = (message, buffers) => {
+        if (message.type === "plotly") return receivePlotly(buffers[0]);
+        onMessage(message, buffers);
+        if (message.type !== "state" || message.token !== lastMove) return;
+        lastMove = undefined;
+        model.set("_moves", model.get("_moves") + 1);
+        model.save_changes();
+      };
+      // Not every host has a kernel to watch. Without one, only silence shows that something is wrong.
       const kernel = model.widget_manager?.kernel ?? model.widget_manager?._kernel;
       const check = () => onLine(GONE.includes(kernel.status) ? "gone" : kernel.connectionStatus === "connected" ? "up" : "down");
       const signals = [kernel?.statusChanged, kernel?.connectionStatusChanged].filter(Boolean);
@@ -26,11 +41,24 @@ function commTransport(model) {
   };
 }
 
-/** Only the first dashboard on a Voilà page has the page; a notebook's address is left alone. */
+/** The still picture, which Python may send later than the widget. */
+function stillOf(model) {
+  const image = h("img", { alt: "A still picture of the main figure." });
+  const still = h("figure.sv-still", {}, image, h("figcaption", {}, "A still picture. The controls appear when the kernel answers."));
+  const show = () => {
+    still.hidden = !model.get("_still").startsWith("data:image/png;");
+    if (!still.hidden) image.src = model.get("_still");
+  };
+  model.on("change:_still", show);
+  show();
+  return still;
+}
+
+/** A dashboard that asks for the page gets it only under Voilà, and only if it is the first. */
 function claimPage(el) {
   const config = JSON.parse(document.getElementById("jupyter-config-data")?.textContent || "{}");
   const underVoila = config.frontend === "voila" || "voila" in document.body.dataset;
-  if (!underVoila || document.body.classList.contains("svp-lesson") || window.stablevizPageOwner) return false;
+  if (!underVoila || window.stablevizPageOwner) return false;
   window.stablevizPageOwner = el;
   return true;
 }
@@ -39,10 +67,9 @@ export default () => {
   let displays = 0;
   return {
     render({ model, el }) {
-      const ownsPage = model.get("_wants_page") && claimPage(el);
-      const plotly = loadPlotly();
-      const unmount = mount(el, { transport: commTransport(model), plotly, ownsPage, trouble: KERNEL_TROUBLE });
-      if (window.stablevizDeliverPlotly) model.send({ type: "plotly" });
+      const ownsPage = model.get("_own_page") && claimPage(el);
+      el.classList.add("sv-host");
+      const unmount = mount(el, { transport: commTransport(model), plotly: loadPlotly(), ownsPage, trouble: KERNEL_TROUBLE, standIn: stillOf(model) });
       displays++;
       return () => {
         unmount();

@@ -1,0 +1,113 @@
+"""The constructors' keywords, written once for type checkers and for `help`."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, TypedDict, TypeVar, get_args, get_type_hints
+
+from ipywidgets import Layout
+
+from stableviz.app.fields import default_of
+from stableviz.app.parameters import PARAMETERS, SNAPSHOTS
+from stableviz.numerics.scheme import Scheme
+from stableviz.views import VIEWS
+
+Constructor = TypeVar("Constructor", bound=Callable[..., None])
+
+
+class Common(TypedDict, total=False):
+    alpha: float
+    c_plus: float
+    c_minus: float
+    beta: float
+    scale: float
+    mu: float
+    T: float
+    a1: float
+    a2: float
+    sliders: Literal["intensities", "shape"]
+    centred: bool
+    lock: bool
+    preset: str | None
+    link: str | None
+    panels: Sequence[str] | None
+    controls: Sequence[str] | None
+    layout: Layout | Mapping[str, str]
+    tooltip: str | None
+    tabbable: bool | None
+
+
+class Laws(Common, total=False):
+    mc: bool
+    brownian: bool
+    asymptote: bool
+    infimum: bool
+    drawdown: bool
+    pin: bool
+
+
+class Joint(Common, total=False):
+    event: Literal["cdf", "crossed"]
+    show: Literal["both", "heatmap", "surface"]
+
+
+class Paths(Common, total=False):
+    event: Literal["cdf", "crossed"]
+    count: int
+    suprema: bool
+    linear: bool
+    seed: int
+
+
+class Payoffs(Common, total=False):
+    payoff: str | Callable[..., Any]
+    x1: float
+    x2: float
+    leverage: float
+    damping: float
+    seed: int
+
+
+class Factors(Common, total=False):
+    q: float
+    angle: float
+
+
+class _Laboratory(Common, total=False):
+    integral: Literal["supremum", "joint", "marginal", "factor"]
+    method: Literal["auto", "paper_sinh", "paper_gwr"]
+    digits: int
+    node: int
+    scheme: Scheme | None
+
+
+class Contours(_Laboratory, total=False):
+    plane: Literal["cartesian", "log"]
+
+
+class Errors(_Laboratory, total=False):
+    study: Literal["methods", "convergence", "maps", "tables"]
+
+
+class Dashboard(Laws, Joint, Paths, Payoffs, Factors, Contours, Errors, total=False):
+    view: str
+
+
+def spelled_out(constructor: Constructor) -> Constructor:
+    """Replaces `**settings: Unpack[...]` in the signature by the keywords themselves, with their defaults."""
+    signature = inspect.signature(constructor)
+    *named, settings = signature.parameters.values()
+    (keywords,) = get_args(settings.annotation)
+    views = [view for view in VIEWS if keywords is Dashboard or view.title == keywords.__name__]
+    fields = [
+        *PARAMETERS.values(),
+        *SNAPSHOTS.values(),
+        *(option for view in views for option in view.options),
+    ]
+    defaults: dict[str, Any] = {field.name: default_of(field) for field in fields[::-1] if not field.derived}
+    defaults |= {"view": views[0].name, "layout": {}}
+    spelled = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=defaults.get(name), annotation=hint)
+        for name, hint in get_type_hints(keywords).items()
+    ]
+    vars(constructor)["__signature__"] = signature.replace(parameters=[*named, *spelled])
+    return constructor

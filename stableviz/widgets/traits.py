@@ -1,0 +1,125 @@
+"""The app's state as traits, so that `observe` and `link` have something to hold."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+import anywidget
+import traitlets
+
+from stableviz.app import moves
+from stableviz.app.conversation import Conversation
+from stableviz.app.fields import parse_number
+from stableviz.app.state import State
+from stableviz.process import StableProcess
+
+NUMBERS = ("alpha", "c_plus", "c_minus", "beta", "scale", "mu", "T", "a1", "a2")
+SYNCED = (*NUMBERS, "view")
+
+# While a page's drag is being announced: the widgets that have followed it, and must come to rest with it.
+_FOLLOWERS: ContextVar[set["Stateful"] | None] = ContextVar("followers", default=None)
+
+
+class RefusedValue(traitlets.TraitError, ValueError):
+    """Traitlets rolls back on a TraitError, and the keywords raise ValueError for the same values."""
+
+
+@contextmanager
+def _refusing() -> Iterator[None]:
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        raise RefusedValue(str(error)) from None
+
+
+class _Number(traitlets.Float[float, float]):
+    """Takes NumPy's numbers too, and no NaN."""
+
+    def validate(self, obj: Any, value: Any) -> float:
+        with _refusing():
+            return parse_number(str(self.name), value)
+
+
+class _Process(traitlets.TraitType[StableProcess, StableProcess]):
+    """Checked with the other settings, so that None can be announced but not asked for."""
+
+
+class Stateful(anywidget.AnyWidget):
+    """The conversation holds the state. A trait that departs from what was last announced is a request."""
+
+    alpha = _Number(help="The index of stability.").tag(sync=True)
+    c_plus = _Number(help="The intensity of upward jumps.").tag(sync=True)
+    c_minus = _Number(help="The intensity of downward jumps.").tag(sync=True)
+    beta = _Number(help="The skewness.").tag(sync=True)
+    scale = _Number(help="The scale of X₁.").tag(sync=True)
+    mu = _Number(help="The drift.").tag(sync=True)
+    T = _Number(help="The horizon.").tag(sync=True)
+    a1 = _Number(help="The final level.").tag(sync=True)
+    a2 = _Number(help="The barrier.").tag(sync=True)
+    view = traitlets.Unicode(help="The name of the view on show.").tag(sync=True)
+    process = _Process(None, help="None only while c₊ = c₋ = 0.")
+
+    def __init__(self, conversation: Conversation, given: Mapping[str, Any], **traits: Any) -> None:
+        self._conversation = conversation
+        self._followers: set[Stateful] = set()
+        self._announced = _traits_of(conversation.state, given)
+        super().__init__(**self._announced, **traits)
+
+    def notify_change(self, change: Any) -> None:
+        if change["name"] != "process" or change["new"] is not None:  # observers and links wait for the next
+            super().notify_change(change)
+
+    def _move(self, keywords: Mapping[str, Any]) -> None:
+        followers = _FOLLOWERS.get()
+        self._conversation.update(keywords, dragging=followers is not None)
+        if followers is not None:
+            followers.add(self)
+        self._announce(keywords)
+
+    def _announce_pages_move(self) -> None:
+        dragging = self._conversation.dragging
+        outer = _FOLLOWERS.set(self._followers if dragging else None)
+        try:
+            self._announce({})
+        finally:
+            _FOLLOWERS.reset(outer)
+            while self._followers and not dragging:
+                self._followers.pop()._conversation.update({})
+
+    def _announce(self, given: Mapping[str, Any]) -> None:
+        """All the traits change before any observer runs, so that none sees half a move."""
+        self._announced = _traits_of(self._conversation.state, {**self._announced, **given})
+        with self.hold_sync(), self.hold_trait_notifications():
+            for name, value in self._announced.items():
+                setattr(self, name, value)
+
+    def _requested(self, **proposed: Any) -> dict[str, Any]:
+        values = {name: getattr(self, name) for name in self._announced} | proposed
+        return {name: value for name, value in values.items() if value != self._announced[name]}
+
+    @traitlets.validate(*SYNCED, "process")
+    def _check(self, proposal: Any) -> Any:
+        requested = self._requested(**{proposal["trait"].name: proposal["value"]})
+        with _refusing():
+            if requested.get("process", True) is None:
+                raise TypeError("process=None must be a StableProcess.")
+            if requested:
+                moves.with_keywords(self._conversation.settings, self._conversation.state, requested)
+        return proposal["value"]
+
+    @traitlets.observe(*SYNCED, "process")
+    def _follow(self, change: Any) -> None:
+        if requested := self._requested():
+            self._move(requested)
+
+
+def _traits_of(state: State, given: Mapping[str, Any]) -> dict[str, Any]:
+    values = {name: getattr(state, name) for name in SYNCED}
+    # β and σ come back from c± with rounding. They keep the digits that they were given, as `link` insists.
+    for name, tidy in (("beta", round(state.beta, 13)), ("scale", float(f"{state.scale:.13g}"))):
+        wanted = parse_number(name, given.get(name, tidy))
+        close = math.isclose(wanted, values[name], rel_tol=1e-11, abs_tol=1e-14 * (name == "beta"))
+        values[name] = wanted if close else tidy
+    return values | {"process": state.process if state.scale else None}

@@ -34,6 +34,7 @@ export class PageSocket {
   }
 
   connect() {
+    this.silence = setTimeout(() => this.drop(), SILENCE_MS);
     this.socket = Object.assign(new WebSocket(this.url), {
       binaryType: "arraybuffer",
       onopen: () => {

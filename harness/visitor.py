@@ -26,7 +26,7 @@ class Visitor:
         self.model = {}  # the traits that the page has been sent
         self.frames = frames  # a long study is cut short after this many
         self.conversation = app._conversation
-        self.wait().conversation.pause_seconds = 0
+        self.wait()
         app.comm.send = self._hear
         self.send({"type": "hello", "search": search})
 

@@ -13,6 +13,15 @@ from latex2mathml.converter import convert
 STATIC = Path(__file__).with_name("static")
 _IMPORT = re.compile(r'^import \{[^}]*\} from "(\.[./\w]+\.js)";\n', re.MULTILINE)
 _MATHS = re.compile(r"(\$\$.+?\$\$|\$.+?\$)", re.DOTALL)
+_MENDS = [  # latex2mathml sets some operators as letters, and browsers space others unlike TeX
+    ("<mi>&#x0007E;</mi>", "<mo>∼</mo>"),
+    (
+        r"<m[io]>\\?([a-z]{2,})</m[io]>(?=<mo stretchy=.false.>&#x00028;)",
+        r'<mo lspace=".17em" rspace="0">\1</mo>',
+    ),
+    (r"<mi>\\?([a-z]{2,})</mi>", r'<mo lspace=".17em" rspace=".17em">\1</mo>'),
+    (r"<mo( stretchy=.false.)?>(&#x0002F;|&#x0007C;|&#x0221E;)", r'<mo\1 lspace="0" rspace="0">\2'),
+]
 
 
 def script(entry: Path) -> str:
@@ -49,8 +58,9 @@ def formula_html(source: str) -> str:
         if not text.startswith("$"):
             return html.escape(text)
         mathml = convert(text.strip("$"), display="block" if text.startswith("$$") else "inline")
-        # latex2mathml sets these two operators as letters.
-        return mathml.replace("<mi>&#x0007E;</mi>", "<mo>∼</mo>").replace(r"<mi>\arg</mi>", "<mo>arg</mo>")
+        for pattern, mended in _MENDS:
+            mathml = re.sub(pattern, mended, mathml)
+        return mathml
 
     paragraphs = textwrap.dedent(source).strip().split("\n\n")
     return "".join(f"<p>{''.join(map(piece, _MATHS.split(paragraph)))}</p>" for paragraph in paragraphs)

@@ -3,7 +3,6 @@
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
 from typing import Any
 
 from stableviz.app import messages, moves
@@ -14,7 +13,6 @@ from stableviz.app.request import Request
 from stableviz.app.scheduler import Scheduler
 from stableviz.app.settings import Settings
 from stableviz.app.state import State
-from stableviz.app.strain import Strain
 
 Send = Callable[[Message, list[bytes]], None]
 
@@ -28,8 +26,6 @@ class Conversation:
     arrays that it refers to; it is called from any thread, but never from two at once.
     """
 
-    pause_seconds = 1.5
-
     def __init__(self, settings: Settings, state: State, send: Send) -> None:
         self.settings = settings
         self._position = Position(state, state)
@@ -40,7 +36,6 @@ class Conversation:
         self._token = ""  # names the page's latest request, and comes back with what answers it
         self.greeted = False
         self._summary_due = 0.0
-        self._strain = Strain()
 
     @property
     def state(self) -> State:
@@ -110,22 +105,12 @@ class Conversation:
         if self.greeted:
             request = self._request()
             self._tell(messages.controls(self.settings, request) | {"token": self._token})
-            self._frames.submit(self._answer(request, self._token))
-
-    def _answer(self, request: Request, token: str) -> Iterator[None]:
-        """On a busy server all is a draft until the user pauses, which leaves the time to other visitors."""
-        if self._strain.is_high:
-            yield next(self._draw(replace(request, draft=True), token), None)
-            if request.dragging or not self._frames.rest(self.pause_seconds):
-                return
-        yield from self._draw(request, token)
+            self._frames.submit(self._draw(request, self._token))
 
     def _draw(self, request: Request, token: str) -> Iterator[None]:
         """The first frame goes out first; the readouts follow, and then the rest of a long study."""
         frames = messages.frames(self.settings, request)
-        with self._strain.measured():
-            first = next(frames)
-        self._tell(first | {"token": token})
+        self._tell(next(frames) | {"token": token})
         self._summarise(request)
         yield
         for frame in frames:

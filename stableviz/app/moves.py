@@ -84,7 +84,8 @@ def after_hello(
     `greeted` yet, as after a restart; otherwise the state here is the newer one.
     """
     if "resume" in message and not greeted:
-        state, problems = address.read(message["resume"], settings, State(view=settings.start.view))
+        blank = State(view=settings.start.view, options=position.state.given)
+        state, problems = address.read(message["resume"], settings, blank)
     else:
         state, problems = address.read(message.get("search", ""), settings, position.state)
     return position.moved_to(state), problems

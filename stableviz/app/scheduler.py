@@ -34,11 +34,6 @@ class Scheduler:
         """Whether a newer job waits for the running one."""
         return self._waiting is not None
 
-    def rest(self, seconds: float) -> bool:
-        """Lets the running job pause. False, at once, if a newer job comes."""
-        with self._lock:
-            return not self._changed.wait_for(lambda: self.is_behind, seconds)
-
     def cancel(self) -> None:
         with self._lock:
             self._waiting = iter(()) if self._working else None

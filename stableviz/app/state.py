@@ -1,17 +1,31 @@
 """Everything that decides what the app shows, as one frozen value."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any, NamedTuple
+from uuid import UUID, uuid4
 
 from stableviz.numerics.scheme import Scheme
 from stableviz.process import StableProcess
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Given:
     """An object from Python as the value of an option. Neither a link nor a page can carry one."""
 
-    value: Any
+    value: Any = field(compare=False)
+    key: UUID = field(default_factory=uuid4, repr=False)  # its identity, in any process
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (self.value, self.key)
+
+
+_first_copy = lru_cache(maxsize=16)(lambda given: given)
+
+
+def _unpickled(value: Any, key: UUID) -> Given:
+    """A worker that is sent the same object again keeps its first copy, which its caches know."""
+    return _first_copy(Given(value, key))
 
 
 Value = float | int | bool | str | Given
@@ -79,6 +93,11 @@ class State:
     options: tuple[tuple[str, Value], ...] = ()  # the views' options that differ from their defaults
     brownian_scale: float = 0.0  # σ while α = 2, where c± are 0
     brownian_beta: float = 0.0  # does nothing at α = 2, and comes back when α leaves it
+
+    @property
+    def given(self) -> tuple[tuple[str, Value], ...]:
+        """The options that an address cannot carry."""
+        return tuple(option for option in self.options if isinstance(option[1], Given))
 
     @property
     def law(self) -> Law:

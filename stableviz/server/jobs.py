@@ -27,8 +27,12 @@ class Figure:
 
     def __init__(self, settings: Settings, state: State) -> None:
         self.settings, self.state = settings, state
-        self.recipe: bytes = cloudpickle.dumps(settings)  # a lesson's cell can define a payoff
+        self.recipe: bytes = cloudpickle.dumps(settings)
         self.layout = encode(messages.layout(settings))
+
+    def shares(self, position: Position) -> bool:
+        """Whether its answers may be kept for others: not if a visitor has added an object of their own."""
+        return {*position.state.given, *position.fit.given} <= {*self.state.given}
 
 
 @dataclass(frozen=True)
@@ -55,7 +59,7 @@ def first_frame(recipe: bytes, position: Position, draft: bool = False) -> Answe
     """With the readouts, unless a drag is waiting for the figure."""
     request = replace(position.request(_settings(recipe)), draft=draft)
     frame = next(messages.frames(_settings(recipe), request)) | {"draft": draft}
-    return _answer(frame, *([] if position.dragging else [messages.readouts(request)]))
+    return _answer(frame, *([] if position.dragging else [_readouts(recipe, position, draft)]))
 
 
 def next_frame(recipe: bytes, position: Position) -> Answer:
@@ -67,11 +71,11 @@ def next_frame(recipe: bytes, position: Position) -> Answer:
     if _progress(frame) < 1:
         return _answer(frame)
     frames.clear()
-    return _answer(frame, messages.readouts(position.request(_settings(recipe))))
+    return _answer(frame, _readouts(recipe, position))
 
 
 def readouts(recipe: bytes, position: Position) -> bytes:
-    return encode(messages.readouts(position.request(_settings(recipe))))
+    return encode(_readouts(recipe, position))
 
 
 def export(recipe: bytes, position: Position, kind: str) -> bytes:
@@ -91,6 +95,13 @@ def failure(position: Position, error: Exception) -> Answer:
 def _study(recipe: bytes, position: Position) -> list[Iterator[Message]]:
     """A place for the study's generator. Abandoned ones drop out of the cache."""
     return []
+
+
+def _readouts(recipe: bytes, position: Position, draft: bool = False) -> Message:
+    settings = _settings(recipe)
+    return messages.readouts(
+        replace(position.request(settings), draft=draft), sidebar=settings.controls is None
+    )
 
 
 def _progress(frame: Message) -> float:

@@ -42,7 +42,8 @@ def execute(path: Path) -> tuple[str, bytes]:
         if not hasattr(widget, "_conversation"):
             return "".join(map(places, getattr(widget, "children", ())))
         apps.append((widget._conversation.settings, widget._conversation.state))
-        return f'<div data-figure="{len(apps) - 1}"></div>'
+        size = f' style="flex: 0 1 {html.escape(widget.layout.width)}"' if widget.layout.width else ""
+        return f'<div data-figure="{len(apps) - 1}"{size}></div>'
 
     plotly.io.renderers.default = "plotly_mimetype"
     parts = []

@@ -71,7 +71,7 @@ class Studio:
         async with self._quick_worker() as worker:
             draft = self._waiting > 0 and time.monotonic() - asked > DRAFT_SECONDS
             known = self._cache.get(key)  # another visitor may have asked meanwhile
-            return known or await self._keep(key, worker.call(jobs.first_frame, *key, draft))
+            return known or await self._keep(figure, position, worker.call(jobs.first_frame, *key, draft))
 
     async def next_frames(
         self, figure: Figure, position: Position, first: Answer
@@ -82,23 +82,24 @@ class Studio:
             while True:
                 answer = self._cache.get(key)
                 if answer is None or answer.progress < 1:
-                    answer = await self._keep(key, self.patiently(jobs.next_frame, *key))
+                    answer = await self._keep(figure, position, self.patiently(jobs.next_frame, *key))
                 if answer.progress > shown or answer.progress == 1:
                     yield answer
                 if answer.progress == 1:
                     return
 
-    async def _keep(self, key: tuple[bytes, Position], call: Awaitable[Answer]) -> Answer:
+    async def _keep(self, figure: Figure, position: Position, call: Awaitable[Answer]) -> Answer:
         """The only way into the shared cache."""
         try:
             answer = await call
         except Exception as error:
             logging.getLogger("stableviz").error("A frame was lost: %r", error)
-            return jobs.failure(key[1], error)
+            return jobs.failure(position, error)
+        key = (figure.recipe, position)
         known = self._cache.get(key)
         if known and known.progress > answer.progress:
             return known
-        if not (answer.draft or answer.failed) and _size(answer) < CACHE_BYTES:
+        if figure.shares(position) and not (answer.draft or answer.failed) and _size(answer) < CACHE_BYTES:
             self._cache[key] = answer
         return answer
 

@@ -9,6 +9,8 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
+import cloudpickle
+
 Result = TypeVar("Result")
 
 # The matrices are small and the visitors many: a pool of threads in each process only competes.
@@ -58,7 +60,7 @@ class Worker:
             if not self.is_alive:
                 self._start()
             try:
-                self._pipe.send(job)
+                self._pipe.send_bytes(cloudpickle.dumps(job))  # a lesson's cell can define a payoff
                 answered = self._pipe.poll(self._seconds)
                 result, error = self._pipe.recv() if answered else (None, None)
             except (EOFError, OSError):
@@ -94,7 +96,7 @@ def _work(pipe: Any, niceness: int) -> None:
         while True:
             function, arguments = pipe.recv()
             try:
-                pipe.send((function(*arguments), None))
+                pipe.send_bytes(cloudpickle.dumps((function(*arguments), None)))
             except Exception as error:
                 pipe.send((None, error))
             if niceness and hasattr(os, "nice"):  # only now, so that it starts at full speed

@@ -1,6 +1,5 @@
 import math
 import threading
-import time
 
 import pytest
 
@@ -123,21 +122,6 @@ def test_a_long_study_stops_when_a_slider_moves_and_a_fault_is_shown():
     visitor.app.update(alpha=1.2)
     assert visitor.set("alpha", 1.6).blocks["note"]["text"] == "done"
     assert visitor.set("alpha", 0.5).failure == "The computation failed (OverflowError: too much)."
-
-
-@pytest.mark.parametrize(("shared", "readouts"), [("1", ["…", "0.43575426"]), ("0", ["0.43575426"])])
-def test_on_a_busy_shared_server_all_is_a_draft_until_the_user_pauses(shared, readouts, monkeypatch):
-    class Starved(Study):
-        def draw(self, request):
-            time.sleep(0.1)
-            return Frame([])
-
-    monkeypatch.setenv("STABLEVIZ_SHARED", shared)
-    app, shown = AppWidget([Starved()], {}), []
-    visitor = Visitor(app)
-    app.comm.send = lambda data, buffers: shown.extend(data.get("content", {}).get("readouts", [])[4:5])
-    visitor.set("a1", 0.01)
-    assert [readout["value"] for readout in shown] == readouts
 
 
 def test_abandoned_apps_hold_no_thread():

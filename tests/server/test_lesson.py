@@ -34,7 +34,8 @@ def test_a_lesson_is_executed_once_for_all_its_readers_and_again_after_a_failure
                 new_code_cell("7 * 7;"),
                 new_code_cell(
                     "from ipywidgets import HBox\nfrom stableviz.widgets import *\n"
-                    "display(LawsView(alpha=0.7))\nHBox([JointView(alpha=0.8), PathsView(alpha=0.9)])"
+                    "display(PayoffsView(alpha=0.7, payoff=lambda x, m: m, layout={'width': '50%'}))\n"
+                    "HBox([JointView(alpha=0.8), PathsView(alpha=0.9)])"
                 ),
                 new_code_cell("import stableviz as sv\nsv.plot(sv.StableProcess(1.5, 1, 1).marginal(1))"),
             )
@@ -43,9 +44,14 @@ def test_a_lesson_is_executed_once_for_all_its_readers_and_again_after_a_failure
             return first
 
     html, figures = asyncio.run(read())
+    assert figures[0].state.given and "flex: 0 1 50%" in html
     assert runs.read_text() == "ran\n"
     assert html.count("<td>") == 2 and html.count("<math") == 1 and "<code>$HOME$</code>" in html
     assert "&lt;b&gt;" in html and ">42<" in html and "data-plot=" in html
     assert not any(text in html for text in ("Run me", ">49<", "Out[", "HBox"))
     assert '<div data-figure="1"></div><div data-figure="2"></div>' in html
-    assert [(f.state.view, f.state.alpha) for f in figures] == [("laws", 0.7), ("joint", 0.8), ("paths", 0.9)]
+    assert [(f.state.view, f.state.alpha) for f in figures] == [
+        ("payoffs", 0.7),
+        ("joint", 0.8),
+        ("paths", 0.9),
+    ]

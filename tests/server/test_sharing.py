@@ -6,11 +6,14 @@ import json
 import os
 import signal
 import time
+from dataclasses import replace
 
 import pytest
 
 from stableviz.app.frame import Frame, Note
+from stableviz.app.moves import Position
 from stableviz.app.settings import Settings
+from stableviz.app.state import Given
 from stableviz.app.view import View
 from stableviz.server import session, studio
 from stableviz.server.jobs import Figure
@@ -18,6 +21,7 @@ from stableviz.server.options import ServerOptions
 from stableviz.server.session import Session
 from stableviz.server.studio import Studio
 from stableviz.server.worker import Worker, WorkerLost
+from stableviz.widgets import PayoffsView
 
 HELD, STUDY, FAULTY, FATAL, FATAL_ONCE = 0.3, 0.4, 0.5, 0.6, 0.7
 
@@ -130,6 +134,24 @@ async def test_identical_requests_are_computed_once_and_the_cache_is_bounded(roo
     await until(lambda: all(page.shown == ["1.5"] and page.of("summary") for page in pages))
     assert room.drawn() == [1.5]
     assert 0 < room.studio._cache.currsize < room.studio._cache.maxsize == studio.CACHE_BYTES
+
+
+@in_the_room
+async def test_what_holds_a_visitors_own_object_is_not_cached(room, _):
+    own = replace(room.figure.state, options=(("mine", Given([1, 2, 3])),))
+    assert not (await room.studio.first_frame(room.figure, Position(own, own))).failed
+    assert not room.studio._cache
+
+
+@in_the_room
+async def test_a_small_figure_keeps_a_python_payoff_in_workers_and_after_a_reconnect(room, monkeypatch):
+    widget = PayoffsView(payoff=lambda x, m: 0 * m + 0.8125, controls=["alpha"])._conversation
+    monkeypatch.setattr(room, "figure", Figure(widget.settings, widget.state))
+    room.pages.append(page := Page(room))
+    await page.session.receive({"type": "hello", "resume": "v=1&view=payoffs&alpha=1.7"})
+    await until(lambda: page.of("summary"))
+    assert "0.8125" in str(page.of("frame")[0]) and "alpha=1.7" in page.of("frame")[0]["address"]
+    assert page.of("summary")[0]["readouts"] == [] and room.studio._cache
 
 
 @in_the_room

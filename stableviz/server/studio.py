@@ -6,7 +6,6 @@ yield the processor to them: the rest of a study, the full figure after a draft,
 
 import asyncio
 import logging
-import time
 from collections.abc import AsyncGenerator, AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, nullcontext
 from typing import Any
@@ -21,7 +20,6 @@ from stableviz.server.worker import Result, Worker
 
 CACHE_BYTES = 32_000_000
 QUICK_SECONDS, PATIENT_SECONDS = 30, 300  # after which a job is stopped
-DRAFT_SECONDS = 0.1  # a request that waited this long, with more behind it, gets a draft
 _KEY_BYTES = 2000
 
 
@@ -35,7 +33,8 @@ class Studio:
         self._warm: set[Worker] = set()
         self._idle: list[Worker] = []  # a stack, since the last one used has warm caches
         self._vacancies = asyncio.Semaphore(0)  # unlike a Queue, it lets nobody jump the line
-        self._waiting = 0
+        self._requests = 0  # that have a quick worker, or wait for one
+        self._crowd = max(2, workers)  # with so many, every core is taken, and first frames are drafts
         self._studies = asyncio.Semaphore(jobs.OPEN_STUDIES)
         self._rehearsal = (rehearsal.recipe, Position(rehearsal.state, rehearsal.state))
         self._cache: LRUCache[Any, Answer] = LRUCache(CACHE_BYTES, _size)
@@ -65,13 +64,12 @@ class Studio:
         return await worker.call(job, recipe, at, *more)
 
     async def first_frame(self, figure: Figure, position: Position) -> Answer:
-        key, asked = (figure.recipe, position), time.monotonic()
-        if key in self._cache:
-            return self._cache[key]
+        if known := self._cache.get(key := (figure.recipe, position, False)):
+            return known
         async with self._quick_worker() as worker:
-            draft = self._waiting > 0 and time.monotonic() - asked > DRAFT_SECONDS
-            known = self._cache.get(key)  # another visitor may have asked meanwhile
-            return known or await self._keep(figure, position, worker.call(jobs.first_frame, *key, draft))
+            asked = (figure.recipe, position, self._requests >= self._crowd)
+            known = self._cache.get(key) or self._cache.get(asked)  # another visitor may have asked meanwhile
+            return known or await self._keep(figure, position, worker.call(jobs.first_frame, *asked))
 
     async def next_frames(
         self, figure: Figure, position: Position, first: Answer
@@ -80,7 +78,7 @@ class Studio:
         key, shown = (figure.recipe, position), first.progress
         async with self._studies if first.progress < 1 else nullcontext():
             while True:
-                answer = self._cache.get(key)
+                answer = self._cache.get((*key, False))
                 if answer is None or answer.progress < 1:
                     answer = await self._keep(figure, position, self.patiently(jobs.next_frame, *key))
                 if answer.progress > shown or answer.progress == 1:
@@ -95,11 +93,11 @@ class Studio:
         except Exception as error:
             logging.getLogger("stableviz").error("A frame was lost: %r", error)
             return jobs.failure(position, error)
-        key = (figure.recipe, position)
+        key = (figure.recipe, position, answer.draft)
         known = self._cache.get(key)
         if known and known.progress > answer.progress:
             return known
-        if figure.shares(position) and not (answer.draft or answer.failed) and _size(answer) < CACHE_BYTES:
+        if figure.shares(position) and not answer.failed and _size(answer) < CACHE_BYTES:
             self._cache[key] = answer
         return answer
 
@@ -107,16 +105,15 @@ class Studio:
     async def _quick_worker(self) -> AsyncIterator[Worker]:
         if not self._idle and (spare := [w for w in self._unstarted if w not in self._patient]):
             self._enlist(spare[0])
-        self._waiting += 1
+        self._requests += 1
+        worker = None
         try:
             await self._vacancies.acquire()
+            yield (worker := self._idle.pop())
         finally:
-            self._waiting -= 1
-        worker = self._idle.pop()
-        try:
-            yield worker
-        finally:  # a visitor who left may have left it busy
-            worker.when_free(self._vacate)
+            self._requests -= 1
+            if worker:  # a visitor who left may have left it busy
+                worker.when_free(self._vacate)
 
     def _vacate(self, worker: Worker) -> None:
         self._idle.append(worker)

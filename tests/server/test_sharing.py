@@ -113,7 +113,7 @@ def room(loop, tmp_path_factory):
 
 def in_the_room(test):
     def run(room, loop, monkeypatch):
-        monkeypatch.setattr(studio, "DRAFT_SECONDS", float("inf"))
+        monkeypatch.setattr(room.studio, "_crowd", float("inf"))
         for name in ("go", "drawn"):
             (room.folder / name).unlink(missing_ok=True)
         (room.folder / "drawn").touch()
@@ -191,15 +191,16 @@ async def test_a_page_that_does_not_read_is_sent_no_more_and_holds_no_worker(roo
 
 
 @in_the_room
-async def test_a_queue_gets_drafts_which_are_completed_and_never_shared(room, monkeypatch):
-    monkeypatch.setattr(studio, "DRAFT_SECONDS", 0)
+async def test_a_queue_gets_drafts_which_are_then_completed(room, monkeypatch):
+    monkeypatch.undo()
     monkeypatch.setattr(session, "PAUSE_SECONDS", 0)
     await room.page(HELD)
     await until(lambda: room.drawn() == [HELD])
-    middle, last = await room.page(1.5), await room.page(1.6)
+    middle, twin, last = [await room.page(alpha) for alpha in (1.5, 1.5, 1.6)]
     await asyncio.sleep(0)
     room.release()
     await until(lambda: middle.shown == ["1.5 draft", "1.5"] and last.shown == ["1.6"])
+    assert twin.shown[0] == "1.5 draft"
     await until(lambda: len(middle.of("summary")) == 2)
     assert ["…" in str(summary) for summary in middle.of("summary")] == [True, False]
     late = await room.page(1.5)

@@ -12,6 +12,7 @@ PICTURES = {
     "dashboard": ("?laws.mc=1&a1=-0.05&a2=0.08", "light"),
     "joint": ("?view=joint&a1=0.03&a2=0.12", "dark"),
     "paths": ("?view=paths&alpha=1.5&beta=0&scale=0.2&mu=0&T=1&a1=0.1&a2=0.3", "light"),
+    "passage": ("?view=passage", "light"),
     "contours": ("?view=contours", "light"),
 }
 FULL_ACCURACY = re.compile(r"0\.\d{8}")

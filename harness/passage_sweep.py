@@ -16,6 +16,7 @@ from stableviz.numerics.accuracy import Settings
 
 Check = tuple[str, np.ndarray, np.ndarray, np.ndarray]
 
+_LOOSE = (1e-3, 1e-4, 1e-6, 1e-8)
 _CORNER_ALPHAS = (0.1, 0.11, 0.5, 0.95, 0.99, 0.999, 1.0, 1.0, 1.001, 1.01, 1.05, 1.99, 1.999, 2.0, 2.0)
 
 
@@ -67,7 +68,7 @@ def _beta_cdf(a: float, b: float, x: np.ndarray, rest: np.ndarray) -> np.ndarray
 def peak_checks(X: sv.StableProcess, T: float, rng: np.random.Generator) -> Iterator[Check]:
     law, s = X.peak_time(T), T * expit(np.append(rng.uniform(-30, 30, 3), rng.uniform(-3, 3, 3)))
     cdf = law.evaluate("cdf", s)
-    yield _compare("peak: loose tolerance", X.peak_time(T, tol=1e-6).evaluate("cdf", s), cdf)
+    yield _compare("peak: loose tolerance", X.peak_time(T, tol=rng.choice(_LOOSE)).evaluate("cdf", s), cdf)
     # Sparre Andersen: E G = ∫ P[X_t > 0] dt. Both sides by the trapezoid rule in a logit.
     u = np.arange(-32, 32, 0.25)
     weights = 0.25 * expit(u) * expit(-u)
@@ -99,8 +100,12 @@ def overshoot_checks(X: sv.StableProcess, T: float, rng: np.random.Generator) ->
         return
     y = np.append(0, (level or 1) * np.exp(rng.normal(0, 3, 5) / min(X.alpha, 1)))
     sf, ever = X.overshoot(level, T).evaluate("sf", y), X.overshoot(level).evaluate("cdf", y)
-    yield _compare("overshoot: loose tolerance", X.overshoot(level, T, tol=1e-6).evaluate("sf", y), sf)
-    yield _compare("overshoot: loose, no horizon", X.overshoot(level, tol=1e-6).evaluate("cdf", y), ever)
+    yield _compare(
+        "overshoot: loose tolerance", X.overshoot(level, T, tol=rng.choice(_LOOSE)).evaluate("sf", y), sf
+    )
+    yield _compare(
+        "overshoot: loose, no horizon", X.overshoot(level, tol=rng.choice(_LOOSE)).evaluate("cdf", y), ever
+    )
     if X.mu == 0 and (X.alpha != 1 or X.beta == 0):
         index = X.alpha * X.marginal(1).sf(0)
         slack = 1e-13 + 4e-15 / (1 - index)
@@ -134,7 +139,9 @@ def exit_checks(X: sv.StableProcess, T: float, rng: np.random.Generator) -> Iter
         slack = 1e-15 * np.abs(X.exit_time(lower, upper, side, tol=1e-4).evaluate("pdf", t).value) * T
         yield _compare("exit: other contour", cdf, faster.evaluate("cdf", t / 0.75), slack)
         yield _compare(
-            "exit: loose tolerance", X.exit_time(lower, upper, side, tol=1e-6).evaluate("cdf", t), cdf
+            "exit: loose tolerance",
+            X.exit_time(lower, upper, side, tol=rng.choice(_LOOSE)).evaluate("cdf", t),
+            cdf,
         )
     far = abs(lower) + 1e6 * max(upper, X._exponent.natural_unit(T)) * 1e7 ** (1 / min(X.alpha, 1))
     one_sided = X.exit_time(-far, upper, "upper").evaluate("cdf", T)

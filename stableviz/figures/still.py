@@ -10,6 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.image import imread
+from matplotlib.lines import Line2D
+from matplotlib.transforms import Affine2D, Transform, blended_transform_factory
 
 from stableviz.figures import theme
 from stableviz.figures.theme import Spec
@@ -46,6 +48,8 @@ def png(spec: Spec, title: str, caption: str, width: int) -> bytes:
         axes["x"].imshow(pixels, extent=extent, aspect=axes["x"].get_aspect())
     for trace in spec["data"]:
         _draw(axes[trace.get("xaxis", "x")], trace)
+    if len(axes) == 1 and box.get_xscale() == box.get_yscale() == "linear":
+        _annotate(box, layout)
     entries = {
         label: line
         for box in axes.values()
@@ -77,6 +81,8 @@ def _draw(box: Axes, trace: Spec) -> None:
     x, y = trace["x"], trace["y"]
     if trace["type"] == "scatter":
         _scatter(box, np.array(x, dtype=float), np.array(y, dtype=float), trace)
+    elif trace["type"] == "bar" and "width" in trace:
+        box.bar(x, y, trace["width"], color=_colour(trace["marker"]["color"]))
     elif trace["type"] == "bar":
         box.bar([label.replace("<br>", "\n") for label in x], y, color=theme.ACCENT)
         box.tick_params("x", labelsize=7)
@@ -91,6 +97,38 @@ def _draw(box: Axes, trace: Spec) -> None:
         if trace.get("showscale", True) or trace["type"] == "surface":
             bar = box.figure.colorbar(mesh, box.inset_axes((1.03, 0, 0.02, 1)))
             _set_up(bar.ax, "y", trace.get("colorbar", {}) | {"showgrid": False})
+
+
+def _annotate(box: Axes, layout: Spec) -> None:
+    """The layout's lines, and its notes that have no arrow."""
+
+    def place(item: Spec) -> Transform:
+        across, up = (
+            box.transAxes if item.get(key) == "paper" else box.transData for key in ("xref", "yref")
+        )
+        return blended_transform_factory(across, up)
+
+    for shape in layout.get("shapes", ()):
+        if shape["type"] == "line":
+            line, x, y = shape["line"], (shape["x0"], shape["x1"]), (shape["y0"], shape["y1"])
+            look: Spec = {
+                "color": _colour(line["color"]),
+                "linestyle": _DASHES.get(line.get("dash", "solid"), ":"),
+            }
+            box.add_artist(Line2D(x, y, linewidth=1, transform=place(shape), **look))
+    for note in layout.get("annotations", ()):
+        if note.get("showarrow") is False:
+            box.text(
+                note["x"],
+                note["y"],
+                _text(note["text"]),
+                transform=place(note) + Affine2D().translate(1.5 * note.get("xshift", 0), 0),
+                horizontalalignment=note.get("xanchor", "center"),
+                verticalalignment=note.get("yanchor", "middle").replace("middle", "center"),
+                rotation=-note.get("textangle", 0),
+                color=_colour(note.get("font", {}).get("color")),
+                size=9,
+            )
 
 
 def _scatter(box: Axes, x: Reals, y: Reals, trace: Spec) -> None:

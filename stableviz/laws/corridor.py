@@ -117,10 +117,10 @@ def _frozen(value: ArrayLike) -> Any:
 
 def _alive(horizon: Horizon, x1: Reals, lower: float, upper: float, terminal: Any) -> Estimate:
     """The expectation for starts inside."""
-    if math.isfinite(lower) and (isinstance(terminal, Put) if math.isfinite(upper) else True):
-        return _mirrored(horizon, x1, lower, upper, terminal)
-    if math.isfinite(lower):
+    if math.isfinite(lower) and math.isfinite(upper) and not isinstance(terminal, Put):
         return _Band(horizon, x1, lower, upper).expectation(terminal)
+    if math.isfinite(lower):
+        return _mirrored(horizon, x1, lower, upper, terminal)
     if math.isfinite(upper):
         payoff: Payoff[Any] = NoTouch(upper, terminal)
     elif terminal is None:

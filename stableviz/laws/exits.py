@@ -1,8 +1,9 @@
 """The time at which the process leaves an interval, through either end or through a given one."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
@@ -106,23 +107,23 @@ class ExitTime(SingleLaw):
     def _at(self, quantity: str, t: Reals, settings: Settings) -> Estimate:
         density, times = quantity == "pdf", np.minimum(t, self._last)
         settings = replace(settings, tol=max(settings.tol / 2, TIGHTEST_TOL))
-        octaves = np.where(times > 0, 2.0 ** np.ceil(np.log2(times)), 0)
-        estimate = Estimate.exact(np.zeros(t.shape))
-        for T in np.unique(octaves).tolist():
-            chosen = octaves == T
-            estimate = estimate.placed(chosen, self._in_octave(T, times[chosen], density, settings))
-        if np.any(late := t > self._last):  # what is still inside by then bounds what can change
+        octaves, estimate = np.ceil(np.log2(times)), Estimate.exact(np.zeros(t.shape))
+        # Two octaves share a contour, unless a start next to an end makes the rays long already.
+        pairs = np.ceil(octaves / 2) if min(self._distances) > 1e-30 * max(self._distances) else octaves
+        for pair in np.unique(pairs):
+            chosen = pairs == pair
+            T = float(2.0 ** octaves[chosen].max())
+            estimate = estimate.placed(chosen, self._up_to(T, times[chosen], density, settings))
+        if density:  # after the last time it falls much faster than this
+            estimate = replace(estimate * np.exp(-10 * (t / self._last - 1).clip(0)), size=estimate.size)
+        elif np.any(late := t > self._last):  # what is still inside by then bounds what can change
             staying = 1 - _total(self._exits(self._last, np.ones(1), None, settings), SIDES[None])
-            change = (np.abs(staying.value) + (staying.error if density else 0)) * (
-                100 / self._last if density else 1
-            )
-            value = np.where(late & density, 0, estimate.value)
-            estimate = replace(estimate, value=value, error=estimate.error + late * change)
+            estimate = replace(estimate, error=estimate.error + late * np.abs(staying.value))
         estimate = clipped(estimate, settings, math.inf if density else 1)
         return 1 - estimate if quantity == "sf" else estimate
 
-    def _in_octave(self, T: float, times: Reals, density: bool, settings: Settings) -> Estimate:
-        """One Bromwich contour serves the times from T/2 to T."""
+    def _up_to(self, T: float, times: Reals, density: bool, settings: Settings) -> Estimate:
+        """One Bromwich contour serves the times from T/4 to T."""
         centre, scale = self._process.bulk(T) if T else (0, 0)
         size, width = max(abs(centre), scale), sum(self._distances)
         if size < max(width * math.exp(-_OUT_OF_REACH / min(self._process.alpha, 1)), 1e-280):
@@ -162,20 +163,22 @@ class ExitTime(SingleLaw):
 
     def _logs_inside(self, quantity: str, x: Reals, known: Estimate) -> Estimate:
         """The routes are tried in order of cost, each where the ones before have too few digits."""
-        routes = (
-            []
-            if quantity == "sf"
-            else [lambda t: _log_sum([self._log_early(end, quantity, t) for end in self._ends])]
-        )
-        routes += [lambda t: self._at(quantity, t, _TIGHT).log(True)]
-        routes += [] if quantity == "cdf" else [lambda t: self._log_late(quantity, t)]
+        routes: list[Callable[[Reals], Estimate]] = [
+            *[partial(self._log_early, quantity)] * (quantity != "sf"),
+            lambda t: self._at(quantity, t, _TIGHT).log(True),
+            *[partial(self._log_late, quantity)] * (quantity != "cdf"),
+        ]
         for route in routes:
             if np.any(blunt := ~known.is_sharp(self._settings.relative_tol)):
                 known = known.placed(blunt, known[blunt].or_better(route(x[blunt])))
         return known
 
-    def _log_early(self, end: int, quantity: str, t: Reals) -> Estimate:
+    def _log_early(self, quantity: str, t: Reals) -> Estimate:
+        return _log_sum([self._log_passage(end, quantity, t) for end in self._ends])
+
+    def _log_passage(self, end: int, quantity: str, t: Reals) -> Estimate:
         """The passage at this end. If it is no exit, the other end and then the whole width were passed."""
+        known, t = (t <= self._last) | (quantity == "cdf"), np.minimum(t, self._last)
 
         def logs(end: int, distance: float, quantity: str) -> Estimate:
             law = self._passage(end, distance, Settings())
@@ -191,7 +194,7 @@ class ExitTime(SingleLaw):
             across = np.logaddexp(bound(end, width, "pdf"), across + np.log(30 / t))
         share = np.exp(np.minimum(bound(1 - end, self._distances[1 - end], "cdf"), 0) + across - own.value)
         share = np.where(own.error == 0, 0, np.nan_to_num(share, nan=1.0))
-        return replace(own, error=own.error - np.log1p(-np.minimum(share, 1)))
+        return replace(own, error=np.where(known, own.error - np.log1p(-np.minimum(share, 1)), np.inf))
 
     @cached_property
     def _modes(self) -> list[Modes]:

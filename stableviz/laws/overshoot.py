@@ -10,7 +10,7 @@ from stableviz.laws.horizon import clipped, where
 from stableviz.laws.passage import FirstPassage
 from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.single import OTHER_TAIL, SingleLaw
-from stableviz.numerics.accuracy import Estimate, Settings, solve
+from stableviz.numerics.accuracy import DEFAULT_TOL, DRAFT_TOL, Estimate, Settings, solve
 from stableviz.numerics.arrays import EPSILON, Flags, Reals
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.limits import decay_exponent
@@ -98,13 +98,29 @@ class Overshoot(SingleLaw):
             at_edge = self._solve(quantity, np.exp([edge]), settings).log(True)
             value = at_edge.value - (self._process.alpha + (quantity == "pdf")) * (log_y - edge)
             return Estimate(value, at_edge.error + 0 * log_y, at_edge.scheme)
-        stride = math.copysign(_STRIDE, edge)
-        known, steps = (
-            self._solve(quantity, np.exp(edge - stride * np.arange(3)), settings).log(True),
-            (log_y - edge) / stride,
+        stride, slope_of_tail = math.copysign(_STRIDE, edge), is_far and quantity == "pdf"  # it may underflow
+        known = self._solve(
+            tail if slope_of_tail else quantity, np.exp(edge - stride * np.arange(3)), settings
         )
-        error = abs(np.diff(known.value, 2)[0]) * steps * (1 + steps) + known.error.max() * (1 + 2 * steps)
-        return Estimate(known.value[0] + steps * (known.value[0] - known.value[1]), error, known.scheme)
+        logs, steps = known.log(True), (log_y - edge) / stride
+        rise, bend, noise = logs.value[0] - logs.value[1], abs(np.diff(logs.value, 2)[0]), logs.error.max()
+        value, error = logs.value[0] + steps * rise, bend * steps * (1 + steps) + noise * (1 + 2 * steps)
+        if slope_of_tail:
+            value, error = (
+                value + np.log(-rise / stride) - log_y,
+                error + (bend * (1 + steps) + 2 * noise) / -rise,
+            )
+        found = np.isfinite(value + error)
+        return Estimate(np.where(found, value, -np.inf), np.where(found, error, np.inf), known.scheme)
+
+    def _outside(self, quantity: str, log_y: Reals, settings: Settings) -> Estimate:
+        """The values beyond one end of the span. A tail with no digits left is still below its bound."""
+        tail = "sf" if log_y[0] > 0 else "cdf"
+        small = self._by_power(quantity if quantity == "pdf" else tail, log_y, settings).exp()
+        if quantity != "pdf":
+            at_edge = self._solve(tail, np.exp([self._span[tail == "sf"]]), settings)
+            small = replace(small, error=np.minimum(small.error, np.abs(at_edge.value) + at_edge.error))
+        return 1 - small if quantity == OTHER_TAIL[tail] else small
 
     def _at(self, quantity: str, x: Reals, settings: Settings) -> Estimate:
         (exponent, unit), density = self._normalised, quantity == "pdf"
@@ -118,9 +134,7 @@ class Overshoot(SingleLaw):
             Estimate.exact(np.full(x.shape, {"cdf": 0.0, "sf": 1.0, "pdf": math.inf}[quantity])),
         )
         for beyond in (near, far):
-            estimate = where(
-                beyond, lambda some: self._by_power(quantity, log_y[some], settings).exp(), estimate
-            )
+            estimate = where(beyond, lambda some: self._outside(quantity, log_y[some], settings), estimate)
         size = np.where(x > 0, unit / x, 1) if density else np.ones(x.shape)
         estimate = replace(estimate, error=estimate.error + self._lateness * size, size=size)
         return clipped(estimate, settings, math.inf) * (1 / unit) if density else clipped(estimate, settings)
@@ -130,9 +144,12 @@ class Overshoot(SingleLaw):
         alpha, level = self._process.alpha, self._level
         logs = -alpha * np.log1p(x / level)
         values = {"cdf": -np.expm1(logs), "sf": np.exp(logs), "pdf": np.exp(logs) * alpha / (level + x)}
-        error = 30 * (level / self._normalised[1]) ** -min(alpha, 1) * values[quantity]
+        # The rest of the path moves the landing point by about a unit.
+        unit, small = self._normalised[1], min(alpha, 1)
+        blurred = np.minimum(x, level) if quantity == "pdf" else level
+        error = 30 * (blurred / unit) ** -small * (1.0 if quantity == "cdf" else values[quantity])
         return Estimate(
-            values[quantity], error, size=1 / (level + x) if quantity == "pdf" else np.ones(x.shape)
+            values[quantity], error + 0 * x, size=1 / x if quantity == "pdf" else np.ones(x.shape)
         )
 
     def _solve(self, quantity: str, y: Reals, settings: Settings, order: int = 0) -> Estimate:
@@ -141,19 +158,28 @@ class Overshoot(SingleLaw):
             exponent, self._level / unit, y, order
         )
         size = 1 / y if quantity == "pdf" else np.full(y.shape, float(not order))
+        bulk = 10.0 * (y == 0)  # creeping is a density of the supremum
         problem = OvershootProblem(
-            exponent=exponent, recipe=recipe, quantity=quantity, overshoots=y, size=size, bulk=0.0
+            exponent=exponent, recipe=recipe, quantity=quantity, overshoots=y, size=size, bulk=bulk
         )
-        estimate = solve(problem, settings)
-        assert estimate.scheme
+        # A rare passage magnifies every error, by a factor that only the result shows. So there is no draft.
+        tol = min(settings.tol, DRAFT_TOL / 2)
+        while True:
+            estimate = solve(problem, Settings(tol))
+            assert estimate.scheme
+            found = mixture(recipe, estimate.scheme)
+            doubt = replace(estimate, error=2 * estimate.error)  # the total has an error too
+            if tol <= DEFAULT_TOL or (
+                doubt.meets(settings.tol).all() and tol * found.summands < 30 * settings.tol * found.total
+            ):
+                break
+            tol = max(tol / 1000, DEFAULT_TOL)
         # Rounding in the small lump moves the cdf as it is, and everything else through the total.
-        # The total has an error of its own, like each value's: hence the 2.
-        found = mixture(recipe, estimate.scheme)
         if not found.total > 0:
             return replace(estimate, error=np.full(y.shape, math.inf))
         share = np.abs(estimate.value)
         noise = found.summands * (1 if quantity == "cdf" else share) + 4 * found.blur * share
-        return replace(estimate, error=2 * estimate.error + 8 * EPSILON * noise / found.total)
+        return replace(estimate, error=doubt.error + 8 * EPSILON * noise / found.total)
 
     def _axis(self) -> Axis:
         typical = self._level or self._normalised[1]

@@ -6,15 +6,16 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit
 
-from stableviz.laws.extrema import stays_at_zero, supremum_at
+from stableviz.laws.extrema import Supremum, stays_at_zero, supremum_at
 from stableviz.laws.horizon import Horizon, clipped, where
 from stableviz.laws.quantiles import Axis
 from stableviz.laws.sampling import increments
 from stableviz.laws.single import OTHER_TAIL, SingleLaw
 from stableviz.numerics.accuracy import Estimate, Settings, solve
-from stableviz.numerics.arrays import Flags, Reals, chunks
+from stableviz.numerics.arrays import EPSILON, Flags, Reals, chunks
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.peak import EARLIEST, PeakProblem, early_mass
+from stableviz.numerics.peak_tail import LightPeakProblem, decay_rate
 
 _TIGHT = Settings(1e-14)
 _STICKS_PER_ROUND = 16
@@ -36,8 +37,24 @@ class PeakTime(SingleLaw):
         return _anywhere_inside(self._horizon, quantity, x)
 
     def _logs_inside(self, quantity: str, x: Reals, known: Estimate) -> Estimate:
-        return known.or_better(
-            _anywhere_inside(replace(self._horizon, settings=_TIGHT), quantity, x).log(True)
+        horizon, T = replace(self._horizon, settings=_TIGHT), self._horizon.T
+        for side, name, times, rest in (
+            (horizon, quantity, x, T - x),
+            (horizon.mirrored(), OTHER_TAIL.get(quantity, quantity), T - x, x),
+        ):
+            light = (decay_rate(side.exponent) * rest > 3 * T) & (times >= EARLIEST * T) & (name != "sf")
+            if light.any():
+                known = known.placed(
+                    light, known[light].or_better(_light(side, name, times[light], rest[light]))
+                )
+        if quantity == "cdf":  # the atom at 0 is the supremum's
+            supremum = Supremum(self._horizon)
+            known = where(x == 0, lambda at: supremum._logs_inside("cdf", x[at], known[at]), known)
+        blunt = ~known.is_sharp(self._settings.relative_tol)
+        return where(
+            blunt,
+            lambda some: known[some].or_better(_anywhere_inside(horizon, quantity, x[some]).log(True)),
+            known,
         )
 
     def _quantiles(self, quantity: str, p: Reals) -> tuple[Estimate, Flags]:
@@ -109,6 +126,19 @@ def _early(horizon: Horizon, quantity: str, shares: Reals) -> Estimate:
         unknown = np.inf if quantity == "pdf" else np.abs(gap.value) + gap.error
         estimate = replace(estimate, error=np.where(unreached, unknown, estimate.error))
     return estimate * (1 / horizon.T) if quantity == "pdf" else estimate
+
+
+def _light(horizon: Horizon, quantity: str, times: Reals, rest: Reals) -> Estimate:
+    """The logarithm of the "cdf" or the "pdf" in a light tail."""
+    exponent, T = horizon.exponent, horizon.T
+    problem = LightPeakProblem(
+        exponent=exponent, quantity=quantity, times=times / T, rest=rest / T, bulk=100.0
+    )
+    logs, decay = solve(problem, Settings(1e-10)), decay_rate(exponent) * rest / T
+    rounding = 10 * EPSILON * decay / (abs(exponent.alpha - 1) or 0.01)
+    return logs + Estimate(
+        -decay - math.log(T) * (quantity == "pdf"), np.where(decay < 1e280, rounding, np.inf)
+    )
 
 
 def _break_sticks(exponent: Exponent, count: int, rng: np.random.Generator) -> tuple[Reals, Reals]:

@@ -28,7 +28,7 @@ from stableviz.numerics.terms import LOWER, UPPER, OfRate, Term
 
 _CROSSINGS = 6  # each crossing makes a front smoother by q^(−2)
 _FURTHEST_FRONT = 8.0  # in natural units
-_DEEPEST = 42.0
+_LONGEST_APPROACH = 9.0  # to an end, in ln of the distance, for each unit of depth
 
 _TRANSFORMS: SizedCache[np.ndarray] = SizedCache(max_bytes=2_000_000, max_entries=128)
 
@@ -39,7 +39,7 @@ class ExitProblem(Problem):
 
     The values are by time, start and output, flattened. The outputs are the chances of an exit at the top and
     at the bottom; then, for each (side, distances) of `returns`, those of an exit there and an end point
-    further back from that side than each distance. `times` lie in [½, 1], and default to 1.
+    further back from that side than each distance. `times` lie in [¼, 1], and default to 1.
     """
 
     above: Reals
@@ -59,9 +59,12 @@ class ExitProblem(Problem):
 
     def plan(self, method: str, depth: float) -> Scheme:
         depth += 1
-        levels = np.concatenate([*self._distances(depth + 6), [self.width]])
+        levels = np.concatenate([*self._distances(depth + 3.5), [self.width]])
         covered = [Term(Profile(levels), times=self.times), *(Term(profile) for _, profile in self.returns)]
-        return plan(self.exponent, method, depth, Reach.of(covered, self.exponent))
+        reach = Reach.of(covered, self.exponent)
+        if self.times is not None and self.times.min() < reach.earliest:
+            reach = replace(reach, earliest=0.25)
+        return plan(self.exponent, method, depth, reach)
 
     def run(self, scheme: Scheme) -> Reals:
         rule, times = scheme.laplace, np.ones(1) if self.times is None else self.times
@@ -88,7 +91,7 @@ class ExitProblem(Problem):
         """
         exponent, slowness = self.exponent, max(1 - self.exponent.alpha, 1e-3)
         faint = max(math.log(exponent.spread / abs(exponent.drift)), 0) if exponent.drift else 0
-        gap = min((depth + faint) / slowness, -math.log(smallest_level(exponent)) * depth / _DEEPEST)
+        gap = min((depth + faint) / slowness, _LONGEST_APPROACH * depth)
         nearest = max(min(self.width, 1) * math.exp(-gap), smallest_level(exponent))
         above, below = (np.where(d > smallest_level(exponent), d, nearest) for d in (self.above, self.below))
         return above, below

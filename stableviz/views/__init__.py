@@ -6,6 +6,7 @@ from stableviz.views.errors import Errors
 from stableviz.views.factors import Factors
 from stableviz.views.joint import Joint
 from stableviz.views.laws import Laws
+from stableviz.views.passage import Passage
 from stableviz.views.paths import Paths
 from stableviz.views.payoffs import Payoffs
 
@@ -13,6 +14,7 @@ VIEWS: tuple[View, ...] = (
     Laws(),
     Joint(),
     Paths(),
+    Passage(),
     Payoffs(),
     Factors(),
     Contours(),

@@ -7,6 +7,7 @@ from stableviz.widgets.views import (
     FactorsView,
     JointView,
     LawsView,
+    PassageView,
     PathsView,
     PayoffsView,
 )
@@ -18,6 +19,7 @@ __all__ = [
     "FactorsView",
     "JointView",
     "LawsView",
+    "PassageView",
     "PathsView",
     "PayoffsView",
 ]

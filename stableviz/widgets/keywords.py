@@ -58,10 +58,20 @@ class Paths(Common, total=False):
     seed: int
 
 
+class Passage(Common, total=False):
+    law: Literal["peak", "overshoot", "exit"]
+    time: float
+    majorant: bool
+    two_sided: bool
+    lower: float
+    seed: int
+
+
 class Payoffs(Common, total=False):
     payoff: str | Callable[..., Any]
     x1: float
     x2: float
+    lower: float
     leverage: float
     damping: float
     seed: int
@@ -88,7 +98,7 @@ class Errors(_Laboratory, total=False):
     study: Literal["methods", "convergence", "maps", "tables"]
 
 
-class Dashboard(Laws, Joint, Paths, Payoffs, Factors, Contours, Errors, total=False):
+class Dashboard(Laws, Joint, Paths, Passage, Payoffs, Factors, Contours, Errors, total=False):
     view: str
 
 

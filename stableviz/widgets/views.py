@@ -153,6 +153,40 @@ class PathsView(AppWidget):
         super().__init__([views.Paths()], {"process": process, **settings})
 
 
+class PassageView(AppWidget):
+    """One path with its parts named, beside the law of its peak time, its overshoot of a2, or its exit.
+
+    Parameters
+    ----------
+    process : StableProcess, optional
+        The process to show. Single parameters override it.
+    law : {"peak", "overshoot", "exit"}
+        The law under which samples pile up.
+    time : float
+        The share of the horizon that has run, from 0 to 1.
+    majorant : bool
+        Draw the path's concave majorant and its sticks.
+    two_sided, lower : bool, float
+        Show a lower barrier, and where. The exit always has it.
+    seed : int
+        The random numbers of the path and of the samples.
+    panels : list of str, optional
+        Any of "path", "law".
+    **settings
+        The parameters, levels, `preset`, `link`, `controls` and ipywidgets' keywords, as for `Dashboard`.
+
+    Examples
+    --------
+    >>> from stableviz.widgets import PassageView
+    >>> list(PassageView(preset="cauchy", law="exit", lower=-0.3).figures)
+    ['path', 'law']
+    """
+
+    @keywords.spelled_out
+    def __init__(self, process: StableProcess | None = None, **settings: Unpack[keywords.Passage]) -> None:
+        super().__init__([views.Passage()], {"process": process, **settings})
+
+
 class PayoffsView(AppWidget):
     """A payoff of the end point x and the maximum m, and its expectation.
 
@@ -164,6 +198,8 @@ class PayoffsView(AppWidget):
         A name from the view's menu takes its strike and barrier from a1 and a2.
     x1, x2 : float
         The start, and the maximum so far.
+    lower : float
+        The lower barrier of the corridors and the down-and-out call.
     leverage, damping : float
         The terms of the "exchange" payoff.
     seed : int

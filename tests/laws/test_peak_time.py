@@ -1,8 +1,11 @@
+import mpmath
 import numpy as np
 import pytest
 from scipy import integrate, stats
 
 import stableviz as sv
+from stableviz.laws.peak import _light
+from stableviz.numerics.peak_tail import decay_rate
 from tests.references import TABLE_1, process, rows
 
 S = sv.StableProcess
@@ -33,9 +36,9 @@ def brownian_log_density(s, mu):
     """For T = 1: 2·E X_s⁺/s · E X_r⁻/r with r = 1 − s (Shepp, 1979)."""
 
     def log_rise(t, drift):
-        z = drift * np.sqrt(t)
-        mills = np.exp(stats.norm.logcdf(z) - stats.norm.logpdf(z)) if z < 30 else None
-        return np.log(drift) if mills is None else stats.norm.logpdf(z) + np.log1p(z * mills) - np.log(t) / 2
+        z = mpmath.mpf(drift) * mpmath.sqrt(t)
+        with mpmath.workdps(40):
+            return float(mpmath.log((mpmath.npdf(z) + z * mpmath.ncdf(z)) / mpmath.sqrt(t)))
 
     return np.log(2) + log_rise(s, mu) + log_rise(1 - s, -mu)
 
@@ -46,6 +49,32 @@ def test_brownian_motion_with_drift():
     np.testing.assert_allclose(law.logpdf(s), [brownian_log_density(each, 1.5) for each in s], atol=1e-10)
     mass = integrate.quad(lambda s: np.exp(brownian_log_density(s, 1.5)), 0.2, 0.9, epsabs=1e-13)[0]
     assert law.cdf(0.9) - law.cdf(0.2) == pytest.approx(mass, abs=1e-12)
+
+
+@pytest.mark.parametrize("mu", [8, 100])
+def test_a_strong_drift_makes_an_early_peak_rarer_than_floats_can_hold(mu):
+    law, mirrored = (S.from_scipy(2, 0, drift, 0.5**0.5).peak_time(1) for drift in (mu, -mu))
+    s = np.array([2.0**-40, 0.25, 0.75, 0.96875])
+    truth = np.array([brownian_log_density(each, mu) for each in s])
+    np.testing.assert_allclose(law.logpdf(s), truth, atol=1e-7, rtol=0)
+    np.testing.assert_allclose(mirrored.logpdf(1 - s), truth, atol=1e-7, rtol=0)
+    share = integrate.quad(lambda u: np.exp(brownian_log_density(u, mu) - truth[1]), 0, 0.25, points=[0.24])[
+        0
+    ]
+    assert law.logcdf(0.25) == pytest.approx(truth[1] + np.log(share), abs=1e-7)
+    assert mirrored.logsf(0.75) == pytest.approx(truth[1] + np.log(share), abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    "X", [S(0.1, 2, 0, -1), S(0.6, 1, 0, -1), S(1, 1, 0, 3), S(1.5, 0.1, 0, 1.5)], ids=repr
+)
+def test_the_light_tail_joins_the_bulk(X):
+    """There both routes have digits."""
+    T = 8 / decay_rate(X._exponent)
+    law, s = X.peak_time(T), T * np.array([1e-4, 0.1, 0.55])
+    for quantity in ("cdf", "pdf"):
+        light = _light(law._horizon, quantity, s, T - s)
+        np.testing.assert_allclose(np.exp(light.value), law._inside(quantity, s).value, rtol=1e-8)
 
 
 @pytest.mark.parametrize("X", [TABLE_1, S(0.3, 0.1, 0.2, 0.5), S(1, 0.3, 0.05, -0.4)], ids=repr)

@@ -11,7 +11,7 @@ from tests.views.test_views import rows_of, run_script
 
 @pytest.mark.parametrize("payoff", CATALOGUE)
 def test_each_payoff_agrees_with_its_monte_carlo_check_and_its_exports(payoff):
-    visitor = Visitor(PayoffsView(payoff=payoff, alpha=1.7, x1=-0.01, x2=0.02, a1=0.01, a2=0.12))
+    visitor = Visitor(PayoffsView(payoff=payoff, alpha=1.7, x1=-0.01, x2=0.02, a1=0.01, a2=0.12, lower=-0.25))
     traces, names = visitor.traces, run_script(visitor)
     for key in ("by_start", "by_horizon"):
         curve, dots = traces[key], traces[f"mc_{key}"]

@@ -31,7 +31,7 @@ def simulate_exits(
     count: int,
     seed: int,
     floor: float,
-    pace: float = 0.04,
+    pace: float = 0.03,
 ) -> Exits:
     """The bias is of the order of `pace`. A path that creeps to within `floor` of an end has reached it."""
     rng = np.random.default_rng(seed)
@@ -54,4 +54,6 @@ def simulate_exits(
                 exits.overshoots[gone] = np.maximum(-np.minimum(above[left], below[left]), 0)
             going = ~left & (steps < T - now)
             active, now, above, below = active[going], (now + steps)[going], above[going], below[going]
+    creeps = np.where(exits.upward, not exponent.jumps_up, not exponent.jumps_down)
+    exits.overshoots[creeps & np.isfinite(exits.times)] = 0  # with no jump that way, it is the last step's
     return exits

@@ -1,14 +1,17 @@
-"""The payoffs on offer. Their strikes and barriers are the dashboard's levels a1 and a2."""
+"""The payoffs on offer. Their strikes and barriers are the dashboard's levels, and `lower`."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from stableviz.laws.corridor import Corridor
 from stableviz.laws.payoffs import Call, Digital, Exchange, Lookback, NoTouch, Payoff, Put, SupremumDigital
 
 _X, _M = "<i>x</i>", "<i>m</i>"
 _A1, _A2 = "<i>a</i><sub>1</sub>", "<i>a</i><sub>2</sub>"
 _CALL, _PUT = f"({_X} − {_A1})<sub>+</sub>", f"({_A1} − {_X})<sub>+</sub>"
+_ABOVE = "always above <i>ℓ</i>"
 _UNTOUCHED = f"{_M} ≤ {_A2}"
 
 
@@ -17,6 +20,7 @@ class Terms(NamedTuple):
     a2: float
     leverage: float
     damping: float
+    lower: float
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,27 @@ CATALOGUE = {
         "indicator",
     ),
     "no_touch": Entry("No-touch", f"1 if {_UNTOUCHED}", lambda t: NoTouch(t.a2), ("a2",), "indicator"),
+    "corridor": Entry(
+        "Corridor",
+        f"1 if {_ABOVE}, {_UNTOUCHED}",
+        lambda t: Corridor(t.lower, t.a2),
+        ("a2", "lower"),
+        "indicator",
+    ),
+    "corridor_call": Entry(
+        "Corridor call",
+        f"{_CALL} in the corridor",
+        lambda t: Corridor(t.lower, t.a2, Call(t.a1)),
+        ("a1", "a2", "lower"),
+        "bounded",
+    ),
+    "down_and_out_call": Entry(
+        "Down-and-out call",
+        f"{_CALL} if {_ABOVE}",
+        lambda t: Corridor(t.lower, math.inf, Call(t.a1)),
+        ("a1", "lower"),
+        "up",
+    ),
     "supremum_digital": Entry(
         "Digital on the maximum", f"1 if {_M} > {_A2}", lambda t: SupremumDigital(t.a2), ("a2",), "indicator"
     ),

@@ -1,5 +1,6 @@
 """The numbers behind the Payoffs view."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -11,12 +12,13 @@ from stableviz.app.state import Given, Law, State
 from stableviz.figures.curves import Curve
 from stableviz.figures.levels import centre_and_scale
 from stableviz.figures.simulation import Band, frequency_band, mean_band
+from stableviz.laws.corridor import Corridor
 from stableviz.laws.payoffs import Exchange, Payoff
-from stableviz.numerics.arrays import Reals
+from stableviz.numerics.arrays import Flags, Reals
 from stableviz.views.payoffs import own
 from stableviz.views.payoffs.catalogue import CATALOGUE, Entry, Terms
 from stableviz.views.payoffs.figures import Window
-from stableviz.views.shared.sampled import SAMPLES, pairs
+from stableviz.views.shared.sampled import SAMPLES, extremes, pairs
 
 TOL, DRAGGED_TOL = 1e-7, 1e-4
 STARTS = 60
@@ -45,8 +47,11 @@ class Contract:
     def of(cls, state: State, options: Mapping[str, Any]) -> "Contract":
         chosen, x1 = options["payoff"], options["x1"]
         entry = chosen.value if isinstance(chosen, Given) else CATALOGUE[chosen]
-        payoff = entry.build(Terms(state.a1, state.a2, options["leverage"], options["damping"]))
-        levels = tuple(getattr(state, name) for name in entry.levels) + entry.marks
+        terms = Terms(state.a1, state.a2, options["leverage"], options["damping"], options["lower"])
+        payoff, levels = (
+            entry.build(terms),
+            tuple(getattr(terms, name) for name in entry.levels) + entry.marks,
+        )
         return cls(state.law, entry, payoff, x1, max(options["x2"], x1), levels)
 
     @property
@@ -63,13 +68,23 @@ class Contract:
             return "upward"
         return "downward" if growth == "down" and self.law.c_minus else ""
 
-    def outcomes(self, samples: Reals, x1: Reals | float) -> tuple[Reals, Reals]:
-        """The end points and maxima that samples of (X_T, sup) give from the start x1."""
-        return x1 + samples[:, 0], np.maximum(self.x2, x1 + samples[:, 1])
+    @property
+    def lower(self) -> float:
+        """A path that has been below this level is paid nothing, which its (x, m) does not show."""
+        return float(self.payoff.lower) if isinstance(self.payoff, Corridor) else -math.inf
+
+    def outcomes(self, seed: int, x1: Reals | float, T: float | None = None) -> tuple[Reals, Reals, Flags]:
+        """Sampled end points and maxima from the start x1, and whether each path kept above `lower`."""
+        law = self.law._replace(T=T or self.law.T)
+        if math.isfinite(self.lower):
+            end, top, bottom = extremes(law.process, law.T, SAMPLES, seed).T
+        else:
+            end, top, bottom = *pairs(law, seed).T, np.zeros(SAMPLES)
+        return x1 + end, np.maximum(self.x2, x1 + top), x1 + bottom >= self.lower
 
     def simulated(self, starts: Reals, seed: int, T: float | None = None) -> Band:
-        samples = pairs(self.law._replace(T=T or self.law.T), seed)
-        paid = self.payoff(*self.outcomes(samples, starts[:, None]))
+        end, top, kept = self.outcomes(seed, starts[:, None], T)
+        paid = np.where(kept, self.payoff(end, top), 0)
         if self.entry.growth == "indicator":
             return frequency_band(paid.sum(axis=-1), SAMPLES)
         return mean_band(paid, finite_variance=not self.unbounded_jumps)
@@ -78,7 +93,7 @@ class Contract:
 def windows(state: State, contract: Contract) -> tuple[Window, Window]:
     """The ranges of x and of m: the levels and the start, with room for a typical move."""
     centre, scale = centre_and_scale(state.process, state.T)
-    levels = contract.levels if contract.entry.is_own else (state.a1, state.a2)
+    levels = contract.levels if contract.entry.is_own else (state.a1, state.a2, *contract.levels)
     low, high = min((0, *levels)), max((0, *levels))
     barrier = 0 if contract.entry.is_own else state.a2
     span = high - low or scale + abs(centre)

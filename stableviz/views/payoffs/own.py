@@ -49,6 +49,8 @@ def source(payoff: Payoff) -> str:
 
 
 def _argument(value: Any) -> str:
+    if isinstance(value, float) and np.isinf(value):
+        return repr(value).replace("inf", "np.inf")
     return source(value) if isinstance(value, Payoff) else _name(value) if callable(value) else repr(value)
 
 

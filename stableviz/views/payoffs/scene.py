@@ -16,14 +16,23 @@ from stableviz.figures.simulation import Band
 from stableviz.figures.text import number, significant
 from stableviz.numerics.arrays import Reals
 from stableviz.views.payoffs import curves, figures
+from stableviz.views.payoffs.catalogue import CATALOGUE
 from stableviz.views.payoffs.curves import Contract
 from stableviz.views.payoffs.figures import Window
 from stableviz.views.shared.gaps import gap_notes
-from stableviz.views.shared.sampled import SAMPLES, pairs
+from stableviz.views.shared.sampled import SAMPLES
 
 _CLOUD = 400
 _CHECKED_STARTS = 12
 _ELSEWHERE = "Nearly all outcomes fall outside this window on the levels: move a₁ and a₂ apart to see them."
+_KEPT_ABOVE = (
+    "The cloud holds only the paths that never fell below the lower barrier. The others are paid nothing."
+)
+
+
+def has_lower(request: Request) -> bool:
+    name = request.options["payoff"]
+    return name in CATALOGUE and "lower" in CATALOGUE[name].levels
 
 
 def is_exchange(request: Request) -> bool:
@@ -85,9 +94,10 @@ class Scene:
 
     @cached_property
     def cloud(self) -> Reals:
-        """The sampled outcomes (x, m) that fall in the picture."""
+        """The sampled outcomes (x, m) in the picture, of the paths that kept above any lower barrier."""
         contract, (low, high) = self.contract, np.transpose(self.windows)
-        cloud = np.column_stack(contract.outcomes(pairs(contract.law, self.seed)[:_CLOUD], contract.x1))
+        end, top, kept = contract.outcomes(self.seed, contract.x1)
+        cloud = np.column_stack([end, top])[:_CLOUD][kept[:_CLOUD]]
         return cloud[((low <= cloud) & (cloud <= high)).all(axis=1)]
 
     def spans(self) -> tuple[Window, Window]:
@@ -143,11 +153,16 @@ class Scene:
             name: {"stops": LevelAxis((Piece(*span),)).stops()} for name, span in (("x1", across), ("x2", up))
         }
         look_for = _ELSEWHERE if len(self.cloud) < _CLOUD / 20 and not contract.entry.is_own else ""
+        if math.isfinite(contract.lower):
+            look_for = _KEPT_ABOVE
+        if has_lower(request) and across[0] < 0:
+            ranges["lower"] = {"stops": LevelAxis((Piece(across[0], 0),)).stops()[:-1]}
         return Frame(blocks, progress, ranges=ranges, look_for=look_for)
 
     def picture(self, height: float) -> Plot:
         contract, state = self.contract, self.request.state
         lines = {"a1": ("x", state.a1, theme.MARGINAL), "a2": ("y", state.a2, theme.SUPREMUM)}
+        lines["lower"] = ("x", contract.lower, theme.INFIMUM)
         guides = [figures.guide(*lines[level]) for level in contract.entry.levels]
         handle = Handle(
             "start", contract.x1, contract.x2, "Drag to move the start (x₁, x₂).", colour=theme.INK

@@ -1,5 +1,6 @@
 """A payoff of the end point and the maximum, and its expectation."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping
 from typing import ClassVar
 
@@ -17,8 +18,9 @@ from stableviz.figures.simulation import Band
 from stableviz.numerics.arrays import Reals
 from stableviz.views.payoffs import curves, own
 from stableviz.views.payoffs.catalogue import CATALOGUE
-from stableviz.views.payoffs.scene import Scene, is_exchange
-from stableviz.views.shared.sampled import REDRAW, SAMPLES, SEED, next_seed
+from stableviz.views.payoffs.scene import Scene, has_lower, is_exchange
+from stableviz.views.shared.barrier import lower_barrier
+from stableviz.views.shared.sampled import PIECES, REDRAW, SAMPLES, SEED, next_seed
 
 _POINTS_PER_FRAME = 3
 _ANY_LEVEL = (-1e200, 1e200)
@@ -85,6 +87,7 @@ class Payoffs(View):
             group="terms",
             when=is_exchange,
         ),
+        lower_barrier(has_lower),
         REDRAW,
         LOCK,
         SEED,
@@ -152,12 +155,19 @@ class Payoffs(View):
         scene = Scene(request)
         contract, (left, right) = scene.contract, scene.windows[0]
         payoff = own.source(contract.payoff)
+        simulation = f"""end, top = X.joint(T).rvs({SAMPLES}, random_state={scene.seed}).T
+simulated = payoff(x1 + end, np.maximum(x2, x1 + top)).mean()"""
+        if math.isfinite(contract.lower):
+            simulation = f"""# Short pieces of path, each with its increment and its rise.
+moves, rises = X.joint(T / {PIECES}).rvs(({PIECES}, {SAMPLES}), random_state={scene.seed}).transpose(2, 0, 1)
+ends = x1 + moves.cumsum(axis=0)
+top, bottom = (ends - moves + rises).max(axis=0), (ends - rises).min(axis=0)
+simulated = np.where(bottom >= payoff.lower, payoff(ends[-1], np.maximum(x2, top)), 0).mean()"""
         return f"""
 payoff = {payoff}
 x1, x2 = {contract.x1!r}, {contract.x2!r}
 
-end, top = X.joint(T).rvs({SAMPLES}, random_state={scene.seed}).T
-simulated = payoff(x1 + end, np.maximum(x2, x1 + top)).mean()
+{simulation}
 print(X.evaluate(payoff, T, x1, x2, tol={curves.TOL}).value, simulated)
 
 # Each result has .value and .error.

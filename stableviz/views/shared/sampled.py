@@ -1,4 +1,4 @@
-"""The randomness of the Paths and Payoffs views. It holds still until the user redraws it."""
+"""The randomness of the views with samples. It holds still until the user redraws it."""
 
 from functools import lru_cache
 
@@ -12,7 +12,7 @@ from stableviz.process import StableProcess
 
 SAMPLES = 4000
 _SEEDS = 10**6
-_PIECES = 6
+PIECES = 12
 
 REDRAW = Button("redraw", "Redraw", "Draw new random numbers. They hold still while the sliders move.")
 SEED = Number(
@@ -42,6 +42,6 @@ def extremes(process: StableProcess, T: float, count: int, seed: int) -> Reals:
     Over each of a few pieces of time, the increment has its exact law with either extremum, though not with
     both. That matters only to a path that crosses both ends of a corridor within one piece.
     """
-    moves, rises = process.joint(T / _PIECES).rvs((_PIECES, count), random_state=seed).transpose(2, 0, 1)
+    moves, rises = process.joint(T / PIECES).rvs((PIECES, count), random_state=seed).transpose(2, 0, 1)
     ends = np.cumsum(moves, axis=0)
     return np.column_stack([ends[-1], (ends - moves + rises).max(axis=0), (ends - rises).min(axis=0)])

@@ -1,0 +1,71 @@
+"""The speed of the peak time, the overshoot and the exit time, and a sweep of their error estimates.
+
+    python -m benchmarks.passage                  # speed
+    python -m benchmarks.passage --sweep 200      # that many seeded positions; about 3 s each
+
+The yardstick S is timed beside each repeat, and each repeat has new parameters, so that no cache helps.
+"""
+
+import argparse
+from collections import Counter
+
+import numpy as np
+from scipy.stats import levy_stable
+
+from benchmarks.core import ENDS, T, report, seconds, table_1
+from harness.passage_sweep import sweep
+
+TOL = 1e-6
+TASKS = {
+    "peak time cdf, 100 points": (lambda: table_1().peak_time(T, tol=TOL).cdf(np.linspace(0, T, 100)), 1),
+    "overshoot cdf, 100 points": (
+        lambda: table_1().overshoot(0.05, T, tol=TOL).cdf(np.geomspace(1e-4, 10, 100)),
+        1,
+    ),
+    "the same with no horizon": (
+        lambda: table_1().overshoot(0.05, tol=TOL).cdf(np.geomspace(1e-4, 10, 100)),
+        1,
+    ),
+    "exit cdf, 100 times in a decade": (
+        lambda: table_1().exit_time(-0.05, 0.05, tol=TOL).cdf(np.geomspace(0.03, 0.3, 100)),
+        3,
+    ),
+}
+
+
+def speed() -> None:
+    for name, (task, target) in TASKS.items():
+        ratios = [seconds(task) / seconds(lambda: levy_stable.cdf(ENDS, 1.2, -0.2)) for _ in range(21)]
+        low, median, high = np.quantile(ratios, [0.1, 0.5, 0.9])
+        figure = f"{median:.2f} S ({low:.2f} to {high:.2f})"
+        report(f"Table 1's process: {name}", figure, f"{target} S", median <= target)
+
+
+def honesty(positions: int, seed: int) -> None:
+    """A silent miss is a gap beyond the estimates, and beyond 1e-10, between two values that do not warn."""
+    counts = Counter[str]()
+    for position, (name, gap, error, converged) in sweep(positions, seed):
+        uncovered = ~(gap <= error)
+        silent = uncovered & converged & ~(gap <= 1e-10)
+        counts.update(
+            points=len(gap), uncovered=uncovered.sum(), silent=silent.sum(), warned=np.sum(~converged)
+        )
+        if uncovered.any() or not converged.all():
+            worst = np.argmax(uncovered if uncovered.any() else ~converged)
+            print(f"{position}, {name}: gap {gap[worst]:.1e}, estimate {error[worst]:.1e}", flush=True)
+    print(
+        f"{positions} positions, {counts['points']} comparisons: {counts['uncovered']} gaps exceed their "
+        f"estimates, {counts['silent']} of them as silent misses; {counts['warned']} carry a warning"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sweep", type=int, metavar="POSITIONS")
+    parser.add_argument("--seed", type=int, default=0)
+    arguments = parser.parse_args()
+    honesty(arguments.sweep, arguments.seed) if arguments.sweep else speed()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,73 @@
+"""The parts of one path: its peak, its passage, its exit and its concave majorant."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from stableviz.app.state import Law
+from stableviz.numerics.arrays import Flags, Reals
+
+STEPS = 1000
+
+
+@dataclass(frozen=True)
+class Path:
+    """A path so far, between a barrier `lower`, which may be −inf, and `upper`. Moments are indices."""
+
+    times: Reals
+    values: Reals
+    jumps: Reals
+    lower: float
+    upper: float
+
+    @classmethod
+    def of(cls, law: Law, seed: int, lower: float, upper: float) -> "Path":
+        return cls(*_sample(law, seed), lower, upper)
+
+    def until(self, share: float) -> "Path":
+        seen = slice(round(share * STEPS) + 1)
+        return Path(self.times[seen], self.values[seen], self.jumps[seen], self.lower, self.upper)
+
+    @property
+    def supremum(self) -> Reals:
+        return np.maximum.accumulate(self.values)
+
+    @property
+    def peak(self) -> int:
+        return int(self.values.argmax())
+
+    @property
+    def passage(self) -> int | None:
+        return _first(self.values > self.upper)
+
+    @property
+    def exit(self) -> int | None:
+        return _first((self.values > self.upper) | (self.values < self.lower))
+
+    @property
+    def overshoot(self) -> float:
+        """NaN without a passage, and 0 if no jump that stands out from the small ones made it."""
+        moment = self.passage
+        if moment is None:
+            return math.nan
+        beyond = float(self.values[moment] - self.upper)
+        return beyond if self.jumps[moment] > beyond else 0.0
+
+    def majorant(self) -> np.ndarray:
+        """The moments at which the least concave function above the path has its corners."""
+        from scipy.optimize import isotonic_regression  # slow to import, and only needed here
+
+        moves = np.diff(self.values)
+        return isotonic_regression(moves, increasing=False).blocks if len(moves) else np.zeros(1, dtype=int)
+
+
+@lru_cache(maxsize=4)
+def _sample(law: Law, seed: int) -> tuple[Reals, Reals, Reals]:
+    paths = law.process.sample_paths(law.T, 1, STEPS, seed)
+    return paths.times, paths.values[0], paths.jumps[0]
+
+
+def _first(flags: Flags) -> int | None:
+    return int(flags.argmax()) if flags.any() else None

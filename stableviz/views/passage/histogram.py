@@ -1,0 +1,136 @@
+"""Samples piled up in bars, under the exact chance of a bar."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from stableviz.figures import theme
+from stableviz.figures.axes import power
+from stableviz.figures.text import number
+from stableviz.figures.theme import INK, MUTED, SUPREMUM, Spec
+from stableviz.numerics.arrays import Reals
+from stableviz.views.passage.picture import LOWER, OVERSHOOT, PEAK
+from stableviz.views.passage.piles import BARS, Pile
+
+COLOURS = {"peak": PEAK, "overshoot": OVERSHOOT, "upper": SUPREMUM, "lower": LOWER}
+
+_PLACES = np.r_[-2.5, np.arange(BARS) + 0.5, BARS + 2.5]  # the two outer bars stand apart
+_NOTICEABLE = 5e-4
+_OUTER_NAMES = {"peak": ("at 0", "at <i>T</i>"), "overshoot": ("≈ 0", "more")}
+
+
+def reach(piles: Sequence[Pile]) -> tuple[float, float]:
+    """The range of shares. Exits at the bottom hang down, and an outer bar may be cut short."""
+    tops = {}
+    for pile in piles:
+        inner = max(np.nan_to_num(pile.shares().on_linear_axis()).max(), _heights(pile, 1)[1:-1].max())
+        outer = np.nan_to_num(_outer(pile)).max()
+        tops[pile.name] = 1.3 * max(inner, min(outer, 2 * inner) if inner > _NOTICEABLE else outer, 0.004)
+    if "lower" in tops:
+        least = 0.25 * max(tops.values())
+        return -max(tops["lower"], least), max(tops["upper"], least)
+    return 0.0, max(tops.values(), default=1.0)
+
+
+def histogram_figure(
+    piles: Sequence[Pile], share: float, heights: tuple[float, float], own: tuple[str, float]
+) -> Spec:
+    """`share` of the samples have fallen. `own` is the pile and the value of the path on show."""
+    traces: list[Spec] = []
+    notes: list[Spec] = []
+    for pile in piles:
+        colour, sign, curve = COLOURS[pile.name], -1 if pile.name == "lower" else 1, pile.shares()
+        shown = np.r_[_outer(pile)[0] > _NOTICEABLE, np.ones(BARS, dtype=bool), _outer(pile)[1] > _NOTICEABLE]
+        bars = {"type": "bar", "x": _PLACES[shown], "y": sign * _heights(pile, share)[shown], "width": 0.88}
+        hover = {
+            "customdata": pile.counts(share)[shown],
+            "hovertemplate": "%{customdata} paths<extra></extra>",
+        }
+        traces.append(
+            bars | hover | {"marker": {"color": theme.faint(colour, 0.3)}, "meta": f"{pile.name}_bars"}
+        )
+        exact: Spec = {"meta": f"{pile.name}_exact", "hovertemplate": "%{y:.4f}<extra></extra>"}
+        traces.append(theme.line(curve.x, sign * curve.on_linear_axis(), "exact", colour, **exact))
+        for place, chance in zip(_PLACES[[0, -1]], _outer(pile), strict=True):
+            if chance > _NOTICEABLE:
+                traces.append(
+                    theme.line(place + np.array([-0.6, 0.6]), [chance] * 2, "exact", colour, hoverinfo="skip")
+                )
+                text = f"{100 * chance:.{0 if chance > 0.095 else 1}f}%"
+                notes.append(_note(text, colour, x=place, y=min(chance, heights[1]), yanchor="bottom"))
+        if pile.name in ("upper", "lower"):
+            corner = {"x": 1, "xref": "paper", "xanchor": "right", "y": int(sign > 0), "yref": "paper"}
+            corner["yanchor"] = "top" if sign > 0 else "bottom"
+            notes.append(_note("at the top" if sign > 0 else "at the bottom", colour, **corner))
+        if pile.name == own[0]:
+            marks = theme.dots(_place(pile, own[1]), [0], "this path", INK, "diamond", 10, cliponaxis=False)
+            traces.append(marks | {"meta": "this_path", "hovertemplate": "this path<extra></extra>"})
+    ticks = _share_ticks(heights)
+    return theme.figure(
+        traces,
+        xaxis=_axis(piles[0]),
+        yaxis=theme.axis(
+            range=list(heights), tickvals=ticks, ticktext=[f"{abs(100 * t):.3g}%" for t in ticks]
+        ),
+        annotations=notes,
+        barmode="overlay",
+        showlegend=False,
+        margin={"l": 48, "r": 8, "t": 20, "b": 48},
+    )
+
+
+def _heights(pile: Pile, share: float) -> Reals:
+    return pile.counts(share) / max(pile.trials, 1)
+
+
+def _outer(pile: Pile) -> Reals:
+    """The chances of the two outer bars. Beyond the horizon there is none: the readouts have that."""
+    chances = pile.outside().on_linear_axis()
+    return chances if pile.name in _OUTER_NAMES else chances * [1, 0]
+
+
+def _place(pile: Pile, value: float) -> list[float]:
+    bar = int(pile.bar_of(np.array([value]))[0])
+    if bar in (0, BARS + 1):
+        return [float(_PLACES[bar]) if _outer(pile)[min(bar, 1)] > _NOTICEABLE else min(bar, BARS)]
+    return [float(np.interp(value, pile.cdf.x, np.linspace(0, BARS, len(pile.cdf.x))))]
+
+
+def _axis(pile: Pile) -> Spec:
+    first, last = pile.edges[[0, -1]].tolist()
+    outer = _outer(pile) > _NOTICEABLE
+    if pile.name == "overshoot":
+        low, high = round(math.log10(first)), round(math.log10(last))
+        stride = math.ceil((high - low) / 4)
+        powers = range(low + 1, high, stride)
+        ticks = {BARS * (n - low) / (high - low): power(10.0**n) for n in powers}
+        title = "overshoot <i>O</i> (log scale)"
+    else:
+        shares = [0.5, *([] if outer[0] else [0]), *([] if outer[1] else [1])]
+        ticks = {BARS * share: number(share * last, 3) for share in shares}
+        title = "peak time <i>G</i>" if pile.name == "peak" else "exit time"
+    names = _OUTER_NAMES.get(pile.name, ("at 0", ""))
+    ticks |= {
+        float(place): name for place, name, shown in zip(_PLACES[[0, -1]], names, outer, strict=True) if shown
+    }
+    return theme.axis(
+        title,
+        range=[-5 if outer[0] else -0.8, BARS + (5 if outer[1] else 1.5)],
+        tickvals=list(ticks),
+        ticktext=list(ticks.values()),
+        tickangle=0,
+        showgrid=False,
+        tickfont={"color": MUTED, "size": 13},
+    )
+
+
+def _share_ticks(heights: tuple[float, float]) -> list[float]:
+    least = (heights[1] - heights[0]) / 6
+    unit = 10.0 ** math.floor(math.log10(least))
+    step = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor >= least)
+    return [step * n for n in range(math.ceil(heights[0] / step), math.floor(min(heights[1], 1) / step) + 1)]
+
+
+def _note(text: str, colour: str, **where: object) -> Spec:
+    return {"text": text, "showarrow": False, "font": {"color": colour, "size": 13}, **where}

@@ -1,0 +1,144 @@
+"""The three laws of the Passage view, each as exact values and samples on the same bars."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from stableviz.app.state import Law
+from stableviz.figures.curves import Curve
+from stableviz.figures.levels import centre_and_scale
+from stableviz.numerics.accuracy import DRAFT_TOL
+from stableviz.numerics.arrays import Reals
+from stableviz.views.passage.simulation import Exits, simulate_exits
+
+BARS = 24
+SAMPLES = 2000
+TOL = 1e-6
+_POINTS_PER_BAR = 4
+
+
+class Question(NamedTuple):
+    """Which law is asked for. A barrier that it does not depend on is infinite, so that caches ignore it."""
+
+    kind: str
+    law: Law
+    lower: float
+    upper: float
+
+    @classmethod
+    def of(cls, kind: str, law: Law, lower: float, upper: float) -> "Question":
+        return cls(kind, law, lower if kind == "exit" else -math.inf, math.inf if kind == "peak" else upper)
+
+
+@dataclass(frozen=True)
+class Pile:
+    """A cdf at the bars' edges and between them, and a sample for each path: NaN if it has none here."""
+
+    name: str
+    cdf: Curve
+    samples: Reals
+    trials: int  # the number of paths that the shares refer to
+
+    @property
+    def _stride(self) -> int:
+        return (len(self.cdf.x) - 1) // BARS
+
+    @property
+    def edges(self) -> Reals:
+        return self.cdf.x[:: self._stride]
+
+    def shares(self) -> Curve:
+        """The chance of a bar centred on each point, which is counted in bars from the first edge."""
+        value, error, stride = self.cdf.value, self.cdf.error, self._stride
+        places = np.arange(len(value) - stride) / stride + 0.5
+        return Curve(places, value[stride:] - value[:-stride], error[stride:] + error[:-stride])
+
+    def outside(self) -> Curve:
+        """The chances at or below the first edge, and at or beyond the last."""
+        value, error = self.cdf.value[[0, -1]], self.cdf.error[[0, -1]]
+        return Curve(self.edges[[0, -1]], np.array([value[0], 1 - value[1]]), error)
+
+    def counts(self, share: float = 1.0) -> np.ndarray:
+        """Of the first `share` of the paths: how many fall below the bars, in each, and beyond them."""
+        samples = self.samples[: round(share * len(self.samples))]
+        return np.bincount(self.bar_of(samples[~np.isnan(samples)]), minlength=BARS + 2)
+
+    def bar_of(self, values: Reals) -> np.ndarray:
+        return np.where(values >= self.edges[-1], BARS + 1, np.searchsorted(self.edges, values))
+
+
+def can_be_asked(question: Question) -> bool:
+    """An overshoot needs a passage."""
+    law = question.law
+    if question.kind != "overshoot":
+        return True
+    return law.process.first_passage(question.upper).support()[0] < law.T
+
+
+@lru_cache(maxsize=6)
+def window(question: Question) -> tuple[float, float]:
+    """The first and the last edge. An overshoot's are powers of ten around the bulk of its jumps."""
+    law = question.law
+    if question.kind != "overshoot":
+        return 0.0, law.T
+    decades = 2 + 3 / law.alpha
+    powers = round(math.log10(_size(question))) + np.arange(-math.ceil(2 * decades), math.ceil(decades) + 1.0)
+    middle = powers[math.ceil(2 * decades)]
+    low, high = middle - 3, middle + 1
+    if can_be_asked(question):
+        overshoot = law.process.overshoot(question.upper, law.T, tol=DRAFT_TOL)
+        tail = np.nan_to_num(overshoot.evaluate("sf", 10**powers).value)
+        if tail[0] > 1e-4:
+            high = powers[max(int(np.sum(tail[:-1] > 0.03 * tail[0])), 3)]
+            low = powers[int(np.sum(tail[1:] > 0.97 * tail[0]))]
+            low = np.clip(low, high - math.ceil(decades + 1), high - 3)
+    return float(10**low), float(10**high)
+
+
+def points(question: Question, span: tuple[float, float], rough: bool = False) -> Reals:
+    """Each octave of exit times is a Laplace inversion, so a rough curve has only the bars' edges."""
+    count = BARS * (1 if rough and question.kind == "exit" else _POINTS_PER_BAR) + 1
+    return np.geomspace(*span, count) if question.kind == "overshoot" else np.linspace(*span, count)
+
+
+@lru_cache(maxsize=6)
+def piles(question: Question, span: tuple[float, float], seed: int, rough: bool) -> tuple[Pile, ...]:
+    X, T, x = question.law.process, question.law.T, points(question, span, rough)
+    tol = DRAFT_TOL if rough else TOL
+    if question.kind == "peak":
+        law = X.peak_time(T, tol=tol)
+        cdf, at_end = Curve.of(law, "cdf", x), X.drawdown(T, tol=tol).evaluate("cdf", 0.0)
+        cdf.value[-1], cdf.error[-1] = 1 - at_end.value, at_end.error  # the atom at T has a bar of its own
+        return (Pile("peak", cdf, law.rvs(SAMPLES, random_state=seed), SAMPLES),)
+    if not can_be_asked(question):
+        return ()
+    exits = _exits(question, span, seed)
+    if question.kind == "overshoot":
+        cdf = Curve.of(X.overshoot(question.upper, T, tol=tol), "cdf", x)
+        return (Pile("overshoot", cdf, exits.overshoots, int(exits.upward.sum())),)
+    return tuple(
+        Pile(
+            side,
+            Curve.of(X.exit_time(question.lower, question.upper, side, tol=tol), "cdf", x),
+            np.where((exits.upward == (side == "upper")) & np.isfinite(exits.times), exits.times, np.nan),
+            SAMPLES,
+        )
+        for side in ("upper", "lower")
+    )
+
+
+def _exits(question: Question, span: tuple[float, float], seed: int) -> Exits:
+    if question.kind == "overshoot":
+        floor = max(span[0] / 10, 1e-9 * question.upper)
+    else:
+        floor = 1e-3 * min(question.upper or math.inf, -question.lower)
+    law, ends = question.law, (question.lower, question.upper)
+    return simulate_exits(law.process._exponent, ends, law.T, SAMPLES, seed, floor)
+
+
+def _size(question: Question) -> float:
+    centre, scale = centre_and_scale(question.law.process, question.law.T)
+    return question.upper or max(scale, min(abs(centre), abs(question.law.mu * question.law.T)))

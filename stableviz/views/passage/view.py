@@ -1,0 +1,294 @@
+"""One path with its parts named, beside the law of its peak time, its overshoot or its exit."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from stableviz.app.export import Columns, stacked
+from stableviz.app.fields import Choice, Number, Switch
+from stableviz.app.frame import Block, Frame, Handle, Note, Plot, Readout, Readouts
+from stableviz.app.parameters import LOCK
+from stableviz.app.request import Event, Request
+from stableviz.app.state import State
+from stableviz.app.view import View
+from stableviz.figures import theme
+from stableviz.figures.simulation import frequency_band
+from stableviz.figures.text import estimate, number
+from stableviz.views.passage import histogram, picture, piles
+from stableviz.views.passage.anatomy import STEPS, Path
+from stableviz.views.passage.picture import Heights, Picture
+from stableviz.views.passage.piles import Pile, Question
+from stableviz.views.shared.barrier import lower_barrier
+from stableviz.views.shared.gaps import gap_notes
+from stableviz.views.shared.sampled import REDRAW, SEED, next_seed
+
+_LOOK_FOR = {
+    "peak": "The maximum tends to come very early or very late, seldom in between. A drift picks the end.",
+    "overshoot": "A barrier is cleared by a jump. Raise α towards 2, and the overshoot shrinks to creeping.",
+    "exit": "Drag a barrier towards the start: that side takes more of the exits, and they come sooner.",
+}
+_MAJORANT = (
+    "The majorant’s faces are our sampler’s sticks: the rising ones add up to the rise, and end at the peak."
+)
+_TITLES = {"peak": "Peak times", "overshoot": "Overshoots", "exit": "Exits"}
+
+
+@dataclass(frozen=True)
+class Clock(Number):
+    """A slider with a Play button, which sweeps it in this many seconds."""
+
+    seconds: float = 6.0
+
+    def describe(self) -> dict[str, Any]:
+        return super().describe() | {"kind": "number", "seconds": self.seconds}
+
+
+def _has_lower(options: Mapping[str, Any]) -> bool:
+    return bool(options["two_sided"] or options["law"] == "exit")
+
+
+class Passage(View):
+    name = "passage"
+    title = "Passage"
+    look_for = _LOOK_FOR["peak"]
+    formula = r"""
+        The peak time $G$ is when the supremum over $[0, T]$ is reached. Without drift, $G/T$ has the law
+        $\mathrm{Beta}(\rho, 1 - \rho)$, where $\rho = P[X_1 > 0]$; for $\rho = 1/2$ that is the arcsine law.
+        The faces of the concave majorant are a uniform stick-breaking of $[0, T]$, and $G$ is the length of
+        those that rise.
+
+        The overshoot is $O = X_\tau - a_2$ at the first passage $\tau$, given $\tau \le T$. At an exponential
+        time the supremum has the tail $\sum_k w_k e^{-p_k a}$, and
+        $$E\,e^{-q\tau - uO} = \sum_k \frac{w_k\, p_k\, e^{-p_k a_2}}{(p_k + u)\,\phi_q^+(iu)} .$$
+        A passage is an exit on that side, or one on the other side and then a passage from where it landed.
+        That is a small linear system for the two exits.
+
+        Each curve is the exact chance of a bar centred there. The samples use none of these formulas: peak
+        times come from stick-breaking, and the rest from paths whose steps shrink near a barrier.
+    """
+    panels: ClassVar = {"path": {}, "law": {}}
+    options = (
+        Choice(
+            "law",
+            "Law",
+            "When the maximum comes, how far a₂ is overshot, or when either barrier is first crossed.",
+            {"peak": "peak", "overshoot": "overshoot", "exit": "exit"},
+        ),
+        Clock(
+            "time",
+            "<i>t</i>/<i>T</i>",
+            "How much of the path has run, and how many of the samples have fallen.",
+            *(1.0, 0, 1),
+            step=0.005,
+        ),
+        REDRAW,
+        Switch("majorant", "Majorant", "Draw the least concave function above the path, and its sticks."),
+        Switch(
+            "two_sided",
+            "Lower barrier",
+            "Add a barrier below the start.",
+            when=lambda request: request.options["law"] != "exit",
+        ),
+        lower_barrier(lambda request: _has_lower(request.options)),
+        LOCK,
+        replace(SEED, default=536),  # for the first process on show, this path has every part in sight
+    )
+
+    def draw(self, request: Request) -> Frame:
+        options, heights = request.options, _heights(request)
+        whole = _path(request.state, options)
+        path, (drawn, fitted) = whole.until(options["time"]), _piles(request)
+        title = "One path" + ", on a log scale away from 0" * bool(heights.knee)
+        blocks: list[Block] = [
+            Plot(
+                "path",
+                Picture(path, heights, request.fit.T).figure(options["majorant"]),
+                title=title,
+                width=8,
+                height=0.87,
+                handles=_handles(path, heights),
+            )
+        ]
+        if drawn:
+            count = sum(int(pile.counts(options["time"]).sum()) for pile in drawn)
+            paths = round(options["time"] * piles.SAMPLES)
+            figure = histogram.histogram_figure(
+                drawn, options["time"], histogram.reach(fitted or drawn), _own_value(path, options["law"])
+            )
+            title = f"{_TITLES[options['law']]} of {f'{count:,} in ' * (count != paths)}{paths:,} paths"
+            blocks.append(Plot("law", figure, title=title, width=4, height=0.87))
+        else:
+            blocks.append(Note("none", "This process cannot pass a₂ by T, so it has no overshoot.", width=4))
+        blocks += [
+            Readouts("parts", _parts(path), width=8),
+            Readouts("chances", [_chance(pile) for pile in drawn], width=4),
+            *gap_notes(*(pile.shares().on_linear_axis() for pile in drawn)),
+            *[Note("start", "A barrier below the start is taken as a₂ = 0 here.")] * (request.state.a2 < 0),
+        ]
+        stops = sorted({heights.level(place) for place in np.linspace(0, 1, 200).tolist()})
+        stops = [stop for stop in stops if stop < 0]
+        return Frame(
+            blocks,
+            ranges={"lower": {"stops": stops}} if len(stops) > 1 else {},
+            look_for=_MAJORANT if options["majorant"] else _LOOK_FOR[options["law"]],
+        )
+
+    def ignores(self, request: Request) -> Collection[str]:
+        return ("a1",)
+
+    def react(self, request: Request, event: Event) -> Mapping[str, object]:
+        if event.kind == "press":
+            return next_seed(request)
+        if event.kind != "drag" or event.name not in ("a2", "lower"):
+            return {}
+        heights = _heights(request)
+        level = heights.level(min(max(event.y, 0), 1))
+        if event.name == "a2":
+            return {"a2": max(level, 0.0)}
+        return {"lower": min(level, heights.level(float(heights.place(0.0)) - 0.01))}
+
+    def data(self, request: Request) -> Columns:
+        path = _path(request.state, request.options)
+
+        def rows(quantity: str, x: object, value: object, error: object) -> dict[str, object]:
+            levels = {"a2": path.upper, "lower": path.lower if math.isfinite(path.lower) else ""}
+            return {**levels, "quantity": quantity, "x": x, "value": value, "error": error}
+
+        laws = []
+        for pile in _piles(request)[0]:
+            band = frequency_band(np.cumsum(pile.counts()[:-1]), max(pile.trials, 1))
+            name = f"exit_{pile.name}" if pile.name in ("upper", "lower") else pile.name
+            laws.append(rows(f"{name}_cdf", pile.cdf.x, pile.cdf.value, pile.cdf.error))
+            laws.append(rows(f"mc_{name}_cdf", pile.edges, band.mean, (band.high - band.low) / 2))
+        lines = {"path": path.values, "running_supremum": path.supremum}
+        return stacked([*laws, *(rows(name, path.times, values, "") for name, values in lines.items())])
+
+    def script(self, request: Request) -> str:
+        question, seed = _question(request.state, request.options), request.options["seed"]
+        (first, last), count = _span(request), len(piles.points(question, _span(request)))
+        if question.kind == "exit":
+            law = f"""lower, t = {question.lower!r}, np.linspace(0, T, {count})
+at_top = X.exit_time(lower, max(a2, 0), side="upper", tol={piles.TOL}).cdf(t)
+at_bottom = X.exit_time(lower, max(a2, 0), side="lower", tol={piles.TOL}).cdf(t)"""
+        elif question.kind == "peak":
+            law = f"""law, t = X.peak_time(T, tol={piles.TOL}), np.linspace(0, T, {count})
+cdf, samples = law.cdf(t), law.rvs({piles.SAMPLES}, random_state={seed})"""
+        elif piles.can_be_asked(question):
+            law = f"""y = np.geomspace({first!r}, {last!r}, {count})
+cdf = X.overshoot(max(a2, 0), T, tol={piles.TOL}).cdf(y)"""
+        else:
+            law = "# This process cannot pass a2 by T, so it has no overshoot."
+        return f"""
+path = X.sample_paths(T, steps={STEPS}, random_state={seed})
+peak_time = path.times[path.values[0].argmax()]
+
+{law}
+"""
+
+
+def _path(state: State, options: Mapping[str, Any]) -> Path:
+    lower = options["lower"] if _has_lower(options) else -math.inf
+    return Path.of(state.law, options["seed"], lower, max(state.a2, 0.0))
+
+
+def _heights(request: Request) -> Heights:
+    options = {**request.options, "lower": request.fit_options["lower"]}
+    return Heights.fitting(_path(request.fit, options), linear=options["majorant"])
+
+
+def _question(state: State, options: Mapping[str, Any]) -> Question:
+    return Question.of(options["law"], state.law, options["lower"], max(state.a2, 0.0))
+
+
+def _span(request: Request) -> tuple[float, float]:
+    """Times end at the horizon itself; the overshoot's axis holds still during a drag."""
+    state = request.fit if request.options["law"] == "overshoot" else request.state
+    return piles.window(_question(state, request.options))
+
+
+def _piles(request: Request) -> tuple[tuple[Pile, ...], tuple[Pile, ...]]:
+    """The piles on show, and those that the axis is fitted to."""
+    seed, question = request.options["seed"], _question(request.state, request.options)
+    fitted = _question(request.fit, {**request.options, "lower": request.fit_options["lower"]})
+    rough = request.draft or (request.dragging and question != fitted)
+    return (
+        piles.piles(question, _span(request), seed, rough),
+        piles.piles(fitted, piles.window(fitted), seed, request.draft),
+    )
+
+
+def _handles(path: Path, heights: Heights) -> list[Handle]:
+    barriers = (
+        ("a2", path.upper, "Drag to move a₂.", "<i>a</i><sub>2</sub>", theme.SUPREMUM),
+        ("lower", path.lower, "Drag to move the lower barrier.", "<i>ℓ</i>", picture.LOWER),
+    )
+    return [
+        Handle(
+            name,
+            picture.HANDLE_PLACES[name],
+            float(heights.place(level)),
+            tip,
+            label,
+            colour,
+            "y",
+            "paper",
+            "paper",
+        )
+        for name, level, tip, label, colour in barriers
+        if math.isfinite(level)
+    ]
+
+
+def _own_value(path: Path, kind: str) -> tuple[str, float]:
+    """The pile that this path falls in so far, and where."""
+    if kind == "peak":
+        return "peak", float(path.times[path.peak])
+    if kind == "overshoot":
+        return ("" if path.passage is None else "overshoot"), path.overshoot
+    if path.exit is None:
+        return "", math.nan
+    return ("upper" if path.exit == path.passage else "lower"), float(path.times[path.exit])
+
+
+def _parts(path: Path) -> list[Readout]:
+    top, passage = float(path.values[path.peak]), path.passage
+    overshoot = "none" if passage is None else number(path.overshoot, 3) if path.overshoot else "≈ 0"
+    return [
+        Readout(label, value, colour=colour, tooltip=tooltip)
+        for label, value, colour, tooltip in (
+            ("peak time", number(path.times[path.peak], 3), picture.PEAK, "When this path was highest."),
+            ("rise", number(top, 3), theme.JOINT, "From the start up to the maximum."),
+            ("fall", number(top - path.values[-1], 3), theme.INFIMUM, "From the maximum down to the end."),
+            (
+                "first passage",
+                "none" if passage is None else number(path.times[passage], 3),
+                theme.PASSAGE,
+                "When this path was first seen above a₂.",
+            ),
+            (
+                "overshoot",
+                overshoot,
+                picture.OVERSHOOT,
+                "How far beyond a₂ it landed; ≈ 0 if no visible jump took it there.",
+            ),
+        )
+    ]
+
+
+def _chance(pile: Pile) -> Readout:
+    """One number of the law, beside its frequency among the samples."""
+    bar = piles.BARS if pile.name in ("upper", "lower") else piles.BARS // 2
+    at = pile.cdf.at(pile.edges[[bar]])
+    label = {
+        "peak": "P[<i>G</i> ≤ <i>T</i>/2]",
+        "overshoot": f"P[<i>O</i> ≤ {number(at.x[0], 3)}], given a passage",
+        "upper": "top by <i>T</i>",
+        "lower": "bottom by <i>T</i>",
+    }[pile.name]
+    value, error = estimate(at.value[0], at.error[0], decimals=4)
+    sampled = f"{pile.counts()[: bar + 1].sum() / pile.trials:.3f}" if pile.trials else "none"
+    tooltip = f"The exact chance ({error}), and its frequency among all the Monte Carlo samples."
+    return Readout(label, value, f"MC {sampled}", histogram.COLOURS[pile.name], tooltip)

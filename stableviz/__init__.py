@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from stableviz import diagnostics, payoffs
+    from stableviz.data.fitting import Fit, fit
     from stableviz.figures import plot
     from stableviz.laws.law import Law
     from stableviz.laws.result import AccuracyWarning, Result
@@ -22,6 +23,7 @@ __version__ = "0.1.0"
 __all__ = [
     "AccuracyWarning",
     "Dashboard",
+    "Fit",
     "GaverStehfest",
     "GaverWynnRho",
     "Grid",
@@ -33,11 +35,13 @@ __all__ = [
     "StableProcess",
     "Vertical",
     "diagnostics",
+    "fit",
     "payoffs",
     "plot",
 ]
 
 _HOMES = {
+    "data.fitting": ("Fit", "fit"),
     "figures": ("plot",),
     "laws.law": ("Law",),
     "laws.result": ("AccuracyWarning", "Result"),

@@ -43,6 +43,12 @@ def _run(command: str | None, given: dict[str, Any], others: list[str]) -> None:
         open_voila(others, **given)
         return
 
+    if command == "fit":
+        from stableviz.cli.fit import fit_file
+
+        fit_file(given["file"], given.get("column"), given.get("kind"), given.get("json", False))
+        return
+
     if command == "lab":
         from stableviz.cli.lab import open_lab
 
@@ -114,6 +120,14 @@ def _parser() -> ArgumentParser:
     )
     _add_port(lab, "JupyterLab's choice")
     _add_no_browser(lab)
+
+    summary = "fit a stable process to a column of a file"
+    fit = commands.add_parser("fit", help=summary, description=summary, argument_default=SUPPRESS)
+    fit.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV, text or xlsx; - is standard input")
+    fit.add_argument("--column", metavar="NAME", help="the column to fit (default: a guess)")
+    kinds = ("prices", "levels", "increments")
+    fit.add_argument("--as", dest="kind", choices=kinds, help="what the column holds (default: a guess)")
+    fit.add_argument("--json", action="store_true", help="print the result as JSON")
     return parser
 
 

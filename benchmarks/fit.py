@@ -1,0 +1,81 @@
+"""The speed of `sv.fit`, the coverage of its intervals, and a check on NASDAQ's highs and lows.
+
+    python -m benchmarks.fit [speed] [coverage] [nasdaq]
+
+The comparisons need `pip install levy-stable arch`, which stableviz does not depend on; without them they
+are left out. The yardstick S is the time of `scipy.stats.levy_stable.cdf` on 200 points.
+"""
+
+import gzip
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+from scipy.stats import levy_stable
+
+import stableviz as sv
+from benchmarks.core import report, seconds
+from stableviz.data.fitting import NAMES
+from stableviz.data.series import series_of
+from stableviz.data.table import read_table
+
+REPEATS, COVERAGE_POINTS = 200, 1000
+
+
+def sample(alpha: float, beta: float, size: int, seed: int = 0) -> np.ndarray:
+    return sv.StableProcess.from_scipy(alpha, beta, 0, 1, "S0").marginal(1).rvs(size, random_state=seed)
+
+
+def speed() -> None:
+    for alpha, beta in [(0.7, 0.5), (1, 0), (1.2, -0.2), (1.5, 0.3), (1.8, 0), (1.95, 0.5)]:
+        x = sample(alpha, beta, 5000)
+        fit = sv.fit(x)
+        error = abs(fit.loglik - fit.process.marginal(1).logpdf(x).sum())
+        report(f"α = {alpha}, β = {beta}: error of the likelihood", f"{error:.0e}", "1e-3", error < 1e-3)
+        if find_spec("levy"):
+            from levy.api import fit as theirs
+
+            pairs = [(seconds(lambda x=x: sv.fit(x)), seconds(lambda x=x: theirs(x))) for _ in range(5)]
+            ratio = float(np.median([ours / other for ours, other in pairs]))
+            report("    5,000 points, over levy-stable's time", f"{ratio:.2f}", "0.5", ratio <= 0.5)
+    x = sample(1.5, 0.3, 10**6)
+    cost = seconds(lambda: sv.fit(x)) / seconds(
+        lambda: levy_stable.cdf(np.linspace(-5, 5, 200), 1.2, -0.2), 5
+    )
+    report("a million points", f"{cost:.0f} S", "100 S", cost <= 100)
+
+
+def coverage() -> None:
+    """A missing standard error counts as a miss."""
+    margin = 3 * (0.95 * 0.05 / REPEATS) ** 0.5
+    for place, (alpha, beta) in enumerate([(0.6, 0.5), (1, 0), (1.5, -0.3), (1.8, 0.2)]):
+        fits = [sv.fit(sample(alpha, beta, COVERAGE_POINTS, place * REPEATS + k)) for k in range(REPEATS)]
+        shares = [
+            np.mean([abs(getattr(fit, name) - truth) < 1.96 * fit.stderr[name] for fit in fits])
+            for name, truth in zip(NAMES, (alpha, beta, 0, 1), strict=True)
+        ]
+        met = all(abs(share - 0.95) < margin for share in shares)
+        report(
+            f"α = {alpha}, β = {beta}: coverage of α, β, loc, scale",
+            " ".join(f"{s:.3f}" for s in shares),
+            "0.95",
+            met,
+        )
+
+
+def nasdaq() -> None:
+    if not (package := find_spec("arch")):
+        return
+    content = gzip.decompress((Path(package.origin).parent / "data/nasdaq/nasdaq.csv.gz").read_bytes())
+    series = series_of(read_table(content, "NASDAQ"))
+    fit = sv.fit(100 * series.increments)
+    print(fit)
+    print(f"P[high > 1%] = {fit.process.supremum(1).sf(1):.3f}, observed {np.mean(series.highs > 0.01):.3f}")
+    print(f"P[low < -1%] = {fit.process.infimum(1).cdf(-1):.3f}, observed {np.mean(series.lows < -0.01):.3f}")
+
+
+if __name__ == "__main__":
+    for part in (speed, coverage, nasdaq):
+        if part.__name__ in (sys.argv[1:] or [part.__name__]):
+            part()

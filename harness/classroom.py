@@ -21,6 +21,7 @@ class Record:
 
     arrivals: list[float] = field(default_factory=list)
     latencies: list[float] = field(default_factory=list)
+    slowest: tuple[float, str] = (0, "")  # a latency, and the address that had it
     drafts: list[bool] = field(default_factory=list)
     completed: list[bool] = field(default_factory=list)  # whether the final figure came before the next move
     reconnections: list[int] = field(default_factory=list)
@@ -59,6 +60,9 @@ class Classroom:
                     state[name] = round(rng.uniform(*SLIDERS[name]), 4)
                     frame = self._move(guest, frame, due, name, state[name])
                     self.record.latencies.append(time.perf_counter() - due)
+                    self.record.slowest = max(
+                        self.record.slowest, (time.perf_counter() - due, frame["address"])
+                    )
                     self.record.drafts.append(frame.get("draft", False))
                     assert is_own(frame, state), f"another's state, {frame['address']}"
         except Exception as error:

@@ -22,7 +22,7 @@ def test_pages_carry_on_after_a_restart_without_the_token(new_page):
         page.goto(f"{server.url}?token=chalk")
         app = App(page).settle("ready").type("alpha", 1.7)
         lesson = page.context.new_page()
-        lesson.goto(server.url + LESSON)
+        lesson.goto(server.url + LESSON, timeout=PATIENCE_SECONDS * 2000)  # it has to be executed first
         first, second = App(lesson).settle("ready").type("alpha", 1.3), App(lesson, 1).settle("ready")
         own = second.value("alpha")
         assert own != 1.3 and server.status()["visitors"] == 2

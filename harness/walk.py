@@ -26,7 +26,7 @@ def _use_control(visitor, field, rng):
         ranges = visitor.last["summary"].get("ranges", {}) | visitor.last["frame"]["frame"]["ranges"]
         span = ranges.get(key.rpartition(".")[2], field["range"])
         value = 1.0 if key == "alpha" and rng.random() < 0.1 else _slider_value(span, rng)
-    elif field["kind"] == "choice":
+    elif "choices" in field:
         value = field["choices"][rng.integers(len(field["choices"]))][0]
     else:
         value = not visitor.values.get(key)

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from stableviz.app import messages, moves
+from stableviz.app import messages, moves, uploads
 from stableviz.app.frame import pack
 from stableviz.app.messages import Message
 from stableviz.app.moves import Position
@@ -33,6 +33,7 @@ class Conversation:
         self._guard = threading.RLock()
         self._frames = Scheduler(self.refuse)
         self._exports = Scheduler(self.refuse)
+        self._files, self._inbox = Scheduler(self.refuse), uploads.Inbox()
         self._token = ""  # names the page's latest request, and comes back with what answers it
         self.greeted = False
         self._summary_due = 0.0
@@ -55,6 +56,8 @@ class Conversation:
                     self._greet(message)
                 elif kind == "export":
                     self._exports.submit(self._export(self._request(), moves.text_of(message, "format")))
+                elif kind == "upload":
+                    self._take(message)
                 elif kind == "goodbye":
                     self.stop()
                 else:
@@ -87,7 +90,7 @@ class Conversation:
 
     def wait(self, timeout: float | None = None) -> bool:
         """Blocks until all is answered; False if that took longer than `timeout` seconds."""
-        return self._frames.wait(timeout) and self._exports.wait(timeout)
+        return all(work.wait(timeout) for work in (self._files, self._frames, self._exports))
 
     def _request(self) -> Request:
         return self._position.request(self.settings)
@@ -126,6 +129,26 @@ class Conversation:
     def _export(self, request: Request, kind: str) -> Iterator[None]:
         self._tell(messages.exported(self.settings, request, kind))
         yield
+
+    def _take(self, piece: Message) -> None:
+        try:
+            if parcel := self._inbox.add(self.settings, piece):
+                self._files.submit(self._open(parcel, piece))
+            else:
+                self._tell(uploads.receipt(piece))
+        except ValueError as error:
+            self._tell(uploads.verdict(piece, error))
+
+    def _open(self, parcel: uploads.Parcel, piece: Message) -> Iterator[None]:
+        try:
+            value = parcel.opened(self.settings)
+        except Exception as error:
+            self._tell(uploads.verdict(piece, error))
+            return
+        yield  # a newer file ends this one here
+        with self._guard:
+            self._position = parcel.placed(self.settings, self._position, value)
+            self._tell(uploads.verdict(piece, value))
 
     def _rehearse(self, request: Request) -> Iterator[None]:
         messages.layout(self.settings)

@@ -68,6 +68,7 @@ def controls(settings: Settings, request: Request) -> Message:
         "values": values,
         "hidden": [settings.key(state.view, f.name) for f in fields if f.when and not f.when(request)],
         "idle": sorted(idle),
+        "given": {key: value.key.hex for key, value in state.options if isinstance(value, Given)},
         "preset": preset_of(state),
         "remark": _runaway_remark(state),
         "address": address.write(state),

@@ -63,7 +63,7 @@ def kind_of(message: object) -> str:
     if not isinstance(message, dict):
         raise TypeError(f"The request {brief(message)} is not understood.")
     kind = text_of(message, "type")
-    if kind not in ("hello", "set", "point", "export", "goodbye"):
+    if kind not in ("hello", "set", "point", "export", "upload", "goodbye"):
         raise ValueError(f"The request {brief(kind)} is not understood.")
     return kind
 
@@ -107,6 +107,8 @@ def after_move(settings: Settings, position: Position, message: Mapping[str, Any
         if name.startswith(f"{state.view}."):
             event = Event("press" if isinstance(field, Button) else "set", field.name, value=value)
             state = _reaction(settings, position, event)
+    elif isinstance(message.get("value"), list | dict):  # an option may take those from Python alone
+        raise TypeError(f"{name}={brief(message['value'])} must be a single value.")
     else:
         dropped = {"scheme": None} if field and field.clears_scheme else {}
         state = settings.apply(state, dropped | {name: message.get("value")})

@@ -1,10 +1,10 @@
 """The log density of a stable law of unit scale, tabulated so that each data point costs a polynomial."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from scipy.interpolate import PPoly
 
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.exponent import Exponent, skew_tangent
@@ -59,8 +59,10 @@ class LogDensity:
         u, radius = np.arcsinh(z / self._width), np.hypot(z, self._width)
         return (self._table(u, 2) - self._table(u, 1) * (z / radius)) / radius / radius
 
-    def _tabulate(self, starts: Reals, widths: Reals, last: float) -> PPoly:
+    def _tabulate(self, starts: Reals, widths: Reals, last: float) -> Callable[..., Reals]:
         """Splits each panel in three until its Chebyshev series has died out."""
+        from scipy.interpolate import PPoly  # a slow import, which the dashboard's start can do without
+
         done = []
         for _ in range(_MAX_SPLITS):
             logs = self._exact(self._width * np.sinh(starts[:, None] + widths[:, None] * _NODES))

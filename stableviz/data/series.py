@@ -37,7 +37,7 @@ class Series:
     @property
     def account(self) -> str:
         """How many rows were used, and why the others were not."""
-        used = f"{self.rows_used:,} rows used, giving {self.increments.size:,} increments"
+        used = f"{self.rows_used:,} rows used"
         reasons = "; ".join(f"{count:,} {reason}" for reason, count in self.left_out.items())
         return f"{used}. Left out: {reasons}." if reasons else f"{used}; none left out."
 

@@ -50,6 +50,9 @@ def png(spec: Spec, title: str, caption: str, width: int) -> bytes:
         _draw(axes[trace.get("xaxis", "x")], trace)
     if len(axes) == 1 and box.get_xscale() == box.get_yscale() == "linear":
         _annotate(box, layout)
+    elif len(axes) == 1:  # on a log axis, only what is placed without it
+        notes = [n for n in layout.get("annotations", ()) if n.get("xref") == n.get("yref") == "paper"]
+        _annotate(box, {"annotations": notes})
     entries = {
         label: line
         for box in axes.values()
@@ -122,7 +125,8 @@ def _annotate(box: Axes, layout: Spec) -> None:
                 note["x"],
                 note["y"],
                 _text(note["text"]),
-                transform=place(note) + Affine2D().translate(1.5 * note.get("xshift", 0), 0),
+                transform=place(note)
+                + Affine2D().translate(*(1.5 * note.get(k, 0) for k in ("xshift", "yshift"))),
                 horizontalalignment=note.get("xanchor", "center"),
                 verticalalignment=note.get("yanchor", "middle").replace("middle", "center"),
                 rotation=-note.get("textangle", 0),

@@ -14,7 +14,8 @@ from stableviz.app.frame import pack
 from stableviz.app.messages import Message
 from stableviz.app.moves import Position
 from stableviz.app.settings import Settings
-from stableviz.app.state import State
+from stableviz.app.state import Given, State
+from stableviz.app.uploads import Parcel
 
 OPEN_STUDIES = 8
 
@@ -84,6 +85,10 @@ def export(recipe: bytes, position: Position, kind: str) -> bytes:
 
 def after_move(recipe: bytes, position: Position, message: Message) -> Position:
     return moves.after_move(_settings(recipe), position, message)
+
+
+def opened(recipe: bytes, position: Position, parcel: Parcel) -> Given:
+    return parcel.opened(_settings(recipe))
 
 
 def failure(position: Position, error: Exception) -> Answer:

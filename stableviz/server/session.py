@@ -6,7 +6,7 @@ from collections.abc import Awaitable, Callable, Coroutine
 from contextlib import aclosing, suppress
 from typing import Any
 
-from stableviz.app import messages, moves
+from stableviz.app import messages, moves, uploads
 from stableviz.app.messages import Message
 from stableviz.app.moves import Position
 from stableviz.server import jobs
@@ -36,6 +36,7 @@ class Session:
         self._token = ""  # names the request that led to the position
         self._greeted = self._behind = False
         self._readouts_due = 0.0
+        self._inbox = uploads.Inbox()
         self._tasks: dict[str, asyncio.Task[None]] = {}
 
     async def receive(self, message: Any) -> None:
@@ -50,6 +51,8 @@ class Session:
                 if "export" in self._tasks:
                     await asyncio.wait([self._tasks["export"]])
                 self._start("export", self._export(self._position, moves.text_of(message, "format")))
+            elif kind == "upload":
+                await self._take(message)
             elif kind == "goodbye":
                 self._cancel("finish")
             else:
@@ -118,6 +121,26 @@ class Session:
         except Exception as error:
             body = encode(messages.refusal(error))
         await self._send(body, "")
+
+    async def _take(self, piece: Message) -> None:
+        try:
+            parcel = self._inbox.add(self._figure.settings, piece)
+        except ValueError as error:
+            return await self._send(encode(uploads.verdict(piece, error)), "")
+        if parcel is None:
+            return await self._send(encode(uploads.receipt(piece)), "")
+        if "upload" in self._tasks:  # so that a page never has two files at the workers
+            await asyncio.wait([self._tasks["upload"]])
+        self._start("upload", self._open(parcel, piece))
+
+    async def _open(self, parcel: uploads.Parcel, piece: Message) -> None:
+        settings, recipe = self._figure.settings, self._figure.recipe
+        try:
+            value = await self._studio.patiently(jobs.opened, recipe, self._position, parcel)
+            self._position = parcel.placed(settings, self._position, value)
+        except Exception as error:
+            return await self._send(encode(uploads.verdict(piece, error)), "")
+        await self._send(encode(uploads.verdict(piece, value)), "")
 
     async def _tell(self, answer: Answer, token: str) -> None:
         for body in answer.bodies:

@@ -2,6 +2,7 @@
 
 from stableviz.app.view import View
 from stableviz.views.contours import Contours
+from stableviz.views.data import Data
 from stableviz.views.errors import Errors
 from stableviz.views.factors import Factors
 from stableviz.views.joint import Joint
@@ -16,6 +17,7 @@ VIEWS: tuple[View, ...] = (
     Paths(),
     Passage(),
     Payoffs(),
+    Data(),
     Factors(),
     Contours(),
     Errors(),

@@ -3,6 +3,7 @@
 from stableviz.widgets.views import (
     ContoursView,
     Dashboard,
+    DataView,
     ErrorsView,
     FactorsView,
     JointView,
@@ -15,6 +16,7 @@ from stableviz.widgets.views import (
 __all__ = [
     "ContoursView",
     "Dashboard",
+    "DataView",
     "ErrorsView",
     "FactorsView",
     "JointView",

@@ -77,6 +77,12 @@ class Payoffs(Common, total=False):
     seed: int
 
 
+class Data(Common, total=False):
+    column: str
+    kind: Literal["guess", "prices", "levels", "increments"]
+    window: int
+
+
 class Factors(Common, total=False):
     q: float
     angle: float
@@ -98,8 +104,9 @@ class Errors(_Laboratory, total=False):
     study: Literal["methods", "convergence", "maps", "tables"]
 
 
-class Dashboard(Laws, Joint, Paths, Passage, Payoffs, Factors, Contours, Errors, total=False):
+class Dashboard(Laws, Joint, Paths, Passage, Payoffs, Data, Factors, Contours, Errors, total=False):
     view: str
+    data: Any
 
 
 def spelled_out(constructor: Constructor) -> Constructor:

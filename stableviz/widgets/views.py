@@ -1,11 +1,16 @@
 """The dashboard, and each view as a widget of its own."""
 
-from typing import Unpack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Unpack
 
 from stableviz import views
+from stableviz.app.moves import Position
 from stableviz.process import StableProcess
 from stableviz.widgets import keywords
 from stableviz.widgets.widget import AppWidget
+
+if TYPE_CHECKING:
+    from stableviz.data.fitting import Fit
 
 
 class Dashboard(AppWidget):
@@ -221,6 +226,54 @@ class PayoffsView(AppWidget):
     @keywords.spelled_out
     def __init__(self, process: StableProcess | None = None, **settings: Unpack[keywords.Payoffs]) -> None:
         super().__init__([views.Payoffs()], {"process": process, **settings})
+
+
+class DataView(AppWidget):
+    """A process fitted to a series, and its highs and lows against the record.
+
+    Parameters
+    ----------
+    data : array_like, Series, DataFrame or path
+        By default "wti", the daily price of oil. Columns called Open, High, Low and Close are recognised.
+    process : StableProcess, optional
+        Where the sliders start. They do not move the fit; its button moves them.
+    column : str
+        The name of the column to fit. By default it is guessed.
+    kind : {"guess", "prices", "levels", "increments"}
+        What the column holds.
+    window : int
+        The steps in a period, where the data have no highs and lows of their own.
+    panels : list of str, optional
+        Any of "fit", "fit_tails", "quantiles", "highs", "lows".
+    **settings
+        The parameters, levels, `preset`, `link`, `controls` and ipywidgets' keywords, as for `Dashboard`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from stableviz.widgets import DataView
+    >>> walk = np.random.default_rng(0).standard_cauchy(2000).cumsum()
+    >>> round(DataView(walk, kind="levels").fit.alpha, 1)
+    1.0
+    """
+
+    @keywords.spelled_out
+    def __init__(
+        self, data: Any = "wti", process: StableProcess | None = None, **settings: Unpack[keywords.Data]
+    ) -> None:
+        source = Path(data) if isinstance(data, str) and data != "wti" else data
+        super().__init__([views.Data()], {"data": source, "process": process, **settings})
+
+    @property
+    def fit(self) -> "Fit":
+        """The fit on show, as `sv.fit` gives it, also of a file that was chosen in the page.
+
+        >>> from stableviz.widgets import DataView
+        >>> DataView().fit.n
+        8320
+        """
+        state = self._conversation.state
+        return views.Data().study(Position(state, state).request(self._conversation.settings)).fit
 
 
 class FactorsView(AppWidget):

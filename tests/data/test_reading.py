@@ -115,7 +115,7 @@ def test_it_accounts_for_every_row():
     )
     assert series.increments == pytest.approx(np.diff(np.log(np.delete(PRICES, [0, 5, 6, 9]))))
     assert series.account == (
-        "86 rows used, giving 85 increments. Left out: 1 empty; 1 with no date, such as line 93; "
+        "86 rows used. Left out: 1 empty; 1 with no date, such as line 93; "
         "3 with no value; 1 not a number, such as '12o4' on line 11."
     )
 

@@ -14,6 +14,8 @@ from stableviz import widgets
 from stableviz.views import VIEWS
 from stableviz.widgets import JointView, LawsView
 
+CONTROL_KINDS = {"number", "choice", "switch", "button", "menu", "upload"}
+
 
 def rows_of(visitor):
     return list(csv.DictReader(io.StringIO(visitor.export("csv"))))
@@ -34,7 +36,7 @@ def test_a_view_alone_draws_explains_itself_and_exports(view):
     (layout,) = visitor.last["layout"]["views"]
     assert layout["lookFor"] and "<math" in layout["formula"] and "\\" not in layout["formula"]
     assert all(option["tooltip"] for option in layout["options"])
-    assert {option["kind"] for option in layout["options"]} <= {"number", "choice", "switch", "button"}
+    assert {option["kind"] for option in layout["options"]} <= CONTROL_KINDS
     assert float(rows_of(visitor)[0]["alpha"]) == 1.5
     assert run_script(visitor)["X"].alpha == 1.5
 

@@ -8,6 +8,7 @@ import { Exporter } from "./export.js";
 import { Sidebar } from "./sidebar.js";
 import { groupTabs } from "./tabs.js";
 import { Strip } from "./strip.js";
+import { Uploader } from "./upload.js";
 import { writeAddress } from "./page.js";
 
 const TROUBLE = {
@@ -41,6 +42,7 @@ class App {
   };
 
   receive(message) {
+    if (this.uploader?.takes(message)) return;
     if (message.type === "layout") this.views || this.build(message);
     else if (!this.views) return;
     else if (message.type === "state") this.showState(message);
@@ -57,6 +59,7 @@ class App {
     this.sidebar = this.small ? new Strip(layout, this.request) : new Sidebar(layout, this.theme, this.request);
     this.stage = new Stage({ theme: this.theme, request: this.request, controls: (group) => this.options.elements(group) });
     this.exporter = new Exporter(this);
+    this.uploader = new Uploader(this);
     this.tabs = this.views.map(({ name, title }) =>
       h("button.sv-tab", { role: "tab", "data-view": name, onclick: () => this.request({ type: "set", name: "view", value: name }) }, title));
     this.lookFor = h("p.sv-look-for");
@@ -69,7 +72,7 @@ class App {
     const header = h("header.sv-header", {},
       h("nav.sv-tabs", { role: "tablist", onkeydown: (event) => this.stepTab(event) }, groupTabs(this.views, this.tabs)),
       h("div.sv-actions", {}, lessons, this.exporter.menu, this.ownsPage && toggle), this.progress);
-    const alerts = h("div.sv-alerts", {}, this.alerts.failure, this.alerts.notice);
+    const alerts = h("div.sv-alerts", {}, this.uploader.element, this.alerts.failure, this.alerts.notice);
     this.intro = h("div.sv-intro", {}, this.lookFor, this.toolbar);
     this.root.append(
       this.small ? h("div.sv-figure", {}, header, alerts, this.stage.element, this.sidebar.element) : h("div.sv-layout", {},

@@ -1,6 +1,7 @@
 // Sliders, choices, switches and buttons. Each has `element` and `show(value)`, and calls `set(value, dragging)`.
 import { h, rich, plain, MOVE_KEYS } from "./dom.js";
 import { withPlayer } from "./player.js";
+import { menuControl, uploadControl } from "./upload.js";
 
 const SEGMENTED_CHARACTERS = 36;
 const WIDENING_STOPS = 24;
@@ -151,6 +152,8 @@ const CONTROL_KINDS = {
   choice: choiceControl,
   switch: switchControl,
   button: buttonControl,
+  menu: menuControl,
+  upload: uploadControl,
 };
 
 /** The controls for a list of fields, by key. */

@@ -1,0 +1,196 @@
+"""The numbers behind the figures: a series' fit, and its extremes beside those of the fitted process."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit, logit
+
+from stableviz.data.fitting import Fit, fit_with_doubts
+from stableviz.data.misfit import misfits
+from stableviz.data.series import Series, series_of
+from stableviz.data.table import Table
+from stableviz.figures.text import number
+from stableviz.numerics.arrays import Reals
+from stableviz.process import StableProcess
+
+TOL = 1e-7
+LONGEST_WINDOW = 250
+FEWEST_WINDOWS = 10
+
+_LEVELS = 60
+_SIMULATED_STEPS = 2_000_000
+
+
+class Curve(NamedTuple):
+    """A quantity at some levels: in the data, under the fit with its error, and under a Gaussian."""
+
+    levels: Reals
+    observed: Reals
+    stable: Reals
+    error: Reals
+    gaussian: Reals
+
+
+class Extreme(NamedTuple):
+    """P[the highest rise, or the deepest fall, in a period exceeds a level]."""
+
+    curve: Curve
+    recorded: Reals | None  # the same for the fitted process if it too is seen only once a step
+    marked: int  # the place of a round level that about a quarter of the periods exceed
+    periods: int
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    series: Series
+
+    @property
+    def is_fitted(self) -> bool:
+        return "fitted" in vars(self)
+
+    @cached_property
+    def fitted(self) -> tuple[Fit, list[str]]:
+        return fit_with_doubts(self.series.increments)
+
+    @property
+    def fit(self) -> Fit:
+        return self.fitted[0]
+
+    @cached_property
+    def gaussian(self) -> StableProcess:
+        """The likeliest Brownian motion."""
+        return StableProcess.from_scipy(2, 0, float(self._sorted.mean()), self._deviation / 2**0.5)
+
+    @property
+    def gain(self) -> float:
+        """The log-likelihood beyond the Gaussian's."""
+        return self.fit.loglik + self.fit.n * (np.log(self._deviation) + np.log(2 * np.pi * np.e) / 2)
+
+    @cached_property
+    def cautions(self) -> list[str]:
+        return [*self.fitted[1], *misfits(self.series.increments, self.fit.process, self.size)]
+
+    @property
+    def unit(self) -> float:
+        """What a shown number is per unit of the increments: log returns appear in per cent."""
+        return 100.0 if self.series.kind == "prices" else 1.0
+
+    def size(self, level: float, digits: int = 3) -> str:
+        return number(level * self.unit, digits) + "%" * (self.unit != 1)
+
+    @cached_property
+    def density(self) -> tuple[Curve, Curve]:
+        """On the middles of a histogram's bins, and on a finer grid, where nothing is observed."""
+        low, first, third, high = np.quantile(self._sorted, [0.005, 0.25, 0.75, 0.995])
+        low, high = max(low, first - 3.5 * (third - first)), min(high, third + 3.5 * (third - first))
+        edges = np.linspace(low, high, int(np.clip(1.2 * self.fit.n**0.45, 8, 70)) + 1)
+        heights = np.diff(np.searchsorted(self._sorted, edges)) / np.diff(edges) / self.fit.n
+        fine = np.linspace(low, high, 241)
+        return (
+            self._marginal("pdf", (edges[1:] + edges[:-1]) / 2, heights),
+            self._marginal("pdf", fine, np.full(fine.size, np.nan)),
+        )
+
+    @cached_property
+    def tails(self) -> dict[str, Curve]:
+        """The levels are distances from the median."""
+        centre, tails = float(np.median(self._sorted)), {}
+        for name, quantity, sign in (("up", "sf", 1), ("down", "cdf", -1)):
+            distances, shares = _exceedances(sign * (self._sorted - centre), 0.4)
+            tails[name] = self._marginal(quantity, centre + sign * distances, shares)._replace(
+                levels=distances
+            )
+        return tails
+
+    @cached_property
+    def quantiles(self) -> Curve:
+        """The levels are probabilities, which crowd toward 0 and 1."""
+        size = self.fit.n
+        reach = -logit(0.5 / size)
+        ranks = np.unique((size * expit(np.linspace(-reach, reach, 2 * _LEVELS))).astype(int))
+        shares = (ranks + 0.5) / size
+        stable = self.fit.process.marginal(1).evaluate("ppf", shares)
+        gaussian = self.gaussian.marginal(1).evaluate("ppf", shares)
+        return Curve(shares, self._sorted[ranks], stable.value, stable.error, gaussian.value)
+
+    def horizon(self, window: int) -> int:
+        """The steps in a period: one where each has its own high and low."""
+        return 1 if self.series.highs is not None else min(window, self.fit.n // FEWEST_WINDOWS)
+
+    @cached_property
+    def _sorted(self) -> Reals:
+        return np.sort(self.series.increments)
+
+    @cached_property
+    def _deviation(self) -> float:
+        largest = np.abs(self._sorted).max()
+        return float(largest * (self._sorted / largest).std())
+
+    def _marginal(self, quantity: str, levels: Reals, observed: Reals) -> Curve:
+        stable, gaussian = (
+            process.marginal(1, tol=TOL).evaluate(quantity, levels)
+            for process in (self.fit.process, self.gaussian)
+        )
+        return Curve(levels, observed, stable.value, stable.error, gaussian.value)
+
+
+@lru_cache(maxsize=2)
+def study_of(table: Table, column: str, kind: str) -> Study:
+    return Study(series_of(table, column, kind))
+
+
+@lru_cache(maxsize=2)
+def extremes(study: Study, steps: int) -> dict[str, Extreme]:
+    """ "highs" and "lows", the latter as depths. One is absent if the series hardly ever goes that way."""
+    series, process = study.series, study.fit.process
+    simulated = None
+    if series.highs is not None and series.lows is not None:
+        seen = series.highs, -series.lows
+    else:
+        seen = _peaks(series.increments, steps)
+        size = min(_SIMULATED_STEPS, 40_000 * steps)
+        simulated = _peaks(np.asarray(process.marginal(1).rvs(size, random_state=0)), steps)
+    found = {}
+    for side, name in enumerate(("highs", "lows")):
+        sample = np.sort(seen[side][~np.isnan(seen[side])])
+        levels, _ = _exceedances(sample, 0.75)
+        if levels.size < 2:
+            continue
+        marked = _round(float(np.quantile(sample[sample > 0], 0.75)))
+        levels = np.union1d(levels, [marked])
+        stable, gaussian = (
+            (-each if side else each).supremum(steps, tol=TOL).evaluate("sf", levels)
+            for each in (process, study.gaussian)
+        )
+        curve = Curve(levels, _share_from(sample, levels), stable.value, stable.error, gaussian.value)
+        recorded = simulated and _share_from(np.sort(simulated[side]), levels)
+        found[name] = Extreme(curve, recorded, int(np.searchsorted(levels, marked)), sample.size)
+    return found
+
+
+def _peaks(increments: Reals, steps: int) -> tuple[Reals, Reals]:
+    """The highest rise and the deepest fall from its start, in each of the windows that do not overlap."""
+    paths = increments[: increments.size // steps * steps].reshape(-1, steps).cumsum(axis=1)
+    return np.maximum(paths.max(axis=1), 0), np.maximum(-paths.min(axis=1), 0)
+
+
+def _exceedances(sample: Reals, most: float) -> tuple[Reals, Reals]:
+    """Positive values of the sample, evenly spread in log rank, and the share that reaches each."""
+    ordered = np.sort(sample)
+    sparse = np.geomspace(1, most * ordered.size, _LEVELS).round()
+    ranks = np.union1d(sparse, np.linspace(0.1, most, 14) * ordered.size).astype(int).clip(1)
+    levels = np.unique(ordered[-ranks])
+    levels = levels[levels > 0]
+    return levels, _share_from(ordered, levels)
+
+
+def _share_from(ordered: Reals, levels: Reals) -> Reals:
+    return 1 - np.searchsorted(ordered, levels) / ordered.size
+
+
+def _round(level: float) -> float:
+    """The nearest of 1, 2, 5, 10, …"""
+    candidates = 10.0 ** np.floor(np.log10(level)) * np.array([1, 2, 5, 10])
+    return float(candidates[np.argmin(np.abs(np.log(candidates / level)))])

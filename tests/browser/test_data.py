@@ -1,0 +1,71 @@
+"""A visitor's own file, in each host."""
+
+import numpy as np
+import pytest
+
+import stableviz as sv
+from harness import driver
+
+NAME = "<b>=x</b><img src=x>"
+STEPS = sv.StableProcess.from_scipy(1.4, 0.3).marginal(1).rvs(12_000, random_state=0)
+TEXT = "\n".join([f"first;{NAME}", *(f"{a};{b}" for a, b in zip(STEPS, -STEPS, strict=True))])  # two pieces
+
+
+def choose(app, text=TEXT):
+    with app.page.expect_file_chooser() as dialog:
+        app.control("data.data").get_by_role("button").click()
+    dialog.value.set_files({"name": "<i>mine.csv", "mimeType": "text/csv", "buffer": text.encode("utf-16")})
+    return app.settle()
+
+
+def source(app):
+    return app.block("source").inner_text().replace("\u2060", "")
+
+
+def uses_the_file(app):
+    assert source(choose(app)).startswith("<i>mine.csv: 12,000 rows used")
+    assert app.control("data.column").locator("option").all_inner_texts() == [
+        "first (a guess)",
+        "first",
+        NAME,
+    ]
+    app.choose("data.column", "#2").click("data.use")
+    assert app.value("beta") == pytest.approx(sv.fit(-STEPS).beta)
+    assert "mine" not in app.page.url and not app.root.locator("img[src=x]").count()
+
+
+def test_a_file_is_fitted_and_handed_to_the_sliders(dashboard):
+    app = dashboard("?view=data")
+    uses_the_file(app)
+    assert "no numbers" in choose(app, "words").root.locator(".sv-notice").inner_text()
+    assert "mine.csv" in source(app) and "Energy" in source(app.click("data.example"))
+
+
+def test_and_in_jupyterlab(lab):
+    uses_the_file(lab("from stableviz.widgets import DataView\nDataView()"))
+
+
+def test_a_dropped_file_survives_a_reconnect_and_no_one_else_sees_it(new_page, dashboard_url, served):
+    page = new_page()
+    page.add_init_script(
+        "window.WebSocket = class extends WebSocket { constructor(url) { super(url); window.line = this; } }"
+    )
+    page.goto(dashboard_url)
+    app = driver.App(page).settle()
+    drop = """(root, text) => {
+        const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File([text], "dropped.csv"));
+        root.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+    }"""
+    app.root.evaluate(drop, TEXT)
+    before = app.settle().choose("data.column", "#2").trace("observed_highs")
+    assert "Energy" in source(served("?" + page.url.partition("?")[2]))
+
+    page.evaluate("line.close()")
+    app.settle("lost").settle()
+    assert "dropped.csv" in source(app)
+    np.testing.assert_equal(app.type("data.window", 20).trace("observed_highs"), before)
+
+    app.click("data.example")
+    page.evaluate("line.close()")
+    assert "Energy" in source(app.settle("lost").settle())

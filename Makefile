@@ -6,7 +6,7 @@ BENCHMARKS := benchmarks/core.py benchmarks/passage.py benchmarks/browser.py ben
 
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: run voila test lint check-install check-oldest bench bench-load walk
+.PHONY: run voila test lint lint-js check-hosts check-install check-oldest bench bench-load walk
 
 run: $(VENV)/.run # Open the dashboard; pass options as ARGS="--port 9000"
 	$(BIN)/stableviz $(ARGS)
@@ -22,6 +22,14 @@ lint: $(VENV)/.dev # Check style, types and the direction of imports
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+lint-js: # Check the JavaScript; needs npm
+	npm install --prefix .ci --no-package-lock --no-audit --no-fund --loglevel=error
+	.ci/node_modules/.bin/eslint --config .ci/eslint.config.mjs stableviz
+
+check-hosts: $(VENV)/.dev # Try the widgets in further hosts: Notebook 7 and marimo
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check "notebook>=7" marimo
+	$(BIN)/python -m pytest -m hosts tests/browser $(ARGS)
 
 check-install: $(VENV)/.dev # Install the wheel and the git URL into clean environments; try JupyterHub
 	$(BIN)/python -m pytest -m install tests/cli/test_install.py $(ARGS)

@@ -5,7 +5,8 @@ import sys
 from pathlib import Path
 
 from harness import driver
-from harness.servers import serving
+from harness.servers import serving, voila_serving
+from stableviz.server.catalogue import DASHBOARD
 
 # name: (link, colour scheme)
 PICTURES = {
@@ -15,13 +16,25 @@ PICTURES = {
     "passage": ("?view=passage", "light"),
     "contours": ("?view=contours", "light"),
 }
+EXAMPLE = "own-dashboard"
 FULL_ACCURACY = re.compile(r"0\.\d{8}")
 PIXEL_RATIO = 1.5
 
 
+def example() -> None:
+    with voila_serving(DASHBOARD.with_stem(EXAMPLE)) as server, driver.chromium() as browser:
+        page = browser.new_page(viewport={"width": 1000, "height": 700}, device_scale_factor=PIXEL_RATIO)
+        page.goto(server.url)
+        for index in (0, 1):
+            driver.App(page, index).settle("ready")
+        page.locator(".widget-vbox").screenshot(path=Path(__file__).with_name(f"{EXAMPLE}.png"))
+
+
 def main(names: list[str]) -> None:
+    if EXAMPLE in names or not names:
+        example()
     with serving() as server, driver.chromium() as browser:
-        for name in names or PICTURES:
+        for name in (name for name in PICTURES if name in names or not names):
             link, scheme = PICTURES[name]
             page = browser.new_page(
                 viewport=driver.LAPTOP, color_scheme=scheme, device_scale_factor=PIXEL_RATIO

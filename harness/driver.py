@@ -40,8 +40,8 @@ def chromium():
 
 
 @contextmanager
-def lab_server(folder):
-    """JupyterLab on a free port. Yields a function that writes a notebook and returns its address."""
+def lab_server(folder, module="jupyterlab"):
+    """JupyterLab, or "notebook", on a free port. Yields a function from cells to a notebook's address."""
     token, port = secrets.token_hex(), free_port()
     base = f"http://127.0.0.1:{port}"
     private = ("JUPYTER_CONFIG", "JUPYTER_RUNTIME", "JUPYTERLAB_SETTINGS", "JUPYTERLAB_WORKSPACES")
@@ -61,17 +61,22 @@ def lab_server(folder):
         cells = [blank | {"source": source} for source in sources]
         content = {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 4}
         (folder / f"{name}.ipynb").write_text(json.dumps(content))
-        return f"{base}/lab/workspaces/{name}/tree/{name}.ipynb?token={token}"
+        route = f"lab/workspaces/{name}/tree" if module == "jupyterlab" else "notebooks"
+        return f"{base}/{route}/{name}.ipynb?token={token}"
 
     options = [f"--port={port}", "--ip=127.0.0.1", "--no-browser", "--allow-root"]
-    with running([sys.executable, "-m", "jupyterlab", *options], env=env, cwd=folder):
+    with running([sys.executable, "-m", module, *options], env=env, cwd=folder):
         wait_for(lambda: http_session().get(f"{base}/api").ok)
         yield notebook
 
 
 def run_all_cells(page):
     page.wait_for_selector(".jp-Notebook .jp-Cell")
-    page.get_by_text("Python 3 (ipykernel) | Idle").wait_for()
+    if "/lab/" in page.url:
+        page.get_by_text("Python 3 (ipykernel) | Idle").wait_for()
+    else:  # Notebook 7 has no status bar, and shows the logo once it has a kernel
+        page.wait_for_selector(".jp-NotebookKernelLogo img")
+        page.wait_for_selector(".jp-Notebook-ExecutionIndicator[data-status=idle]", state="attached")
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
 

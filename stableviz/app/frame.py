@@ -46,6 +46,11 @@ class Plot(Block):
     height: float = 1.0  # as a fraction of what fits on the screen below the toolbar
     handles: Sequence[Handle] = ()
     clickable: bool = False
+    alone: Spec = field(default_factory=dict)  # layout that it needs without its neighbours, such as a legend
+
+    @property
+    def spec_alone(self) -> Spec:
+        return self.spec | {"layout": self.spec["layout"] | self.alone}
 
 
 @dataclass(frozen=True)

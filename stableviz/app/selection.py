@@ -29,7 +29,9 @@ def selected(frame: Frame, panels: tuple[str, ...] | None, with_controls: bool) 
         return replace(frame, blocks=blocks)
     plots = [block for name in panels for block in blocks if isinstance(block, Plot) and block.name == name]
     across = 2 if len(plots) == 4 else min(len(plots), _MOST_IN_A_ROW)
-    shown: list[Block] = [replace(plot, width=12 // across, rows=1, height=1.0) for plot in plots]
+    shown: list[Block] = [
+        replace(plot, spec=plot.spec_alone, width=12 // across, rows=1, height=1.0) for plot in plots
+    ]
     if not plots and frame.progress is None:
         shown.append(Note("absent", f"These options draw no panel called {' or '.join(panels)}.", "warning"))
     kept = [b for b in blocks if isinstance(b, Controls) or (isinstance(b, Note) and b.tone == "warning")]

@@ -21,7 +21,7 @@ _SYMBOLS = {"alpha": "α", "beta": "β", "scale": "σ", "mu": "μ", "T": "T", "a
 
 def figures(settings: Settings, state: State) -> dict[str, go.Figure]:
     plots = _plots(_frame(settings, state, math.inf))
-    return {plot.name: theme.standalone(plot.spec, plot.title) for plot in plots}
+    return {plot.name: theme.standalone(plot.spec_alone, plot.title) for plot in plots}
 
 
 def picture(settings: Settings, state: State) -> bytes:

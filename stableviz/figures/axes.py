@@ -48,7 +48,7 @@ class LevelAxis:
 
     @property
     def is_plain(self) -> bool:
-        return len(self.pieces) == 1
+        return len(self.pieces) == 1 and not self.pieces[0].log
 
     @property
     def _knots(self) -> tuple[list[float], list[float]]:

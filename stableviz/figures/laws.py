@@ -27,11 +27,11 @@ def _guides(marks: Marks, bottom: float, top: float) -> list[Spec]:
     ]
 
 
-def atom_traces(colour: str, below: float, at: float) -> list[Spec]:
-    """A cdf's jump at 0 from `below` to `at`: an open dot, a closed one, and a dotted line between."""
+def atom_traces(colour: str, below: float, at: float, level: float = 0.0) -> list[Spec]:
+    """A cdf's jump at a level from `below` to `at`: an open dot, a closed one, and a dotted line between."""
     if not abs(at - below) > _LEAST_ATOM:
         return []
-    trace = theme.line([0, 0], [below, at], "atom at 0", colour, "dot", 1.5)
+    trace = theme.line([level, level], [below, at], f"atom at {level:g}", colour, "dot", 1.5)
     marker = {"size": 9, "color": [theme.PAPER, colour], "line": {"color": colour, "width": 2}}
     return [trace | {"mode": "lines+markers", "marker": marker}]
 

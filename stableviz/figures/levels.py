@@ -95,7 +95,7 @@ def _is_heavy(quantiles: Reals) -> bool:
     return high - low > _HEAVY * max(third - first, abs(median))
 
 
-def _window(quantiles: Reals) -> Window:
+def window(quantiles: Reals) -> Window:
     """The range of a linear axis."""
     lowest, low, first, median, third, high, highest = _at(quantiles, 0, 0.1, 0.25, 0.5, 0.75, 0.9, 1)
     bulk = third - first
@@ -139,7 +139,7 @@ def _logarithmic(quantiles: Reals) -> LevelAxis:
 
 def axis_for(quantiles: Reals) -> LevelAxis:
     """The axis for a law with these quantiles at PROBABILITIES."""
-    return _logarithmic(quantiles[1:-1]) if _is_heavy(quantiles) else _linear(_window(quantiles))
+    return _logarithmic(quantiles[1:-1]) if _is_heavy(quantiles) else _linear(window(quantiles))
 
 
 def marginal_axis(process: StableProcess, T: float) -> LevelAxis:
@@ -172,14 +172,14 @@ def shared_axis(
     if any(_is_heavy(ends) for ends, _ in quantiles):
         sizes = [[*ends[1:-1], *tops[3:-1]] for ends, tops in quantiles]
         return _logarithmic(np.concatenate([*sizes, *(each[3:-3] for each in more)]))
-    windows = [_window(each) for each in more if _at(np.abs(each), 0.5)[0] > 0]
+    windows = [window(each) for each in more if _at(np.abs(each), 0.5)[0] > 0]
     for ends, tops in quantiles:
-        low, high = _window(ends)
+        low, high = window(ends)
         width = high - low
         if _at(tops, 0.75)[0] < 0.02 * width:  # on X_T's scale the supremum is all at 0
             windows += [(low, high), (-0.1 * width, 0.3 * width)]
         else:  # the start is worth seeing unless it is far away
-            windows += [(-0.04 * width if 0 < low < _FAR * width else low, high), _window(tops)]
+            windows += [(-0.04 * width if 0 < low < _FAR * width else low, high), window(tops)]
     return _linear(*windows)
 
 

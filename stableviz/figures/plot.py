@@ -1,103 +1,171 @@
-"""A law as a plotly Figure."""
+"""Laws as a plotly Figure."""
 
-from dataclasses import replace
+import re
+from collections.abc import Iterable, Mapping
 from functools import partial
+from itertools import cycle
+from typing import Any, Literal
 
 import numpy as np
 import plotly.graph_objects as go
 
 from stableviz.figures import laws as figures
 from stableviz.figures import theme
-from stableviz.figures.axes import LevelAxis, Piece
+from stableviz.figures.axes import LevelAxis
 from stableviz.figures.curves import Curve
 from stableviz.figures.joint import Sheet, heatmap_figure
-from stableviz.figures.levels import PROBABILITIES, axis_for, from_zero, level_grid
+from stableviz.figures.levels import from_zero, level_grid
+from stableviz.figures.outline import TIMES, Outline, axis_of
 from stableviz.figures.refinement import refined
+from stableviz.figures.text import number
 from stableviz.figures.theme import Spec
 from stableviz.laws.extrema import Infimum, Supremum
 from stableviz.laws.joint import Joint, SingleJoint
 from stableviz.laws.law import Law
 from stableviz.laws.marginal import Marginal
-from stableviz.laws.passage import FirstPassage
+from stableviz.laws.stack import LawStack
 from stableviz.numerics import checks
-from stableviz.numerics.accuracy import Settings
+from stableviz.process import StableProcess
 
-_ROUGH = Settings(1e-6)
-_COLOURS = {Supremum: theme.SUPREMUM, Infimum: theme.INFIMUM, FirstPassage: theme.PASSAGE}
+_MOST_LAWS = 24
+_COLOURS: dict[type, str] = {Marginal: theme.MARGINAL, Supremum: theme.SUPREMUM, Infimum: theme.INFIMUM}
+_SERIES = (theme.MARGINAL, theme.SUPREMUM, theme.JOINT, theme.INFIMUM, theme.PASSAGE, theme.PAYOFF)
+_SYMBOLS = {"alpha": "α", "c_plus": "c₊", "c_minus": "c₋", "beta": "β", "scale": "σ", "mu": "μ"}
+_DASHES = ("solid", "dash", "dot", "dashdot")
 
 
-def plot(law: Law | Joint, quantity: str = "cdf") -> go.Figure:
-    """A law over the levels that matter for it, leaving out any value that is not resolved.
+def plot(
+    law: Law[Any] | Joint[Any] | Iterable[Law[Any]] | Mapping[str, Law[Any]],
+    quantity: Literal["cdf", "sf", "pdf", "crossed"] | str = "cdf",
+    *,
+    axis: Literal["auto", "linear", "log", "pieces"] = "auto",
+) -> go.Figure:
+    """Laws over the levels that matter for them, leaving out any value that is not resolved.
 
-    `quantity` is "cdf", "sf" or "pdf"; for the joint law, which gives a heatmap, "cdf" or "crossed".
+    Parameters
+    ----------
+    law : a law, a list of laws, or a dict of laws by their names in the legend
+        A law with array parameters, such as `X.supremum([1, 2])`, gives a curve for each. One joint law
+        gives a heatmap.
+    quantity : {"cdf", "sf", "pdf"}
+        For the joint law, "cdf" or "crossed".
+    axis : {"auto", "linear", "log", "pieces"}
+        The first three give one x axis in true levels, so a trace that you add lands on the curves; "auto" is
+        logarithmic if positive laws span many decades. "pieces" is the dashboard's axis, which can show
+        decades on both sides of 0, but is several plotly axes.
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> X = sv.StableProcess(0.9, 0.1, 0.2)
+    >>> figure = sv.plot([X.marginal(1), X.supremum(1)])
+    >>> figure = figure.add_scatter(x=[1], y=[X.supremum(1).cdf(1)], name="mine")
+    >>> [trace.name for trace in figure.data]
+    ['marginal(1)', 'supremum(1)', 'mine']
     """
+    checks.choice("axis", axis, ("auto", "linear", "log", "pieces"))
     if isinstance(law, SingleJoint):
-        checks.choice("quantity", quantity, ("cdf", "crossed"))
-        axes = _axis(Marginal(law._horizon)), from_zero(_axis(Supremum(law._horizon)))
-        sheet = Sheet.of(law, quantity, axes, 60)
-        spec = heatmap_figure(sheet, 1.0 if quantity == "cdf" else sheet.top)
-    elif isinstance(law, Law):
-        spec = _curve(law, checks.choice("quantity", quantity, ("cdf", "sf", "pdf")))
-    else:
-        raise TypeError(f"law must be a law such as X.supremum(T) or X.joint(T), got {law!r:.80}")
-    title = {"text": f"{repr(law).rpartition(').')[2]}: {quantity}", "x": 0.01, "font": {"size": 16}}
-    return go.Figure(spec).update_layout(
-        title=title, margin_t=48, legend_x=1, legend_xanchor="right", template="none"
+        spec = _heatmap(law, checks.choice("quantity", quantity, ("cdf", "crossed")), axis)
+        return theme.standalone(spec, f"{_call(law)}: {quantity}")
+    named = _named(law)
+    spec = _curves(named, checks.choice("quantity", quantity, ("cdf", "sf", "pdf")), axis)
+    return theme.standalone(spec, f"{named[0][0]}: {quantity}" if len(named) == 1 else quantity)
+
+
+def _named(given: Any) -> list[tuple[str, Law[Any]]]:
+    laws = list(
+        given.values() if isinstance(given, Mapping) else given if isinstance(given, Iterable) else [given]
+    )
+    for law in laws:
+        if isinstance(law, Joint):
+            raise TypeError("A joint law is a heatmap, so it must be plotted alone and at a single T.")
+        if not isinstance(law, Law):
+            raise TypeError(f"law must be a law such as X.supremum(T), or several, got {law!r:.80}")
+    varied = _varied([law.process for law in laws])
+
+    def name(law: Law[Any]) -> str:
+        return ", ".join(
+            [_call(law), *(f"{_SYMBOLS[key]} = {number(getattr(law.process, key))}" for key in varied)]
+        )
+
+    named = []
+    for key, law in zip(given if isinstance(given, Mapping) else map(name, laws), laws, strict=True):
+        if isinstance(law, LawStack):
+            named += [(f"{key}{list(at)}", law._members[place]) for at, place in np.ndenumerate(law._places)]
+        else:
+            named.append((str(key), law))
+    if not 1 <= len(named) <= _MOST_LAWS:
+        raise ValueError(f"law must be from 1 to {_MOST_LAWS} laws, got {len(named)}")
+    return named
+
+
+def _varied(processes: list[StableProcess]) -> list[str]:
+    """The parameters that tell the processes apart: with c±, or with β and σ, whichever takes fewer."""
+    varied = [key for key in _SYMBOLS if len({number(getattr(each, key)) for each in processes}) > 1]
+    by_shape = [key for key in varied if key not in ("c_plus", "c_minus")]
+    by_intensity = [key for key in varied if key not in ("beta", "scale")]
+    return by_shape if any(each.alpha == 2 for each in processes) else min(by_shape, by_intensity, key=len)
+
+
+def _call(law: Law[Any] | Joint[Any]) -> str:
+    """Such as "supremum(0.25)"."""
+    call = repr(law).removeprefix(f"{law.process!r}.")
+    return re.sub(r"\d+\.\d+", lambda digits: f"{float(digits[0]):.4g}", call)
+
+
+def _heatmap(law: SingleJoint, quantity: str, kind: str) -> Spec:
+    if kind == "log":
+        raise ValueError('axis="log" needs positive levels, and X_T has both signs. Try axis="pieces".')
+    kind = "pieces" if kind == "pieces" else "linear"
+    across, up = (axis_of([Outline.of(each(law._horizon))], kind) for each in (Marginal, Supremum))
+    sheet = Sheet.of(law, quantity, (across, from_zero(up)), 60)
+    return heatmap_figure(sheet, 1.0 if quantity == "cdf" else sheet.top)
+
+
+def _curves(named: list[tuple[str, Law[Any]]], quantity: str, kind: str) -> Spec:
+    laws = [law for _, law in named]
+    outlines = [Outline.of(law) for law in laws]
+    axis = axis_of(outlines, kind)
+    curves = [
+        Curve.of(law, quantity, outline.levels(level_grid(axis, 300, (0.0, *outline.ends))))
+        for law, outline in zip(laws, outlines, strict=True)
+    ]
+    heights = figures.density_range(axis, curves) if quantity == "pdf" else (0.0, 1.0)
+    placing = figures.density_placing(axis, heights) if quantity == "pdf" else figures.cdf_placing(axis)
+    traces = []
+    for (name, law), outline, rough, look in zip(named, outlines, curves, _looks(laws), strict=False):
+        curve = refined(rough, partial(Curve.of, law, quantity), placing)
+        y = figures.density_values(axis, curve, heights) if quantity == "pdf" else curve.on_linear_axis()
+        traces.append(theme.line(curve.x, y, name, *look, showlegend=len(laws) > 1))
+        for at, below, above in outline.atoms * (quantity != "pdf"):
+            y[curve.x == at] = np.nan  # the two sides of a jump are not joined
+            jump = (below, above) if quantity == "cdf" else (1 - below, 1 - above)
+            traces += [
+                t | {"showlegend": len(laws) == 1} for t in figures.atom_traces(look[0], *jump, level=at)
+            ]
+    spec = (
+        figures.density_figure(axis, traces, heights)
+        if quantity == "pdf"
+        else figures.cdf_figure(axis, traces)
+    )
+    return _finished(
+        spec, axis, "time <i>t</i>" if all(isinstance(law, TIMES) for law in laws) else "level <i>x</i>"
     )
 
 
-def _jump_at_zero(law: Law) -> tuple[float, float]:
-    """P[· < 0] and P[· ≤ 0]. Any atom is at 0, at an end of the support."""
-    if isinstance(law, Infimum):
-        return 1 - _jump_at_zero(law._depth)[1], 1.0
-    at = float(law.evaluate("cdf", 0.0).value)
-    return 0.0 if law.support()[0] == 0 else at, at
+def _looks(laws: list[Law[Any]]) -> Iterable[tuple[str, str]]:
+    """Each kind of law has its own colour, unless two would then look alike."""
+    own = [_COLOURS.get(type(law), theme.PASSAGE) for law in laws]
+    if len(set(own)) == len(own):
+        return zip(own, cycle(["solid"]))
+    return [(colour, dash) for dash in _DASHES for colour in _SERIES]
 
 
-def _rough(law: Law) -> Law:
-    """The same law by the automatic method at a loose tolerance, which is all that an axis needs."""
-    if isinstance(law, FirstPassage):
-        return FirstPassage(law._start.process, law._level, _ROUGH)
-    if isinstance(law, Infimum):
-        return Infimum(replace(law._depth._horizon.mirrored(), settings=_ROUGH))
-    assert isinstance(law, Marginal | Supremum)
-    return type(law)(replace(law._horizon, settings=_ROUGH))
-
-
-def _axis(law: Law) -> LevelAxis:
-    """Fitted to the mass that is neither in an atom nor infinite."""
-    low, high = law.support()
-    if low == high:
-        at = low if np.isfinite(low) else 1.0
-        return LevelAxis((Piece(at - 1, at + 1),))
-    law = _rough(law)
-    below, at = _jump_at_zero(law)
-    first = at if low == 0 else 0.0
-    last = below if high == 0 else float(law.evaluate("cdf", np.inf).value)
-    quantiles = np.asarray(law.evaluate("ppf", first + (last - first) * PROBABILITIES).value)
-    finite = np.isfinite(quantiles)
-    axis = axis_for(np.interp(PROBABILITIES, PROBABILITIES[finite], quantiles[finite]))
-    return from_zero(axis) if isinstance(law, FirstPassage) else axis
-
-
-def _curve(law: Law, quantity: str) -> Spec:
-    axis, colour = _axis(law), _COLOURS.get(type(law), theme.MARGINAL)
-    below, at = _jump_at_zero(law)
-    compute = partial(Curve.of, law, quantity)
-    curve = compute(level_grid(axis, 300, (0.0,)))
-    if quantity == "pdf":
-        heights = figures.density_range(axis, [curve])
-        curve = refined(curve, compute, figures.density_placing(axis, heights))
-        line = theme.line(curve.x, figures.density_values(axis, curve, heights), quantity, colour)
-        spec = figures.density_figure(axis, [line], heights)
-    else:
-        curve = refined(curve, compute, figures.cdf_placing(axis))
-        y = curve.on_linear_axis()
-        if at > below:  # the two sides of a jump are not joined
-            y[np.abs(curve.x).argmin()] = np.nan
-        jump = (below, at) if quantity == "cdf" else (1 - below, 1 - at)
-        line = theme.line(curve.x, y, quantity, colour, showlegend=False)
-        spec = figures.cdf_figure(axis, [line, *figures.atom_traces(colour, *jump)])
-    if isinstance(law, FirstPassage):
-        spec["layout"] |= axis.layout("time <i>t</i>")
-    return spec
+def _finished(spec: Spec, axis: LevelAxis, title: str) -> Spec:
+    layout = spec["layout"] | axis.layout(title) | {"showlegend": True}
+    layout["legend"] = {"x": 1.02, "y": 1, "tracegroupgap": 0}
+    layout["margin"] = layout["margin"] | {"t": 12, "l": 62}
+    if len(axis.pieces) == 1:  # plotly chooses the range and the ticks, so they follow traces that are added
+        layout["xaxis"] = theme.axis(title, type=layout["xaxis"]["type"])
+        spec["data"] = [trace | {"legendgroup": None} for trace in spec["data"] if len(trace["x"])]
+    return spec | {"layout": layout}

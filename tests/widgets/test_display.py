@@ -74,6 +74,7 @@ def test_a_figure_that_cannot_be_drawn_leaves_the_widget_to_say_so():
 def test_a_small_figure_has_only_its_panels_and_computes_no_readouts():
     visitor = Visitor(LawsView(panels=["tails", "cdf"], controls=["alpha", "beta", "mc"]))
     assert [(name, block["width"]) for name, block in visitor.blocks.items()] == [("tails", 6), ("cdf", 6)]
+    assert Visitor(LawsView(panels="density")).blocks["density"]["spec"]["layout"]["showlegend"]
     assert visitor.last["layout"]["controls"] == ["alpha", "beta", "mc"]
     assert not visitor.last["summary"]["readouts"] and visitor.last["summary"]["ranges"]["a1"]
     assert visitor.set("alpha", 1.9).values["scale"] == pytest.approx(0.2)

@@ -2,6 +2,7 @@ import re
 from pathlib import Path
 
 from stableviz.app.presets import PRESETS
+from stableviz.views import VIEWS
 from stableviz.widgets import Dashboard
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -9,7 +10,11 @@ DOCS = Path(__file__).parents[2] / "docs"
 
 def test_the_guides_example_runs_and_its_presets_exist():
     text, names = (DOCS / "guide.md").read_text(encoding="utf-8"), {}
-    exec(re.search(r"```python\n(.*?)```", text, re.DOTALL)[1], names)
+    for example in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+        exec(example, names)
+    names["play"].value = 20
+    assert names["right"].process.alpha == 2
+    assert all(f"`{panel}`" in text for view in VIEWS for panel in view.panels)
     assert names["dashboard"].link == names["laws"].link and "pin=1.5_" in names["laws"].link
     assert all(f"`{name}`" in text for name in PRESETS if not name.startswith("table"))
 

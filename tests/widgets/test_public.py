@@ -55,7 +55,9 @@ def test_the_signature_and_the_docstring_name_the_real_keywords(view):
     assert kind(**defaults).link == kind().link
 
 
-@pytest.mark.parametrize("module", [views, widget], ids=lambda module: module.__name__)
+@pytest.mark.parametrize(
+    "module", [views, widget, inspect.getmodule(sv.plot)], ids=lambda module: module.__name__
+)
 def test_the_examples_give_what_they_show(module):
     result = doctest.testmod(module)
     assert result.attempted and not result.failed

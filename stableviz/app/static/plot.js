@@ -71,7 +71,11 @@ export class Plot {
     const { data, layout } = this.figure();
     Object.assign(this, { dark: this.theme.dark, provisional: false }); // provisional: to be redrawn after the drag
     if (this.dragging) this.holdAxes(layout);
+    const legendHeight = () => this.graph.querySelector(".legend .bg")?.getAttribute("height");
+    const before = legendHeight();
     await this.plotly.react(this.graph, data, layout, PLOT_CONFIG);
+    // A legend that has gained or lost a row can be left where the old margin put it.
+    if (before && before !== legendHeight() && !this.closed) await this.plotly.redraw(this.graph);
     if (this.closed) return;
     if (!this.listening) this.listen();
     this.showHandles();

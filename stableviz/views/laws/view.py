@@ -23,6 +23,7 @@ from stableviz.views.laws.curves import EXTRAS, SAMPLES, Curves, axes_for, curve
 from stableviz.views.laws.layers import Layers
 from stableviz.views.shared.gaps import gap_notes
 
+_BROWNIAN = "With no jumps the tails are light; with no drift either, the supremum’s is twice that of X."
 _PIXEL, _TALL = 0.003, 0.1  # as shares of the plot
 
 
@@ -95,12 +96,12 @@ class Laws(View):
         )
         blocks: list[Block] = [
             Plot("cdf", cdf, title="Distribution function", width=7, rows=2, handles=handles),
-            Plot("density", density, title="Density", width=5, height=0.47),
+            Plot("density", density, title="Density", width=5, height=0.47, alone={"showlegend": True}),
             Plot("tails", tail, title="Tails", width=5, height=0.53),
         ]
         cdfs = [curves.marginal_cdf, curves.sup_cdf, *(extra.cdf for extra in extras.values())]
         blocks += gap_notes(*(curve.on_linear_axis() for curve in cdfs))
-        return Frame(blocks, look_for=_seeming_atom(curves, axis))
+        return Frame(blocks, look_for=_BROWNIAN if state.alpha == 2 else _seeming_atom(curves, axis))
 
     def react(self, request: Request, event: Event) -> Mapping[str, object]:
         if event.kind != "drag" or event.name not in ("a1", "a2"):

@@ -1,0 +1,108 @@
+"""Where any law's mass lies, and the axis that follows from that."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from stableviz.figures.axes import LevelAxis, Piece
+from stableviz.figures.levels import PROBABILITIES, axis_for, from_zero, window
+from stableviz.laws.exits import ExitTime, Never
+from stableviz.laws.extrema import Infimum, Supremum, stays_at_zero
+from stableviz.laws.law import Law
+from stableviz.laws.marginal import Marginal
+from stableviz.laws.passage import FirstPassage
+from stableviz.laws.peak import PeakTime
+from stableviz.numerics.accuracy import Settings
+from stableviz.numerics.arrays import Reals
+
+TIMES = (FirstPassage, ExitTime, Never, PeakTime)
+
+_ROUGH = Settings(1e-6)
+_CRAMPED = 0.01  # a linear axis will not do if a median lies within this share of its start
+
+Atom = tuple[float, float, float]  # a level, and the cdf just below it and at it
+
+
+@dataclass(frozen=True)
+class Outline:
+    support: tuple[float, float]
+    atoms: list[Atom]
+    quantiles: Reals  # at PROBABILITIES, of the mass that is neither in an atom nor infinite
+    is_time: bool
+
+    @classmethod
+    def of(cls, law: Law[Any]) -> "Outline":
+        (low, high), is_time = law.support(), isinstance(law, TIMES)
+        if low == high:
+            at = low if math.isfinite(low) else 1.0
+            return cls(
+                (low, high), [(low, 0.0, 1.0)] * math.isfinite(low), at + 2 * PROBABILITIES - 1, is_time
+            )
+        law = _rough(law)
+        first = float(law.evaluate("cdf", low).value) if math.isfinite(low) else 0.0
+        last = 1 - _mass_at_top(law) if math.isfinite(high) else float(law.evaluate("cdf", math.inf).value)
+        quantiles = np.asarray(law.evaluate("ppf", first + (last - first) * PROBABILITIES).value)
+        finite = np.isfinite(quantiles)
+        atoms = [(low, 0.0, first)] * (first > 0) + [(high, last, 1.0)] * (math.isfinite(high) and last < 1)
+        return cls(
+            (low, high), atoms, np.interp(PROBABILITIES, PROBABILITIES[finite], quantiles[finite]), is_time
+        )
+
+    @property
+    def ends(self) -> list[float]:
+        return [end for end in self.support if math.isfinite(end)]
+
+    def levels(self, grid: Reals) -> Reals:
+        """The grid, with this law's own bulk in case that is narrow on a shared axis."""
+        own = np.concatenate([self.quantiles, self.ends])
+        return np.union1d(grid, own[(grid[0] <= own) & (own <= grid[-1])])
+
+    def quantile(self, probability: float) -> float:
+        return float(np.interp(probability, PROBABILITIES, self.quantiles))
+
+
+def axis_of(outlines: Sequence[Outline], kind: str) -> LevelAxis:
+    """`kind` is "auto", "linear", "log" or "pieces"."""
+    positive = all(outline.support[0] >= 0 and outline.quantile(0.04) > 0 for outline in outlines)
+    if kind == "log" and not positive:
+        raise ValueError('axis="log" needs laws of positive levels. Try axis="pieces".')
+    if kind == "pieces":
+        pooled = np.quantile([outline.quantiles for outline in outlines], PROBABILITIES)
+        axis = axis_for(outlines[0].quantiles if len(outlines) == 1 else pooled)
+    else:
+        windows = [window(outline.quantiles) for outline in outlines]
+        marks = [at for outline in outlines for at, _, _ in outline.atoms]
+        low, high = min(*marks, *(low for low, _ in windows), math.inf), max(high for _, high in windows)
+        high = max([high, *(at + 0.04 * (at - low) for at in marks)])
+        cramped = min(outline.quantile(0.5) for outline in outlines) < _CRAMPED * high
+        if kind == "log" or (kind == "auto" and positive and cramped and not marks):
+            low, high = (
+                min(each.quantile(0.02) for each in outlines),
+                max(each.quantile(0.98) for each in outlines),
+            )
+            return LevelAxis((Piece(low, high, log=True),))
+        if all(outline.support[0] >= 0 for outline in outlines) and low < high / 2:
+            low = -0.04 * high
+        axis = LevelAxis((Piece(low, high),))
+    return from_zero(axis) if all(outline.is_time for outline in outlines) else axis
+
+
+def _mass_at_top(law: Law[Any]) -> float:
+    """The atom at a finite upper end of the support, which the cdf alone cannot tell from a steep rise."""
+    if isinstance(law, Infimum):
+        return float(law._depth.evaluate("cdf", -law.support()[1]).value)
+    return float(stays_at_zero(law._horizon.mirrored()).value[0]) if isinstance(law, PeakTime) else 0.0
+
+
+def _rough(law: Law[Any]) -> Law[Any]:
+    """The same law by the automatic method at a loose tolerance, which is all that an axis needs."""
+    if isinstance(law, FirstPassage):
+        return FirstPassage(law._start.process, law._level, _ROUGH)
+    if isinstance(law, Infimum):
+        return Infimum(replace(law._depth._horizon.mirrored(), settings=_ROUGH))
+    if isinstance(law, Marginal | Supremum | PeakTime):
+        return type(law)(replace(law._horizon, settings=_ROUGH))
+    return law

@@ -18,6 +18,7 @@ from stableviz.numerics.arrays import Complexes, Flags, Reals
 from stableviz.numerics.exits import ExitProblem, settling_time
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.modes import Modes, fit_modes
+from stableviz.numerics.planner import sinh_angle
 from stableviz.numerics.terms import LOWER, UPPER, OfRate
 
 DEFAULT_INTERVAL_TOL = 1e-10
@@ -108,12 +109,14 @@ class ExitTime(SingleLaw):
         density, times = quantity == "pdf", np.minimum(t, self._last)
         settings = replace(settings, tol=max(settings.tol / 2, TIGHTEST_TOL))
         octaves, estimate = np.ceil(np.log2(times)), Estimate.exact(np.zeros(t.shape))
-        # Two octaves share a contour, unless a start next to an end makes the rays long already.
-        pairs = np.ceil(octaves / 2) if min(self._distances) > 1e-30 * max(self._distances) else octaves
-        for pair in np.unique(pairs):
-            chosen = pairs == pair
-            T = float(2.0 ** octaves[chosen].max())
-            estimate = estimate.placed(chosen, self._up_to(T, times[chosen], density, settings))
+        for octave in np.unique(octaves[octaves % 2 == 0]):
+            if np.any(earlier := octaves == octave - 1) and self._has_room(2.0**octave):
+                octaves[earlier] = octave
+        for octave in np.unique(octaves):
+            chosen = octaves == octave
+            estimate = estimate.placed(
+                chosen, self._up_to(float(2.0**octave), times[chosen], density, settings)
+            )
         if density:  # after the last time it falls much faster than this
             estimate = replace(estimate * np.exp(-10 * (t / self._last - 1).clip(0)), size=estimate.size)
         elif np.any(late := t > self._last):  # what is still inside by then bounds what can change
@@ -122,11 +125,18 @@ class ExitTime(SingleLaw):
         estimate = clipped(estimate, settings, math.inf if density else 1)
         return 1 - estimate if quantity == "sf" else estimate
 
-    def _up_to(self, T: float, times: Reals, density: bool, settings: Settings) -> Estimate:
-        """One Bromwich contour serves the times from T/4 to T."""
+    def _is_out_of_reach(self, T: float) -> bool:
         centre, scale = self._process.bulk(T) if T else (0, 0)
-        size, width = max(abs(centre), scale), sum(self._distances)
-        if size < max(width * math.exp(-_OUT_OF_REACH / min(self._process.alpha, 1)), 1e-280):
+        least = sum(self._distances) * math.exp(-_OUT_OF_REACH / min(self._process.alpha, 1))
+        return max(abs(centre), scale) < max(least, 1e-280)
+
+    def _has_room(self, T: float) -> bool:
+        """Whether a hyperbola can serve two octaves. On the vertical line, that would double the nodes."""
+        return not self._is_out_of_reach(T / 2) and sinh_angle(self._process.normalised(T)[0], 160) > 0.3
+
+    def _up_to(self, T: float, times: Reals, density: bool, settings: Settings) -> Estimate:
+        """One Bromwich contour serves these times, which are at least T/4."""
+        if self._is_out_of_reach(T):
             return self._as_passages(times, density, settings)
         exits = _total(self._exits(T, times / T, _derivative if density else None, settings), self._ends)
         return exits * (1 / T) if density else exits

@@ -144,7 +144,7 @@ class StableProcess:
 
         >>> import stableviz as sv
         >>> [round(value, 4) for value in sv.StableProcess(1.5, 3, 1).to_scipy("S0")]
-        [1.5, 0.5, -1.7743, 3.5485]
+        [1.5, 0.5, -1.7742, 3.5485]
         """
         checks.choice("parameterization", parameterization, _PARAMETERIZATIONS)
         return (
@@ -412,21 +412,31 @@ class StableProcess:
         >>> print(f"{W.wiener_hopf(0.5).plus(1j).real:.6f}")
         0.500000
         """
-        return WienerHopf(self._exponent, q, Settings(tol), f"{self!r}.wiener_hopf({q!r})")
+        factors = WienerHopf(self._exponent, q, Settings(tol), f"{self!r}.wiener_hopf({q!r})")
+        factors.process = self
+        return factors
 
     @overload
     def expect(
-        self,
-        payoff: Payoff[Scalar] | PlainFunction,
-        T: Scalar,
-        x1: Scalar = 0,
-        x2: Scalar = 0,
-        **accuracy: Unpack[Accuracy],
+        self, payoff: Payoff[Scalar], T: Scalar, x1: Scalar = 0, x2: Scalar = 0, **accuracy: Unpack[Accuracy]
     ) -> float: ...
     @overload
     def expect(
         self,
-        payoff: AnyPayoff,
+        payoff: Payoff[Any],
+        T: ArrayLike,
+        x1: ArrayLike = 0,
+        x2: ArrayLike = 0,
+        **accuracy: Unpack[Accuracy],
+    ) -> Floats: ...
+    @overload
+    def expect(
+        self, payoff: PlainFunction, T: Scalar, x1: Scalar = 0, x2: Scalar = 0, **accuracy: Unpack[Accuracy]
+    ) -> float: ...
+    @overload
+    def expect(
+        self,
+        payoff: PlainFunction,
         T: ArrayLike,
         x1: ArrayLike = 0,
         x2: ArrayLike = 0,
@@ -471,17 +481,25 @@ class StableProcess:
 
     @overload
     def evaluate(
-        self,
-        payoff: Payoff[Scalar] | PlainFunction,
-        T: Scalar,
-        x1: Scalar = 0,
-        x2: Scalar = 0,
-        **accuracy: Unpack[Accuracy],
+        self, payoff: Payoff[Scalar], T: Scalar, x1: Scalar = 0, x2: Scalar = 0, **accuracy: Unpack[Accuracy]
     ) -> Result[float]: ...
     @overload
     def evaluate(
         self,
-        payoff: AnyPayoff,
+        payoff: Payoff[Any],
+        T: ArrayLike,
+        x1: ArrayLike = 0,
+        x2: ArrayLike = 0,
+        **accuracy: Unpack[Accuracy],
+    ) -> Result[Floats]: ...
+    @overload
+    def evaluate(
+        self, payoff: PlainFunction, T: Scalar, x1: Scalar = 0, x2: Scalar = 0, **accuracy: Unpack[Accuracy]
+    ) -> Result[float]: ...
+    @overload
+    def evaluate(
+        self,
+        payoff: PlainFunction,
         T: ArrayLike,
         x1: ArrayLike = 0,
         x2: ArrayLike = 0,

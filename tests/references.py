@@ -10,6 +10,7 @@ import stableviz as sv
 
 TABLE_1 = sv.StableProcess.from_scipy(1.2, -0.2, loc=-0.02, scale=0.2)
 TABLE_2 = sv.StableProcess.from_scipy(0.2, -0.2, scale=0.2)
+BROWNIAN = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)
 
 quick = settings(max_examples=20, deadline=None, derandomize=True, database=None)
 

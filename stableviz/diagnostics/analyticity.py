@@ -44,7 +44,21 @@ class Strip:
 
 
 def strips(integral: Integral, scheme: Scheme) -> dict[str, Strip]:
-    """The strip of each trapezoid rule that the integral uses, by name: "outer", "inner" and "laplace"."""
+    """The strip of each trapezoid rule that the integral uses, by name: "outer", "inner" and "laplace".
+
+    Parameters
+    ----------
+    integral : Integral
+    scheme : Scheme
+        From `integral.plan()`, or made by hand.
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> integral = sv.diagnostics.Integral(sv.StableProcess(1.5, 1, 1), "supremum", T=1, a2=1)
+    >>> sv.diagnostics.strips(integral, integral.plan())["outer"].limit
+    'the real axis'
+    """
     roots = geometry.roots(integral, scheme)
     obstacles: dict[str, list[Obstacles]] = {}
     for ray in geometry.rays(integral, scheme):

@@ -65,6 +65,19 @@ def error_budget(integral: Integral, scheme: Scheme) -> dict[str, float]:
     """The error from each step (as in "outer.step"), each end ("outer.lower", "laplace") and "rounding".
 
     "rest" is what no refinement removes: the error of Gaver's rule, or that of a misplaced contour.
+
+    Parameters
+    ----------
+    integral : Integral
+    scheme : Scheme
+        From `integral.plan()`, or made by hand.
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> integral = sv.diagnostics.Integral(sv.StableProcess(1.5, 1, 1), "supremum", T=1, a2=1)
+    >>> print(max(sv.diagnostics.error_budget(integral, integral.plan(tol=1e-6)).values()) < 1e-6)
+    True
     """
     return shares(integral, scheme, completed(budget_sweeps(integral, scheme)))
 

@@ -42,7 +42,22 @@ class Diagnosis:
 
 
 def diagnose(integral: Integral, scheme: Scheme, tol: float = LAB_TOL) -> Diagnosis:
-    """Whether the scheme's value is within `tol` of the automatic method's and, if not, the reason."""
+    """Whether the scheme's value is within `tol` of the automatic method's and, if not, the reason.
+
+    Parameters
+    ----------
+    integral : Integral
+    scheme : Scheme
+        From `integral.plan()`, or made by hand.
+    tol : float
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> integral = sv.diagnostics.Integral(sv.StableProcess(1.5, 1, 1), "supremum", T=1, a2=1)
+    >>> sv.diagnostics.diagnose(integral, integral.plan()).condition
+    ''
+    """
     error, (value, doubt) = integral.trial(scheme).error, integral.reference()
     with np.errstate(all="ignore"):
         misplaced = list(_misplaced(integral, scheme, geometry.roots(integral, scheme)))

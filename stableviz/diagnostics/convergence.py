@@ -75,12 +75,41 @@ def truncation_sweeps(integral: Integral, scheme: Scheme) -> dict[str, Sweep]:
 
 
 def error_by_step(integral: Integral, scheme: Scheme) -> dict[str, Curve]:
-    """The error as one step alone changes, for those of "outer", "inner" and "laplace" that apply."""
+    """The error as one step alone changes, for those of "outer", "inner" and "laplace" that apply.
+
+    Parameters
+    ----------
+    integral : Integral
+    scheme : Scheme
+        From `integral.plan()`, or made by hand.
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> integral = sv.diagnostics.Integral(sv.StableProcess(1.5, 1, 1), "supremum", T=1, a2=1)
+    >>> curve = sv.diagnostics.error_by_step(integral, integral.plan())["outer"]
+    >>> print(curve.error[curve.setting.argmin()] < curve.error[curve.setting.argmax()])
+    True
+    """
     return completed(step_sweeps(integral, scheme))
 
 
 def error_by_truncation(integral: Integral, scheme: Scheme) -> dict[str, Curve]:
-    """For each end of each sum, as in "outer.upper": the error against the fraction that is kept."""
+    """For each end of each sum, as in "outer.upper": the error against the fraction that is kept.
+
+    Parameters
+    ----------
+    integral : Integral
+    scheme : Scheme
+        From `integral.plan()`, or made by hand.
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> integral = sv.diagnostics.Integral(sv.StableProcess(1.5, 1, 1), "supremum", T=1, a2=1)
+    >>> "outer.upper" in sv.diagnostics.error_by_truncation(integral, integral.plan())
+    True
+    """
     return completed(truncation_sweeps(integral, scheme))
 
 

@@ -65,6 +65,22 @@ class Integral:
     "factor"    φ⁺(i/a2) = E exp(−sup/a2), at an exponential time of rate q/T
     "supremum"  P[sup ≤ a2]
     "joint"     P[X_T ≤ a1, sup > a2]
+
+    Parameters
+    ----------
+    process : StableProcess
+    kind : str
+    T, a1, a2 : float
+        The time and the levels.
+    q : complex
+        The factor's rate times T.
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> integral = sv.diagnostics.Integral(sv.StableProcess(1.5, 1, 1), "supremum", T=1, a2=1)
+    >>> print(integral.trial(integral.plan()).error < 1e-10)
+    True
     """
 
     process: StableProcess
@@ -90,7 +106,15 @@ class Integral:
             checks.number("a2 - a1", self.a2 - self.a1, *level_range(self.process, self.T))
 
     def plan(self, method: str = "auto", tol: float = LAB_TOL) -> Scheme:
-        """The planner's scheme. For the marginal, "auto" is the rotated ray where that has room to turn."""
+        """The planner's scheme. For the marginal, "auto" is the rotated ray where that has room to turn.
+
+        `method` and `tol` are as for a law.
+
+        >>> import stableviz as sv
+        >>> integral = sv.diagnostics.Integral(sv.StableProcess(1.5, 1, 1), "supremum", T=1, a2=1)
+        >>> integral.plan("gwr").laplace
+        GaverWynnRho(order=16)
+        """
         if self.kind == "marginal" and method == "auto":
             with suppress(ValueError):
                 if (ray := self.plan("ray", tol)).outer.size <= _LONGEST_RAY:
@@ -98,13 +122,25 @@ class Integral:
         return self._plan(method, planned_depth(Settings(tol).tol))
 
     def trial(self, scheme: Scheme) -> Trial:
-        """Runs the scheme as it is. A bad one gives a wrong value, and no warning."""
+        """Runs the scheme as it is. A bad one gives a wrong value, and no warning.
+
+        >>> import stableviz as sv
+        >>> integral = sv.diagnostics.Integral(sv.StableProcess(1.5, 1, 1), "supremum", T=1, a2=1)
+        >>> print(f"{integral.trial(scheme=integral.plan()).value:.6f}")
+        0.345001
+        """
         if not isinstance(scheme, Scheme):
             raise TypeError(f"scheme must be a Scheme, got {scheme!r}")
         return _trial(self, scheme)
 
     def reference(self) -> tuple[float | complex, float]:
-        """The automatic method's value, and its estimated error."""
+        """The automatic method's value, and its estimated error.
+
+        >>> import stableviz as sv
+        >>> integral = sv.diagnostics.Integral(sv.StableProcess(1.5, 1, 1), "supremum", T=1, a2=1)
+        >>> print(f"{integral.reference()[0]:.6f}")
+        0.345001
+        """
         return _reference(self)
 
     def _plan(self, method: str, depth: float) -> Scheme:

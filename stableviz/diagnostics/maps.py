@@ -56,7 +56,24 @@ def as_map(angles: Reals, steps: Reals, columns: Sequence[Curve]) -> Map:
 def error_map(
     integral: Integral, scheme: Scheme, angles: ArrayLike = ANGLES, steps: ArrayLike = STEPS
 ) -> Map:
-    """The scheme's error with its rays at ±angle (x) and the same step (y) on both grids."""
+    """The scheme's error with its rays at ±angle (x) and the same step (y) on both grids.
+
+    Parameters
+    ----------
+    integral : Integral
+    scheme : Scheme
+        From `integral.plan()`, or made by hand.
+    angles, steps : array_like
+        The map's columns and rows.
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> integral = sv.diagnostics.Integral(sv.StableProcess(1.5, 1, 1), "supremum", T=1, a2=1)
+    >>> errors = sv.diagnostics.error_map(integral, integral.plan(), angles=[0.2, 0.8], steps=[0.5])
+    >>> errors.value.argmin(axis=1)
+    array([1])
+    """
     x, y = _axes(angles=angles, steps=steps)
     return as_map(x, y, list(completed(map_sweeps(integral, scheme, x, y)).values()))
 
@@ -65,6 +82,19 @@ def angle_map(scale: float, mu: float, T: float, alphas: ArrayLike = ALPHAS, bet
     """Over α (x) and β (y), the angle that the paper's sinh contour and rays must share.
 
     Without drift it is close to π/2 − |arg C₊|. Where it is 0, the paper has only Gaver's rule.
+
+    Parameters
+    ----------
+    scale, mu, T : float
+        The scale and the drift of X₁, and the time.
+    alphas, betas : array_like
+        The map's columns and rows.
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> sv.diagnostics.angle_map(scale=1, mu=0, T=1, alphas=[1.5], betas=[0]).value.round(3)
+    array([[1.571]])
     """
     x, y = _axes(alphas=alphas, betas=betas)
     columns = [_angles(scale, mu, T, alpha, tuple(y.tolist())) for alpha in x.tolist()]

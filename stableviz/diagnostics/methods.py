@@ -36,6 +36,17 @@ def compare_methods(integral: Integral) -> dict[str, Curve]:
     """Each method at growing effort. The setting is the digits aimed at, or Gaver's order 2M.
 
     The marginal also has "ray" and "fft". The factor has no inversion, and compares "line" with "wedge".
+
+    Parameters
+    ----------
+    integral : Integral
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> integral = sv.diagnostics.Integral(sv.StableProcess(1.5, 1, 1), "supremum", T=1, a2=1)
+    >>> print(sv.diagnostics.compare_methods(integral)["sinh"].error.min() < 1e-12)
+    True
     """
     return completed(method_sweeps(integral))
 

@@ -49,7 +49,13 @@ class TableRow:
 
 
 def paper_table(number: int) -> tuple[TableRow, ...]:
-    """Table `number` of the paper, from 1 to 8, with a row for each drift."""
+    """Table `number` of the paper, from 1 to 8, with a row for each drift.
+
+    >>> import stableviz as sv
+    >>> row = sv.diagnostics.paper_table(1)[0]
+    >>> print(row.process.alpha, row.T, row.wrong)
+    1.2 0.25 False
+    """
     return _table(checks.integer("number", number, TABLES[0], TABLES[-1]))
 
 

@@ -192,7 +192,7 @@ class ExitTime(SingleLaw):
 
         def logs(end: int, distance: float, quantity: str) -> Estimate:
             law = self._passage(end, distance, Settings())
-            return law._refined(quantity, t, law._anywhere(quantity, t), both_ends=False)[0]
+            return law._refined(quantity, t, law._anywhere(quantity, t), both_ends=False)
 
         def bound(end: int, distance: float, quantity: str) -> Reals:
             found = logs(end, distance, quantity)
@@ -229,7 +229,7 @@ class ExitTime(SingleLaw):
             return logs
         other = ExitTime(self._process, self._distances, (1 - self._ends[0],), self._settings)
         ever = np.array([math.inf])
-        return _log_sum([logs, other._refined("cdf", ever, other._anywhere("cdf", ever), both_ends=False)[0]])
+        return _log_sum([logs, other._refined("cdf", ever, other._anywhere("cdf", ever), both_ends=False)])
 
     def _axis(self) -> Axis:
         process, nearer = self._process, min(distance or math.inf for distance in self._distances)

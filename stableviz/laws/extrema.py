@@ -3,20 +3,24 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from stableviz.laws.horizon import Horizon, clipped, where
-from stableviz.laws.marginal import marginal_at
+from stableviz.laws.marginal import Marginal, marginal_at
 from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.sampling import endpoint_and_supremum
 from stableviz.laws.single import SingleLaw
-from stableviz.numerics.accuracy import Estimate
-from stableviz.numerics.arrays import Flags, Reals
-from stableviz.numerics.limits import density_at_zero
+from stableviz.numerics.accuracy import DEEPEST, Estimate, Limit
+from stableviz.numerics.arrays import EPSILON, Flags, Reals
+from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.limits import log_density_at_zero
 from stableviz.numerics.planner import smallest_level
+from stableviz.numerics.tails.question import Quantity
+from stableviz.numerics.tails.routes import Question
 from stableviz.numerics.terms import Term
+
+_IN_LEVEL: dict[str, Quantity] = {"sf": "above", "cdf": "below", "pdf": "level_density"}
 
 
 class Supremum(SingleLaw):
@@ -47,6 +51,8 @@ class Supremum(SingleLaw):
 
     def _tail(self, levels: Reals) -> Estimate:
         tail = self._denoised(self._horizon.tail(levels), levels)
+        # At a low level the factor integral sums ln ψ over a long line, and its rounding grows with both.
+        tail = replace(tail, error=tail.error + EPSILON / 8 * np.log(np.clip(levels, 1e-300, 1)) ** 2)
         unreached = levels < smallest_level(self._horizon.exponent)
         if unreached.any():  # the truth lies between the value at the smallest level and the one at 0
             gap = 1 - stays_at_zero(self._horizon) - tail
@@ -71,11 +77,27 @@ class Supremum(SingleLaw):
         exponent = self._horizon.exponent
         if exponent.jumps_up and not (exponent.alpha < 1 and exponent.drift > 0):
             return Estimate.exact(np.array([math.inf]))
-        return self._horizon.solve([Term(clock=partial(density_at_zero, exponent))], np.ones(1), bulk=100.0)
+        log_size = log_density_at_zero(exponent, np.ones(1, dtype=complex), 10.0).real  # it may overflow
+        clock = Limit(lambda q, depth: np.exp(log_density_at_zero(exponent, q, depth) - log_size))
+        density = self._horizon.solve([Term(clock=clock)], np.minimum(1, np.exp(-log_size)), bulk=100.0)
+        if log_size[0] < LOG_HUGE - 10:
+            return density * np.exp(log_size)
+        return replace((density.log() + log_size).exp(), size=np.ones(1))
+
+    def _logs_inside(self, quantity: str, x: Reals, known: Estimate) -> Estimate:
+        process, T = self._horizon.process, self._horizon.T
+        if process.never_falls:
+            return Marginal(self._horizon)._logs_inside(quantity, x, known)
+
+        def by_engine(exponent: Exponent, levels: Reals, times: Reals) -> Estimate:
+            return Supremum(Horizon(exponent, float(times[0]), DEEPEST))._plain_logs(quantity, levels)
+
+        tol, times = self._settings.relative_tol, np.full(x.shape, T)
+        return Question(_IN_LEVEL[quantity], tol, by_engine, x, times, np.log(x)).answer(process, known)
 
     def _axis(self) -> Axis:
         exponent = self._horizon.exponent
-        lowest = math.log(smallest_level(exponent))
+        lowest = -math.inf if self._settings.keeps_small_values else math.log(smallest_level(exponent))
         axis = Axis.logarithmic(self._horizon.unit, lowest, LOG_HUGE, 4 / min(exponent.alpha, 1), density=33)
         return replace(axis, marks=tuple(np.log(self._horizon.front_levels() / self._horizon.unit)))
 
@@ -108,7 +130,7 @@ class Infimum(SingleLaw):
     def _inside(self, quantity: str, x: Reals) -> Estimate:
         return self._depth._anywhere(_MIRRORED[quantity], -x)
 
-    def _refined(self, quantity: str, x: Reals, plain: Estimate, both_ends: bool) -> tuple[Estimate, Flags]:
+    def _refined(self, quantity: str, x: Reals, plain: Estimate, both_ends: bool) -> Estimate:
         return self._depth._refined(_MIRRORED[quantity], -x, plain, both_ends)
 
     def _quantiles(self, quantity: str, p: Reals) -> tuple[Estimate, Flags]:

@@ -3,11 +3,13 @@
 import cmath
 import math
 from functools import cached_property
+from typing import overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from stableviz.laws.result import Result, Value, pointwise, value_or_warning
+from stableviz.laws.law import Described
+from stableviz.laws.result import Result, Value, pointwise
 from stableviz.numerics import checks
 from stableviz.numerics.accuracy import Estimate, Settings
 from stableviz.numerics.arrays import EPSILON, Complexes, Flags
@@ -19,11 +21,17 @@ from stableviz.numerics.planner import smallest_level
 _WIDEST_ANGLE = math.pi - 0.1
 
 
-class WienerHopf:
+class WienerHopf(Described):
     """φ⁺_q(ξ) = E exp(iξ·sup) and φ⁻_q(ξ) = E exp(iξ·inf) at an exponential time of rate q.
 
     Both are continued to complex q, and to the plane cut along half the imaginary axis: the lower half for
     φ⁺ and the upper half for φ⁻. On its cut a factor takes its limit from the right.
+
+    >>> import stableviz as sv
+    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> factors = W.wiener_hopf(q=2)
+    >>> print(f"{(factors.plus(1) * factors.minus(1)).real:.6f}")  # q/(q + ψ)
+    0.800000
     """
 
     def __init__(self, process: Exponent, q: object, settings: Settings, description: str = "") -> None:
@@ -36,37 +44,83 @@ class WienerHopf:
         self._exponent, self._unit = process.normalised(1 / abs(q))
         self._q, self._settings, self._description = q / abs(q), settings, description
 
-    def __repr__(self) -> str:
-        return self._description
-
+    @overload
+    def plus(self, xi: complex) -> complex: ...
+    @overload
+    def plus(self, xi: ArrayLike) -> NDArray[np.complex128]: ...
     def plus(self, xi: ArrayLike) -> Value:
-        return value_or_warning(self.evaluate("plus", xi), "plus", self._settings.tol, automatic=True)
+        """φ⁺_q at complex `xi`.
 
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.wiener_hopf(0.5).plus(1):.6f}")
+        0.500000+0.500000j
+        """
+        return self._checked(self.evaluate("plus", xi), "plus")
+
+    @overload
+    def minus(self, xi: complex) -> complex: ...
+    @overload
+    def minus(self, xi: ArrayLike) -> NDArray[np.complex128]: ...
     def minus(self, xi: ArrayLike) -> Value:
-        return value_or_warning(self.evaluate("minus", xi), "minus", self._settings.tol, automatic=True)
+        """φ⁻_q at complex `xi`.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(f"{W.wiener_hopf(0.5).minus(1):.6f}")
+        0.500000-0.500000j
+        """
+        return self._checked(self.evaluate("minus", xi), "minus")
 
     @cached_property
     def atom_plus(self) -> float | complex:
-        """a⁺_q = P[sup = 0], the limit of φ⁺ at infinity."""
-        return self._atom(self._exponent)
+        """a⁺_q = P[sup = 0], the limit of φ⁺ at infinity.
+
+        >>> import stableviz as sv
+        >>> print(f"{sv.StableProcess(0.5, 1, 0, mu=-2).wiener_hopf(1).atom_plus:.6f}")
+        0.122539
+        """
+        return self._atom("plus")
 
     @cached_property
     def atom_minus(self) -> float | complex:
-        """a⁻_q = P[inf = 0], the limit of φ⁻ at infinity."""
-        return self._atom(self._exponent.mirrored())
+        """a⁻_q = P[inf = 0], the limit of φ⁻ at infinity.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W.wiener_hopf(1).atom_minus
+        0.0
+        """
+        return self._atom("minus")
 
     @property
     def alpha_plus(self) -> float:
-        """α₊: |φ⁺| decays like |ξ|^(−α₊), up to powers of ln|ξ| when α = 1 and c₊ ≠ c₋."""
+        """α₊: |φ⁺| decays like |ξ|^(−α₊), up to powers of ln|ξ| when α = 1 and c₊ ≠ c₋.
+
+        >>> import stableviz as sv
+        >>> round(sv.StableProcess(1.5, 1, 0).wiener_hopf(1).alpha_plus, 6)
+        0.5
+        """
         return decay_exponent(self._exponent)
 
     @property
     def alpha_minus(self) -> float:
-        """α₋: the same for φ⁻."""
+        """α₋: the same for φ⁻.
+
+        >>> import stableviz as sv
+        >>> round(sv.StableProcess(1.5, 1, 0).wiener_hopf(1).alpha_minus, 6)
+        1.0
+        """
         return decay_exponent(self._exponent.mirrored())
 
-    def evaluate(self, quantity: str, xi: ArrayLike) -> Result:
-        """ "plus" or "minus" at ξ, with each point's error. Never warns."""
+    def evaluate(self, quantity: str, xi: ArrayLike) -> Result[Value]:
+        """The `quantity` "plus" or "minus" at `xi`, with each point's error. It never warns.
+
+        >>> import stableviz as sv
+        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> print(W.wiener_hopf(1).evaluate("plus", 2).converged)
+        True
+        """
         checks.choice("quantity", quantity, ("plus", "minus"))
         exponent = self._exponent if quantity == "plus" else self._exponent.mirrored()
         largest = 1 / smallest_level(exponent)
@@ -76,21 +130,9 @@ class WienerHopf:
                 raise ValueError(
                     f"|xi| must be at most {largest / self._unit:.1e} or infinite, got {xi[huge][0]}"
                 )
-            value, error = (
-                np.where(xi == 0, 1 + 0j, self._atom(exponent) if np.isinf(xi).any() else 0),
-                np.zeros(len(xi)),
-            )
-            if np.any(regular := np.isfinite(xi) & (xi != 0)):
-                points = xi[regular] * self._unit
-                # φ⁻_q(ξ) is the conjugate of the mirrored process's φ⁺ at conj q and conj ξ.
-                flip = np.asarray if quantity == "plus" else np.conj
-                fine, coarse = (
-                    plus_factor(exponent, complex(flip(self._q)), flip(points), d) for d in self._depths
-                )
-                value[regular], error[regular] = (
-                    flip(fine),
-                    np.abs(fine - coarse) + 8 * EPSILON * np.abs(fine),
-                )
+            fine, coarse = (self._factor(exponent, quantity == "minus", xi, depth) for depth in self._depths)
+            value: Value = fine
+            error = np.abs(fine - coarse) + 8 * EPSILON * np.abs(fine) * (xi != 0)
             estimate = Estimate(value, np.nan_to_num(error, nan=np.inf, posinf=np.inf))
             return estimate, estimate.error <= self._settings.tol * np.maximum(np.abs(value), 1)
 
@@ -101,7 +143,19 @@ class WienerHopf:
         depth = min(max(6 - math.log(self._settings.tol), 12), 37)
         return depth + 3, depth
 
-    def _atom(self, exponent: Exponent) -> float | complex:
-        q = self._q
-        value = complex(atom(exponent, np.array([complex(q.real, abs(q.imag))]))[0])
-        return value.real if q.imag == 0 else value if q.imag > 0 else value.conjugate()
+    def _factor(self, exponent: Exponent, mirrored: bool, xi: Complexes, depth: float) -> Complexes:
+        """φ⁻_q(ξ) is the conjugate of the mirrored process's φ⁺ at conj q and conj ξ."""
+        q, value = self._q, np.ones(len(xi), dtype=complex)
+        if np.isinf(xi).any():
+            limit = atom(exponent, np.array([complex(q.real, abs(q.imag))]), depth)[0]
+            value[np.isinf(xi)] = limit.real if q.imag == 0 else limit if q.imag > 0 else limit.conjugate()
+        if np.any(regular := np.isfinite(xi) & (xi != 0)):
+            flip = np.conj if mirrored else np.asarray
+            value[regular] = flip(
+                plus_factor(exponent, complex(flip(q)), flip(xi[regular] * self._unit), depth)
+            )
+        return value
+
+    def _atom(self, quantity: str) -> float | complex:
+        value = complex(self._checked(self.evaluate(quantity, math.inf), f"atom_{quantity}"))
+        return value if self._q.imag else value.real

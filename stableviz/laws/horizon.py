@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from stableviz.numerics.accuracy import TIGHTEST_TOL, Estimate, Problem, Settings, planned_depth, solve
-from stableviz.numerics.arrays import Complexes, Flags, Reals
+from stableviz.numerics.accuracy import TIGHTEST_TOL, Estimate, Limit, Problem, Settings, solve
+from stableviz.numerics.arrays import EPSILON, Flags, Reals
 from stableviz.numerics.exponent import Exponent
-from stableviz.numerics.factors import FULL_PRECISION
+from stableviz.numerics.factors import log_laplace_transform
 from stableviz.numerics.limits import atom
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.profiles import Profile
@@ -22,6 +22,7 @@ NEGLIGIBLE = 1e-17  # a length this much shorter than the others in a problem is
 LIGHT_TAIL_END = 64.0  # in natural units; with no upward jumps, nothing gets this far
 FAR_AWAY = 1e13  # beyond it, an integral of a heavy tail with α > 1 is that of its asymptote
 _NEAR_ONE = 0.25
+_TYPICAL_RATE = 10.0  # of the Laplace nodes that carry the rounding
 
 
 @dataclass(frozen=True)
@@ -76,9 +77,10 @@ class Horizon:
     def _translated(self, scheme: Scheme | None) -> Scheme | None:
         return mirrored_scheme(scheme) if scheme and self.flipped else scheme
 
-    def atom(self, q: Complexes) -> Complexes:
-        """P[sup = 0] at exponential times. Both plans share its error, so it is aimed well below theirs."""
-        return atom(self.exponent, q, min(planned_depth(self.settings.tol) + 6, FULL_PRECISION))
+    @property
+    def atom(self) -> Limit:
+        """P[sup = 0] at exponential times, as a clock."""
+        return Limit(partial(atom, self.exponent))
 
     def resolvable(self, levels: Reals) -> Reals:
         """Levels in natural units, raised where need be to the smallest that the engine can take."""
@@ -99,26 +101,42 @@ class Horizon:
 
     def tail(self, levels: Reals, density: bool = False) -> Estimate:
         """The upper tail, or its density, at levels > 0 in natural units."""
-        alpha, small = self.exponent.alpha, min(self.exponent.alpha, 1)
+        alpha = self.exponent.alpha
         asymptote = self.exponent.upward_intensity * levels**-alpha / (levels if density else alpha)
         size = np.minimum(1, 1 / levels) if density else None
-        estimate = Estimate(asymptote, 100 * asymptote * levels**-small, size=size)
+        estimate = Estimate(asymptote, asymptote * self._after_asymptote(levels), size=size)
 
         def inside(near: Flags) -> Estimate:
             term = Term(Profile(self.resolvable(levels[near])), kernel=Kernel(rate if density else None))
-            return self.solve([term], None if size is None else size[near], self.summands(levels[near]))
+            bulk = self.summands(levels[near]) * (self.density_summands(levels[near]) if density else 1)
+            return self.solve([term], None if size is None else size[near], bulk)
 
         return where(levels < self.asymptote_from, inside, estimate)
+
+    def _after_asymptote(self, levels: Reals) -> Reals:
+        """The next terms' share of a far tail, which goes with ψ and ξ at ξ = 1/a; and the rounding."""
+        logs = np.log(np.clip(levels, 1, 1e300))
+        return 20 * (np.abs(self.exponent(0j - logs)) + np.exp(-logs)) + 2 * EPSILON * (2 + logs)
 
     def summands(self, levels: Reals) -> Reals:
         """The size of a tail's summands, and so of its rounding: far out, only those near ξ = 0 are left."""
         return np.minimum(1, 30 * levels ** -min(self.exponent.alpha, 1))
 
+    def density_summands(self, levels: Reals) -> Reals:
+        """How much larger a density's summands are at a low level a: they are about φ⁺(i/a)/a."""
+        log_p = -np.log(self.resolvable(np.minimum(levels, 1)))
+        if log_p.max() < 1:
+            return np.ones(levels.shape)
+        table = np.linspace(0, log_p.max(), 12)
+        factor = log_laplace_transform(self.exponent, np.array([_TYPICAL_RATE + 0j]), table, depth=6)[0].real
+        return np.exp(np.maximum(log_p + np.interp(log_p, table, factor), 0))
+
     def tail_integral(self, start: Reals, length: Reals | float = math.inf) -> Estimate:
         """∫ of the upper tail over `length` from `start` ≥ 0, all in the user's units."""
         start, length = np.broadcast_arrays(start / self.unit, length / self.unit)
         window, beyond = self.window(start, length)
-        estimate = Estimate(beyond, np.zeros_like(beyond), size=np.minimum(length, 1))
+        doubt = np.nan_to_num(beyond, posinf=0) * self._after_asymptote(np.array([FAR_AWAY]))
+        estimate = Estimate(beyond, doubt, size=np.minimum(length, 1))
         if window.length is None or not np.all(np.isinf(beyond) | (window.length == 0)):
             estimate = estimate + self.solve([Term(window)], estimate.size, bulk=10.0)
         return estimate * self.unit

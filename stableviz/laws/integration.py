@@ -24,6 +24,7 @@ OVERFLOW_ADVICE = (
 _BUDGET = 2_000_000  # nodes spent on refinement
 _PROBE_STEP = 0.5  # in ln u
 _LOG_FURTHEST = 690.0
+_SETTLED = 1e-10  # a tail's slope this close to its limit
 _SCAN = np.array([0, 0.5, 1, 1.5, 2, 3, 4.5, 7, 10, 15, 22, 33, 50, 75, 110, 170, 250, 380, 570, 850, 1300])
 
 Tail = Callable[[Reals], Estimate]
@@ -75,18 +76,32 @@ class Side:
         if self.log_weight is not None:
             settled = probes - log_unit > math.log(FAR_AWAY) / min(self.power, 1)
             return np.minimum(self.log_weight - self.power * probes, 0), np.where(settled, 0, np.inf)
-        scan = np.geomspace(1, self.end / self.unit, 25) if math.isfinite(self.end) else np.exp(_SCAN)
-        scan, logs = np.unique(np.minimum(log_unit + np.log(scan), probes[-1])), np.empty(0)
-        for batch in np.array_split(scan, 1 if math.isfinite(self.end) else 5):
-            if len(batch) and np.isfinite(logs).all():
-                tail = self.tail(np.exp(batch))
-                logs = np.append(logs, np.log(np.where(tail.value > tail.error, tail.value, 0)))
-        seen = int(np.argmax(np.append(np.isinf(logs), True)))
-        outline = np.interp(probes, scan[:seen], logs[:seen]) if seen else np.zeros(probes.shape)
-        if seen < len(logs):  # lost in rounding
-            outline[probes >= scan[seen]] = -np.inf
-        slopes = np.abs(np.nan_to_num(-np.diff(outline, prepend=0) / _PROBE_STEP - self.power, nan=np.inf))
-        return outline, slopes
+        scan, logs = self._scanned(np.unique(np.minimum(log_unit + _SCAN, probes[-1])))
+        if math.isinf(self.power):  # a light tail is bounded by its last known value
+            finer = np.linspace(scan[max(len(scan) - 3, 0)], scan[-1], 25)
+            scan, logs = np.append(scan[:-3], finer), np.append(logs[:-3], self._log_tail(finer))
+            known = np.append(0, logs)[np.searchsorted(scan, probes, side="right")]
+            return np.minimum.accumulate(known), np.full(probes.shape, np.inf)
+        scan, logs = scan[np.isfinite(logs)], logs[np.isfinite(logs)]
+        if len(scan) < 2:
+            return np.zeros(probes.shape), np.full(probes.shape, np.inf)
+        strays = np.abs(np.diff(logs) / np.diff(scan) + self.power)
+        outline = np.interp(probes, scan, logs) - self.power * np.maximum(probes - scan[-1], 0)
+        return outline, np.concatenate([[np.inf], strays, strays[-1:]])[np.searchsorted(scan, probes)]
+
+    def _scanned(self, scan: Reals) -> tuple[Reals, Reals]:
+        """ln tail at these log-distances, up to the first at which it is lost or has settled to its power."""
+        logs = self._log_tail(scan[:8])
+        while len(logs) < len(scan) and np.isfinite(logs).all():
+            if abs(np.diff(logs)[-1] / np.diff(scan)[len(logs) - 2] + self.power) < _SETTLED:
+                break
+            logs = np.append(logs, self._log_tail(scan[len(logs) : len(logs) + 1]))
+        count = min(int(np.argmax(np.append(np.isinf(logs), True))) + 1, len(logs))
+        return scan[:count], logs[:count]
+
+    def _log_tail(self, log_distances: Reals) -> Reals:
+        tail = self.tail(np.exp(log_distances))
+        return np.log(np.where(tail.value > tail.error, tail.value, 0))
 
 
 @dataclass(frozen=True)
@@ -164,15 +179,17 @@ def tabulate(side: Side, samples: Samples, marks: Reals, allowance: float, size:
     top = min(math.log(side.end), _LOG_FURTHEST)
     top -= 4 * EPSILON * (1 + abs(top))  # just short of any atom at the end
     probes = np.append(np.arange(first, top, _PROBE_STEP), top)
-    sizes = np.maximum(np.abs(samples(np.exp(probes))).max(axis=0), size)
+    values = samples(np.exp(probes))
+    sizes = np.maximum(np.abs(values).max(axis=0), size)
     middle = int(np.searchsorted(probes, log_unit))
     sizes[:middle] = np.fmax.accumulate(sizes[:middle][::-1])[::-1]
     sizes[middle:] = np.maximum.accumulate(sizes[middle:])
-    last, far_weight, far_error = _far_end(side, probes, sizes, allowance)
+    last, far_weight, far_error = _far_end(side, probes, sizes, _swings(values) / sizes, allowance)
 
     def envelope(u: Reals) -> Reals:
-        known = np.isfinite(sizes)
-        return np.interp(np.log(np.maximum(u, 1e-300)), probes[known], sizes[known])
+        so_far = sizes[np.maximum(np.searchsorted(probes, np.log(u)) - 1, 0)]
+        here = np.nan_to_num(np.abs(samples(np.maximum(u, math.exp(first)))).max(axis=0), posinf=0)
+        return np.maximum(np.nan_to_num(so_far, posinf=0), here)
 
     closing = (
         side.end * (1 - 5.0 ** -np.arange(1, 18)) if last == top and side.end < math.inf else np.empty(0)
@@ -204,11 +221,21 @@ def _near_end(side: Side, samples: Samples, mass: float, allowance: float) -> fl
     return float(first)
 
 
-def _far_end(side: Side, probes: Reals, sizes: Reals, allowance: float) -> tuple[float, float, float]:
+def _swings(values: Reals) -> Reals:
+    """How much f varies beyond each probe. With a second variable the probes miss where both are large."""
+    if len(values) > 1:
+        return np.full(values.shape[1], np.inf)
+    return (np.maximum.accumulate(values[0, ::-1]) - np.minimum.accumulate(values[0, ::-1]))[::-1]
+
+
+def _far_end(
+    side: Side, probes: Reals, sizes: Reals, swings: Reals, allowance: float
+) -> tuple[float, float, float]:
     """ln of the table's last distance, how many times the mass beyond counts, and the error of that.
 
     If f grows like u^g in a tail u^(−α), the mass beyond a level counts α/(α − g) times. The error is the
-    whole remainder, unless both powers are seen to hold from that level on.
+    whole remainder, unless both powers are seen to hold from that level on, or f `swings` by only a share
+    of its size.
     """
     outline, unsettled = side.outline(probes)
     known = int(np.argmax(np.append(~np.isfinite(sizes), True)))
@@ -229,7 +256,7 @@ def _far_end(side: Side, probes: Reals, sizes: Reals, allowance: float) -> tuple
     remainders = np.cumsum(steps[::-1])[::-1]
     strays = np.abs(np.append(growths[:-1], [growth, growth]) - growth) + unsettled[:known]
     doubts = np.minimum(np.maximum.accumulate(strays[::-1])[::-1] / room, 1) if 0 < room < math.inf else 1.0
-    errors = remainders * (np.ones(known) if undefined or growth <= 1e-9 else doubts)
+    errors = remainders * (np.fmin(swings[:known], 1) if undefined or growth <= 1e-9 else doubts)
     enough = (errors <= allowance / 3) & (probes[:known] >= math.log(side.unit))
     if not enough.any() and known < len(sizes):
         raise Undefined(math.exp(probes[known])) if undefined else _outgrown(side.power, math.inf)

@@ -253,7 +253,8 @@ def _density(horizon: Horizon, a1: Reals, a2: Reals) -> Estimate:
     def compute(chosen: Flags) -> Estimate:
         a, b = height[chosen], drop[chosen]
         term = Term(Profile(horizon.resolvable(a)), Profile(horizon.resolvable(b)), Kernel(rate, rate))
-        density = horizon.solve([term], np.minimum(1, 1 / a) * np.minimum(1, 1 / b))
+        bulk = horizon.density_summands(a) * horizon.mirrored().density_summands(b)
+        density = horizon.solve([term], np.minimum(1, 1 / a) * np.minimum(1, 1 / b), bulk)
         unreached = np.minimum(a, b) < smallest_level(horizon.exponent)
         density = replace(density, error=np.where(unreached, np.inf, density.error))
         return clipped(density, horizon.settings, math.inf) * (1 / horizon.unit) * (1 / horizon.unit)

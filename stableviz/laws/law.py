@@ -20,11 +20,12 @@ RandomState = int | np.random.Generator | np.random.RandomState | None
 
 MAX_SAMPLES = 100_000_000
 MAX_ORDER = 50
+_TIGHTEST_QUADRATURE = 1e-8  # that a tabulated law can confirm
 QUANTITIES = ("cdf", "sf", "pdf", "logcdf", "logsf", "logpdf", "ppf", "isf")
 
 
 class Described:
-    """A law of any dimension: where it comes from, and how accurate it must be."""
+    """A law, or a pair of factors: where it comes from, and how accurate it must be."""
 
     process: "StableProcess"
     """The process that this law belongs to."""
@@ -35,8 +36,8 @@ class Described:
     def __repr__(self) -> str:
         return self._description
 
-    def _checked(self, result: Result[Value], what: str) -> Value:
-        return value_or_warning(result, what, self._settings.tol, self._settings.is_automatic)
+    def _checked(self, result: Result[Value], what: str, tol: float | None = None) -> Value:
+        return value_or_warning(result, what, tol or self._settings.tol, self._settings.is_automatic)
 
 
 class Law(Described, ABC, Generic[Number]):
@@ -218,7 +219,7 @@ class Law(Described, ABC, Generic[Number]):
         >>> print(f"{W.supremum(1).var():.6f}")
         0.363380
         """
-        return _plain(self._checked(self._moment_result(2, central=True), "var"))
+        return _plain(self._checked(self._moment_result(2, central=True), "var", self._quadrature_tol))
 
     def std(self) -> Number:
         """The square root of the variance.
@@ -228,7 +229,9 @@ class Law(Described, ABC, Generic[Number]):
         >>> print(f"{W.marginal(4).std():.6f}")
         2.000000
         """
-        return _plain(np.sqrt(self._checked(self._moment_result(2, central=True), "std")))
+        return _plain(
+            np.sqrt(self._checked(self._moment_result(2, central=True), "std", self._quadrature_tol))
+        )
 
     def moment(self, order: float) -> Number:
         """The mean of the power `order`, a whole number: ±inf or NaN where it does not exist.
@@ -241,7 +244,9 @@ class Law(Described, ABC, Generic[Number]):
         if isinstance(order, float) and order.is_integer():
             order = int(order)
         order = checks.integer("order", order, 0, MAX_ORDER)
-        return _plain(self._checked(self._moment_result(order, central=False), "moment"))
+        return _plain(
+            self._checked(self._moment_result(order, central=False), "moment", self._quadrature_tol)
+        )
 
     def expect(
         self,
@@ -279,7 +284,7 @@ class Law(Described, ABC, Generic[Number]):
         if func is None and (low, high) == (-np.inf, np.inf):
             return self.mean()
         result = self._expect_result(func or np.asarray, low, high, checks.flag("conditional", conditional))
-        return _plain(self._checked(result, "the expectation"))
+        return _plain(self._checked(result, "the expectation", self._quadrature_tol))
 
     @overload
     def rvs(self, size: None = None, random_state: RandomState = None) -> Number: ...
@@ -327,6 +332,10 @@ class Law(Described, ABC, Generic[Number]):
         """
         checks.choice("quantity", quantity, QUANTITIES)
         return self._result(quantity, checks.numbers("p" if quantity in ("ppf", "isf") else "x", x))
+
+    @property
+    def _quadrature_tol(self) -> float:
+        return max(self._settings.tol, _TIGHTEST_QUADRATURE)
 
     def _value(self, quantity: str, x: ArrayLike) -> Value:
         return self._checked(self.evaluate(quantity, x), quantity)

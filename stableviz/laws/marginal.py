@@ -1,6 +1,7 @@
 """The law of X_T."""
 
 import math
+from dataclasses import replace
 from typing import cast
 
 import numpy as np
@@ -10,8 +11,10 @@ from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.sampling import increments
 from stableviz.laws.single import SingleLaw
 from stableviz.numerics.accuracy import Estimate
-from stableviz.numerics.arrays import Reals
+from stableviz.numerics.arrays import EPSILON, Reals
+from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.marginal import Quantity, marginal_values
+from stableviz.numerics.tails.light import marginal_tail
 
 _HUGE = float(np.finfo(float).max)
 
@@ -33,16 +36,36 @@ class Marginal(SingleLaw):
 
     def _inside(self, quantity: str, x: Reals) -> Estimate:
         horizon = self._horizon
-        levels = np.clip(x / horizon.unit, -_HUGE, _HUGE)
-        value, error = marginal_values(horizon.exponent, cast(Quantity, quantity), levels, self._settings.tol)
-        estimate = Estimate(value, error)
+        estimate = self._in_natural_units(quantity, x)
         if quantity == "pdf":
-            estimate = Estimate(value, error, size=np.minimum(1, 1 / np.abs(levels))) * (1 / horizon.unit)
+            estimate = replace(estimate, size=np.minimum(1, horizon.unit / np.abs(x))) * (1 / horizon.unit)
         if self._settings.is_automatic:
             return estimate
         route = clipped(self._by_route(quantity, x), self._settings, math.inf if quantity == "pdf" else 1)
         distance = np.nan_to_num(np.abs(route.value - estimate.value), nan=np.inf, posinf=np.inf)
         return Estimate(route.value, distance + estimate.error, route.scheme, estimate.size)
+
+    def _in_natural_units(self, quantity: str, x: Reals) -> Estimate:
+        levels, exponent = x / self._horizon.unit, self._horizon.exponent
+        value, error = marginal_values(
+            exponent, cast(Quantity, quantity), np.clip(levels, -_HUGE, _HUGE), self._settings.tol
+        )
+        # Past the largest float, the tail is anything below its value there.
+        return Estimate(value, error + np.where(np.isinf(levels), np.minimum(value, 1 - value), 0))
+
+    def _logs_inside(self, quantity: str, x: Reals, known: Estimate) -> Estimate:
+        """Where a value underflows, a light tail is a saddle's, and a heavy one is its asymptote."""
+        horizon = self._horizon
+        if quantity == "pdf":  # it may underflow by its unit alone
+            natural = self._in_natural_units(quantity, x)
+            known = known.or_better(natural.log(underflowed=True) + -math.log(horizon.unit))
+        for sign, process, tail in ((1, horizon.process, "sf"), (-1, horizon.process.mirrored(), "cdf")):
+            if quantity in (tail, "pdf"):
+                route = _asymptote if process.jumps_up else marginal_tail
+                known = known.or_better(
+                    route(process, quantity == "pdf", sign * x, np.full(x.shape, horizon.T))
+                )
+        return known
 
     def _by_route(self, quantity: str, x: Reals) -> Estimate:
         """The engine's upper tail above the centre, and the mirrored process's below it."""
@@ -91,6 +114,17 @@ class Marginal(SingleLaw):
         if self._horizon.T == 0:
             return np.zeros(shape)
         return increments(self._horizon.process, np.full(shape, self._horizon.T), rng)
+
+
+def _asymptote(process: Exponent, density: bool, levels: Reals, times: Reals) -> Estimate:
+    """The first term of Bergström's series, with a bound on the ratio of the second to it as its error."""
+    alpha, log_times = process.alpha, np.log(times)
+    log_distance = np.log(levels / 2 - process.drift * times / 2) + math.log(2)
+    value = process.log_upward_intensity + log_times - (alpha + density) * log_distance
+    modulus = abs(process.coefficient) + abs(process.skew) * np.abs(log_distance) * (alpha == 1)
+    ratio = 12 * np.exp(np.log(modulus) + log_times - alpha * log_distance)
+    error = np.where(ratio < 1e-5, ratio + 4 * EPSILON * np.abs(value), np.inf)
+    return Estimate(value - (0 if density else math.log(alpha)), error)
 
 
 def marginal_at(horizon: Horizon, quantity: str, x: Reals) -> Estimate:

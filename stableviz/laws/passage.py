@@ -6,19 +6,27 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from stableviz.laws.extrema import supremum_at
 from stableviz.laws.horizon import Horizon, clipped, where
-from stableviz.laws.quantiles import Axis
+from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.single import SingleLaw
-from stableviz.numerics.accuracy import Estimate, Settings
+from stableviz.numerics.accuracy import DEEPEST, Estimate, Limit, Settings
 from stableviz.numerics.arrays import Complexes, Flags, Reals
 from stableviz.numerics.exponent import Exponent
-from stableviz.numerics.limits import mean_passage_time, never_passes, supremum_is_bounded, survival_power
+from stableviz.numerics.limits import (
+    atom,
+    log_mean_passage_time,
+    log_never,
+    supremum_is_bounded,
+    survival_power,
+)
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.profiles import Profile
+from stableviz.numerics.tails.question import Quantity
+from stableviz.numerics.tails.routes import Question
 from stableviz.numerics.terms import Term
 
-_LIMIT_ERROR = 1e-13  # of the long-run limits, measured against closed forms
+_IN_TIME: dict[str, Quantity] = {"cdf": "above", "sf": "below", "pdf": "time_density"}
+_LOWEST_LEVEL = 1e-40  # in natural units; below it the route for low levels is quicker than the engine
 _LOG_LARGEST_SIZE = 640.0
 
 
@@ -45,8 +53,8 @@ class FirstPassage(SingleLaw):
 
     @cached_property
     def _never(self) -> Estimate:
-        value = never_passes(self._start.process, self._level)
-        return Estimate(np.array([value]), np.array([_LIMIT_ERROR if 0 < value < 1 else 0.0]))
+        with np.errstate(all="ignore"):
+            return clipped(log_never(self._start.process, self._level).exp(), DEEPEST)
 
     def _anywhere(self, quantity: str, x: Reals) -> Estimate:
         estimate = super()._anywhere(quantity, x)
@@ -55,7 +63,7 @@ class FirstPassage(SingleLaw):
         return where(x == math.inf, lambda _: self._never if quantity == "sf" else 1 - self._never, estimate)
 
     def _inside(self, quantity: str, x: Reals) -> Estimate:
-        estimate = Estimate.exact(np.full(x.shape, self._at_start(quantity == "pdf")))
+        estimate = Estimate.exact(np.full(x.shape, np.exp(self._log_jump_rate) if quantity == "pdf" else 0.0))
         times = np.clip(x, *self._time_range)
         # One Bromwich contour serves an octave of times; Gaver's nodes and hand-made contours serve one time.
         shared = self._settings.scheme is None and self._settings.method in (
@@ -79,16 +87,36 @@ class FirstPassage(SingleLaw):
         estimate = clipped(estimate, self._settings, math.inf if quantity == "pdf" else 1)
         return 1 - estimate if quantity == "sf" else estimate
 
-    def _at_start(self, density: bool) -> float:
-        """At t = 0 the density is the rate of jumps over the level."""
-        process = self._start.process
-        if not density:
-            return 0.0
-        return (
-            process.upward_intensity / process.alpha * self._level**-process.alpha
-            if self._level
-            else math.inf
+    def _is_positive(self, quantity: str, x: Reals) -> Flags:
+        undecided = self._is_defective() and not self._start.process.never_rises and self._level > 0
+        at_an_end = (
+            (x == 0) & math.isfinite(self._log_jump_rate)
+            if quantity == "pdf"
+            else (x == math.inf) & undecided
         )
+        return super()._is_positive(quantity, x) | at_an_end
+
+    def _logs_inside(self, quantity: str, x: Reals, known: Estimate) -> Estimate:
+        process, level = self._start.process, self._level
+
+        def by_engine(exponent: Exponent, levels: Reals, times: Reals) -> Estimate:
+            return FirstPassage(exponent, float(levels[0]), DEEPEST)._plain_logs(quantity, times)
+
+        def later(chosen: Flags) -> Estimate:
+            levels, tol = np.full(x[chosen].shape, level), self._settings.relative_tol
+            question = Question(_IN_TIME[quantity], tol, by_engine, levels, x[chosen], np.log(levels))
+            return question.answer(process, known[chosen])
+
+        at_start = Estimate.exact(np.array([self._log_jump_rate]))
+        return where(x > 0, later, where((x == 0) & (quantity == "pdf"), lambda _: at_start, known))
+
+    @property
+    def _log_jump_rate(self) -> float:
+        """ln of the rate of jumps over the level, which is the density at t = 0."""
+        process, level = self._start.process, self._level
+        if not level or not process.jumps_up:
+            return -math.inf if level else math.inf
+        return process.log_upward_intensity - process.alpha * math.log(level) - math.log(process.alpha)
 
     def _up_to(self, horizon: Horizon, times: Reals, density: bool, shared: bool, chosen: Flags) -> Estimate:
         """P[τ ≤ t] at the chosen times, up to the horizon's; or its derivative, which is a factor q."""
@@ -98,16 +126,18 @@ class FirstPassage(SingleLaw):
             rate = horizon.tail(np.array([level]))
             return replace(rate, size=rate.value) * (1 / horizon.T) if density else rate * fractions
 
-        def clock(q: Complexes) -> Complexes:
-            return (1 if self._level else 1 - horizon.atom(q)) * (q if density else np.ones_like(q))
+        def clock(q: Complexes, depth: float) -> Complexes:
+            return (1 if self._level else 1 - atom(exponent, q, depth)) * (q if density else np.ones_like(q))
 
-        profile = Profile(horizon.resolvable(np.full(fractions.shape, level))) if self._level else None
-        term = Term(profile, clock=clock, times=fractions if shared else None)
-        bulk = (10 if density else 1) * (min(1, 30 * level ** -min(exponent.alpha, 1)) if self._level else 10)
+        lowest = _LOWEST_LEVEL if self._settings.is_automatic else smallest_level(exponent)
+        profile = Profile(np.full(fractions.shape, max(level, lowest))) if self._level else None
+        term = Term(profile, clock=Limit(clock), times=fractions if shared else None)
+        bulk = (10 if density else 1) * (horizon.summands(profile.start) if profile else 10)
         estimate = horizon.solve([term], np.ones(fractions.shape) if density else None, bulk)
-        if self._level and level < smallest_level(exponent):
-            unknown = np.inf if density else supremum_at(horizon, "sf", np.array([self._level])).error
-            estimate = replace(estimate, error=estimate.error + unknown)
+        if self._level and level < lowest:  # the truth lies between this value and 1
+            estimate = replace(
+                estimate, error=estimate.error + (np.inf if density else np.abs(1 - estimate.value))
+            )
         return estimate * (1 / horizon.T) if density else estimate
 
     @cached_property
@@ -122,11 +152,19 @@ class FirstPassage(SingleLaw):
 
     def _axis(self) -> Axis:
         process = self._start.process
-        length = self._level or (process.spread / abs(process.drift) ** process.alpha) ** (
-            1 / max(1 - process.alpha, 0.05)
+        # From level 0, the scale is the length at which the jumps catch up with the drift.
+        log_length = (
+            math.log(self._level)
+            if self._level
+            else math.log(process.spread / abs(process.drift)) / max(1 - process.alpha, 0.05)
         )
-        typical = 1 / abs(process(np.array([-math.log(length) + 0j]))[0])
-        earliest, latest = (math.log(time) - math.log(typical) for time in self._time_range)
+        log_length = min(max(log_length, -LOG_HUGE), LOG_HUGE)
+        log_rate = np.log(np.abs(process.per_xi(np.array([-log_length + 0j]))))[0] - log_length
+        earliest, latest = (
+            (-LOG_HUGE, LOG_HUGE) if self._settings.keeps_small_values else np.log(self._time_range)
+        )
+        log_typical = float(np.clip(-log_rate, earliest + 3, latest - 3))
+        typical, earliest, latest = math.exp(log_typical), earliest - log_typical, latest - log_typical
         return Axis.logarithmic(typical, earliest, latest, 2.0, density=7)
 
     def _quantiles(self, quantity: str, p: Reals) -> tuple[Estimate, Flags]:
@@ -137,8 +175,7 @@ class FirstPassage(SingleLaw):
         return estimate, converged
 
     def _mean(self) -> Estimate:
-        value = np.array([mean_passage_time(self._start.process, self._level)])
-        return Estimate(value, np.nan_to_num(10 * _LIMIT_ERROR * value, posinf=0), size=np.zeros(1))
+        return replace(log_mean_passage_time(self._start.process, self._level).exp(), size=np.zeros(1))
 
     def _tail_powers(self) -> tuple[float, float]:
         return math.inf, survival_power(self._start.process)

@@ -33,8 +33,8 @@ class Axis:
         cls, unit: float, lowest: float, highest: float, width: float, density: int = 17
     ) -> "Axis":
         log_unit = math.log(unit)
-        lowest, highest = max(lowest, -LOG_HUGE - log_unit), min(highest, LOG_HUGE - log_unit, LOG_HUGE)
-        return cls(lambda t: unit * np.exp(t), lowest, highest, width, density)
+        lowest, highest = max(lowest, -LOG_HUGE - log_unit), min(highest, LOG_HUGE - log_unit)
+        return cls(lambda t: unit * np.exp(t / 2) * np.exp(t / 2), lowest, highest, width, density)
 
 
 def invert(
@@ -72,7 +72,7 @@ def invert(
     density = compute("pdf", np.where(bracketed, levels, np.inf)).value
     error = np.where(bracketed, (np.abs(reached.value - mass) + reached.error) / density, np.inf)
     error = np.where(in_atom, 0, np.nan_to_num(error, nan=np.inf, posinf=np.inf))
-    resolved = in_atom | (bracketed & (reached.error < mass / 10))
+    resolved = in_atom | (bracketed & (reached.error < mass * settings.quantile_tol))
     return Estimate(levels, error, reached.scheme), resolved & (
         reached.error <= max(settings.tol, TIGHTEST_RELATIVE)
     )

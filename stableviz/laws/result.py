@@ -56,7 +56,7 @@ class Result(Generic[Number]):
     >>> import stableviz as sv
     >>> result = sv.StableProcess(1.5, 1, 1).supremum(1).evaluate("cdf", 1)
     >>> print(f"{result.value:.6f}", result.error < 1e-12, result.converged)
-    0.348 True True
+    0.345001 True True
     """
 
     value: Number

@@ -27,6 +27,12 @@ class Paths:
     `values` has exactly the law of the process at `times`. `supremum` is its running maximum, which
     misses what happens between two times. `jumps` holds the size of the jump that arrives at each time,
     and 0 where the step has none that stands out from the small ones.
+
+    >>> import stableviz as sv
+    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> paths = W.sample_paths(T=1, size=2, steps=4, random_state=0)
+    >>> paths.times, paths.supremum.shape
+    (array([0.  , 0.25, 0.5 , 0.75, 1.  ]), (2, 5))
     """
 
     times: Reals

@@ -4,6 +4,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,7 +26,6 @@ from stableviz.numerics.accuracy import SMALL_PROBABILITY, Estimate, Settings
 from stableviz.numerics.arrays import Flags, Reals
 
 OTHER_TAIL = {"cdf": "sf", "sf": "cdf"}
-_QUADRATURE_TOL = 1e-8  # the tightest that a tabulated law can confirm
 
 
 class SingleLaw(Law[float]):
@@ -72,7 +72,7 @@ class SingleLaw(Law[float]):
         return estimate, estimate.meets(self._settings.tol)
 
     def _judged_logs(self, quantity: str, x: Reals) -> tuple[Estimate, Flags]:
-        logs = self._refined(quantity, x, self._anywhere(quantity, x), both_ends=True)[0]
+        logs = self._refined(quantity, x, self._anywhere(quantity, x), both_ends=True)
         return logs, logs.meets_as_log(self._settings.relative_tol)
 
     def _anywhere(self, quantity: str, x: Reals) -> Estimate:
@@ -82,34 +82,51 @@ class SingleLaw(Law[float]):
         inside = (x >= low) & (x < high) & np.isfinite(x)
         return where(inside, lambda chosen: self._inside(quantity, x[chosen]), Estimate.exact(outside))
 
-    def _sharp(self, quantity: str, x: Reals) -> Estimate:
-        """`_anywhere`, with all the digits of small values if the tolerance asks for them."""
-        plain = self._anywhere(quantity, x)
-        if not self._settings.keeps_small_values:
-            return plain
-        logs, better = self._refined(quantity, x, plain, both_ends=False)
-        return where(better, lambda _: logs[better].exp(), plain)
+    def _plain_logs(self, quantity: str, x: Reals) -> Estimate:
+        return self._anywhere(quantity, x).log(underflowed=self._is_positive(quantity, x))
 
-    def _refined(self, quantity: str, x: Reals, plain: Estimate, both_ends: bool) -> tuple[Estimate, Flags]:
-        """The logarithms of `plain`, computed again where they have too few digits; and where that helped.
+    def _is_positive(self, quantity: str, x: Reals) -> Flags:
+        """Where the quantity, and for a probability its complement too, is known not to be 0."""
+        low, high = self.support()
+        return (x > low) & (x < high)
+
+    def _sharp(self, quantity: str, x: Reals, small: bool = True) -> Estimate:
+        """`_anywhere`, mended where it misses the tolerance. A tight one asks for `small` values' digits."""
+        plain = self._anywhere(quantity, x)
+        doubtful = ~plain.meets(self._settings.tol)
+        if small and self._settings.keeps_small_values:
+            doubtful |= ~plain.log(self._is_positive(quantity, x)).is_sharp(self._settings.relative_tol)
+        if not doubtful.any():
+            return plain
+        mended = self._refined(quantity, x[doubtful], plain[doubtful], both_ends=False).exp()
+        better = (mended.error <= plain.error[doubtful]) & np.isfinite(mended.error)
+        doubtful[doubtful] = better
+        return plain.placed(doubtful, mended[better])
+
+    def _refined(self, quantity: str, x: Reals, plain: Estimate, both_ends: bool) -> Estimate:
+        """The logarithms of `plain`, computed again where they have too few digits.
 
         With `both_ends`, so are those of probabilities near 1, which are minus the other tail.
         """
-        low, high = self.support()
-        interior, settings = (x > low) & (x < high), self._settings
-        logs, better = plain.log(underflowed=interior), np.zeros(x.shape, dtype=bool)
+        positive, settings = self._is_positive(quantity, x), self._settings
+        logs, other = plain.log(positive), (1 - plain).log(positive)
         if not settings.is_automatic:
-            return logs, better
+            return logs
         large = (plain.value > 0.5) & (quantity != "pdf")
         doubtful = ~logs.is_sharp(settings.relative_tol) | ~plain.meets(settings.tol)
-        if both_ends and quantity != "pdf":
-            doubtful |= large & interior & ~(1 - plain).log(interior).is_sharp(settings.relative_tol)
+        if both_ends:
+            doubtful |= large & positive & ~other.is_sharp(settings.relative_tol)
+        # What misses the absolute tolerance is computed again, whatever its relative error.
+        missed = np.where(plain.meets(settings.tol), 0, np.inf)
         if np.any(chosen := doubtful & ~large):
-            logs = logs.placed(chosen, self._logs_inside(quantity, x[chosen], logs[chosen]))
+            known = replace(logs, error=logs.error + missed)[chosen]
+            logs = logs.placed(chosen, logs[chosen].or_better(self._logs_inside(quantity, x[chosen], known)))
         if np.any(chosen := doubtful & large):
-            other = self._logs_inside(OTHER_TAIL[quantity], x[chosen], (1 - plain).log(interior)[chosen])
-            logs = logs.placed(chosen, other.log_complement())
-        return logs, doubtful & ~(logs.exp().error >= plain.error) & (logs.error < 1)
+            other = self._logs_inside(
+                OTHER_TAIL[quantity], x[chosen], replace(other, error=other.error + missed)[chosen]
+            )
+            logs = logs.placed(chosen, logs[chosen].or_better(other.log_complement()))
+        return logs
 
     def _quantiles(self, quantity: str, p: Reals) -> tuple[Estimate, Flags]:
         """Each probability is matched in the tail where it is small."""
@@ -120,7 +137,7 @@ class SingleLaw(Law[float]):
             chosen &= (mass > 0) & (low < high)
             if chosen.any():
                 small = mass[chosen].min() < SMALL_PROBABILITY * 10
-                compute = self._sharp if small else self._anywhere
+                compute = partial(self._sharp, small=small)
                 part, converged[chosen] = invert(compute, self._axis(), tail, mass[chosen], self._settings)
                 estimate = estimate.placed(chosen, part)
         return estimate, converged
@@ -172,10 +189,6 @@ class SingleLaw(Law[float]):
             return total, total.meets(self._quadrature_tol)
 
         return pointwise(compute, np.zeros(()))
-
-    @property
-    def _quadrature_tol(self) -> float:
-        return max(self._settings.tol, _QUADRATURE_TOL)
 
     def _is_defective(self) -> bool:
         """Whether there is mass at +inf."""

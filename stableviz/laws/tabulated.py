@@ -108,7 +108,7 @@ def resolve(
         table = tail(np.append(levels, np.exp(edges[[0, -1]])))[:-2]  # the same reach, so the same factors
         values, errors = table.value.reshape(levels.shape), table.error.reshape(levels.shape)
         last_terms = np.abs(values @ lobatto(_POINTS)[1][:, -2:]).sum(axis=1)
-        rough = last_terms > np.maximum(allowed(levels[:, -1]), errors.max(axis=1))
+        rough = last_terms > np.maximum(allowed(levels[:, -1]), errors.min(axis=1))
         rough &= (highs - lows > _NARROWEST) & (rounds_left > 0)
         settled.append((lows[~rough], values[~rough], errors[~rough], last_terms[~rough]))
         if not rough.any():

@@ -2,16 +2,18 @@
 
 A planned value is confirmed by a second, coarser plan that differs in every step and truncation. Their
 difference bounds the finer one's error. Any other value is compared with a planned one.
+The routes to limits and to small values are confirmed in the same way, at two depths.
 A draft, at a very loose tolerance, is the one exception: its error is the planner's own bound, tripled.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stableviz.numerics import checks
-from stableviz.numerics.arrays import EPSILON, Flags, Reals
+from stableviz.numerics.arrays import EPSILON, Complexes, Flags, Reals
 from stableviz.numerics.engine import Engine
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.planner import MARGINAL_METHODS, Reach, plan
@@ -32,6 +34,7 @@ _RETRIES = 2
 DRAFT_TOL = 1e-3  # from here up, the shallowest plan has room to spare, and is not confirmed
 _SHALLOWEST, _DEEPEST = 9.5, 39.0
 _ROUNDING = 3 * EPSILON  # per unit of the Laplace weights' absolute sum
+_LOG_DEPTHS = ((25.0, 29.0), (33.0, 37.0))  # of a route's two runs; the second pair is for limits and retries
 
 _SELF_CHECKED = ("auto", "sinh", "vertical", "ray")
 
@@ -71,6 +74,11 @@ class Settings:
         return self.is_automatic and self.tol <= TIGHTEST_RELATIVE
 
     @property
+    def quantile_tol(self) -> float:
+        """The relative error allowed in the mass that a quantile cuts off."""
+        return self.relative_tol if self.keeps_small_values else 0.1
+
+    @property
     def uses_ray(self) -> bool:
         return self.method == "ray" if self.scheme is None else self.scheme.laplace is None
 
@@ -80,6 +88,9 @@ class Settings:
 
     def automatic(self) -> "Settings":
         return Settings(self.tol)
+
+
+DEEPEST = Settings(TIGHTEST_TOL)
 
 
 @dataclass(frozen=True)
@@ -105,9 +116,9 @@ class Estimate:
         return (self.error <= allowed) & np.isfinite(self.error)
 
     def log(self, underflowed: Flags | bool = False) -> "Estimate":
-        """The logarithms. A value that has `underflowed` to 0, or nearly, has lost its digits."""
+        """The logarithms. A value that has overflowed or `underflowed` has lost its digits."""
         value, error = np.maximum(self.value, 0), self.error + underflowed * math.ulp(0)
-        share = np.where(error == 0, 0, np.nan_to_num(error / value, nan=1.0))
+        share = np.where(error == 0, 0, np.where(np.isinf(value), 1, np.nan_to_num(error / value, nan=1.0)))
         return Estimate(np.log(value), -np.log1p(-np.minimum(share, 1)), self.scheme)
 
     def exp(self) -> "Estimate":
@@ -152,7 +163,7 @@ class Estimate:
     def __rsub__(self, other: Reals | float) -> "Estimate":
         return self * -1.0 + other
 
-    def __getitem__(self, points: slice | np.ndarray) -> "Estimate":
+    def __getitem__(self, points: int | slice | np.ndarray) -> "Estimate":
         size = None if self.size is None else self.size[points]
         return Estimate(self.value[points], self.error[points], self.scheme, size)
 
@@ -165,6 +176,17 @@ class Estimate:
             size = np.zeros(value.shape) if size is None else size.copy()
             size[chosen] = part.size
         return Estimate(value, error, self.scheme or part.scheme, size)
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A clock with a quadrature of its own, like the atom. Each plan sets its depth, and so checks it."""
+
+    compute: Callable[[Complexes, float], Complexes]
+    depth: float = _DEEPEST
+
+    def __call__(self, q: Complexes) -> Complexes:
+        return self.compute(q, self.depth)
 
 
 @dataclass(frozen=True)
@@ -184,7 +206,12 @@ class Problem:
         return plan(self.exponent, method, depth, Reach.of(self.terms, self.exponent))
 
     def run(self, scheme: Scheme) -> Reals:
-        return Engine(self.exponent, scheme, self.factorised).run(self.terms)
+        depth = max(math.pi**2 / 2 / scheme.inner.step, _SHALLOWEST) + 2
+        terms = [
+            replace(term, clock=replace(term.clock, depth=depth)) if isinstance(term.clock, Limit) else term
+            for term in self.terms
+        ]
+        return Engine(self.exponent, scheme, self.factorised).run(terms)
 
 
 def planned_depth(tol: float) -> float:
@@ -199,6 +226,17 @@ def solve(problem: Problem, settings: Settings) -> Estimate:
     value = problem.run(scheme)
     reference = _confirmed(problem, Settings(min(settings.tol / 10, DEFAULT_TOL) + TIGHTEST_TOL))
     return Estimate(value, _distance(value, reference.value) + reference.error, scheme, problem.size)
+
+
+def confirmed_logs(route: Callable[[float], Estimate], deep: bool = False) -> Estimate:
+    """Logarithms by a route at two depths. The finer run gives its rounding, and the coarser checks it."""
+    for depths in _LOG_DEPTHS[deep:]:
+        coarse, fine = map(route, depths)
+        own, doubt = np.nan_to_num(fine.error, nan=np.inf, posinf=np.inf), _distance(fine.value, coarse.value)
+        aim = np.minimum(_TIGHTEST_FOR_SMALL / 20, DEFAULT_TOL / 4 * np.exp(-np.minimum(fine.value, 0)))
+        if not np.any((doubt > aim) & (doubt > own) & (own < _TIGHTEST_FOR_SMALL * 10)):
+            break
+    return replace(fine, error=own + doubt)
 
 
 def _confirmed(problem: Problem, settings: Settings) -> Estimate:

@@ -146,6 +146,36 @@ class Exponent:
         unit = self.natural_unit(T)
         return self.rescaled(T, unit), unit
 
+    def normalised_at_any(self, T: float) -> tuple["Exponent", int]:
+        """The same where the unit may not fit a float, and its power of two."""
+        log_spread, log_two = math.log(self.spread) + math.log(T), math.log(2)
+        log_drift = math.log(abs(self.drift)) + math.log(T) if self.drift else -math.inf
+        log_size = max(log_spread / self.alpha, log_drift)
+        if abs(log_size) < 600:
+            exponent, unit = self.normalised(T)
+            return exponent, round(math.log2(unit))
+        power = round(log_size / log_two)
+        spread = math.exp(log_spread - self.alpha * power * log_two)
+        rough = replace(
+            self,
+            spread=max(spread, math.ulp(0)),
+            drift=math.copysign(math.exp(log_drift - power * log_two), self.drift),
+        )
+        if self.alpha == 1:
+            rough = rough.shifted(-rough.skew * power * log_two)
+        exponent, unit = rough.normalised(1)
+        return exponent, power + round(math.log2(unit))
+
+    def per_xi(self, z: Complexes) -> Complexes:
+        """ψ(e^z)/e^z, which stays in range much further."""
+        if self.alpha == 1:
+            return self.spread - 1j * (self.drift + self.skew * z)
+        excess = (self.alpha - 1) * z
+        centred = self.spread + self.coefficient * np.expm1(excess) - 1j * (self.drift + self.skew)
+        return np.where(
+            np.abs(excess.real) < 0.5, centred, self.coefficient * np.exp(excess) - 1j * self.drift
+        )
+
     def __call__(self, z: Complexes) -> Complexes:
         """ψ(e^z), continued from the positive real axis."""
         return self.with_slope(z)[0]

@@ -85,6 +85,12 @@ class FactorIntegral:
         return np.abs(offset - np.round(offset)) < 0.25
 
 
+class _LongGrid(Grid):
+    """For few targets. Near the negative axis of q the strip is narrow, and at small α the line is long."""
+
+    _most_nodes = 200_000
+
+
 def _line_for(exponent: Exponent, q: Complexes, y: Reals, depth: float) -> tuple[Grid, float]:
     """The grid and the angle of a line that gives S at the log-moduli y to within e^(−depth), for Im q ≥ 0.
 
@@ -92,7 +98,7 @@ def _line_for(exponent: Exponent, q: Complexes, y: Reals, depth: float) -> tuple
     """
     angle = max(math.pi / 4, float(np.angle(q).max()) / 2)
     low, high = log_radius(exponent, np.array([np.abs(q).min(), np.abs(q).max()]))
-    grid = Grid(
+    grid = _LongGrid(
         step=exact_step(math.pi / 2 - angle, depth),
         lower=max(low - depth / min(exponent.alpha, 1), -MAX_LOG_RADIUS),
         upper=min(max(high, y.max()) + depth + 3, exponent.log_radius_limit),
@@ -130,12 +136,14 @@ def _plus_factor(exponent: Exponent, q: complex, xi: Complexes, psi: Complexes, 
 
 
 def log_laplace_transform(
-    exponent: Exponent, q: Complexes, log_p: float, depth: float = FULL_PRECISION
+    exponent: Exponent, q: Complexes, log_p: Reals, depth: float = FULL_PRECISION
 ) -> Complexes:
-    """ln E exp(−p·M) = ln φ⁺_q(ip) for one real p > 0 and many rates with Im q ≥ 0."""
-    grid, angle = _line_for(exponent, q, np.array([log_p]), depth)
-    target = np.array([log_p + 0.5j * math.pi])
-    pieces = [
-        FactorIntegral(exponent, q[rows], grid, angle).at(target) for rows in chunks(len(q), int(grid.size))
-    ]
-    return np.concatenate(pieces)[:, 0]
+    """ln E exp(−p·M) = ln φ⁺_q(ip) for real p > 0, a row for each rate with Im q ≥ 0."""
+    grid, angle = _line_for(exponent, q, log_p, depth)
+    targets = log_p + 0.5j * math.pi
+    return np.concatenate(
+        [
+            FactorIntegral(exponent, q[rows], grid, angle).at(targets)
+            for rows in chunks(len(q), int(grid.size))
+        ]
+    )

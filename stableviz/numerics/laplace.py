@@ -52,7 +52,24 @@ class BromwichRule(LaplaceRule):
 
 @dataclass(frozen=True)
 class Sinh(BromwichRule):
-    """The hyperbola q = σ + i·b·sinh(iω + y) at y = 0, step, …, count·step."""
+    """The hyperbola q = σ + i·b·sinh(iω + y) at y = 0, step, …, count·step.
+
+    Parameters
+    ----------
+    sigma, b, omega : float
+        The centre, the size and the angle from the vertical. The vertex is at σ − b·sin ω.
+    step : float
+    count : int
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> from dataclasses import replace
+    >>> planned = sv.StableProcess(1.5, 1, 1).supremum(1).evaluate("cdf", 1).scheme
+    >>> scheme = replace(planned, laplace=sv.Sinh(sigma=3, b=2.7, omega=0.7, step=0.2, count=20))
+    >>> print(f"{sv.StableProcess(1.5, 1, 1).supremum(1, scheme=scheme, tol=1e-3).cdf(1):.3f}")
+    0.345
+    """
 
     sigma: float
     b: float
@@ -99,6 +116,22 @@ class Vertical(BromwichRule):
 
     The window is within exp(−sharpness²) of 1 at v = 0 and of 0 at v = length. With `fronts`, the part
     of the root's term that the window cuts off is added back where it matters.
+
+    Parameters
+    ----------
+    sigma, step, length : float
+        The line's real part, the spacing of its nodes, and where it ends.
+    sharpness : float
+    fronts : bool
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> from dataclasses import replace
+    >>> planned = sv.StableProcess(1.5, 1, 1).supremum(1).evaluate("cdf", 1).scheme
+    >>> scheme = replace(planned, laplace=sv.Vertical(length=100))
+    >>> print(f"{sv.StableProcess(1.5, 1, 1).supremum(1, scheme=scheme, tol=1e-3).cdf(1):.3f}")
+    0.345
     """
 
     sigma: float = 3.5
@@ -156,7 +189,22 @@ class _GaverRule(LaplaceRule):
 
 @dataclass(frozen=True)
 class GaverWynnRho(_GaverRule):
-    """Gaver's functionals at the 2M = `order` real nodes k·ln 2, accelerated by Wynn's rho algorithm."""
+    """Gaver's functionals at the 2M = `order` real nodes k·ln 2, accelerated by Wynn's rho algorithm.
+
+    Parameters
+    ----------
+    order : int
+        Even, and at most 40. Beyond about 16, rounding outweighs the gain.
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> from dataclasses import replace
+    >>> planned = sv.StableProcess(1.5, 1, 1).supremum(1).evaluate("cdf", 1).scheme
+    >>> scheme = replace(planned, laplace=sv.GaverWynnRho(order=12))
+    >>> print(f"{sv.StableProcess(1.5, 1, 1).supremum(1, scheme=scheme, tol=1e-3).cdf(1):.3f}")
+    0.345
+    """
 
     def weights(self) -> Complexes:
         return self._gaver_functionals().astype(complex)
@@ -175,7 +223,22 @@ class GaverWynnRho(_GaverRule):
 
 @dataclass(frozen=True)
 class GaverStehfest(_GaverRule):
-    """Gaver's functionals at the 2M = `order` real nodes k·ln 2, accelerated by Salzer's linear rule."""
+    """Gaver's functionals at the 2M = `order` real nodes k·ln 2, accelerated by Salzer's linear rule.
+
+    Parameters
+    ----------
+    order : int
+        Even, and at most 40. Beyond about 16, rounding outweighs the gain.
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> from dataclasses import replace
+    >>> planned = sv.StableProcess(1.5, 1, 1).supremum(1).evaluate("cdf", 1).scheme
+    >>> scheme = replace(planned, laplace=sv.GaverStehfest(order=12))
+    >>> print(f"{sv.StableProcess(1.5, 1, 1).supremum(1, scheme=scheme, tol=1e-3).cdf(1):.3f}")
+    0.345
+    """
 
     def weights(self) -> Complexes:
         M = self.order // 2

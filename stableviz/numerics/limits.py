@@ -3,22 +3,21 @@
 import cmath
 import math
 from dataclasses import replace
-from functools import lru_cache
+from functools import partial
 
 import numpy as np
 from scipy.special import spence
 
-from stableviz.numerics.arrays import Complexes
+from stableviz.numerics.accuracy import Estimate, confirmed_logs
+from stableviz.numerics.arrays import EPSILON, Complexes, Reals
+from stableviz.numerics.cumulant import Cumulant
 from stableviz.numerics.exponent import Exponent
-from stableviz.numerics.factors import FULL_PRECISION, log_laplace_transform, plus_factor
-from stableviz.numerics.laplace import Sinh
+from stableviz.numerics.factors import FULL_PRECISION, log_laplace_transform
+from stableviz.numerics.in_level import Line, level_rule, log_over_drift
 from stableviz.numerics.roots import log_radius
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
-_IN_SPACE = Sinh(
-    sigma=3.0, b=2.7, omega=math.pi / 4, step=0.12, count=32
-)  # for a cut along the negative axis
-_LONG_RUN = 75.0  # ln of the time, in units of the time needed to reach the level, that stands for ever
+_ORDERS = np.arange(1, 18)
+_FAR_ROOT = 200.0  # beyond this ln Φ, the root of Ψ(s) = q does not feel q
 
 
 def decay_exponent(exponent: Exponent) -> float:
@@ -35,19 +34,58 @@ def decay_exponent(exponent: Exponent) -> float:
 
 
 def atom(exponent: Exponent, q: Complexes, depth: float = FULL_PRECISION) -> Complexes:
-    """a⁺_q = P[M = 0] at exponential times: φ⁺_q far out, times a last stretch that does not depend on q."""
+    """a⁺_q = P[M = 0] at exponential times."""
     if exponent.never_rises or not exponent.supremum_has_atom:
         return np.full(q.shape, complex(exponent.never_rises))
-    log_p = math.ceil(log_radius(exponent, np.abs(q).max(keepdims=True) * math.exp(depth))[0]) + 3
-    return np.exp(log_laplace_transform(exponent, q, log_p, depth) + _drift_dominated_part(exponent, log_p))
+    return np.exp(log_atom(exponent, q, depth))
 
 
-def density_at_zero(exponent: Exponent, q: Complexes) -> Complexes:
-    """lim p·φ⁺_q(ip), for a process that rises by its drift or has no upward jumps."""
+def log_atom(exponent: Exponent, q: Complexes, depth: float) -> Complexes:
+    """For α < 1 and μ < 0: ln φ⁺_q far out, and a last stretch that does not depend on q."""
+    log_p = _log_beyond(exponent, q, depth)
+    far_out = log_laplace_transform(exponent, q, np.array([log_p]), depth)[:, 0]
+    return far_out - log_without_drift(exponent, log_p, depth)
+
+
+def log_density_at_zero(exponent: Exponent, q: Complexes, depth: float) -> Complexes:
+    """ln lim p·φ⁺_q(ip), for a process that rises by its drift or has no upward jumps."""
     if exponent.alpha < 1:
-        return q / (exponent.drift * atom(exponent.mirrored(), q))
-    log_p = exponent.log_radius_limit - 2 * FULL_PRECISION
-    return np.exp(log_laplace_transform(exponent, q, log_p) + log_p)
+        return np.log(q / exponent.drift) - (
+            log_atom(exponent.mirrored(), q, depth) if exponent.jumps_down else 0
+        )
+    log_zero = Cumulant(exponent).zero[0]  # φ⁺_q(ip) is Φ(q)/(Φ(q) + p)
+    if log_zero > _FAR_ROOT:
+        return np.full(q.shape, complex(log_zero))
+    log_p = max(log_zero, _log_beyond(exponent, q, 0)) + depth
+    return log_laplace_transform(exponent, q, np.array([log_p]), depth)[:, 0] + log_p
+
+
+def _log_beyond(exponent: Exponent, q: Complexes, depth: float) -> float:
+    """ln of a p at which |ψ| outweighs every q by e^depth."""
+    return math.ceil(log_radius(exponent, np.abs(q).max(keepdims=True) * math.exp(depth))[0]) + 3
+
+
+def log_without_drift(exponent: Exponent, log_p: float, depth: float = FULL_PRECISION) -> float:
+    """The factor integral of ln(ψ/(−iμη)) at ξ = ip, from the end of the line where that vanishes.
+
+    For μ < 0 it is ln φ⁺_0(ip) if α > 1, and ln φ⁺_0(ip)/φ⁺_0(i∞) if α < 1. It is taken by parts: near α = 1
+    the logarithm decays over thousands of decades, but its primitive is a dilogarithm.
+    """
+    delta, step = exponent.alpha - 1, 8 / depth
+    centre = cmath.log(1j * exponent.coefficient) - cmath.log(exponent.drift) + delta * log_p
+    centre = complex(centre.real, math.remainder(centre.imag, 2 * math.pi))
+    reach = depth + 8 + min(max(-centre.real, 0) / abs(delta), depth / max(1 - abs(delta), 1e-3), 600)
+    t = step * np.arange(-math.ceil(reach / step), math.ceil(reach / step))
+    slope = -1j / (np.exp(-t) + 2j - np.exp(t))  # of the kernel ξ/(ξ − η)
+    return float((_dilogarithm(centre + delta * t) @ slope).imag * step / (math.pi * delta))
+
+
+def _dilogarithm(logs: Complexes) -> Complexes:
+    """Li₂(−e^logs), with its digits where it is small, and without overflow."""
+    large = logs.real > 0
+    w = -np.exp(np.where(large, -logs, logs))
+    inner = np.where(np.abs(w) < 0.1, w[:, None] ** _ORDERS @ (1 / _ORDERS**2), spence(1 - w))
+    return np.where(large, -(math.pi**2) / 6 - logs**2 / 2 - inner, inner)
 
 
 def supremum_is_bounded(exponent: Exponent) -> bool:
@@ -66,68 +104,88 @@ def survival_power(exponent: Exponent) -> float:
     return decay_exponent(exponent if exponent.alpha == 1 else replace(exponent, drift=0.0)) / exponent.alpha
 
 
-def never_passes(exponent: Exponent, level: float) -> float:
-    """P[sup over all time ≤ level]."""
-    if exponent.never_rises or not supremum_is_bounded(exponent):
-        return float(exponent.never_rises)
-    if level == 0:
-        return 0.0
-    _, scaled, level = _long_run(exponent, level)
-    return min(_cdf_at_rate_one(scaled, level) * _long_run_ratio(scaled, level), 1.0)
+def log_never(exponent: Exponent, level: float) -> Estimate:
+    """ln P[sup over all time ≤ level], the inverse in the level of φ⁺_0(ip)/p."""
+    if exponent.never_rises or not supremum_is_bounded(exponent) or level == 0:
+        return Estimate.exact(np.array([0.0 if exponent.never_rises else -math.inf]))
+    if exponent.jumps_up:
+        return confirmed_logs(partial(_invert_at_rate_zero, exponent, level, False), deep=True)
+    log_zero, rounding = Cumulant(exponent).zero  # the supremum is exponential with the rate Φ
+    log_mean = np.array([log_zero + math.log(level)])
+    rounding += EPSILON * (2 + abs(math.log(level)))
+    value = np.where(log_mean < -40, log_mean, np.log(-np.expm1(-np.exp(log_mean))))
+    return Estimate(value, rounding * np.exp(np.minimum(log_mean, 700) - np.exp(log_mean) - value))
 
 
-def mean_passage_time(exponent: Exponent, level: float) -> float:
-    """∫ P[M_t ≤ level] dt = lim P[M_q ≤ level]/q, which is finite only if the process drifts to +∞."""
-    if level == 0 and not exponent.supremum_has_atom:
-        return 0.0
-    if not supremum_is_bounded(exponent.mirrored()):
-        return math.inf
-    if level == 0:
-        # With no downward jumps φ⁻_0 has its pole at the zero Φ of ψ(i·), and a⁺_q/q → 1/(|μ|Φ).
-        zero = (abs(exponent.coefficient) / -exponent.drift) ** (1 / (1 - exponent.alpha))
-        return 1 / (-exponent.drift * zero)
-    T, scaled, level = _long_run(exponent, level)
-    return T * _cdf_at_rate_one(scaled, level) / _long_run_ratio(scaled.mirrored(), level)
-
-
-def _long_run(exponent: Exponent, level: float) -> tuple[float, Exponent, float]:
-    """A time so long that the level's fate is settled, and the exponent and level in its natural unit."""
-    per_level = exponent.rescaled(1, level)
-    T = math.exp(_LONG_RUN) / abs(per_level(np.zeros(1, dtype=complex))[0])
-    unit = math.exp(-float(log_radius(per_level, np.array([1 / T]))[0]))
-    return T, per_level.rescaled(T, unit), 1 / unit
-
-
-def _cdf_at_rate_one(exponent: Exponent, level: float) -> float:
-    """P[M_q ≤ level] to relative accuracy: the sinh rule inverts φ⁺_q(ip)/p in the level."""
-    return float(
-        (_IN_SPACE.weights()[0] @ plus_factor(exponent, 1 + 0j, 1j * _IN_SPACE.nodes() / level)).real
+def log_ever(exponent: Exponent, level: float) -> Estimate:
+    """ln P[sup over all time > level]."""
+    if exponent.never_rises or not supremum_is_bounded(exponent) or level == 0:
+        return Estimate.exact(np.array([-math.inf if exponent.never_rises else 0.0]))
+    if exponent.jumps_up:
+        return confirmed_logs(partial(_invert_at_rate_zero, exponent, level, True), deep=True)
+    log_zero, rounding = Cumulant(exponent).zero
+    value = -np.exp(np.array([log_zero + math.log(level)]))
+    return Estimate(
+        value, np.nan_to_num(value, neginf=0) * -(rounding + EPSILON * (2 + abs(math.log(level))))
     )
 
 
-def _long_run_ratio(exponent: Exponent, level: float) -> float:
-    """φ⁺_0/φ⁺_1 at ξ of order 1/level: the chance of no upward jump from far below after time 1."""
-    if exponent.beta == -1 or exponent.alpha == 2:
-        return 1.0
-    log_p = -math.log(level)
-    at_one = log_laplace_transform(exponent, np.ones(1, dtype=complex), log_p)[0].real
-    return math.exp(_drift_dominated_part(exponent, log_p) - at_one)
+def log_mean_passage_time(exponent: Exponent, level: float) -> Estimate:
+    """ln of the inverse of lim φ⁺_q(ip)/(qp), for a process that drifts to +∞ and does not pass at once."""
+    if exponent.jumps_down:
+        return confirmed_logs(partial(_invert_at_rate_zero, exponent, level, False), deep=True)
+    if level == 0:  # a⁺_q/q → 1/(|μ|Φ)
+        log_zero, rounding = Cumulant(exponent.mirrored()).zero
+        return Estimate(np.array([-log_zero - math.log(-exponent.drift)]), np.array([rounding]))
+    return confirmed_logs(partial(_mean_with_no_downward_jumps, exponent, level), deep=True)
 
 
-@lru_cache(maxsize=8)
-def _drift_dominated_part(exponent: Exponent, log_p: float) -> float:
-    """The factor integral of f = ln(ψ/(−iμη)) over the end of the line where f vanishes, for μ < 0.
+def _invert_at_rate_zero(exponent: Exponent, level: float, complement: bool, depth: float) -> Estimate:
+    """For α > 1: φ⁺_0 if μ < 0, and lim φ⁺_q/q if μ > 0, of which the drift alone gives 1 and 1/(μp)."""
+    rule, log_level = level_rule(depth), math.log(level)
+    log_nodes, anchor = np.log(rule.nodes()), log_without_drift(exponent, -log_level, depth)
+    line = Line(exponent, exponent.drift, log_over_drift, depth)
+    change, size = line.variation(-log_level, log_nodes - complex(log_level))
+    # The anchor's own terms are 1/δ times larger than those of the change.
+    rounding = EPSILON * (size * (1 + 1 / (exponent.alpha - 1)) + abs(anchor))
+    if complement:
+        return _inverted(rule.weights()[0], -np.expm1(anchor + change), rounding * math.exp(anchor))
+    if exponent.drift > 0:
+        anchor, change = anchor + log_level - math.log(exponent.drift), change - log_nodes
+    return _inverted(rule.weights()[0], np.exp(change), 0.0) + Estimate(
+        np.array([anchor]), np.array([rounding])
+    )
 
-    For α < 1 it is ln a⁺ − ln φ⁺(ip), at large p; for α > 1 it is ln φ⁺_0(ip). Near α = 1, f decays over
-    thousands of decades, so the stretch beyond p is taken in closed form, as a dilogarithm.
-    """
-    alpha, start = exponent.alpha, log_p + 0.25j * math.pi
-    ratio = 1j * exponent.coefficient / exponent.drift * cmath.exp((alpha - 1) * start)
-    beyond = -spence(1 + ratio) / abs(alpha - 1)
-    offsets = np.add.outer(np.arange(-FULL_PRECISION, FULL_PRECISION), (1 + _NODES) / 2)
-    z = start + offsets
-    f = np.log(exponent(z) / np.exp(z) / (-1j * exponent.drift))
-    turn = np.exp(offsets - 0.25j * math.pi)  # η/ip
-    rest_of_kernel = np.where(offsets < 0, turn, 1) / (turn - 1)  # η/(η − ip), less its jump at |η| = p
-    near = (f * rest_of_kernel @ (_WEIGHTS / 2)).sum()
-    return float((beyond + math.copysign(1, 1 - alpha) * near).imag / math.pi)
+
+def _mean_with_no_downward_jumps(exponent: Exponent, level: float, depth: float) -> Estimate:
+    """lim φ⁺_q(ip)/q is (1 − p/Φ)/(−Ψ(p)), with the Laplace exponent Ψ of −X and its root Φ, if any."""
+    rule, cumulant, log_level = level_rule(depth), Cumulant(exponent.mirrored()), math.log(level)
+    log_p, delta, (log_zero, rounding) = np.log(rule.nodes()) - log_level, cumulant.delta, cumulant.zero
+    if exponent.never_falls:  # −Ψ = μp + (b/|δ|)·p^α
+        jumps = cumulant.log_weight - math.log(-delta) + exponent.alpha * log_p
+        drift = np.log(exponent.drift) + log_p
+        top, rounding = max(jumps[0].real, drift[0].real), 0.0
+        logs = -top - np.log(np.exp(jumps - top) + np.exp(drift.real - top) * np.exp(1j * log_p.imag))
+    else:  # −Ψ = −b·p^α·(1 − e^(−δz))/δ at p = Φ·e^z
+        z = np.asarray(log_p - log_zero, dtype=complex)
+        logs = (
+            np.subtract(_log_growth(1.0, z), _log_growth(-delta, z))
+            - cumulant.log_weight
+            - exponent.alpha * log_p
+        )
+        rounding *= 1 / (1 + math.exp(min(-z[0].real, 700))) + abs(delta) + 1 / (1 + abs(z[0].real))
+    scale = np.array([logs[0].real])
+    rounding += EPSILON * (abs(scale[0]) + abs(log_level))
+    return _inverted(rule.weights()[0], np.exp(logs - scale), 0.0) + Estimate(scale, np.array([rounding]))
+
+
+def _log_growth(rate: float, z: Complexes) -> Complexes:
+    """ln of (e^(rate·z) − 1)/rate."""
+    w = rate * z
+    logs = np.where(w.real > 1, w + np.log(-np.expm1(-w) / rate), np.log(np.expm1(w) / rate))
+    return np.where(z == 0, math.log(EPSILON), logs)  # in a ratio of two, that gives the limit 1
+
+
+def _inverted(weights: Complexes, values: Complexes, noise: float) -> Estimate:
+    total: Reals = (weights @ values).real[None]
+    return Estimate(total, np.abs(weights) @ (2 * EPSILON * np.abs(values) + noise)[:, None]).log(True)

@@ -23,6 +23,7 @@ class _Side(NamedTuple):
     beyond: Reals
     within: Reals
     density: Reals
+    doubt: Reals  # the relative error that the rule's own check finds
 
 
 def offset_from_one(alpha: float) -> tuple[float, float]:
@@ -80,7 +81,7 @@ class _HalfLaw:
         far = ~central & (log_y < math.log(0.5 if self.delta < 0 else 1e-4))
         between = ~central & ~far
 
-        fields = np.empty((3, x.size))
+        fields = np.empty((4, x.size))
         if central.any():
             fields[:, central] = self._at_drift()
         if far.any():
@@ -98,7 +99,7 @@ class _HalfLaw:
         else:
             value, moved = np.minimum(value, 1), sensitivity * log_y_error
         rounding = EPSILON * (12 + 8 * np.abs(np.log(np.clip(value, _TINY, 1 / _TINY))))
-        return value, moved + value * (rounding + 4 * math.exp(-depth))
+        return value, moved + value * (rounding + side.doubt + 4 * math.exp(-depth))
 
     def _log_y(self, x: Reals, distance: Reals) -> tuple[Reals, Reals]:
         """ln y, and its error from the rounding of the parameters.
@@ -125,7 +126,7 @@ class _HalfLaw:
         path = self.path
         sine = math.sin(min(path.width, path.rest))
         peak = np.exp(math.lgamma(1 + 1 / self.alpha) - math.log(self.modulus) / self.alpha)
-        return np.array([[path.width], [path.rest], [sine * peak if sine else 0.0]]) / math.pi
+        return np.array([[path.width], [path.rest], [sine * peak if sine else 0.0], [0.0]]) / math.pi
 
     def _tail_series(self, log_y: Reals, distance: Reals) -> _Side:
         """Bergström's Σ (−1)^(k+1) Γ(αk)/k! sin(kα·width) y^k / π: convergent for α < 1, else asymptotic."""
@@ -138,17 +139,18 @@ class _HalfLaw:
         powers = np.vander(y, k.size, increasing=True)
         beyond = y * (powers @ terms)
         density = np.exp(log_y - np.log(distance)) * (powers @ (alpha * k * terms))
-        return _Side(beyond, 1 - beyond, density)
+        last_terms = powers[:, -2:] @ np.abs(alpha * k * terms)[-2:] / max(abs(terms[0]), _TINY)
+        return _Side(beyond, 1 - beyond, density, last_terms)
 
     def _means_at(self, s: bytes, depth: float) -> Means:
         return self.path.means(np.frombuffer(s), depth)
 
     def _integral(self, log_y: Reals, distance: Reals, depth: float) -> _Side:
         gauge = abs(self.delta)
-        before, after, density = self._means((math.log(gauge) - log_y / self.delta).tobytes(), depth)
+        before, after, density, doubt = self._means((math.log(gauge) - log_y / self.delta).tobytes(), depth)
         beyond, nearer = (after, before) if self.delta < 0 else (before, after)
         density = density * (self.alpha / gauge) / distance
-        return _Side(beyond / math.pi, (self.path.rest + nearer) / math.pi, density / math.pi)
+        return _Side(beyond / math.pi, (self.path.rest + nearer) / math.pi, density / math.pi, doubt)
 
 
 _half_law = lru_cache(maxsize=4)(_HalfLaw)

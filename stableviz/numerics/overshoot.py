@@ -18,8 +18,8 @@ from stableviz.numerics.engine import Engine, depth_of
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.fronts import front_weights
 from stableviz.numerics.laplace import BromwichRule, open_hyperbola
-from stableviz.numerics.limits import atom, supremum_is_bounded
-from stableviz.numerics.perpetual import PerpetualFactors, log_killing
+from stableviz.numerics.limits import atom, log_without_drift, supremum_is_bounded
+from stableviz.numerics.perpetual import PerpetualFactors
 from stableviz.numerics.planner import Reach, plan
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.scheme import Grid, Scheme, exact_step
@@ -274,9 +274,9 @@ class AtAnyTime(Recipe):
         creeping, summands, blur = 0.0, 0.0, 0.0
 
         if not self.level:
-            at_infinity = at_u - log_killing(exponent, log_u)
+            at_infinity = at_u - log_without_drift(exponent, log_u)
             masses = np.exp(log_masses + at_infinity)
-            damped, undamped = -math.expm1(-log_killing(exponent, log_u)), math.exp(at_infinity - at_v)
+            damped, undamped = -math.expm1(-log_without_drift(exponent, log_u)), math.exp(at_infinity - at_v)
         else:
             inverse = 2 * rule.weights()[0, 1::2] * p  # of a transform in the level
             heights, kernel = inverse * np.exp(at_p - at_p[0].real), 1 / np.add.outer(p, s)
@@ -285,13 +285,13 @@ class AtAnyTime(Recipe):
             terms = inverse * np.expm1(at_p - at_u) / (u - p)  # Pecherskii and Rogozin
             damped, summands = float(terms.sum().real), float(np.abs(terms).sum())
             # ln φ⁺_0, which is −∞ unless the level may never be passed
-            log_v_factor = log_killing(exponent, log_v) if supremum_is_bounded(exponent) else -math.inf
+            log_v_factor = log_without_drift(exponent, log_v) if supremum_is_bounded(exponent) else -math.inf
             log_p_factors = at_p - at_v + log_v_factor
             lost = np.expm1(log_p_factors) if math.isfinite(log_v_factor) else -1
             spread = -math.expm1(log_v_factor) * np.exp(at_p - at_v) + lost * v / p
             undamped = float((inverse @ (spread / (p - v))).real)
             if self.with_creeping:
-                far = factors.log_minus(np.zeros(1))[0] - log_killing(exponent.mirrored(), 0.0)
+                far = factors.log_minus(np.zeros(1))[0] - log_without_drift(exponent.mirrored(), 0.0)
                 creeping = exponent.drift * float((inverse @ np.exp(at_p + far)).real)
         small = damped - masses @ self._share(log_s, log_u)
         large = undamped - masses @ self._share(-log_s, -log_v)

@@ -5,15 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import spence
 
-from stableviz.numerics.arrays import Complexes, Reals, log1p
+from stableviz.numerics.arrays import Complexes, Reals
 from stableviz.numerics.cauchy import cauchy_sums
 from stableviz.numerics.exponent import Exponent
-from stableviz.numerics.factors import FULL_PRECISION
+from stableviz.numerics.in_level import log_over_drift
 
 _ANGLE = 3 * math.pi / 8
-_ORDERS = np.arange(1, 18)
 
 
 @dataclass(frozen=True)
@@ -61,28 +59,4 @@ class PerpetualFactors:
     def _log(self, exponent: Exponent, z: Complexes) -> Complexes:
         if not self._without_drift:
             return np.log(exponent(z))
-        ratio = _jumps_over_drift(exponent, z)
-        whole = np.log(exponent(z) / np.exp(z) / (-1j * exponent.drift))
-        return np.where(np.abs(ratio) < 0.5, log1p(ratio), whole)
-
-
-def log_killing(exponent: Exponent, log_p: float) -> float:
-    """For a downward drift: ln φ⁺_0(ip) if α > 1, and ln φ⁺_0(ip)/φ⁺_0(i∞) if α < 1.
-
-    It is the factor integral of ln(ψ/(−iμη)), taken by parts: near α = 1 that logarithm decays over
-    thousands of decades, but its primitive is a dilogarithm.
-    """
-    delta, step = exponent.alpha - 1, 0.2
-    faint = max(math.log(-exponent.drift / abs(exponent.coefficient)) - delta * log_p, 0)
-    reach = FULL_PRECISION + min(faint / abs(delta), FULL_PRECISION / (1 - abs(delta)), 300)
-    t = step * np.arange(-math.ceil(reach / step), math.ceil(reach / step))
-    w = -_jumps_over_drift(exponent, log_p + t + 0j)
-    small = np.abs(w) < 0.1
-    dilogarithm = spence(1 - w)
-    dilogarithm[small] = w[small, None] ** _ORDERS @ (1 / _ORDERS**2)
-    slope = -1j / (np.exp(-t) + 2j - np.exp(t))  # of the kernel ξ/(ξ − η)
-    return float((dilogarithm @ slope).imag * step / (math.pi * delta))
-
-
-def _jumps_over_drift(exponent: Exponent, z: Complexes) -> Complexes:
-    return 1j * exponent.coefficient / exponent.drift * np.exp((exponent.alpha - 1) * z)
+        return log_over_drift(exponent, exponent.drift, z)

@@ -114,10 +114,15 @@ def _laplace_rule(exponent: Exponent, method: str, depth: float, reach: Reach) -
         angle = sinh_angle(exponent, (depth + 2) / reach.earliest)
         if method == "sinh" or angle >= _SINH_PREFERRED:
             return _sinh_rule(method, angle, depth, reach)
+    return vertical_rule(depth, reach.earliest)
+
+
+def vertical_rule(depth: float, earliest: float = 1.0) -> Vertical:
+    """The windowed line for times from `earliest` to 1."""
     sigma = min(max(2.5 + (32 - depth) / 4, 2.5), 5.5)  # rounding is magnified by e^σ
     sharpness = math.sqrt(depth + sigma)
     period = max(depth / sigma, 2.5)  # aliasing adds e^(−σ·period) times a later value
-    return Vertical(sigma, 2 * math.pi / period, 4.2 * sharpness**2 / reach.earliest, sharpness)
+    return Vertical(sigma, 2 * math.pi / period, 4.2 * sharpness**2 / earliest, sharpness)
 
 
 def _sinh_rule(method: str, angle: float, depth: float, reach: Reach) -> Sinh:

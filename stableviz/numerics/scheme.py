@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -21,11 +21,26 @@ class Grid:
     """Trapezoid nodes in y = ln|ξ·unit|, spaced by `step`, between `lower` and `upper`.
 
     The unit is the natural size of X_T, a power of two, so a grid does not depend on the user's units.
+
+    Parameters
+    ----------
+    step, lower, upper : float
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> from dataclasses import replace
+    >>> planned = sv.StableProcess(1.5, 1, 1).supremum(1).evaluate("cdf", 1).scheme
+    >>> scheme = replace(planned, outer=sv.Grid(step=0.3, lower=-12, upper=6))
+    >>> print(f"{sv.StableProcess(1.5, 1, 1).supremum(1, scheme=scheme, tol=1e-3).cdf(1):.3f}")
+    0.345
     """
 
     step: float
     lower: float
     upper: float
+
+    _most_nodes: ClassVar[int] = MAX_GRID_NODES
 
     def __post_init__(self) -> None:
         checks.settle(
@@ -34,10 +49,10 @@ class Grid:
             lower=checks.number("lower", self.lower, -MAX_LOG_RADIUS, MAX_LOG_RADIUS),
             upper=checks.number("upper", self.upper, -MAX_LOG_RADIUS, MAX_LOG_RADIUS),
         )
-        if not 2 <= self.size <= MAX_GRID_NODES:
+        if not 2 <= self.size <= self._most_nodes:
             raise ValueError(
                 f"{self!r} has {self.size:,.0f} nodes; "
-                f"it needs at least 2, and the limit is {MAX_GRID_NODES:,}"
+                f"it needs at least 2, and the limit is {self._most_nodes:,}"
             )
 
     @property
@@ -55,6 +70,8 @@ class Grid:
 class Scheme:
     """The contours, grids and Laplace rule of a computation.
 
+    Parameters
+    ----------
     laplace
         How time is inverted. `None` is the rotated ray, which applies to X_T alone.
     outer, omega_minus
@@ -67,6 +84,15 @@ class Scheme:
         Add the root of q + ψ in the lower right quadrant as one more node.
     tail_closure
         Sum the outer nodes below `outer.lower` in closed form.
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> from dataclasses import replace
+    >>> planned = sv.StableProcess(1.5, 1, 1).supremum(1).evaluate("cdf", 1).scheme
+    >>> scheme = replace(planned, omega_minus=-0.6, tail_closure=False)
+    >>> print(f"{sv.StableProcess(1.5, 1, 1).supremum(1, scheme=scheme, tol=1e-3).cdf(1):.3f}")
+    0.345
     """
 
     laplace: LaplaceRule | None

@@ -29,11 +29,12 @@ _TABLE = np.arange(-200.0, 200.0, 0.25)
 
 
 class Means(NamedTuple):
-    """∫ exp(−g) da, ∫ (1 − exp(−g)) da and ∫ g·exp(−g) da."""
+    """∫ exp(−g) da, ∫ (1 − exp(−g)) da and ∫ g·exp(−g) da, and the relative error of their rule."""
 
     before: Reals
     after: Reals
     density: Reals
+    doubt: Reals
 
 
 @dataclass(frozen=True)
@@ -89,15 +90,18 @@ class DescentPath:
         sharp = alive & (np.interp(peak, _TABLE, slopes) > _SHARP + np.maximum(peak, 0))
         broad = alive & ~sharp
 
-        sums = np.zeros((s.size, 3))
+        sums = np.zeros((s.size, 6))
         if sharp.any():
             sums[sharp] = self._gauss_sums(s[sharp])
         if broad.any():
             first, last = self._windows(s[broad], peak[broad], least_g[broad], depth)
             sums[broad] = self._trapezoid_sums(s[broad], first, last)
-        before, after, density = sums.T
+        # Beside each sum is its difference from a rule with half the digits, whose square is its own error.
+        before, after, density = sums.T[:3]
+        doubts = (sums.T[3:] / np.maximum(sums.T[:3], 1e-290)) ** 2
+        doubt = np.where(peak > _THIN, doubts[1], doubts[0]) + doubts[2]
         after = np.where(peak > _THIN, after - self.width * np.expm1(-least_g), self.width - before)
-        return Means(np.where(peak > _THIN, self.width - after, before), after, density)
+        return Means(np.where(peak > _THIN, self.width - after, before), after, density, doubt)
 
     @cached_property
     def _table(self) -> tuple[Reals, Reals]:
@@ -124,7 +128,7 @@ class DescentPath:
         """Where L is steep the angle hardly moves across Gumbel's density, and a few nodes do."""
         log_g, weights = _gumbel_rule()
         t, slope = self._solve(log_g - s[:, None], 0.0)
-        return weights @ (self._integrands(t, slope) / slope[..., None])
+        return (weights @ (self._integrands(t, slope) / slope[..., None])).reshape(-1, 6)
 
     def _windows(self, s: Reals, peak: Reals, least_g: Reals, depth: float) -> tuple[Reals, Reals]:
         """The first and last multiple of the step, in v, that matter to each point."""
@@ -150,8 +154,9 @@ class DescentPath:
         v = indices * _STEP
         t, slope = self._solve(v, _STRETCH)
         weights = self._integrands(t, slope) * (_STEP / (slope + _STRETCH))[:, None]
+        weights = np.hstack([weights, weights * (1 - 2 * (indices[:, None] % 2))])
 
-        sums = np.empty((s.size, 3))
+        sums = np.empty((s.size, 6))
         spans = zip(np.searchsorted(indices, lows), np.searchsorted(indices, highs), strict=True)
         for block, (low, high) in zip(np.split(order, starts[1:]), spans, strict=True):
             for rows in chunks(block.size, 8 * (high - low)):
@@ -165,9 +170,12 @@ class DescentPath:
 
 @cache
 def _gumbel_rule() -> tuple[Reals, Reals]:
-    """Gauss nodes and weights for the density exp(u − e^u), from a fine trapezoid rule."""
+    """Gauss nodes and weights for the density exp(u − e^u), from a fine trapezoid rule.
+
+    A second row of weights gives the coefficient of the highest orthogonal polynomial.
+    """
     u = np.arange(-100, 5, 0.125)
     root_weight = np.sqrt(0.125 * np.exp(u - np.exp(u)))
     basis = np.linalg.qr(root_weight[:, None] * np.vander(u, _GAUSS_NODES, increasing=True))[0]
     nodes, vectors = np.linalg.eigh(basis.T @ (u[:, None] * basis))
-    return nodes, vectors[0] ** 2 / np.sum(vectors[0] ** 2)
+    return nodes, vectors[0] * vectors[[0, -1]] / np.sum(vectors[0] ** 2)

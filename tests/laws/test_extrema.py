@@ -109,7 +109,8 @@ def test_a_light_tail_is_alpha_times_the_marginals_and_ends_without_noise():
     tail = X.supremum(1).sf(a)
     assert tail == pytest.approx(1.5 * X.marginal(1).sf(a), abs=1e-13)
     assert np.all(np.diff(tail) <= 0)
-    assert tail[-1] == 0
+    assert tail[:-2] == pytest.approx(1.5 * X.marginal(1).sf(a[:-2]), rel=1e-7, abs=0)
+    assert X.supremum(1).sf(31) == X.supremum(1, tol=1e-8).sf(30) == 0
     assert X.supremum(1).pdf([0, 1, 3]) == pytest.approx(1.5 * X.marginal(1).pdf([0, 1, 3]), rel=1e-10)
 
 
@@ -142,8 +143,10 @@ def test_far_quantiles_keep_their_relative_accuracy():
 
 
 def test_an_unresolved_quantile_warns():
+    X = sv.StableProcess(1.5, 0, 1)
     with pytest.warns(sv.AccuracyWarning):
-        sv.StableProcess(1.5, 0, 1).supremum(1).isf(1e-25)
+        X.supremum(1, tol=1e-8).isf(1e-25)
+    assert X.supremum(1).isf(1e-25) == pytest.approx(X.marginal(1).isf(1e-25 / 1.5), rel=1e-10)
 
 
 @pytest.mark.parametrize("X", SAMPLE)

@@ -1,0 +1,190 @@
+"""A seeded sweep of every public method over the whole parameter range, with its corners weighted.
+
+A fault is an exception, a NaN, or two values that contradict each other by more than their reported errors.
+"""
+
+import math
+import warnings
+from collections import Counter
+
+import numpy as np
+
+import stableviz as sv
+
+PROBABILITIES = np.array([1e-30, 1e-9, 0.3])
+
+
+def corner_position(rng):
+    """A process and a time. Most lie next to α = 0.1, 1 or 2, or have a faint side or an extreme drift."""
+    near = 10 ** rng.uniform(-9, -1)
+    alpha = rng.choice(
+        [0.1, 0.1 + near, 1 - near**0.5, 1, 1 + near**0.5, 2 - near, 2, *rng.uniform(0.1, 2, 5)]
+    )
+    mu = rng.choice([0, 1, -1], p=[0.2, 0.4, 0.4]) * 10 ** rng.uniform(*rng.choice([(-1, 0.5), (-4, 3)]))
+    T = 10 ** rng.uniform(*rng.choice([(-2.4, 1), (-9, 9)], p=[0.7, 0.3]))
+    if alpha == 2:
+        return sv.StableProcess.from_scipy(2, 0, mu, 10 ** rng.uniform(-2, 1)), T
+    intensities = 10 ** rng.uniform(-4, 0.5, 2) * min(2 - alpha, 0.1) * 10
+    intensities[rng.integers(2)] *= rng.choice([1, 0, 10 ** rng.uniform(-25, -4)], p=[0.45, 0.4, 0.15])
+    return sv.StableProcess(alpha, *intensities, mu), T
+
+
+class Position:
+    """The checks at one position. `counts` gathers how many values were asked for, and how many warned."""
+
+    def __init__(self, seed, counts):
+        self.rng, self.counts = np.random.default_rng(seed), counts
+        self.X, self.T = corner_position(self.rng)
+        self.size = self.X._exponent.natural_unit(self.T)
+
+    def lengths(self, count):
+        """Across the bulk, and far into both tails."""
+        decades = self.rng.uniform(-1, 1, count) * self.rng.choice([0.7, 2, 8, 40], count)
+        return np.sort(self.size * 10**decades)
+
+    def evaluate(self, law, quantity, *arguments):
+        result = law.evaluate(quantity, *arguments)
+        assert not np.isnan(result.value).any(), f"{quantity} is NaN"
+        assert not np.isnan(result.error).any(), f"the error of {quantity} is NaN"
+        kind = (
+            "logarithms"
+            if quantity.startswith("log")
+            else "quantiles"
+            if quantity in ("ppf", "isf")
+            else "values"
+        )
+        kind = kind if isinstance(law, sv.Law) else "other values"
+        self.counts.update({kind: np.size(result.value), f"{kind} that warn": int(np.sum(~result.converged))})
+        return result
+
+    def law(self, law, x):
+        low, high = law.support()
+        for tail, sign in (("cdf", 1), ("sf", -1)):
+            logs = self.evaluate(law, "log" + tail, x)
+            assert np.all(logs.value <= logs.error), f"log{tail} is positive"
+            rises(sign * logs.value, logs.error + 1e-14 * np.abs(np.nan_to_num(logs.value)), f"log{tail}")
+        cdf, sf = self.evaluate(law, "cdf", x), self.evaluate(law, "sf", x)
+        assert np.all(np.abs(cdf.value + sf.value - 1) <= cdf.error + sf.error + 1e-15), "cdf + sf is not 1"
+        assert np.all(np.abs(np.exp(logs.value) - sf.value) <= sf.error + logs.error + 1e-15), (
+            "logsf is not ln sf"
+        )
+        assert np.all(self.evaluate(law, "pdf", x).value >= 0), "a negative density"
+        self.evaluate(law, "logpdf", x)
+        samples = law.rvs(3, self.rng)
+        assert np.all((samples >= low - 1e-9 * abs(low)) & (samples <= high + 1e-9 * abs(high))), (
+            "a stray sample"
+        )
+
+    def quantiles(self, law):
+        quantity, tail, sign = (("ppf", "cdf", 1), ("isf", "sf", -1))[self.rng.integers(2)]
+        found = self.evaluate(law, quantity, PROBABILITIES)
+        levels, p = found.value[found.converged], PROBABILITIES[found.converged]
+        levels, p = levels[np.isfinite(levels)], p[np.isfinite(levels)]
+        for side in (-1, 1):
+            there = law.evaluate(tail, levels + side * (1e-6 * np.abs(levels) + 1e-300))
+            assert np.all(side * sign * (there.value - p) >= -there.error - 1e-6 * p), f"{quantity} is off"
+
+    def moments(self, law):
+        (low, high), mean, variance = law.support(), law.mean(), law.var()
+        if math.isnan(mean):
+            assert self.X.alpha <= 1, "the mean is NaN"
+            assert low == -math.inf, "the mean is NaN"
+            return
+        assert low - 1e-9 * abs(low) <= mean <= high + 1e-9 * abs(high), "the mean is outside the support"
+        assert variance >= 0, "the variance is negative or NaN"
+        assert -1e-6 <= law.expect(lambda x: np.tanh(x / self.size) ** 2) <= 1 + 1e-6, (
+            "expect is out of range"
+        )
+
+    def marginal(self):
+        law, lengths = self.X.marginal(self.T), self.lengths(6)
+        self.law(law, np.concatenate([[-np.inf], -lengths[::-1], [0], lengths, [np.inf]]))
+        self.quantiles(law)
+        self.moments(law)
+
+    def extremum(self):
+        name = self.rng.choice(["supremum", "infimum", "drawdown"])
+        x = np.concatenate([[0], self.lengths(6), [np.inf]])
+        law = getattr(self.X, name)(self.T)
+        self.law(law, -x[::-1] if name == "infimum" else x)
+        reached, ends = self.X.supremum(self.T).evaluate("sf", x), self.X.marginal(self.T).evaluate("sf", x)
+        assert np.all(reached.value >= ends.value - reached.error - ends.error), "the supremum is below X_T"
+
+    def summaries(self):
+        law = self.X.supremum(self.T)
+        self.quantiles(law)
+        self.moments(law)
+
+    def passage(self):
+        level = self.rng.choice([0, 1, -1], p=[0.1, 0.6, 0.3]) * self.size
+        times = np.concatenate([[0], self.T / self.size * self.lengths(4), [np.inf]])
+        self.law(self.X.first_passage(level), times)
+
+    def long_run(self):
+        laws = self.X.first_passage(np.append(0, self.lengths(6)))
+        means, never = laws.mean(), self.evaluate(laws, "logsf", np.inf)
+        assert not np.isnan(means).any(), "a mean passage time is NaN"
+        rises(means, 1e-9 * np.nan_to_num(means), "the mean passage time")
+        rises(never.value, never.error, "P[never]")
+        self.evaluate(laws, "logcdf", np.inf)
+
+    def joint(self):
+        heights = np.append(0, self.lengths(3))
+        ends = np.sort(self.rng.choice([-1, 1], 3) * self.lengths(3))[:, None]
+        law, bound = self.X.joint(self.T), self.X.supremum(self.T).evaluate("cdf", heights)
+        cdf = self.evaluate(law, "cdf", ends, heights)
+        rises(cdf.value, cdf.error + 1e-15, "the joint cdf")
+        assert np.all(cdf.value <= bound.value + cdf.error + bound.error + 1e-15), (
+            "the joint cdf passes a margin"
+        )
+        for quantity in ("crossed", "pdf", "logcdf"):
+            self.evaluate(law, quantity, ends, heights)
+
+    def payoffs(self):
+        strikes, payoffs = self.lengths(3), sv.payoffs
+        for payoff, sign in (
+            (payoffs.Call(strikes), -1),
+            (payoffs.Put(strikes), 1),
+            (payoffs.Digital(strikes), -1),
+            (payoffs.Lookback(strikes), -1),
+            (payoffs.SupremumDigital(strikes), -1),
+            (payoffs.NoTouch(strikes, self.rng.choice([None, payoffs.Call(), payoffs.Put()])), 1),
+            (payoffs.Exchange(1.5, self.rng.choice([0, 1 / self.size])), 0),
+        ):
+            result = self.X.evaluate(payoff, self.T)
+            assert np.all(result.value >= 0), f"{payoff} is negative or NaN"
+            if sign:
+                rises(sign * result.value, result.error + 1e-14 * np.nan_to_num(result.value), repr(payoff))
+
+    def factors(self):
+        q = np.exp(1j * self.rng.uniform(-3.04, 3.04)) / self.T
+        factors, xi = self.X.wiener_hopf(q), self.rng.choice([-1, 1], 3) / self.lengths(3)
+        plus, minus = self.evaluate(factors, "plus", xi), self.evaluate(factors, "minus", xi)
+        assert np.allclose(plus.value * minus.value, q / (q + self.X.psi(xi)), rtol=1e-6, atol=0), (
+            "not q/(q + ψ)"
+        )
+        assert np.isfinite([factors.atom_plus, factors.atom_minus, factors.alpha_plus]).all(), (
+            "a limit is NaN"
+        )
+
+
+CHECKS = ("marginal", "extremum", "summaries", "passage", "long_run", "joint", "payoffs", "factors")
+
+
+def rises(values, errors, what):
+    """Along the last axis, up to the errors."""
+    with np.errstate(all="ignore"):
+        falls = -np.diff(values) > errors[..., 1:] + errors[..., :-1]
+    assert not falls.any(), f"{what} is not monotone"
+
+
+def faults(check, seeds, counts=None):
+    """What goes wrong in one of CHECKS at each seeded position."""
+    for seed in seeds:
+        position = Position(seed, Counter() if counts is None else counts)
+        try:
+            with warnings.catch_warnings(action="ignore", category=sv.AccuracyWarning):
+                warnings.simplefilter("error", RuntimeWarning)
+                getattr(position, check)()
+        except Exception as error:
+            yield f"{check}, seed {seed}: {position.X!r}, T={position.T!r}: {error!r}"

@@ -90,6 +90,7 @@ class Picture:
         self._passage()
         self._exit()
         self._peak()
+        self._lower_barrier()
         ticks = {"tickvals": (self._horizon * np.linspace(0, 1, 6)).tolist(), "tickformat": ".3~g"}
         return theme.figure(
             self._traces,
@@ -175,7 +176,11 @@ class Picture:
         if moment is not None and moment != path.passage:
             self._dot(moment, "exit", LOWER, "diamond", path.lower)
             self._name("exit", LOWER, path.times[moment], path.lower, ["below left", "below right"])
-        self._name("lower barrier", LOWER, self._horizon, path.lower, ["below left", "above left"])
+
+    def _lower_barrier(self) -> None:
+        if 0 <= (place := float(self._heights.place(self._path.lower))) <= 1:
+            points = [(share / _ROOM, place) for share in (1.0, 0.62)]
+            self._labels.add("lower barrier", LOWER, points, ["below left", "above left"])
 
     def _peak(self) -> None:
         path, moment = self._path, self._path.peak

@@ -53,7 +53,7 @@ def test_true_highs_and_lows_match_the_fitted_extrema():
 def test_a_discrete_record_falls_short_by_what_is_shown():
     steps = sv.StableProcess.from_scipy(1.7, 0.5).marginal(1).rvs(60_000, random_state=0)
     visitor = Visitor(DataView(steps, window=4))
-    rows = pd.read_csv(io.StringIO(visitor.export("csv"))).query("quantity in ('highs', 'lows')")
+    rows = pd.read_csv(io.StringIO(visitor.export("csv"))).query("quantity in ('highs', 'lows')").dropna()
     np.testing.assert_allclose(rows.observed, rows.stable_once_a_step, atol=0.02)
     assert (rows.stable - rows.observed).max() > 0.15 and (rows.steps == 4).all()
 

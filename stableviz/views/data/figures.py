@@ -66,9 +66,9 @@ def quantiles(study: Study) -> Spec:
     def placed(values: Reals) -> Reals:
         return np.arcsinh((values - centre) / width)
 
-    def scale(title: str, values: Reals) -> Spec:
+    def scale(title: str, values: Reals, gaps: float) -> Spec:
         low, high = float(np.nanmin(placed(values))), float(np.nanmax(placed(values)))
-        ticks = _ticks(centre + width * np.sinh(np.linspace(low, high, 200)), placed, (high - low) / 4.5)
+        ticks = _ticks(centre + width * np.sinh(np.linspace(low, high, 200)), placed, (high - low) / gaps)
         labels = [number(tick * study.unit, 6) + _suffix(study) for tick in ticks]
         margin = 0.04 * (high - low)
         return axis(
@@ -88,8 +88,8 @@ def quantiles(study: Study) -> Spec:
                 x, placed(curve.gaussian), "Gaussian", theme.MUTED, "circle-open", 5, **hover(curve.gaussian)
             ),
         ],
-        xaxis=scale("quantile of the data", curve.observed),
-        yaxis=scale("of the fit", np.concatenate([curve.observed, curve.stable, curve.gaussian])),
+        xaxis=scale("quantile of the data", curve.observed, 4),
+        yaxis=scale("of the fit", np.concatenate([curve.observed, curve.stable, curve.gaussian]), 7),
         **_key("top", ("● stable", theme.MARGINAL), ("○ Gaussian", theme.MUTED)),
     )
 

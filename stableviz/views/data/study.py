@@ -20,6 +20,7 @@ LONGEST_WINDOW = 250
 FEWEST_WINDOWS = 10
 
 _LEVELS = 60
+_FEWEST_HITS = 400
 _SIMULATED_STEPS = 2_000_000
 
 
@@ -165,7 +166,7 @@ def extremes(study: Study, steps: int) -> dict[str, Extreme]:
             for each in (process, study.gaussian)
         )
         curve = Curve(levels, _share_from(sample, levels), stable.value, stable.error, gaussian.value)
-        recorded = simulated and _share_from(np.sort(simulated[side]), levels)
+        recorded = simulated and _simulated_share(simulated[side], levels)
         found[name] = Extreme(curve, recorded, int(np.searchsorted(levels, marked)), sample.size)
     return found
 
@@ -188,6 +189,12 @@ def _exceedances(sample: Reals, most: float) -> tuple[Reals, Reals]:
 
 def _share_from(ordered: Reals, levels: Reals) -> Reals:
     return 1 - np.searchsorted(ordered, levels) / ordered.size
+
+
+def _simulated_share(peaks: Reals, levels: Reals) -> Reals:
+    """NaN where so few reach a level that the noise would exceed the bias that this is to show."""
+    shares = _share_from(np.sort(peaks), levels)
+    return np.where(shares * peaks.size < _FEWEST_HITS, np.nan, shares)
 
 
 def _round(level: float) -> float:

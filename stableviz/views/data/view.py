@@ -227,7 +227,7 @@ def _estimates(study: Study) -> list[Block]:
         readout("scale <i>σ</i>", "scale", study.size),
         readout("S0 location", "loc", study.size),
         Readout(
-            "over a Gaussian",
+            "log-lik. over Gaussian",
             f"{max(study.gain, 0):+,.1f}",
             tooltip=f"The gain in log-likelihood. The fit's own is {fit.loglik:.3f}.",
         ),
@@ -283,7 +283,7 @@ def _check(study: Study, name: str, found: Extreme) -> str:
         f"<b>{seen:.3f}</b> ± {noise:.3f} of the {found.periods:,} periods. "
         f"The fit gives <b>{curve.stable[place]:.3f}</b>"
     )
-    if found.recorded is not None:
+    if found.recorded is not None and not math.isnan(found.recorded[place]):
         text += f", or <b>{found.recorded[place]:.3f}</b> if it too is seen only once a step"
     return f"{text}; a Gaussian, {curve.gaussian[place]:.3f}."
 

@@ -2,6 +2,7 @@
 
     python -m benchmarks.fit [speed] [coverage] [nasdaq]
 
+Coverage takes minutes, and runs only if it is named.
 The comparisons need `pip install levy-stable arch`, which stableviz does not depend on; without them they
 are left out. The yardstick S is the time of `scipy.stats.levy_stable.cdf` on 200 points.
 """
@@ -77,5 +78,5 @@ def nasdaq() -> None:
 
 if __name__ == "__main__":
     for part in (speed, coverage, nasdaq):
-        if part.__name__ in (sys.argv[1:] or [part.__name__]):
+        if part.__name__ in (sys.argv[1:] or ["speed", "nasdaq"]):
             part()

@@ -20,7 +20,7 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-@pytest.mark.parametrize("page", ["docs/api.md", "README.md"])
+@pytest.mark.parametrize("page", ["docs/api.md", "docs/data.md", "README.md"])
 def test_examples_give_what_they_show(page):
     with np.printoptions():
         result = doctest.testfile(str(ROOT / page), module_relative=False, encoding="utf-8")

@@ -107,11 +107,10 @@ def after_move(settings: Settings, position: Position, message: Mapping[str, Any
         if name.startswith(f"{state.view}."):
             event = Event("press" if isinstance(field, Button) else "set", field.name, value=value)
             state = _reaction(settings, position, event)
-    elif isinstance(message.get("value"), list | dict):  # an option may take those from Python alone
-        raise TypeError(f"{name}={brief(message['value'])} must be a single value.")
     else:
         dropped = {"scheme": None} if field and field.clears_scheme else {}
-        state = settings.apply(state, dropped | {name: message.get("value")})
+        raw = message.get("value")  # a list or a dict counts as text: only Python may give one to an option
+        state = settings.apply(state, dropped | {name: brief(raw) if isinstance(raw, list | dict) else raw})
     return position.moved_to(state, message.get("dragging") is True)
 
 

@@ -106,6 +106,13 @@ def test_a_one_sided_law_can_be_forced_on_two_sided_data(alpha):
     assert fit.converged and fit.loglik == pytest.approx(loglik(estimate(fit), x), abs=1e-4)
 
 
+def test_a_point_whose_density_underflows_still_counts():
+    x = np.append(sample(1.5, 1, 20_000), -60)
+    fit = sv.fit(x, alpha=1.5, beta=1)
+    assert fit.converged and fit.process.marginal(1).logpdf(-60) < -750
+    assert fit.loglik == pytest.approx(loglik(estimate(fit), x), abs=1e-3)
+
+
 def test_a_boundary_has_no_standard_error():
     fit = sv.fit(np.random.default_rng(0).uniform(size=500))
     assert fit.alpha == 2 and fit.converged and math.isnan(fit.stderr["alpha"]) and fit.stderr["scale"] > 0

@@ -113,7 +113,7 @@ def test_only_python_can_name_a_path(tmp_path):
     visitor = Visitor(DataView(WALK), f"?data.data={path}")
     assert "must be wti" in visitor.notices[0]
     assert "must be wti" in visitor.set("data.data", str(path)).notices[0]
-    assert "single value" in visitor.set("data.data", [1, 2, 3]).notices[0]
+    assert "must be wti" in visitor.set("data.data", [1, 2, 3]).notices[0]
 
 
 def test_a_column_that_cannot_be_fitted_leaves_the_menus():

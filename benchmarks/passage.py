@@ -1,7 +1,7 @@
 """The speed of the peak time, the overshoot and the exit time, and a sweep of their error estimates.
 
     python -m benchmarks.passage                  # speed
-    python -m benchmarks.passage --sweep 200      # that many seeded positions; about 3 s each
+    python -m benchmarks.passage --sweep 100      # that many seeded positions; about 4 s each
 
 The yardstick S is timed beside each repeat, and each repeat has new parameters, so that no cache helps.
 """

@@ -71,9 +71,7 @@ class Position:
         assert np.all(self.evaluate(law, "pdf", x).value >= 0), "a negative density"
         self.evaluate(law, "logpdf", x)
         samples = law.rvs(3, self.rng)
-        assert np.all((samples >= low - 1e-9 * abs(low)) & (samples <= high + 1e-9 * abs(high))), (
-            "a stray sample"
-        )
+        assert np.allclose(samples, np.clip(samples, low, high), rtol=1e-9, atol=0), "a stray sample"
 
     def quantiles(self, law):
         quantity, tail, sign = (("ppf", "cdf", 1), ("isf", "sf", -1))[self.rng.integers(2)]

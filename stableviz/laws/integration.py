@@ -213,12 +213,18 @@ def tabulate(side: Side, samples: Samples, marks: Reals, allowance: float, size:
 def _near_end(side: Side, samples: Samples, mass: float, allowance: float) -> float:
     """ln of the distance below which f is constant, or the mass too small for that to matter."""
     start = math.log(SMALLEST * min(side.unit, 1))
-    for first in start - np.array([0, 8, 20, 40, 80, 140, 220]):
+    best, least = start, math.inf
+    for first in np.maximum(start - np.array([0, 8, 20, 40, 80, 140, 220]), -_LOG_FURTHEST):
         u = np.exp([first])
-        change = np.abs(samples(u) - samples(u / 1000)).max()
-        if not change > allowance or first < -600 or change * (mass - side.tail(u).value[0]) < allowance:
+        doubt = np.abs(samples(u) - samples(u / 1000)).max()
+        if doubt > allowance:
+            tail = side.tail(u)
+            doubt *= abs(mass - tail.value[0]) + tail.error[0]
+        if doubt < least:
+            best, least = float(first), doubt
+        if not allowance < doubt <= least:
             break
-    return float(first)
+    return best
 
 
 def _swings(values: Reals) -> Reals:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stableviz.laws.exchange import exchange
-from stableviz.laws.extrema import supremum_at
+from stableviz.laws.extrema import Supremum, supremum_at
 from stableviz.laws.horizon import Horizon, where
 from stableviz.laws.joint import crossing_kernel, joint_at
 from stableviz.laws.marginal import Marginal
@@ -190,7 +190,7 @@ class SupremumDigital(_Struck[Level]):
         return m > strike
 
     def _expect(self, horizon: Horizon, x1: Reals, x2: Reals, strike: Reals) -> Estimate:
-        return supremum_at(horizon, "sf", np.where(x2 > strike, -1, strike - x1))
+        return Supremum(horizon)._sharp("sf", np.where(x2 > strike, -1, strike - x1))
 
 
 class Lookback(_Struck[Level]):
@@ -260,7 +260,7 @@ class NoTouch(Payoff[Level]):
             room = (barrier - x1)[chosen]
             if isinstance(terminal, _Terminal):
                 return terminal._untouched(horizon, (strike[0] - x1)[chosen], room)
-            return supremum_at(horizon, "cdf", room)
+            return Supremum(horizon)._sharp("cdf", room)
 
         if not self._by_quadrature:
             return where(x2 <= barrier, alive, estimate)

@@ -1,6 +1,7 @@
 """The law of X₁ at any level, to relative accuracy in both tails. See docs/marginal.md."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
@@ -14,6 +15,7 @@ from stableviz.numerics.zolotarev import DescentPath, Means
 Quantity = Literal["cdf", "sf", "pdf"]
 
 _DELTA_AT_ONE = 1e-20  # in S0 the law is smooth in α, so α = 1 + 1e-20 is α = 1 to every digit
+_FAINTEST = 1e-40  # the law is linear in a side fainter than this, which the path's table does not reach
 _TINY = float(np.finfo(float).tiny)
 
 
@@ -35,6 +37,12 @@ def offset_from_one(alpha: float) -> tuple[float, float]:
 
 def marginal_values(exponent: Exponent, quantity: Quantity, x: Reals, tol: float) -> tuple[Reals, Reals]:
     """The cdf, sf or pdf of X₁ at the finite levels x, a 1-D array, and each value's absolute error."""
+    if exponent.fainter and exponent.fainter < _FAINTEST:
+        share = exponent.fainter / _FAINTEST
+        without, faint = (
+            marginal_values(replace(exponent, fainter=side), quantity, x, tol) for side in (0, _FAINTEST)
+        )
+        return without[0] + share * (faint[0] - without[0]), without[1] + share * faint[1]
     values, errors = np.empty(x.shape), np.empty(x.shape)
     depth = min(7 - math.log(tol), 37.0)
     above, below = _half_law(exponent), _half_law(exponent.mirrored())

@@ -233,3 +233,27 @@ def test_a_logarithm_without_its_digits_warns():
         BROWNIAN.joint(1).logcdf(0, 1e-30)
     with pytest.warns(sv.AccuracyWarning, match="logsf"):
         BROWNIAN.supremum(1, method="vertical").logsf(30)
+
+
+@pytest.mark.parametrize("mu", [0, 1])
+def test_a_subordinator_that_has_hardly_moved(mu):
+    """For Lévy's subordinator, P[X_t − μt ≤ d] = erfc(t·√(π/d))."""
+    law, times = S(0.5, 1, 0, mu).first_passage(1), [0.9, 0.999] if mu else [3, 1e4]
+
+    def survival(t):
+        return mp.erfc(t * mp.sqrt(mp.pi / (1 - mu * t)))
+
+    with mp.workdps(40):
+        assert law.logsf(times) == same_log([mp.log(survival(mp.mpf(t))) for t in times])
+        assert law.logpdf(times) == same_log([mp.log(-mp.diff(survival, mp.mpf(t))) for t in times])
+
+
+@pytest.mark.parametrize(("alpha", "level"), [(0.8, 1.01), (1.5, 40)])
+def test_the_heavy_tail_is_linear_in_a_very_faint_side(alpha, level):
+    logs = [S(alpha, c, 1, 1).marginal(1).logsf(level) - math.log(c) for c in (1e-20, 1e-39, 1e-100, 1e-290)]
+    assert logs == same_log([logs[0]] * 4)
+
+
+def test_digital_payoffs_on_the_supremum_keep_their_digits():
+    assert BROWNIAN.expect(sv.payoffs.SupremumDigital(10), 1) == relative(special.erfc(50**0.5))
+    assert BROWNIAN.expect(sv.payoffs.NoTouch(1e-20), 1) == relative((2 / math.pi) ** 0.5 * 1e-20)

@@ -80,7 +80,10 @@ def lower_tail(exponent: Exponent, quantity: Quantity, levels: Reals, times: Rea
     every = cumulant.saddle(-levels, times)
     far = every.log_depth >= 0
     own, base = every[far], cumulant.saddle(0 * levels[far], times[far])
+    if exponent.never_falls:  # Φ has no cut
+        base = Saddle(*np.full((3, far.sum()), np.inf))
     delta, log_times = cumulant.delta, np.log(times[far])
+    reach = np.exp(np.log(levels[far]) + own.log_place - own.log_depth)  # a·p₀/L
     log_height = np.log(levels[far]) + base.log_place  # ln(a·s₀)
     log_height = np.where(levels[far] > 0, log_height, -40 - 40 / abs(delta))
     lean = -delta / exponent.alpha * np.exp(log_height - base.log_depth)
@@ -95,7 +98,7 @@ def lower_tail(exponent: Exponent, quantity: Quantity, levels: Reals, times: Rea
         scale, total, size = _around_the_cut(cumulant, quantity, base, log_height, depth)
         felt = gap < 1e4
         cut = (np.where(felt, scale - gap, 0), np.where(felt, total, 0), np.where(felt, size, 0))
-        scale, total, size = _poles(cumulant, quantity, own, shift, depth)
+        scale, total, size = _poles(cumulant, quantity, own, shift, reach, depth)
         return log_of_sum(cut, (scale, np.where(split, total, 0), np.where(split, size, 0)))
 
     logs = confirmed_logs(route)
@@ -146,14 +149,15 @@ def _scaled_height(cumulant: Cumulant, nodes: Complexes, log_height: Reals, grow
     return np.where(log_height < -50, leading, cumulant.height(z) * np.exp(-growth))
 
 
-def _poles(cumulant: Cumulant, quantity: Quantity, saddle: Saddle, shift: Reals, depth: float) -> _Part:
+def _poles(
+    cumulant: Cumulant, quantity: Quantity, saddle: Saddle, shift: Reals, reach: Reals, depth: float
+) -> _Part:
     """(1/2πi) ∫ e^(tΨ(p) + ap) (1/p − 1/s) dp, where s is the other root of Ψ(s) = Ψ(p)."""
     path = cumulant.descent(saddle.log_depth, depth)
     f = -np.expm1(shift[:, None] + path.z - _other_roots(cumulant, path, shift))
     if quantity == "level_density":
         return (path.log_scale + saddle.log_place, *path.sums(f * np.exp(path.z)))
     if quantity == "time_density":  # −tΨ(p) = L·(1 + u²) + ap
-        reach = cumulant.exponent.alpha * np.expm1(-cumulant.delta * shift) / cumulant.delta  # a·p₀/L
         f = f * (1 + path.u**2 + reach[:, None] * np.exp(path.z))
         return (path.log_scale + saddle.log_depth, *path.sums(f))
     return (path.log_scale, *path.sums(f))

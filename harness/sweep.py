@@ -154,6 +154,26 @@ class Position:
             if sign:
                 rises(sign * result.value, result.error + 1e-14 * np.nan_to_num(result.value), repr(payoff))
 
+    def functions(self):
+        """A bounded function of both variables, against samples; and the rest of the process's methods."""
+        X, T = self.X, self.T
+
+        def f(x, m):
+            return 1 / (1 + np.abs(x / self.size)) / (1 + m / self.size)
+
+        x, m = X.joint(T).rvs(2000, self.rng).T
+        result = X.evaluate(f, T, tol=1e-4)
+        assert abs(result.value - f(x, m).mean()) < 0.06 + result.error, (
+            "expect is far from the samples' mean"
+        )
+        assert not np.isnan(X.sample_paths(T, 2, 20, self.rng).values).any(), "a path is NaN"
+        assert (-X).to_scipy()[1:3] == (-X.beta, -X.mu), "−X is not the mirror image"
+        law = X.marginal(T)
+        low, high = law.interval(0.5)
+        assert low <= law.median() <= high, "the median is outside the quartiles"
+        assert not law.std() < 0, "a negative standard deviation"
+        assert law.moment(2) > 0, "a second moment that is not positive"
+
     def factors(self):
         q = np.exp(1j * self.rng.uniform(-3.04, 3.04)) / self.T
         factors, xi = self.X.wiener_hopf(q), self.rng.choice([-1, 1], 3) / self.lengths(3)
@@ -166,7 +186,17 @@ class Position:
         )
 
 
-CHECKS = ("marginal", "extremum", "summaries", "passage", "long_run", "joint", "payoffs", "factors")
+CHECKS = (
+    "marginal",
+    "extremum",
+    "summaries",
+    "passage",
+    "long_run",
+    "joint",
+    "payoffs",
+    "functions",
+    "factors",
+)
 
 
 def rises(values, errors, what):

@@ -75,7 +75,10 @@ class Side:
         log_unit = math.log(self.unit)
         if self.log_weight is not None:
             settled = probes - log_unit > math.log(FAR_AWAY) / min(self.power, 1)
-            return np.minimum(self.log_weight - self.power * probes, 0), np.where(settled, 0, np.inf)
+            # Faint jumps leave a light part, and none falls more slowly than the Gaussian of this unit.
+            light = -(np.maximum(np.exp(probes - log_unit) - 1.5, 0) ** 2) / 8
+            outline = np.maximum(np.minimum(self.log_weight - self.power * probes, 0), light)
+            return outline, np.where(settled, 0, np.inf)
         scan, logs = self._scanned(np.unique(np.minimum(log_unit + _SCAN, probes[-1])))
         if math.isinf(self.power):  # a light tail is bounded by its last known value
             finer = np.linspace(scan[max(len(scan) - 3, 0)], scan[-1], 25)
@@ -254,7 +257,7 @@ def _far_end(
     if complete and weights[-1] > allowance / 3:  # the rest is an atom at the end
         return float(probes[-1]), 1.0, 0.0
     room = side.power - growth
-    if weights[-1] > 0 and growth > 1e-9 and room < 1e-3 and not complete:
+    if weights[-1] > 0 and growth > 1e-9 and room < 1e-8 and not complete:
         raise _outgrown(side.power, growth if abs(growth - growths[known // 2]) < 1 else math.inf)
     lump = side.power / room if growth > 1e-9 and math.isfinite(side.power) else 1.0
     shares = -np.expm1(np.nan_to_num(np.diff(outline[:known]), nan=0.0))

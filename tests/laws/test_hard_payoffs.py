@@ -59,3 +59,15 @@ def test_a_densitys_error_covers_the_rounding_at_low_levels():
     law = S(0.5, 0.5862700067657276, 0, -1).joint(1)
     result = law.evaluate("pdf", 0.0006631881550360462, 0.0006784280676226538)
     assert abs(result.value - 0.211671416049) < result.error < 1e-9
+
+
+@pytest.mark.parametrize("f", [lambda x, m: np.minimum(m, 20), lambda x, m: np.clip(x, 0, 20)])
+def test_faint_jumps_leave_the_light_part_its_whole_reach(f):
+    faint, brownian = S.from_scipy(2 - 1e-10, 0, 0.1), S.from_scipy(2, 0, 0.1)
+    assert faint.expect(f, 1) == pytest.approx(brownian.expect(f, 1), abs=1e-7)
+
+
+def test_a_tail_that_barely_carries_the_function():
+    X = S(1.0002, 1, 1)
+    expected = X.scale * math.gamma(1 - 1 / X.alpha) / math.pi
+    assert X.expect(lambda x, m: np.maximum(x, 0), 1) == pytest.approx(expected, rel=1e-7)

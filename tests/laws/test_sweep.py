@@ -7,4 +7,4 @@ from harness.sweep import CHECKS, faults
 
 @pytest.mark.parametrize("check", CHECKS)
 def test_no_exception_no_nan_and_no_contradiction(check):
-    assert not list(faults(check, range(4 if check in ("passage", "summaries") else 10)))
+    assert not list(faults(check, range(4 if check in ("passage", "summaries", "functions") else 10)))

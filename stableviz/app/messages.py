@@ -96,7 +96,7 @@ def readouts(request: Request, sidebar: bool = True) -> Message:
 
 def exported(settings: Settings, request: Request, kind: str) -> Message:
     """Raises whatever the view does; `refusal` words it."""
-    view, request = settings.views[request.state.view], replace(request, dragging=False)
+    view, request = settings.views[request.state.view], replace(request, dragging=False, panels=None)
     if kind == "csv":
         text = export.to_csv(request.state, view.data(request))
     elif kind == "python":

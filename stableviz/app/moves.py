@@ -34,7 +34,7 @@ class Position:
         state = self.state
         fit = self.fit.with_law(state.lock) if state.lock else self.fit
         options, fit_options = (settings.options(state.view, each) for each in (state, fit))
-        return Request(state, fit, options, fit_options, self.dragging)
+        return Request(state, fit, options, fit_options, self.dragging, panels=settings.panels)
 
 
 def with_keywords(settings: Settings, state: State, keywords: Mapping[str, Any]) -> State:

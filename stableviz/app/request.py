@@ -22,6 +22,11 @@ class Request:
     fit_options: Mapping[str, Any]  # the same, as they are in `fit`
     dragging: bool = False
     draft: bool = False  # the server is busy
+    panels: tuple[str, ...] | None = None  # the only ones on show
+
+    def shows(self, panel: str) -> bool:
+        """A view may leave out the long work for a panel that is not on show."""
+        return self.panels is None or panel in self.panels
 
     @property
     def process(self) -> StableProcess:

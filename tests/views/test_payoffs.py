@@ -117,3 +117,18 @@ def test_only_python_can_supply_a_function():
     assert view.link == before
     view.update(payoff=lambda x, m: x * x)
     assert "infinite" in visitor.wait().last["failure"]["message"]
+
+
+def test_a_small_figure_skips_the_curve_that_it_does_not_show_but_exports_it():
+    def payoff(x, m):
+        calls.append(1)
+        return np.tanh(x)
+
+    counts = []
+    for panels in (["payoff"], ["start"], None):
+        calls = []
+        Visitor(PayoffsView(payoff=payoff, panels=panels))
+        counts.append(len(calls))
+    assert counts[0] < counts[1] / 3 and counts[1] < 0.8 * counts[2]
+    visitor = Visitor(PayoffsView(payoff="digital", panels="start", T=0.3))
+    assert sum(row["quantity"] == "by_horizon" for row in rows_of(visitor)) >= 15

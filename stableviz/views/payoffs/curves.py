@@ -24,7 +24,7 @@ TOL, DRAGGED_TOL = 1e-7, 1e-4
 STARTS = 60
 HORIZONS = np.arange(15) ** 2 / 100  # in units of T; dense near 0, where an expectation moves like T^(1/α)
 _MOST_POINTS = 32  # of a curve that fills in point by point
-_SLOW_STARTS = 15
+_SLOW_STARTS = 17
 _BEND = 0.05  # a corner this far off its chord, as a share of the height, gets another point
 _NARROWEST = 0.008
 CHECKED_HORIZONS = np.array([0.16, 0.49, 1.0, 1.69])
@@ -131,7 +131,8 @@ def fill_starts(contract: Contract, across: Window) -> Iterator[float]:
     """Computes the missing points, and yields about the fraction done after each."""
     points, narrowest = _start_points(contract, across), _NARROWEST * (across[1] - across[0]) / 4
     beside = np.add.outer(contract.levels[:4], [-narrowest / 10, narrowest / 10]).ravel()
-    fixed = np.union1d(np.linspace(*across, _SLOW_STARTS), beside.clip(*across)).tolist()
+    even = np.linspace(*across, _SLOW_STARTS).tolist()
+    fixed = [*even[::4], *beside.clip(*across).tolist(), *even[2::4], *even[1::2]]  # from coarse to fine
     while True:
         missing = [x1 for x1 in fixed if x1 not in points]
         x1 = missing[0] if missing else _at_sharpest_corner(points, narrowest, _BEND / 10)

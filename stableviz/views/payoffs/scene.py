@@ -70,12 +70,11 @@ class Scene:
 
     def fill(self) -> Iterator[float]:
         """Computes what takes long, and yields about the fraction done after each point."""
-        share = 0.5 * self.contract.entry.is_slow
-        if share:
-            yield from (share * done for done in curves.fill_starts(self.contract, self.windows[0]))
-        yield from (
-            share + (1 - share) * done for done in curves.fill_horizons(self.contract, self.request.fit.T)
-        )
+        starts = self.contract.entry.is_slow and self.request.shows("start")
+        fills = [curves.fill_starts(self.contract, self.windows[0])] * starts
+        fills += [curves.fill_horizons(self.contract, self.request.fit.T)] * self.request.shows("horizon")
+        for place, fill in enumerate(fills):
+            yield from ((place + done) / len(fills) for done in fill)
 
     @property
     def by_horizon(self) -> Curve:
@@ -133,6 +132,8 @@ class Scene:
         start = figures.start_figure(
             by_start, before, at_once, self.check, (contract.x1, value), across, span
         )
+        if contract.entry.is_slow and progress is not None:  # shows which points are known so far
+            start["data"][0] |= {"mode": "lines+markers", "marker": {"size": 5, "color": theme.PAYOFF}}
         horizon = figures.horizon_figure(
             self.by_horizon, previous, check, (contract.law.T, value), 2 * unit, later_span
         )

@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar, TypedDict, Unpack, overload
 
@@ -566,11 +566,13 @@ class StableProcess:
     ) -> Any:
         """`build(*parameters)`, or a stack of such laws if any parameter is an array."""
         rows, places = distinct(**parameters)
-        members: list[Any] = [build(*row) for row in rows]
-        law = stack(members, places, settings) if places.ndim else members[0]
-        arguments = ", ".join(_shown(value) for value in parameters.values())
-        law.process, law._description = self, f"{self!r}.{name}({arguments})"
-        return law
+
+        def described(law: Any, arguments: Iterable[ArrayLike]) -> Any:
+            law.process, law._description = self, f"{self!r}.{name}({', '.join(map(_shown, arguments))})"
+            return law
+
+        members = [described(build(*row), row) for row in rows]
+        return described(stack(members, places, settings), parameters.values()) if places.ndim else members[0]
 
     def _horizon(self, T: float, settings: Settings, needs_supremum: bool = True) -> Horizon:
         T = checks.number("T", T, 0)

@@ -91,7 +91,8 @@ def _named(given: Any) -> list[tuple[str, Law[Any]]]:
     named = []
     for key, law in zip(given if isinstance(given, Mapping) else map(name, laws), laws, strict=True):
         if isinstance(law, LawStack):
-            named += [(f"{key}{list(at)}", law._members[place]) for at, place in np.ndenumerate(law._places)]
+            prefix = f"{key}: " if isinstance(given, Mapping) else ""
+            named += [(prefix + name(member), member) for member in law._members]
         else:
             named.append((str(key), law))
     if not 1 <= len(named) <= _MOST_LAWS:

@@ -101,7 +101,11 @@ def test_the_dashboards_axis_and_a_logarithmic_one_can_be_asked_for():
 
 def test_several_laws_share_the_axis_and_are_told_apart():
     figure = sv.plot({"end": BROWNIAN.marginal(1), "top": BROWNIAN.supremum([1, 4])}, "sf")
-    truths = {"end": stats.norm(), "top[0]": stats.halfnorm(), "top[1]": stats.halfnorm(0, 2)}
+    truths = {
+        "end": stats.norm(),
+        "top: supremum(1)": stats.halfnorm(),
+        "top: supremum(4)": stats.halfnorm(0, 2),
+    }
     assert [trace.name for trace in figure.data] == list(truths)
     assert len({trace.line.color for trace in figure.data}) == 3
     for trace in figure.data:

@@ -1,6 +1,5 @@
 """Visitors who arrive, move sliders at a steady pace, and check that what comes back is their own."""
 
-import contextlib
 import random
 import time
 from collections.abc import Sequence
@@ -83,10 +82,8 @@ class Classroom:
 
     def _watch(self, guest, frame, until):
         """Reads the rest of a study, or the full figure after a draft."""
-        with contextlib.suppress(websocket.WebSocketTimeoutException):
-            while (left := until - time.perf_counter()) > 0:
-                guest.socket.settimeout(left)
-                reply = next(guest.replies())
-                frame = reply if reply["type"] == "frame" else frame
         guest.socket.settimeout(_PATIENCE_SECONDS)
+        while guest.hears(until):
+            reply = guest.reply()
+            frame = reply if reply.get("type") == "frame" else frame
         self.record.completed.append(not frame.get("draft") and frame["frame"]["progress"] is None)

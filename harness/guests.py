@@ -2,6 +2,8 @@
 
 import json
 import re
+import socket
+import time
 import uuid
 from collections.abc import Iterator
 from typing import Any
@@ -67,13 +69,33 @@ class Guest:
         envelope, line, _ = self.read().split(b"\n", 2)
         return json.loads(line)[0] | dict(zip(("figure", "token"), json.loads(envelope), strict=True))
 
+    def hears(self, until: float) -> bool:
+        """Whether a message begins by that time. A timeout would start again at each ping."""
+        connection, patience = self.socket.sock, self.socket.gettimeout()
+        while (left := until - time.perf_counter()) > 0:
+            try:
+                connection.settimeout(left)
+                first = connection.recv(1, socket.MSG_PEEK)
+            except TimeoutError:
+                break
+            finally:
+                connection.settimeout(patience)
+            if not first or first[0] & 0xF != websocket.ABNF.OPCODE_PING:
+                return True
+            self.socket.recv_data(control_frame=True)
+        return False
+
+    def reply(self) -> Message:
+        """The next message, which is empty if it is not the app's. A failed frame is raised."""
+        reply = self.receive()
+        if reply.get("type") == "failure":
+            raise RuntimeError(f"the server reported: {reply['message']}")
+        return reply
+
     def replies(self) -> Iterator[Message]:
-        """The app's messages, without end. A failed frame is raised."""
+        """The app's messages, without end."""
         while True:
-            reply = self.receive()
-            if reply.get("type") == "failure":
-                raise RuntimeError(f"the server reported: {reply['message']}")
-            if reply:
+            if reply := self.reply():
                 yield reply
 
     def next(self, kind: str) -> Message:

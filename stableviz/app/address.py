@@ -67,7 +67,9 @@ def read(link: object, settings: Settings, start: State) -> tuple[State, list[st
     for key, text in given.items():
         raw = tuple(text.split(_LAW_SEPARATOR)) if key in SNAPSHOTS and _LAW_SEPARATOR in text else text
         try:
-            changes[key] = settings.parse(key, raw)
+            if isinstance(value := settings.parse(key, raw), Given):
+                raise ValueError(f"{key}={brief(text)} is not a value that a link can hold.")
+            changes[key] = value
         except (ValueError, TypeError) as error:
             problems.append(str(error))
 

@@ -159,3 +159,11 @@ def test_any_address_gives_a_valid_state_and_short_messages(link):
     state, problems = read(link)
     assert read(address.write(state)) == (state, [])
     assert len(problems) <= address.MAX_PROBLEMS + 1 and all(len(problem) < 250 for problem in problems)
+
+
+def test_a_link_names_a_column_only_by_its_place():
+    assert read("data.column=Close") == (
+        State(),
+        ["data.column='Close' is not a value that a link can hold."],
+    )
+    assert not read("data.column=%232")[1]

@@ -65,6 +65,8 @@ class ColumnMenu(Menu):
     """A page names a column by its place, as "#2". A name is a part of the data, and stays out of links."""
 
     def parse(self, raw: object) -> Any:
+        if isinstance(raw, Given):
+            return raw
         if not isinstance(raw, str | int) or len(str(raw)) > 200:
             raise TypeError(f"column={brief(raw)} must be the name of a column.")
         return raw if re.fullmatch(rf"{GUESS}|#[1-9]\d{{0,3}}", str(raw), re.ASCII) else Given(str(raw))

@@ -102,7 +102,13 @@ class Supremum(SingleLaw):
         return replace(axis, marks=tuple(np.log(self._horizon.front_levels() / self._horizon.unit)))
 
     def _mean(self) -> Estimate:
-        return self._horizon.tail_integral(np.zeros(1))
+        """A light tail's mean can lie so far below the size of X_T that only its own quadrature finds it."""
+        mean = clipped(self._horizon.tail_integral(np.zeros(1)), self._settings, self.support()[1])
+        drowned = mean.error[0] > self._quadrature_tol * mean.value[0]
+        if drowned and self._settings.keeps_small_values and not self._horizon.process.jumps_up:
+            by_tail = self._integral(np.asarray, np.empty(0), least_size=0.0)
+            return replace(mean.or_better(by_tail), size=mean.size)
+        return mean
 
     def _tail_powers(self) -> tuple[float, float]:
         process = self._horizon.process

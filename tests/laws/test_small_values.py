@@ -257,3 +257,9 @@ def test_the_heavy_tail_is_linear_in_a_very_faint_side(alpha, level):
 def test_digital_payoffs_on_the_supremum_keep_their_digits():
     assert BROWNIAN.expect(sv.payoffs.SupremumDigital(10), 1) == relative(special.erfc(50**0.5))
     assert BROWNIAN.expect(sv.payoffs.NoTouch(1e-20), 1) == relative((2 / math.pi) ** 0.5 * 1e-20)
+
+
+def test_a_mean_far_below_the_size_of_the_process():
+    assert S.from_scipy(2, 0, -1e6).supremum(1).mean() == relative(1e-6)  # scale²/|μ|, as over all time
+    law = S(0.1, 0, 3, 2).supremum(0.5)
+    assert law.mean() == relative(law.rvs(20_000, 0).mean(), 0.03)

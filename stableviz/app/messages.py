@@ -30,6 +30,10 @@ def layout(settings: Settings) -> Message:
         "type": "layout",
         "controls": settings.controls,
         "selective": settings.panels is not None,
+        "stops": [
+            {"label": s.label, "question": s.question, "answer": s.answer, "address": address.write(s.state)}
+            for s in settings.stops
+        ],
         "palette": theme.DARK_OF,
         "colours": theme.NAMED,
         "presets": [{"name": name, "title": item.title, "why": item.why} for name, item in PRESETS.items()],

@@ -3,7 +3,7 @@
 These are functions of plain values, so a host may run them in any thread or process.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +13,7 @@ from stableviz.app.presets import PRESETS
 from stableviz.app.request import Event, Request
 from stableviz.app.settings import Settings
 from stableviz.app.state import Law, State
+from stableviz.app.steps import Step, Stop
 from stableviz.process import StableProcess
 
 _MAX_NAME_LENGTH = 100
@@ -58,6 +59,33 @@ def with_keywords(settings: Settings, state: State, keywords: Mapping[str, Any])
     return settings.apply(state, {settings.key(view, name): raw for name, raw in changes.items()})
 
 
+def stops_of(settings: Settings, first: State, steps: object) -> tuple[Stop, ...]:
+    """The reset to `first`, and where each step leads from there. Raises TypeError or ValueError."""
+    listed = list(steps) if isinstance(steps, Iterable) else [steps]
+    if not all(isinstance(step, Step) for step in listed):
+        raise TypeError(f"steps={brief(steps)} must be a list of Step.")
+    stops = [Stop(s.label, s.question, s.answer, _after_step(settings, first, s)) for s in listed]
+    return (Stop("Reset", "", "", first), *stops) if stops else ()
+
+
+def _after_step(settings: Settings, first: State, step: Step) -> State:
+    """Derived controls come last, since they act on what the others have set."""
+    view = step.settings.get("view", first.view)
+    derived = {
+        name: key
+        for name in step.settings
+        if (key := settings.key(view, name)) in settings.fields and settings.fields[key].derived
+    }
+    try:
+        state = with_keywords(settings, first, {k: v for k, v in step.settings.items() if k not in derived})
+        for name, key in derived.items():
+            message = {"type": "set", "name": key, "value": step.settings[name]}
+            state = after_move(settings, Position(state, state), message).state
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"In the step {brief(step.label)}: {error}") from None
+    return state
+
+
 def kind_of(message: object) -> str:
     """The type of a page's message. Raises TypeError or ValueError if it has none that is known."""
     if not isinstance(message, dict):
@@ -101,6 +129,11 @@ def after_move(settings: Settings, position: Position, message: Mapping[str, Any
         state = _reaction(settings, position, event)
     elif name == "preset":
         return position.moved_to(with_keywords(settings, state, {name: message.get("value") or ""}))
+    elif name == "step":
+        place = parse_number(name, message.get("value"))
+        if place not in range(len(settings.stops)):
+            raise ValueError(f"This figure has no step {place:g}.")
+        return position.moved_to(settings.stops[int(place)].state)
     elif (field := settings.fields.get(name)) and field.derived:
         value = field.parse(message.get("value"))
         # A control that was used just before its view was left no longer has a say.

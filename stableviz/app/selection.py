@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from stableviz.app.fields import brief
-from stableviz.app.frame import Block, Controls, Frame, Note, Plot
+from stableviz.app.frame import Block, Controls, Frame, Note, Plot, Readouts
 
 _MOST_IN_A_ROW = 3
 
@@ -22,7 +22,7 @@ def names(argument: str, raw: object, known: Collection[str]) -> tuple[str, ...]
     return tuple(dict.fromkeys(chosen))
 
 
-def selected(frame: Frame, panels: tuple[str, ...] | None, with_controls: bool) -> Frame:
+def selected(frame: Frame, panels: tuple[str, ...] | None, with_controls: bool, with_readouts: bool) -> Frame:
     """The chosen plots side by side. Warnings always stay, since they qualify what is drawn."""
     blocks = [block for block in frame.blocks if with_controls or not isinstance(block, Controls)]
     if panels is None:
@@ -34,5 +34,6 @@ def selected(frame: Frame, panels: tuple[str, ...] | None, with_controls: bool) 
     ]
     if not plots and frame.progress is None:
         shown.append(Note("absent", f"These options draw no panel called {' or '.join(panels)}.", "warning"))
-    kept = [b for b in blocks if isinstance(b, Controls) or (isinstance(b, Note) and b.tone == "warning")]
+    kinds = (Controls, Readouts, Note) if with_readouts else (Controls,)
+    kept = [b for b in blocks if isinstance(b, kinds) or (isinstance(b, Note) and b.tone == "warning")]
     return replace(frame, blocks=[*shown, *(replace(block, width=12) for block in kept)])

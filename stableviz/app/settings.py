@@ -5,11 +5,12 @@ from dataclasses import replace
 from typing import Any, cast
 
 from stableviz.app import selection
-from stableviz.app.fields import Choice, Field, brief, default_of
+from stableviz.app.fields import Choice, Field, brief, default_of, parse_switch
 from stableviz.app.frame import Frame
 from stableviz.app.parameters import PARAMETERS, SNAPSHOTS
 from stableviz.app.request import Request
 from stableviz.app.state import LAW_KEYS, Law, State
+from stableviz.app.steps import Stop
 from stableviz.app.view import View
 from stableviz.numerics.scheme import Scheme
 from stableviz.process import StableProcess
@@ -23,9 +24,15 @@ class Settings:
     """The settings of an app with these views. A view's option has the key "<view>.<option>".
 
     `panels` names the only plots to show, and `controls` the only controls, which then replace the sidebar.
+    With `readouts`, the view's numbers and notes stay under the chosen panels.
     """
 
-    def __init__(self, views: Sequence[View], panels: object = None, controls: object = None) -> None:
+    stops: tuple[Stop, ...] = ()  # the reset, and then each "Try it" step
+
+    def __init__(
+        self, views: Sequence[View], panels: object = None, controls: object = None, readouts: object = False
+    ) -> None:
+        self.readouts = parse_switch("readouts", readouts)
         self.fields: dict[str, Field] = {**PARAMETERS, **SNAPSHOTS}
         for view in views:
             self.fields |= {o.name if o.shared else f"{view.name}.{o.name}": o for o in view.options}
@@ -53,7 +60,7 @@ class Settings:
     def frames(self, request: Request) -> Iterator[Frame]:
         """The view's frames, cut down to the chosen panels."""
         for frame in self.views[request.state.view].frames(request):
-            yield selection.selected(frame, self.panels, with_controls=self.controls is None)
+            yield selection.selected(frame, self.panels, self.controls is None, self.readouts)
 
     def key(self, view: str, name: str) -> str:
         """The key that `name` means in this view."""

@@ -1,5 +1,7 @@
 """The dashboard, and each of its views as a widget of its own."""
 
+from stableviz.app.steps import Step
+from stableviz.widgets.exhibit import Exhibit
 from stableviz.widgets.views import (
     ContoursView,
     Dashboard,
@@ -18,10 +20,12 @@ __all__ = [
     "Dashboard",
     "DataView",
     "ErrorsView",
+    "Exhibit",
     "FactorsView",
     "JointView",
     "LawsView",
     "PassageView",
     "PathsView",
     "PayoffsView",
+    "Step",
 ]

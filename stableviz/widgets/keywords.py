@@ -8,6 +8,7 @@ from ipywidgets import Layout
 
 from stableviz.app.fields import default_of
 from stableviz.app.parameters import PARAMETERS, SNAPSHOTS
+from stableviz.app.steps import Step
 from stableviz.numerics.scheme import Scheme
 from stableviz.views import VIEWS
 
@@ -31,6 +32,8 @@ class Common(TypedDict, total=False):
     link: str | None
     panels: Sequence[str] | None
     controls: Sequence[str] | None
+    readouts: bool
+    steps: Sequence[Step] | None
     layout: Layout | Mapping[str, str]
     tooltip: str | None
     tabbable: bool | None
@@ -121,7 +124,7 @@ def spelled_out(constructor: Constructor) -> Constructor:
         *(option for view in views for option in view.options),
     ]
     defaults: dict[str, Any] = {field.name: default_of(field) for field in fields[::-1] if not field.derived}
-    defaults |= {"view": views[0].name, "layout": {}}
+    defaults |= {"view": views[0].name, "layout": {}, "readouts": False}
     spelled = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=defaults.get(name), annotation=hint)
         for name, hint in get_type_hints(keywords).items()

@@ -39,6 +39,10 @@ class Dashboard(AppWidget):
         The only plots to show. Each view's class lists its own.
     controls : list of str, optional
         The only controls to show, under the plots and with no sidebar: parameters, levels or options.
+    readouts : bool
+        Keep the view's numbers and notes under the chosen `panels`.
+    steps : list of Step, optional
+        "Try it" buttons to put beside the figure, with a reset.
     own_page : bool
         Under Voilà, fill the window and keep the state in the page's address.
     layout, tooltip, tabbable

@@ -37,8 +37,10 @@ class AppWidget(Stateful):
         given = dict(keywords)
         theirs = {*self.trait_names(), "model_id"} - {*SYNCED, "process"}
         traits = {name: given.pop(name) for name in keywords if name in theirs}
-        settings = Settings(views, given.pop("panels", None), given.pop("controls", None))
+        selection = {name: given.pop(name) for name in ("panels", "controls", "readouts") if name in given}
+        settings, steps = Settings(views, **selection), given.pop("steps", None)
         state = moves.with_keywords(settings, settings.start, given)
+        settings.stops = moves.stops_of(settings, state, () if steps is None else steps)
         super().__init__(Conversation(settings, state, lambda *message: self.send(*message)), given, **traits)
         self.on_msg(lambda _, content, __: self._receive(content))
         if getattr(self.comm, "kernel", None) and not _under_voila():  # in a box it is never asked to display

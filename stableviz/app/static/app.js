@@ -7,6 +7,7 @@ import { Stage } from "./blocks.js";
 import { Exporter } from "./export.js";
 import { Sidebar } from "./sidebar.js";
 import { groupTabs } from "./tabs.js";
+import { Steps } from "./steps.js";
 import { Strip } from "./strip.js";
 import { Uploader } from "./upload.js";
 import { writeAddress } from "./page.js";
@@ -68,7 +69,7 @@ class App {
     this.progress = h("div.sv-progress", { role: "progressbar", "aria-label": "Computing" });
     const toggle = h("button.sv-button.sv-theme", { title: "Switch between light and dark.", "aria-label": "Light or dark", onclick: () => this.theme.toggle() });
     const lessons = this.ownsPage && window.stablevizLessons &&
-      h("a.sv-button", { href: window.stablevizLessons, target: "_blank", title: "Six short lessons, in a new tab." }, "Lessons");
+      h("a.sv-button", { href: window.stablevizLessons, target: "_blank", title: "Eight short lessons, in a new tab." }, "Lessons");
     const header = h("header.sv-header", {},
       h("nav.sv-tabs", { role: "tablist", onkeydown: (event) => this.stepTab(event) }, groupTabs(this.views, this.tabs)),
       h("div.sv-actions", {}, lessons, this.exporter.menu, this.ownsPage && toggle), this.progress);
@@ -81,11 +82,19 @@ class App {
           h("details.sv-formula", {}, h("summary", { title: "The mathematics behind this view." }, "The formula"), this.formula))),
       this.exporter.dialog,
     );
+    if (layout.stops.length) this.addSteps(layout.stops, this.root.querySelector(".sv-figure, .sv-layout"));
     this.root.classList.toggle("sv-alone", this.views.length === 1);
     this.root.classList.toggle("sv-small", this.small);
     this.root.classList.toggle("sv-selective", layout.selective);
     this.resizer = new ResizeObserver(() => requestAnimationFrame(() => this.fitStage()));
     this.resizer.observe(this.intro);
+  }
+
+  addSteps(stops, figure) {
+    this.steps = new Steps(stops, this.request, () => this.stage.element.scrollIntoView({ block: "nearest" }));
+    const guided = h("div.sv-guided");
+    figure.replaceWith(guided);
+    guided.append(figure, this.steps.element);
   }
 
   /** Tells the style sheet how much of the window's height is above the figures. */
@@ -109,6 +118,7 @@ class App {
     this.options.show(state.values, state.hidden, state.idle);
     if (state.address !== this.address) this.showStatus("busy"); // Python may have made the move
     this.address = state.address;
+    this.steps?.show(state.address);
     if (this.ownsPage && !this.dragging) writeAddress(state.address);
   }
 

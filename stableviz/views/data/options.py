@@ -3,25 +3,18 @@
 import os
 import re
 from dataclasses import dataclass
-from functools import cache
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from stableviz.app.fields import Choice, brief
 from stableviz.app.state import Given, Value
 from stableviz.app.uploads import Upload
+from stableviz.data.example import example
 from stableviz.data.grid import MAX_BYTES
 from stableviz.data.table import Table, as_table, read_table
 
 EXAMPLE = "wti"
 GUESS = "guess"
-CREDIT = "WTI oil, 1986–2019, from the US Energy Information Administration"
-
-
-@cache
-def example() -> Table:
-    return read_table((files(__package__) / "wti.csv").read_bytes(), CREDIT)
 
 
 def table_of(value: Value) -> Table:

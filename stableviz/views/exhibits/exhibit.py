@@ -1,0 +1,79 @@
+"""What all the exhibits share."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, ClassVar
+
+from stableviz.app.frame import Block, Frame, Plot, Readout, Readouts
+from stableviz.app.parameters import PARAMETERS
+from stableviz.app.request import Request
+from stableviz.app.view import View
+from stableviz.figures import theme
+from stableviz.figures.axes import power
+from stableviz.figures.text import number
+from stableviz.figures.theme import Spec
+from stableviz.process import StableProcess
+
+END, TOP = "<i>X<sub>T</sub></i>", "<i>M<sub>T</sub></i>"
+
+_ABOVE_THE_PLOT = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "font": {"size": 13}}
+_SHOWN_ERROR = 0.002  # a relative error that would not show in three digits
+
+
+class Exhibit(View):
+    """A view with one plot, or two, and a few numbers. Its `controls` are all that it responds to."""
+
+    look_for = formula = ""
+    controls: ClassVar[tuple[str, ...]]
+    panels: ClassVar[Mapping[str, Mapping[str, object]]] = {"plot": {}}
+
+    def ignores(self, request: Request) -> Collection[str]:
+        return PARAMETERS.keys() - self.controls
+
+    def process(self, request: Request) -> StableProcess:
+        state = request.state
+        return StableProcess.from_scipy(state.alpha, state.beta if "beta" in self.controls else 0)
+
+    def frame(self, spec: Spec, readouts: Sequence[Readout], *more: Block, title: str = "") -> Frame:
+        return Frame([Plot("plot", spec, title=title or self.title), Readouts("numbers", readouts), *more])
+
+
+def chart(traces: Sequence[Spec], across: Spec, up: Spec, **layout: Any) -> Spec:
+    """A figure whose legend lies above it, clear of the curves. A trace without a name has no entry."""
+    traces = [trace | {"showlegend": bool(trace["name"])} for trace in traces]
+    named = any(trace["showlegend"] for trace in traces)
+    return theme.figure(traces, xaxis=across, yaxis=up, legend=_ABOVE_THE_PLOT, showlegend=named, **layout)
+
+
+def linear(title: str, low: float, high: float, **more: Any) -> Spec:
+    return theme.axis(title, range=[float(low), float(high)], **more)
+
+
+def logarithmic(title: str, low: float, high: float) -> Spec:
+    """With a tick at each power of ten."""
+    ends = [math.log10(low), math.log10(high)]
+    ticks = [10.0**n for n in range(math.ceil(ends[0]), math.floor(ends[1]) + 1)]
+    return theme.axis(title, type="log", range=ends, tickvals=ticks, ticktext=list(map(power, ticks)))
+
+
+def guide(x: Sequence[float], y: Sequence[float], name: str = "", colour: str = theme.MUTED) -> Spec:
+    return theme.line(list(x), list(y), name, colour, "dash", 1.3, hoverinfo="skip")
+
+
+def area(x: Any, y: Any, name: str, colour: str) -> Spec:
+    """The region between a curve and 0."""
+    return theme.line(x, y, name, colour, width=0, fill="tozeroy", fillcolor=theme.faint(colour, 0.3))
+
+
+def figure_of(label: str, value: float, colour: str = "", error: float = 0.0) -> Readout:
+    """Three digits, if the error supports them."""
+    text = "unresolved" if error > _SHOWN_ERROR * abs(value) else number(float(value), 3)
+    return Readout(label, text, colour=colour)
+
+
+def share_of(label: str, share: float, colour: str = "") -> Readout:
+    return Readout(label, f"{share:.0%}" if share >= 0.095 else f"{share:.1%}", colour=colour)
+
+
+def error_of(error: float) -> Readout:
+    return Readout("error", number(error, 2) if not error < 1e-16 else "below 10⁻¹⁶", colour=theme.BAD)

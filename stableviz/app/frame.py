@@ -37,6 +37,9 @@ class Block:
     title: str = ""
     width: int = 12
     rows: int = 1  # 2 lets two blocks stack beside this one
+    about: Sequence[
+        str
+    ] = ()  # the panels that it describes, if not all; a small figure shows it only with them
 
 
 @dataclass(frozen=True)

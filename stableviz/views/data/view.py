@@ -235,7 +235,7 @@ def _estimates(study: Study) -> list[Block]:
     if study.cautions:
         count = f"{len(study.cautions)} warning{'s' * (len(study.cautions) > 1)}"
         items.append(Readout("misfit", count, "below", theme.BAD, " ".join(study.cautions)))
-    return [Readouts("estimates", items)]
+    return [Readouts("estimates", items, about=["fit", "fit_tails", "quantiles"])]
 
 
 def _plots(study: Study) -> list[Block]:
@@ -262,7 +262,10 @@ def _extremes(study: Study, steps: int) -> list[Block]:
         )
         for name, each in found.items()
     ]
-    blocks += [Note(f"{name}_check", _check(study, name, each), width=width) for name, each in found.items()]
+    blocks += [
+        Note(f"{name}_check", _check(study, name, each), width=width, about=[name])
+        for name, each in found.items()
+    ]
     blocks += [
         Note(
             f"no_{name}",

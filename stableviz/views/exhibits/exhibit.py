@@ -67,8 +67,8 @@ def area(x: Any, y: Any, name: str, colour: str) -> Spec:
 
 def figure_of(label: str, value: float, colour: str = "", error: float = 0.0) -> Readout:
     """Three digits, if the error supports them."""
-    text = "unresolved" if error > _SHOWN_ERROR * abs(value) else number(float(value), 3)
-    return Readout(label, text, colour=colour)
+    padded = f"{value:#.3g}".replace("-", "−") if 1e-3 <= abs(value) < 99.9 else number(float(value), 3)
+    return Readout(label, "unresolved" if error > _SHOWN_ERROR * abs(value) else padded, colour=colour)
 
 
 def share_of(label: str, share: float, colour: str = "") -> Readout:

@@ -86,7 +86,7 @@ class Sums(Exhibit):
             ),
             [
                 share_of("misfit of the solid curve’s cdf", misfit),
-                share_of("longest step’s share of the distance walked", largest),
+                figure_of("longest step over the sum, typically", largest),
             ],
         )
 
@@ -102,11 +102,11 @@ def _limit_of(tail: float) -> tuple[StableProcess, float]:
 
 
 def sums_of_steps(tail: float, count: int) -> tuple[Reals, float]:
-    """Rescaled sums of steps with P[|step| > y] = y^(−tail), and the median share of the longest step."""
+    """Rescaled sums of steps with P[|step| > y] = y^(−tail), and the longest step over the sum, in the median."""
     signed = _signed_uniforms()[:count]
     lengths = np.abs(signed) ** np.float32(-1 / tail)
-    sums = np.copysign(lengths, signed).sum(axis=0, dtype=float) / count ** (1 / min(tail, 2))
-    return sums, float(np.median(lengths.max(axis=0) / lengths.sum(axis=0)))
+    sums = np.copysign(lengths, signed).sum(axis=0, dtype=float)
+    return sums / count ** (1 / min(tail, 2)), float(np.median(lengths.max(axis=0) / abs(sums)))
 
 
 @lru_cache(maxsize=1)

@@ -123,8 +123,8 @@ class Passage(View):
         else:
             blocks.append(Note("none", "This process cannot pass a₂ by T, so it has no overshoot.", width=4))
         blocks += [
-            Readouts("parts", _parts(path), width=8),
-            Readouts("chances", [_chance(pile) for pile in drawn], width=4),
+            Readouts("parts", _parts(path), width=8, about=["path"]),
+            Readouts("chances", [_chance(pile) for pile in drawn], width=4, about=["law"]),
             *gap_notes(*(pile.shares().on_linear_axis() for pile in drawn)),
             *[Note("start", "A barrier below the start is taken as a₂ = 0 here.")] * (request.state.a2 < 0),
         ]

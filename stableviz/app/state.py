@@ -64,6 +64,14 @@ class Law(NamedTuple):
         five = dict(zip(LAW_KEYS, self, strict=False))
         return five | {"scale": self.brownian_scale} if self.alpha == 2 else five
 
+    @property
+    def never_rises(self) -> bool:
+        return self.alpha < 1 and not self.c_plus and self.mu <= 0
+
+    @property
+    def never_falls(self) -> bool:
+        return self.mirrored().never_rises
+
     def mirrored(self) -> "Law":
         """That of −X."""
         return self._replace(c_plus=self.c_minus, c_minus=self.c_plus, mu=0.0 - self.mu)

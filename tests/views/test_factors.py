@@ -5,7 +5,7 @@ import pytest
 
 import stableviz as sv
 from harness.visitor import Visitor
-from stableviz.views.factors.curves import over_plane, radius_at
+from stableviz.views.factors.curves import over_plane, radius_at, singularities
 from stableviz.widgets import FactorsView
 from tests.views.test_views import rows_of, run_script
 
@@ -55,3 +55,45 @@ def test_the_picture_holds_while_q_is_dragged():
     assert reach() == pytest.approx(start)
     visitor.set("factors.q", 20)
     assert reach() > 5 * start
+
+
+@pytest.mark.parametrize(
+    ("preset", "marks", "words"),
+    [
+        ("table1", {"plus_cut", "minus_cut"}, "make a cut"),
+        ("no_upward", {"plus_pole", "minus_cut"}, "the supremum is exponential"),
+        ("no_downward", {"plus_cut", "minus_pole"}, "the infimum is exponential"),
+        ("subordinator", {"plus_cut"}, "never moves down"),
+        ("brownian", {"plus_pole", "minus_pole"}, "no cuts"),
+        ("table5", {"plus_cut", "minus_cut"}, "hold the supremum at 0"),
+    ],
+)
+def test_only_jumps_make_a_cut_and_the_caption_agrees(preset, marks, words):
+    visitor = Visitor(FactorsView(preset=preset))
+    assert {name for name in visitor.traces if name.endswith(("_cut", "_pole"))} == marks
+    assert words in visitor.last["frame"]["frame"]["look_for"]
+
+
+@pytest.mark.parametrize("degrees", [0, 30, -60, 85, -85])
+def test_the_pole_is_the_root_of_the_laplace_exponent(degrees):
+    q, process = cmath.rect(3, np.radians(degrees)), sv.StableProcess.from_scipy(1.5, -1, 0, 0.2)
+    rate = (q * 2**-0.5) ** (1 / 1.5) / 0.2
+    assert singularities(process, q, "plus").pole == pytest.approx(-1j * rate)
+    assert singularities(-process, q, "minus").pole == pytest.approx(1j * rate)
+
+
+def test_a_pole_is_marked_exactly_where_the_factor_winds_about_one():
+    """By the argument principle, round each quadrant's part of the picture. The factors have no zeros."""
+    random, poles = np.random.default_rng(0), 0
+    for _ in range(12):
+        alpha, beta, mu, degrees = random.uniform([0.5, -0.9, -1, -85], [1.9, 0.9, 1, 85])
+        process, q = sv.StableProcess.from_scipy(alpha, beta, mu, 0.2), cmath.rect(1, np.radians(degrees))
+        radii, turn = np.geomspace(1e-3, 1e3, 400), np.exp(-1j * np.linspace(0, np.pi / 2 - 1e-6, 200))
+        loop = np.r_[radii, radii[-1] * turn, radii[::-1] * turn[-1], radii[0] * turn[::-1]]
+        loop = loop if degrees > 0 else -loop.conj()
+        phase = np.unwrap(np.angle(process.wiener_hopf(q, tol=1e-4).evaluate("plus", loop).value))
+        pole = singularities(process, q, "plus").pole
+        assert (pole is not None and abs(pole) < 1e3) == round(abs(phase[-1] - phase[0]) / (2 * np.pi))
+        assert pole is None or abs(q + process.psi(pole)) < 1e-9
+        poles += pole is not None
+    assert 0 < poles < 12

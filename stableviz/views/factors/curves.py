@@ -10,12 +10,14 @@ from scipy.ndimage import map_coordinates
 from stableviz.app.fields import rounded
 from stableviz.figures.curves import Curve
 from stableviz.numerics.arrays import EPSILON, Complexes, Reals
+from stableviz.numerics.roots import newton, seeds
 from stableviz.process import StableProcess
-from stableviz.views.factors.figures import Decay
+from stableviz.views.factors.figures import Decay, Singularities
 
 TOL = 1e-12
 POINTS = 80
 _ASPECT = 1.6
+_ON_AXIS = 1e-7  # radians
 _PICTURE_TOL = 1e-4
 _RADII, _ANGLES = 36, 25
 _FINE_ANGLES = np.linspace(-0.1, 1.1, 121) * math.pi  # past both ends, where a fast spline is poor
@@ -49,6 +51,24 @@ def along_axis(process: StableProcess, q: complex, low: float, high: float) -> t
     residual = np.abs(plus.value * minus.value * (1 + process.psi(xi) / q) - 1)
     error = plus.error / np.abs(plus.value) + minus.error / np.abs(minus.value) + 4 * EPSILON
     return decays, Curve(xi, residual, error)
+
+
+def singularities(process: StableProcess, q: complex, which: str) -> Singularities:
+    """In the lower half-plane φ⁺ = q/((q + ψ) φ⁻), and φ⁻ is regular there.
+
+    So φ⁺ has the cut of ψ, which only upward jumps make, and a pole at the root of q + ψ, if there is one.
+    φ⁻(ξ) is φ⁺(−ξ) of the mirrored process.
+    """
+    exponent, unit = (process if which == "plus" else -process)._exponent.normalised(1 / abs(q))
+    rate = np.array([complex(q.real, abs(q.imag)) / abs(q)])
+    with np.errstate(all="ignore"):
+        (z,), (settled,) = newton(exponent, rate, seeds(exponent, rate))
+    lowest = -math.pi / 2 + (_ON_AXIS if exponent.jumps_up else -_ON_AXIS)  # a cut hides what lies behind it
+    if not (settled and lowest < z.imag < 0):
+        return Singularities(exponent.jumps_up, None, exponent.never_rises)
+    root = complex(np.exp(z)) / unit
+    root = root if q.imag >= 0 else -root.conjugate()
+    return Singularities(exponent.jumps_up, root if which == "plus" else -root, False)
 
 
 @lru_cache(maxsize=2)

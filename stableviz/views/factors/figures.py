@@ -44,7 +44,16 @@ class Decay:
         return (abs(self.atom) or self.curve.value[-1]) * (x / x[-1]) ** -self.exponent
 
 
-def plane_figure(which: str, xi: Complexes, values: Complexes) -> Spec:
+@dataclass(frozen=True)
+class Singularities:
+    """Those of one factor. A `constant` factor has none."""
+
+    has_cut: bool
+    pole: complex | None
+    constant: bool
+
+
+def plane_figure(which: str, xi: Complexes, values: Complexes, singular: Singularities) -> Spec:
     """Hue for the argument, and level lines for the modulus. `xi` holds the pixels' centres."""
     half_pixel = (xi[0, 1].real - xi[0, 0].real) / 2
     right, top = xi[-1, -1].real + half_pixel, xi[-1, -1].imag + half_pixel
@@ -60,7 +69,7 @@ def plane_figure(which: str, xi: Complexes, values: Complexes) -> Spec:
     for side, columns in (("left", half - 1 - outward[::-1]), ("right", half + outward)):
         part = values[np.ix_(rows, columns)]
         levels = {"start": spacing, "end": 1.6, "size": spacing, "coloring": "none"}
-        labels = {"showlabels": side == "right" and not flat, "labelfont": {"size": 11, "color": INK}}
+        numerals = {"showlabels": side == "right" and not flat, "labelfont": {"size": 11, "color": INK}}
         traces.append(
             {
                 "type": "contour",
@@ -69,30 +78,43 @@ def plane_figure(which: str, xi: Complexes, values: Complexes) -> Spec:
                 "y": xi[rows, 0].imag,
                 "z": np.abs(part),
                 "customdata": np.angle(part),
-                "contours": levels | labels,
+                "contours": levels | numerals,
                 "line": {"color": theme.faint(INK, 0.4), "width": 0 if flat else 0.8},
                 "hovertemplate": _HOVER,
             }
         )
     end = -top if which == "plus" else top
-    cut = theme.line([0, 0], [0, end], "cut", INK, width=2.5, meta=f"{which}_cut", hoverinfo="name")
-    motion = "rises" if which == "plus" else "falls"
-    remark = {
-        "x": 0,
-        "y": -end / 2,
-        "text": f"{NAMES[which]} ≈ 1: on this scale the process never {motion}",
-        "showarrow": False,
-    }
+    labels = []
+    if singular.has_cut:
+        traces.append(
+            theme.line([0, 0], [0, end], "cut", INK, width=2.5, meta=f"{which}_cut", hoverinfo="name")
+        )
+        labels.append(_label("cut", 0.9j * end))
+    if (pole := singular.pole) is not None:
+        hover = "pole at ξ = (%{x:.3g}, %{y:.3g})<extra></extra>"
+        more: Spec = {"meta": f"{which}_pole", "hovertemplate": hover}
+        traces.append(theme.dots([pole.real], [pole.imag], "pole", INK, "x", 12, **more))
+        traces[-1]["marker"]["line"] = {"color": theme.PAPER, "width": 1}
+        labels.append(_label("pole", pole))
+    if flat:
+        motion = "rises" if which == "plus" else "falls"
+        claim = f"= 1: the process never {motion}" if singular.constant else f"≈ 1: it hardly ever {motion}"
+        labels.append({"x": 0, "y": -end / 2, "text": f"{NAMES[which]} {claim}", "showarrow": False})
     look: Spec = {"showgrid": False, "constrain": "domain", "tickangle": 0}
     return theme.figure(
-        [*traces, cut],
+        traces,
         images=[underlay(phase_pixels(values), (-right, right), (-top, top))],
         xaxis=theme.axis("Re <i>ξ</i>", range=[-right, right], nticks=6, **look),
         yaxis=theme.axis("Im <i>ξ</i>", range=[-top, top], nticks=5, scaleanchor="x", **look),
-        annotations=[remark] if flat else [],
+        annotations=labels,
         showlegend=False,
         margin=_MARGIN | {"l": 72, "r": 58},
     )
+
+
+def _label(text: str, at: complex) -> Spec:
+    place = {"x": at.real, "y": at.imag, "xanchor": "left", "xshift": 9}
+    return {"text": text, **place, "showarrow": False, "bgcolor": theme.faint(theme.PAPER, 0.75)}
 
 
 def decay_figure(decays: dict[str, Decay], floor: float) -> Spec:

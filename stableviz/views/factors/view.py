@@ -10,6 +10,7 @@ from stableviz.app.fields import Number
 from stableviz.app.frame import Block, Frame, Note, Plot, Readout, Readouts
 from stableviz.app.parameters import LOCK
 from stableviz.app.request import Request
+from stableviz.app.state import Law
 from stableviz.app.view import View
 from stableviz.figures.text import number
 from stableviz.numerics.arrays import Reals
@@ -21,21 +22,17 @@ _PICTURE_REACH = 4  # the picture's top edge is where |ψ| is this many times |q
 _SETTLED = 0.01  # a measured exponent this close to the predicted one needs no comment
 _SIGNS = {"plus": "+", "minus": "−"}
 _SUBJECTS = {"plus": "the supremum", "minus": "the infimum"}
-_LOGARITHMIC = "With skew at α = 1, one factor decays like a power of ln ξ: so slowly that it mimics an atom."
 
 
 class Factors(View):
     name = "factors"
     title = "Factors"
     group = "The method"
-    look_for = (
-        "Each factor is smooth on its own side of the real axis. One that levels off instead of decaying "
-        "reveals an atom at 0."
-    )
+    look_for = "Each factor is smooth on its own side of the real axis."
     formula = r"""
-        Stop the process at an exponential time of rate $q$, which takes the place of $T$. Its supremum $M$
-        and its infimum $I$ have the characteristic functions $\phi^+_q(\xi) = E\,e^{i\xi M}$ and
-        $\phi^-_q(\xi) = E\,e^{i\xi I}$, and
+        Stop the process at an exponential time $e_q$ of rate $q$, which takes the place of $T$. Its supremum
+        and its infimum have the characteristic functions $\phi^+_q(\xi) = E \exp(i\xi M_{e_q})$ and
+        $\phi^-_q(\xi) = E \exp(i\xi I_{e_q})$, and
         $$\phi^+_q(\xi)\,\phi^-_q(\xi) = \frac{q}{q + \psi(\xi)}, \qquad \ln \phi^\pm_q(\xi) =
           \pm\frac{1}{2\pi i}\int \frac{\xi\,\ln(1 + \psi(\eta)/q)}{\eta\,(\xi - \eta)}\,d\eta ,$$
         over a contour below $\xi$ for $\phi^+_q$ and above it for $\phi^-_q$. The residual compares two such
@@ -73,7 +70,7 @@ class Factors(View):
         blocks: list[Block] = [
             Plot(
                 which,
-                figures.plane_figure(which, pixels, values),
+                figures.plane_figure(which, pixels, values, curves.singularities(process, q, which)),
                 title=f"{NAMES[which]}, of {_SUBJECTS[which]}: hue for argument, lines for modulus",
                 width=6,
                 height=0.52,
@@ -93,7 +90,7 @@ class Factors(View):
             Readouts("limits", [item for pair in decays.items() for item in _readouts(*pair)], width=7),
             Note("remark", _remark(request, decays), width=5),
         ]
-        return Frame(blocks, look_for=_LOGARITHMIC if request.state.alpha == 1 and request.state.beta else "")
+        return Frame(blocks, look_for=_look_for(request.state.law))
 
     def ignores(self, request: Request) -> Collection[str]:
         return "T", "a1", "a2"
@@ -158,9 +155,32 @@ def _readouts(which: str, decay: Decay) -> list[Readout]:
     ]
 
 
+def _look_for(law: Law) -> str:
+    if law.alpha == 2:
+        return "With no jumps there are no cuts. Each factor has one pole, so both extrema are exponential."
+    for side, way, own, other in ((law, "up", "plus", "minus"), (law.mirrored(), "down", "minus", "plus")):
+        if side.never_rises:
+            return (
+                f"The process never moves {way}, so {NAMES[own]} = 1, and {NAMES[other]} is the whole of "
+                "<i>q</i>/(<i>q</i> + <i>ψ</i>)."
+            )
+        if not side.c_plus:
+            return (
+                f"With no {way}ward jumps {NAMES[own]} has no cut, only a pole: "
+                f"{_SUBJECTS[own]} is exponential."
+            )
+    if law.alpha == 1 and law.c_plus != law.c_minus:
+        return "With skew at α = 1, one factor decays like a power of ln ξ: so slowly that it mimics an atom."
+    if law.alpha < 1 and law.mu:
+        held = "plus" if law.mu < 0 else "minus"
+        return f"The drift can hold {_SUBJECTS[held]} at 0, so {NAMES[held]} levels off at that atom."
+    return f"{Factors.look_for} On the other side, the jumps make a cut."
+
+
 def _remark(request: Request, decays: Mapping[str, Decay]) -> str:
     if request.state.alpha == 1 and request.state.beta:
         return "At α = 1 with skew, the predicted powers hold only up to powers of ln ξ."
     if max(abs(decay.measured - decay.exponent) for decay in decays.values()) > _SETTLED:
-        return "Drift and jumps still compete here: the predicted slopes set in only farther out."
+        cause = "Drift and jumps still compete here: the" if request.state.mu else "The"
+        return f"{cause} predicted slopes set in only farther out."
     return ""

@@ -19,6 +19,8 @@ MAX_PROBLEMS = 8
 
 _HOST_KEYS = ("token", "theme")
 _LAW_SEPARATOR = "_"
+# A view's switches that the app starts with on, but that are off in a link which says v=1 and omits them.
+_OFF_IF_OMITTED = {"paths": ("paths.linear",)}
 _RULES: dict[str, type[LaplaceRule] | None] = {
     "sinh": Sinh,
     "vertical": Vertical,
@@ -41,6 +43,7 @@ def write(state: State) -> str:
         if (law := getattr(state, key))
     ]
     pairs += [(key, value) for key, value in state.options if not isinstance(value, Given)]
+    pairs += [(key, True) for key in _OFF_IF_OMITTED.get(state.view, ()) if key not in dict(state.options)]
     if state.scheme:
         pairs += _flatten("scheme", state.scheme)
     return urlencode([(key, as_text(value)) for key, value in pairs])
@@ -53,6 +56,8 @@ def read(link: object, settings: Settings, start: State) -> tuple[State, list[st
     if len(link) > MAX_LENGTH:
         return start, [f"The address is over the limit of {MAX_LENGTH} characters, so it was ignored."]
     given, problems = _pairs(link)
+    if "v" in given and (view := given.get("view", start.view).strip()) in settings.views:
+        given = dict.fromkeys(_OFF_IF_OMITTED.get(view, ()), "0") | given
     if (version := given.pop("v", VERSION).strip()) != VERSION:
         problems.append(f"v={brief(version)} is not a known link format; it was read as v={VERSION}.")
 

@@ -64,3 +64,20 @@ def test_a_subordinator_against_levys_law():
 def test_a_barrier_below_the_start_is_passed_at_once():
     traces = Visitor(PathsView(a2=-0.1)).traces
     assert (traces["passage_cdf"]["y"] == 1).all() and not traces["computed"]["y"].any()
+
+
+def test_a_drift_is_straight_unless_an_older_link_asks_for_the_log_axis():
+    visitor = Visitor(PathsView(preset="table3", count=20))
+    line = visitor.traces["missed"]
+    slopes = np.diff(line["y"]) / np.where(np.diff(line["x"]) > 0, np.diff(line["x"]), np.nan)
+    np.testing.assert_allclose(np.nanquantile(slopes, [0.2, 0.8]), 0.02, rtol=1e-3)
+
+    older = "v=1&view=paths&alpha=0.2&c_plus=0.05&c_minus=0.07&mu=0&T=0.25&a1=0&a2=0.05"
+    for link, is_log in (
+        (older, True),
+        (older.removeprefix("v=1&"), False),
+        (f"{older}&paths.linear=1", False),
+    ):
+        view = PathsView(link=link)
+        assert ("log scale" in Visitor(view).blocks["paths"]["title"]) == is_log
+        assert PathsView(link=view.link).link == view.link and f"paths.linear={1 - is_log}" in view.link

@@ -14,11 +14,12 @@ from stableviz.numerics.arrays import Flags, Reals
 from stableviz.process import StableProcess
 
 _VISIBLE_JUMP = 0.012  # as a fraction of the plot's height; a smaller jump is part of the line
+_FARTHEST_BARRIER = 12  # in heights of the bulk; one that is farther would flatten the paths
 _ROOM = 1.04  # the time axis goes on past T, to hold the end points
 _MARGIN = {"l": 62, "r": 16, "t": 30, "b": 48}
 
 
-def path_axis(process: StableProcess, T: float, linear: bool) -> LevelAxis:
+def path_axis(process: StableProcess, T: float, barrier: float, linear: bool) -> LevelAxis:
     """From the law's quantiles and never from the sample, so that one huge jump flattens nothing."""
     axis = shared_axis(process, T)
     heavy = any(piece.log for piece in axis.pieces)
@@ -27,6 +28,8 @@ def path_axis(process: StableProcess, T: float, linear: bool) -> LevelAxis:
     tail = 0.175 if heavy else 0.1
     low = min(float(np.interp(tail, PROBABILITIES, marginal_quantiles(process, T))), 0.0)
     high = max(float(np.interp(1 - tail, PROBABILITIES, supremum_quantiles(process, T)[0])), 0.0)
+    if heavy and high < barrier < _FARTHEST_BARRIER * (high - low):  # the bulk is tiny, but jumps get there
+        high = barrier
     margin = 0.1 * (high - low)
     return LevelAxis((Piece(low - margin, high + margin),))
 

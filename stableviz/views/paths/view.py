@@ -35,18 +35,15 @@ _EVENT = "<i>X<sub>T</sub></i> ≤ <i>a</i><sub>1</sub> and <i>M<sub>T</sub></i>
 class Paths(View):
     name = "paths"
     title = "Paths"
-    look_for = (
-        "Lower α, and the same random numbers turn from jitter into a few leaps that clear the barrier "
-        "at once."
-    )
+    look_for = "A path is green if the event happens to it. The green share estimates its probability."
     formula = r"""
         The supremum passes $a_2$ by the time $t$ exactly when the first passage
         $\tau = \inf\{t : X_t > a_2\}$ has come:
         $$P[\tau \le t] = P[M_t > a_2] .$$
         The paths have exact increments on a grid, which can miss a brief crossing. The Monte Carlo estimate
-        has no grid. It breaks $[0, T]$ at uniform fractions into sticks $\ell_1, \ell_2, \ldots$, draws an
-        increment $\xi_k$ over each, and uses
-        $$(X_T,\ M_T) \overset{d}{=} \left(\sum_k \xi_k,\ \sum_k \max(\xi_k, 0)\right) .$$
+        has no grid. It breaks $[0, T]$ at uniform fractions into sticks $s_1, s_2, \ldots$, draws an
+        increment $Y_k$ over each, and uses
+        $$(X_T,\ M_T) \overset{d}{=} \left(\sum_k Y_k,\ \sum_k \max(Y_k, 0)\right) .$$
         Its band is Wilson's 95% interval, so about one redraw in twenty misses the computed value.
     """
     panels: ClassVar = {"paths": {}, "convergence": {}, "passage": {}}
@@ -63,7 +60,8 @@ class Paths(View):
         Switch(
             "linear",
             "Linear axis",
-            "Keep the axis linear even where the levels span many decades, as they do for small α.",
+            "Off, levels that span decades get a log axis, which bends a drift and magnifies small jumps.",
+            True,
             when=lambda request: request.state.alpha < 1,
         ),
         LOCK,
@@ -149,7 +147,8 @@ class Paths(View):
                 ),
                 Readouts("estimates", readouts, width=4),
                 *gap_notes(passage.on_linear_axis(), drawable(value, error)),
-            ]
+            ],
+            look_for=_look_for(state, axis),
         )
 
     def react(self, request: Request, event: Event) -> Mapping[str, object]:
@@ -199,8 +198,28 @@ passage_cdf = {passage.format(_PASSAGE_TOL)}
 """
 
 
+def _look_for(state: State, axis: LevelAxis) -> str:
+    law = state.law
+    if not axis.is_plain:
+        return "On this log axis a small jump near 0 looks as large as a huge one far out, and a drift bends."
+    if state.a2 < 0:
+        return "The barrier lies below the start, so every path has passed it at once."
+    if law.alpha == 2:
+        return "Brownian paths have no jumps: they creep over the barrier. Lower α, and jumps appear."
+    if law.never_rises:
+        return "This process never rises, so its supremum stays at 0 and no path passes the barrier."
+    if law.never_falls:
+        return "This process never falls, so each path is its own supremum."
+    if not law.c_plus:
+        return "Every jump goes down, so a path can only creep over the barrier."
+    if law.alpha < 1:
+        between = "follows the drift in a straight line" if law.mu else "hardly moves"
+        return f"A path is little more than its few largest jumps. Between them it {between}."
+    return "Lower α, and the same random numbers turn from jitter into a few leaps that clear the barrier."
+
+
 def _axis(request: Request) -> LevelAxis:
-    return figures.path_axis(request.fit.process, request.fit.T, request.options["linear"])
+    return figures.path_axis(request.fit.process, request.fit.T, request.fit.a2, request.options["linear"])
 
 
 def _paths(request: Request) -> sampling.Paths:

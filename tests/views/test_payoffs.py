@@ -5,6 +5,7 @@ from scipy import stats
 import stableviz as sv
 from harness.visitor import Visitor
 from stableviz.views.payoffs.catalogue import CATALOGUE
+from stableviz.views.payoffs.plane import Plane
 from stableviz.widgets import PayoffsView
 from tests.views.test_views import rows_of, run_script
 
@@ -132,3 +133,32 @@ def test_a_small_figure_skips_the_curve_that_it_does_not_show_but_exports_it():
     assert counts[0] < counts[1] / 3 and counts[1] < 0.8 * counts[2]
     visitor = Visitor(PayoffsView(payoff="digital", panels="start", T=0.3))
     assert sum(row["quantity"] == "by_horizon" for row in rows_of(visitor)) >= 15
+
+
+@pytest.mark.parametrize("preset", ["table1", "table2", "table6", "front"])
+def test_the_picture_holds_much_of_the_cloud_and_colours_it_by_what_it_is_paid(preset):
+    visitor = Visitor(PayoffsView(preset=preset, payoff="supremum_digital", panels="payoff"))
+    cloud, picture = visitor.traces["cloud"], visitor.traces["payoff"]
+    assert len(cloud["x"]) > 160
+    rows, columns = (np.abs(picture[k] - cloud[k][:, None]).argmin(axis=1) for k in "yx")
+    passed = visitor.app.process.supremum(visitor.app.T).sf(visitor.app.a2)
+    unseen = 400 - len(cloud["x"])
+    assert -30 - unseen < np.nansum(picture["z"][rows, columns]) - 400 * passed < 30
+
+
+def test_logarithmic_margins_leave_the_levels_where_they_are():
+    plane = Plane((-1, 2), (-0.3, 2), decades=6)
+    levels = np.array([-1e6, -50, -1, 0.3, 2, 70, 2e6])
+    np.testing.assert_allclose(plane.level(plane.drawn(levels)), levels)
+    np.testing.assert_allclose(
+        plane.drawn([-1e6, -1, 0.3, 2e6]), [plane.ranges[0][0], -1, 0.3, plane.ranges[0][1]]
+    )
+
+
+def test_a_sample_mean_that_one_jump_throws_high_is_explained():
+    visitor = Visitor(PayoffsView(payoff="lookback"))
+    names, remark = run_script(visitor), visitor.blocks["remark"]
+    paid = names["payoff"](names["end"], names["top"])
+    assert paid.mean() > 1.5 * float(visitor.blocks["estimates"]["items"][0]["value"])
+    assert "overshoots" in remark["text"] and remark["tone"] == "warning"
+    assert f"supplies {paid.max() / paid.sum():.0%}" in remark["text"]

@@ -89,7 +89,7 @@ CATALOGUE = {
     "lookback": Entry("Lookback", f"({_M} − {_A2})<sub>+</sub>", lambda t: Lookback(t.a2), ("a2",), "up"),
     "exchange": Entry(
         "Exchange",
-        f"(<i>b</i>{_X} − {_M})<sub>+</sub> exp(−<i>λ</i>{_M})",
+        f"(<i>κ</i>{_X} − {_M})<sub>+</sub> exp(−<i>λ</i>{_M})",
         lambda t: Exchange(t.leverage, t.damping),
         (),
         "up",

@@ -17,7 +17,7 @@ from stableviz.laws.payoffs import Exchange, Payoff
 from stableviz.numerics.arrays import Flags, Reals
 from stableviz.views.payoffs import own
 from stableviz.views.payoffs.catalogue import CATALOGUE, Entry, Terms
-from stableviz.views.payoffs.figures import Window
+from stableviz.views.payoffs.plane import Window
 from stableviz.views.shared.sampled import SAMPLES, extremes, pairs
 
 TOL, DRAGGED_TOL = 1e-7, 1e-4
@@ -82,9 +82,13 @@ class Contract:
             end, top, bottom = *pairs(law, seed).T, np.zeros(SAMPLES)
         return x1 + end, np.maximum(self.x2, x1 + top), x1 + bottom >= self.lower
 
-    def simulated(self, starts: Reals, seed: int, T: float | None = None) -> Band:
+    def paid(self, starts: Reals, seed: int, T: float | None = None) -> Reals:
+        """What each sample is paid, in a row for each start."""
         end, top, kept = self.outcomes(seed, starts[:, None], T)
-        paid = np.where(kept, self.payoff(end, top), 0)
+        return np.where(kept, self.payoff(end, top), 0)
+
+    def simulated(self, starts: Reals, seed: int, T: float | None = None) -> Band:
+        paid = self.paid(starts, seed, T)
         if self.entry.growth == "indicator":
             return frequency_band(paid.sum(axis=-1), SAMPLES)
         return mean_band(paid, finite_variance=not self.unbounded_jumps)

@@ -9,8 +9,7 @@ from stableviz.figures.curves import Curve
 from stableviz.figures.simulation import Band, band_dots
 from stableviz.figures.theme import MUTED, PAYOFF, SIMULATION, Spec
 from stableviz.numerics.arrays import Reals
-
-Window = tuple[float, float]
+from stableviz.views.payoffs.plane import Plane, Window
 
 _CELLS = 110
 _SHADES = [[0, theme.faint(PAYOFF, 0.0)], [1, theme.faint(PAYOFF, 0.85)]]
@@ -24,19 +23,20 @@ _LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"si
 _MARGIN = {"l": 62, "r": 16, "t": 22, "b": 48}
 
 
-def guide(axis: str, level: float, colour: str) -> Spec:
+def guide(axis: str, level: float, colour: str, dash: str = "solid") -> Spec:
     """A line across the plot, at a level of the axis "x" or "y"."""
     other = "y" if axis == "x" else "x"
     ends = {f"{axis}0": level, f"{axis}1": level, f"{other}0": 0, f"{other}1": 1, f"{other}ref": "paper"}
-    return {"type": "line", **ends, "line": {"color": theme.faint(colour, 0.7), "width": 1.2}}
+    return {"type": "line", **ends, "line": {"color": theme.faint(colour, 0.7), "width": 1.2, "dash": dash}}
 
 
 def payoff_figure(
-    payoff: Callable[[Reals, Reals], Reals], across: Window, up: Window, cloud: Reals, guides: Sequence[Spec]
+    payoff: Callable[[Reals, Reals], Reals], plane: Plane, cloud: Reals, guides: Sequence[Spec]
 ) -> Spec:
     """The payoff where m ≥ x, under a `cloud` of sampled pairs (x, m)."""
+    across, up = plane.ranges
     x, m = (np.linspace(*window, 2 * _CELLS + 1)[1::2] for window in (across, up))
-    paid = payoff(x, np.maximum(m[:, None], x))
+    paid = payoff(plane.level(x), plane.level(np.maximum(m[:, None], x)))
     cell = max(x[1] - x[0], m[1] - m[0])
     possible = x <= m[:, None] + cell  # the mask below trims the last cell
     paid = np.where(possible & np.isfinite(paid), paid, np.nan)
@@ -59,10 +59,18 @@ def payoff_figure(
         "hoverongaps": False,
         "hovertemplate": "x = %{x:.4g}<br>m = %{y:.4g}<br><b>%{z:.4g}</b><extra></extra>",
     }
+    if plane.decades:  # the axes do not hold true levels
+        heatmap["hovertemplate"] = "pays <b>%{z:.4g}</b><extra></extra>"
+        joins = (("x", plane.across[0]), ("x", plane.across[1]), ("y", plane.up[1]))
+        guides = [*guides, *(guide(axis, level, MUTED, "dot") for axis, level in joins)]
     low, high = min(across[0], up[0]), max(across[1], up[1])
     mask = theme.line([low, high, high], [low, high, low], "", theme.RULE, width=1.2)
     mask |= {"fill": "toself", "fillcolor": theme.GRID, "hoverinfo": "skip"}
-    dots = theme.dots(cloud[:, 0], cloud[:, 1], "", theme.faint(SIMULATION, 0.45), size=3.5, hoverinfo="skip")
+    places = plane.drawn(cloud)
+    places = places[((np.transpose(plane.ranges)[0] <= places) & (places <= up[1])).all(axis=1)]
+    dots = theme.dots(
+        places[:, 0], places[:, 1], "", theme.faint(SIMULATION, 0.45), size=3.5, hoverinfo="skip"
+    )
     corner = {"xref": "paper", "yref": "paper", "x": 0.99, "y": 0.01, "xanchor": "right", "yanchor": "bottom"}
     note = {
         **corner,
@@ -72,8 +80,7 @@ def payoff_figure(
     }
     return theme.figure(
         [heatmap, mask, dots | {"meta": "cloud"}],
-        xaxis=theme.axis("end point <i>x</i>", range=list(across), showgrid=False, nticks=6, tickangle=0),
-        yaxis=theme.axis("maximum <i>m</i>", range=list(up), showgrid=False),
+        **plane.axes(),
         shapes=list(guides),
         annotations=[note],
         showlegend=False,

@@ -18,13 +18,15 @@ from stableviz.numerics.arrays import Reals
 from stableviz.views.payoffs import curves, figures
 from stableviz.views.payoffs.catalogue import CATALOGUE
 from stableviz.views.payoffs.curves import Contract
-from stableviz.views.payoffs.figures import Window
+from stableviz.views.payoffs.plane import Plane, Window
 from stableviz.views.shared.gaps import gap_notes
 from stableviz.views.shared.sampled import SAMPLES
 
 _CLOUD = 400
 _CHECKED_STARTS = 12
-_ELSEWHERE = "Nearly all outcomes fall outside this window on the levels: move a₁ and a₂ apart to see them."
+_FAR_OUT = "Most outcomes lie far beyond the levels, so the picture has logarithmic margins to hold them."
+_INFINITE = "The colour grows without limit, and jumps reach that far too often: its average is infinite."
+_NOTICEABLE = 0.1  # a sample mean that is off by more than this share is a warning
 _KEPT_ABOVE = (
     "The cloud holds only the paths that never fell below the lower barrier. The others are paid nothing."
 )
@@ -92,12 +94,9 @@ class Scene:
         return starts, self.contract.simulated(starts, self.seed)
 
     @cached_property
-    def cloud(self) -> Reals:
-        """The sampled outcomes (x, m) in the picture, of the paths that kept above any lower barrier."""
-        contract, (low, high) = self.contract, np.transpose(self.windows)
-        end, top, kept = contract.outcomes(self.seed, contract.x1)
-        cloud = np.column_stack([end, top])[:_CLOUD][kept[:_CLOUD]]
-        return cloud[((low <= cloud) & (cloud <= high)).all(axis=1)]
+    def plane(self) -> Plane:
+        """It is fitted to one fixed draw, so that it holds still under Redraw."""
+        return Plane.holding(*self.windows, _cloud(self.fitted, seed=0))
 
     def spans(self) -> tuple[Window, Window]:
         """The ranges of the two expectation plots, from the contract that the axes are fitted to."""
@@ -153,25 +152,32 @@ class Scene:
         ranges = {
             name: {"stops": LevelAxis((Piece(*span),)).stops()} for name, span in (("x1", across), ("x2", up))
         }
-        look_for = _ELSEWHERE if len(self.cloud) < _CLOUD / 20 and not contract.entry.is_own else ""
-        if math.isfinite(contract.lower):
-            look_for = _KEPT_ABOVE
         if has_lower(request) and across[0] < 0:
             ranges["lower"] = {"stops": LevelAxis((Piece(across[0], 0),)).stops()[:-1]}
-        return Frame(blocks, progress, ranges=ranges, look_for=look_for)
+        return Frame(blocks, progress, ranges=ranges, look_for=self.look_for)
+
+    @property
+    def look_for(self) -> str:
+        if np.isinf(self.now.value[0]):
+            return _INFINITE
+        if math.isfinite(self.contract.lower) and not self.contract.law.never_falls:
+            return _KEPT_ABOVE
+        return _FAR_OUT if self.plane.decades else ""
 
     def picture(self, height: float) -> Plot:
         contract, state = self.contract, self.request.state
         lines = {"a1": ("x", state.a1, theme.MARGINAL), "a2": ("y", state.a2, theme.SUPREMUM)}
         lines["lower"] = ("x", contract.lower, theme.INFIMUM)
-        guides = [figures.guide(*lines[level]) for level in contract.entry.levels]
-        handle = Handle(
-            "start", contract.x1, contract.x2, "Drag to move the start (x₁, x₂).", colour=theme.INK
-        )
+        guides = [
+            figures.guide(axis, float(self.plane.drawn(level)), colour)
+            for axis, level, colour in (lines[name] for name in contract.entry.levels)
+        ]
+        x1, x2 = self.plane.drawn([contract.x1, contract.x2]).tolist()
+        handle = Handle("start", x1, x2, "Drag to move the start (x₁, x₂).", colour=theme.INK)
         return Plot(
             "payoff",
-            figures.payoff_figure(contract.payoff, *self.windows, self.cloud, guides),
-            title=f"The payoff, {contract.entry.formula}, and {len(self.cloud)} of {_CLOUD} outcomes",
+            figures.payoff_figure(contract.payoff, self.plane, _cloud(contract, self.seed), guides),
+            title=f"The payoff, {contract.entry.formula}, under simulated outcomes",
             width=6,
             rows=2,
             height=height,
@@ -182,20 +188,22 @@ class Scene:
     @cached_property
     def verdict(self) -> list[Block]:
         """The value at the start beside its Monte Carlo estimate, and what limits that check."""
-        value, error, jumps = (
-            float(self.now.value[0]),
-            float(self.now.error[0]),
-            self.contract.unbounded_jumps,
-        )
-        mean, low, high = (
-            float(x[0]) for x in self.contract.simulated(np.array([self.contract.x1]), self.seed)
-        )
+        value, error = float(self.now.value[0]), float(self.now.error[0])
+        start, jumps = np.array([self.contract.x1]), self.contract.unbounded_jumps
+        mean, low, high = (float(x[0]) for x in self.contract.simulated(start, self.seed))
+        misleads = math.isinf(value)
         if math.isinf(value):
             remark = f"With α ≤ 1 the {jumps} jumps have no mean, so a sample average grows without limit."
         elif math.isfinite(low):
             remark = ""
         elif jumps and mean:
-            remark = f"Large {jumps} jumps make the variance infinite: the sample mean has no band."
+            sizes = np.abs(self.contract.paid(start, self.seed))
+            remark = (
+                f"Large {jumps} jumps make the variance infinite, so the sample mean has no band. "
+                "Most draws lack a rare huge jump and fall short; one that has it overshoots. "
+                f"Here the largest sample supplies {sizes.max() / sizes.sum():.0%} of the mean."
+            )
+            misleads = abs(mean - value) > _NOTICEABLE * abs(value)
         else:
             remark = "Too few samples are paid to give a confidence band." if value else ""
         readouts = [
@@ -215,8 +223,14 @@ class Scene:
         ]
         return [
             Readouts("estimates", readouts, width=6),
-            Note("remark", remark, "warning" if math.isinf(value) else "plain", width=6),
+            Note("remark", remark, "warning" if misleads else "plain", width=6),
         ]
+
+
+def _cloud(contract: Contract, seed: int) -> Reals:
+    """Sampled outcomes (x, m), of the paths that kept above any lower barrier."""
+    end, top, kept = contract.outcomes(seed, contract.x1)
+    return np.column_stack([end, top])[:_CLOUD][kept[:_CLOUD]]
 
 
 def _finite(curve: Curve) -> Curve:

@@ -37,10 +37,11 @@ class Payoffs(View):
         A process starts at $x_1$, and its maximum so far is $x_2 \ge x_1$. A payoff $f(x, m)$ of the end
         point and the final maximum has the expectation
         $$V(T, x_1, x_2) = E\,f\left(x_1 + X_T,\ \max(x_2,\ x_1 + M_T)\right) .$$
-        At an exponential time of rate $q$ the supremum $M$ and the drawdown $D = M - X$ are independent:
-        $$\int_0^\infty q\,e^{-qT}\,V\,dT = E\,f\left(x_1 + M - D,\ \max(x_2,\ x_1 + M)\right) .$$
-        Both tails are sums of exponentials, against which each payoff here integrates in closed form. One
-        that grows with the size of a jump has infinite variance, and for $\alpha \le 1$ an infinite mean.
+        At an exponential time $e_q$ the supremum $M$ and the drawdown $D = M - X$ are independent:
+        $$\int_0^\infty q\,e^{-qT}\,V\,dT =
+          E\,f\left(x_1 + M_{e_q} - D_{e_q},\ \max(x_2,\ x_1 + M_{e_q})\right) .$$
+        Both tails are sums of exponentials, against which each payoff here integrates in closed form. If
+        it grows with jumps that the process has, its variance is infinite, and for $\alpha \le 1$ its mean.
     """
     panels: ClassVar = {"payoff": {}, "start": {}, "horizon": {}}
     options = (
@@ -67,8 +68,8 @@ class Payoffs(View):
         ),
         Number(
             "leverage",
-            "<i>b</i>",
-            "The holder may give up the maximum m for b times the end point x.",
+            "<i>κ</i>",
+            "The holder may give up the maximum m for κ times the end point x.",
             *(2.0, 1.05, 5),
             step=0.05,
             limits=(1.000001, 1e6),

@@ -253,7 +253,7 @@ def _gavers_own(integral: Integral, scheme: Scheme) -> Diagnosis:
     magnification = float(np.abs(GaverStehfest(order).weights()).sum())
     rounding = EPSILON * magnification ** (1 if isinstance(scheme.laplace, GaverStehfest) else 0.9)
     if order > 16 and rounding > own / _GAVER_SLACK:
-        message = f"At 2M = {order}, Gaver’s alternating weights magnify rounding more than the order gains."
+        message = f"At N = {order}, Gaver’s alternating weights magnify rounding more than the order gains."
         return Diagnosis("rounding", message, max(own, min(rounding, 1e-3)))
-    message = f"The contours are sound, but Gaver’s rule with 2M = {order} real nodes gets no closer."
+    message = f"The contours are sound, but Gaver’s rule with N = {order} real nodes gets no closer."
     return Diagnosis("gaver", message, max(own, rounding))

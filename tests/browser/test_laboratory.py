@@ -30,7 +30,7 @@ def click_at(app, name, x, y):
 def drags_a_ray(app):
     value, error = result(app)
     assert float(value) == pytest.approx(TRUTH, abs=1e-8)
-    rise = pixel(app, "xi", 0, 0)[1] - pixel(app, "xi", 0, -6)[1]  # most of the way to the real axis
+    rise = pixel(app, "xi", 0, 0)[1] - pixel(app, "xi", 0, -96)[1]  # most of the way to the real axis
     app.drag_handle("omega_minus", 0, rise, release=False)
     moved, larger = result(app)  # already during the drag
     assert abs(float(moved) - TRUTH) > 1e-6 and larger != error

@@ -65,7 +65,8 @@ def test_the_drawn_nodes_are_the_schemes_nodes():
 def test_the_planners_drawn_nodes_are_those_that_the_library_uses(method):
     traces = Visitor(ContoursView(method=method)).traces
     scheme = X.supremum(0.25, tol=1e-8, method=method).evaluate("cdf", 0.05).scheme
-    drawn, right = points(traces["outer_nodes"]), np.exp(scheme.outer.nodes(0.5) + 1j * scheme.omega_minus)
+    drawn = points(traces["outer_nodes"]) / 16  # the natural unit is 1/16
+    right = np.exp(scheme.outer.nodes(0.5) + 1j * scheme.omega_minus)
     right = right[
         (np.abs(right) > 0.999 * np.abs(drawn).min()) & (np.abs(right) < 1.001 * np.abs(drawn).max())
     ]
@@ -133,7 +134,7 @@ def test_clicking_a_node_or_a_root_shows_that_integrand():
     visitor.send({"type": "point", "name": "q", "trace": "q_nodes", "index": 20})
     q, (root, *_) = SCHEME.laplace.nodes()[20], points(visitor.traces["chosen_roots"])
     assert picture() != before and points(visitor.traces["chosen_node"]) == [q]
-    assert 0.25 * X.psi(root * 16) == pytest.approx(-q)  # the natural unit is 1/16
+    assert 0.25 * X.psi(root) == pytest.approx(-q)
     clicked = points(visitor.traces["roots"])[3]
     visitor.send({"type": "point", "name": "xi", "trace": "roots", "index": 3})
     assert clicked in points(visitor.traces["chosen_roots"])
@@ -150,7 +151,7 @@ def test_a_crossed_root_is_marked_in_both_planes():
     note, roots = visitor.blocks["diagnosis"], points(visitor.traces["offending_roots"])
     assert note["tone"] == "warning" and f"crossed {len(roots)} roots" in note["text"]
     assert (np.angle(roots) > -math.pi / 4).all()
-    np.testing.assert_allclose(-0.25 * X.psi(roots * 16), points(visitor.traces["offending_nodes"]))
+    np.testing.assert_allclose(-0.25 * X.psi(roots), points(visitor.traces["offending_nodes"]))
 
 
 @pytest.mark.parametrize("integral", ["supremum", "joint", "marginal", "factor"])
@@ -203,3 +204,25 @@ def test_each_laplace_rule_can_be_swapped_in(rule, bound):
     visitor = Visitor(ContoursView()).set("contours.rule", rule)
     assert visitor.last["frame"]["frame"]["shown"]["rule"] == rule
     assert exported(visitor)["trial"].error < bound
+
+
+@pytest.mark.parametrize("integral", ["supremum", "marginal"])
+@pytest.mark.parametrize(
+    ("preset", "halves"),
+    [("table1", {-1, 1}), ("no_upward", {1}), ("subordinator", {-1}), ("brownian", set())],
+)
+def test_a_cut_is_drawn_only_where_psi_jumps_across_the_axis(preset, halves, integral):
+    view = ContoursView(preset=preset, integral=integral, a1=-0.1 if preset == "no_upward" else 0.1)
+    cuts, psi = Visitor(view).traces.get("cuts", {"y": np.zeros(0)})["y"], view.process.psi
+    assert {half for half in (-1, 1) if abs(psi(half * 1j + 1e-9) - psi(half * 1j - 1e-9)) > 1e-6} == halves
+    assert set(np.sign(cuts[np.isfinite(cuts)])) == halves
+
+
+def test_the_axes_hold_the_true_xi_and_the_verdict_comes_before_the_plots():
+    visitor = Visitor(ContoursView(preset="no_upward", T=100, a2=3))
+    blocks, roots = visitor.blocks, visitor.traces["roots"]
+    assert blocks["xi"]["spec"]["layout"]["xaxis"]["title"]["text"] == "Re <i>ξ</i>"
+    nodes = visitor.traces["q_nodes"]
+    q = (nodes["x"] + 1j * nodes["y"])[roots["customdata"].astype(int)] / 100
+    np.testing.assert_allclose(-visitor.app.process.psi(roots["x"] + 1j * roots["y"]), q, rtol=1e-6)
+    assert list(blocks).index("diagnosis") < list(blocks).index("xi")

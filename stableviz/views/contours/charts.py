@@ -19,13 +19,10 @@ _RUNGS = 34
 _TALLEST = 1.5  # equal scales stretch the vertical range to fill a tall box
 
 
-def _in_units(unit: float) -> str:
-    if unit == 1:
-        return "<i>ξ</i>"
-    return f"<i>ξ</i>/{number(unit)}" if unit > 1 else f"{number(1 / unit)} <i>ξ</i>"
-
-
+@dataclass(frozen=True)
 class Chart(ABC):
+    unit: float  # the true ξ that the engine, and so every argument here, takes as 1
+
     @property
     @abstractmethod
     def spans(self) -> tuple[Span, Span]:
@@ -55,8 +52,7 @@ class Chart(ABC):
         """Values of ln|ξ| that look evenly spaced, for hatching."""
 
     @abstractmethod
-    def axes(self, unit: float) -> Spec:
-        """`unit` is the ξ that is drawn as 1."""
+    def axes(self) -> Spec: ...
 
     def shows(self, y: Reals) -> Flags:
         return (self.radii[0] <= y) & (y <= self.radii[1])
@@ -74,22 +70,25 @@ class Chart(ABC):
 
 @dataclass(frozen=True)
 class Cartesian(Chart):
+    """Its axes hold the true ξ."""
+
     reach: float
 
     @property
     def spans(self) -> tuple[Span, Span]:
-        return (-self.reach, self.reach), (-_TALLEST * self.reach, _TALLEST * self.reach)
+        reach = self.reach * self.unit
+        return (-reach, reach), (-_TALLEST * reach, _TALLEST * reach)
 
     @property
     def radii(self) -> Span:
         return math.log(self.reach / 150), math.log(math.hypot(1, _TALLEST) * self.reach)
 
     def place(self, half: ArrayLike, z: ArrayLike) -> Points:
-        xi = np.asarray(half) * np.exp(z)
+        xi = self.unit * np.asarray(half) * np.exp(z)
         return xi.real, xi.imag
 
     def xi(self, x: Reals, y: Reals) -> Complexes:
-        return x + 1j * y
+        return x / self.unit + 1j * (y / self.unit)
 
     def angle(self, x: float, y: float) -> float:
         return math.atan2(y, max(x, 0))
@@ -100,11 +99,11 @@ class Cartesian(Chart):
     def rungs(self) -> Reals:
         return self.radii[1] + np.log(np.arange(1, _RUNGS + 1) / _RUNGS)
 
-    def axes(self, unit: float) -> Spec:
-        look = {"range": list(self.spans[0]), "showgrid": False, "nticks": 6}
+    def axes(self) -> Spec:
+        look = {"range": list(self.spans[0]), "showgrid": False, "nticks": 6, "tickangle": 0}
         return {
-            "xaxis": theme.axis(f"Re {_in_units(unit)}", **look, constrain="domain", constraintoward="left"),
-            "yaxis": theme.axis(f"Im {_in_units(unit)}", **look, scaleanchor="x"),
+            "xaxis": theme.axis("Re <i>ξ</i>", **look, constrain="domain", constraintoward="left"),
+            "yaxis": theme.axis("Im <i>ξ</i>", **look, scaleanchor="x"),
         }
 
 
@@ -139,9 +138,15 @@ class Logarithmic(Chart):
     def rungs(self) -> Reals:
         return np.linspace(*self.radii, _RUNGS)
 
-    def axes(self, unit: float) -> Spec:
+    def axes(self) -> Spec:
+        """ln|ξ| is the engine's, as in the controls for the ends of the grids."""
+        units = f", with <i>ξ</i> in units of {number(self.unit, 3)}" * (self.unit != 1)
         ticks = {"tickvals": math.pi / 2 * np.arange(-3, 2), "ticktext": ["−3π/2", "−π", "−π/2", "0", "π/2"]}
         return {
-            "xaxis": theme.axis(f"ln |{_in_units(unit)}|", range=list(self.radii), showgrid=False),
+            "xaxis": theme.axis(
+                f"ln |<i>ξ</i>|{units}",
+                range=list(self.radii),
+                showgrid=False,
+            ),
             "yaxis": theme.axis("arg <i>ξ</i>", range=list(self.spans[1]), showgrid=False, **ticks),
         }

@@ -165,8 +165,8 @@ _LAPLACE: list[Field] = [
     Choice("route", "", _RULE_TIP, {"ray": "none: rotated ray", **_RULE_LABELS}),
     _number(
         "laplace_sigma",
-        "<i>σ</i>",
-        "σT, which moves the contour to the right.",
+        "<i>γ</i>",
+        "γT, which moves the contour to the right.",
         -2,
         20,
         step=0.05,
@@ -175,7 +175,7 @@ _LAPLACE: list[Field] = [
     _number(
         "laplace_b",
         "<i>b</i>",
-        "bT, the size of the hyperbola σ + ib sinh(iω + y).",
+        "bT, the size of the hyperbola γ + ib sinh(iω + y).",
         0.2,
         50,
         spacing="log",
@@ -232,7 +232,7 @@ _LAPLACE: list[Field] = [
     ),
     _number(
         "laplace_order",
-        "2<i>M</i>",
+        "<i>N</i>",
         "The number of Gaver’s nodes; it is even.",
         2,
         MAX_GAVER_ORDER,

@@ -28,6 +28,8 @@ _PIXELS, _HURRIED_PIXELS = 224, 80
 _WING = 0.45  # the height of the bend's handle, as a fraction of the window's
 _OMEGAS = {"omega_minus": "<i>ω</i><sub>−</sub>", "omega_plus": "<i>ω</i><sub>+</sub>"}
 _GROUP_TITLES = {"outer": "Fourier integral", "laplace": "Bromwich integral", "inner": "Factor integral"}
+_OSCILLATION = "Off the real axis, oscillation turns into decay."
+_NO_OSCILLATION = "This integrand does not oscillate; its contour need only keep clear of the roots."
 _LIBRARY_CALLS = {
     "supremum": 'X.supremum(T, scheme=scheme).evaluate("cdf", integral.a2)',
     "joint": 'X.joint(T, scheme=scheme).evaluate("crossed", integral.a1, integral.a2)',
@@ -39,17 +41,15 @@ class Contours(View):
     name = "contours"
     title = "Contours"
     group = "The method"
-    look_for = (
-        "Off the real axis, oscillation turns into decay. Drag a ray: the wider its hatched strip, "
-        "the smaller the error."
-    )
+    look_for = "Drag a ray: the wider its hatched strip, the smaller the error."
     formula = r"""
-        With $\xi = e^{y + i\omega}$ on two rays, the supremum at an exponential time of rate $q$ has the tail
-        $$P[M > a] = \frac{1}{2\pi i}\int \left(\phi^+_q(\xi) - \frac{1}{1 + i\xi}\right) e^{-ia\xi}\,dy .$$
+        With $\xi = e^{y + i\omega}$ on two rays, the supremum at an exponential time $e_q$ has the tail
+        $$P[M_{e_q} > a] =
+          \frac{1}{2\pi i}\int \left(\phi^+_q(\xi) - \frac{1}{1 + i\xi}\right) e^{-ia\xi}\,dy .$$
         For the marginal, $e^{-T\psi}$ or $q/(q + \psi)$ takes the place of the Wiener-Hopf factor
         $$\phi^+_q(\xi) =
           \exp \frac{1}{2\pi i}\int \frac{\xi\,\ln(1 + \psi(\eta)/q)}{\eta\,(\xi - \eta)}\,d\eta .$$
-        Time comes back by the Bromwich integral, on the contour $q = \sigma + ib\,\sinh(i\omega + y)$, or by
+        Time comes back by the Bromwich integral, on the contour $q = \gamma + ib\,\sinh(i\omega + y)$, or by
         Gaver’s real nodes.
 
         Each integral is a trapezoid sum. If its integrand is analytic within $d$ of the contour, the error is
@@ -57,7 +57,7 @@ class Contours(View):
         behind, unless the root correction adds it back.
 
         In the picture, hue is the integrand’s argument. The colour fades as the modulus falls, with a line at
-        every second decade, and turns grey where it is huge. Lengths are in the natural unit of $X_T$.
+        every second decade, and turns grey where it is huge. $\ln|\xi|$ takes $X_T$ in its natural unit.
     """
     panels: ClassVar = {"xi": {}, "q": {}, "along": {}}
     options = (
@@ -87,6 +87,7 @@ class Contours(View):
         blocks: list[Block] = [
             *bench.notes(),
             bench.readouts(),
+            Note("diagnosis", diagnosis.message, "warning" if diagnosis.condition else "good"),
             Plot(
                 "xi",
                 xi,
@@ -115,7 +116,6 @@ class Contours(View):
                 width=6,
                 height=0.32,
             ),
-            Note("diagnosis", diagnosis.message, "warning" if diagnosis.condition else "good"),
             Controls("scheme"),
             *(
                 Controls(group, title=title)
@@ -123,7 +123,8 @@ class Contours(View):
                 if any(field.name in shown for field in editor.GROUPS[group])
             ),
         ]
-        return Frame(blocks, shown=shown, ranges=editor.ranges(fitted))
+        aim = _NO_OSCILLATION if integral.kind == "factor" else _OSCILLATION
+        return Frame(blocks, shown=shown, ranges=editor.ranges(fitted), look_for=f"{aim} {self.look_for}")
 
     def react(self, request: Request, event: Event) -> Mapping[str, object]:
         if event.kind == "press":
@@ -212,7 +213,7 @@ def _bromwich_handles(scheme: Scheme, window: Window) -> list[Handle]:
         return []
     vertex = float(hyperbola_at(rule, 0.0)) if isinstance(rule, Sinh) else rule.sigma
     tip = "Drag to move the contour sideways."
-    handles = [Handle("sigma", vertex, window.bottom / 2.2, tip, "<i>σ</i>", look.BROMWICH, "x")]
+    handles = [Handle("sigma", vertex, window.bottom / 2.2, tip, "<i>γ</i>", look.BROMWICH, "x")]
     if isinstance(rule, Sinh):
         height = _WING * window.top
         wing = float(hyperbola_at(rule, height))

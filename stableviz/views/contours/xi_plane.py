@@ -15,6 +15,7 @@ from stableviz.diagnostics.integrands import Integrand
 from stableviz.figures import theme
 from stableviz.figures.raster import underlay
 from stableviz.figures.theme import Spec
+from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.roots import log_radius
 from stableviz.numerics.scheme import Scheme
 from stableviz.views.contours.charts import Cartesian, Chart, Logarithmic
@@ -28,18 +29,19 @@ _CUT = math.pi / 2
 
 def chart_for(integral: Integral, scheme: Scheme, logarithmic: bool) -> Chart:
     """Every decade of the main grid; or, in Cartesian coordinates, the square in which the integrand dies."""
+    unit = 1 / natural_unit(integral)
     if logarithmic:
         grid = getattr(scheme, grids(integral)[0])
         margin = (grid.upper - grid.lower) / 16
         return Logarithmic(
-            max(math.floor(grid.lower - margin), -700), min(math.ceil(grid.upper + margin), 700)
+            unit, max(math.floor(grid.lower - margin), -700), min(math.ceil(grid.upper + margin), 700)
         )
     found = sides(integral, scheme)
     reach = (3 if integral.kind == "factor" else 10) / min(side.level for side in found)
     if integral.kind == "marginal":  # at the law's centre nothing oscillates, and only ψ sets a scale
         extinct = math.exp(log_radius(found[0].exponent, np.array([40.0]))[0])
         reach = min(reach, extinct) if found[0].level > 1e-16 else min(extinct, 20)
-    return Cartesian(float(f"{reach:.2g}"))
+    return Cartesian(unit, float(f"{reach:.2g}"))
 
 
 @lru_cache(maxsize=6)
@@ -56,7 +58,7 @@ def xi_plane_figure(
 ) -> Spec:
     rays = geometry.rays(integral, scheme)
     traces = [
-        *_axes_and_cuts(chart),
+        *_axes_and_cuts(geometry.exponent_of(sides(integral, scheme)[0]), chart),
         *_cones(integral, scheme, rays, chart),
         *_strip(integral, scheme, rays, chart),
         *_rays(integral, rays, chart, diagnosis),
@@ -64,7 +66,7 @@ def xi_plane_figure(
     ]
     return theme.figure(
         traces,
-        **chart.axes(1 / natural_unit(integral)),
+        **chart.axes(),
         images=[_picture(Integrand.of(integral, scheme, row), chart, pixels)],
         legend=look.side_legend(),
         margin={"l": 68 if isinstance(chart, Logarithmic) else 52, "r": 126, "t": 6, "b": 42},
@@ -72,13 +74,16 @@ def xi_plane_figure(
     )
 
 
-def _axes_and_cuts(chart: Chart) -> Iterator[Spec]:
+def _axes_and_cuts(exponent: Exponent, chart: Chart) -> Iterator[Spec]:
+    """Upward jumps cut ψ along the lower half of the imaginary axis, and downward ones along the upper."""
     real = look.joined([chart.ray(half, 0) for half in (1, -1)])
     yield look.quiet(theme.line(*real, "", theme.INK, width=1))
-    cuts = look.joined([chart.ray(1, _CUT), chart.ray(1, -_CUT), chart.ray(-1, -_CUT)])
-    yield look.quiet(
-        theme.line(*cuts, "cuts of <i>ψ</i>", theme.MUTED, width=4), showlegend=True, legendrank=2
-    )
+    cuts = [chart.ray(1, -_CUT)] * exponent.jumps_up
+    cuts += [chart.ray(1, _CUT), chart.ray(-1, -_CUT)] * exponent.jumps_down
+    if cuts:
+        name = "cuts" if exponent.jumps_up and exponent.jumps_down else "cut"
+        line = theme.line(*look.joined(cuts), f"{name} of <i>ψ</i>", theme.MUTED, width=4)
+        yield look.quiet(line, showlegend=True, legendrank=2, meta="cuts")
 
 
 def _cones(integral: Integral, scheme: Scheme, rays: list[Ray], chart: Chart) -> Iterator[Spec]:

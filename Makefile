@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-BENCHMARKS := benchmarks/core.py benchmarks/passage.py benchmarks/fit.py benchmarks/browser.py benchmarks/arrival.py $(wildcard benchmarks/lab.py)
+BENCHMARKS := benchmarks/core.py benchmarks/passage.py benchmarks/fit.py benchmarks/browser.py benchmarks/arrival.py
 
 export OPENBLAS_NUM_THREADS ?= 1
 

@@ -1,11 +1,71 @@
-"""Time from a slider's move to its figure, in Chromium under Voilà: python -m benchmarks.browser"""
+"""Time from a move of the hand to its painted frame, in Chromium.
+
+    python -m benchmarks.browser [--host voila] [--moves N] [DRAG ...]
+
+Each move is divided by the yardstick S, which is timed just before it. Python's share lasts until the frame
+reaches the page, so it includes the way there and back. The browser's share is the rest.
+"""
+
+import argparse
+import time
+from typing import NamedTuple
 
 import numpy as np
+from scipy.stats import levy_stable
 
 from harness import driver
-from harness.servers import serving
+from harness.servers import serving, voila_serving
 
-MOVES = 60
+Point = tuple[float, float]
+
+
+class Slider(NamedTuple):
+    """A drag between two fractions of a slider's length."""
+
+    key: str
+    first: float
+    last: float
+
+    def track(self, app: driver.App) -> tuple[Point, Point]:
+        box = app.slide(self.key, self.first).control(self.key).locator("input[type=range]").bounding_box()
+        middle = box["y"] + box["height"] / 2
+        return tuple((box["x"] + place * box["width"], middle) for place in (self.first, self.last))
+
+
+class Knob(NamedTuple):
+    """A drag of a plot's handle, in pixels."""
+
+    name: str
+    right: float
+    down: float
+
+    def track(self, app: driver.App) -> tuple[Point, Point]:
+        box = app.root.locator(f".sv-handle[data-name={self.name}]").bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        return (x, y), (x + self.right, y + self.down)
+
+
+ALPHA = Slider("alpha", 0.94, 0.2)  # from 1.9 to 0.5
+VIEWS = ("laws", "joint", "paths", "passage", "payoffs", "factors", "contours")
+DRAGS = {
+    **{view: (f"view={view}", ALPHA) for view in VIEWS},
+    "laws-a2": ("view=laws", Slider("a2", 0.1, 0.9)),
+    "joint-T": ("view=joint", Slider("T", 0.1, 0.9)),
+    "joint-T-no-drift": ("view=joint&mu=0", Slider("T", 0.1, 0.9)),
+    "contours-ray": ("view=contours", Knob("omega_minus", 0, -90)),
+    "contours-bend": ("view=contours", Knob("bend", 60, 0)),
+}
+
+# Both hosts talk over a websocket, and a message's type is near its start.
+_NOTE_FRAMES = """window.WebSocket = class extends WebSocket {
+  constructor(...address) {
+    super(...address);
+    this.addEventListener("message", ({ data }) => {
+      const start = typeof data === "string" ? data : new TextDecoder().decode(data.slice(0, 2000));
+      if (/"type": ?"frame"/.test(start)) window.frameCame = performance.now();
+    });
+  }
+};"""
 
 # Resolves once the app has drawn the answer to the next move and the browser has painted it.
 _STOPWATCH = """(root) => {
@@ -13,57 +73,63 @@ _STOPWATCH = """(root) => {
     let start;
     root.addEventListener("pointermove", () => (start = performance.now()), { once: true, capture: true });
     new MutationObserver((_, observer) => {
-      if (root.dataset.status !== "ready") return;
+      if (!start || root.dataset.status !== "ready") return;
       observer.disconnect();
-      requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - start)));
+      const came = window.frameCame;
+      requestAnimationFrame(() => setTimeout(() => resolve([came - start, performance.now() - came])));
     }).observe(root, { attributeFilter: ["data-status"] });
   });
 }"""
 
 
-def time_drag(
-    app: driver.App, start: tuple[float, float], step: tuple[float, float], moves: int
-) -> list[float]:
-    """Milliseconds for each move of a drag. No position repeats, so no cache helps."""
+def yardstick() -> float:
+    """S, in milliseconds."""
+    start = time.perf_counter()
+    levy_stable.cdf(np.linspace(-5, 5, 200), 1.2, -0.2)
+    return 1000 * (time.perf_counter() - start)
+
+
+def time_drag(app: driver.App, start: Point, end: Point, moves: int) -> np.ndarray:
+    """Milliseconds of S, of Python and of the browser for each move. No position repeats, so no cache helps."""
+    start, *points = np.linspace(start, end, moves + 2).tolist()
     app.page.mouse.move(*start)
     app.page.mouse.down()
-    app.page.mouse.move(start[0] + step[0], start[1] + step[1])
+    app.page.mouse.move(*points[0])
     app.settle()
-    times = []
-    for move in range(2, moves + 2):
-        app.page.wait_for_timeout(50)
+    laps = []
+    for point in points[1:]:
+        app.page.wait_for_timeout(50)  # so that the last move's readouts and painting do not slow S down
+        unit = yardstick()
         app.root.evaluate(_STOPWATCH)
-        app.page.mouse.move(start[0] + move * step[0], start[1] + move * step[1])
-        times.append(app.page.evaluate("window.lap"))
+        app.page.mouse.move(*point)
+        laps.append([unit, *app.page.evaluate("window.lap")])
     app.release()
-    return times
+    return np.transpose(laps)
 
 
-def time_slider(app: driver.App, key: str, first: float, last: float) -> list[float]:
-    app.slide(key, first)
-    box = app.control(key).locator("input[type=range]").bounding_box()
-    start = box["x"] + first * box["width"], box["y"] + box["height"] / 2
-    return time_drag(app, start, ((last - first) * box["width"] / MOVES, 0), MOVES)
-
-
-def report(name: str, times: list[float], target: int | None = None) -> None:
-    median, slow = np.percentile(times, [50, 95])
-    print(f"{name:32} median {median:4.0f} ms   95% {slow:4.0f} ms" + f"   target {target} ms" * bool(target))
+def report(name: str, unit: np.ndarray, python: np.ndarray, browser: np.ndarray) -> None:
+    ratios = *np.percentile((python + browser) / unit, [50, 95]), *np.median([python, browser] / unit, axis=1)
+    print(f"{name:18}" + "".join(f"{ratio:7.2f} S" for ratio in ratios) + f"{np.median(unit):6.0f} ms", flush=True)
 
 
 def main() -> None:
-    with serving() as server, driver.chromium() as browser:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("drags", nargs="*", metavar="DRAG", help=f"any of {', '.join(DRAGS)}; a view's moves α")
+    parser.add_argument("--host", choices=["serve", "voila"], default="serve")
+    parser.add_argument("--moves", type=int, default=40)
+    options = parser.parse_args()
+    if unknown := set(options.drags) - set(DRAGS):
+        parser.error(f"there is no drag called {unknown.pop()}")
+    yardstick()
+    with serving("serve") if options.host == "serve" else voila_serving() as server, driver.chromium() as browser:
         page = browser.new_page(viewport=driver.LAPTOP)
-
-        def opened(query: str) -> driver.App:
-            page.goto(server.url + query)
-            return driver.App(page).settle()
-
-        app = opened("")
-        report("Laws, a2", time_slider(app, "a2", 0.1, 0.9), 80)
-        report("Laws, α from 1.9 to 0.5", time_slider(app, "alpha", 0.94, 0.2), 80)
-        app = opened("?view=joint&joint.show=heatmap")
-        report("Joint heatmap, T", time_slider(app, "T", 0.1, 0.9))
+        page.add_init_script(_NOTE_FRAMES)
+        print(f"{'Drag':18}" + "".join(f"{title:>9}" for title in ("median", "95%", "Python", "browser", "S")))
+        for name in options.drags or DRAGS:
+            query, hand = DRAGS[name]
+            page.goto(f"{server.url}?v=1&{query}")
+            app = driver.App(page).settle()
+            report(name, *time_drag(app, *hand.track(app), options.moves))
 
 
 if __name__ == "__main__":

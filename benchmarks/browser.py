@@ -90,7 +90,7 @@ def yardstick() -> float:
 
 
 def time_drag(app: driver.App, start: Point, end: Point, moves: int) -> np.ndarray:
-    """Milliseconds of S, of Python and of the browser for each move. No position repeats, so no cache helps."""
+    """Milliseconds of S, Python and the browser for each move. No position repeats, so no cache helps."""
     start, *points = np.linspace(start, end, moves + 2).tolist()
     app.page.mouse.move(*start)
     app.page.mouse.down()
@@ -109,22 +109,32 @@ def time_drag(app: driver.App, start: Point, end: Point, moves: int) -> np.ndarr
 
 def report(name: str, unit: np.ndarray, python: np.ndarray, browser: np.ndarray) -> None:
     ratios = *np.percentile((python + browser) / unit, [50, 95]), *np.median([python, browser] / unit, axis=1)
-    print(f"{name:18}" + "".join(f"{ratio:7.2f} S" for ratio in ratios) + f"{np.median(unit):6.0f} ms", flush=True)
+    print(
+        f"{name:18}" + "".join(f"{ratio:7.2f} S" for ratio in ratios) + f"{np.median(unit):6.0f} ms",
+        flush=True,
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("drags", nargs="*", metavar="DRAG", help=f"any of {', '.join(DRAGS)}; a view's moves α")
+    parser.add_argument(
+        "drags", nargs="*", metavar="DRAG", help=f"any of {', '.join(DRAGS)}; a view's moves α"
+    )
     parser.add_argument("--host", choices=["serve", "voila"], default="serve")
     parser.add_argument("--moves", type=int, default=40)
     options = parser.parse_args()
     if unknown := set(options.drags) - set(DRAGS):
         parser.error(f"there is no drag called {unknown.pop()}")
     yardstick()
-    with serving("serve") if options.host == "serve" else voila_serving() as server, driver.chromium() as browser:
+    with (
+        serving("serve") if options.host == "serve" else voila_serving() as server,
+        driver.chromium() as browser,
+    ):
         page = browser.new_page(viewport=driver.LAPTOP)
         page.add_init_script(_NOTE_FRAMES)
-        print(f"{'Drag':18}" + "".join(f"{title:>9}" for title in ("median", "95%", "Python", "browser", "S")))
+        print(
+            f"{'Drag':18}" + "".join(f"{title:>9}" for title in ("median", "95%", "Python", "browser", "S"))
+        )
         for name in options.drags or DRAGS:
             query, hand = DRAGS[name]
             page.goto(f"{server.url}?v=1&{query}")

@@ -37,9 +37,7 @@ class Block:
     title: str = ""
     width: int = 12
     rows: int = 1  # 2 lets two blocks stack beside this one
-    about: Sequence[
-        str
-    ] = ()  # the panels that it describes, if not all; a small figure shows it only with them
+    about: Sequence[str] = ()  # the panels that it describes, if not all; a small figure keeps it with them
 
 
 @dataclass(frozen=True)
@@ -86,6 +84,11 @@ class Note(Block):
 @dataclass(frozen=True)
 class Controls(Block):
     """The view's options whose `group` is this block's name."""
+
+
+@dataclass(frozen=True)
+class Waiting(Block):
+    """In place of a block that was not computed: see `Request.waits`. The page keeps the last one, faded."""
 
 
 @dataclass(frozen=True)

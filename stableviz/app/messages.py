@@ -84,7 +84,13 @@ def frames(settings: Settings, request: Request) -> Iterator[Message]:
     about = {"view": request.state.view, "address": address.write(request.state)}
     try:
         for frame in settings.frames(request):
-            yield {"type": "frame", **about, "frame": frame, "dragging": request.dragging}
+            yield {
+                "type": "frame",
+                **about,
+                "frame": frame,
+                "dragging": request.dragging,
+                "paused": request.paused,
+            }
     except Exception as error:
         yield {"type": "failure", **about, "message": _plain(error)}
 
@@ -92,7 +98,7 @@ def frames(settings: Settings, request: Request) -> Iterator[Message]:
 def readouts(request: Request, sidebar: bool = True) -> Message:
     """The ranges of the level sliders, and the numbers that only the sidebar shows."""
     try:
-        ranges = {} if request.dragging else level_ranges(request.state)
+        ranges = {} if request.dragging or request.paused else level_ranges(request.state)
         return {"type": "summary", "readouts": summary(request) if sidebar else (), "ranges": ranges}
     except Exception as error:
         return {"type": "summary", "problem": _plain(error)}

@@ -4,7 +4,7 @@ These are functions of plain values, so a host may run them in any thread or pro
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from stableviz.app import address
@@ -27,6 +27,11 @@ class Position:
     state: State
     fit: State
     dragging: bool = False
+    paused: bool = False  # the drag goes on, but the hand rests
+
+    @property
+    def moving(self) -> bool:
+        return self.dragging and not self.paused
 
     def moved_to(self, state: State, dragging: bool = False) -> "Position":
         return Position(state, self.fit if dragging and self.fit.scale else state, dragging)
@@ -35,7 +40,8 @@ class Position:
         state = self.state
         fit = self.fit.with_law(state.lock) if state.lock else self.fit
         options, fit_options = (settings.options(state.view, each) for each in (state, fit))
-        return Request(state, fit, options, fit_options, self.dragging, panels=settings.panels)
+        hand = {"dragging": self.moving, "paused": self.paused, "moves_law": state.law != self.fit.law}
+        return Request(state, fit, options, fit_options, panels=settings.panels, **hand)
 
 
 def with_keywords(settings: Settings, state: State, keywords: Mapping[str, Any]) -> State:
@@ -91,7 +97,7 @@ def kind_of(message: object) -> str:
     if not isinstance(message, dict):
         raise TypeError(f"The request {brief(message)} is not understood.")
     kind = text_of(message, "type")
-    if kind not in ("hello", "set", "point", "export", "upload", "goodbye"):
+    if kind not in ("hello", "set", "point", "pause", "export", "upload", "goodbye"):
         raise ValueError(f"The request {brief(kind)} is not understood.")
     return kind
 
@@ -120,7 +126,9 @@ def after_hello(
 
 
 def after_move(settings: Settings, position: Position, message: Mapping[str, Any]) -> Position:
-    """The position after a "set" or a "point". Raises TypeError or ValueError if that is refused."""
+    """The position after a "set", a "point" or a "pause". Raises TypeError or ValueError if it is refused."""
+    if message["type"] == "pause":
+        return replace(position, paused=position.dragging)
     name, state = text_of(message, "name"), position.state
     if message["type"] == "point":
         x, y, index = (parse_number(key, message.get(key, 0)) for key in ("x", "y", "index"))

@@ -23,10 +23,22 @@ class Request:
     dragging: bool = False
     draft: bool = False  # the server is busy
     panels: tuple[str, ...] | None = None  # the only ones on show
+    paused: bool = False  # the hand rests in mid-drag: draw as at rest, but on the axes of `fit`
+    moves_law: bool = False  # the drag is of the process or of T, and not of a level or an option
 
     def shows(self, panel: str) -> bool:
         """A view may leave out the long work for a panel that is not on show."""
         return self.panels is None or panel in self.panels
+
+    def waits(self, panel: str, costly: bool = False) -> bool:
+        """Whether a secondary panel should be `Waiting`, so that the view's main plot can follow the hand.
+
+        It waits while the law is dragged, or anything else that makes it `costly`. A small figure shows only
+        what its author chose, so nothing that it shows is secondary.
+        """
+        if self.panels is not None:
+            return panel not in self.panels
+        return self.dragging and (self.moves_law or costly)
 
     @property
     def process(self) -> StableProcess:

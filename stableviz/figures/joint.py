@@ -74,11 +74,15 @@ def sheet_hover(sheet: Sheet) -> Spec:
     return {"hovertemplate": text.format("customdata[0]", "customdata[1]"), "customdata": levels}
 
 
-def heatmap_figure(sheet: Sheet, top: float = 1.0) -> Spec:
-    """With level lines, and the diagonal a1 = a2, beyond which a1 no longer matters."""
+def heatmap_figure(sheet: Sheet, top: float = 1.0, quick: bool = False) -> Spec:
+    """With level lines, and the diagonal a1 = a2, beyond which a1 no longer matters.
+
+    If `quick`, the browser blends the colours between the grid's points; otherwise plotly blends the values.
+    """
     across, up = sheet.axes
     bar = {"thickness": 10, "outlinewidth": 0, "xpad": 6, "ypad": 0, "tickfont": {"color": theme.MUTED}}
-    colours = {"zmin": 0, "zmax": top, "colorscale": theme.JOINT_SCALE, "zsmooth": "best", "colorbar": bar}
+    blend = "fast" if quick else "best"
+    colours = {"zmin": 0, "zmax": top, "colorscale": theme.JOINT_SCALE, "zsmooth": blend, "colorbar": bar}
     heatmap = {"type": "heatmap", "meta": "joint", **sheet_grid(sheet), **sheet_hover(sheet), **colours}
     lines = {
         "type": "contour",

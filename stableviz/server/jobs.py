@@ -60,7 +60,7 @@ def first_frame(recipe: bytes, position: Position, draft: bool = False) -> Answe
     """With the readouts, unless a drag is waiting for the figure."""
     request = replace(position.request(_settings(recipe)), draft=draft)
     frame = next(messages.frames(_settings(recipe), request)) | {"draft": draft}
-    return _answer(frame, *([] if position.dragging else [_readouts(recipe, position, draft)]))
+    return _answer(frame, *([] if position.moving else [_readouts(recipe, position, draft)]))
 
 
 def next_frame(recipe: bytes, position: Position) -> Answer:

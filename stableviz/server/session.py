@@ -76,7 +76,7 @@ class Session:
     async def _after_move(self, message: Message) -> Position:
         """Setting a value is mere checking. A view's reaction to a click can compute."""
         field = self._figure.settings.fields.get(moves.text_of(message, "name"))
-        if message["type"] == "set" and not (field and field.derived):
+        if message["type"] != "point" and not (field and field.derived):
             return moves.after_move(self._figure.settings, self._position, message)
         async with self._turn:
             return await self._studio.quickly(jobs.after_move, self._figure.recipe, self._position, message)
@@ -98,9 +98,9 @@ class Session:
                 position, token, self._behind = self._position, self._token, False
                 answer = await self._studio.first_frame(self._figure, position)
             await self._tell(answer, token)
-            if position.dragging and answer.draft:
+            if position.moving and answer.draft:
                 continue
-            if position.dragging and (not self._behind or time.monotonic() > self._readouts_due):
+            if position.moving and (not self._behind or time.monotonic() > self._readouts_due):
                 self._readouts_due = time.monotonic() + READOUT_SECONDS
                 with suppress(WorkerLost):  # the end of the drag brings its own
                     async with self._turn:

@@ -101,7 +101,7 @@ def test_the_barriers_stay_on_their_sides_of_the_start():
 
 def test_a_process_that_never_rises_says_so():
     visitor = Visitor(PassageView(alpha=0.5, c_plus=0, mu=-1, law="overshoot"))
-    assert "no overshoot" in visitor.blocks["none"]["text"] and run_script(visitor)
+    assert "no overshoot" in visitor.blocks["law"]["text"] and run_script(visitor)
 
 
 def test_labels_at_one_point_do_not_overlap():

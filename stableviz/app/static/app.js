@@ -181,7 +181,7 @@ class App {
 
   showFrame(message) {
     const { blocks, shown, ranges, progress, look_for } = message.frame;
-    if (!message.dragging) this.showLookFor(look_for); // a longer sentence could move a handle from under the hand
+    if (!message.dragging && !message.paused) this.showLookFor(look_for); // a longer sentence could move a handle from under the hand
     for (const [name, range] of Object.entries(ranges)) this.option(name).setRange(range);
     if (!this.connection.isOutdated(message)) {
       for (const [name, value] of Object.entries(shown)) if (value !== null) this.option(name)?.show(value);
@@ -198,7 +198,8 @@ class App {
 
   showStatus(status) {
     this.status = status;
-    this.root.dataset.status = this.trouble ? "lost" : status;
+    const shown = this.trouble ? "lost" : status;
+    if (shown !== this.root.dataset.status) this.root.dataset.status = shown;
   }
 
   showNotice(messages) {

@@ -44,9 +44,12 @@ export class Stage {
     this.cells = new Map();
   }
 
+  /** A block that waits keeps its last picture, faded. */
   async show(blocks, dragging) {
     const previous = this.cells;
-    this.cells = new Map(blocks.map((block) => {
+    const last = (name) => [...previous.values()].find((cell) => cell.block.name === name)?.block ?? [];
+    const waiting = blocks.filter(({ kind }) => kind === "waiting").map(({ name }) => name);
+    this.cells = new Map(blocks.flatMap((block) => (block.kind === "waiting" ? last(block.name) : block)).map((block) => {
       const key = `${block.kind} ${block.name}`;
       return [key, Object.assign(previous.get(key) ?? this.cell(block), { block })];
     }));
@@ -56,6 +59,7 @@ export class Stage {
       for (const name of ["width", "rows", "height"]) element.style.setProperty(`--sv-${name}`, block[name] ?? "");
       if (heading.source !== block.title) heading.replaceChildren(rich((heading.source = block.title)));
       heading.hidden = !block.title;
+      element.ariaBusy = element.classList.toggle("sv-stale", waiting.includes(block.name));
     }
     arrange(this.element, cells.map((cell) => cell.element));
     await Promise.all(cells.map(({ body, block }) => body.show(block, dragging)));

@@ -1,4 +1,4 @@
-// The line to Python: says hello, paces a drag, unpacks arrays, and notices when nobody answers.
+// The line to Python: says hello, paces a drag and tells of its pauses, unpacks arrays, and notices when nobody answers.
 //
 // A host supplies the transport, which only carries messages:
 //   send(message)               may throw if the line is closed for good
@@ -7,6 +7,7 @@
 // "up", "down" or "gone" (for good). The line is taken to be up at first. Repeats of a report do no harm.
 
 const PATIENCE_MS = 8000;
+const PAUSE_MS = 500; // a hand that is still for so long gets the full frame
 
 function unpack(value, buffers) {
   if (Array.isArray(value)) return value.map((item) => unpack(item, buffers));
@@ -47,6 +48,7 @@ export class Connection {
 
   /** A request that changes the state. During a drag only one is in flight, and only the latest waits. */
   request(message) {
+    clearTimeout(this.stillness);
     this.held.delete(message.name);
     const waiting = this.line !== "up" || (this.greeting && this.health === "offline");
     if (!waiting) this.flush();
@@ -80,9 +82,14 @@ export class Connection {
   }
 
   hear(message, buffers) {
+    if (["state", "frame", "failure"].includes(message.type)) clearTimeout(this.stillness);
     if (message.type === "state") {
       this.address = message.address;
       if (message.token === this.unanswered) this.answered();
+    } else if (message.type === "frame") {
+      const outdated = this.isOutdated(message);
+      if (message.paused && outdated) return; // the hand has moved on, and this one is slow to draw
+      if (message.dragging && !outdated && message.frame.progress === null) this.stillness = setTimeout(() => this.send({ type: "pause" }), PAUSE_MS);
     }
     this.receive(unpack(message, buffers));
   }
@@ -108,6 +115,7 @@ export class Connection {
   }
 
   close() {
+    clearTimeout(this.stillness);
     clearTimeout(this.watchdog);
     this.stop();
   }

@@ -5,6 +5,7 @@ import { menuControl, uploadControl } from "./upload.js";
 
 const SEGMENTED_CHARACTERS = 36;
 const WIDENING_STOPS = 24;
+const STREAM_MS = 1500;
 
 function shortNumber(value) {
   const size = Math.abs(value);
@@ -44,7 +45,8 @@ class NumberControl {
       "aria-label": name,
       onpointerdown: () => this.grab("pointerup", "pointercancel"),
       onkeydown: (event) => MOVE_KEYS.test(event.key) && this.grab("keyup", "focusout"),
-      oninput: () => this.slide(),
+      oninput: () => this.input(),
+      onchange: () => (this.lastInput = undefined),
     });
     this.entry = h("input.sv-entry", {
       type: "text",
@@ -66,7 +68,7 @@ class NumberControl {
     this.element = h("div.sv-number", {}, heading, this.slider, this.entry);
   }
 
-  /** Moves are a drag until one of these events. */
+  /** Moves are a drag until one of these events, or a call of the result. */
   grab(...endings) {
     if (this.grabbed) return;
     this.grabbed = true;
@@ -74,9 +76,20 @@ class NumberControl {
     const release = () => {
       drag.abort();
       if (this.moved) this.set(this.value, false);
-      this.grabbed = this.moved = false;
+      this.grabbed = this.moved = this.endStream = false;
+      clearTimeout(this.silence);
     };
     for (const name of endings) window.addEventListener(name, release, { signal: drag.signal, capture: true });
+    return release;
+  }
+
+  /** Not every device reports a press. Inputs that follow each other with no change between them are a drag too. */
+  input() {
+    if (performance.now() - this.lastInput < STREAM_MS && !this.grabbed) this.endStream = this.grab("change");
+    this.lastInput = performance.now();
+    clearTimeout(this.silence);
+    if (this.endStream) this.silence = setTimeout(this.endStream, STREAM_MS);
+    this.slide();
   }
 
   slide() {

@@ -1,7 +1,7 @@
 // One plotly figure: sized by its box, themed, with clicks and handles reported to Python.
 import { h, arrange } from "./dom.js";
 import { Handle } from "./handles.js";
-import { sketch } from "./sketch.js";
+import { alike, sketch } from "./sketch.js";
 
 const PLOT_CONFIG = { displayModeBar: false, showTips: false, scrollZoom: false, doubleClick: "reset" };
 const DESIGN_FONT_PX = 15; // the app's font size that figures' sizes are written for
@@ -35,8 +35,10 @@ export class Plot {
     this.element.classList.toggle("sv-clickable", block.clickable);
     if (!before) this.measure();
     if (!this.listening || this.dark !== this.theme.dark) return this.draw();
-    if (dragging && sketch(this.graph, before, block.spec)) this.provisional = true;
-    else if ((this.provisional && !dragging) || JSON.stringify(before) !== JSON.stringify(block.spec)) return this.draw();
+    if (dragging && sketch(this.graph, before, block.spec)) {
+      this.provisional = true;
+      if (!alike(before.layout, block.spec.layout)) return this.adorn();
+    } else if ((this.provisional && !dragging) || !alike(before, block.spec)) return this.draw();
     this.showHandles();
   }
 
@@ -79,6 +81,13 @@ export class Plot {
     if (this.closed) return;
     if (!this.listening) this.listen();
     this.showHandles();
+  }
+
+  /** Draws only the annotations, shapes and images that have changed: plotly skips the arrays that it already holds. */
+  async adorn() {
+    const { annotations, shapes, images } = this.figure().layout;
+    await this.plotly.react(this.graph, this.graph.data, { ...this.graph.layout, annotations, shapes, images });
+    if (!this.closed) this.showHandles();
   }
 
   /** Axes that plotly would refit keep their ranges while a slider moves. */

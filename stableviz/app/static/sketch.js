@@ -1,46 +1,67 @@
-// A short cut for drags. If only the points of lines and dots have moved, they are moved in plotly's own SVG,
-// in a fraction of the time of a redraw. Anything else, and the frame that ends the drag, is drawn by plotly.
-// It reads plotly's private fields, and leaves the work to plotly if they are not as it expects.
+// A short cut for drags. Where only the data of traces have changed, plotly's own modules draw just those traces
+// again, and the axes, the legend and the rest stay as they are. That takes a fraction of the time of a redraw.
+// The modules are reached through private fields, so the caller redraws in full if these are not as expected.
 
-const FAR_PX = 1e5; // browsers misdraw paths that reach much further
-const SKETCHABLE = ["lines", "markers", "lines+markers"];
+const SKETCHABLE = ["scatter", "heatmap", "contour"];
+const TRACE_DATA = ["x", "y", "z", "customdata", "hovertemplate"];
+const MARKER_DATA = ["size", "symbol"]; // where each point has its own
 
-/** Everything in a figure but its points. */
-function outline({ data, layout }) {
-  return JSON.stringify([data.map(({ x, y, ...rest }) => rest), layout]);
+/** Whether two parts of figures are equal. */
+export function alike(a, b) {
+  if (Object.is(a, b)) return true;
+  if (!a || !b || typeof a !== "object" || typeof b !== "object") return false;
+  if (Array.isArray(a)) return a.length === b.length && a.every((item, place) => alike(item, b[place]));
+  return Object.keys({ ...a, ...b }).every((key) => alike(a[key], b[key]));
 }
 
-/** A function that moves one trace to new points, or nothing if plotly has to do that. */
-function planMove(graph, place, trace) {
-  const full = graph._fullData?.[place];
-  if (full?.type !== "scatter" || !full.uid || !SKETCHABLE.includes(full.mode) || full.fill !== "none") return;
-  if ((full.line?.shape ?? "linear") !== "linear" || full.error_y?.visible || full.connectgaps) return;
-  const axes = ["x", "y"].map((letter) => graph._fullLayout?.[`${letter}axis${full[`${letter}axis`]?.slice(1)}`]);
-  if (!axes.every((axis) => typeof axis?.d2p === "function")) return;
-  const points = trace.x.map((_, n) => {
-    const pixels = [trace.x[n], trace.y[n]].map((value, axis) => axes[axis].d2p(value));
-    return pixels.every(Number.isFinite) && pixels.map((pixel) => Math.min(Math.max(pixel, -FAR_PX), FAR_PX));
-  });
-  const drawn = points.filter(Boolean);
-  const [lines, dots] = [".js-line", ".point"].map((kind) => graph.querySelectorAll(`.scatterlayer .trace${full.uid} ${kind}`));
-  if (full.mode.includes("lines") && drawn.length > 1 && !lines.length) return;
-  if (full.mode.includes("markers") && drawn.length !== dots.length) return;
-  return () => {
-    const path = points.map((point, n) => (point ? `${points[n - 1] ? "L" : "M"}${point}` : "")).join("");
-    lines.forEach((line, n) => line.setAttribute("d", n ? "" : path));
-    dots.forEach((dot, n) => dot.setAttribute("transform", `translate(${drawn[n]})`));
-    for (const copy of [graph.data[place], full]) Object.assign(copy, { x: trace.x, y: trace.y });
-  };
+const dataKeys = (trace) => TRACE_DATA.filter((key) => trace[key]);
+const markerKeys = ({ marker }) => MARKER_DATA.filter((key) => Array.isArray(marker?.[key]));
+
+/** A figure without its data, and without the ornaments that Plotly.react changes while leaving the traces alone. */
+function skeleton({ data, layout: { annotations, shapes, images, ...layout } }) {
+  const blanked = (part, keys) => ({ ...part, ...Object.fromEntries(keys.map((key) => [key, true])) });
+  return [layout, data.map((trace) => ({ ...blanked(trace, dataKeys(trace)), marker: blanked(trace.marker, markerKeys(trace)) }))];
 }
 
-/** Takes the graph from the figure `before` to the figure `after`, and says whether it could. */
+/** Gives plotly's copies of a trace its new data, and has plotly work out their geometry. */
+function recalculate(graph, place, trace) {
+  const full = graph._fullData[place];
+  for (const copy of [graph.data[place], full]) {
+    for (const key of dataKeys(trace)) copy[key] = trace[key];
+    for (const key of markerKeys(trace)) copy.marker[key] = trace.marker[key];
+  }
+  if (full._length) full._length = trace.x.length;
+  graph.calcdata[place] = full._module.calc(graph, full);
+  Object.assign(graph.calcdata[place][0], { trace: full, t: graph.calcdata[place][0].t ?? {} });
+  return full;
+}
+
+/** Scatter traces can be drawn one by one, as in an animation. The other kinds come a whole layer at a time. */
+function replot(graph, changed) {
+  const layerOf = ({ type, xaxis, yaxis }) => type + xaxis + yaxis;
+  const once = new Map(changed.map((full) => [full.type === "scatter" ? full : layerOf(full), full]));
+  for (const full of once.values()) {
+    const subplot = graph._fullLayout._plots[full.xaxis + full.yaxis];
+    const layer = subplot.plot.select(`.${full.type}layer`);
+    const drawn = graph.calcdata.filter(([{ trace }]) => (full.type === "scatter" ? trace === full : trace.visible === true && layerOf(trace) === layerOf(full)));
+    if (layer.empty()) throw new TypeError("plotly has no such layer");
+    full._module.plot(graph, subplot, drawn, layer, { duration: 0 });
+    if (full.type !== "scatter") full._module.style(graph);
+  }
+}
+
+/** Takes the graph's traces from the figure `before` to the figure `after`, and says whether it could. */
 export function sketch(graph, before, after) {
-  if (after.data.some((trace) => trace.type !== "scatter" || !trace.x || !trace.y) || outline(before) !== outline(after)) return false;
-  const same = (a, b) => a.length === b.length && a.every((value, n) => Object.is(value, b[n]));
-  const moves = after.data.map((trace, place) =>
-    same(trace.x, before.data[place].x) && same(trace.y, before.data[place].y) ? () => {} : planMove(graph, place, trace));
-  if (!moves.every(Boolean)) return false;
-  moves.forEach((move) => move());
-  graph.emit("plotly_afterplot");
+  if (!alike(skeleton(before), skeleton(after))) return false;
+  const changed = [...after.data.entries()].filter(([place, trace]) => !alike(trace, before.data[place]));
+  // Plotly hides a trace that has no points, and leaves it out of the legend.
+  const possible = ([place, { type, x, error_y }]) => SKETCHABLE.includes(type) && x?.length && !error_y && graph._fullData?.[place]?.visible === true;
+  if (!changed.every(possible)) return false;
+  try {
+    replot(graph, changed.map(([place, trace]) => recalculate(graph, place, trace)));
+    graph.emit("plotly_afterplot");
+  } catch {
+    return false;
+  }
   return true;
 }

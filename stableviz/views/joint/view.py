@@ -8,7 +8,7 @@ import numpy as np
 
 from stableviz.app.export import Columns, stacked
 from stableviz.app.fields import Choice
-from stableviz.app.frame import Block, Frame, Handle, Note, Plot
+from stableviz.app.frame import Block, Frame, Handle, Note, Plot, Waiting
 from stableviz.app.parameters import LOCK
 from stableviz.app.request import REST_TOL, Event, Request
 from stableviz.app.state import Law
@@ -22,7 +22,7 @@ from stableviz.figures.levels import marginal_axis, supremum_axis
 from stableviz.numerics.accuracy import DRAFT_TOL
 from stableviz.views.joint.surface import surface_figure
 
-_POINTS, _HURRIED_POINTS = 60, 32
+_POINTS = 60
 _EVENT = "P[<i>X<sub>T</sub></i> ≤ <i>a</i><sub>1</sub>, <i>M<sub>T</sub></i> {} <i>a</i><sub>2</sub>]"
 
 
@@ -53,7 +53,7 @@ class Joint(View):
         Choice(
             "show",
             "Show",
-            "Which pictures to draw. The heatmap alone follows a slider fastest.",
+            "Which pictures to draw. Beside the heatmap, the surface waits for a pause in a drag.",
             {"both": "both", "heatmap": "heatmap", "surface": "surface"},
         ),
         LOCK,
@@ -77,16 +77,19 @@ class Joint(View):
                 for pair in zip(sheet.axes, (state.a1, state.a2), strict=True)
             )
             handle = Handle("levels", x, y, "Drag to move a₁ and a₂.", colour=theme.INK)
-            heatmap = figures.heatmap_figure(sheet, top)
+            heatmap = figures.heatmap_figure(sheet, top, quick=request.dragging)
             blocks.append(
                 Plot("heatmap", heatmap, title=title, width=width, handles=[handle], clickable=True)
             )
-        if show != "heatmap":
-            # The pin waits for the end of a drag, because redrawing in 3D would slow the drag down.
-            point = state.process.joint(state.T, tol=_tolerance(request.hurried)).evaluate(
-                event, fit.a1, fit.a2
-            )
-            surface = surface_figure(sheet, top, (fit.a1, fit.a2, float(drawable(point.value, point.error))))
+        if show == "both" and request.waits(
+            "surface", costly=True
+        ):  # even moving its pin means drawing it all again
+            blocks.append(Waiting("surface"))
+        elif show != "heatmap":
+            joint = state.process.joint(state.T, tol=_tolerance(request.hurried))
+            point = joint.evaluate(event, state.a1, state.a2)
+            pin = (state.a1, state.a2, float(drawable(point.value, point.error)))
+            surface = surface_figure(sheet, top, pin)
             caption = title if show == "surface" else "As a surface (drag to turn it)"
             blocks.append(Plot("surface", surface, title=caption, width=width, clickable=True))
         if gaps := np.isnan(sheet.drawn).sum():
@@ -143,4 +146,4 @@ def _axes(law: Law) -> tuple[LevelAxis, LevelAxis]:
 @lru_cache(maxsize=4)
 def _sheet(law: Law, fit: Law, event: str, hurried: bool) -> Sheet:
     joint = law.process.joint(law.T, tol=_tolerance(hurried))
-    return Sheet.of(joint, event, _axes(fit), _HURRIED_POINTS if hurried else _POINTS)
+    return Sheet.of(joint, event, _axes(fit), _POINTS)

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
 
 from stableviz.app.export import Columns, stacked
 from stableviz.app.fields import Choice, Number, Switch
-from stableviz.app.frame import Block, Frame, Handle, Note, Plot, Readout, Readouts
+from stableviz.app.frame import Block, Frame, Handle, Note, Plot, Readout, Readouts, Waiting
 from stableviz.app.parameters import LOCK
 from stableviz.app.request import Event, Request
 from stableviz.app.state import State
@@ -99,37 +100,24 @@ class Passage(View):
 
     def draw(self, request: Request) -> Frame:
         options, heights = request.options, _heights(request)
-        whole = _path(request.state, options)
-        path, (drawn, fitted) = whole.until(options["time"]), _piles(request)
-        title = "One path" + ", on a log scale away from 0" * bool(heights.knee)
+        path = _path(request.state, options).until(options["time"])
+        law, chances, *gaps = _law_blocks(request, path)
         blocks: list[Block] = [
             Plot(
                 "path",
                 Picture(path, heights, request.fit.T).figure(options["majorant"]),
-                title=title,
+                title="One path" + ", on a log scale away from 0" * bool(heights.knee),
                 width=8,
                 height=0.87,
                 handles=_handles(path, heights),
-            )
-        ]
-        if drawn:
-            count = sum(int(pile.counts(options["time"]).sum()) for pile in drawn)
-            paths = round(options["time"] * piles.SAMPLES)
-            figure = histogram.histogram_figure(
-                drawn, options["time"], histogram.reach(fitted or drawn), _own_value(path, options["law"])
-            )
-            title = f"{_TITLES[options['law']]} of {f'{count:,} in ' * (count != paths)}{paths:,} paths"
-            blocks.append(Plot("law", figure, title=title, width=4, height=0.87))
-        else:
-            blocks.append(Note("none", "This process cannot pass a₂ by T, so it has no overshoot.", width=4))
-        blocks += [
+            ),
+            law,
             Readouts("parts", _parts(path), width=8, about=["path"]),
-            Readouts("chances", [_chance(pile) for pile in drawn], width=4, about=["law"]),
-            *gap_notes(*(pile.shares().on_linear_axis() for pile in drawn)),
+            chances,
+            *gaps,
             *[Note("start", "A barrier below the start is taken as a₂ = 0 here.")] * (request.state.a2 < 0),
         ]
-        stops = sorted({heights.level(place) for place in np.linspace(0, 1, 200).tolist()})
-        stops = [stop for stop in stops if stop < 0]
+        stops = _stops_below_zero(heights)
         return Frame(
             blocks,
             ranges={"lower": {"stops": stops}} if len(stops) > 1 else {},
@@ -158,7 +146,7 @@ class Passage(View):
             return {**levels, "quantity": quantity, "x": x, "value": value, "error": error}
 
         laws = []
-        for pile in _piles(request)[0]:
+        for pile in _piles(request):
             band = frequency_band(np.cumsum(pile.counts()[:-1]), max(pile.trials, 1))
             name = f"exit_{pile.name}" if pile.name in ("upper", "lower") else pile.name
             laws.append(rows(f"{name}_cdf", pile.cdf.x, pile.cdf.value, pile.cdf.error))
@@ -209,15 +197,43 @@ def _span(request: Request) -> tuple[float, float]:
     return piles.window(_question(state, request.options))
 
 
-def _piles(request: Request) -> tuple[tuple[Pile, ...], tuple[Pile, ...]]:
-    """The piles on show, and those that the axis is fitted to."""
-    seed, question = request.options["seed"], _question(request.state, request.options)
-    fitted = _question(request.fit, {**request.options, "lower": request.fit_options["lower"]})
-    rough = request.draft or (request.dragging and question != fitted)
-    return (
-        piles.piles(question, _span(request), seed, rough),
-        piles.piles(fitted, piles.window(fitted), seed, request.draft),
+@lru_cache(maxsize=2)
+def _stops_below_zero(heights: Heights) -> list[float]:
+    stops = {heights.level(place) for place in np.linspace(0, 1, 200).tolist()}
+    return sorted(stop for stop in stops if stop < 0)
+
+
+def _fitted_question(request: Request) -> Question:
+    return _question(request.fit, {**request.options, "lower": request.fit_options["lower"]})
+
+
+def _piles(request: Request, rough: bool = False) -> tuple[Pile, ...]:
+    question = _question(request.state, request.options)
+    return piles.piles(question, _span(request), request.options["seed"], rough)
+
+
+def _law_blocks(request: Request, path: Path) -> list[Block]:
+    """The histogram, its readouts, and any note on gaps."""
+    options, fitted = request.options, _fitted_question(request)
+    moved = request.dragging and _question(request.state, options) != fitted
+    if request.waits("law", costly=moved):
+        return [Waiting("law"), Waiting("chances")]
+    drawn = _piles(request, rough=request.draft or moved)
+    chances = Readouts("chances", [_chance(pile) for pile in drawn], width=4, about=["law"])
+    if not drawn:
+        return [
+            Note("law", "This process cannot pass a₂ by T, so it has no overshoot.", width=4, about=["law"]),
+            chances,
+        ]
+    heights = histogram.reach(
+        piles.piles(fitted, piles.window(fitted), options["seed"], request.draft) or drawn
     )
+    figure = histogram.histogram_figure(drawn, options["time"], heights, _own_value(path, options["law"]))
+    count = sum(int(pile.counts(options["time"]).sum()) for pile in drawn)
+    paths = round(options["time"] * piles.SAMPLES)
+    title = f"{_TITLES[options['law']]} of {f'{count:,} in ' * (count != paths)}{paths:,} paths"
+    gaps = gap_notes(*(pile.shares().on_linear_axis() for pile in drawn))
+    return [Plot("law", figure, title=title, width=4, height=0.87), chances, *gaps]
 
 
 def _handles(path: Path, heights: Heights) -> list[Handle]:

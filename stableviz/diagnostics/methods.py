@@ -2,19 +2,25 @@
 
 import math
 from functools import lru_cache, partial
+from typing import Literal
 
 import numpy as np
+from scipy.optimize import nnls
 
 from stableviz.diagnostics.convergence import edited
-from stableviz.diagnostics.integral import Integral, Trial, clock, judged
+from stableviz.diagnostics.integral import Integral, Trial, clock, judged, operations
 from stableviz.diagnostics.sweeps import Curve, Sweep, completed
 from stableviz.numerics.accuracy import Settings
+from stableviz.numerics.arrays import EPSILON, Reals
+from stableviz.numerics.laplace import GaverStehfest
 from stableviz.numerics.scheme import Scheme
 
 _DIGITS = range(2, 17)
 _ORDERS = range(4, 32, 2)
 _FFT_SIZES = [2**power for power in range(6, 21, 2)]
 GAVER_METHODS = ("gwr", "stehfest")
+_ROUNDING_SLACK = 100  # the terms that the weights magnify are themselves off by many ε
+_SMOOTH_ERROR = 1e-5  # about what the rules reach on a law that is smooth in time
 
 
 def method_sweeps(integral: Integral) -> dict[str, Sweep]:
@@ -33,7 +39,7 @@ def method_sweeps(integral: Integral) -> dict[str, Sweep]:
 
 
 def compare_methods(integral: Integral) -> dict[str, Curve]:
-    """Each method at growing effort. The setting is the digits aimed at, or Gaver's order 2M.
+    """Each method at growing effort. The setting is the digits aimed at, or the number of Gaver's nodes.
 
     The marginal also has "ray" and "fft". The factor has no inversion, and compares "line" with "wedge".
 
@@ -49,6 +55,37 @@ def compare_methods(integral: Integral) -> dict[str, Curve]:
     True
     """
     return completed(method_sweeps(integral))
+
+
+def steady_seconds(integral: Integral, curve: Curve) -> Reals:
+    """One method's times without their scatter, which is up to twofold for a single timing.
+
+    They are fitted, in relative terms, by an overhead plus costs for each node and each operation.
+    """
+    timed = curve.seconds > 0
+    if not timed.any():
+        return curve.seconds
+    work = [operations(integral, scheme) if scheme else 0 for scheme in curve.schemes]
+    counts = np.column_stack([np.ones(len(work)), curve.nodes, work])
+    counts /= np.maximum(counts[timed].max(axis=0), 1)
+    return counts @ nnls(counts[timed] / curve.seconds[timed, None], np.ones(timed.sum()))[0]
+
+
+def gaver_stall(curve: Curve) -> tuple[int, Literal["rounding", "blur"]] | None:
+    """The place of the first order that is about as good as any, if higher ones were run to no avail.
+
+    With it comes the cause of the error there. One far above the rounding that the weights magnify is the
+    rule's own: it averages the law over a span of time.
+    """
+    run = np.flatnonzero(np.isfinite(curve.error))
+    if not len(run):
+        return None
+    first = int(run[np.argmax(curve.error[run] <= 3 * curve.error[run].min())])
+    if first == run[-1]:
+        return None
+    rounding = EPSILON * np.abs(GaverStehfest(round(curve.setting[first])).weights()).sum()
+    is_blur = curve.error[first] > max(_ROUNDING_SLACK * rounding, _SMOOTH_ERROR)
+    return first, "blur" if is_blur else "rounding"
 
 
 def _of_order(integral: Integral, method: str, order: float) -> Scheme:

@@ -3,12 +3,15 @@
 import csv
 import io
 import math
+import re
 
 import numpy as np
 import pytest
 
 from harness.visitor import Visitor
 from stableviz.diagnostics.integral import Integral
+from stableviz.diagnostics.methods import steady_seconds
+from stableviz.diagnostics.sweeps import Curve
 from stableviz.views.errors import view as errors
 from stableviz.widgets import Dashboard, ErrorsView
 
@@ -28,6 +31,22 @@ def test_methods_stand_side_by_side_and_their_script_repeats_them():
         for against in ("nodes", "seconds"):
             np.testing.assert_array_equal(traces[f"{method}_{against}"]["y"], np.clip(errors, 1e-17, 3))
     assert "rounding stops Gaver-Wynn-Rho" in visitor.blocks["legend"]["text"]
+    for method in ("gwr", "stehfest", "fft"):  # each step adds nodes, so it takes no less time
+        assert (np.diff(traces[f"{method}_seconds"]["x"]) >= 0).all()
+
+
+def test_steady_times_recover_a_cost_from_scattered_timings():
+    nodes, scatter = np.geomspace(1e3, 1e6, 15), 1.3 ** (-1.0) ** np.arange(15)
+    truth = 1e-3 + 1e-7 * nodes
+    curve = Curve(nodes, [None] * 15, nodes, nodes, nodes, truth * scatter)
+    np.testing.assert_allclose(steady_seconds(None, curve), truth, rtol=0.2)
+
+
+def test_blur_at_a_front_is_not_blamed_on_rounding():
+    note = Visitor(ErrorsView(preset="front")).blocks["legend"]["text"]
+    assert re.search(r"Gaver-Stehfest stays about 0\.\d+ off\. That is blur", note)
+    assert not re.search(r"rounding stops[^.]*Stehfest", note)
+    assert "leave out <b>sinh</b> and <b>paper’s sinh</b>:" in note
 
 
 def test_the_predicted_line_has_the_slope_of_the_strip_and_the_budget_is_exported():
@@ -70,6 +89,8 @@ def test_the_tables_flag_the_wrong_rows():
     visitor = Visitor(ErrorsView(study="tables"))
     tables = [visitor.blocks[f"table{number}"] for number in range(1, 9)]
     assert [len(table["flagged"]) for table in tables] == [0, 0, 6, 6, 6, 0, 0, 0]
+    red, every = (sum(len(table[part]) for table in tables) for part in ("flagged", "cells"))
+    assert visitor.blocks["verdict"]["text"].startswith(f"{red} of the {every} printed values")
     assert "Monte Carlo" in tables[2]["header"][-1]
     assert [cell[:7] for cell in tables[2]["cells"][6][2:4]] == ["0.38304", "0.85067"]
     names, rows = exported(visitor)

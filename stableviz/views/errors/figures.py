@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from stableviz.diagnostics.analyticity import Strip
-from stableviz.diagnostics.methods import GAVER_METHODS
+from stableviz.diagnostics.methods import GAVER_METHODS, gaver_stall
 from stableviz.diagnostics.sweeps import Curve
 from stableviz.figures import theme
 from stableviz.figures.text import number
@@ -17,7 +17,7 @@ from stableviz.views.shared import look
 
 METHODS = {
     "sinh": ("sinh", look.BROMWICH, "circle"),
-    "paper_sinh": ("sinh, paper’s rays", look.BROMWICH, "circle-open"),
+    "paper_sinh": ("paper’s sinh", look.BROMWICH, "circle-open"),
     "vertical": ("vertical line", theme.PAYOFF, "square"),
     "gwr": ("Gaver-Wynn-Rho", theme.SUPREMUM, "diamond"),
     "stehfest": ("Gaver-Stehfest", theme.PASSAGE, "triangle-up"),
@@ -50,22 +50,23 @@ def _floor(doubt: float) -> list[Spec]:
 
 
 def methods_figure(curves: Mapping[str, Curve], against: str, doubt: float) -> Spec:
-    """Error against "nodes" or "seconds". A Gaver rule's best order is ringed."""
+    """Error against "nodes" or "seconds". The order at which rounding stops a Gaver rule is ringed."""
     traces = []
     for method, curve in curves.items():
         if all(scheme is None for scheme in curve.schemes) and method != "fft":
             continue
         name, colour, symbol = METHODS[method]
         x = curve.nodes if against == "nodes" else 1000 * curve.seconds
-        setting = {"gwr": "2M = ", "stehfest": "2M = ", "fft": "points: "}.get(method, "digits aimed at: ")
+        setting = {"gwr": "N = ", "stehfest": "N = ", "fft": "points: "}.get(method, "digits aimed at: ")
         hover = f"{name}<br>{setting}%{{customdata}}<br>error %{{y:.1e}}<extra></extra>"
         shown = curve.setting[~np.isnan(curve.error)]
         meta = f"{method}_{against}"
         traces.append(
             _points(x, curve.error, name, colour, symbol, meta=meta, customdata=shown, hovertemplate=hover)
         )
-        if method in GAVER_METHODS and (best := rounding_limit(curve)) is not None:
-            traces.append(look.quiet(look.ring(x[[best]], look.on_error_axis(curve.error[[best]]), colour)))
+        if method in GAVER_METHODS and (stall := gaver_stall(curve)) and stall[1] == "rounding":
+            best = [stall[0]]
+            traces.append(look.quiet(look.ring(x[best], look.on_error_axis(curve.error[best]), colour)))
     title = "<i>q</i>-nodes × <i>ξ</i>-nodes" if against == "nodes" else "time in ms"
     return theme.figure(
         traces,
@@ -91,15 +92,6 @@ def _log_scale(traces: list[Spec]) -> Spec:
         "tickvals": ticks,
         "ticktext": [number(tick, 3) if tick >= 1 else f"{tick:.3g}" for tick in ticks],
     }
-
-
-def rounding_limit(curve: Curve) -> int | None:
-    """The place of the first order that is about as good as any, if higher ones were run to no avail."""
-    run = np.flatnonzero(np.isfinite(curve.error))
-    if not len(run):
-        return None
-    first = run[np.argmax(curve.error[run] <= 3 * curve.error[run].min())]
-    return int(first) if first < run[-1] else None
 
 
 def steps_figure(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -39,32 +39,44 @@ def method_stages(bench: Bench, state: State) -> Iterator[Stage]:
     doubt = bench.integral.reference()[1]
 
     def blocks(curves: dict[str, Curve]) -> list[Block]:
+        steady = {
+            name: replace(curve, seconds=methods.steady_seconds(bench.integral, curve))
+            for name, curve in curves.items()
+        }
         plots = (
-            Plot(name, figures.methods_figure(curves, name, doubt), title=title, width=6, height=0.93)
+            Plot(name, figures.methods_figure(steady, name, doubt), title=title, width=6, height=0.86)
             for name, title in (("nodes", "Error against nodes"), ("seconds", "Error against time"))
         )
-        return [*plots, _methods_note(curves)]
+        key = "Shaded: the reference’s own error. Each method’s times are a smooth fit to its timings."
+        return [*plots, Note("legend", " ".join([*_findings(curves, state.alpha), key]))]
 
     for done, curves in progressively(methods.method_sweeps(bench.integral)):
         yield done, partial(blocks, curves)
 
 
-def _methods_note(curves: dict[str, Curve]) -> Note:
-    sentences = ["Shaded: the reference’s own error."]
-    stalls = [
-        f"{figures.METHODS[name][0]} at 2<i>M</i> = {curve.setting[best]:.0f}"
-        for name, curve in curves.items()
-        if name in methods.GAVER_METHODS and (best := figures.rounding_limit(curve)) is not None
-    ]
-    if stalls:
-        sentences.insert(0, f"Rings: rounding stops {' and '.join(stalls)}.")
-    if "fft" in curves:
-        sentences.append("Heavy tails hold the plain FFT to a power law.")
+def _findings(curves: dict[str, Curve], alpha: float) -> Iterator[str]:
+    rounded, blurred = [], []
+    for method in methods.GAVER_METHODS:
+        if method in curves and (stall := methods.gaver_stall(curve := curves[method])):
+            name, (place, cause) = figures.METHODS[method][0], stall
+            if cause == "rounding":
+                rounded.append(f"{name} at <i>N</i> = {curve.setting[place]:.0f}")
+            else:
+                blurred.append(f"{name} stays about {number(curve.error[place], 1)} off")
+    if rounded:
+        yield f"Rings: rounding stops {_listed(rounded)}."
+    if blurred:
+        yield f"{_listed(blurred)}. That is blur: real nodes cannot follow a law that turns sharply in time."
+    if "fft" in curves and alpha < 2:
+        yield "Heavy tails hold the plain FFT to a power law."
     absent = [name for name, curve in curves.items() if name != "fft" and not any(curve.schemes)]
     if absent:
-        names = "; ".join(figures.METHODS[name][0] for name in absent)
-        sentences.append(f"No angle is left, or the cost is too high, for: {names}.")
-    return Note("legend", " ".join(sentences))
+        names = _listed([f"<b>{figures.METHODS[name][0]}</b>" for name in absent])
+        yield f"The plots leave out {names}: here there is no room for such a contour, or it costs too much."
+
+
+def _listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def convergence_sweeps(bench: Bench) -> dict[str, Sweep]:
@@ -183,10 +195,11 @@ def table_stages(bench: Bench, state: State) -> Iterator[Stage]:
     def blocks(done: list[tuple[TableRow, ...]]) -> list[Block]:
         rows = [row for table in done for row in table]
         wrong = [row for row in rows if row.wrong]
+        places = [f"Table {row.table} at <i>μ</i> = {number(row.process.mu)}" for row in wrong]
         text = (
-            f"Of the {len(rows)} rows, {len(wrong)} are off by more than Gaver’s rule explains: "
-            + "; ".join(f"Table {row.table} at <i>μ</i> = {number(row.process.mu)}" for row in wrong)
-            + ". All tables have <i>β</i> = −0.2 and the scale 0.2, whatever the sliders say."
+            f"{sum(len(row.a2) for row in wrong)} of the {sum(len(row.a2) for row in rows)} printed values "
+            f"are in red. They belong to {_listed(places)}, which the paper misses by more than Gaver’s "
+            "rule explains. All tables have <i>β</i> = −0.2 and <i>σ</i> = 0.2, whatever the sliders say."
         )
         overview = map_figures.tables_figure(rows)
         return [

@@ -34,10 +34,12 @@ _STAGES = {
     "maps": studies.map_stages,
     "tables": studies.table_stages,
 }
+_NO_INVERSION = "The factor needs no inversion in time. Compare the tilted line with the paper’s wedge."
 _LOOK_FOR = {
+    "methods": "On a well-chosen contour more nodes keep buying digits, while Gaver’s rules soon stall.",
     "convergence": "The error falls along the line that the strip predicts, until another source wins.",
     "maps": "The farther a ray is from every obstacle, the longer the step that it can afford.",
-    "tables": "Most printed values agree with ours. The three wrong rows have α < 1 and a drift.",
+    "tables": "Most printed values agree with ours. Those that do not have α < 1 and a drift.",
 }
 
 
@@ -53,17 +55,15 @@ class Errors(View):
     name = "errors"
     title = "Errors"
     group = "The method"
-    look_for = (
-        "On a well-chosen contour each few nodes buy another digit, while Gaver’s rules stall where rounding "
-        "takes over."
-    )
+    look_for = "Where the error comes from, and what it costs to remove."
     formula = r"""
         If $g$ is analytic in the strip $|\mathrm{Im}\,y| < d$, the trapezoid rule of step $h$ has the error
         $$\left|\int g(y)\,dy - h\sum_k g(kh)\right| \le H\,\frac{e^{-2\pi d/h}}{1 - e^{-2\pi d/h}},$$
         where $H$ is the integral of $|g|$ along the strip’s edges. Truncation adds the terms left out.
 
-        Gaver’s functionals use only the real nodes $k \ln 2/T$, up to $k = 2M$. Their weights alternate and
-        grow exponentially with $M$, so in double precision a higher order soon loses more than it gains.
+        Gaver’s functionals use only the real nodes $k \ln 2/T$, up to $k = N$. Their weights alternate and
+        grow exponentially with $N$, so in double precision a higher order soon loses more than it gains. Each
+        also averages the law over a span of time, which blurs a drift’s front.
 
         The paper’s sinh contour and its rays share the angle $\pi/2 - |\arg C_+|$, which closes near
         $\alpha = 1$ unless $\beta = 0$, and wherever the drift outweighs the jumps.
@@ -95,13 +95,16 @@ class Errors(View):
     def draw(self, request: Request) -> Iterator[Frame]:
         bench, study = Bench.of(request), request.options["study"]
         notes = [] if study == "tables" else bench.notes(on_scheme=_has_scheme(request))
+        look_for = (
+            _NO_INVERSION if (study, bench.integral.kind) == ("methods", "factor") else _LOOK_FOR[study]
+        )
         due = time.perf_counter() + _FIRST_FRAME
         for done, blocks in _STAGES[study](bench, request.state):
             if done == 1 or time.perf_counter() > due:
                 yield Frame(
                     [*notes, *blocks()],
                     progress=done if done < 1 else None,
-                    look_for=_LOOK_FOR.get(study, ""),
+                    look_for=look_for,
                 )
                 due = time.perf_counter() + _NEXT_FRAME
 

@@ -66,6 +66,7 @@ class Passage(Common, total=False):
     time: float
     majorant: bool
     two_sided: bool
+    linear: bool
     lower: float
     seed: int
 

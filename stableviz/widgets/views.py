@@ -177,6 +177,8 @@ class PassageView(AppWidget):
         Draw the path's concave majorant and its sticks.
     two_sided, lower : bool, float
         Show a lower barrier, and where. The exit always has it.
+    linear : bool
+        False allows a log axis where one jump dwarfs the barriers.
     seed : int
         The random numbers of the path and of the samples.
     panels : list of str, optional

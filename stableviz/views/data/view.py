@@ -33,13 +33,13 @@ class Data(View):
     look_for = "The fit sees only the steps. Does it also predict how high and how low the series went?"
     formula = r"""
         The fit maximises the likelihood of the increments, taken to be independent copies of $X_1$:
-        $$\ell(\alpha, \beta, \delta, \sigma) = \sum_i \ln \frac{1}{\sigma}
+        $$\ln L(\alpha, \beta, \delta, \sigma) = \sum_i \ln \frac{1}{\sigma}
         f_{\alpha, \beta}\left(\frac{x_i - \delta}{\sigma}\right).$$
         Here $f$ is the stable density and $\delta$ the S0 location. For prices, $x_i = \ln(p_i / p_{i-1})$.
 
-        That fixes the whole process, and so $P[\sup_{t \le T} X_t > a]$ with no further parameter. A record
+        That fixes the whole process, and so $P[M_T > a]$ with no further parameter. A record
         that is kept once a step misses the peaks between its entries:
-        $\max_{k \le T} X_k \le \sup_{t \le T} X_t$.
+        $\max_{k \le T} X_k \le M_T$.
     """
     options = (
         Source(

@@ -29,15 +29,13 @@ _EVENT = "P[<i>X<sub>T</sub></i> ≤ <i>a</i><sub>1</sub>, <i>M<sub>T</sub></i> 
 class Joint(View):
     name = "joint"
     title = "Joint"
-    look_for = (
-        "Right of the dotted diagonal only the barrier matters, since the process cannot end above its "
-        "supremum. Click to set both levels."
-    )
+    look_for = "Click to set both levels."
     formula = r"""
-        At an exponential time of rate $q$, the supremum $M$ and the drawdown $D = M - X$ are independent.
+        At an exponential time $e_q$, the supremum $M$ and the drawdown $D = M - X$ are independent.
         The trapezoid rule turns each of their tails into a sum of exponentials,
-        $P[M > a] = \sum_k w_k e^{-p_k a}$ and $P[D > a] = \sum_l u_l e^{-r_l a}$. So for $a_1 < a_2$
-        $$P[X \le a_1,\ M > a_2] =
+        $P[M_{e_q} > a] = \sum_k w_k e^{-p_k a}$ and $P[D_{e_q} > a] = \sum_l u_l e^{-r_l a}$. So for
+        $a_1 < a_2$
+        $$P[X_{e_q} \le a_1,\ M_{e_q} > a_2] =
           \sum_k \sum_l w_k u_l\,\frac{p_k}{p_k + r_l}\,e^{-p_k a_2}\,e^{-r_l (a_2 - a_1)} .$$
         One Laplace inversion in $q$ takes this to the fixed time $T$, and then
         $$P[X_T \le a_1,\ M_T \le a_2] = P[X_T \le a_1] - P[X_T \le a_1,\ M_T > a_2] .$$
@@ -96,7 +94,7 @@ class Joint(View):
             blocks.append(
                 Note("gaps", f"{gaps} points could not be resolved, and are left blank.", "warning")
             )
-        return Frame(blocks, look_for=_look_for(sheet, event))
+        return Frame(blocks, look_for=f"{_look_for(state.law, sheet, event)} {self.look_for}")
 
     def react(self, request: Request, event: Event) -> Mapping[str, object]:
         across, up = _axes(request.fit.law)
@@ -127,12 +125,18 @@ figure = sv.plot(joint)  # figure.show()
 """
 
 
-def _look_for(sheet: Sheet, event: str) -> str:
+def _look_for(law: Law, sheet: Sheet, event: str) -> str:
+    if law.never_rises:
+        return "This process never rises, so no path crosses a barrier."
     if event == "crossed":
-        return "Where a₁ < a₂, a path must cross the barrier and fall back. Click to set both levels."
+        if law.never_falls:
+            return "This process never falls, so a path that has crossed a₂ cannot end below it."
+        return "Where a₁ < a₂, a path must cross the barrier and fall back."
+    if law.never_falls:
+        return "This process is its own supremum, so only the lower of the two levels matters."
     if sheet.a1[-1] <= sheet.a2[1]:  # the diagonal is out of sight
-        return "Towards the top the barrier stops mattering, and only a₁ counts. Click to set both levels."
-    return ""
+        return "As a₂ grows the barrier stops mattering, and only a₁ counts."
+    return "Where a₁ > a₂ only the barrier matters: no path ends above its supremum."
 
 
 def _tolerance(hurried: bool) -> float:

@@ -19,28 +19,25 @@ from stableviz.figures.curves import Curve
 from stableviz.figures.text import number
 from stableviz.figures.theme import MARGINAL, SUPREMUM
 from stableviz.views.laws import curves as computed
+from stableviz.views.laws.captions import look_for
 from stableviz.views.laws.curves import EXTRAS, SAMPLES, Curves, axes_for, curves_for, extra_for, fit_of
 from stableviz.views.laws.layers import Layers
 from stableviz.views.shared.gaps import gap_notes
 
-_BROWNIAN = "With no jumps the tails are light; with no drift either, the supremum’s is twice that of X."
 _PIXEL, _TALL = 0.003, 0.1  # as shares of the plot
 
 
 class Laws(View):
     name = "laws"
     title = "Laws"
-    look_for = (
-        "The supremum lies to the right of the process, yet with upward jumps their tails merge: "
-        "one big jump makes both."
-    )
+    look_for = "The supremum is never below the process, so its law lies to the right."
     formula = r"""
         The process $X$ has drift $\mu$. Jumps of size $x$, upwards and downwards, arrive at the rates
         $c_\pm x^{-1-\alpha}\,dx$. Its supremum is $M_T = \sup_{t \le T} X_t$. With
         $E\,e^{i\xi X_T} = e^{-T\psi(\xi)}$ and $\phi^+_q$ the Wiener-Hopf factor of $q/(q + \psi)$,
         $$P[M_T > a] = \frac{1}{2\pi i}\int \frac{e^{qT}}{q}\,
           \frac{1}{2\pi}\int e^{-ia\xi}\,\frac{\phi^+_q(\xi) - 1}{i\xi}\,d\xi\,dq .$$
-        Both contours are bent until the integrands decay fast. As $x \to \infty$,
+        Both contours are bent until the integrands decay fast. On a side with jumps, as $x \to \infty$,
         $$P[M_T > x] \sim P[X_T > x] \sim \frac{c_+ T}{\alpha}\,x^{-\alpha}, \qquad
           P[X_T \le -x] \sim \frac{c_- T}{\alpha}\,x^{-\alpha} .$$
         Reverse time, and the drawdown $D_T = M_T - X_T$ becomes the depth $-I_T$ of the infimum: the two have
@@ -101,7 +98,7 @@ class Laws(View):
         ]
         cdfs = [curves.marginal_cdf, curves.sup_cdf, *(extra.cdf for extra in extras.values())]
         blocks += gap_notes(*(curve.on_linear_axis() for curve in cdfs))
-        return Frame(blocks, look_for=_BROWNIAN if state.alpha == 2 else _seeming_atom(curves, axis))
+        return Frame(blocks, look_for=_seeming_atom(curves, axis) or look_for(state.law))
 
     def react(self, request: Request, event: Event) -> Mapping[str, object]:
         if event.kind != "drag" or event.name not in ("a1", "a2"):

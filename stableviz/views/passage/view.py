@@ -18,22 +18,14 @@ from stableviz.app.view import View
 from stableviz.figures import theme
 from stableviz.figures.simulation import frequency_band
 from stableviz.figures.text import estimate, number
-from stableviz.views.passage import histogram, picture, piles
+from stableviz.views.passage import captions, histogram, picture, piles
 from stableviz.views.passage.anatomy import STEPS, Path
 from stableviz.views.passage.picture import Heights, Picture
 from stableviz.views.passage.piles import Pile, Question
 from stableviz.views.shared.barrier import lower_barrier
 from stableviz.views.shared.gaps import gap_notes
-from stableviz.views.shared.sampled import REDRAW, SEED, next_seed
+from stableviz.views.shared.sampled import REDRAW, SEED, linear_axis, next_seed
 
-_LOOK_FOR = {
-    "peak": "The maximum tends to come very early or very late, seldom in between. A drift picks the end.",
-    "overshoot": "A barrier is cleared by a jump. Raise α towards 2, and the overshoot shrinks to creeping.",
-    "exit": "Drag a barrier towards the start: that side takes more of the exits, and they come sooner.",
-}
-_MAJORANT = (
-    "The majorant’s faces are our sampler’s sticks: the rising ones add up to the rise, and end at the peak."
-)
 _TITLES = {"peak": "Peak times", "overshoot": "Overshoots", "exit": "Exits"}
 
 
@@ -54,7 +46,7 @@ def _has_lower(options: Mapping[str, Any]) -> bool:
 class Passage(View):
     name = "passage"
     title = "Passage"
-    look_for = _LOOK_FOR["peak"]
+    look_for = "One path with its parts named, beside the law of one of them."
     formula = r"""
         The peak time $G$ is when the supremum over $[0, T]$ is reached. Without drift, $G/T$ has the law
         $\mathrm{Beta}(\rho, 1 - \rho)$, where $\rho = P[X_1 > 0]$; for $\rho = 1/2$ that is the arcsine law.
@@ -94,6 +86,7 @@ class Passage(View):
             when=lambda request: request.options["law"] != "exit",
         ),
         lower_barrier(lambda request: _has_lower(request.options)),
+        linear_axis(lambda request: not request.options["majorant"]),
         LOCK,
         replace(SEED, default=536),  # for the first process on show, this path has every part in sight
     )
@@ -121,7 +114,9 @@ class Passage(View):
         return Frame(
             blocks,
             ranges={"lower": {"stops": stops}} if len(stops) > 1 else {},
-            look_for=_MAJORANT if options["majorant"] else _LOOK_FOR[options["law"]],
+            look_for=captions.MAJORANT
+            if options["majorant"]
+            else captions.OF_LAW[options["law"]](request.state.law),
         )
 
     def ignores(self, request: Request) -> Collection[str]:
@@ -184,7 +179,7 @@ def _path(state: State, options: Mapping[str, Any]) -> Path:
 
 def _heights(request: Request) -> Heights:
     options = {**request.options, "lower": request.fit_options["lower"]}
-    return Heights.fitting(_path(request.fit, options), linear=options["majorant"])
+    return Heights.fitting(_path(request.fit, options), linear=options["linear"] or options["majorant"])
 
 
 def _question(state: State, options: Mapping[str, Any]) -> Question:

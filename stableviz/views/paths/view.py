@@ -23,7 +23,7 @@ from stableviz.laws import sampling
 from stableviz.numerics.arrays import Flags, Reals
 from stableviz.views.paths import figures
 from stableviz.views.shared.gaps import gap_notes
-from stableviz.views.shared.sampled import REDRAW, SAMPLES, SEED, next_seed, pairs
+from stableviz.views.shared.sampled import REDRAW, SAMPLES, SEED, linear_axis, next_seed, pairs
 
 _STEPS = 400
 _TIMES = 64
@@ -57,13 +57,7 @@ class Paths(View):
         Number("count", "Paths", "How many paths to draw.", 8, 1, 40, integer=True),
         REDRAW,
         Switch("suprema", "Suprema", "Draw the running supremum of each path.", True),
-        Switch(
-            "linear",
-            "Linear axis",
-            "Off, levels that span decades get a log axis, which bends a drift and magnifies small jumps.",
-            True,
-            when=lambda request: request.state.alpha < 1,
-        ),
+        linear_axis(),
         LOCK,
         SEED,
     )

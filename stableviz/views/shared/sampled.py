@@ -1,10 +1,11 @@
 """The randomness of the views with samples. It holds still until the user redraws it."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 
-from stableviz.app.fields import Button, Number
+from stableviz.app.fields import Button, Number, Switch
 from stableviz.app.request import Request
 from stableviz.app.state import Law
 from stableviz.numerics.arrays import Reals
@@ -23,6 +24,17 @@ SEED = Number(
     integer=True,
     when=lambda request: False,
 )
+
+
+def linear_axis(applies: Callable[[Request], bool] = lambda request: True) -> Switch:
+    """The switch of a plot of paths. It is offered where levels span decades, or once it is off."""
+    return Switch(
+        "linear",
+        "Linear axis",
+        "Off, levels that span decades get a log axis, which bends a drift and magnifies small jumps.",
+        True,
+        when=lambda request: applies(request) and (request.state.alpha < 1 or not request.options["linear"]),
+    )
 
 
 def next_seed(request: Request) -> dict[str, object]:

@@ -41,7 +41,9 @@ class Position:
         fit = self.fit.with_law(state.lock) if state.lock else self.fit
         options, fit_options = (settings.options(state.view, each) for each in (state, fit))
         hand = {"dragging": self.moving, "paused": self.paused, "moves_law": state.law != self.fit.law}
-        return Request(state, fit, options, fit_options, panels=settings.panels, **hand)
+        return Request(
+            state, fit, options, fit_options, panels=settings.panels, readouts=settings.readouts, **hand
+        )
 
 
 def with_keywords(settings: Settings, state: State, keywords: Mapping[str, Any]) -> State:

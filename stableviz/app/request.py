@@ -23,6 +23,7 @@ class Request:
     dragging: bool = False
     draft: bool = False  # the server is busy
     panels: tuple[str, ...] | None = None  # the only ones on show
+    readouts: bool = True  # whether those come with their readouts and notes
     paused: bool = False  # the hand rests in mid-drag: draw as at rest, but on the axes of `fit`
     moves_law: bool = False  # the drag is of the process or of T, and not of a level or an option
 
@@ -30,14 +31,14 @@ class Request:
         """A view may leave out the long work for a panel that is not on show."""
         return self.panels is None or panel in self.panels
 
-    def waits(self, panel: str, costly: bool = False) -> bool:
-        """Whether a secondary panel should be `Waiting`, so that the view's main plot can follow the hand.
+    def waits(self, *panels: str, readouts: bool = False, costly: bool = False) -> bool:
+        """Whether these secondary panels, and any `readouts` of theirs, should be `Waiting` blocks.
 
-        It waits while the law is dragged, or anything else that makes it `costly`. A small figure shows only
-        what its author chose, so nothing that it shows is secondary.
+        So that the view's main plot can follow the hand, they wait while the law is dragged, or anything else
+        that makes them `costly`. A small figure shows only what its author chose, so none of that waits.
         """
         if self.panels is not None:
-            return panel not in self.panels
+            return not (any(map(self.shows, panels)) or (readouts and self.readouts))
         return self.dragging and (self.moves_law or costly)
 
     @property

@@ -69,7 +69,7 @@ def test_axes_hold_during_a_drag():
         layouts = [block["spec"]["layout"] for block in visitor.blocks.values() if "spec" in block]
         return [(layout["xaxis"]["range"], layout["yaxis"]["range"]) for layout in layouts]
 
-    visitor = Visitor(PayoffsView(payoff="put"))
+    visitor = Visitor(PayoffsView(payoff="put", panels=["payoff", "start", "horizon"]))
     start = ranges()
     visitor.set("T", 2, dragging=True).set("payoffs.x1", 0.5, dragging=True)
     assert ranges() == start
@@ -90,7 +90,9 @@ def test_a_function_of_the_users_own_is_priced_against_a_closed_form():
 
 
 def test_a_negative_payoff_is_in_sight_and_a_drag_computes_one_point():
-    visitor = Visitor(PayoffsView(preset="cauchy", payoff=lambda x, m: np.tanh(9 * x) - 2))
+    visitor = Visitor(
+        PayoffsView(preset="cauchy", payoff=lambda x, m: np.tanh(9 * x) - 2, panels=["start", "horizon"])
+    )
     for name in ("start", "horizon"):
         low, high = visitor.blocks[name]["spec"]["layout"]["yaxis"]["range"]
         assert low < visitor.traces[f"by_{name}"]["y"].min() < -1.9 < high

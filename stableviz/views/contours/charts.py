@@ -72,16 +72,15 @@ class Chart(ABC):
 class Cartesian(Chart):
     """Its axes hold the true ξ."""
 
-    reach: float
+    reach: float  # in true ξ
 
     @property
     def spans(self) -> tuple[Span, Span]:
-        reach = self.reach * self.unit
-        return (-reach, reach), (-_TALLEST * reach, _TALLEST * reach)
+        return (-self.reach, self.reach), (-_TALLEST * self.reach, _TALLEST * self.reach)
 
     @property
     def radii(self) -> Span:
-        return math.log(self.reach / 150), math.log(math.hypot(1, _TALLEST) * self.reach)
+        return self.radius(1 / 150), self.radius(math.hypot(1, _TALLEST))
 
     def place(self, half: ArrayLike, z: ArrayLike) -> Points:
         xi = self.unit * np.asarray(half) * np.exp(z)
@@ -94,7 +93,7 @@ class Cartesian(Chart):
         return math.atan2(y, max(x, 0))
 
     def radius(self, fraction: float) -> float:
-        return math.log(fraction * self.reach)
+        return math.log(fraction * self.reach / self.unit)
 
     def rungs(self) -> Reals:
         return self.radii[1] + np.log(np.arange(1, _RUNGS + 1) / _RUNGS)

@@ -9,11 +9,12 @@ import numpy as np
 
 from stableviz.app.export import Columns, stacked
 from stableviz.app.fields import Choice
-from stableviz.app.frame import Block, Controls, Frame, Handle, Note, Plot
+from stableviz.app.frame import Block, Controls, Frame, Handle, Note, Plot, Waiting
 from stableviz.app.request import Event, Request
 from stableviz.app.view import View
 from stableviz.diagnostics import geometry
-from stableviz.diagnostics.integral import rates
+from stableviz.diagnostics.conditions import Diagnosis
+from stableviz.diagnostics.integral import natural_unit, rates
 from stableviz.figures.text import number
 from stableviz.numerics.laplace import Sinh, Vertical
 from stableviz.numerics.scheme import Scheme
@@ -75,47 +76,25 @@ class Contours(View):
 
     def draw(self, request: Request) -> Frame:
         bench, fitted = Bench.of(request), Bench.fitted(request)
-        integral, scheme, row = bench.integral, bench.scheme, bench.row
-        diagnosis, chart, window = bench.diagnosis(), _chart(request), Window.of(fitted.scheme)
-        # Moving a ray leaves the picture as it is; anything else redraws it, coarsely until the drag ends.
-        still = (integral, scheme.laplace, row) == (fitted.integral, fitted.scheme.laplace, fitted.row)
-        xi = xi_plane.xi_plane_figure(
-            integral, scheme, row, diagnosis, chart, _PIXELS if still else _HURRIED_PIXELS
-        )
-        span = xi_plane.chart_for(fitted.integral, fitted.scheme, logarithmic=True).radii
         shown = editor.shown(bench)
+        drawn: list[Block]
+        if request.waits("q", "along", readouts=True):
+            result, verdict, *side = map(Waiting, ("result", "diagnosis", "q", "along"))
+            # A diagnosis runs the scheme and a reference. In the planner's own scheme it has nothing to mark.
+            sound = request.options["method"] == "auto" and bench.scheme == bench.planned
+            drawn = [
+                result,
+                verdict,
+                _xi_plot(request, Diagnosis("", "") if sound else bench.diagnosis()),
+                *side,
+            ]
+        else:
+            diagnosis = bench.diagnosis()
+            note = Note("diagnosis", diagnosis.message, "warning" if diagnosis.condition else "good")
+            drawn = [bench.readouts(), note, _xi_plot(request, diagnosis), *_side_plots(request, diagnosis)]
         blocks: list[Block] = [
             *bench.notes(),
-            bench.readouts(),
-            Note("diagnosis", diagnosis.message, "warning" if diagnosis.condition else "good"),
-            Plot(
-                "xi",
-                xi,
-                title=_xi_title(bench),
-                width=6,
-                rows=2,
-                height=0.74,
-                handles=_ray_handles(bench, chart),
-                clickable=any(trace.get("meta") == "roots" for trace in xi["data"]),
-            ),
-            Plot(
-                "q",
-                q_plane_figure(integral, scheme, row, diagnosis, window),
-                title="<i>q</i>-plane, Im <i>q</i> ≥ 0: click a node"
-                if scheme.laplace
-                else "−<i>Tψ</i> must stay on the left",
-                width=6,
-                height=0.42,
-                handles=_bromwich_handles(scheme, window),
-                clickable=scheme.laplace is not None,
-            ),
-            Plot(
-                "along",
-                along_figure(integral, scheme, row, span),
-                title="The integrand along the contour",
-                width=6,
-                height=0.32,
-            ),
+            *drawn,
             Controls("scheme"),
             *(
                 Controls(group, title=title)
@@ -123,7 +102,7 @@ class Contours(View):
                 if any(field.name in shown for field in editor.GROUPS[group])
             ),
         ]
-        aim = _NO_OSCILLATION if integral.kind == "factor" else _OSCILLATION
+        aim = _NO_OSCILLATION if bench.integral.kind == "factor" else _OSCILLATION
         return Frame(blocks, shown=shown, ranges=editor.ranges(fitted), look_for=f"{aim} {self.look_for}")
 
     def react(self, request: Request, event: Event) -> Mapping[str, object]:
@@ -184,8 +163,55 @@ class Contours(View):
 
 
 def _chart(request: Request) -> Chart:
+    """Its axes hold still during a drag, while the engine's unit follows the law."""
     fitted = Bench.fitted(request)
-    return xi_plane.chart_for(fitted.integral, fitted.scheme, request.options["plane"] == "log")
+    chart = xi_plane.chart_for(fitted.integral, fitted.scheme, request.options["plane"] == "log")
+    return replace(chart, unit=1 / natural_unit(Bench.of(request).integral))
+
+
+def _xi_plot(request: Request, diagnosis: Diagnosis) -> Plot:
+    bench, fitted, chart = Bench.of(request), Bench.fitted(request), _chart(request)
+    integral, scheme, row = bench.integral, bench.scheme, bench.row
+    # Moving a ray leaves the picture as it is; anything else redraws it, coarsely until the hand rests.
+    still = (integral, scheme.laplace, row) == (fitted.integral, fitted.scheme.laplace, fitted.row)
+    pixels = _HURRIED_PIXELS if request.dragging and not still else _PIXELS
+    figure = xi_plane.xi_plane_figure(integral, scheme, row, diagnosis, chart, pixels)
+    return Plot(
+        "xi",
+        figure,
+        title=_xi_title(bench),
+        width=6,
+        rows=2,
+        height=0.74,
+        handles=_ray_handles(bench, chart),
+        clickable=any(trace.get("meta") == "roots" for trace in figure["data"]),
+    )
+
+
+def _side_plots(request: Request, diagnosis: Diagnosis) -> list[Plot]:
+    bench, fitted = Bench.of(request), Bench.fitted(request)
+    integral, scheme, row, window = bench.integral, bench.scheme, bench.row, Window.of(fitted.scheme)
+    span = xi_plane.chart_for(fitted.integral, fitted.scheme, logarithmic=True).radii
+    return [
+        Plot(
+            "q",
+            q_plane_figure(integral, scheme, row, diagnosis, window),
+            title="<i>q</i>-plane, Im <i>q</i> ≥ 0: click a node"
+            if scheme.laplace
+            else "−<i>Tψ</i> must stay on the left",
+            width=6,
+            height=0.42,
+            handles=_bromwich_handles(scheme, window),
+            clickable=scheme.laplace is not None,
+        ),
+        Plot(
+            "along",
+            along_figure(integral, scheme, row, span),
+            title="The integrand along the contour",
+            width=6,
+            height=0.32,
+        ),
+    ]
 
 
 def _xi_title(bench: Bench) -> str:

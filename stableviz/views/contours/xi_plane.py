@@ -41,7 +41,7 @@ def chart_for(integral: Integral, scheme: Scheme, logarithmic: bool) -> Chart:
     if integral.kind == "marginal":  # at the law's centre nothing oscillates, and only ψ sets a scale
         extinct = math.exp(log_radius(found[0].exponent, np.array([40.0]))[0])
         reach = min(reach, extinct) if found[0].level > 1e-16 else min(extinct, 20)
-    return Cartesian(unit, float(f"{reach:.2g}"))
+    return Cartesian(unit, float(f"{reach * unit:.2g}"))
 
 
 @lru_cache(maxsize=6)
@@ -70,7 +70,7 @@ def xi_plane_figure(
         images=[_picture(Integrand.of(integral, scheme, row), chart, pixels)],
         legend=look.side_legend(),
         margin={"l": 68 if isinstance(chart, Logarithmic) else 52, "r": 126, "t": 6, "b": 42},
-        uirevision=repr(chart),
+        uirevision=repr(chart.spans),
     )
 
 

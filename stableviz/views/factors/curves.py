@@ -23,6 +23,7 @@ _RADII, _ANGLES = 36, 25
 _FINE_ANGLES = np.linspace(-0.1, 1.1, 121) * math.pi  # past both ends, where a fast spline is poor
 
 
+@lru_cache(maxsize=8)
 def radius_at(process: StableProcess, size: float) -> float:
     """The first real ξ at which |ψ| reaches `size`."""
     xi = np.logspace(-200, 200, 4001)

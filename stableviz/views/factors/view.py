@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from stableviz.app.export import Columns, stacked
 from stableviz.app.fields import Number
-from stableviz.app.frame import Block, Frame, Note, Plot, Readout, Readouts
+from stableviz.app.frame import Block, Frame, Note, Plot, Readout, Readouts, Waiting
 from stableviz.app.parameters import LOCK
 from stableviz.app.request import Request
 from stableviz.app.state import Law
@@ -61,36 +61,7 @@ class Factors(View):
     )
 
     def draw(self, request: Request) -> Frame:
-        process, fit, q = request.process, request.fit.process, _rate(request.options)
-        xi, radius = _frequencies(request), curves.radius_at(fit, _PICTURE_REACH * request.fit_options["q"])
-        decays, residual = curves.along_axis(process, q, xi[0], xi[-1])
-        fitted = curves.along_axis(fit, _rate(request.fit_options), xi[0], xi[-1])[0]
-        floor = min(0.1, *(float(decay.curve.value.min()) for decay in fitted.values()))
-        pixels, planes = curves.over_plane(process, q, radius, _DRAGGED_ROWS if request.dragging else _ROWS)
-        blocks: list[Block] = [
-            Plot(
-                which,
-                figures.plane_figure(which, pixels, values, curves.singularities(process, q, which)),
-                title=f"{NAMES[which]}, of {_SUBJECTS[which]}: hue for argument, lines for modulus",
-                width=6,
-                height=0.52,
-            )
-            for which, values in planes.items()
-        ]
-        identity = f"|{NAMES['plus']}{NAMES['minus']}(<i>q</i> + <i>ψ</i>)/<i>q</i> − 1|"
-        blocks += [
-            Plot("decay", figures.decay_figure(decays, floor), title="Decay", width=6, height=0.41),
-            Plot(
-                "residual",
-                figures.residual_figure(residual),
-                title=f"Residual {identity}",
-                width=6,
-                height=0.41,
-            ),
-            Readouts("limits", [item for pair in decays.items() for item in _readouts(*pair)], width=7),
-            Note("remark", _remark(request, decays), width=5),
-        ]
-        return Frame(blocks, look_for=_look_for(request.state.law))
+        return Frame([*_planes(request), *_along_axis(request)], look_for=_look_for(request.state.law))
 
     def ignores(self, request: Request) -> Collection[str]:
         return "T", "a1", "a2"
@@ -133,6 +104,42 @@ def _rate(options: Mapping[str, Any]) -> complex:
 
 def _frequencies(request: Request) -> Reals:
     return curves.frequencies(request.fit.process, request.fit_options["q"])
+
+
+def _planes(request: Request) -> list[Block]:
+    if not any(map(request.shows, NAMES)):
+        return []
+    process, q = request.process, _rate(request.options)
+    radius = curves.radius_at(request.fit.process, _PICTURE_REACH * request.fit_options["q"])
+    pixels, planes = curves.over_plane(process, q, radius, _DRAGGED_ROWS if request.dragging else _ROWS)
+    return [
+        Plot(
+            which,
+            figures.plane_figure(which, pixels, values, curves.singularities(process, q, which)),
+            title=f"{NAMES[which]}, of {_SUBJECTS[which]}: hue for argument, lines for modulus",
+            width=6,
+            height=0.52,
+        )
+        for which, values in planes.items()
+    ]
+
+
+def _along_axis(request: Request) -> list[Block]:
+    if request.waits("decay", "residual", readouts=True, costly=True):
+        return [Waiting(name) for name in ("decay", "residual", "limits", "remark")]
+    xi = _frequencies(request)
+    decays, residual = curves.along_axis(request.process, _rate(request.options), xi[0], xi[-1])
+    fitted = curves.along_axis(request.fit.process, _rate(request.fit_options), xi[0], xi[-1])[0]
+    floor = min(0.1, *(float(decay.curve.value.min()) for decay in fitted.values()))
+    identity = f"|{NAMES['plus']}{NAMES['minus']}(<i>q</i> + <i>ψ</i>)/<i>q</i> − 1|"
+    return [
+        Plot("decay", figures.decay_figure(decays, floor), title="Decay", width=6, height=0.41),
+        Plot(
+            "residual", figures.residual_figure(residual), title=f"Residual {identity}", width=6, height=0.41
+        ),
+        Readouts("limits", [item for pair in decays.items() for item in _readouts(*pair)], width=7),
+        Note("remark", _remark(request, decays), width=5),
+    ]
 
 
 def _readouts(which: str, decay: Decay) -> list[Readout]:

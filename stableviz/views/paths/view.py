@@ -8,7 +8,7 @@ import numpy as np
 
 from stableviz.app.export import Columns, stacked
 from stableviz.app.fields import Choice, Number, Switch
-from stableviz.app.frame import Frame, Handle, Plot, Readout, Readouts
+from stableviz.app.frame import Block, Frame, Handle, Plot, Readout, Readouts, Waiting
 from stableviz.app.parameters import LOCK
 from stableviz.app.request import Event, Request
 from stableviz.app.state import Law, State
@@ -66,9 +66,6 @@ class Paths(View):
         state, fit, options = request.state, request.fit, request.options
         event, axis, paths = options["event"], _axis(request), _paths(request)
         happened = _happened(paths.values[:, -1], paths.supremum[:, -1], state, event)
-        value, error = _probability(state.law, state.a1, state.a2, event, request.tol)
-        centre = _probability(fit.law, fit.a1, fit.a2, event, 1e-4)[0] if fit != state else value
-        band, passage = _running_frequency(request), _passage(state.law, state.a2, request.dragging)
 
         at1, at2 = axis.position([state.a1, state.a2]).tolist()
         handles = [
@@ -88,28 +85,7 @@ class Paths(View):
                 ("a2", "a₂", 0.035, at2, theme.SUPREMUM),
             )
         ]
-        readouts = [
-            Readout(
-                "computed", *estimate(value, error), theme.JOINT, "The event's probability, and its error."
-            ),
-            Readout(
-                f"Monte Carlo, {SAMPLES:,} samples",
-                f"{band.mean[-1]:.4f}",
-                f"{band.low[-1]:.4f} to {band.high[-1]:.4f}",
-                theme.SIMULATION,
-                "The event's frequency among samples drawn with no time grid, and its 95% confidence band.",
-            ),
-            Readout(
-                "P[<i>τ</i> ≤ <i>T</i>]",
-                *estimate(passage.value[-1], passage.error[-1], decimals=5),
-                theme.PASSAGE,
-                "The probability of passing the barrier by the horizon, and its error.",
-            ),
-        ]
         described = _EVENT.format("≤" if event == "cdf" else ">")
-        reached = _passage(fit.law, fit.a2, False).value[-1]
-        top = next((height for height in (0.1, 0.2, 0.5) if height > 1.25 * reached), 1.0)
-        crossings = figures.passage_times(paths, state.a2)
         return Frame(
             [
                 Plot(
@@ -123,24 +99,7 @@ class Paths(View):
                     height=0.68,
                     handles=handles,
                 ),
-                Plot(
-                    "convergence",
-                    convergence_figure(
-                        _TRIALS, band, float(drawable(value, error)), float(np.nan_to_num(centre))
-                    ),
-                    title="The probability of that event",
-                    width=4,
-                    height=0.68,
-                ),
-                Plot(
-                    "passage",
-                    figures.passage_figure(passage, crossings, fit.T, top),
-                    title="First passage ◆ over <i>a</i><sub>2</sub>: P[<i>τ</i> ≤ <i>t</i>]",
-                    width=8,
-                    height=0.32,
-                ),
-                Readouts("estimates", readouts, width=4),
-                *gap_notes(passage.on_linear_axis(), drawable(value, error)),
+                *_estimates(request, paths),
             ],
             look_for=_look_for(state, axis),
         )
@@ -190,6 +149,52 @@ print(joint.{event}(a1, a2), frequency)
 t = np.linspace(0, T, {_TIMES + 1})
 passage_cdf = {passage.format(_PASSAGE_TOL)}
 """
+
+
+def _estimates(request: Request, paths: sampling.Paths) -> list[Block]:
+    if request.waits("convergence", "passage", readouts=True):
+        return [Waiting("convergence"), Waiting("passage"), Waiting("estimates")]
+    state, fit, event = request.state, request.fit, request.options["event"]
+    value, error = _probability(state.law, state.a1, state.a2, event, request.tol)
+    centre = _probability(fit.law, fit.a1, fit.a2, event, 1e-4)[0] if fit != state else value
+    band, passage = _running_frequency(request), _passage(state.law, state.a2, request.dragging)
+    readouts = [
+        Readout("computed", *estimate(value, error), theme.JOINT, "The event's probability, and its error."),
+        Readout(
+            f"Monte Carlo, {SAMPLES:,} samples",
+            f"{band.mean[-1]:.4f}",
+            f"{band.low[-1]:.4f} to {band.high[-1]:.4f}",
+            theme.SIMULATION,
+            "The event's frequency among samples drawn with no time grid, and its 95% confidence band.",
+        ),
+        Readout(
+            "P[<i>τ</i> ≤ <i>T</i>]",
+            *estimate(passage.value[-1], passage.error[-1], decimals=5),
+            theme.PASSAGE,
+            "The probability of passing the barrier by the horizon, and its error.",
+        ),
+    ]
+    reached = _passage(fit.law, fit.a2, False).value[-1]
+    top = next((height for height in (0.1, 0.2, 0.5) if height > 1.25 * reached), 1.0)
+    crossings = figures.passage_times(paths, state.a2)
+    return [
+        Plot(
+            "convergence",
+            convergence_figure(_TRIALS, band, float(drawable(value, error)), float(np.nan_to_num(centre))),
+            title="The probability of that event",
+            width=4,
+            height=0.68,
+        ),
+        Plot(
+            "passage",
+            figures.passage_figure(passage, crossings, fit.T, top),
+            title="First passage ◆ over <i>a</i><sub>2</sub>: P[<i>τ</i> ≤ <i>t</i>]",
+            width=8,
+            height=0.32,
+        ),
+        Readouts("estimates", readouts, width=4),
+        *gap_notes(passage.on_linear_axis(), drawable(value, error)),
+    ]
 
 
 def _look_for(state: State, axis: LevelAxis) -> str:

@@ -73,13 +73,15 @@ class Contract:
         """A path that has been below this level is paid nothing, which its (x, m) does not show."""
         return float(self.payoff.lower) if isinstance(self.payoff, Corridor) else -math.inf
 
-    def outcomes(self, seed: int, x1: Reals | float, T: float | None = None) -> tuple[Reals, Reals, Flags]:
+    def outcomes(
+        self, seed: int, x1: Reals | float, T: float | None = None, count: int = SAMPLES
+    ) -> tuple[Reals, Reals, Flags]:
         """Sampled end points and maxima from the start x1, and whether each path kept above `lower`."""
         law = self.law._replace(T=T or self.law.T)
         if math.isfinite(self.lower):
-            end, top, bottom = extremes(law.process, law.T, SAMPLES, seed).T
+            end, top, bottom = extremes(law.process, law.T, count, seed).T
         else:
-            end, top, bottom = *pairs(law, seed).T, np.zeros(SAMPLES)
+            end, top, bottom = *pairs(law, seed, count).T, np.zeros(count)
         return x1 + end, np.maximum(self.x2, x1 + top), x1 + bottom >= self.lower
 
     def paid(self, starts: Reals, seed: int, T: float | None = None) -> Reals:

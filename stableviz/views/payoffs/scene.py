@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from stableviz.app.frame import Block, Controls, Frame, Handle, Note, Plot, Readout, Readouts
+from stableviz.app.frame import Block, Controls, Frame, Handle, Note, Plot, Readout, Readouts, Waiting
 from stableviz.app.request import Request
 from stableviz.figures import theme
 from stableviz.figures.axes import LevelAxis, Piece
@@ -98,6 +98,7 @@ class Scene:
         """It is fitted to one fixed draw, so that it holds still under Redraw."""
         return Plane.holding(*self.windows, _cloud(self.fitted, seed=0))
 
+    @property
     def spans(self) -> tuple[Window, Window]:
         """The ranges of the two expectation plots, from the contract that the axes are fitted to."""
         fitted, start = self.fitted, self.fitted_by_start
@@ -117,33 +118,17 @@ class Scene:
         return (-down, up), (-later_down, max(later_up, _noise(horizon), _noise(start)))
 
     def frame(self, progress: float | None) -> Frame:
-        request, contract, (across, up) = self.request, self.contract, self.windows
-        span, later_span = self.spans()
-        top, later_top = np.ptp(span), np.ptp(later_span)
-        by_start, unit = self.by_start, request.fit.T
-        value = float(self.now.on_linear_axis(top)[0])
-        starts = np.linspace(*across, 200) if contract.entry.is_slow else by_start.x
-        at_once = starts, contract.payoff(starts, np.maximum(contract.x2, starts))
-        before = self.fitted_by_start if request.dragging and contract.entry.is_slow else None
-        previous = curves.by_horizon(self.fitted, unit) if request.dragging else None
-        checked = progress is None and not request.dragging and len(self.check[0])
-        check = curves.simulated_by_horizon(contract, unit, self.seed) if checked else None
-        start = figures.start_figure(
-            by_start, before, at_once, self.check, (contract.x1, value), across, span
-        )
-        if contract.entry.is_slow and progress is not None:  # shows which points are known so far
-            start["data"][0] |= {"mode": "lines+markers", "marker": {"size": 5, "color": theme.PAYOFF}}
-        horizon = figures.horizon_figure(
-            self.by_horizon, previous, check, (contract.law.T, value), 2 * unit, later_span
-        )
+        request, (across, up) = self.request, self.windows
         height = 0.82 if is_exchange(request) else 0.92
-        blocks: list[Block] = [
-            *[Controls("terms")] * is_exchange(request),
-            self.picture(height),
-            Plot("start", start, title="Its expectation against the start", width=6, height=0.53 * height),
-            Plot(
-                "horizon", horizon, title="Its expectation against the horizon", width=6, height=0.47 * height
-            ),
+        blocks: list[Block] = [*[Controls("terms")] * is_exchange(request), self.picture(height)]
+        if request.waits("start", "horizon", readouts=True, costly=self.contract.entry.is_slow):
+            return Frame([*blocks, *map(Waiting, ("start", "horizon", "estimates", "remark"))], progress)
+        top, later_top = np.ptp(self.spans, axis=1)
+        blocks += [
+            self.against_start(progress, 0.53 * height),
+            Waiting("horizon")
+            if request.waits("horizon", costly=True)
+            else self.against_horizon(progress, 0.47 * height),
             *self.verdict,
             *gap_notes(
                 _finite(self.by_start).on_linear_axis(top), _finite(self.by_horizon).on_linear_axis(later_top)
@@ -155,6 +140,31 @@ class Scene:
         if has_lower(request) and across[0] < 0:
             ranges["lower"] = {"stops": LevelAxis((Piece(across[0], 0),)).stops()[:-1]}
         return Frame(blocks, progress, ranges=ranges, look_for=self.look_for)
+
+    def against_start(self, progress: float | None, height: float) -> Plot:
+        """A slow payoff that cannot wait has one point during a drag, beside its last curve."""
+        contract, across, slow = self.contract, self.windows[0], self.contract.entry.is_slow
+        starts = np.linspace(*across, 200) if slow else self.by_start.x
+        at_once = starts, contract.payoff(starts, np.maximum(contract.x2, starts))
+        before = self.fitted_by_start if self.request.dragging and slow else None
+        now = contract.x1, self.drawn_value
+        figure = figures.start_figure(self.by_start, before, at_once, self.check, now, across, self.spans[0])
+        if slow and progress is not None:  # shows which points are known so far
+            figure["data"][0] |= {"mode": "lines+markers", "marker": {"size": 5, "color": theme.PAYOFF}}
+        return Plot("start", figure, title="Its expectation against the start", width=6, height=height)
+
+    def against_horizon(self, progress: float | None, height: float) -> Plot:
+        contract, unit, dragging = self.contract, self.request.fit.T, self.request.dragging
+        before = curves.by_horizon(self.fitted, unit) if dragging else None
+        checked = progress is None and not dragging and len(self.check[0])
+        check = curves.simulated_by_horizon(contract, unit, self.seed) if checked else None
+        now = contract.law.T, self.drawn_value
+        figure = figures.horizon_figure(self.by_horizon, before, check, now, 2 * unit, self.spans[1])
+        return Plot("horizon", figure, title="Its expectation against the horizon", width=6, height=height)
+
+    @property
+    def drawn_value(self) -> float:
+        return float(self.now.on_linear_axis(np.ptp(self.spans[0]))[0])
 
     @property
     def look_for(self) -> str:
@@ -229,8 +239,8 @@ class Scene:
 
 def _cloud(contract: Contract, seed: int) -> Reals:
     """Sampled outcomes (x, m), of the paths that kept above any lower barrier."""
-    end, top, kept = contract.outcomes(seed, contract.x1)
-    return np.column_stack([end, top])[:_CLOUD][kept[:_CLOUD]]
+    end, top, kept = contract.outcomes(seed, contract.x1, count=_CLOUD)
+    return np.column_stack([end, top])[kept]
 
 
 def _finite(curve: Curve) -> Curve:

@@ -42,9 +42,9 @@ def next_seed(request: Request) -> dict[str, object]:
 
 
 @lru_cache(maxsize=8)
-def pairs(law: Law, seed: int) -> Reals:
+def pairs(law: Law, seed: int, count: int = SAMPLES) -> Reals:
     """Samples of X_T and its supremum, in two columns."""
-    return law.process.joint(law.T).rvs(SAMPLES, random_state=seed)
+    return law.process.joint(law.T).rvs(count, random_state=seed)
 
 
 @lru_cache(maxsize=8)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any, get_type_hints
 from urllib.parse import parse_qsl, urlencode
 
+from stableviz.app import lecture
 from stableviz.app.fields import as_text, brief, parse_number, parse_switch
 from stableviz.app.parameters import SNAPSHOTS
 from stableviz.app.settings import Settings
@@ -34,7 +35,7 @@ def write(state: State) -> str:
     pairs: list[tuple[str, Any]] = [("v", VERSION), ("view", state.view), *state.parameters.items()]
     pairs += [
         (key, value)
-        for key in ("sliders", "centred")
+        for key in ("sliders", "centred", *lecture.KEYS)
         if (value := getattr(state, key)) != getattr(State, key)
     ]
     pairs += [
@@ -92,7 +93,7 @@ def read(link: object, settings: Settings, start: State) -> tuple[State, list[st
 def _groups(changes: dict[str, Any]) -> list[dict[str, Any]]:
     """Keys that can clash with others come late and in small groups, so that a clash costs only its group."""
     jumps = ("c_plus", "c_minus", "beta", "scale")
-    late = [jumps, ("mu",), *((key,) for key in SNAPSHOTS), ("sliders", "centred")]
+    late = [jumps, ("mu",), *((key,) for key in SNAPSHOTS), ("sliders", "centred"), ("enlarge",)]
     groups = [{key: changes.pop(key) for key in keys if key in changes} for keys in late]
     return [changes, *groups]
 

@@ -12,6 +12,7 @@ from typing import Any, Literal
 import numpy as np
 
 from stableviz.app.state import Value
+from stableviz.figures.text import in_brief
 from stableviz.figures.theme import ACCENT, Spec
 
 
@@ -61,6 +62,10 @@ class Readout:
     detail: str = ""
     colour: str = ""
     tooltip: str = ""
+    brief: tuple[str, str] = field(init=False)  # the value and the detail as they are shown at first
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "brief", in_brief(self.value, self.detail))
 
 
 @dataclass(frozen=True)
@@ -98,6 +103,7 @@ class Frame:
     shown: Mapping[str, Value] = field(default_factory=dict)  # the values of derived controls
     ranges: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # of sliders: {"stops": [...]}
     look_for: str = ""  # stands in for the view's own sentence, where that would not fit this frame
+    parameters: Sequence[str] = ()  # what its pictures are of, where the controls do not say so
 
 
 def pack(value: Any, buffers: list[bytes]) -> Any:

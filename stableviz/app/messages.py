@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from stableviz.app import address, assets, export
+from stableviz.app import address, assets, export, lecture
 from stableviz.app.fields import brief
 from stableviz.app.parameters import PARAMETERS, SNAPSHOTS
 from stableviz.app.presets import PRESETS, preset_of
@@ -36,8 +36,12 @@ def layout(settings: Settings) -> Message:
         ],
         "palette": theme.DARK_OF,
         "colours": theme.NAMED,
-        "presets": [{"name": name, "title": item.title, "why": item.why} for name, item in PRESETS.items()],
+        "presets": [
+            {"name": name, "title": item.title, "why": item.why, "group": item.group}
+            for name, item in PRESETS.items()
+        ],
         "parameters": [{"key": name, **field.describe()} for name, field in PARAMETERS.items()],
+        "lecture": [{"key": name, **field.describe()} for name, field in lecture.SWITCHES.items()],
         "views": [
             {
                 "name": view.name,
@@ -57,7 +61,7 @@ def layout(settings: Settings) -> Message:
 
 def controls(settings: Settings, request: Request) -> Message:
     state = request.state
-    values = {name: getattr(state, name) for name in PARAMETERS}
+    values = {name: getattr(state, name) for name in (*PARAMETERS, *lecture.KEYS)}
     values |= {name: getattr(state, name) is not None for name in SNAPSHOTS}
     values |= {settings.key(state.view, name): value for name, value in request.options.items()}
     values = {key: None if isinstance(value, Given) else value for key, value in values.items()}
@@ -82,12 +86,14 @@ def controls(settings: Settings, request: Request) -> Message:
 def frames(settings: Settings, request: Request) -> Iterator[Message]:
     """One frame, or the ever fuller ones of a long study. An exception ends them with a "failure"."""
     about = {"view": request.state.view, "address": address.write(request.state)}
+    view = settings.views[request.state.view]
     try:
         for frame in settings.frames(request):
             yield {
                 "type": "frame",
                 **about,
                 "frame": frame,
+                "parameters": frame.parameters or lecture.parameters_of(view, request),
                 "dragging": request.dragging,
                 "paused": request.paused,
             }

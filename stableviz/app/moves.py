@@ -42,7 +42,13 @@ class Position:
         options, fit_options = (settings.options(state.view, each) for each in (state, fit))
         hand = {"dragging": self.moving, "paused": self.paused, "moves_law": state.law != self.fit.law}
         return Request(
-            state, fit, options, fit_options, panels=settings.panels, readouts=settings.readouts, **hand
+            state,
+            fit,
+            options,
+            fit_options,
+            panels=settings.panels_of(state),
+            readouts=settings.keeps_readouts,
+            **hand,
         )
 
 

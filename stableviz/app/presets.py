@@ -15,6 +15,10 @@ class Preset:
     a2: float
 
     @property
+    def group(self) -> str:
+        return "The paper’s tables" if self.title.startswith("Table") else "Classic processes"
+
+    @property
     def changes(self) -> dict[str, object]:
         skew = {"beta": 0.0} if self.law.alpha == 2 else {}
         return {**self.law.parameters, **skew, "a1": self.a1, "a2": self.a2, "scheme": None, "lock": None}
@@ -25,6 +29,41 @@ def _law(alpha: float, beta: float, mu: float, T: float, scale: float = 0.2) -> 
 
 
 PRESETS = {
+    "brownian": Preset(
+        "Brownian",
+        "No jumps, and the reflection principle: the supremum’s tail is twice that of the end.",
+        *(_law(2.0, 0.0, 0.0, 1.0), 0.0, 0.3),
+    ),
+    "cauchy": Preset(
+        "Cauchy",
+        "Symmetric with α = 1: an arctangent for a cdf, and no mean.",
+        *(_law(1.0, 0.0, 0.0, 1.0), 0.0, 0.4),
+    ),
+    "subordinator": Preset(
+        "Subordinator",
+        "Lévy’s process never falls, so it is its own supremum.",
+        *(_law(0.5, 1.0, 0.0, 1.0), 0.4, 0.8),
+    ),
+    "no_upward": Preset(
+        "No upward jumps",
+        "The process creeps up, so its supremum has a light tail, α times that of its end.",
+        *(_law(1.5, -1.0, 0.0, 1.0), 0.0, 0.3),
+    ),
+    "no_downward": Preset(
+        "No downward jumps",
+        "It sinks steadily between leaps: a light left tail and a heavy right one.",
+        *(_law(1.5, 1.0, 0.0, 1.0), 0.0, 0.3),
+    ),
+    "front": Preset(
+        "Drift front",
+        "Drift carries most paths to μT, where both laws rise almost vertically.",
+        *(_law(0.5, 0.0, 1.0, 0.5, scale=0.05), 0.45, 0.55),
+    ),
+    "skewed_cauchy": Preset(
+        "Skewed α = 1",
+        "The one case that the paper leaves out: its exponent has a logarithm.",
+        *(_law(1.0, 0.7, 0.0, 1.0), 0.0, 0.4),
+    ),
     "table1": Preset(
         "Tables 1 and 7",
         "The paper’s benchmark: moderately heavy tails, a little skew and drift.",
@@ -54,41 +93,6 @@ PRESETS = {
         "Table 6",
         "With α = 0.2, ten times the horizon means levels 10⁵ times as large.",
         *(_law(0.2, -0.2, 0.0, 10.0), 0.0, 0.5),
-    ),
-    "cauchy": Preset(
-        "Cauchy",
-        "Symmetric with α = 1: an arctangent for a cdf, and no mean.",
-        *(_law(1.0, 0.0, 0.0, 1.0), 0.0, 0.4),
-    ),
-    "brownian": Preset(
-        "Brownian",
-        "No jumps, and the reflection principle: the supremum’s tail is twice that of the end.",
-        *(_law(2.0, 0.0, 0.0, 1.0), 0.0, 0.3),
-    ),
-    "no_upward": Preset(
-        "No upward jumps",
-        "The process creeps up, so its supremum has a light tail, α times that of its end.",
-        *(_law(1.5, -1.0, 0.0, 1.0), 0.0, 0.3),
-    ),
-    "no_downward": Preset(
-        "No downward jumps",
-        "It sinks steadily between leaps: a light left tail and a heavy right one.",
-        *(_law(1.5, 1.0, 0.0, 1.0), 0.0, 0.3),
-    ),
-    "subordinator": Preset(
-        "Subordinator",
-        "Lévy’s process never falls, so it is its own supremum.",
-        *(_law(0.5, 1.0, 0.0, 1.0), 0.4, 0.8),
-    ),
-    "front": Preset(
-        "Drift front",
-        "Drift carries most paths to μT, where both laws rise almost vertically.",
-        *(_law(0.5, 0.0, 1.0, 0.5, scale=0.05), 0.45, 0.55),
-    ),
-    "skewed_cauchy": Preset(
-        "Skewed α = 1",
-        "The one case that the paper leaves out: its exponent has a logarithm.",
-        *(_law(1.0, 0.7, 0.0, 1.0), 0.0, 0.4),
     ),
 }
 

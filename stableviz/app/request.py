@@ -36,10 +36,13 @@ class Request:
 
         So that the view's main plot can follow the hand, they wait while the law is dragged, or anything else
         that makes them `costly`. A small figure shows only what its author chose, so none of that waits.
+        The readouts under an enlarged plot do.
         """
-        if self.panels is not None:
-            return not (any(map(self.shows, panels)) or (readouts and self.readouts))
-        return self.dragging and (self.moves_law or costly)
+        busy = self.dragging and (self.moves_law or costly)
+        if self.panels is None:
+            return busy
+        has_readouts = readouts and self.readouts and not (busy and self.state.enlarge)
+        return not (any(map(self.shows, panels)) or has_readouts)
 
     @property
     def process(self) -> StableProcess:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from stableviz.app.fields import brief
-from stableviz.app.frame import Block, Controls, Frame, Note, Plot, Readouts
+from stableviz.app.frame import Block, Controls, Frame, Note, Plot, Readouts, Waiting
 
 _MOST_IN_A_ROW = 3
 
@@ -35,6 +35,6 @@ def selected(frame: Frame, panels: tuple[str, ...] | None, with_controls: bool, 
     if not plots and frame.progress is None:
         shown.append(Note("absent", f"These options draw no panel called {' or '.join(panels)}.", "warning"))
     described = [b for b in blocks if not b.about or {*b.about} & {*panels}]
-    kinds = (Controls, Readouts, Note) if with_readouts else (Controls,)
+    kinds = (Controls, Readouts, Note, Waiting) if with_readouts else (Controls,)
     kept = [b for b in described if isinstance(b, kinds) or (isinstance(b, Note) and b.tone == "warning")]
     return replace(frame, blocks=[*shown, *(replace(block, width=12) for block in kept)])

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
-from stableviz.app import selection
+from stableviz.app import lecture, selection
 from stableviz.app.fields import Choice, Field, brief, default_of, parse_switch
 from stableviz.app.frame import Frame
 from stableviz.app.parameters import PARAMETERS, SNAPSHOTS
@@ -16,7 +16,7 @@ from stableviz.numerics.scheme import Scheme
 from stableviz.process import StableProcess
 
 _JUMP_KEYS = {"alpha", "c_plus", "c_minus", "beta", "scale"}
-_CORE_KEYS = {"view", "scheme", *PARAMETERS, *SNAPSHOTS}
+_CORE_KEYS = {"view", "scheme", *PARAMETERS, *SNAPSHOTS, *lecture.KEYS}
 _PLAIN_KEYS = _CORE_KEYS - {"beta", "scale", *SNAPSHOTS}  # stored just as they are given
 
 
@@ -33,7 +33,7 @@ class Settings:
         self, views: Sequence[View], panels: object = None, controls: object = None, readouts: object = False
     ) -> None:
         self.readouts = parse_switch("readouts", readouts)
-        self.fields: dict[str, Field] = {**PARAMETERS, **SNAPSHOTS}
+        self.fields: dict[str, Field] = {**PARAMETERS, **SNAPSHOTS, **lecture.SWITCHES}
         for view in views:
             self.fields |= {o.name if o.shared else f"{view.name}.{o.name}": o for o in view.options}
 
@@ -44,6 +44,8 @@ class Settings:
             views = [view for view in views if view.panels.keys() & self.panels]
         self.views = {view.name: view for view in views}
         self.fields["view"] = Choice("view", "", "", {view.name: view.title for view in views})
+        on_offer = self.panels or [name for view in views for name in view.panels]
+        self.fields["enlarge"] = Choice("enlarge", "", "", dict.fromkeys(on_offer, ""))
         options = {option.name: option for view in views for option in view.options}
         self.controls = selection.names("controls", controls, PARAMETERS | options)
 
@@ -59,8 +61,18 @@ class Settings:
 
     def frames(self, request: Request) -> Iterator[Frame]:
         """The view's frames, cut down to the chosen panels."""
+        readouts = self.keeps_readouts
         for frame in self.views[request.state.view].frames(request):
-            yield selection.selected(frame, self.panels, self.controls is None, self.readouts)
+            yield selection.selected(frame, self.panels_of(request.state), self.controls is None, readouts)
+
+    @property
+    def keeps_readouts(self) -> bool:
+        """Whether numbers and notes stay under chosen panels. They do under one that the user enlarges."""
+        return self.readouts or self.panels is None
+
+    def panels_of(self, state: State) -> tuple[str, ...] | None:
+        """The only plots on show; None for all."""
+        return (state.enlarge,) if state.enlarge else self.panels
 
     def key(self, view: str, name: str) -> str:
         """The key that `name` means in this view."""
@@ -81,6 +93,8 @@ class Settings:
             if raw is not None and not isinstance(raw, Scheme):
                 raise TypeError(f"scheme={brief(raw)} must be a Scheme or None.")
             return raw
+        if key == "enlarge" and raw in (None, ""):
+            return ""
         if key not in self.fields or self.fields[key].derived:
             raise ValueError(f"There is no setting called {brief(key)}.")
         if key in SNAPSHOTS and (raw is None or isinstance(raw, tuple)):
@@ -105,7 +119,22 @@ class Settings:
             new = replace(new, **snapshot)
         options = dict(state.options) | {key: value for key, value in values.items() if key not in _CORE_KEYS}
         kept = sorted((key, value) for key, value in options.items() if value != default_of(self.fields[key]))
-        return replace(new, options=tuple(kept))
+        return self._with_enlarged(replace(new, options=tuple(kept)), asked="enlarge" in values)
+
+    def _with_enlarged(self, state: State, asked: bool) -> State:
+        """A panel that is `asked` for brings the options that it needs. It goes when they or its view do."""
+        if not state.enlarge:
+            return state
+        panels = self.views[state.view].panels
+        if state.enlarge not in panels:
+            if asked:
+                raise ValueError(f"enlarge={brief(state.enlarge)} must be one of {', '.join(panels)}.")
+            return replace(state, enlarge="")
+        options = self.options(state.view, state)
+        unmet = {self.key(state.view, k): v for k, v in panels[state.enlarge].items() if options[k] != v}
+        if not unmet:
+            return state
+        return self.apply(state, unmet) if asked else replace(state, enlarge="")
 
     def _parse_law(self, key: str, raw: tuple[object, ...]) -> Law:
         keys = (*LAW_KEYS, "scale")

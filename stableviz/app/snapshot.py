@@ -7,16 +7,15 @@ from typing import Any
 import plotly.graph_objects as go
 
 from stableviz.app.frame import Frame, Plot
+from stableviz.app.lecture import KEYS, parameters_of
 from stableviz.app.moves import Position
 from stableviz.app.settings import Settings
 from stableviz.app.state import Given, State
 from stableviz.figures import theme
-from stableviz.figures.text import number
 
 WIDTH = 720  # of the picture on a screen, in pixels
 
 _PICTURE_SECONDS = 4  # a longer study is pictured as far as it has come
-_SYMBOLS = {"alpha": "α", "beta": "β", "scale": "σ", "mu": "μ", "T": "T", "a1": "a₁", "a2": "a₂"}
 
 
 def figures(settings: Settings, state: State) -> dict[str, go.Figure]:
@@ -30,8 +29,8 @@ def picture(settings: Settings, state: State) -> bytes:
 
     frame = _frame(settings, state, _PICTURE_SECONDS)
     plot = _plots(frame)[0]
-    idle = settings.views[state.view].ignores(Position(state, state).request(settings))
-    caption = [f"{sign} = {number(getattr(state, key))}" for key, sign in _SYMBOLS.items() if key not in idle]
+    request = Position(state, state).request(settings)
+    caption = frame.parameters or parameters_of(settings.views[state.view], request)
     title = plot.title + " (unfinished)" * (frame.progress is not None)
     return png(plot.spec, title, ",  ".join(caption), WIDTH)
 
@@ -45,6 +44,7 @@ def keywords(settings: Settings, state: State) -> dict[str, Any]:
         for name, value in settings.options(state.view, state).items()
         if value != defaults[name]
     }
+    options |= {key: value for key in KEYS if (value := getattr(state, key))}
     selection = {"panels": settings.panels, "controls": settings.controls}
     return view | state.parameters | options | {key: list(v) for key, v in selection.items() if v is not None}
 

@@ -101,6 +101,9 @@ class State:
     options: tuple[tuple[str, Value], ...] = ()  # the views' options that differ from their defaults
     brownian_scale: float = 0.0  # σ while α = 2, where c± are 0
     brownian_beta: float = 0.0  # does nothing at α = 2, and comes back when α leaves it
+    enlarge: str = ""  # the one panel on show
+    hide_controls: bool = False
+    all_digits: bool = False
 
     @property
     def given(self) -> tuple[tuple[str, Value], ...]:

@@ -27,7 +27,7 @@ def png(spec: Spec, title: str, caption: str, width: int) -> bytes:
     layout = spec["layout"] | spec["layout"].get("scene", {})
     figure = Figure((width / 100, width / 200), facecolor=theme.PAPER)
     figure.text(0.015, 0.94, _text(title), color=theme.INK, size=11)
-    figure.text(0.985, 0.02, caption, color=theme.MUTED, size=8.5, ha="right")
+    figure.text(0.985, 0.02, _text(caption), color=theme.MUTED, size=8.5, ha="right", wrap=True)
     span = 0.75 if any("z" in trace for trace in spec["data"]) else 0.86
     axes = {}
     for key in sorted(key for key in layout if key.startswith("xaxis")):

@@ -7,6 +7,7 @@ from typing import Any, Literal, TypedDict, TypeVar, get_args, get_type_hints
 from ipywidgets import Layout
 
 from stableviz.app.fields import default_of
+from stableviz.app.lecture import SWITCHES
 from stableviz.app.parameters import PARAMETERS, SNAPSHOTS
 from stableviz.app.steps import Step
 from stableviz.numerics.scheme import Scheme
@@ -28,6 +29,9 @@ class Common(TypedDict, total=False):
     sliders: Literal["intensities", "shape"]
     centred: bool
     lock: bool
+    enlarge: str | None
+    hide_controls: bool
+    all_digits: bool
     preset: str | None
     link: str | None
     panels: Sequence[str] | None
@@ -122,6 +126,7 @@ def spelled_out(constructor: Constructor) -> Constructor:
     fields = [
         *PARAMETERS.values(),
         *SNAPSHOTS.values(),
+        *SWITCHES.values(),
         *(option for view in views for option in view.options),
     ]
     defaults: dict[str, Any] = {field.name: default_of(field) for field in fields[::-1] if not field.derived}

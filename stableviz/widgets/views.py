@@ -43,6 +43,10 @@ class Dashboard(AppWidget):
         Keep the view's numbers and notes under the chosen `panels`.
     steps : list of Step, optional
         "Try it" buttons to put beside the figure, with a reset.
+    enlarge : str, optional
+        The panel that fills the app, in larger type, until Esc is pressed.
+    hide_controls, all_digits : bool
+        Show the parameters as a line of text; show every digit that the error supports, not three.
     own_page : bool
         Under Voilà, fill the window and keep the state in the page's address.
     layout, tooltip, tabbable

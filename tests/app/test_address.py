@@ -122,7 +122,8 @@ def values_of(field):
 STORED = {
     key: values_of(field)
     for key, field in SETTINGS.fields.items()
-    if not field.derived and isinstance(field, Number | Choice | Switch) and key not in ("beta", "scale")
+    if not field.derived and isinstance(field, Number | Choice | Switch)
+    if key not in ("beta", "scale", "enlarge")  # these do not go with every other value
 } | {"c_plus": st.floats(1e-6, 2), "alpha": st.floats(0.1, 2, exclude_max=True)}
 GRIDS = st.builds(Grid, st.floats(0.1, 1), st.floats(-40, -2), st.floats(2, 40))
 RULES = st.one_of(

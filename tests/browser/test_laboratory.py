@@ -42,7 +42,7 @@ def drags_a_ray(app):
 
 
 def test_dragging_a_ray_changes_the_value_and_the_error_and_the_address_keeps_it(served):
-    app = served("?view=contours")
+    app = served("?view=contours&all_digits=1")
     planned = drags_a_ray(app)
     by_hand = result(app)
     app.page.reload()
@@ -63,7 +63,7 @@ def test_a_click_on_each_map_takes_effect(served):
 
 
 def test_both_views_work_in_jupyterlab(lab):
-    app = lab("import stableviz as sv; sv.Dashboard(view='contours')")
+    app = lab("import stableviz as sv; sv.Dashboard(view='contours', all_digits=True)")
     drags_a_ray(app)
     errors = {method: app.view("errors").trace(f"{method}_seconds")[1].min() for method in ("sinh", "gwr")}
     assert errors["sinh"] < 1e-13 < 1e-8 < errors["gwr"] < 1e-4

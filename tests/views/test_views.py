@@ -170,14 +170,12 @@ def test_a_process_that_never_rises_has_barriers_on_its_own_scale():
 
 def test_a_steep_rise_is_not_left_to_pass_for_an_atom():
     assert look_for(Visitor(LawsView(preset="table2"))).startswith("No atom at 0")
-    assert not any(look_for(Visitor(LawsView(preset=name))) for name in ("table1", "table5"))
+    assert not any("No atom" in look_for(Visitor(LawsView(preset=name))) for name in ("table1", "table5"))
 
 
-def test_payoffs_counts_the_outcomes_in_sight():
+def test_payoffs_keeps_the_outcomes_in_sight_when_the_drift_carries_them_off():
     visitor = Visitor(sv.Dashboard(view="payoffs", mu=2), frames=1)
-    count = len(visitor.traces["cloud"]["x"])
-    assert count < 20 and f" {count} of 400 " in visitor.blocks["payoff"]["title"]
-    assert "outside" in look_for(visitor)
+    assert len(visitor.traces["cloud"]["x"]) > 350 and "logarithmic margins" in look_for(visitor)
 
 
 def test_the_brownian_preset_obeys_the_reflection_principle():

@@ -5,6 +5,7 @@ import { ControlSet } from "./controls.js";
 import { Theme } from "./theme.js";
 import { Stage } from "./blocks.js";
 import { Exporter } from "./export.js";
+import { Lecture } from "./lecture.js";
 import { Sidebar } from "./sidebar.js";
 import { groupTabs } from "./tabs.js";
 import { Steps } from "./steps.js";
@@ -57,8 +58,10 @@ class App {
     this.views = layout.views;
     this.theme = new Theme(this.root, this.ownsPage, layout, () => this.repaint());
     this.small = Boolean(layout.controls);
-    this.sidebar = this.small ? new Strip(layout, this.request) : new Sidebar(layout, this.theme, this.request);
-    this.stage = new Stage({ theme: this.theme, request: this.request, controls: (group) => this.options.elements(group) });
+    this.lecture = new Lecture(this.root, this.ownsPage, layout.lecture, this.request);
+    const shared = { theme: this.theme, lecture: this.lecture };
+    this.sidebar = this.small ? new Strip(layout, this.request) : new Sidebar(layout, shared, this.request);
+    this.stage = new Stage({ ...shared, request: this.request, controls: (group) => this.options.elements(group) });
     this.exporter = new Exporter(this);
     this.uploader = new Uploader(this);
     this.tabs = this.views.map(({ name, title }) =>
@@ -72,11 +75,12 @@ class App {
       h("a.sv-button", { href: window.stablevizLessons, target: "_blank", title: "Eight short lessons, in a new tab." }, "Lessons");
     const header = h("header.sv-header", {},
       h("nav.sv-tabs", { role: "tablist", onkeydown: (event) => this.stepTab(event) }, groupTabs(this.views, this.tabs)),
-      h("div.sv-actions", {}, lessons, this.exporter.menu, this.ownsPage && toggle), this.progress);
+      h("div.sv-actions", {}, lessons, this.lecture.menu.element, this.exporter.menu.element, this.ownsPage && toggle), this.progress);
     const alerts = h("div.sv-alerts", {}, this.uploader.element, this.alerts.failure, this.alerts.notice);
-    this.intro = h("div.sv-intro", {}, this.lookFor, this.toolbar);
+    const { back, parameters } = this.lecture;
+    this.intro = h("div.sv-intro", {}, back, this.lookFor, this.toolbar, parameters);
     this.root.append(
-      this.small ? h("div.sv-figure", {}, header, alerts, this.stage.element, this.sidebar.element) : h("div.sv-layout", {},
+      this.small ? h("div.sv-figure", {}, header, alerts, back, this.stage.element, this.sidebar.element, parameters) : h("div.sv-layout", {},
         h("div.sv-column", {}, h("div.sv-brand", {}, "stableviz", h("span", {}, "a stable process and its supremum")), this.sidebar.element),
         h("div.sv-main", {}, header, this.intro, alerts, this.stage.element,
           h("details.sv-formula", {}, h("summary", { title: "The mathematics behind this view." }, "The formula"), this.formula))),
@@ -115,6 +119,7 @@ class App {
     if (this.connection.isOutdated(state)) return;
     if (state.view !== this.view) this.openView(state.view);
     this.sidebar.showState(state);
+    this.lecture.showState(state);
     this.options.show(state.values, state.hidden, state.idle);
     if (state.address !== this.address) this.showStatus("busy"); // Python may have made the move
     this.address = state.address;
@@ -186,6 +191,7 @@ class App {
     if (!this.connection.isOutdated(message)) {
       for (const [name, value] of Object.entries(shown)) if (value !== null) this.option(name)?.show(value);
     }
+    this.lecture.showParameters(message.parameters);
     this.progress.style.setProperty("--sv-done", progress ?? "");
     this.progress.ariaValueNow = progress === null ? null : Math.round(100 * progress);
     return this.stage.show(blocks, message.dragging);
@@ -228,7 +234,7 @@ class App {
     this.closed = true;
     this.stage?.show([]);
     this.resizer?.disconnect();
-    for (const part of [this.theme, this.exporter, this.connection]) part?.close();
+    for (const part of [this.theme, this.lecture, this.exporter, this.connection]) part?.close();
   }
 }
 

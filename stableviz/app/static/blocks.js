@@ -1,11 +1,14 @@
 // The grid of a frame's blocks. A block that keeps its name is updated in place.
-import { h, rich, arrange } from "./dom.js";
+import { h, rich, plain, arrange } from "./dom.js";
 import { Plot } from "./plot.js";
 
-export function readout({ label, value, detail, colour, tooltip }, theme) {
+/** While it shows few digits, its tooltip has them all. */
+export function readout({ label, colour, tooltip, brief, ...full }, { theme, lecture }) {
+  const [value, detail] = lecture.allDigits ? [full.value, full.detail] : brief;
+  const more = value === full.value ? "" : plain(`${full.value} ${full.detail}`);
   const element = h(
     "div.sv-readout",
-    { title: tooltip || undefined },
+    { title: `${more}\n${tooltip}`.trim() || undefined },
     h("div.sv-name", {}, rich(label)),
     h("div", {}, h("span.sv-value", {}, rich(value)), detail && h("span.sv-detail", {}, rich(detail))),
   );
@@ -23,7 +26,7 @@ function rebuilt(selector, children) {
 
 const BLOCK_KINDS = {
   plot: (context) => new Plot(context),
-  readouts: rebuilt("div.sv-readouts", ({ items }, { theme }) => items.map((item) => readout(item, theme))),
+  readouts: rebuilt("div.sv-readouts", ({ items }, context) => items.map((item) => readout(item, context))),
   note: rebuilt("div", ({ text, tone }) => [h(`p.sv-note.sv-${tone}`, {}, rich(text))]),
   table: rebuilt("div.sv-table", ({ header, cells, flagged }) => {
     const row = (tag, texts, marked) => h(marked ? "tr.sv-flagged" : "tr", {}, texts.map((text) => h(tag, {}, rich(text))));
@@ -37,7 +40,7 @@ const BLOCK_KINDS = {
 };
 
 export class Stage {
-  /** The context has `plotly`, `theme`, `request(message)` and `controls(group)`. */
+  /** The context has `plotly`, `theme`, `lecture`, `request(message)` and `controls(group)`. */
   constructor(context) {
     this.context = context;
     this.element = h("div.sv-stage");
@@ -60,6 +63,8 @@ export class Stage {
       if (heading.source !== block.title) heading.replaceChildren(rich((heading.source = block.title)));
       heading.hidden = !block.title;
       element.ariaBusy = element.classList.toggle("sv-stale", waiting.includes(block.name));
+      // A note that gained a line would push a handle from under the hand.
+      if (block.kind === "note") element.style.height = dragging ? element.style.height || (element.isConnected ? `${element.offsetHeight}px` : "") : "";
     }
     arrange(this.element, cells.map((cell) => cell.element));
     await Promise.all(cells.map(({ body, block }) => body.show(block, dragging)));
@@ -68,7 +73,8 @@ export class Stage {
   cell({ kind, name }) {
     const body = BLOCK_KINDS[kind](this.context);
     const heading = h("div.sv-heading", { role: "heading", "aria-level": 3 });
-    return { body, heading, element: h(`section.sv-block.sv-block-${kind}`, { "data-name": name }, heading, body.element) };
+    const enlarge = kind === "plot" && this.context.lecture.button(name);
+    return { body, heading, element: h(`section.sv-block.sv-block-${kind}`, { "data-name": name }, heading, enlarge, body.element) };
   }
 
   plots() {

@@ -1,5 +1,6 @@
 // The export menu, and the dialog that shows Python lines or a link.
 import { h, rich } from "./dom.js";
+import { Menu } from "./menu.js";
 
 function download(name, source) {
   const blob = source instanceof Blob ? source : dataBlob(source);
@@ -14,34 +15,22 @@ function dataBlob(url) {
 }
 
 export class Exporter {
-  /** `app` has `view`, `plots()`, `link()` and `send(message)`. */
+  /** `app` has `view`, `drawn`, `plots()`, `link()` and `send(message)`. */
   constructor(app) {
     this.app = app;
-    this.list = h("div.sv-menu-list");
-    this.summary = h("summary.sv-button", { title: "Save the data or a figure, or copy Python or a link." }, "Export");
-    this.menu = h("details.sv-menu", {
-      onkeydown: (event) => event.key === "Escape" && this.shut(),
-      onfocusout: (event) => event.relatedTarget && !this.menu.contains(event.relatedTarget) && (this.menu.open = false),
-    }, this.summary, this.list);
-    this.summary.addEventListener("click", () => this.fill());
-    this.outside = (event) => this.menu.contains(event.target) || (this.menu.open = false);
-    document.addEventListener("pointerdown", this.outside);
+    this.menu = new Menu("Export", "Save the data or a figure, or copy Python or a link.", "sv-menu");
+    this.menu.summary.addEventListener("click", () => this.fill());
     this.dialog = h("dialog.sv-dialog");
   }
 
-  shut() {
-    this.menu.open = false;
-    this.summary.focus();
-  }
-
   fill() {
-    const item = (text, title, action) => h("button.sv-button", { title, onclick: () => (this.shut(), action()) }, text);
+    const item = (text, title, action) => h("button.sv-button", { title, onclick: () => (this.menu.shut(), action()) }, text);
     const row = (label, ...items) => h("div.sv-menu-row", {}, h("span", {}, label), items);
     const ask = (format) => () => this.app.send({ type: "export", format: (this.awaited = format) });
     const picture = (plot, format) =>
       item(format.toUpperCase(), `Save this figure as ${format.toUpperCase()}.`, async () =>
-        download(`stableviz-${this.app.view}-${plot.block.name}.${format}`, await plot.image(format)));
-    this.list.replaceChildren(
+        download(`stableviz-${this.app.view}-${plot.block.name}.${format}`, await plot.image(format, this.app.drawn.parameters)));
+    this.menu.list.replaceChildren(
       row("Data, with errors", item("CSV", "Save the numbers at full precision.", ask("csv"))),
       row("Code that reproduces it", item("Python", "Show the lines that compute these numbers.", ask("python"))),
       row("This exact state", item("Link", "Show a link that restores everything.", () => this.present("Link", this.app.link()))),
@@ -74,6 +63,6 @@ export class Exporter {
   }
 
   close() {
-    document.removeEventListener("pointerdown", this.outside);
+    this.menu.close();
   }
 }

@@ -1,11 +1,13 @@
 // One plotly figure: sized by its box, themed, with clicks and handles reported to Python.
-import { h, arrange } from "./dom.js";
+import { h, arrange, plain } from "./dom.js";
 import { Handle } from "./handles.js";
 import { alike, sketch } from "./sketch.js";
 
 const PLOT_CONFIG = { displayModeBar: false, showTips: false, scrollZoom: false, doubleClick: "reset" };
 const DESIGN_FONT_PX = 15; // the app's font size that figures' sizes are written for
 const CLICK_SLACK_PX = 4;
+const SUBSCRIPTS = { 1: "₁", 2: "₂", "+": "₊", "−": "₋" };
+const SCENE_ASPECT = 1.05; // plotly fits a 3D scene to the height, and crops the sides of a taller one
 const NARROW_PX = 380; // a legend inside a narrower plot would cover its curves
 
 /** Multiplies every font size and margin, so that figures grow with the page's text. */
@@ -16,6 +18,16 @@ function enlarge(value, factor, sized = false) {
       enlarge(item, factor, key === "margin" ? key : /font$/.test(key));
     }
   }
+}
+
+/** A list in lines of about so many characters. Plotly would take text from a file for markup, so it is plain. */
+function inLines(items, characters) {
+  const lines = [];
+  for (const item of items.map((text) => plain(text.replace(/<sub>(.)<\/sub>/g, (whole, sign) => SUBSCRIPTS[sign] ?? whole)))) {
+    if (lines.length && lines.at(-1).length + item.length < characters) lines.push(`${lines.pop()},  ${item}`);
+    else lines.push(item);
+  }
+  return lines.map((line) => line.replaceAll("&", "&amp;").replaceAll("<", "&lt;"));
 }
 
 export class Plot {
@@ -63,6 +75,10 @@ export class Plot {
     }
     const uirevision = JSON.stringify([layout.xaxis?.range, layout.yaxis?.range]); // a refit ends a zoom on both axes
     const defaults = { uirevision, ...(touch && !layout.scene && { dragmode: false }) };
+    if (layout.scene) {
+      const spare = Math.max(0, 1 - (SCENE_ASPECT * this.size.width) / this.size.height) / 2;
+      layout.scene.domain = { y: [spare, 1 - spare] };
+    }
     const camera = this.graph._fullLayout?.scene?._scene?.getCamera?.();
     if (layout.scene && camera) layout.scene.camera = camera; // uirevision misses a turn that ends off the canvas
     return { data, layout: { ...defaults, ...layout, ...this.size } };
@@ -131,8 +147,8 @@ export class Plot {
     this.request({ type: "point", name: this.block.name, x: point.x, y: point.y, index, trace });
   }
 
-  /** The figure as a data URL, as it is zoomed, with its title and the labels of its handles. */
-  image(format) {
+  /** The figure as a data URL, as it is zoomed, with its title, the labels of its handles and its `parameters`. */
+  image(format, parameters) {
     const layout = structuredClone(this.graph.layout);
     if (this.block.title) {
       layout.title = { text: this.block.title, x: 0.01, xanchor: "left", y: 1, yanchor: "top", pad: { t: 14 }, font: { size: 16 } };
@@ -144,7 +160,14 @@ export class Plot {
       ...{ x: onAxis("x", xref, x), y: onAxis("y", yref, y), xref, yref, xanchor: "center", yanchor: "middle" },
       ...{ text: label, showarrow: false, bgcolor: layout.paper_bgcolor, font: { color: this.theme.recolour(colour) } },
     })));
-    const size = { width: Math.max(this.size.width, 720), height: Math.max(this.size.height + 32, 480) };
+    const width = Math.max(this.size.width, 720);
+    const font = { size: Math.round(13 * this.textScale), color: this.theme.recolour(this.theme.colours.muted) };
+    const lines = inLines(parameters, (width - 20) / (0.6 * font.size));
+    const foot = { x: 0, y: 0, xref: "paper", yref: "paper", xanchor: "left", yanchor: "top", xshift: 8 - layout.margin.l, yshift: -layout.margin.b };
+    layout.annotations.push({ ...foot, text: lines.join("<br>"), align: "left", showarrow: false, font });
+    const footer = Math.round(1.5 * font.size * (lines.length + 0.5));
+    layout.margin.b += footer;
+    const size = { width, height: Math.max(this.size.height + 32, 480) + footer };
     return this.plotly.toImage({ data: this.graph.data, layout }, { format, ...size, scale: format === "png" ? 2 : 1 });
   }
 

@@ -6,8 +6,9 @@ import { readout } from "./blocks.js";
 const FACTS = 3; // this many readouts describe the process; the rest belong to the levels
 
 export class Sidebar {
-  constructor({ parameters, presets }, theme, request) {
-    Object.assign(this, { presets, theme });
+  /** The context has `theme` and `lecture`. */
+  constructor({ parameters, presets }, context, request) {
+    Object.assign(this, { presets, context });
     this.controls = new ControlSet(parameters, request);
     this.preset = h(
       "select.sv-select.sv-control-preset",
@@ -17,7 +18,8 @@ export class Sidebar {
         onchange: () => request({ type: "set", name: "preset", value: this.preset.value }),
       },
       h("option", { value: "", disabled: true }, "Choose a preset…"),
-      presets.map(({ name, title, why }) => h("option", { value: name, title: why }, title)),
+      [...new Set(presets.map(({ group }) => group))].map((label) =>
+        h("optgroup", { label }, presets.filter(({ group }) => group === label).map(({ name, title, why }) => h("option", { value: name, title: why }, title)))),
     );
     this.why = h("p.sv-why");
     this.facts = h("div.sv-facts");
@@ -48,7 +50,7 @@ export class Sidebar {
       list.title = problem ?? "";
     }
     if (problem) return;
-    const elements = readouts.map((item) => readout(item, this.theme));
+    const elements = readouts.map((item) => readout(item, this.context));
     this.facts.replaceChildren(...elements.slice(0, FACTS));
     this.probabilities.replaceChildren(...elements.slice(FACTS));
     for (const [key, range] of Object.entries(ranges)) this.controls.get(key).setRange(range);

@@ -93,7 +93,8 @@ class Data(View):
             return
         steps = study.horizon(request.options["window"])
         yield frame(
-            [*source, *_estimates(study), *_plots(study), *_extremes(study, steps), *_cautions(study)]
+            [*source, *_estimates(study), *_plots(study), *_extremes(study, steps), *_cautions(study)],
+            parameters=_parameters(table, study),
         )
 
     def ignores(self, request: Request) -> Collection[str]:
@@ -207,6 +208,12 @@ def _inert(text: str) -> str:
 
 def _source(table: Table, study: Study) -> Note:
     return Note("source", _inert(" ".join([f"{table.name}: {study.series.account}", *study.series.notes])))
+
+
+def _parameters(table: Table, study: Study) -> list[str]:
+    fit, symbols = study.fit, {"alpha": "α", "beta": "β", "scale": "σ", "loc": "δ"}
+    fitted = [f"<i>{symbol}</i> = {number(getattr(fit, name), 3)}" for name, symbol in symbols.items()]
+    return [_inert(f"{table.name}: {study.series.column}"), *fitted]
 
 
 def _estimates(study: Study) -> list[Block]:

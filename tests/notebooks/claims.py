@@ -1,127 +1,137 @@
-"""What each lesson's bold numbers stand for, in their order of appearance.
+"""What the bold numbers in each lesson's prose stand for, in their order of appearance.
 
-Each function gets the names that the lesson and its answers defined. It yields a value, a bound, or several
-values that must all round to the printed number. Where there is a closed form, that is one of the several.
+Each function yields a value, a bound, or several values that must all round to the printed number.
+Where there is a closed form, that is one of the several. What an exercise has the reader look up is
+taken from the figure.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
-import pytest
 from scipy.integrate import quad
 
 import stableviz as sv
+from stableviz import widgets
 from stableviz.app.presets import PRESETS
+from stableviz.data.example import example
+from stableviz.data.series import series_of
 from stableviz.diagnostics import paper_table
+from tests.notebooks.reading import Above, Below, Shown
 
 
-@dataclass
-class Below:
-    value: float
+def standard(alpha, beta=0):
+    return sv.StableProcess.from_scipy(alpha, beta)
 
 
-@dataclass
-class Above:
-    value: float
+def positivity(alpha, beta):
+    return 1 / 2 + math.atan(beta * math.tan(math.pi * alpha / 2)) / (math.pi * alpha)
 
 
-def symmetric(alpha):
-    return sv.StableProcess.from_scipy(alpha, 0)
+def exhibit(name, **settings):
+    return Shown(widgets.Exhibit(name, **settings))
 
 
-def stable_processes(n):
+def sandbox(lesson, **settings):
+    last = lesson.figures[-1]
+    return Shown(type(last)(link=last.link, **settings))
+
+
+def stable_processes(lesson):
     for size in [1, 0.01]:
-        yield quad(lambda x: n.X.c_plus * x ** (-1 - n.X.alpha), size, np.inf)[0]
-    yield n.X.marginal(1).sf(100) / (100**-1.5 / 1.5)
-    yield n.stretch
-    yield n.median(0.99, "S1")
-    yield n.median(1.01, "S1")
-    yield [n.median(alpha, "S0") for alpha in [0.99, 1]]
+        yield quad(lambda x: x**-2.5, size, np.inf)[0]
     for alpha in [2, 1, 0.5]:
-        yield symmetric(alpha).marginal(100).ppf(0.75) / 100 / symmetric(alpha).marginal(1).ppf(0.75)
-    yield n.positive, 1 / 2 + math.atan(math.tan(0.75 * math.pi)) / (1.5 * math.pi)
-    yield n.computed, n.exact
+        yield standard(alpha).marginal(100).ppf(0.75) / 100 / standard(alpha).marginal(1).ppf(0.75)
+    yield standard(1.5, 1).marginal(1).sf(0), positivity(1.5, 1)
+    yield lesson.answers.computed, lesson.answers.exact
 
 
-def the_supremum(n):
-    for level in [1, 4, 100]:
-        yield n.ratio(n.symmetric, level)
-    yield n.ratio(n.downward, np.array([0.01, 0.5, 1, 2, 4]))
-    assert n.on_grid[4] < n.on_grid[16] < n.on_grid[64] < n.exact
-    assert abs(n.by_sticks - n.exact) < 4 * n.noise
-    yield n.exact
-    yield sv.StableProcess.from_scipy(0.6, 0, -0.5, 0.2).supremum(1).cdf(0)
-    yield n.built
-    yield n.enough
-    yield n.large
-    yield n.left, n.right, 1.5 * math.gamma(1 / 3) / math.pi
+def the_supremum(lesson):
+    yield exhibit("ratio", beta=1, level=0.01)["R"]
+    yield standard(1.5).marginal(1).isf(0.005)
+    yield standard(1.5).supremum(1).isf(0.01)
+    yield lesson.answers.left, lesson.answers.right, 1.5 * math.gamma(1 / 3) / math.pi
 
 
-def wiener_hopf(n):
-    yield n.at_fixed_time
-    yield Below(abs(n.at_random_time))
-    assert abs(np.mean(np.exp(1j * n.xi * n.rise)) - n.factors.plus(n.xi)) < 0.01
-    yield Below(n.residual)
-    yield n.X.alpha * n.rho, -n.slope, n.low_ceiling
-    yield n.brownian_value, 2 / 3
-    yield n.p, 2 ** (-1 / 3)
-    yield n.atom
-    yield n.decay
+def wiener_hopf(lesson):
+    at_i = standard(2).wiener_hopf(4).plus(1j).real  # r/(r + 1)
+    yield at_i / (1 - at_i)
+    yield standard(1.5, 0.5).marginal(1).sf(0), positivity(1.5, 0.5)
+    yield sandbox(lesson, beta=0.5)["exponent α+"], 1.5 * positivity(1.5, 0.5)
+    yield Below(lesson.answers.difference)
 
 
-def barriers_and_payoffs(n):
-    crossed, reflected = n.crossed_and_reflected(1.5, 0, 5)
-    yield reflected / crossed
-    yield n.plain, math.gamma(1 / 3) / math.pi
-    kept = {barrier: n.X.expect(sv.payoffs.NoTouch(barrier, n.call), 1) / n.plain for barrier in [2, 100]}
-    yield kept[2]
-    yield n.X.supremum(1).sf(100)
-    yield 1 - kept[100]
-    assert abs(n.sample.mean() - n.computed) < 2 * n.band
-    yield n.computed
-    yield n.after
-    yield n.before
-    yield n.mirrored, n.computed
-    yield n.plain
-    yield n.exchange
+def barriers_and_payoffs(lesson):
+    yield exhibit("outcomes")["V"] / exhibit("outcomes")["P"]
+    yield 1 - exhibit("outcomes", a1=2)["F"], standard(1.5).supremum(1).sf(1)
+    for start in [-1, 1, 1.8]:
+        yield standard(1.5).expect(sv.payoffs.NoTouch(2, sv.payoffs.Call(0)), 1, start, max(start, 0))
+    yield standard(1.5).expect(sv.payoffs.Call(0), 1), math.gamma(1 / 3) / math.pi
+    yield sandbox(lesson, payoff="exchange", damping=0, panels=["payoff"], readouts=True)["expectation"]
+    yield lesson.answers.of_the_fall, lesson.answers.of_the_rise
 
 
-def deforming_a_contour(n):
-    yield n.error_on_even_grid(100_000)
-    yield len(np.arange(-30, 4, 0.2))
-    assert n.error_on_ray(0, 0.2) > n.exact / 2
-    yield Below(n.error_on_ray(-np.pi / 4, 0.2))
-    yield from n.d
-    wedges, residue = np.transpose(list(n.nodes.values()))
-    assert all(np.diff(wedges) > 0)
-    yield Above(min(wedges / residue))
-    yield Above(n.wrong_way)
-    yield n.exact
-    yield from n.steps
-    yield Below(max(n.errors))
-    yield n.steepest
-    yield Below(n.best)
+def deforming_a_contour(lesson):
+    xi = np.linspace(0, 30, 100_000)
+    yield abs(np.trapezoid(np.cos(10 * xi) * np.exp(-xi), xi) - 1 / 101) / math.pi
+    spare = math.atan(1 / 10) + np.array([0, math.pi / 4])
+    yield from spare
+    yield from 2 * math.pi * spare / math.log(1e10)
+    on_axis, on_ray = exhibit("nodes", omega=0, step=0.027), exhibit("nodes", step=0.24)
+    assert round(on_axis["nodes"] / on_ray["nodes"]) == 9
+    yield Below(max(on_axis["error"], on_ray["error"]))
+    yield -math.degrees(math.atan(10))
+    integral = sv.diagnostics.Integral(standard(1.2, 0.5), "supremum", T=1, a2=1)
+    wedge, automatic = (
+        integral.trial(integral.plan(method, 1e-8)).nodes for method in ("paper_sinh", "auto")
+    )
+    yield Above(wedge / automatic)
+    yield Below(lesson.answers.error)
 
 
-def laplace_inversion(n):
-    front = PRESETS["front"].law
-    with pytest.raises(ValueError, match="sinh"):
-        front.process.supremum(front.T, method="sinh").cdf(PRESETS["front"].a2)
-    yield max(abs(n.stehfest_weight(k, 8)) for k in range(1, 17))
-    yield Above(abs(n.by_stehfest(n.transform, 16) - n.exact))
-    yield Below(abs(n.by_sinh(n.transform, 0.12) - n.exact))
-    assert n.printed in paper_table(1)[0].printed
-    assert min(n.off_by["gwr"], n.off_by["stehfest"]) > 1e-9
-    yield Below(n.off_by["sinh"])
+def laplace_inversion(lesson):
     yield sum(row.wrong for number in [3, 4, 5] for row in paper_table(number))
     assert [round(row.printed[0], 5) for row in paper_table(3) if row.wrong] == [0.38304]
-    assert abs(n.stayed.mean() - n.law.cdf(0.0125)) < 2 * n.band
-    yield n.law.cdf(0.0125)
-    yield from n.bounds
-    yield Above(n.stehfest_error)
-    yield Below(n.sinh_error)
-    yield n.blurred
+    assert abs(paper_table(1)[0].difference).max() < 1e-12
+    yield lesson.answers.X.supremum(0.25).cdf(0.0125)
+    assert PRESETS["table2"].title == "Tables 2 and 8"
+    yield from PRESETS["table2"].law.process.supremum(0.25).cdf([0.0075, 0.0125])
+    errors = {count: exhibit("gaver", count=count, noisy=True)["error"] for count in range(2, 33, 2)}
+    yield min(errors, key=errors.get)
+    yield Below(min(errors.values()))
+    yield lesson.answers.stayed
+
+
+def when_and_how(lesson):
+    peak = standard(1.3).peak_time(1)
+    yield peak.cdf(0.1) + peak.sf(0.9), 4 / math.pi * math.asin(0.1**0.5)
+    yield peak.cdf(0.6) - peak.cdf(0.4)
+    yield standard(1.5, 1).peak_time(1).mean(), positivity(1.5, 1)
+    exits = sandbox(lesson, alpha=2, scale=0.7071, law="exit", lower=-1)
+    yield exits["top"], exits["bottom"]
+    yield exits.process.exit_time(-1, 1).cdf(1), 0.6292225702
+    yield exits.process.supremum(1).sf(1), math.erfc(0.5**0.5)
+    yield lesson.answers.ratio
+
+
+def real_data(lesson):
+    moves = series_of(example()).increments
+    fit, whole = sv.fit(moves), sandbox(lesson)
+    yield fit.alpha, whole["α"]
+    yield fit.stderr["alpha"]
+    low, high = fit.process.marginal(1).ppf([10 / moves.size, 1 - 10 / moves.size])
+    assert max(abs(low + 0.25), abs(high - 0.25)) < 0.025
+    yield moves.size * (fit.process.marginal(1).cdf(low) + fit.process.marginal(1).sf(high))
+    yield ((moves < low) | (moves > high)).sum()
+    yield 20 ** (1 / fit.alpha)
+    yield 20**0.5
+    periods = moves[: moves.size // 20 * 20].reshape(-1, 20).cumsum(axis=1)
+    falls, rises = (periods.min(axis=1) < -0.1).mean(), (periods.max(axis=1) > 0.1).mean()
+    yield falls
+    yield rises
+    yield [math.sqrt(share * (1 - share) / len(periods)) for share in (falls, rises)]
+    yield sandbox(lesson, kind="levels")["α"]
+    yield Below(lesson.answers.miss)
+    yield lesson.answers.fit.stderr["alpha"]
 
 
 CLAIMS = {
@@ -131,4 +141,6 @@ CLAIMS = {
     "4-barriers-and-payoffs": barriers_and_payoffs,
     "5-deforming-a-contour": deforming_a_contour,
     "6-laplace-inversion": laplace_inversion,
+    "7-when-and-how": when_and_how,
+    "8-real-data": real_data,
 }

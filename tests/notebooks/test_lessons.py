@@ -1,40 +1,35 @@
-"""The lessons run, answers included, and say what is true. A result quoted in a lesson is set in bold."""
+"""The lessons run, and say what is true. A result quoted in a lesson is set in bold."""
 
 import re
-from decimal import Decimal
-from types import SimpleNamespace
 
 import nbformat
-import numpy as np
 import pytest
 
+from stableviz.app.fields import Number
 from stableviz.server.catalogue import NOTEBOOKS, lessons
-from tests.notebooks.claims import CLAIMS, Above, Below
+from tests.notebooks.claims import CLAIMS
+from tests.notebooks.reading import NUMBER, Above, Below, Shown, decimal, holds, read, stops
+from tests.notebooks.step_claims import STEP_CLAIMS
 
-BOLD_NUMBER = re.compile(r"\*\*(−?\d[\d.×⁻⁰¹²³⁴⁵⁶⁷⁸⁹%]*)\*\*")
-PLAIN = str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")
-
-
-def read(name):
-    notebook = nbformat.read(lessons()[name].path, as_version=4)
-    code = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
-    return code, "\n\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
-
-
-def holds(printed, claim):
-    """Whether a value rounds to the digits printed, or a bound lies on the right side of them."""
-    number = Decimal(printed.replace("×10", "e").replace("10⁻", "1e⁻").translate(PLAIN).replace("%", "e-2"))
-    if isinstance(claim, Below):
-        return claim.value < float(number)
-    if isinstance(claim, Above):
-        return claim.value > float(number)
-    return np.all(np.abs(np.asarray(claim) - float(number)) <= 10.0 ** number.as_tuple().exponent / 2)
+RELEASED = [
+    "1-stable-processes",
+    "2-the-supremum",
+    "3-wiener-hopf",
+    "4-barriers-and-payoffs",
+    "5-deforming-a-contour",
+    "6-laplace-inversion",
+]
 
 
 def test_a_wrong_last_digit_is_caught():
     assert holds("−0.43", -0.434) and not holds("−0.43", -0.436)
     assert holds("26%", 0.262) and not holds("26%", [0.262, 0.27])
     assert holds("10⁻¹²", Below(9e-13)) and not holds("10⁻¹²", Below(2e-12))
+    assert holds("3.09×10⁸", 3.094e8) and not holds("3.09×10⁸", 3.09e9)
+
+
+def test_the_released_lessons_keep_their_addresses():
+    assert list(lessons())[:6] == RELEASED
 
 
 @pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("*.ipynb")), ids=lambda path: path.stem)
@@ -46,20 +41,51 @@ def test_notebooks_are_stored_without_outputs(path):
 
 
 @pytest.mark.parametrize("name", lessons())
-def test_a_lesson_opens_with_a_view_and_ends_in_folded_answers(name):
-    code, text = read(name)
-    assert re.search(r"^\w+View\(", code[0], re.MULTILINE)
-    exercises = text.split("## Exercises")[1].split("**Exercise ")[1:]
+def test_a_lesson_goes_from_one_plot_to_the_whole_view(name):
+    lesson = read(name)
+    first, *_, last = selections = [figure._conversation.settings for figure in lesson.figures]
+    fields = [first.fields[first.key(first.start.view, control)] for control in first.controls]
+    assert len(Shown(lesson.figures[0]).plots) == 1 and stops(lesson.figures[0])
+    assert sum(isinstance(field, Number) for field in fields) <= 3
+    assert all(each.panels for each in selections[:-1]) and last.panels is last.controls is None
+
+    exercises = lesson.text.split("## Exercises")[1].split("**Exercise ")[1:]
     assert len(exercises) >= 3
-    assert all("<details><summary>" in each and each.strip().endswith("</details>") for each in exercises)
+    for exercise in exercises:
+        assert "<details><summary>" in exercise and exercise.strip().endswith("</details>")
+        assert ("```python" in exercise) == ("(needs Python)" in exercise)
 
 
 @pytest.mark.parametrize("name", lessons())
-def test_every_number_that_a_lesson_claims(name):
-    code, text = read(name)
-    names = {}
-    for source in [*code, *re.findall(r"```python\n(.*?)```", text, re.DOTALL)]:
-        exec(source, names)
-    pairs = zip(BOLD_NUMBER.findall(text), CLAIMS[name](SimpleNamespace(**names)), strict=True)
+def test_every_number_in_the_prose(name):
+    lesson = read(name)
+    pairs = zip(re.findall(rf"\*\*({NUMBER})\*\*", lesson.text), CLAIMS[name](lesson), strict=True)
     wrong = [f"{printed} is {claim}" for printed, claim in pairs if not holds(printed, claim)]
     assert not wrong, "\n".join(wrong)
+
+
+def unseen(answer, shown):
+    """The bold numbers of an answer that the figure does not show. A bound is one on the error."""
+    for word, printed in re.findall(rf"(?i)(below |above |)<b>({NUMBER})</b>", answer):
+        if word:
+            found = holds(printed, (Below if word.lower() == "below " else Above)(shown["error"]))
+        else:
+            alike = [number for number in shown.numbers if number.endswith("%") == printed.endswith("%")]
+            found = any(holds(printed, float(decimal(number))) for number in alike)
+        if not found:
+            yield printed
+
+
+@pytest.mark.parametrize("name", lessons())
+def test_every_step_shows_what_its_answer_says(name):
+    faults, claims = [], dict(STEP_CLAIMS[name])
+    for place, figure in enumerate(read(name).figures, 1):
+        assert len({stop.state for stop in stops(figure)}) == len(stops(figure))
+        for count, stop in enumerate(stops(figure), 1):
+            shown, claim = Shown(figure, stop.state), claims.pop((place, count), None)
+            assert stop.question and stop.answer
+            where = f"Figure {place}, {stop.label}"
+            faults += [f"{where}: no {n} in {shown.readouts}" for n in unseen(stop.answer, shown)]
+            if not (claim(shown) if claim else "<b>" in stop.answer):
+                faults.append(f"{where}: {'false' if claim else 'nothing checks it'}: {shown.readouts}")
+    assert not faults and not claims, "\n".join(faults)

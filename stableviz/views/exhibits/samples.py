@@ -102,7 +102,7 @@ def _limit_of(tail: float) -> tuple[StableProcess, float]:
 
 
 def sums_of_steps(tail: float, count: int) -> tuple[Reals, float]:
-    """Rescaled sums of steps with P[|step| > y] = y^(−tail), and the longest step over the sum, in the median."""
+    """Rescaled sums of steps with P[|step| > y] = y^(−tail), and the median of longest step/|sum|."""
     signed = _signed_uniforms()[:count]
     lengths = np.abs(signed) ** np.float32(-1 / tail)
     sums = np.copysign(lengths, signed).sum(axis=0, dtype=float)

@@ -1,0 +1,122 @@
+"""What each step's answer says in words, by the places of its figure and of its button.
+
+The bold numbers need no entry: they are looked for among those that the figure shows.
+"""
+
+import math
+
+import numpy as np
+
+from stableviz.numerics.laplace import Vertical
+from stableviz.widgets import PassageView
+from tests.notebooks.reading import Shown
+
+
+def largest_leap(shown, name):
+    heights = np.asarray(shown.trace(name)["y"])
+    return np.nanmax(np.diff(heights)) / np.ptp(heights[~np.isnan(heights)])
+
+
+def never_sinks(shown):
+    heights = np.asarray(shown.traces[0]["y"])
+    return (np.diff(heights[~np.isnan(heights)]) >= 0).all()
+
+
+def atom(shown):
+    return shown.process.supremum(shown.state.T).cdf(0)
+
+
+def break_across_the_imaginary_axis(shown, heights):
+    plus = shown.process.wiener_hopf(1, tol=1e-6).plus
+    return np.abs(plus(1j * np.array(heights) + 1e-6) - plus(1j * np.array(heights) - 1e-6))
+
+
+def has_only_a_pole(shown):
+    rate = 2 ** (-1 / 3)  # q = 1 = r^α/|cos(πα/2)|
+    xi = np.array([1j, 2, 0.3 - 2j])
+    return (
+        np.allclose(shown.process.wiener_hopf(1).plus(xi), rate / (rate - 1j * xi)) and round(rate, 1) == 0.8
+    )
+
+
+def only_the_vertical_line_is_left(shown):
+    best = {
+        t["name"]: np.nanmin(t["y"], initial=np.inf) for t in shown.traces if t.get("mode") == "lines+markers"
+    }
+    good = [name for name, error in best.items() if error < 1e-6]
+    scheme = shown.process.supremum(shown.state.T).evaluate("cdf", shown.state.a2).scheme
+    return len(good) == 1 and "ertical" in good[0] and isinstance(scheme.laplace, Vertical)
+
+
+def median_overshoot(shown):
+    return shown.process.overshoot(shown.state.a2, shown.state.T, tol=1e-6).median()
+
+
+def rising_faces_reach_the_peak(shown):
+    faces, heights = shown.trace("rising_faces"), np.asarray(shown.trace("path")["y"])
+    return (np.diff(faces["y"]) > 0).all() and faces["y"][-1] == np.nanmax(heights)
+
+
+def sticks(shown):
+    return np.concatenate([np.diff(shown.trace(f"{way}_sticks")["x"]) for way in ("rising", "falling")])
+
+
+STEP_CLAIMS = {
+    "1-stable-processes": {
+        (1, 1): lambda s: s["visible jumps up"] == s["visible jumps down"] == 0,
+        (4, 1): lambda s: s["visible jumps down"] == 0 and not never_sinks(s),
+        (4, 2): never_sinks,
+        (5, 2): lambda s: math.erfc(10 / 2) / 2 < 1e-12 and s["ratio"] < 1.1,
+    },
+    "2-the-supremum": {
+        (1, 1): lambda s: largest_leap(s, "running supremum") < 0.1,
+        (1, 2): lambda s: largest_leap(s, "running supremum") > 0.3,
+        (1, 3): lambda s: largest_leap(s, "running supremum") < 0.05,
+        (2, 1): lambda s: s.readouts["overshoot"] == "≈ 0" and s["ends above"] == 1,
+        (2, 2): lambda s: s["ends above"] == 2,
+        (3, 3): lambda s: np.allclose(s.trace("this process")["y"], 1.5),
+        (5, 1): lambda s: round(atom(s), 1) == 0.6,
+        (5, 2): lambda s: atom(s) == 0,
+    },
+    "3-wiener-hopf": {
+        (1, 1): lambda s: s["rise"] > 3 * s["fall"],
+        (1, 2): lambda s: s["fall"] > 3 * s["rise"],
+        (3, 1): lambda s: s["exponent α+"] == s["exponent α−"],
+        (3, 2): lambda s: s["exponent α+"] + s["exponent α−"] == 1.5,
+        (4, 1): lambda s: (
+            break_across_the_imaginary_axis(s, [0.3, 1, 3]).max() < 1e-4
+            and break_across_the_imaginary_axis(s, [-0.3, -1, -3]).min() > 0.01
+        ),
+        (4, 2): has_only_a_pole,
+    },
+    "4-barriers-and-payoffs": {
+        (1, 3): lambda s: abs(s["F"] - s.process.supremum(1).cdf(1)) < 5e-4,
+        (2, 3): lambda s: round(s["exact"] / (-s.process).joint(1).crossed(0, 3)) == 7,
+        (3, 1): lambda s: s.process.expect(lambda x, m: np.maximum(x, 0) * (m <= 2), 1, tol=1e-4) < 0.853 / 3,
+        (3, 2): lambda s: (
+            round(1 / s.process.supremum(1).sf(100), -3) == 5000
+            and round(1 - s["expectation"] / 0.853, 2) == 0.07
+        ),
+        (3, 3): lambda s: s.readouts["expectation"] == "infinite",
+    },
+    "5-deforming-a-contour": {
+        (2, 2): lambda s: s["blue area"] == s["blue less orange"],
+        (2, 3): lambda s: s.readouts["blue less orange"] == "diverges",
+        (4, 2): lambda s: s.state.alpha * abs(s.state.scheme.omega_minus) > math.pi / 2,
+        (5, 1): lambda s: any("crossed" in note.text and note.tone == "warning" for note in s.notes),
+        (5, 2): lambda s: s["strip"] > math.pi / 10 and all(note.tone != "warning" for note in s.notes),
+    },
+    "6-laplace-inversion": {(4, 1): only_the_vertical_line_is_left},
+    "7-when-and-how": {
+        (1, 1): lambda s: s["peak time"] < Shown(PassageView(s.process, T=1))["peak time"],
+        (1, 2): lambda s: s.readouts["overshoot"] == "≈ 0",
+        (2, 1): lambda s: math.isclose(s.process.peak_time(1).cdf(0.1), 2 / math.pi * math.asin(0.1**0.5)),
+        (3, 1): lambda s: round(median_overshoot(s)) == 2,
+        (3, 2): lambda s: median_overshoot(s) < 1e-3,
+        (3, 3): lambda s: s.process.overshoot(1, 1).cdf(0) == 1,
+        (4, 2): lambda s: abs(s["top"] - 2 / math.pi * math.asin(0.75**0.5)) < 1e-3,  # Rogozin's formula
+        (5, 1): rising_faces_reach_the_peak,
+        (5, 2): lambda s: np.sort(sticks(s))[-4:].sum() > 0.9,
+    },
+    "8-real-data": {(1, 2): lambda s: s["days beyond ±10%"] == 0, (1, 3): lambda s: s["largest move"] > 0.43},
+}

@@ -75,7 +75,7 @@ def with_keywords(settings: Settings, state: State, keywords: Mapping[str, Any])
 
 def stops_of(settings: Settings, first: State, steps: object) -> tuple[Stop, ...]:
     """The reset to `first`, and where each step leads from there. Raises TypeError or ValueError."""
-    listed = list(steps) if isinstance(steps, Iterable) else [steps]
+    listed: list[Any] = list(steps) if isinstance(steps, Iterable) else [steps]
     if not all(isinstance(step, Step) for step in listed):
         raise TypeError(f"steps={brief(steps)} must be a list of Step.")
     stops = [Stop(s.label, s.question, s.answer, _after_step(settings, first, s)) for s in listed]

@@ -17,6 +17,8 @@ Result = TypeVar("Result")
 ONE_BLAS_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OPENBLAS", "OMP", "MKL", "BLIS")} | {
     "VECLIB_MAXIMUM_THREADS": "1"
 }
+START_SECONDS = 300  # for a new process to import what its first job needs, however busy the machine
+
 _SPAWN = multiprocessing.get_context("spawn")
 
 
@@ -57,10 +59,12 @@ class Worker:
 
     def _call(self, *job: Any) -> Any:
         for _ in range(2):  # jobs are pure, so one whose process died is run again
-            if not self.is_alive:
+            if is_new := not self.is_alive:
                 self._start()
             try:
                 self._pipe.send_bytes(cloudpickle.dumps(job))  # a lesson's cell can define a payoff
+                if is_new and self._pipe.poll(START_SECONDS):
+                    self._pipe.recv_bytes()
                 answered = self._pipe.poll(self._seconds)
                 result, error = self._pipe.recv() if answered else (None, None)
             except (EOFError, OSError):
@@ -93,8 +97,9 @@ class Worker:
 def _work(pipe: Any, niceness: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends its workers
     with contextlib.suppress(EOFError, OSError):  # the server has gone
+        function, arguments = pipe.recv()
+        pipe.send_bytes(b"")  # the imports are done, and the first job's clock starts
         while True:
-            function, arguments = pipe.recv()
             try:
                 pipe.send_bytes(cloudpickle.dumps((function(*arguments), None)))
             except Exception as error:
@@ -102,3 +107,4 @@ def _work(pipe: Any, niceness: int) -> None:
             if niceness and hasattr(os, "nice"):  # only now, so that it starts at full speed
                 os.nice(niceness)
                 niceness = 0
+            function, arguments = pipe.recv()

@@ -10,7 +10,7 @@ _STANDARD = {"alpha": 1.5, "beta": 0, "scale": 1, "mu": 0, "T": 1, "a1": 0, "a2"
 
 
 class Exhibit(AppWidget):
-    """One of the small figures that the lessons are made of. Each shows one idea, with σ = 1 and no drift.
+    """One of the small figures that the lessons are made of. Each shows one idea, with σ = 1.
 
     Parameters
     ----------

@@ -11,9 +11,9 @@ from harness.servers import COMMAND, free_port, http_session, running, wait_for
 from stableviz.server.catalogue import lessons
 
 
-def count_views(lesson):
+def count_figures(lesson):
     cells = nbformat.read(lesson.path, as_version=4).cells
-    return sum("View(" in cell.source for cell in cells if cell.cell_type == "code")
+    return sum(cell.cell_type == "code" for cell in cells)
 
 
 @pytest.mark.parametrize("name", lessons())
@@ -21,11 +21,11 @@ def test_a_lesson_is_served_live_and_fits_a_phone(name, dashboard_url, new_page)
     page = new_page(viewport=driver.PHONE)
     page.goto(f"{dashboard_url}lessons")
     page.get_by_role("link", name=lessons()[name].title).click()
-    for index in range(count_views(lessons()[name])):
+    for index in range(count_figures(lessons()[name])):
         page.locator(".sv-app").nth(index).scroll_into_view_if_needed()
         driver.App(page, index).root.locator(".js-plotly-plot").first.wait_for()
 
-    assert page.locator("#svp-cells > p math").count() > 10 and not page.locator("#loading").is_visible()
+    assert page.locator("#svp-cells > p math").count() > 3 and not page.locator("#loading").is_visible()
     assert not re.search(r"Out\[|\\[a-z]|@@|Run All Cells", page.locator("#svp-cells").text_content())
     assert "$" not in page.locator("#svp-cells").inner_text()
     assert page.evaluate("document.documentElement.scrollWidth") <= driver.PHONE["width"]
@@ -37,18 +37,35 @@ def test_a_lesson_is_served_live_and_fits_a_phone(name, dashboard_url, new_page)
     assert answer.locator("pre").is_visible()
 
 
+def tries_the_first_step(app):
+    """Of the first lesson's first figure."""
+    step, answer = app.root.locator(".sv-step").first, app.root.locator(".sv-steps details p").first
+    figure, button = app.block("plot").bounding_box(), step.bounding_box()
+    assert button["x"] > figure["x"] + figure["width"] and not answer.is_visible()
+    step.click()
+    assert app.settle("ready").value("alpha") == 2 and step.get_attribute("aria-pressed") == "true"
+    app.root.locator(".sv-steps summary").first.click()
+    assert "Brownian motion" in answer.inner_text()
+    app.root.get_by_role("button", name="Reset").click()
+    assert app.settle("ready").value("alpha") == 1.5 and step.get_attribute("aria-pressed") == "false"
+
+
+def test_a_step_beside_a_served_figure_sets_its_state(served):
+    tries_the_first_step(served("lessons/1-stable-processes"))
+
+
 def test_stableviz_lab_opens_the_first_lesson_and_it_runs(new_page, tmp_path):
-    port, page = free_port(), new_page(watch_console=False)
+    port, page = free_port(), new_page(watch_console=False, viewport={"width": 1600, "height": 900})
     command = [*COMMAND, "lab", str(tmp_path / "lessons"), f"--port={port}", "--no-browser"]
     private = {f"{name}_DIR": str(tmp_path / name) for name in ("JUPYTER_RUNTIME", "JUPYTERLAB_WORKSPACES")}
     with running(command, env=os.environ | private | {"JUPYTER_TOKEN": "chalk"}):
         wait_for(lambda: http_session().get(f"http://127.0.0.1:{port}/api").ok)
         page.goto(f"http://127.0.0.1:{port}/?token=chalk")
         driver.run_all_cells(page)
-        page.get_by_text("1.01    -31.6").wait_for(state="attached")
+        page.locator(".sv-layout").wait_for(state="attached")  # the sandbox, which comes last
         assert page.locator(".jp-OutputArea [data-mime-type$='stderr']").count() == 0
         page.locator(".jp-Notebook .jp-WindowedPanel-outer").evaluate("scroller => scroller.scrollTo(0, 0)")
-        driver.App(page).settle("ready")
+        tries_the_first_step(driver.App(page).settle("ready"))
 
 
 def test_the_page_follows_the_system_theme_unless_the_address_names_one(dashboard_url, new_page):

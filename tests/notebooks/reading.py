@@ -80,6 +80,9 @@ class Shown:
         self.traces = [trace for plot in self.plots.values() for trace in plot.spec["data"]]
         texts = [*self.readouts.values(), *(note.text for note in self.notes)]
         texts += [trace.get("name") or "" for trace in self.traces]
+        texts += [
+            a["text"] for plot in self.plots.values() for a in plot.spec["layout"].get("annotations", ())
+        ]
         self.numbers = re.findall(NUMBER, _plain(" ".join(texts)))
 
     def __getitem__(self, label):

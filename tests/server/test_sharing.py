@@ -6,6 +6,7 @@ import json
 import os
 import signal
 import time
+from contextlib import closing
 from dataclasses import replace
 
 import pytest
@@ -246,3 +247,17 @@ def test_a_frozen_worker_is_stopped_and_replaced(loop):
         loop.run(freeze(worker))
     finally:
         worker.close()
+
+
+def test_a_slow_start_does_not_count_against_a_workers_first_job():
+    class SlowToImport:
+        def __reduce__(self):
+            return time.sleep, (2.5,)
+
+    async def work():
+        with closing(Worker(seconds=2)) as worker:
+            assert await worker.call(str, SlowToImport()) == "None"
+            with pytest.raises(WorkerLost, match="more than 2 s"):
+                await worker.call(time.sleep, 60)
+
+    asyncio.run(work())

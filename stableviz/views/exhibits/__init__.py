@@ -1,4 +1,4 @@
-"""The lessons' own figures. Each shows one idea, in standard units: σ = 1, T = 1 and no drift."""
+"""The lessons' own figures. Each shows one idea, with σ = 1, and by default T = 1 and no drift."""
 
 from stableviz.views.exhibits import fourier, laplace, laws, moves, paths, samples
 from stableviz.views.exhibits.exhibit import Exhibit
@@ -8,7 +8,7 @@ EXHIBITS: dict[str, Exhibit] = {
     for kind in (
         *(paths.Path, paths.Jumps, paths.Record, paths.RiseAndFall, paths.Mirror, paths.Grid),
         *(samples.Sums, samples.Split, samples.Outcomes, samples.Averages),
-        *(laws.Tail, laws.Spread, laws.Median, laws.Ratio, laws.Comeback),
+        *(laws.Tail, laws.Spread, laws.Median, laws.Ratio, laws.Atom, laws.Comeback),
         *(fourier.Wave, fourier.Ray, fourier.Nodes),
         *(laplace.Blur, laplace.Gaver, laplace.Bend),
         moves.Moves,

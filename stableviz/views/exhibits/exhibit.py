@@ -40,7 +40,7 @@ class Exhibit(View):
 
 def chart(traces: Sequence[Spec], across: Spec, up: Spec, **layout: Any) -> Spec:
     """A figure whose legend lies above it, clear of the curves. A trace without a name has no entry."""
-    traces = [trace | {"showlegend": bool(trace["name"])} for trace in traces]
+    traces = [{"showlegend": bool(trace.get("name"))} | trace for trace in traces]
     named = any(trace["showlegend"] for trace in traces)
     return theme.figure(traces, xaxis=across, yaxis=up, legend=_ABOVE_THE_PLOT, showlegend=named, **layout)
 

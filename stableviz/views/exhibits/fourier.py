@@ -66,8 +66,8 @@ def on_ray(y: Reals, omega: float) -> Reals:
 
 class Ray(Exhibit):
     name, title = "ray", f"The integrand along the ray, for <i>x</i> = {X:g}"
-    controls: tuple[str, ...] = ("omega",)
-    options: tuple[Number, ...] = (_OMEGA,)
+    controls: ClassVar[tuple[str, ...]] = ("omega",)
+    options: ClassVar[tuple[Number, ...]] = (_OMEGA,)
     panels: ClassVar = {"plane": {}, "plot": {}}
 
     def draw(self, request: Request) -> Frame:

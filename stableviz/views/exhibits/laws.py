@@ -1,4 +1,4 @@
-"""Exhibits of exact curves: a tail, a density, the median, and two tests of the reflection principle."""
+"""Exhibits of exact curves: a tail, a density, the median, an atom, and tests of the reflection principle."""
 
 import math
 from functools import lru_cache
@@ -12,6 +12,7 @@ from stableviz.app.frame import Frame, Note, Readout
 from stableviz.app.request import Request
 from stableviz.figures import theme
 from stableviz.figures.curves import Curve
+from stableviz.figures.laws import atom_traces
 from stableviz.numerics.arrays import Reals
 from stableviz.process import StableProcess
 from stableviz.views.exhibits.exhibit import (
@@ -195,6 +196,27 @@ def _from_logarithm(log: float) -> str:
     return "below 10⁻³⁰⁰" if -math.inf < log < -691 else figure_of("", math.exp(log)).value
 
 
+class Atom(Exhibit):
+    name, title = "atom", "The chance of never passing a level"
+    controls = ("alpha", "drift")
+    options = (Number("drift", "<i>μ</i>", "The drift.", -2.5, -5, 0, step=0.1, caption="drift"),)
+
+    def draw(self, request: Request) -> Frame:
+        process = StableProcess.from_scipy(request.state.alpha, 0, request.options["drift"])
+        curve = Curve.of(process.supremum(1, tol=request.tol), "cdf", 3 * np.linspace(0, 1, 100) ** 4)
+        drawn, atom = curve.on_linear_axis(), curve.value[0]
+        traces = [
+            theme.line([-0.5, 0], [0, 0], "", theme.SUPREMUM, width=3),
+            theme.line(curve.x, drawn, "", theme.SUPREMUM, width=3),
+            *(atom_traces(theme.SUPREMUM, 0, atom) if atom else ()),
+        ]
+        return self.frame(
+            chart(traces, linear("level <i>a</i>", -0.5, 3), linear(f"P[{TOP} ≤ <i>a</i>]", -0.04, 1.04)),
+            [_reading(f"never rises, P[{TOP} = 0]", curve, 0, theme.SUPREMUM)],
+            *gap_notes(drawn),
+        )
+
+
 class Comeback(Exhibit):
     name, title = "comeback", "The chance of passing a barrier, and yet ending below the start"
     controls = ("level", "alpha", "beta")
@@ -209,8 +231,10 @@ class Comeback(Exhibit):
         traces = [
             theme.line(a, exact.on_log_axis(), "exact", theme.SUPREMUM, width=3),
             theme.line(a, reflected.on_log_axis(), "by reflection", theme.INK, "dash", 1.5),
+            guide([a[at]] * 2, [1e-5, 1], colour=theme.RULE),
             _marker(a[at], exact.on_log_axis()[at], theme.SUPREMUM),
         ]
+        one_way = process.alpha < 1 and abs(process.beta) == 1
         across = logarithmic("barrier <i>a</i><sub>2</sub>", 0.1, 10)
         return self.frame(
             chart(traces, across, logarithmic("<i>V</i>", 1e-5, 1)),
@@ -219,4 +243,5 @@ class Comeback(Exhibit):
                 _reading("by reflection", reflected, at, ""),
                 _quotient("reflection over exact", reflected, exact, at),
             ],
+            *[Note("never", "This process goes one way only, so no path comes back.", "warning")] * one_way,
         )

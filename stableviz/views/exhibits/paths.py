@@ -4,10 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import ClassVar
 
 import numpy as np
 
-from stableviz.app.fields import Choice, Number
+from stableviz.app.fields import Choice, Field, Number
 from stableviz.app.frame import Frame, Readout
 from stableviz.app.request import Event, Request
 from stableviz.figures import theme
@@ -68,8 +69,8 @@ def _picture(traces: Sequence[Spec], *heights: Reals | list[float], right: float
 
 
 class _OnePath(Exhibit):
-    options = (REDRAW, SEED)
-    controls: tuple[str, ...] = ("alpha", "beta", "redraw")
+    options: ClassVar[tuple[Field, ...]] = (REDRAW, SEED)
+    controls: ClassVar[tuple[str, ...]] = ("alpha", "beta", "redraw")
 
     def walk(self, request: Request) -> Walk:
         return Walk.of(self.process(request), request.options["seed"])
@@ -115,7 +116,7 @@ class Jumps(_OnePath):
     def draw(self, request: Request) -> Frame:
         count = request.options["count"]
         places, sizes, whole = jump_series(self.process(request), request.options["seed"])
-        part = np.cumsum(np.bincount(places[:count], sizes[:count], STEPS + 1))
+        part = np.cumsum(np.bincount(places[:count], sizes[:count], STEPS + 1), dtype=float)
         traces = [
             theme.line(_TIMES, whole, "the whole path", theme.faint(theme.MUTED, 0.7), width=1.4),
             theme.line(
@@ -192,15 +193,21 @@ class Mirror(_OnePath):
             spec = _picture(traces, walk.values, [BARRIER])
             return self.frame(spec, [Readout("overshoot", "none")], title="This path never passes the level")
         at = int(np.argmax(walk.values > BARRIER))
-        twin = Walk(2 * walk.values[at] - walk.values, -walk.jumps)
+        landing = walk.values[at] if walk.jumps[at] else BARRIER  # a smaller overshoot is the grid's
+        twin = Walk(2 * landing - walk.values, -walk.jumps)
         traces += twin.traces("mirror image", theme.INFIMUM, start=at)
-        traces.append(theme.dots([_TIMES[at]], [walk.values[at]], "", theme.INK, size=9))
-        overshoot = walk.values[at] - BARRIER
+        traces.append(theme.dots([_TIMES[at]], [landing], "", theme.INK, size=9))
         readouts = [
-            figure_of("overshoot", overshoot) if walk.jumps[at] else Readout("overshoot", "≈ 0"),
+            figure_of("overshoot", landing - BARRIER) if walk.jumps[at] else Readout("overshoot", "≈ 0"),
             Readout("ends above the level", f"{sum(w.values[-1] > BARRIER for w in (walk, twin))} of the 2"),
         ]
         return self.frame(_picture(traces, walk.values, twin.values[at:]), readouts)
+
+    def react(self, request: Request, event: Event) -> Mapping[str, object]:
+        """The next path that passes the level, if one is near."""
+        seeds = [(request.options["seed"] + ahead) % int(SEED.high + 1) for ahead in range(1, 30)]
+        passing = (seed for seed in seeds if Walk.of(self.process(request), seed).supremum[-1] > BARRIER)
+        return {"seed": next(passing, seeds[0])} if event.kind == "press" else {}
 
 
 class Grid(_OnePath):

@@ -106,7 +106,7 @@ class _HalfLaw:
             moved = value * np.where(central, EPSILON, (2 + 4 * sensitivity / tail) * log_y_error)
         else:
             value, moved = np.minimum(value, 1), sensitivity * log_y_error
-        rounding = EPSILON * (12 + 8 * np.abs(np.log(np.clip(value, _TINY, 1 / _TINY))))
+        rounding = EPSILON * (12 + 8 * np.abs(np.log(value.clip(_TINY, 1 / _TINY))))
         return value, moved + value * (rounding + side.doubt + 4 * math.exp(-depth))
 
     def _log_y(self, x: Reals, distance: Reals) -> tuple[Reals, Reals]:

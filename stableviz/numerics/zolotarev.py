@@ -9,6 +9,7 @@ The angle is written a = width·expit(t). See docs/marginal.md.
 import math
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,13 @@ _GAUSS_NODES = 8
 _SHARP = 50.0  # empirical: from this dL/dt on, the Gauss rule is exact to rounding
 _THIN = 2.5  # beyond this t, width − a is too small to be found by subtraction
 _UNDERFLOW = 750.0  # exp(−g) is 0 from here on
-_TABLE = np.arange(-200.0, 200.0, 0.25)
+_FURTHEST = 200.0  # in |t|
+
+
+class _Table(NamedTuple):
+    t: Reals
+    heights: Reals
+    slopes: Reals
 
 
 class Means(NamedTuple):
@@ -83,11 +90,11 @@ class DescentPath:
 
     def means(self, s: Reals, depth: float) -> Means:
         """The three integrals at each s, each truncated at exp(−depth) of its own size."""
-        heights, slopes = self._table
+        table, heights, slopes = self._table
         least_g = np.exp(np.minimum(s + heights[0], 7.0)) if self.gap == 0 else np.zeros_like(s)
-        peak = np.interp(np.log1p(least_g) - s, heights, _TABLE)
+        peak = np.interp(np.log1p(least_g) - s, heights, table)
         alive = least_g < _UNDERFLOW
-        sharp = alive & (np.interp(peak, _TABLE, slopes) > _SHARP + np.maximum(peak, 0))
+        sharp = alive & (np.interp(peak, table, slopes) > _SHARP + np.maximum(peak, 0))
         broad = alive & ~sharp
 
         sums = np.zeros((s.size, 6))
@@ -104,13 +111,21 @@ class DescentPath:
         return Means(np.where(peak > _THIN, self.width - after, before), after, density, doubt)
 
     @cached_property
-    def _table(self) -> tuple[Reals, Reals]:
-        heights, slopes = self.height(_TABLE)
-        return np.maximum.accumulate(heights), slopes
+    def _table(self) -> _Table:
+        """L bends where an angle passes one of the path's own, and is straight beyond the least of them."""
+        least = min(angle for angle in (self.width, self.rest, self.gap, abs(self.delta), 1) if angle)
+        straight = min(10 - math.log(least), _FURTHEST - 20)
+        half = np.append(
+            np.arange(0.125, straight, 0.25), [straight + 2, straight + 6, straight + 14, _FURTHEST]
+        )
+        t = np.concatenate([-half[::-1], half])
+        heights, slopes = self.height(t)
+        return _Table(t, np.maximum.accumulate(heights), slopes)
 
     def _solve(self, target: Reals, stretch: float) -> tuple[Reals, Reals]:
         """The t at which L + stretch·t meets the target, by Newton's method, and dL/dt there."""
-        t = np.interp(target, self._table[0] + stretch * _TABLE, _TABLE)
+        table, heights, _ = self._table
+        t = np.interp(target, heights + stretch * table, table)
         for _ in range(8):
             height, slope = self.height(t)
             correction = (height + stretch * t - target) / (slope + stretch)
@@ -132,14 +147,14 @@ class DescentPath:
 
     def _windows(self, s: Reals, peak: Reals, least_g: Reals, depth: float) -> tuple[Reals, Reals]:
         """The first and last multiple of the step, in v, that matter to each point."""
-        heights = self._table[0]
+        table, heights, _ = self._table
 
         def v_at(log_g: Reals) -> Reals:
-            return log_g - s + _STRETCH * np.interp(log_g - s, heights, _TABLE)
+            return log_g - s + _STRETCH * np.interp(log_g - s, heights, table)
 
         kernel_dies = v_at(-depth - np.maximum(peak, 0))
-        narrow = np.maximum(np.minimum(peak, 0) - depth, _TABLE[0])
-        angle_dies = np.interp(narrow, _TABLE, heights) + _STRETCH * narrow
+        narrow = np.maximum(np.minimum(peak, 0) - depth, table[0])
+        angle_dies = np.interp(narrow, table, heights) + _STRETCH * narrow
         needs_whole_kernel = (peak > _THIN) & (self.gap > 0)
         first = np.where(needs_whole_kernel, kernel_dies, np.maximum(kernel_dies, angle_dies))
         last = v_at(np.log(least_g + depth + 6 + np.maximum(-peak, 0)))
@@ -147,24 +162,27 @@ class DescentPath:
 
     def _trapezoid_sums(self, s: Reals, first: Reals, last: Reals) -> Reals:
         """Points with nearby windows form a block, which is one matrix product on shared nodes."""
-        order = np.argsort(last)
-        starts = np.flatnonzero(np.diff(last[order] // _NODES_PER_BLOCK, prepend=-np.inf))
-        lows, highs = np.minimum.reduceat(first[order], starts), np.maximum.reduceat(last[order], starts) + 1
-        indices = np.unique(np.concatenate([np.arange(*ends) for ends in zip(lows, highs, strict=True)]))
+        order = last.argsort()
+        groups = last[order] // _NODES_PER_BLOCK
+        blocks = [
+            order[a:b] for a, b in pairwise([0, *(1 + (groups[1:] != groups[:-1]).nonzero()[0]), s.size])
+        ]
+        windows = [np.arange(first[block].min(), last[block].max() + 1) for block in blocks]
+        indices = np.unique(np.concatenate(windows))
         v = indices * _STEP
         t, slope = self._solve(v, _STRETCH)
         weights = self._integrands(t, slope) * (_STEP / (slope + _STRETCH))[:, None]
-        weights = np.hstack([weights, weights * (1 - 2 * (indices[:, None] % 2))])
+        weights = np.concatenate([weights, weights * (1 - 2 * (indices[:, None] % 2))], axis=1)
 
         sums = np.empty((s.size, 6))
-        spans = zip(np.searchsorted(indices, lows), np.searchsorted(indices, highs), strict=True)
-        for block, (low, high) in zip(np.split(order, starts[1:]), spans, strict=True):
-            for rows in chunks(block.size, 8 * (high - low)):
-                # s + v first: where both are large it is exact, and L itself is never needed.
-                log_g = s[block[rows], None] + v[low:high]
-                log_g -= _STRETCH * t[low:high]
-                log_g -= np.exp(np.minimum(log_g, 7.0))
-                sums[block[rows]] = np.exp(log_g, out=log_g) @ weights[low:high]
+        for block, window in zip(blocks, windows, strict=True):
+            nodes = slice(low := indices.searchsorted(window[0]), low + len(window))
+            # g = e^s·e^L. A round part of s is moved to v first: where both are large, that sum is exact.
+            moved = 64 * round(s[block[0]] / 64)
+            of_node = np.exp(np.minimum(moved + v[nodes] - _STRETCH * t[nodes], 300))
+            for rows in chunks(block.size, 8 * len(window)):
+                g = np.exp(s[block[rows], None] - moved) * of_node
+                sums[block[rows]] = (g * np.exp(-g)) @ weights[nodes]
         return sums
 
 

@@ -1,6 +1,6 @@
 """The law of a stable Lévy process, its supremum and their joint law.
 
-Names load on first use. The laws need NumPy and SciPy only, `plot` adds plotly and `Dashboard` the widgets.
+Names load on first use. The laws load no plotting: `plot` adds plotly, and `Dashboard` the widgets.
 """
 
 from importlib import import_module

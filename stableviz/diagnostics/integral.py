@@ -19,7 +19,7 @@ from stableviz.laws.joint import crossing_kernel
 from stableviz.numerics import checks
 from stableviz.numerics.accuracy import Problem, Settings, planned_depth
 from stableviz.numerics.arrays import EPSILON, Complexes
-from stableviz.numerics.engine import CACHE
+from stableviz.numerics.engine import cached_sums
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.factors import plus_factor
 from stableviz.numerics.planner import smallest_level
@@ -233,7 +233,7 @@ def judged(integral: Integral, value: float | complex, nodes: int, seconds: floa
 def _trial(integral: Integral, scheme: Scheme) -> Trial:
     sign, problem = integral._problem(Settings(scheme=scheme))
     side = sides(integral, scheme)[0]
-    CACHE.clear()  # the time must include the factors
+    cached_sums.cache_clear()  # the time must include the factors
     start = clock()
     value: float | complex
     if integral.kind == "factor":

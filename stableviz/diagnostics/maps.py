@@ -105,7 +105,7 @@ def angle_map(scale: float, mu: float, T: float, alphas: ArrayLike = ALPHAS, bet
 def _angles(scale: float, mu: float, T: float, alpha: float, betas: tuple[float, ...]) -> list[float]:
     checks.number("T", T, 0, strict=True)
     processes = (StableProcess.from_scipy(alpha, beta, mu, scale) for beta in betas)
-    depth = planned_depth(LAB_TOL) + 2
+    depth = planned_depth(LAB_TOL)
     return [sinh_angle(process._horizon(T, Settings()).exponent, depth) for process in processes]
 
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stableviz.numerics import checks
-from stableviz.numerics.arrays import EPSILON, Complexes, Flags, Reals
+from stableviz.numerics.arrays import EPSILON, Complexes, Flags, Reals, nan_as_inf
 from stableviz.numerics.engine import Engine
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.planner import MARGINAL_METHODS, Reach, plan
@@ -118,8 +118,8 @@ class Estimate:
     def log(self, underflowed: Flags | bool = False) -> "Estimate":
         """The logarithms. A value that has overflowed or `underflowed` has lost its digits."""
         value, error = np.maximum(self.value, 0), self.error + underflowed * math.ulp(0)
-        share = np.where(error == 0, 0, np.where(np.isinf(value), 1, np.nan_to_num(error / value, nan=1.0)))
-        return Estimate(np.log(value), -np.log1p(-np.minimum(share, 1)), self.scheme)
+        share = np.where(error == 0, 0, np.where(np.isinf(value), 1, np.fmin(error / value, 1)))
+        return Estimate(np.log(value), -np.log1p(-share), self.scheme)
 
     def exp(self) -> "Estimate":
         """The values whose logarithms these are."""
@@ -134,7 +134,7 @@ class Estimate:
 
     def meets_as_log(self, tol: float, share: float = 1.0) -> Flags:
         """A large logarithm is held to ten digits."""
-        digits = TIGHTEST_RELATIVE * np.abs(np.nan_to_num(self.value, posinf=0, neginf=0))
+        digits = TIGHTEST_RELATIVE * np.where(np.isfinite(self.value), np.abs(self.value), 0)
         return (self.error <= share * (tol + digits)) & ~np.isnan(self.value)
 
     def is_sharp(self, tol: float) -> Flags:
@@ -232,7 +232,7 @@ def confirmed_logs(route: Callable[[float], Estimate], deep: bool = False) -> Es
     """Logarithms by a route at two depths. The finer run gives its rounding, and the coarser checks it."""
     for depths in _LOG_DEPTHS[deep:]:
         coarse, fine = map(route, depths)
-        own, doubt = np.nan_to_num(fine.error, nan=np.inf, posinf=np.inf), _distance(fine.value, coarse.value)
+        own, doubt = nan_as_inf(fine.error), _distance(fine.value, coarse.value)
         aim = np.minimum(_TIGHTEST_FOR_SMALL / 20, DEFAULT_TOL / 4 * np.exp(-np.minimum(fine.value, 0)))
         if not np.any((doubt > aim) & (doubt > own) & (own < _TIGHTEST_FOR_SMALL * 10)):
             break
@@ -278,4 +278,4 @@ def _rounding(exponent: Exponent, scheme: Scheme) -> float:
 
 def _distance(value: Reals, other: Reals) -> Reals:
     with np.errstate(invalid="ignore"):
-        return np.nan_to_num(np.abs(value - other), nan=np.inf, posinf=np.inf)
+        return nan_as_inf(np.abs(value - other))

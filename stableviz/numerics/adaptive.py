@@ -23,6 +23,21 @@ def lobatto(count: int) -> tuple[Reals, Reals]:
     return (1 + nodes) / 2, np.linalg.inv(chebyshev.chebvander(nodes, count - 1)).T
 
 
+def gauss_points(count: int) -> Reals:
+    """The zeros of Chebyshev's polynomial, on [0, 1]."""
+    return np.sin(np.pi / 2 * (np.arange(count) + 0.5) / count) ** 2
+
+
+def interpolation(count: int, places: Reals) -> Reals:
+    """The weights of the values at `gauss_points(count)` in their polynomial, a row for each place."""
+    points = gauss_points(count)
+    weights = np.sqrt(points * points[::-1])
+    weights[1::2] *= -1
+    terms = weights / (places[:, None] - points + 1e-300)  # a place may be one of the points
+    terms /= terms.sum(axis=1, keepdims=True)
+    return terms
+
+
 def integrate_intervals(
     integrand: Integrand, tags: np.ndarray, lows: Reals, highs: Reals, threshold: float, budget: int
 ) -> tuple[np.ndarray, Reals, Reals]:

@@ -24,6 +24,11 @@ def chunks(count: int, width: int) -> Iterator[slice]:
     return (slice(start, start + rows) for start in range(0, count, rows))
 
 
+def nan_as_inf(errors: Reals) -> Reals:
+    """An error that could not be computed is unbounded."""
+    return np.fmin(errors, np.inf)
+
+
 def log1p(w: Complexes) -> Complexes:
     """The principal ln(1 + w), accurate near w = 0, for |w| below 1e150."""
     x, y = w.real, w.imag
@@ -57,6 +62,6 @@ def powers(x: NDArray[Any], count: int) -> NDArray[Any]:
 
 
 def _complex(real: Reals, imaginary: Reals) -> Complexes:
-    result = np.empty(real.shape, dtype=complex)
+    result = np.empty_like(real, dtype=complex)
     result.real, result.imag = real, imaginary
     return result

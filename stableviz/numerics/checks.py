@@ -17,7 +17,7 @@ def number(
     """A finite real in [low, high], or in (low, high) if `strict`."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if isinstance(value, bool) or not isinstance(value, float | Real):
         raise TypeError(f"{name} must be a real number, got {value!r}")
     try:
         result = float(value)

@@ -7,11 +7,12 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from threading import Lock
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from stableviz.numerics.arrays import Complexes, Reals, chunks
-from stableviz.numerics.cache import SizedCache
 from stableviz.numerics.cauchy import NEIGHBOURHOOD, cauchy_sums
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.fronts import Front
@@ -21,7 +22,17 @@ from stableviz.numerics.scheme import MAX_MULTIPLICATIONS, Scheme, refuse_above
 from stableviz.numerics.sums import ExponentialSums, exponential_sums, fourier_sum, mirrored_scheme
 from stableviz.numerics.terms import LOWER, UPPER, Kernel, Term
 
-CACHE: SizedCache[ExponentialSums] = SizedCache(max_bytes=24_000_000, max_entries=64)
+CACHE_BYTES = 24_000_000
+_ENTRY_BYTES = 10_000  # besides the weights: the rates, the roots and the key
+
+
+@cached(
+    LRUCache(CACHE_BYTES, getsizeof=lambda sums: sums.nbytes + _ENTRY_BYTES),
+    key=lambda exponent, q, scheme, factorised: (exponent, q.tobytes(), scheme, factorised),
+    lock=Lock(),
+)
+def cached_sums(exponent: Exponent, q: Complexes, scheme: Scheme, factorised: bool) -> ExponentialSums:
+    return exponential_sums(exponent, q, scheme, factorised)
 
 
 @dataclass(frozen=True)
@@ -39,13 +50,12 @@ class Engine:
 
     def sums(self, side: int = UPPER, q: Complexes | None = None) -> ExponentialSums:
         """One side's sums at the given rates, or at the scheme's."""
-        return self._sums_at(self._q if q is None else q, *self._seen_from(side))
+        return self._sums_at(self.q if q is None else q, *self._seen_from(side))
 
     def _sums_at(self, q: Complexes, exponent: Exponent, scheme: Scheme) -> ExponentialSums:
         if scheme.laplace is None:
             return fourier_sum(exponent, scheme)
-        key = (exponent, scheme, self.factorised, q.tobytes())
-        return CACHE.get(key, lambda: exponential_sums(exponent, q, scheme, self.factorised))
+        return cached_sums(exponent, q, scheme, self.factorised)
 
     def _seen_from(self, side: int) -> tuple[Exponent, Scheme]:
         if side == UPPER:
@@ -53,11 +63,11 @@ class Engine:
         return self.exponent.mirrored(), mirrored_scheme(self.scheme)
 
     @cached_property
-    def _q(self) -> Complexes:
+    def q(self) -> Complexes:
         return np.ones(1, dtype=complex) if self.scheme.laplace is None else self.scheme.laplace.nodes()
 
     def _invert(self, term: Term) -> Reals:
-        rule, clock = self.scheme.laplace, term.clock_at(self._q)
+        rule, clock = self.scheme.laplace, term.clock_at(self.q)
         if rule is None:
             return self._functionals(term, clock[None, :])[0]
         if term.times is not None and isinstance(rule, BromwichRule):

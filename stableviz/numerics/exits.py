@@ -8,12 +8,13 @@ solution is a geometric series of such terms, each with an amplitude that is smo
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from threading import Lock
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from stableviz.numerics.accuracy import Problem
 from stableviz.numerics.arrays import Complexes, Reals, chunks
-from stableviz.numerics.cache import SizedCache
 from stableviz.numerics.engine import Engine, depth_of
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.fronts import FrontQuadrature, front_weights
@@ -29,8 +30,6 @@ from stableviz.numerics.terms import LOWER, UPPER, OfRate, Term
 _CROSSINGS = 6  # each crossing makes a front smoother by q^(−2)
 _FURTHEST_FRONT = 8.0  # in natural units
 _LONGEST_APPROACH = 9.0  # to an end, in ln of the distance, for each unit of depth
-
-_TRANSFORMS: SizedCache[np.ndarray] = SizedCache(max_bytes=2_000_000, max_entries=128)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,7 +70,8 @@ class ExitProblem(Problem):
         assert isinstance(rule, BromwichRule)
         with np.errstate(all="ignore"):
             q = rule.nodes()
-            transforms = self._transforms(scheme, q) * self._clock_at(q)[:, None, None]
+            transforms = (ExitProblem._transforms if self.returns else _cached_transforms)(self, scheme)
+            transforms = transforms * self._clock_at(q)[:, None, None]
             parts = [
                 rule.weights_at(times[part]) @ transforms.reshape(len(q), -1)
                 for part in chunks(len(times), len(q))
@@ -96,17 +96,13 @@ class ExitProblem(Problem):
         above, below = (np.where(d > smallest_level(exponent), d, nearest) for d in (self.above, self.below))
         return above, below
 
-    def _transforms(self, scheme: Scheme, q: Complexes) -> Complexes:
-        """The outputs at exponential times, by q, start and output."""
-
-        def compute() -> Complexes:
-            engine = Engine(self.exponent, scheme)
-            sides = Sum.of(engine.sums(UPPER)), Sum.of(engine.sums(LOWER))
-            system = System(self.exponent, scheme, q, sides, self.width)
-            return np.concatenate([self._read(system, exits) for exits in self._exits(system, scheme)])
-
-        key = (self.exponent, scheme, self.above.tobytes(), self.below.tobytes())
-        return (compute() if self.returns else _TRANSFORMS.get(key, compute)).transpose(1, 0, 2)
+    def _transforms(self, scheme: Scheme) -> Complexes:
+        """The outputs at the scheme's exponential times, by q, start and output."""
+        engine = Engine(self.exponent, scheme)
+        sides = Sum.of(engine.sums(UPPER)), Sum.of(engine.sums(LOWER))
+        system = System(self.exponent, scheme, engine.q, sides, self.width)
+        by_start = np.concatenate([self._read(system, exits) for exits in self._exits(system, scheme)])
+        return by_start.transpose(1, 0, 2)
 
     def _exits(self, system: System, scheme: Scheme) -> Iterator[Exits]:
         """The exits for a few starts at a time."""
@@ -192,3 +188,10 @@ def settling_time(process: Exponent, width: float) -> float:
     """A power of two by which nearly every path has left. The slowest rate of exit is about |ψ(1/width)|."""
     rate = abs(process(np.array([-math.log(width) + 0j]))[0])
     return 2.0 ** math.ceil(math.log2(40 / min(max(rate, 1e-300), 1e300)))
+
+
+_cached_transforms = cached(  # new times need no new system
+    LRUCache(2_000_000, getsizeof=lambda transforms: transforms.nbytes + 2000),
+    key=lambda problem, scheme: (problem.exponent, scheme, problem.above.tobytes(), problem.below.tobytes()),
+    lock=Lock(),
+)(ExitProblem._transforms)

@@ -1,13 +1,15 @@
 """The characteristic exponent ψ, with E exp(iξX₁) = exp(−ψ(ξ)), and its analytic continuation."""
 
+import cmath
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from stableviz.numerics.arrays import Complexes
+from stableviz.numerics.arrays import Complexes, Reals
 
-_NEAR_ONE = 0.25  # within this distance of α = 1, the drift and the skew term of ψ can cancel
+_STEEP = 2.4  # a skew this many times the spread, as near α = 1, loses digits where the drift cancels it
 
 
 def skew_tangent(alpha: float) -> float:
@@ -19,7 +21,8 @@ def skew_tangent(alpha: float) -> float:
 
 def spread_per_intensity(alpha: float) -> float:
     """Re C₊ / (c₊ + c₋) = −Γ(−α) cos(πα/2), for α < 2."""
-    return math.gamma(2 - alpha) / alpha * math.pi / 2 * float(np.sinc((alpha - 1) / 2))
+    angle = math.pi * ((alpha - 1) / 2)
+    return math.gamma(2 - alpha) / alpha * math.pi / 2 * (math.sin(angle) / angle if angle else 1.0)
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,7 @@ class Exponent:
     def jumps_down(self) -> bool:
         return self.alpha < 2 and self.sides[1] > 0
 
-    @property
+    @cached_property
     def skew(self) -> float:
         """−Im C₊; at α = 1, the coefficient of −iξ ln ξ."""
         factor = -2 / math.pi if self.alpha == 1 else skew_tangent(self.alpha)
@@ -100,7 +103,7 @@ class Exponent:
 
     def mirrored(self) -> "Exponent":
         """The exponent of −X."""
-        return replace(self, beta=-self.beta, drift=-self.drift)
+        return Exponent(self.alpha, self.spread, -self.beta, -self.drift, self.fainter)
 
     def shifted(self, by: float) -> "Exponent":
         """The exponent of X₁ + by."""
@@ -180,6 +183,13 @@ class Exponent:
         """ψ(e^z), continued from the positive real axis."""
         return self.with_slope(z)[0]
 
+    def on_ray(self, y: Reals, angle: float) -> Complexes:
+        """ψ(e^(y + i·angle)), by real exponentials, which are several times quicker."""
+        if self.alpha == 1 or self._cancels:
+            return self(y + 1j * angle)
+        jumps = self.coefficient * cmath.exp(1j * self.alpha * angle) * np.exp(self.alpha * y)
+        return jumps - 1j * self.drift * cmath.exp(1j * angle) * np.exp(y)
+
     def left(self, z: Complexes) -> Complexes:
         """ψ(−e^z), continued from the negative real axis."""
         return self.mirrored()(z)
@@ -200,7 +210,7 @@ class Exponent:
             return psi, psi - 1j * skew * xi
         jumps = self.coefficient * np.exp(alpha * z)
         psi = jumps - 1j * self.drift * xi
-        if abs(alpha - 1) < _NEAR_ONE and skew * self.drift < 0:
+        if self._cancels:
             # Both terms grow like 1/(α − 1); about the S0 location their difference is computed directly.
             excess = (alpha - 1) * z
             growth = np.expm1(excess)
@@ -208,3 +218,7 @@ class Exponent:
             psi = np.where(np.abs(np.real(excess)) < 0.5, centred, psi)
             return psi, psi + (alpha - 1) * jumps
         return psi, alpha * jumps - 1j * self.drift * xi
+
+    @property
+    def _cancels(self) -> bool:
+        return abs(self.skew) > _STEEP * self.spread and self.skew * self.drift < 0

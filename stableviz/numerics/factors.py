@@ -13,12 +13,13 @@ import numpy as np
 from stableviz.numerics.arrays import Complexes, Reals, chunks, log1p, powers
 from stableviz.numerics.cauchy import cauchy_sums
 from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.lattice import ray_sums
 from stableviz.numerics.roots import log_radius, pole_factor
 from stableviz.numerics.scheme import MAX_LOG_RADIUS, Grid, exact_step
 
 FULL_PRECISION = 39.0  # −ln of an error that is lost in rounding
 _SERIES_BELOW = 0.03  # ln(1 + w) is ten terms of its series
-_SERIES = np.array([0, *((-1) ** (n + 1) / n for n in range(1, 11))])
+_SERIES = np.array([(-1) ** (n + 1) / n for n in range(1, 11)])
 
 
 def log_ratio(psi: Complexes, q: Complexes) -> Complexes:
@@ -27,22 +28,25 @@ def log_ratio(psi: Complexes, q: Complexes) -> Complexes:
     At both ends the logarithm is a short series in ψ/q or q/ψ, which is one matrix product.
     """
     size, rate = np.abs(psi), np.abs(q)
-    small = int(np.argmax(np.append(size, np.inf) >= _SERIES_BELOW * rate.min()))
-    large = len(psi) - int(np.argmax(np.append(size[::-1], 0) <= rate.max() / _SERIES_BELOW))
-    logs = np.empty((len(q), len(psi)), dtype=complex)
-    logs[:, :small] = _log_series(rate.min() / q, psi[:small] / rate.min())
-    logs[:, small:large] = log1p(np.multiply.outer(1 / q, psi[small:large]))
-    ends = _log_series(q / rate.max(), rate.max() / psi[large:])
-    ends += np.log(psi[large:])
-    ends -= np.log(q)[:, None]
-    ends.imag -= 2 * math.pi * np.rint(ends.imag / (2 * math.pi))
-    logs[:, large:] = ends
-    return logs
+    least, most = rate.min(), rate.max()
+    small = int(np.maximum.accumulate(size).searchsorted(_SERIES_BELOW * least))
+    large = len(psi) - int((-np.minimum.accumulate(size[::-1])).searchsorted(-most / _SERIES_BELOW))
+    logs = np.empty((len(psi), len(q)), dtype=complex)
+    np.matmul(*_log_series(psi[:small] / least, least / q), out=logs[:small])
+    logs[small:large] = log1p(psi[small:large, None] * (1 / q))
+    ends, log_psi, log_q = logs[large:], np.log(psi[large:]), np.log(q)
+    columns, rows = _log_series(most / psi[large:], q / most)
+    np.matmul(columns, rows, out=ends)
+    ends += log_psi[:, None] - log_q
+    if len(ends) and max(log_psi.imag.max() - log_q.imag.min(), log_q.imag.max() - log_psi.imag.min()) > 3:
+        ends.imag -= 2 * math.pi * np.rint(ends.imag / (2 * math.pi))
+    return logs.T
 
 
-def _log_series(rows: Complexes, columns: Complexes) -> Complexes:
-    """ln(1 + row·column) for every pair."""
-    return (powers(rows, len(_SERIES)).T * _SERIES) @ powers(columns, len(_SERIES))
+def _log_series(a: Complexes, b: Complexes) -> tuple[Complexes, Complexes]:
+    """Two matrices whose product is ln(1 + a·b) for every pair."""
+    both = powers(np.concatenate([a, b]), len(_SERIES) + 1)[1:]
+    return both[:, : len(a)].T, both[:, len(a) :] * _SERIES[:, None]
 
 
 @dataclass(frozen=True)
@@ -58,19 +62,38 @@ class FactorIntegral:
 
     @cached_property
     def _sources(self) -> tuple[Complexes, Complexes]:
-        """ln η, and the weight times ln(1 + ψ(η)/q), in order of modulus: the two halves alternate."""
-        y = self.grid.nodes(self.shift)
-        right, left = y + 1j * self.angle, y + 1j * (-self.angle if self.wedge else self.angle)
-        psi = np.column_stack([self.exponent(right), self.exponent.left(left)]).ravel()
-        weights = np.tile(np.array([1, -1]) * self.grid.step / (2j * math.pi), len(y))
-        strengths = log_ratio(psi, self.q)
-        strengths *= weights
-        return np.column_stack([right, left - 1j * math.pi]).ravel(), strengths
+        """ln η, and ln(1 + ψ(η)/q) in a row for each q, in order of modulus: the two halves alternate."""
+        y, left = self.grid.nodes(self.shift), -self.angle if self.wedge else self.angle
+        psi = np.empty((len(y), 2), dtype=complex)
+        psi[:, 0], psi[:, 1] = self.exponent.on_ray(y, self.angle), self.exponent.mirrored().on_ray(y, left)
+        log_eta = y[:, None] + 1j * np.array([self.angle, left - math.pi])
+        return log_eta.ravel(), log_ratio(psi.ravel(), self.q)
+
+    @cached_property
+    def _weights(self) -> Complexes:
+        weights = np.full(len(self._sources[0]), self.grid.step / (2j * math.pi))
+        weights[1::2] *= -1
+        return weights
 
     def at(self, z: Complexes) -> Complexes:
         """S at every ξ = e^z, a row for each q."""
-        log_eta, strengths = self._sources
-        return cauchy_sums(strengths, log_eta, z)
+        log_eta, logs = self._sources
+        return cauchy_sums(logs * self._weights, log_eta, z)
+
+    def at_own(self, z: Complexes, rows: np.ndarray | slice = slice(None)) -> Complexes:
+        """S for each of the chosen q at a point of its own."""
+        if not len(z):
+            return z
+        (log_eta, logs), xi = self._sources, np.exp(z)
+        terms = xi / (xi - np.exp(log_eta)[:, None])
+        terms *= logs.T[:, rows]
+        return self._weights @ terms
+
+    def on_rays(self, y: Reals) -> Complexes:
+        """S on the right and the left ray of a planned scheme, at its nodes y: see `lattice.py`."""
+        log_eta, logs = self._sources
+        first = math.floor((y[0] - log_eta[0].real) / self.grid.step)
+        return ray_sums(logs.T[::2], logs.T[1::2], first, len(y), self.grid.step).swapaxes(1, 2)
 
     def share_below(self, z: Complexes) -> Complexes:
         """κ in ln φ⁺ = S − κ·ln(1 + ψ/q), for ξ = −e^z near the line's left half.

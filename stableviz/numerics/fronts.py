@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from stableviz.numerics.adaptive import gauss_points, interpolation
 from stableviz.numerics.arrays import Complexes, Flags, Reals, chunks, exp
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.laplace import LaplaceRule, Vertical
@@ -118,13 +119,9 @@ class FrontQuadrature:
         self._fine = scan.at(np.arange(start, end, self._step))
         panels = math.ceil((end - start) / _PANEL)
         width, count = (end - start) / panels, max(math.ceil(_ANCHORS_PER_NEPER * depth), 4)
-        angles = math.pi * (np.arange(count) + 0.5) / count
-        self._anchors = scan.at(
-            start + width * np.add.outer(np.arange(panels), (1 - np.cos(angles)) / 2).ravel()
-        )
+        self._anchors = scan.at(start + width * np.add.outer(np.arange(panels), gauss_points(count)).ravel())
         panel, place = np.divmod((self._fine.u - start) / width, 1)
-        barycentric = (-1) ** np.arange(count) * np.sin(angles) / np.add.outer(2 * place - 1, np.cos(angles))
-        self._interpolation = barycentric / barycentric.sum(axis=1, keepdims=True)
+        self._interpolation = interpolation(count, place)
         self._panel_edges = np.searchsorted(panel, np.arange(panels + 1))
 
     @property
@@ -152,7 +149,7 @@ class FrontQuadrature:
             integral = factor_integral(
                 exponent, q[rows], replace(scheme, inner=self._inner_grid(scheme, rows))
             )
-            log_factor[rows] = integral.at(z[rows]).diagonal()
+            log_factor[rows] = integral.at_own(z[rows])
         return bare_residues(exponent, q, z, log_factor)
 
     def _inner_grid(self, scheme: Scheme, rows: slice) -> Grid:

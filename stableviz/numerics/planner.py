@@ -8,10 +8,10 @@ empirical, and `accuracy.solve` confirms every plan against a second one.
 import cmath
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from stableviz.numerics.arrays import Complexes
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.laplace import GaverStehfest, GaverWynnRho, LaplaceRule, Sinh, Vertical
 from stableviz.numerics.roots import log_radius
@@ -22,17 +22,17 @@ METHODS = ("auto", "sinh", "vertical", "gwr", "stehfest", "paper_sinh", "paper_g
 MARGINAL_METHODS = (*METHODS, "ray")
 
 _GAVER_DEPTH = 37.0  # Gaver's rules magnify errors, so their transforms are computed to rounding
-_SINH_SIGMA = 3.0
 _VERTEX = 0.9  # the strip's leftmost hyperbola crosses the real axis at (1 − _VERTEX)·σ
 _SINH_PREFERRED = 0.25  # below this angle the vertical line needs fewer nodes
 _SINH_POSSIBLE = 0.02
+_ALONG_THE_CURVE = np.linspace(0, 1, 240)
 
 
 @dataclass(frozen=True)
 class Reach:
     """What a scheme must cover: ln of the levels and of the longest integral over levels, and times."""
 
-    lowest: float = -6.0
+    lowest: float = -4.0
     highest: float = 4.0
     longest: float = 0.0
     earliest: float = 1.0
@@ -75,22 +75,23 @@ def plan(exponent: Exponent, method: str, depth: float, reach: Reach | None = No
         return _paper_scheme(exponent, method, depth, reach)
     rule = _laplace_rule(exponent, method, depth, reach)
     if isinstance(rule, Vertical):  # an error that oscillates with the root is magnified by about e^σ
-        depth += rule.sigma - 2.5
+        depth += max(rule.sigma - 3, 0)
     outer, inner = _grids(exponent, rule, depth, reach, math.pi / 4, closed=True)
     return Scheme(laplace=rule, outer=outer, inner=inner)
 
 
-def sinh_angle(exponent: Exponent, depth: float, ray: float = 0.0, sigma: float = _SINH_SIGMA) -> float:
+def sinh_angle(exponent: Exponent, depth: float, earliest: float = 1.0, ray: float = 0.0) -> float:
     """How far the Bromwich line can bend before it meets −ψ on the rays arg ξ = ±ray.
 
-    Only the part of the curve with Re q > −depth matters, for e^q is negligible beyond it.
+    Only the part of the curve counts on which e^(qt) matters, for times t from `earliest` to 1.
     """
+    sigma, span = _sinh_centre(depth), (depth + 2) / earliest
     first = float(log_radius(exponent, np.array([0.05]))[0])
-    last = (math.log(depth) + 2 - math.log(max(exponent.spread, 1e-300))) / exponent.alpha
-    y = np.linspace(first, min(max(last, first + 1), exponent.log_radius_limit), 240)
-    curve: Complexes = -exponent(np.concatenate([y + 1j * ray, y - 1j * ray]) if ray else y + 0j)
-    room = sigma - curve.real[curve.real > -depth]
-    height = np.abs(curve.imag[curve.real > -depth])
+    last = (math.log(span) + 2 - math.log(max(exponent.spread, 1e-300))) / exponent.alpha
+    y = first + (min(max(last, first + 1), exponent.log_radius_limit) - first) * _ALONG_THE_CURVE
+    curve = -np.concatenate([exponent.on_ray(y, angle) for angle in {ray, -ray}])
+    curve = curve[curve.real > -span]
+    room, height = sigma - curve.real, np.abs(curve.imag)
     # The hyperbola of angle γ through (1 − _VERTEX)·σ has |Im q|·tan γ = √((σ − Re q)² − (_VERTEX·σ)²).
     width = np.sqrt(np.maximum(room - _VERTEX * sigma, 0) * np.maximum(room + _VERTEX * sigma, 0))
     return float(np.arctan2(width, height).min(initial=math.pi / 2))
@@ -111,30 +112,42 @@ def _laplace_rule(exponent: Exponent, method: str, depth: float, reach: Reach) -
     if method == "stehfest":
         return GaverStehfest()
     if method != "vertical":
-        angle = sinh_angle(exponent, (depth + 2) / reach.earliest)
+        angle = sinh_angle(exponent, depth, reach.earliest)
         if method == "sinh" or angle >= _SINH_PREFERRED:
             return _sinh_rule(method, angle, depth, reach)
-    return vertical_rule(depth, reach.earliest)
+    # A line further right needs fewer nodes, and magnifies the rounding by e^σ.
+    sigma = max(min(2.5 + (35 - depth) / 2.5, depth / 2.5, 8), 2.5)
+    return _windowed_line(sigma, depth, depth + sigma - 1.5, reach.earliest)
 
 
 def vertical_rule(depth: float, earliest: float = 1.0) -> Vertical:
-    """The windowed line for times from `earliest` to 1."""
-    sigma = min(max(2.5 + (32 - depth) / 4, 2.5), 5.5)  # rounding is magnified by e^σ
-    sharpness = math.sqrt(depth + sigma)
+    """The windowed line for times from `earliest` to 1, for the routes whose digits the rounding limits."""
+    sigma = min(max(2.5 + (32 - depth) / 4, 2.5), 5.5)
+    return _windowed_line(sigma, depth, depth + sigma, earliest)
+
+
+def _windowed_line(sigma: float, depth: float, window_depth: float, earliest: float) -> Vertical:
     period = max(depth / sigma, 2.5)  # aliasing adds e^(−σ·period) times a later value
-    return Vertical(sigma, 2 * math.pi / period, 4.2 * sharpness**2 / earliest, sharpness)
+    return Vertical(sigma, 2 * math.pi / period, 4.2 * window_depth / earliest, math.sqrt(window_depth))
+
+
+def _sinh_centre(depth: float) -> float:
+    """As for the vertical line, σ is as large as the rounding allows."""
+    return min(max(3 + (36 - depth) * 0.6, 3), 6)
 
 
 def _sinh_rule(method: str, angle: float, depth: float, reach: Reach) -> Sinh:
-    """The middle one of the hyperbolas between the vertical line and the given angle."""
+    """A hyperbola between the vertical line and the given angle, where the two sides' errors balance."""
     if angle < _SINH_POSSIBLE:
         raise ValueError(
             f"method={method!r} cannot apply to this process: its drift or skew leaves the Bromwich contour "
             f"{angle:.1e} rad to bend, and at least {_SINH_POSSIBLE} is needed. Use method='auto'."
         )
-    b, step = _VERTEX * _SINH_SIGMA / math.sin(angle), math.pi * angle / (depth + _SINH_SIGMA)
-    end = math.acosh((depth / reach.earliest + _SINH_SIGMA) / (b * math.sin(angle / 2)))
-    return Sinh(_SINH_SIGMA, b, angle / 2, step, math.ceil(end / step))
+    sigma = _sinh_centre(depth)
+    step = 2 * math.pi * angle / (2 * depth + sigma + 1)
+    b, omega = _VERTEX * sigma / math.sin(angle), step * (depth + sigma) / (2 * math.pi)
+    end = math.acosh(((depth - 2) / reach.earliest + sigma) / (b * math.sin(omega)))
+    return Sinh(sigma, b, omega, step, math.ceil(end / step))
 
 
 def _paper_scheme(exponent: Exponent, method: str, depth: float, reach: Reach) -> Scheme:
@@ -142,12 +155,12 @@ def _paper_scheme(exponent: Exponent, method: str, depth: float, reach: Reach) -
     rule: LaplaceRule = GaverWynnRho()
     omega = math.pi / 8
     if method == "paper_sinh":
-        span = (depth + 2) / reach.earliest
-        whole = sinh_angle(exponent, span)
+        room = partial(sinh_angle, exponent, depth, reach.earliest)
+        whole = room()
         omega = min(omega, whole / 4)
-        while omega > _SINH_POSSIBLE / 8 and sinh_angle(exponent, span, 2 * omega) < whole / 3:
+        while omega > _SINH_POSSIBLE / 8 and room(2 * omega) < whole / 3:
             omega *= 0.8
-        rule = _sinh_rule(method, sinh_angle(exponent, span, 2 * omega), depth, reach)
+        rule = _sinh_rule(method, room(2 * omega), depth, reach)
     outer, inner = _grids(exponent, rule, depth, reach, omega, closed=False)
     return Scheme(
         laplace=rule,

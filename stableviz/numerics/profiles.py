@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import factorial
 
+from stableviz.numerics.adaptive import gauss_points, interpolation
 from stableviz.numerics.arrays import Complexes, Reals, chunks, exp, powers
 
 _SLOW = 1.0  # terms with |p|·a below this merge into a Taylor polynomial
@@ -14,6 +16,8 @@ _DEGREES = np.arange(18)
 _TAYLOR = (-1.0) ** _DEGREES / factorial(_DEGREES)
 _DEAD = 42.0  # terms with Re p·a above this are dropped
 _BAND_OVERHEAD = 400.0  # the cost of a band, in points times units of ln a (empirical)
+_ROUNDING_DEPTH = 35.0
+_WIDEST_INTERPOLATED = 3.5  # in ln a; across more, the low end's rounding would drown a far tail
 
 
 @dataclass(frozen=True)
@@ -73,30 +77,56 @@ class Profile:
                 yield np.arange(len(self))[part], weights, self[part].values(rates)
             return
         # From the highest levels down, more and more terms are slow, and join the moments carried along.
-        order = np.argsort(np.abs(rates), kind="stable")
-        modulus, decay = np.abs(rates)[order], rates.real[order]
+        order = np.abs(rates).argsort(kind="stable")
+        rates, weights = rates[order], weights[:, order]
+        modulus = np.abs(rates)
         moments, merged, scale = np.zeros((len(weights), len(_TAYLOR)), dtype=complex), 0, math.inf
         for members in self._bands():
             levels = self.start[members]
-            highest = levels.max()
-            slow = int(np.searchsorted(modulus, _SLOW / highest))
-            joining, fast = order[merged:slow], order[slow:][decay[slow:] < _DEAD / levels.min()]
-            series = powers(rates[joining] * highest, len(_TAYLOR)).T * _TAYLOR
-            moments = moments * (highest / scale) ** _DEGREES + weights[:, joining] @ series
+            highest = levels[0]
+            slow = int(modulus.searchsorted(_SLOW / highest))
+            series = powers(rates[merged:slow] * highest, len(_TAYLOR)).T * _TAYLOR
+            moments = moments * (highest / scale) ** _DEGREES + weights[:, merged:slow] @ series
             merged, scale = slow, highest
-            coefficients = np.hstack([moments, weights[:, fast]])
-            for part in chunks(len(levels), coefficients.shape[1]):
-                basis = np.empty((len(levels[part]), coefficients.shape[1]), dtype=complex)
-                basis[:, : len(_TAYLOR)] = powers(levels[part] / highest, len(_TAYLOR)).T
-                basis[:, len(_TAYLOR) :] = exp(np.multiply.outer(-levels[part], rates[fast]))
+            fast = slow + (rates.real[slow:] < _DEAD / levels[-1]).nonzero()[0]
+            for part, coefficients, basis in _in_band(
+                levels / highest, moments, weights[:, fast], rates[fast] * highest
+            ):
                 yield members[part], coefficients, basis
 
     def _bands(self) -> list[np.ndarray]:
-        """The points, in groups of similar level from the highest down. Few points get wide bands."""
+        """The points from the highest down, in groups of similar level. Few points get wide bands."""
         if not len(self):
             return []
-        logs = np.log(self.start)
-        depth = logs.max() - logs
-        band = depth // max(math.sqrt(_BAND_OVERHEAD * depth.max() / len(self)), 1.5)
-        order = np.argsort(band, kind="stable")
-        return np.split(order, np.flatnonzero(np.diff(band[order])) + 1)
+        order = self.start.argsort()[::-1]
+        logs = np.log(self.start[order])
+        band = (logs[0] - logs) // max(math.sqrt(_BAND_OVERHEAD * (logs[0] - logs[-1]) / len(self)), 1.5)
+        edges = [0, *(1 + (band[1:] != band[:-1]).nonzero()[0]), len(order)]
+        return [order[start:stop] for start, stop in pairwise(edges)]
+
+
+def _in_band(
+    levels: Reals, moments: Complexes, weights: Complexes, rates: Complexes
+) -> Iterator[tuple[slice, Complexes, Complexes]]:
+    """The expansions of a polynomial plus exponentials, at levels that fall from 1.
+
+    A term with |arg p| ≤ π/4 is bounded for |Im ln a| < π/4. Where levels are many, the polynomial and such
+    terms are summed at a few levels, and interpolated in ln a to rounding.
+    """
+    span = max(-math.log(levels[-1]), 1e-3)
+    count = math.ceil(_ROUNDING_DEPTH / math.asinh(math.pi / 2 / span))
+    crowded = len(levels) > 2 * count and span < _WIDEST_INTERPOLATED
+    if crowded:
+        nodes, mild = np.exp(-span * gauss_points(count)), np.abs(rates.imag) < 1.001 * rates.real
+        basis = _with_exponentials(powers(nodes, len(_TAYLOR)).T, nodes, rates[mild])
+        moments = np.concatenate([moments, weights[:, mild]], axis=1) @ basis.T
+        weights, rates = weights[:, ~mild], rates[~mild]
+    coefficients = np.concatenate([moments, weights], axis=1)
+    for part in chunks(len(levels), coefficients.shape[1]):
+        some = levels[part]
+        smooth = interpolation(count, -np.log(some) / span) if crowded else powers(some, len(_TAYLOR)).T
+        yield part, coefficients, _with_exponentials(smooth, some, rates)
+
+
+def _with_exponentials(basis: Reals, levels: Reals, rates: Complexes) -> Complexes:
+    return np.concatenate([basis, exp(-levels[:, None] * rates)], axis=1)

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from stableviz.numerics.arrays import Complexes, Flags, Reals, chunks
+from stableviz.numerics.arrays import Complexes, Flags, Reals, chunks, nan_as_inf
 from stableviz.numerics.exponent import Exponent
 
 _TABLE_POINTS = 700 * np.sinh(np.linspace(-4, 4, 161)) / math.sinh(4)  # about 1.3 apart near 0
@@ -28,7 +28,7 @@ def log_radius(exponent: Exponent, size: Reals) -> Reals:
 def _modulus_table(exponent: Exponent) -> tuple[Reals, Reals]:
     y = np.minimum(_TABLE_POINTS, exponent.log_radius_limit)
     with np.errstate(all="ignore"):
-        return np.nan_to_num(np.log(np.abs(exponent(y + 0j))), nan=np.inf), y
+        return nan_as_inf(np.log(np.abs(exponent.on_ray(y, 0.0)))), y
 
 
 def find_roots(exponent: Exponent, q: Complexes) -> tuple[Complexes, Flags]:
@@ -70,7 +70,7 @@ def newton(exponent: Exponent, q: Complexes, z: Complexes, margin: float = 1.0) 
         length = np.abs(step)
         strayed = ~(np.abs(z.imag + math.pi / 4) < math.pi / 4 + margin)
         z = np.where(strayed, z, z - step / np.maximum(length, 1))
-        if np.all(strayed | (length < _SETTLED)):
+        if (strayed | (length < _SETTLED)).all():
             break
     return z, ~strayed & (length < _SETTLED)
 
@@ -80,7 +80,7 @@ def pole_factor(offset: Complexes) -> Complexes:
 
     The offset is the pole's distance from a node, in steps. The share is 1 far above the nodes, 0 far below.
     """
-    offset = offset - np.round(offset.real)
+    offset = offset - np.rint(offset.real)
     above = offset.imag > 0
     share = -1 / np.expm1(2j * math.pi * np.where(above, offset, -offset))
     return np.where(above, share, 1 - share)

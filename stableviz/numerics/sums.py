@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from stableviz.numerics.arrays import Complexes, Flags, chunks, exp, expm1
+from stableviz.numerics.arrays import Complexes, chunks, exp, expm1
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.factors import FactorIntegral, log_ratio
+from stableviz.numerics.lattice import FINEST_STEP
 from stableviz.numerics.roots import find_roots, pole_factor
 from stableviz.numerics.scheme import Scheme
 
@@ -54,8 +56,30 @@ class ExponentialSums:
         return np.hstack([rays, weights[:, 2 * n :]]), np.concatenate([self.rates, self.root_rates])
 
 
+class _Roots(NamedTuple):
+    """The rates that have a root, its z = ln ξ₀, the outer node nearest to it, and its offset from that."""
+
+    rows: np.ndarray
+    z: Complexes
+    nearest: np.ndarray
+    offsets: Complexes
+
+    @classmethod
+    def of(cls, exponent: Exponent, q: Complexes, nodes: Complexes) -> "_Roots":
+        z, found = find_roots(exponent, q)
+        nearest = ((nodes.real[1:] + nodes.real[:-1]) / 2).searchsorted(z.real[found])
+        return cls(found.nonzero()[0], z[found], nearest, z[found] - nodes[nearest])
+
+    @classmethod
+    def none(cls) -> "_Roots":
+        indices, points = np.zeros(0, dtype=int), np.zeros(0, dtype=complex)
+        return cls(indices, points, indices, points)
+
+
 def mirrored_scheme(scheme: Scheme) -> Scheme:
     """The scheme as −X sees it: ξ → −ξ exchanges the upper and lower rays."""
+    if scheme.omega_plus == -scheme.omega_minus:
+        return scheme
     return replace(scheme, omega_plus=-scheme.omega_minus, omega_minus=-scheme.omega_plus)
 
 
@@ -72,18 +96,19 @@ def exponential_sums(
     exponent: Exponent, q: Complexes, scheme: Scheme, factorised: bool = True
 ) -> ExponentialSums:
     """The upper tail of the supremum at exponential times of rates q; of X itself if not `factorised`."""
-    z_root, has_root = find_roots(exponent, q) if scheme.root_correction else (q, np.zeros(len(q), bool))
-    on_node = has_root.copy()
-    on_node[has_root] = np.abs(_offsets(outer_nodes(scheme), z_root[has_root])[1]) < _ON_NODE
+    z = outer_nodes(scheme)
+    roots = _Roots.of(exponent, q, z) if scheme.root_correction else _Roots.none()
+    on_node = np.abs(roots.offsets) < _ON_NODE
     if not on_node.any():
-        return _sums(exponent, q, scheme, factorised, z_root, has_root)
+        return _sums(exponent, q, scheme, factorised, z, roots)
 
     # The tail is analytic in q, so where a root falls on a node it is the mean over a small circle about q.
-    owners = np.concatenate([np.flatnonzero(~on_node), np.flatnonzero(on_node).repeat(len(_CIRCLE))])
-    moved, around = on_node[owners], q[owners]
-    around[moved] += np.outer(exponent.with_slope(z_root[on_node])[1], _CIRCLE).ravel()
-    sums = _sums(exponent, around, scheme, factorised, *find_roots(exponent, around))
-    shares = np.where(moved, 1 / len(_CIRCLE), 1)
+    kept = np.delete(np.arange(len(q)), roots.rows[on_node])
+    owners = np.concatenate([kept, roots.rows[on_node].repeat(len(_CIRCLE))])
+    around, shares = q[owners], np.ones(len(owners))
+    around[len(kept) :] += np.outer(exponent.with_slope(roots.z[on_node])[1], _CIRCLE).ravel()
+    shares[len(kept) :] /= len(_CIRCLE)
+    sums = _sums(exponent, around, scheme, factorised, z, _Roots.of(exponent, around, z))
     right, left = np.zeros((2, len(q), len(sums.rates)), dtype=complex)
     np.add.at(right, owners, sums.right * shares[:, None])
     np.add.at(left, owners, sums.left * shares[:, None])
@@ -92,41 +117,35 @@ def exponential_sums(
 
 
 def _sums(
-    exponent: Exponent, q: Complexes, scheme: Scheme, factorised: bool, z_root: Complexes, has_root: Flags
+    exponent: Exponent, q: Complexes, scheme: Scheme, factorised: bool, z: Complexes, roots: _Roots
 ) -> ExponentialSums:
-    z = outer_nodes(scheme)
-    rates = 1j * np.exp(z)
-    right, left = np.empty((2, len(q), len(z)), dtype=complex)
-    residues = np.zeros(len(q), dtype=complex)
-    psi, psi_left = exponent(z), exponent.left(z.conj())
-    small = int(np.searchsorted(z.real, 0))
-
+    rates, small = 1j * np.exp(z), int(z.real.searchsorted(0))
+    psi = exponent.on_ray(z.real, scheme.omega_minus)  # on the left ray it is the conjugate
+    right, left = np.empty((2, len(z), len(q)), dtype=complex).swapaxes(1, 2)  # laid out as the factors come
+    log_at_roots = np.zeros_like(roots.z)
     for rows in chunks(len(q), int(scheme.inner.size + scheme.outer.size)):
-        rate, rooted = q[rows, None], np.flatnonzero(has_root[rows])
-        roots = z_root[rows][rooted]
         if factorised:
             integral = factor_integral(exponent, q[rows], scheme)
-            log_right, log_left, at_roots = _log_factors(integral, z, psi_left, roots)
-            log_at_root = at_roots[rooted, np.arange(len(roots))]
+            log_right, log_left = _log_factors(integral, scheme, z, psi.conj())
+            own = slice(*roots.rows.searchsorted([rows.start, rows.stop]))
+            log_at_roots[own] = integral.at_own(roots.z[own], roots.rows[own] - rows.start)
         else:
-            log_right, log_left = np.zeros_like(right[rows]), -log_ratio(psi_left, q[rows])
-            log_at_root = np.zeros_like(roots)
-        residues[rows][rooted] = bare_residues(exponent, q[rows][rooted], roots, log_at_root)
-        # φ⁺ = q/((q + ψ)φ⁻) on the right. Below |ξ| = 1 the arrays hold φ⁺ − 1, to keep its digits.
-        right[rows, :small] = rate * expm1(log_right[:, :small]) - psi[:small]
-        right[rows, small:] = rate * exp(log_right[:, small:])
-        right[rows] /= _denominators(exponent, rate + psi, z, rooted, roots)
+            log_right, log_left = np.zeros_like(right[rows]), -log_ratio(psi.conj(), q[rows])
+        # Below |ξ| = 1 the arrays hold φ⁺ − 1, to keep its digits.
+        right[rows, :small], right[rows, small:] = expm1(log_right[:, :small]), exp(log_right[:, small:])
         left[rows, :small], left[rows, small:] = expm1(log_left[:, :small]), exp(log_left[:, small:])
 
-    regulariser = _regulariser(rates, small)
-    weights = trapezoid_weights(exponent, scheme, len(z))
+    right *= q[:, None]  # φ⁺ = q/((q + ψ)φ⁻) on the right
+    right[:, :small] -= psi[:small]
+    right /= _denominators(exponent, q, psi, roots)
+    regulariser, weights = _regulariser(rates, small), trapezoid_weights(exponent, scheme, len(z))
     right -= regulariser
     right *= weights
     left -= regulariser.conj()
     left *= -weights
-    rooted = np.flatnonzero(has_root)
-    shares = pole_factor(_offsets(z, z_root[rooted])[1] / scheme.outer.step)
-    return ExponentialSums(rates, right, left, rooted, 1j * np.exp(z_root[rooted]), residues[rooted] * shares)
+    residues = bare_residues(exponent, q[roots.rows], roots.z, log_at_roots)
+    shares = pole_factor(roots.offsets / scheme.outer.step)
+    return ExponentialSums(rates, right, left, roots.rows, 1j * np.exp(roots.z), residues * shares)
 
 
 def fourier_sum(exponent: Exponent, scheme: Scheme) -> ExponentialSums:
@@ -166,15 +185,17 @@ def _regulariser(rates: Complexes, small: int) -> Complexes:
 
 
 def _log_factors(
-    integral: FactorIntegral, z: Complexes, psi_left: Complexes, roots: Complexes
-) -> tuple[Complexes, Complexes, Complexes]:
-    """−ln φ⁻ on the right ray; ln φ⁺ on the left one, which may lie on the line; −ln φ⁻ at the roots."""
+    integral: FactorIntegral, scheme: Scheme, z: Complexes, psi_left: Complexes
+) -> tuple[Complexes, Complexes]:
+    """−ln φ⁻ on the right ray, and ln φ⁺ on the left one, which may lie on the line."""
+    as_planned = scheme.contour == "line" and scheme.omega_plus == -scheme.omega_minus == math.pi / 4
+    if as_planned and scheme.inner.step == scheme.outer.step >= FINEST_STEP:
+        log_right, log_left = integral.on_rays(z.real)
+        return log_right, log_left - log_ratio(psi_left, integral.q) * 0.5
     z_left = z.conj() - 1j * math.pi
-    log_right, log_left, at_roots = np.hsplit(
-        integral.at(np.concatenate([z, z_left, roots])), [len(z), 2 * len(z)]
-    )
+    log_right, log_left = np.hsplit(integral.at(np.concatenate([z, z_left])), 2)
     if integral.wedge:
-        return log_right, log_left - log_ratio(psi_left, integral.q), at_roots
+        return log_right, log_left - log_ratio(psi_left, integral.q)
     share = integral.share_below(z.conj())
     crowded = integral.nearer_than_shifted(z.real)
     if crowded.any():  # only when the two grids' steps differ
@@ -183,26 +204,17 @@ def _log_factors(
             shifted.at(z_left[crowded]),
             shifted.share_below(z[crowded].conj()),
         )
-    return log_right, log_left - share * log_ratio(psi_left, integral.q), at_roots
+    return log_right, log_left - share * log_ratio(psi_left, integral.q)
 
 
-def _offsets(z: Complexes, roots: Complexes) -> tuple[np.ndarray, Complexes]:
-    """The node nearest to each root, and the root's offset from it."""
-    nearest = np.clip(np.rint((roots.real - z[0].real) / (z[1] - z[0]).real), 0, len(z) - 1).astype(int)
-    return nearest, roots - z[nearest]
-
-
-def _denominators(
-    exponent: Exponent, naive: Complexes, z: Complexes, rows: np.ndarray, roots: Complexes
-) -> Complexes:
+def _denominators(exponent: Exponent, q: Complexes, psi: Complexes, roots: _Roots) -> Complexes:
     """q + ψ on the ray. Next to a root it is ψ(z) − ψ(z₀), formed from the same offset as the root's weight.
 
     The node's term and the root's are then both large, and cancel without magnifying the root's rounding.
     """
-    nearest, offset = _offsets(z, roots)
-    close = np.abs(offset) < _CLOSE_TO_NODE
+    sums, close = (psi[:, None] + q).T, np.abs(roots.offsets) < _CLOSE_TO_NODE
     if close.any():
-        path = roots[close, None] - offset[close, None] * (1 + _GAUSS_NODES) / 2
+        path = roots.z[close, None] - roots.offsets[close, None] * (1 + _GAUSS_NODES) / 2
         mean_slope = exponent.with_slope(path)[1] @ (_GAUSS_WEIGHTS / 2)
-        naive[rows[close], nearest[close]] = -offset[close] * mean_slope
-    return naive
+        sums[roots.rows[close], roots.nearest[close]] = -roots.offsets[close] * mean_slope
+    return sums

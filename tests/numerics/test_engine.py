@@ -6,9 +6,9 @@ import pytest
 
 import stableviz as sv
 from stableviz.numerics import engine, sums
-from stableviz.numerics.cache import SizedCache
 from stableviz.numerics.cauchy import cauchy_sums
 from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.lattice import ray_sums
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.roots import find_roots
 from tests.references import TABLE_1
@@ -45,6 +45,26 @@ def test_cauchy_sums_keep_relative_accuracy_over_many_decades():
     targets = np.random.default_rng(0).uniform(-60, 40, 300) - 0.8j
     direct = strengths @ (1 / (1 - np.exp(sources[:, None] - targets)))
     np.testing.assert_allclose(cauchy_sums(strengths, sources, targets), direct, rtol=1e-13)
+
+
+@pytest.mark.parametrize(("step", "first", "count"), [(0.25, 100, 300), (0.15625, -30, 90), (0.4, 600, 70)])
+def test_the_lattice_gives_the_plain_sums_on_both_rays(step, first, count):
+    y = step * np.arange(640) - 60
+    plus, minus = (np.log1p(np.exp(1.5 * y)[:, None] * scales) + 0j for scales in ([1, 2j], [3, 1 + 1j]))
+    eta = np.exp(y + 0.25j * math.pi)
+    for angle, found in zip((0.25, 0.75), ray_sums(plus, minus, first, count, step), strict=True):
+        xi = np.exp(y[0] + step * (first + np.arange(count)[:, None] + 0.5) - 1j * angle * math.pi)
+        direct = (xi / (xi - eta) @ plus - xi / (xi + eta) @ minus) * step / (2j * math.pi)
+        np.testing.assert_allclose(found, direct, rtol=1e-11)
+
+
+def test_crowded_levels_are_interpolated_to_rounding():
+    rng = np.random.default_rng(2)
+    angles = np.append(np.tile([math.pi / 4, -math.pi / 4], 90), np.full(20, 1.5))
+    rates, levels = np.exp(rng.uniform(-8, 8, 200) + 1j * angles), np.exp(rng.uniform(-3, 3, 2000))
+    weights = rng.normal(size=(3, 200)) / 200 + 0j
+    plain = weights @ np.exp(-np.outer(rates, levels))
+    assert np.abs(Profile(levels).table(weights, rates) - plain).max() < 1e-15
 
 
 def test_profiles_match_the_plain_sum():
@@ -112,14 +132,13 @@ def test_new_levels_reuse_the_factors(monkeypatch):
     assert 0 < X.joint(0.25).cdf(-0.03, 0.11) < X.supremum(0.25).cdf(0.11)
 
 
-def test_the_cache_is_bounded_in_bytes_and_in_entries():
-    cache = SizedCache(max_bytes=1000, max_entries=3)
-    for key, length in enumerate([50, 50, 50, 500]):
-        cache.get(key, lambda length=length: np.zeros(length))
-        assert cache.nbytes <= 800
-    for key in range(10, 20):
-        cache.get(key, lambda: np.zeros(1))
-    assert cache.nbytes == 24
+def test_the_cache_keeps_within_its_bytes():
+    scheme = replace(
+        PLANNED, laplace=sv.Vertical(), outer=sv.Grid(0.25, -125, 8), inner=sv.Grid(0.25, -125, 9)
+    )
+    made = [engine.Engine(Exponent(1.5, 1, 0, drift), scheme).sums() for drift in range(7)]
+    kept = sum(sums.nbytes for sums in engine.cached_sums.cache.values())
+    assert made[-1].nbytes < kept <= engine.CACHE_BYTES < sum(sums.nbytes for sums in made)
 
 
 @pytest.mark.parametrize(

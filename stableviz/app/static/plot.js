@@ -69,7 +69,8 @@ export class Plot {
     for (const { line } of data) if (line?.width) line.width *= this.textScale;
     const touch = matchMedia("(pointer: coarse)").matches; // a finger on a flat plot scrolls the page
     const { legend } = layout;
-    if (this.size.width < NARROW_PX * this.textScale && legend?.x <= 1) {
+    if (this.size.width < NARROW_PX * this.textScale && legend?.x !== undefined) {
+      if (legend.x > 1) layout.margin.r = layout.margin.l / 4; // it stood in that margin
       const x = -layout.margin.l / (this.size.width - layout.margin.l - layout.margin.r) + 0.01; // the figure's left edge
       layout.legend = { ...legend, orientation: "h", x, xanchor: "left", y: 1, yanchor: "bottom", font: { size: 12 } };
     }

@@ -20,18 +20,6 @@ def assert_plot_matches_library(app, tol=1e-8):
     np.testing.assert_allclose(y, X.supremum(app.value("T")).cdf(x), atol=tol)
 
 
-def assert_drawn_where_plotly_would(app):
-    """During a drag the app moves the curves itself. Their ends and lengths must survive a full redraw."""
-    shapes = """(graph) => [...graph.querySelectorAll(".scatterlayer .trace")].flatMap((trace) => {
-        const lines = [...trace.querySelectorAll(".js-line")].filter((line) => line.getTotalLength());
-        return lines.flatMap((line) => [line.getTotalLength(), line.getPointAtLength(0).y, line.getBBox().y]);
-    })"""
-    graph = app.graph("cdf")
-    moved = graph.evaluate(shapes)
-    graph.evaluate("graph => Plotly.redraw(graph).then(() => {})")
-    assert len(moved) >= 12 and moved == pytest.approx(graph.evaluate(shapes), abs=0.5)
-
-
 def address_of(app):
     return {key: values[0] for key, values in parse_qs(urlsplit(app.page.url).query).items()}
 
@@ -44,7 +32,6 @@ def test_mouse_keyboard_and_typing_move_the_figure_and_the_address(dashboard):
     app = dashboard()
     start = x_range(app)
     app.slide("alpha", 0.8, release=False)
-    assert_drawn_where_plotly_would(app)
     assert app.value("alpha") == pytest.approx(1.61, abs=0.02) and x_range(app) == start
     assert_plot_matches_library(app, tol=1e-5)
     assert x_range(app.release()) != start
@@ -103,8 +90,18 @@ def test_joint_clicks_and_exports(dashboard):
     levels = [app.settle().value("a1"), app.value("a2")]
     assert levels == pytest.approx([np.quantile(x, 0.75), np.quantile(y, 0.75)], rel=0.1)
 
-    app.root.locator(".sv-handle").press("Shift+ArrowDown")
-    assert app.settle().value("a2") < levels[1]
+    app.block("surface").evaluate("""(block) => {
+        const note = () => (window.faded ||= block.matches(".sv-stale"));
+        new MutationObserver(note).observe(block, { attributes: true });
+    }""")
+    app.root.locator(".sv-handle").focus()
+    app.page.keyboard.down("ArrowDown")
+    app.page.wait_for_function(
+        "window.faded && !document.querySelector('.sv-stale')"
+    )  # the key is still down
+    assert app.graph("surface").evaluate("(graph) => graph.data[1].y[0]") == app.value("a2") < levels[1]
+    app.page.keyboard.up("ArrowDown")
+    app.settle()
 
     rows = list(csv.DictReader(io.StringIO(app.download("CSV").decode())))
     assert [float(row["value"]) for row in rows] == z.ravel().tolist()

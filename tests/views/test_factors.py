@@ -29,10 +29,12 @@ def test_without_upward_jumps_the_supremum_is_exponential():
 @pytest.mark.parametrize(("alpha", "beta", "mu"), [(0.2, -0.2, 0), (0.5, 0, 1), (1, 0.7, 0), (1.9, 0.5, -1)])
 def test_the_interpolated_picture_is_the_factor(alpha, beta, mu, degrees):
     process, q = sv.StableProcess.from_scipy(alpha, beta, mu, 0.2), cmath.rect(2, np.radians(degrees))
-    xi, planes = over_plane(process, q, radius_at(process, 10), 88)
-    for which, values in planes.items():
-        truth = process.wiener_hopf(q, tol=1e-6).evaluate(which, xi[1::3, ::5]).value
-        np.testing.assert_allclose(values[1::3, ::5], truth, rtol=1e-3)
+    for which, plane in over_plane(process, q, radius_at(process, 10), coarse=True).items():
+        x, y = (np.linspace(-1, 1, 2 * count + 1)[1::2] for count in plane.pixels.shape[::-1])
+        centres = plane.corner.real * x + 1j * plane.corner.imag * y[:, None]
+        for xi, values in ((centres, plane.pixels), (plane.xi, plane.values)):
+            truth = process.wiener_hopf(q, tol=1e-6).evaluate(which, xi[1::3, ::5]).value
+            np.testing.assert_allclose(values[1::3, ::5], truth, rtol=1e-3)
 
 
 @pytest.mark.parametrize("preset", ["table1", "table2", "table5", "cauchy", "subordinator"])

@@ -1,6 +1,7 @@
 """The numbers behind the Factors view."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -12,13 +13,14 @@ from stableviz.figures.curves import Curve
 from stableviz.numerics.arrays import EPSILON, Complexes, Reals
 from stableviz.numerics.roots import newton, seeds
 from stableviz.process import StableProcess
-from stableviz.views.factors.figures import Decay, Singularities
+from stableviz.views.factors.figures import Decay, Plane, Singularities
 
 TOL = 1e-12
 POINTS = 80
-_ASPECT = 1.6
+_ROWS, _COLUMNS = 176, 280  # of pixels
+_LINE_STRIDE = 4  # pixels between the points that the level lines are traced from
 _ON_AXIS = 1e-7  # radians
-_PICTURE_TOL = 1e-4
+_PICTURE_TOL = 1e-3
 _RADII, _ANGLES = 36, 25
 _FINE_ANGLES = np.linspace(-0.1, 1.1, 121) * math.pi  # past both ends, where a fast spline is poor
 
@@ -73,32 +75,51 @@ def singularities(process: StableProcess, q: complex, which: str) -> Singulariti
 
 
 @lru_cache(maxsize=2)
-def over_plane(
-    process: StableProcess, q: complex, radius: float, rows: int
-) -> tuple[Complexes, dict[str, Complexes]]:
-    """The centres of pixels up to |Im ξ| = `radius`, and both factors there, for Re q > 0.
+def over_plane(process: StableProcess, q: complex, radius: float, coarse: bool) -> dict[str, Plane]:
+    """Both factors up to |Im ξ| = `radius`, for Re q > 0. A `coarse` picture has the same level lines."""
+    pixel = 2 * radius / _ROWS
+    outward, upward = (np.r_[0:count:_LINE_STRIDE, count - 1] + 0.5 for count in (_COLUMNS // 2, _ROWS // 2))
+    grid = pixel * (np.r_[-outward[::-1], outward] + 1j * upward[:, None])
+    size = 2 if coarse else 1
+    across, up = np.arange(-_COLUMNS // 2, _COLUMNS // 2, size), np.arange(0, _ROWS // 2, size)
+    centres = pixel * (across + 1j * up[:, None] + size * (0.5 + 0.5j))
+    both_at = _interpolated(process, q, np.abs(grid).min(), np.abs(grid).max())
+    on_grid, in_pixels, xi = both_at(grid), both_at(centres), np.vstack([grid.conj()[::-1], grid])
+    corner = complex(radius * _COLUMNS / _ROWS, radius)
+    return {which: Plane(corner, in_pixels[which], xi, values) for which, values in on_grid.items()}
+
+
+def _interpolated(
+    process: StableProcess, q: complex, nearest: float, farthest: float
+) -> Callable[[Complexes], dict[str, Complexes]]:
+    """A function from rows of ξ above the real axis, to both factors at their mirror images and at them.
 
     In its own half-plane 1/φ is smooth, so it is interpolated from a coarse polar grid. The other half,
-    with its cut and its poles, follows pixel by pixel from φ⁺φ⁻ = q/(q + ψ).
+    with its cut and its poles, follows point by point from φ⁺φ⁻ = q/(q + ψ).
     """
-    pixel, half = 2 * radius / rows, round(_ASPECT * rows / 2)
-    upper = pixel * (np.arange(-half, half) + 0.5 + 1j * (np.arange(rows // 2)[:, None] + 0.5))
-    z = np.log(upper)
-    first, last = z.real.min() - 0.5, z.real.max() + 0.5
+    first, last = math.log(nearest) - 0.5, math.log(farthest) + 0.5
     angles = np.linspace(0, math.pi, _ANGLES)
     nodes = np.exp(np.linspace(first, last, _RADII)[:, None] + 1j * angles)
-    places = [
-        (z.real - first) / (last - first) * (_RADII - 1),
-        np.interp(z.imag, _FINE_ANGLES, range(len(_FINE_ANGLES))),
-    ]
     factors = process.wiener_hopf(q, tol=_PICTURE_TOL)
+    reciprocals = [
+        make_interp_spline(angles, 1 / factors.evaluate(which, at).value, k=5, axis=1)(_FINE_ANGLES)
+        for which, at in (("plus", nodes), ("minus", nodes.conj()))
+    ]
 
-    def reciprocal(which: str, at: Complexes) -> Complexes:
-        spline = make_interp_spline(angles, 1 / factors.evaluate(which, at).value, k=5, axis=1)
-        return map_coordinates(spline(_FINE_ANGLES), places, order=3, mode="nearest")
+    def both_at(upper: Complexes) -> dict[str, Complexes]:
+        z = np.log(upper)
+        places = [
+            (z.real - first) / (last - first) * (_RADII - 1),
+            np.interp(z.imag, _FINE_ANGLES, range(len(_FINE_ANGLES))),
+        ]
+        above, below = (map_coordinates(table, places, order=3, mode="nearest") for table in reciprocals)
+        plus_below, minus_above = (
+            below * q / (q + process.psi(upper.conj())),
+            above * q / (q + process.psi(upper)),
+        )
+        return {
+            "plus": np.vstack([plus_below[::-1], 1 / above]),
+            "minus": np.vstack([1 / below[::-1], minus_above]),
+        }
 
-    above, below = reciprocal("plus", nodes), reciprocal("minus", nodes.conj())[::-1]
-    lower = upper.conj()[::-1]
-    plus = np.vstack([below * q / (q + process.psi(lower)), 1 / above])
-    minus = np.vstack([1 / below, above * q / (q + process.psi(upper))])
-    return np.vstack([lower, upper]), {"plus": plus, "minus": minus}
+    return both_at

@@ -18,7 +18,6 @@ RESIDUAL_FLOOR = 1e-17
 
 _WIDTHS = {"plus": 5, "minus": 2.5}  # both show where they coincide
 _FLAT = 0.005
-_CONTOUR_ROWS = 44
 _HOVER = "ξ = (%{x:.3g}, %{y:.3g})<br>|φ| = %{z:.3g}, arg φ = %{customdata:.2f}<extra></extra>"
 _MARGIN = {"l": 62, "r": 16, "t": 8, "b": 48}
 
@@ -53,29 +52,40 @@ class Singularities:
     constant: bool
 
 
-def plane_figure(which: str, xi: Complexes, values: Complexes, singular: Singularities) -> Spec:
-    """Hue for the argument, and level lines for the modulus. `xi` holds the pixels' centres."""
-    half_pixel = (xi[0, 1].real - xi[0, 0].real) / 2
-    right, top = xi[-1, -1].real + half_pixel, xi[-1, -1].imag + half_pixel
-    stride = max(1, len(xi) // _CONTOUR_ROWS)
-    rows = np.unique(np.r_[0 : len(xi) : stride, len(xi) - 1])
-    half = xi.shape[1] // 2
-    outward = np.unique(np.r_[0:half:stride, half - 1])
+@dataclass(frozen=True)
+class Plane:
+    """One factor between −`corner` and `corner`: in a picture's pixels, and on a grid for level lines."""
+
+    corner: complex
+    pixels: Complexes
+    xi: Complexes
+    values: Complexes
+
+
+def plane_figure(which: str, plane: Plane, singular: Singularities, numbered: bool) -> Spec:
+    """Hue for the argument, and level lines for the modulus.
+
+    Plotly takes longer to find places for the numbers on `numbered` lines than to draw all the rest.
+    """
+    xi, values, right, top = plane.xi, plane.values, plane.corner.real, plane.corner.imag
     spread = float(np.ptp(np.quantile(np.abs(values), [0.02, 0.98])))
     spacing = next((step for step in (0.1, 0.05, 0.02) if spread > 4 * step), 0.01)
     flat = np.abs(values - 1).max() < _FLAT  # then level lines would trace nothing but noise
     traces = [phase_key()]
     # Each side of the imaginary axis has its own level lines, so that none is drawn along the cut.
-    for side, columns in (("left", half - 1 - outward[::-1]), ("right", half + outward)):
-        part = values[np.ix_(rows, columns)]
+    for side, columns in (("left", xi[0].real < 0), ("right", xi[0].real > 0)):
+        part = values[:, columns]
         levels = {"start": spacing, "end": 1.6, "size": spacing, "coloring": "none"}
-        numerals = {"showlabels": side == "right" and not flat, "labelfont": {"size": 11, "color": INK}}
+        numerals = {
+            "showlabels": numbered and side == "right" and not flat,
+            "labelfont": {"size": 11, "color": INK},
+        }
         traces.append(
             {
                 "type": "contour",
                 "meta": f"{which}_{side}",
                 "x": xi[0, columns].real,
-                "y": xi[rows, 0].imag,
+                "y": xi[:, 0].imag,
                 "z": np.abs(part),
                 "customdata": np.angle(part),
                 "contours": levels | numerals,
@@ -103,7 +113,7 @@ def plane_figure(which: str, xi: Complexes, values: Complexes, singular: Singula
     look: Spec = {"showgrid": False, "constrain": "domain", "tickangle": 0}
     return theme.figure(
         traces,
-        images=[underlay(phase_pixels(values), (-right, right), (-top, top))],
+        images=[underlay(phase_pixels(plane.pixels), (-right, right), (-top, top))],
         xaxis=theme.axis("Re <i>ξ</i>", range=[-right, right], nticks=6, **look),
         yaxis=theme.axis("Im <i>ξ</i>", range=[-top, top], nticks=5, scaleanchor="x", **look),
         annotations=labels,

@@ -17,7 +17,6 @@ from stableviz.numerics.arrays import Reals
 from stableviz.views.factors import curves, figures
 from stableviz.views.factors.figures import COLOURS, NAMES, Decay
 
-_ROWS, _DRAGGED_ROWS = 176, 88
 _PICTURE_REACH = 4  # the picture's top edge is where |ψ| is this many times |q|
 _SETTLED = 0.01  # a measured exponent this close to the predicted one needs no comment
 _SIGNS = {"plus": "+", "minus": "−"}
@@ -111,16 +110,15 @@ def _planes(request: Request) -> list[Block]:
         return []
     process, q = request.process, _rate(request.options)
     radius = curves.radius_at(request.fit.process, _PICTURE_REACH * request.fit_options["q"])
-    pixels, planes = curves.over_plane(process, q, radius, _DRAGGED_ROWS if request.dragging else _ROWS)
     return [
         Plot(
             which,
-            figures.plane_figure(which, pixels, values, curves.singularities(process, q, which)),
+            figures.plane_figure(which, plane, curves.singularities(process, q, which), not request.dragging),
             title=f"{NAMES[which]}, of {_SUBJECTS[which]}: hue for argument, lines for modulus",
             width=6,
             height=0.52,
         )
-        for which, values in planes.items()
+        for which, plane in curves.over_plane(process, q, radius, coarse=request.dragging).items()
     ]
 
 

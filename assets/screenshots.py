@@ -24,7 +24,7 @@ PICTURES = {
     "contours": ("?view=contours", "light"),
     "lesson": ("lessons/1-stable-processes", "light"),
 }
-DRAG_FROM = "?alpha=2&beta=0&scale=0.2&mu=0&T=1&a1=0&a2=0.3&sliders=shape"
+DRAG_FROM = "?alpha=2&beta=0&scale=0.2&mu=-0.2&T=1&a1=-0.3&a2=0.3&sliders=shape"
 DRAG_TO, DRAG_FRAMES, FRAME_MS = 0.32, 30, 70  # the thumb's last place, as a share of the slider
 
 
@@ -40,7 +40,7 @@ def still(browser: Browser, url: str, name: str) -> None:
 
 def drag(browser: Browser, url: str) -> None:
     """A hand takes α down from 2, and the film runs there and back. Each frame is what the page showed."""
-    page = browser.new_page(viewport={"width": 1180, "height": 664})
+    page = browser.new_page(viewport={"width": 1280, "height": 680})
     page.goto(url + DRAG_FROM)
     app = driver.App(page).settle("ready")
     box = app.control("alpha").locator("input[type=range]").bounding_box()
@@ -52,11 +52,11 @@ def drag(browser: Browser, url: str) -> None:
         app.settle("ready")
         frames.append(Image.open(io.BytesIO(page.screenshot(animations="disabled"))).convert("RGB"))
     page.close()
-    palette = frames[-1].quantize(96, Image.Quantize.MAXCOVERAGE)
-    first, *rest = (
-        frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames + frames[-2:0:-1]
-    )
-    durations = [10 * FRAME_MS if n in (0, DRAG_FRAMES - 1) else FRAME_MS for n in range(len(rest) + 1)]
+    width, height = frames[0].size
+    reel = Image.fromarray(np.vstack(frames)).quantize(128, dither=Image.Dither.NONE)  # one palette for all
+    order = [*range(DRAG_FRAMES), *range(DRAG_FRAMES - 2, 0, -1)]
+    first, *rest = (reel.crop((0, n * height, width, (n + 1) * height)) for n in order)
+    durations = [10 * FRAME_MS if n in (0, DRAG_FRAMES - 1) else FRAME_MS for n in order]
     first.save(
         FOLDER / "drag.gif", save_all=True, append_images=rest, duration=durations, loop=0, optimize=True
     )

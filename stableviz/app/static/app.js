@@ -149,9 +149,13 @@ class App {
     return this.options.get(`${this.view}.${name}`) ?? this.options.get(name);
   }
 
-  showLookFor(sentence) {
+  /** While a control is `held` the sentence keeps its height, or a handle could move from under the hand. */
+  showLookFor(sentence, held = false) {
     sentence ||= this.views.find(({ name }) => name === this.view).lookFor;
-    if (sentence !== this.sentence) this.lookFor.replaceChildren(rich((this.sentence = sentence)));
+    if (!held) this.lookFor.style.height = "";
+    if (sentence === this.sentence) return;
+    if (held) this.lookFor.style.height = getComputedStyle(this.lookFor).height;
+    this.lookFor.replaceChildren(rich((this.sentence = sentence)));
   }
 
   /** Frames can arrive faster than they are drawn. Only the latest is. */
@@ -186,7 +190,7 @@ class App {
 
   showFrame(message) {
     const { blocks, shown, ranges, progress, look_for } = message.frame;
-    if (!message.dragging && !message.paused) this.showLookFor(look_for); // a longer sentence could move a handle from under the hand
+    this.showLookFor(look_for, message.dragging || message.paused);
     for (const [name, range] of Object.entries(ranges)) this.option(name).setRange(range);
     if (!this.connection.isOutdated(message)) {
       for (const [name, value] of Object.entries(shown)) if (value !== null) this.option(name)?.show(value);

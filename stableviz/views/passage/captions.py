@@ -13,9 +13,9 @@ def peak(law: Law) -> str:
     if law.never_falls:
         return "This process never falls, so its maximum is at the end."
     if law.mu:
-        end = "end" if law.mu > 0 else "start"
+        way = "later" if law.mu > 0 else "earlier"
         return (
-            f"With no drift the maximum tends to come very early or very late. This drift favours the {end}."
+            f"With no drift the maximum tends to come very early or very late. This drift moves it {way}."
         )
     return "The maximum tends to come very early or very late, seldom in between."
 

@@ -29,6 +29,6 @@ def parameters_of(view: View, request: Request) -> list[str]:
         in_use = field.when is None or field.when(request)
         if isinstance(field, Number) and (in_use or (field.name == "seed" and value != field.default)):
             said.append(f"{field.label} = {number(value, 6)}")
-        elif isinstance(field, Choice) and field not in shared and in_use and value != field.default:
+        elif isinstance(field, Choice) and field not in shared and in_use:
             said.append(f"{field.label or field.name}: {field.choices.get(value, value)}")
     return said + ["hand-made scheme"] * (state.scheme is not None and "integral" in request.options)

@@ -10,10 +10,10 @@ const SUBSCRIPTS = { 1: "₁", 2: "₂", "+": "₊", "−": "₋" };
 const SCENE_ASPECT = 1.05; // plotly fits a 3D scene to the height, and crops the sides of a taller one
 const NARROW_PX = 380; // a legend inside a narrower plot would cover its curves
 
-/** Multiplies every font size and margin, so that figures grow with the page's text. */
+/** Multiplies every font size, margin and shift of a label, so that figures grow with the page's text. */
 function enlarge(value, factor, sized = false) {
   for (const [key, item] of Object.entries(value)) {
-    if (typeof item === "number" && (sized === "margin" || (sized && key === "size"))) value[key] = Math.round(item * factor);
+    if (typeof item === "number" && (sized === "margin" || (sized && key === "size") || /^[xy]shift$/.test(key))) value[key] = Math.round(item * factor);
     else if (item && typeof item === "object" && typeof item[0] !== "number") {
       enlarge(item, factor, key === "margin" ? key : /font$/.test(key));
     }
@@ -66,7 +66,10 @@ export class Plot {
   figure() {
     const { data, layout } = this.theme.recolour(this.block.spec);
     enlarge(layout, this.textScale);
-    for (const { line } of data) if (line?.width) line.width *= this.textScale;
+    for (const { line, marker } of data) {
+      if (line?.width) line.width *= this.textScale;
+      if (typeof marker?.size === "number") marker.size *= this.textScale;
+    }
     const touch = matchMedia("(pointer: coarse)").matches; // a finger on a flat plot scrolls the page
     const { legend } = layout;
     if (this.size.width < NARROW_PX * this.textScale && legend?.x !== undefined) {

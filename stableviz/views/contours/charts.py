@@ -99,7 +99,7 @@ class Cartesian(Chart):
         return self.radii[1] + np.log(np.arange(1, _RUNGS + 1) / _RUNGS)
 
     def axes(self) -> Spec:
-        look = {"range": list(self.spans[0]), "showgrid": False, "nticks": 6, "tickangle": 0}
+        look = {"range": list(self.spans[0]), "showgrid": False, "nticks": 5, "tickangle": 0}
         return {
             "xaxis": theme.axis("Re <i>ξ</i>", **look, constrain="domain", constraintoward="left"),
             "yaxis": theme.axis("Im <i>ξ</i>", **look, scaleanchor="x"),

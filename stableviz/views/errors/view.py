@@ -39,7 +39,7 @@ _LOOK_FOR = {
     "methods": "On a well-chosen contour more nodes keep buying digits, while Gaver’s rules soon stall.",
     "convergence": "The error falls along the line that the strip predicts, until another source wins.",
     "maps": "The farther a ray is from every obstacle, the longer the step that it can afford.",
-    "tables": "Most printed values agree with ours. Those that do not have α < 1 and a drift.",
+    "tables": "Most printed values agree with ours. All the others have α < 1 and a drift.",
 }
 
 

@@ -88,7 +88,9 @@ class Joint(View):
             point = joint.evaluate(event, state.a1, state.a2)
             pin = (state.a1, state.a2, float(drawable(point.value, point.error)))
             surface = surface_figure(sheet, top, pin)
-            caption = title if show == "surface" else "As a surface (drag to turn it)"
+            caption = (
+                "As a surface (drag to turn it)" if show == "both" and request.shows("heatmap") else title
+            )
             blocks.append(Plot("surface", surface, title=caption, width=width, clickable=True))
         if gaps := np.isnan(sheet.drawn).sum():
             blocks.append(

@@ -14,9 +14,7 @@ def peak(law: Law) -> str:
         return "This process never falls, so its maximum is at the end."
     if law.mu:
         way = "later" if law.mu > 0 else "earlier"
-        return (
-            f"With no drift the maximum tends to come very early or very late. This drift moves it {way}."
-        )
+        return f"With no drift the maximum tends to come very early or very late. This drift moves it {way}."
     return "The maximum tends to come very early or very late, seldom in between."
 
 

@@ -97,6 +97,11 @@ def passage_figure(curve: Curve, crossings: Reals, horizon: float, top: float) -
     )
 
 
+def with_named_time(horizon: float) -> Spec:
+    """The layout that the paths need without the plot below them, whose axis they share."""
+    return {"xaxis": _time_axis(horizon, "time <i>t</i>"), "margin": _MARGIN | {"t": 24}}
+
+
 def _time_axis(horizon: float, title: str) -> Spec:
     return theme.axis(title, range=[0, horizon * _ROOM], showgrid=False)
 

@@ -98,6 +98,7 @@ class Paths(View):
                     width=8,
                     height=0.68,
                     handles=handles,
+                    alone=figures.with_named_time(fit.T),
                 ),
                 *_estimates(request, paths),
             ],

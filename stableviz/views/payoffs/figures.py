@@ -21,6 +21,7 @@ _SIGNED_SHADES = [
 ]
 _LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 13}}
 _MARGIN = {"l": 62, "r": 16, "t": 22, "b": 48}
+WITH_LEGEND: Spec = {"showlegend": True, "margin": _MARGIN}
 
 
 def guide(axis: str, level: float, colour: str, dash: str = "solid") -> Spec:

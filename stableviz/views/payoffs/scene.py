@@ -160,7 +160,14 @@ class Scene:
         check = curves.simulated_by_horizon(contract, unit, self.seed) if checked else None
         now = contract.law.T, self.drawn_value
         figure = figures.horizon_figure(self.by_horizon, before, check, now, 2 * unit, self.spans[1])
-        return Plot("horizon", figure, title="Its expectation against the horizon", width=6, height=height)
+        return Plot(
+            "horizon",
+            figure,
+            title="Its expectation against the horizon",
+            width=6,
+            height=height,
+            alone=figures.WITH_LEGEND,
+        )
 
     @property
     def drawn_value(self) -> float:

@@ -6,7 +6,7 @@ from typing import Any, cast
 
 from stableviz.app import lecture, selection
 from stableviz.app.fields import Choice, Field, brief, default_of, parse_switch
-from stableviz.app.frame import Frame
+from stableviz.app.frame import Frame, Waiting
 from stableviz.app.parameters import PARAMETERS, SNAPSHOTS
 from stableviz.app.request import Request
 from stableviz.app.state import LAW_KEYS, Law, State
@@ -63,6 +63,8 @@ class Settings:
         """The view's frames, cut down to the chosen panels."""
         readouts = self.keeps_readouts
         for frame in self.views[request.state.view].frames(request):
+            if not request.dragging:  # then nothing waits but the panels that are not on show
+                frame = replace(frame, blocks=[b for b in frame.blocks if not isinstance(b, Waiting)])
             yield selection.selected(frame, self.panels_of(request.state), self.controls is None, readouts)
 
     @property

@@ -1,5 +1,6 @@
 """Everything that decides what the app shows, as one frozen value."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -75,6 +76,19 @@ class Law(NamedTuple):
     def mirrored(self) -> "Law":
         """That of −X."""
         return self._replace(c_plus=self.c_minus, c_minus=self.c_plus, mu=0.0 - self.mu)
+
+    def standardised(self) -> tuple["Law", float]:
+        """A law, and the unit of length in which this one is that one.
+
+        Without a drift, T and σ only set the unit. So all along a drag of either, the law that comes back
+        is the same, and the engine has its factors already. Skew at α = 1 acts as a drift, and near there
+        it magnifies the rounding of β.
+        """
+        alpha, beta, mu, scale = self.process.to_scipy("S1")
+        log_unit = math.log(scale) + math.log(self.T) / alpha
+        if mu or (beta and abs(alpha - 1) < 1e-3) or abs(log_unit) > 300:
+            return self, 1.0
+        return Law.of(StableProcess.from_scipy(alpha, round(beta, 12)), 1.0), math.exp(log_unit)
 
     def check(self) -> None:
         """Raises ValueError if there is no such process."""

@@ -19,9 +19,11 @@ class Curve:
     error: Reals
 
     @classmethod
-    def of(cls, law: Any, quantity: str, x: Reals) -> "Curve":
-        result: Result = law.evaluate(quantity, x)
-        return cls(x, np.asarray(result.value), np.asarray(result.error))
+    def of(cls, law: Any, quantity: str, x: Reals, unit: float = 1.0) -> "Curve":
+        """Of `unit` times a variable with this law."""
+        result: Result = law.evaluate(quantity, x / unit)
+        per = unit if quantity == "pdf" else 1.0
+        return cls(x, np.asarray(result.value) / per, np.asarray(result.error) / per)
 
     def at(self, x: Reals) -> "Curve":
         """The part at some of its own levels."""

@@ -26,9 +26,12 @@ class Sheet:
     error: Reals
 
     @classmethod
-    def of(cls, law: Any, quantity: str, axes: tuple[LevelAxis, LevelAxis], count: int) -> "Sheet":
+    def of(
+        cls, law: Any, quantity: str, axes: tuple[LevelAxis, LevelAxis], count: int, unit: float = 1.0
+    ) -> "Sheet":
+        """A probability for `unit` times a pair with this law."""
         a1, a2 = (axis.level(np.linspace(0, 1, count)) for axis in axes)
-        result = law.evaluate(quantity, a1, a2[:, None])
+        result = law.evaluate(quantity, a1 / unit, a2[:, None] / unit)
         return cls(axes, a1, a2, result.value, result.error)
 
     @property

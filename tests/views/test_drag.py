@@ -151,3 +151,26 @@ def test_the_contour_plane_keeps_its_true_scale_in_a_drag():
     traces = visitor.set("alpha", 1.8, dragging=True).blocks["xi"]["spec"]["data"]
     (pole,) = [trace for trace in traces if trace.get("marker", {}).get("symbol") == "star"]
     assert pole["y"] == pytest.approx([1 / 0.05])
+
+
+def test_an_enlarged_plot_leaves_no_other_behind():
+    assert list(Visitor(sv.Dashboard(view="passage", enlarge="path")).blocks) == ["path", "parts"]
+
+
+@pytest.mark.parametrize(("alpha", "beta"), [(0.6, 1), (1, 0), (1, 0.5), (1.5, -0.3), (2, 0)])
+def test_without_a_drift_a_drag_of_t_or_the_scale_is_a_change_of_units(alpha, beta):
+    visitor = Visitor(sv.Dashboard(alpha=alpha, beta=beta, scale=0.3, mu=0, T=1))
+    laws = set()
+    for name, value in (("T", 1.7), ("scale", 0.2)):
+        traces, state = visitor.set(name, value, dragging=True).traces, visitor.conversation.state
+        laws.add(state.law.standardised()[0])
+        for meta, truth in (
+            ("sup_cdf", state.process.supremum(1.7).cdf),
+            ("marginal_pdf", state.process.marginal(1.7).pdf),
+        ):
+            np.testing.assert_allclose(traces[meta]["y"], truth(traces[meta]["x"]), rtol=1e-5, atol=1e-6)
+    assert len(laws) == (2 if alpha == 1 and beta else 1)
+    sheet = visitor.set("view", "joint").set("T", 0.9, dragging=True).traces["joint"]
+    levels = sheet.get("customdata", np.stack(np.meshgrid(sheet["x"], sheet["y"]), axis=-1))[::9, ::9]
+    truth = state.process.joint(0.9, tol=1e-6).cdf(levels[..., 0], levels[..., 1])
+    np.testing.assert_allclose(sheet["z"][::9, ::9], truth, atol=1e-4)

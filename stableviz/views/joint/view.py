@@ -151,5 +151,6 @@ def _axes(law: Law) -> tuple[LevelAxis, LevelAxis]:
 
 @lru_cache(maxsize=4)
 def _sheet(law: Law, fit: Law, event: str, hurried: bool) -> Sheet:
-    joint = law.process.joint(law.T, tol=_tolerance(hurried))
-    return Sheet.of(joint, event, _axes(fit), _POINTS)
+    same, unit = law.standardised() if hurried else (law, 1.0)
+    joint = same.process.joint(same.T, tol=_tolerance(hurried))
+    return Sheet.of(joint, event, _axes(fit), _POINTS, unit)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stableviz.app.request import REST_TOL, Request
+from stableviz.app.request import DRAG_TOL, REST_TOL, Request
 from stableviz.app.state import Law
 from stableviz.figures.axes import LevelAxis
 from stableviz.figures.curves import Curve
@@ -92,7 +92,7 @@ def density_heights(fit: Fit, draft: bool) -> tuple[float, float]:
 
 @lru_cache(maxsize=8)
 def curves_for(law: Law, fit: Fit, tol: float) -> Curves:
-    return _curves(law.process, law.T, axes_for(fit), tol)
+    return _curves(law, axes_for(fit), tol)
 
 
 @lru_cache(maxsize=8)
@@ -130,7 +130,7 @@ def brownian_analogue(law: Law) -> StableProcess:
 
 @lru_cache(maxsize=2)
 def brownian_curves(law: Law, fit: Fit, tol: float) -> Curves:
-    return _curves(brownian_analogue(law), law.T, axes_for(fit), tol)
+    return _curves(Law.of(brownian_analogue(law), law.T), axes_for(fit), tol)
 
 
 @lru_cache(maxsize=2)
@@ -147,21 +147,24 @@ def _tail_levels(process: StableProcess, T: float, axes: Axes) -> Reals:
     return np.union1d(axes.distances, cliff[(axes.distances[0] < cliff) & (cliff < axes.distances[-1])])
 
 
-def _curves(process: StableProcess, T: float, axes: Axes, tol: float) -> Curves:
+def _curves(law: Law, axes: Axes, tol: float) -> Curves:
+    process, T = law.process, law.T
+    same, unit = law.standardised() if tol == DRAG_TOL else (law, 1.0)
     centre = centre_and_scale(process, T)[0]
     x = level_grid(axes.levels, _LEVELS, (0.0, centre))
     barriers = x[x > 0]
     far = _tail_levels(process, T, axes)
-    marginal = process.marginal(T, tol=tol)
+    marginal = same.process.marginal(same.T, tol=tol)
     ends = np.unique([*x, *far, *-far])  # on the same levels, the three share one quadrature
-    below, beyond, around = (Curve.of(marginal, quantity, ends) for quantity in ("cdf", "sf", "pdf"))
+    below, beyond, around = (Curve.of(marginal, quantity, ends, unit) for quantity in ("cdf", "sf", "pdf"))
 
     # Factors are most of the cost, and are shared by calls that reach equally far and are equally deep.
     # A density is planned 100 times finer than its tolerance.
-    survey = survey_levels(process, T)
-    levels = np.unique([0.0, *barriers, *far, *(survey[[1, -1]] if tol == DRAFT_TOL else ())])
-    above = Curve.of(process.supremum(T, tol=tol), "sf", levels)
-    density = Curve.of(process.supremum(T, tol=100 * tol), "pdf", levels[1:])
+    levels = np.unique(
+        [0.0, *barriers, *far, *(survey_levels(process, T)[[1, -1]] if tol == DRAFT_TOL else ())]
+    )
+    above = Curve.of(same.process.supremum(same.T, tol=tol), "sf", levels, unit)
+    density = Curve.of(same.process.supremum(same.T, tol=100 * tol), "pdf", levels[1:], unit)
     stays, left = above.at(np.append(0.0, barriers)), below.at(-far)
     curves = Curves(
         marginal_cdf=below.at(x),

@@ -105,7 +105,7 @@ def tail_figure(levels: Reals, traces: Sequence[Spec], marks: Marks = ()) -> Spe
         ],
         xaxis=theme.axis("distance <i>x</i> from the start", **_log_scale(low, high, 6), range=[low, high]),
         yaxis=theme.axis(**_log_scale(floor, 0), range=[floor, 0.3]),
-        legend=theme.legend("top right") | {"font": {"size": 13}},
+        legend=theme.legend("bottom left") | {"font": {"size": 13}},  # every tail starts at the top
         margin={"l": 56, "r": 16, "t": 8, "b": 48},
     )
 

@@ -27,9 +27,6 @@ SIMULATION = "#4a5160"  # Monte Carlo
 BAD = "#c2203a"  # a failed condition
 ACCENT = "#30508c"  # controls and handles
 
-# For things that are not quantities, such as methods or sources of error.
-SERIES = (PAYOFF, PASSAGE, JOINT, INFIMUM, MARGINAL, SUPREMUM)
-
 _GREENS = ("#f4f8ee", "#bfe3c4", "#62bda4", "#128a80", "#0b4a57")
 JOINT_SCALE = [[place / 4, colour] for place, colour in enumerate(_GREENS)]
 

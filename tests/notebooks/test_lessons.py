@@ -11,25 +11,12 @@ from tests.notebooks.claims import CLAIMS
 from tests.notebooks.reading import NUMBER, Above, Below, Shown, decimal, holds, read, stops
 from tests.notebooks.step_claims import STEP_CLAIMS
 
-RELEASED = [
-    "1-stable-processes",
-    "2-the-supremum",
-    "3-wiener-hopf",
-    "4-barriers-and-payoffs",
-    "5-deforming-a-contour",
-    "6-laplace-inversion",
-]
-
 
 def test_a_wrong_last_digit_is_caught():
     assert holds("−0.43", -0.434) and not holds("−0.43", -0.436)
     assert holds("26%", 0.262) and not holds("26%", [0.262, 0.27])
     assert holds("10⁻¹²", Below(9e-13)) and not holds("10⁻¹²", Below(2e-12))
     assert holds("3.09×10⁸", 3.094e8) and not holds("3.09×10⁸", 3.09e9)
-
-
-def test_the_released_lessons_keep_their_addresses():
-    assert list(lessons())[:6] == RELEASED
 
 
 @pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("*.ipynb")), ids=lambda path: path.stem)

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from stableviz.laws.horizon import Horizon, clipped, where
-from stableviz.laws.passage import FirstPassage
+from stableviz.laws.passage import FirstPassage, front_times
 from stableviz.laws.quantiles import Axis
 from stableviz.laws.single import SingleLaw
 from stableviz.numerics import checks
@@ -234,17 +234,14 @@ class ExitTime(SingleLaw):
     def _axis(self) -> Axis:
         process, nearer = self._process, min(distance or math.inf for distance in self._distances)
         typical = 1 / abs(process(np.array([-math.log(nearer) + 0j]))[0])
-        axis = Axis.logarithmic(
-            typical, -600 * min(process.alpha, 1), math.log(64 * self._last / typical), 2.0, 7
+        end = int(process.drift < 0)
+        fronts = front_times(process.mirrored() if end else process, self._distances[end], (0, self._last))
+        return Axis.of_times(
+            typical, -600 * min(process.alpha, 1), math.log(64 * self._last / typical), fronts
         )
-        if not process.drift or abs(process.alpha - 1) < 0.05:
-            return axis
-        arrival = self._distances[process.drift < 0] / abs(process.drift)
-        if not 0 < arrival < self._last:
-            return axis
-        horizon = Horizon(process if process.drift > 0 else process.mirrored(), arrival, self._settings)
-        fronts = horizon.front_levels() / abs(process.drift)
-        return replace(axis, marks=tuple(np.log(fronts / typical)))
+
+    def _with(self, settings: Settings) -> "ExitTime":
+        return ExitTime(self._process, self._distances, self._ends, settings)
 
     def _quantiles(self, quantity: str, p: Reals) -> tuple[Estimate, Flags]:
         """Mass that leaves at the other end has the quantile +inf."""

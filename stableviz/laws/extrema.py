@@ -6,17 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from stableviz.laws.horizon import Horizon, clipped, where
+from stableviz.laws.horizon import LOW_LEVEL, Horizon, clipped, where
 from stableviz.laws.marginal import Marginal, marginal_at
 from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.sampling import endpoint_and_supremum
 from stableviz.laws.single import SingleLaw
-from stableviz.numerics.accuracy import DEEPEST, Estimate, Limit
+from stableviz.numerics.accuracy import DEEPEST, Estimate, Limit, Settings
 from stableviz.numerics.arrays import EPSILON, Flags, Reals
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.limits import log_density_at_zero
 from stableviz.numerics.planner import smallest_level
-from stableviz.numerics.tails.question import Quantity
+from stableviz.numerics.tails.question import Quantity, unknown
 from stableviz.numerics.tails.routes import Question
 from stableviz.numerics.terms import Term
 
@@ -48,6 +48,18 @@ class Supremum(SingleLaw):
         tail = where(x > 0, lambda chosen: self._tail(levels[chosen]), Estimate.exact(0 * x))
         tail = clipped(where(x == 0, lambda _: 1 - stays_at_zero(horizon), tail), self._settings)
         return tail if quantity == "sf" else 1 - tail
+
+    def _sharp(self, quantity: str, x: Reals, small: bool = True) -> Estimate:
+        """A probability at a very low level goes to its route first, and to the engine if that fails."""
+        by_engine, settings = super()._sharp, self._settings
+        low = (x < LOW_LEVEL * self._horizon.unit) & self._is_positive(quantity, x)
+        if quantity == "pdf" or not settings.keeps_small_values or not low.any():
+            return by_engine(quantity, x, small)
+        routed = where(
+            low, lambda low: self._logs_inside("cdf", x[low], unknown(int(low.sum()))), unknown(len(x))
+        ).exp()
+        routed = routed if quantity == "cdf" else 1 - routed
+        return where(~routed.meets(settings.tol), lambda rest: by_engine(quantity, x[rest], small), routed)
 
     def _tail(self, levels: Reals) -> Estimate:
         tail = self._denoised(self._horizon.tail(levels), levels)
@@ -94,6 +106,11 @@ class Supremum(SingleLaw):
 
         tol, times = self._settings.relative_tol, np.full(x.shape, T)
         return Question(_IN_LEVEL[quantity], tol, by_engine, x, times, np.log(x)).answer(process, known)
+
+    def _with(self, settings: Settings) -> "Supremum | None":
+        return (
+            None if self._horizon.process.never_falls else Supremum(replace(self._horizon, settings=settings))
+        )
 
     def _axis(self) -> Axis:
         exponent = self._horizon.exponent

@@ -21,6 +21,7 @@ from stableviz.numerics.terms import Kernel, Term, rate
 NEGLIGIBLE = 1e-17  # a length this much shorter than the others in a problem is nothing
 LIGHT_TAIL_END = 64.0  # in natural units; with no upward jumps, nothing gets this far
 FAR_AWAY = 1e13  # beyond it, an integral of a heavy tail with α > 1 is that of its asymptote
+LOW_LEVEL = 1e-40  # in natural units; below it the route for low levels is quicker than the engine
 _NEAR_ONE = 0.25
 _TYPICAL_RATE = 10.0  # of the Laplace nodes that carry the rounding
 

@@ -6,12 +6,13 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from stableviz.laws.horizon import Horizon, clipped, where
+from stableviz.laws.horizon import LOW_LEVEL, Horizon, clipped, where
 from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.single import SingleLaw
-from stableviz.numerics.accuracy import DEEPEST, Estimate, Limit, Settings
+from stableviz.numerics.accuracy import DEEPEST, DEFAULT_TOL, Estimate, Limit, Settings
 from stableviz.numerics.arrays import Complexes, Flags, Reals
 from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.laplace import octave_ends
 from stableviz.numerics.limits import (
     atom,
     log_mean_passage_time,
@@ -26,8 +27,9 @@ from stableviz.numerics.tails.routes import Question
 from stableviz.numerics.terms import Term
 
 _IN_TIME: dict[str, Quantity] = {"cdf": "above", "sf": "below", "pdf": "time_density"}
-_LOWEST_LEVEL = 1e-40  # in natural units; below it the route for low levels is quicker than the engine
+_LOOSE = 1e-8  # from this tolerance up, the engine is the quicker at any level
 _LOG_LARGEST_SIZE = 640.0
+_SAMPLE_ERROR = 1e-2  # the tolerance of a sample's probability, as a share of the least tail that is drawn
 
 
 class FirstPassage(SingleLaw):
@@ -72,7 +74,7 @@ class FirstPassage(SingleLaw):
             "vertical",
             "paper_sinh",
         )
-        ends = 2.0 ** np.ceil(np.log2(times)) if shared else times
+        ends = octave_ends(np.where(x > 0, times, times.max())) if shared else times
         for end in np.unique(ends[x > 0]):
             compute = partial(
                 self._up_to, replace(self._start, T=float(end)), times, quantity == "pdf", shared
@@ -129,7 +131,8 @@ class FirstPassage(SingleLaw):
         def clock(q: Complexes, depth: float) -> Complexes:
             return (1 if self._level else 1 - atom(exponent, q, depth)) * (q if density else np.ones_like(q))
 
-        lowest = _LOWEST_LEVEL if self._settings.is_automatic else smallest_level(exponent)
+        by_route = self._settings.is_automatic and self._settings.tol < _LOOSE
+        lowest = LOW_LEVEL if by_route else smallest_level(exponent)
         profile = Profile(np.full(fractions.shape, max(level, lowest))) if self._level else None
         term = Term(profile, clock=Limit(clock), times=fractions if shared else None)
         bulk = (10 if density else 1) * (horizon.summands(profile.start) if profile else 10)
@@ -165,7 +168,10 @@ class FirstPassage(SingleLaw):
         )
         log_typical = float(np.clip(-log_rate, earliest + 3, latest - 3))
         typical, earliest, latest = math.exp(log_typical), earliest - log_typical, latest - log_typical
-        return Axis.logarithmic(typical, earliest, latest, 2.0, density=7)
+        return Axis.of_times(typical, earliest, latest, front_times(process, self._level, self._time_range))
+
+    def _with(self, settings: Settings) -> "FirstPassage":
+        return FirstPassage(self._start.process, self._level, settings)
 
     def _quantiles(self, quantity: str, p: Reals) -> tuple[Estimate, Flags]:
         """Mass that never arrives has the quantile +inf."""
@@ -184,5 +190,15 @@ class FirstPassage(SingleLaw):
         return supremum_is_bounded(self._start.process)
 
     def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
-        sampler = FirstPassage(self._start.process, self._level, Settings(1e-9))
-        return np.asarray(sampler.evaluate("isf", 1 - rng.random(shape)).value)
+        mass = 1 - rng.random(shape)
+        least = np.minimum(mass, 1 - mass).min(initial=1)
+        sampler = self._with(Settings(float(np.clip(least * _SAMPLE_ERROR, DEFAULT_TOL, 1e-6))))
+        return np.asarray(sampler.evaluate("isf", mass).value)
+
+
+def front_times(process: Exponent, level: float, between: tuple[float, float]) -> Reals:
+    """Times that close in on the drift's arrival at the level, if the bulk is narrow then."""
+    arrival = level / process.drift if process.drift > 0 and abs(process.alpha - 1) >= 0.05 else math.inf
+    if not between[0] < arrival < between[1]:
+        return np.empty(0)
+    return Horizon(process, arrival, DEEPEST).front_levels() / process.drift

@@ -20,12 +20,14 @@ from stableviz.laws.integration import (
     vectorised,
 )
 from stableviz.laws.law import Law
-from stableviz.laws.quantiles import Axis, invert
+from stableviz.laws.quantiles import Axis, Tail
 from stableviz.laws.result import Floats, Result, Value, pointwise
-from stableviz.numerics.accuracy import SMALL_PROBABILITY, Estimate, Settings
+from stableviz.numerics.accuracy import DRAFT_TOL, SMALL_PROBABILITY, Estimate, Settings
 from stableviz.numerics.arrays import Flags, Reals
 
 OTHER_TAIL = {"cdf": "sf", "sf": "cdf"}
+
+_DRAFT_GAIN = 5e3  # a tolerance that is less than this much looser saves too little
 
 
 class SingleLaw(Law[float]):
@@ -55,6 +57,10 @@ class SingleLaw(Law[float]):
     @abstractmethod
     def _tail_powers(self) -> tuple[float, float]:
         """The powers at which the lower and the upper tail fall, mass at infinity aside; inf if light."""
+
+    def _with(self, settings: Settings) -> "SingleLaw | None":
+        """The same law at a looser tolerance, if that is much cheaper. Quantiles are sought on it first."""
+        return None
 
     def _marks(self) -> Reals:
         """Levels that close in on any place where the cdf is very steep."""
@@ -136,11 +142,26 @@ class SingleLaw(Law[float]):
         for tail, mass, chosen in (("cdf", below, below <= 0.5), ("sf", above, below > 0.5)):
             chosen &= (mass > 0) & (low < high)
             if chosen.any():
-                small = mass[chosen].min() < SMALL_PROBABILITY * 10
-                compute = partial(self._sharp, small=small)
-                part, converged[chosen] = invert(compute, self._axis(), tail, mass[chosen], self._settings)
-                estimate = estimate.placed(chosen, part)
+                part, converged[chosen] = self._inverted(tail, mass[chosen])
+                estimate = estimate.placed(chosen, replace(part, value=part.value.clip(low, high)))
         return estimate, converged
+
+    def _inverted(self, quantity: str, mass: Reals) -> tuple[Estimate, Flags]:
+        sign, axis, settings = 1 if quantity == "cdf" else -1, self._axis(), self._settings
+        small = mass.min() < SMALL_PROBABILITY * 10
+        tail = Tail(partial(self._sharp, quantity, small=small), sign, axis, settings)
+        tol = min(float(mass.min()) / 4, DRAFT_TOL)
+        by_logs = tol < _DRAFT_GAIN * settings.tol  # so small a mass shows in a draft only by its routes
+        law = self._with(Settings(DRAFT_TOL if by_logs else tol))
+        if law is None or not (settings.keeps_small_values if by_logs else settings.is_automatic):
+            return tail.quantiles(mass)
+
+        def draft(x: Reals) -> Estimate:
+            if by_logs:
+                return law._refined(quantity, x, law._anywhere(quantity, x), both_ends=False).exp()
+            return law._sharp(quantity, x)
+
+        return tail.quantiles(mass, Tail(draft, sign, axis, law._settings))
 
     def _moment_result(self, order: int, central: bool) -> Result[Value]:
         low, high = self.support()

@@ -24,7 +24,7 @@ DEFAULT_TOL = 1e-12
 TIGHTEST_TOL = 1e-15
 TIGHTEST_RELATIVE = 1e-10  # densities and expectations are held to tol relative to their size, down to this
 SMALL_PROBABILITY = 1e-5  # below it, a probability is held to tol/SMALL_PROBABILITY of its own size
-_TIGHTEST_FOR_SMALL = 1e-7
+_TIGHTEST_FOR_SMALL, _LOOSEST_FOR_SMALL = 1e-7, 0.1
 
 # Empirical, from sweeps over all parameters (benchmarks/honesty.py). Depths are added to −ln tol.
 _CHECK_MARGIN = 1.5
@@ -34,7 +34,8 @@ _RETRIES = 2
 DRAFT_TOL = 1e-3  # from here up, the shallowest plan has room to spare, and is not confirmed
 _SHALLOWEST, _DEEPEST = 9.5, 39.0
 _ROUNDING = 3 * EPSILON  # per unit of the Laplace weights' absolute sum
-_LOG_DEPTHS = ((25.0, 29.0), (33.0, 37.0))  # of a route's two runs; the second pair is for limits and retries
+# Of a route's two runs: for a loose tolerance, for any other, and for limits. Each is the retry of the last.
+_LOG_DEPTHS = ((16.0, 19.0), (25.0, 29.0), (33.0, 37.0))
 
 _SELF_CHECKED = ("auto", "sinh", "vertical", "ray")
 
@@ -66,7 +67,7 @@ class Settings:
     @property
     def relative_tol(self) -> float:
         """The relative error allowed in a small value, which is the error allowed in its logarithm."""
-        return min(max(self.tol / SMALL_PROBABILITY, _TIGHTEST_FOR_SMALL), 0.1)
+        return min(max(self.tol / SMALL_PROBABILITY, _TIGHTEST_FOR_SMALL), _LOOSEST_FOR_SMALL)
 
     @property
     def keeps_small_values(self) -> bool:
@@ -76,7 +77,7 @@ class Settings:
     @property
     def quantile_tol(self) -> float:
         """The relative error allowed in the mass that a quantile cuts off."""
-        return self.relative_tol if self.keeps_small_values else 0.1
+        return self.relative_tol if self.keeps_small_values else _LOOSEST_FOR_SMALL
 
     @property
     def uses_ray(self) -> bool:
@@ -228,13 +229,16 @@ def solve(problem: Problem, settings: Settings) -> Estimate:
     return Estimate(value, _distance(value, reference.value) + reference.error, scheme, problem.size)
 
 
-def confirmed_logs(route: Callable[[float], Estimate], deep: bool = False) -> Estimate:
-    """Logarithms by a route at two depths. The finer run gives its rounding, and the coarser checks it."""
-    for depths in _LOG_DEPTHS[deep:]:
+def confirmed_logs(
+    route: Callable[[float], Estimate], tol: float = _TIGHTEST_FOR_SMALL, deep: bool = False
+) -> Estimate:
+    """Logarithms to `tol` by a route at two depths. The finer gives its rounding; the coarser checks it."""
+    tol = _LOOSEST_FOR_SMALL if tol >= _LOOSEST_FOR_SMALL else _TIGHTEST_FOR_SMALL
+    for depths in _LOG_DEPTHS[2 if deep else tol < _LOOSEST_FOR_SMALL :]:
         coarse, fine = map(route, depths)
         own, doubt = nan_as_inf(fine.error), _distance(fine.value, coarse.value)
-        aim = np.minimum(_TIGHTEST_FOR_SMALL / 20, DEFAULT_TOL / 4 * np.exp(-np.minimum(fine.value, 0)))
-        if not np.any((doubt > aim) & (doubt > own) & (own < _TIGHTEST_FOR_SMALL * 10)):
+        aim = tol * np.minimum(1 / 20, SMALL_PROBABILITY / 4 * np.exp(-np.minimum(fine.value, 0)))
+        if not np.any((doubt > aim) & (doubt > own) & (own < 10 * tol)):
             break
     return replace(fine, error=own + doubt)
 

@@ -59,10 +59,10 @@ class ExitProblem(Problem):
     def plan(self, method: str, depth: float) -> Scheme:
         depth += 1
         levels = np.concatenate([*self._distances(depth + 3.5), [self.width]])
-        covered = [Term(Profile(levels), times=self.times), *(Term(profile) for _, profile in self.returns)]
+        covered = [Term(Profile(levels)), *(Term(profile) for _, profile in self.returns)]
         reach = Reach.of(covered, self.exponent)
-        if self.times is not None and self.times.min() < reach.earliest:
-            reach = replace(reach, earliest=0.25)
+        if self.times is not None:  # whole octaves, so that new times need no new system
+            reach = replace(reach, earliest=0.5 if self.times.min() >= 0.5 else 0.25)
         return plan(self.exponent, method, depth, reach)
 
     def run(self, scheme: Scheme) -> Reals:
@@ -190,7 +190,7 @@ def settling_time(process: Exponent, width: float) -> float:
     return 2.0 ** math.ceil(math.log2(40 / min(max(rate, 1e-300), 1e300)))
 
 
-_cached_transforms = cached(  # new times need no new system
+_cached_transforms = cached(
     LRUCache(2_000_000, getsizeof=lambda transforms: transforms.nbytes + 2000),
     key=lambda problem, scheme: (problem.exponent, scheme, problem.above.tobytes(), problem.below.tobytes()),
     lock=Lock(),

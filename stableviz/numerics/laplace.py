@@ -21,6 +21,18 @@ MAX_GAVER_ORDER = 40
 _MAX_SINH_RANGE = 300
 
 
+def octave_ends(times: Reals) -> Reals:
+    """For each time, the end of an octave that holds it. One contour serves an octave.
+
+    Ends lie on quarter octaves, just above the latest time of their group: a narrow group needs fewer nodes.
+    """
+    quarters, places = np.unique(np.ceil(4 * np.log2(times)), return_inverse=True)
+    for index in reversed(range(len(quarters) - 1)):
+        if quarters[index] > quarters[index + 1] - 4:
+            quarters[index] = quarters[index + 1]
+    return 2.0 ** (quarters[places] / 4)
+
+
 class LaplaceRule(ABC):
     @abstractmethod
     def nodes(self) -> Complexes: ...

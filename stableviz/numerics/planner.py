@@ -40,9 +40,10 @@ class Reach:
     @classmethod
     def of(cls, terms: list[Term], exponent: Exponent) -> "Reach":
         """Rounded well outwards, so that nearby levels get the same scheme and share its factors."""
-        lowest, highest, longest = 1.0, 1.0, 1.0
+        lowest, highest, longest, earliest = 1.0, 1.0, 1.0, 1.0
         for term in terms:
             longest = max(longest, term.extent)
+            earliest = earliest if term.times is None else term.times.min(initial=earliest)
             for profile in term.profiles.values():
                 lowest, highest = profile.start.min(initial=lowest), profile.start.max(initial=highest)
                 if profile.length is not None:
@@ -55,7 +56,7 @@ class Reach:
             ),
             highest=quantum * max(math.ceil(math.log(max(highest, longest)) / quantum), 1),
             longest=4 * math.ceil(math.log(longest) / 4),
-            earliest=1.0 if all(term.times is None for term in terms) else 0.5,
+            earliest=2.0 ** (math.floor(4 * math.log2(earliest)) / 4),
         )
 
 

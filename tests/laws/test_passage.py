@@ -5,6 +5,8 @@ import pytest
 from scipy import integrate, stats
 
 import stableviz as sv
+from stableviz.laws.quantiles import Axis, Tail
+from stableviz.numerics.accuracy import Estimate, Settings
 from tests.references import TABLE_1
 
 
@@ -59,6 +61,34 @@ def test_a_defective_law_keeps_mass_at_infinity():
     assert law.ppf(1 - never / 2) == law.mean() == math.inf
     assert law.cdf(law.ppf((1 - never) / 2)) == pytest.approx((1 - never) / 2, abs=1e-10)
     assert np.mean(np.isinf(law.rvs(1000, 0))) == pytest.approx(never, abs=0.05)
+
+
+HARD_QUANTILES = {
+    "at a front": sv.StableProcess(0.1, 0.05, 0.05, 0.5).first_passage(0.3),
+    "over twenty decades": sv.StableProcess(1, 0.07, 0.01, -2.8).first_passage(0.3),
+    "below 1e-90": sv.StableProcess(0.21, 0.00787, 0.0682).supremum(0.813),
+}
+
+
+@pytest.mark.parametrize("name", HARD_QUANTILES)
+def test_a_quantile_lies_within_its_error(name):
+    law, p = HARD_QUANTILES[name], np.array([0.01, 0.5])
+    found = law.evaluate("ppf", p)
+    below, above = law.cdf([found.value - found.error, found.value + found.error])
+    assert found.converged.all()
+    assert np.all((below <= p) & (p <= above) & (above - below < 1e-9))
+
+
+def test_a_misleading_draft_costs_time_but_not_accuracy():
+    def exponential(rate):
+        axis = Axis.logarithmic(1.0, -50, 50, 2.0)
+        return Tail(lambda x: Estimate.exact(np.exp(-rate * x)), -1, axis, Settings())
+
+    mass = np.array([0.5, 0.01])
+    with np.errstate(all="ignore"):
+        found, resolved = exponential(1).quantiles(mass, draft=exponential(3))
+    assert resolved.all()
+    assert found.value == pytest.approx(-np.log(mass), rel=1e-11)
 
 
 def test_means():

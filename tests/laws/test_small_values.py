@@ -206,9 +206,10 @@ def test_each_route_meets_the_engine_where_both_have_digits(name):
             ],
         }
         for quantity, logs in expected.items():
-            found = route(
-                exponent, quantity, np.log(levels) if route in (heavy_tail, low_levels) else levels, times
-            )
+            if route in (heavy_tail, low_levels):
+                found = route(exponent, quantity, np.log(levels), times, tol=1e-7)
+            else:
+                found = route(exponent, quantity, levels, times)
             assert found.value == pytest.approx(logs, abs=1e-7), quantity
             assert found.error.max() < 1e-7
 

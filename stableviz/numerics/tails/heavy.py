@@ -28,9 +28,11 @@ _RIGHT_OF = 0.25  # poles to the right of this are taken out of the vertical lin
 _HOPELESS = -12.0  # ln of a light part, as a share of the heavy one, that makes this route useless
 
 
-def heavy_tail(exponent: Exponent, quantity: Quantity, log_levels: Reals, times: Reals) -> Estimate:
+def heavy_tail(
+    exponent: Exponent, quantity: Quantity, log_levels: Reals, times: Reals, tol: float
+) -> Estimate:
     """For a normalised exponent and times from ½ to 1; unknown where the level is not far enough."""
-    return confirmed_logs(partial(_along_the_cut, exponent, quantity, log_levels, times))
+    return confirmed_logs(partial(_along_the_cut, exponent, quantity, log_levels, times), tol)
 
 
 def _along_the_cut(

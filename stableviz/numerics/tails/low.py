@@ -22,13 +22,16 @@ from stableviz.numerics.tails.question import Quantity, log_of_sum, unknown
 
 _BAND = 2.0  # in ln a; one hyperbola serves levels this far apart
 _ROOT_REACH = 4.0  # the hyperbola encloses the roots with |p|·a up to this
+_SERIES_BELOW = 1e-4  # ln(1 + w) is four terms of its series
 _FASTEST = 150.0  # about the largest |q| that the window passes
 
 
-def low_levels(exponent: Exponent, quantity: Quantity, log_levels: Reals, times: Reals) -> Estimate:
+def low_levels(
+    exponent: Exponent, quantity: Quantity, log_levels: Reals, times: Reals, tol: float
+) -> Estimate:
     """For a normalised exponent and times from ½ to 1; unknown where the level is not low enough."""
     if quantity == "above":
-        return low_levels(exponent, "below", log_levels, times).log_complement()
+        return low_levels(exponent, "below", log_levels, times, tol).log_complement()
     drift, rate = _reference_drift(exponent), _FASTEST / times.min()
     furthest = max(log_radius(exponent, np.array([rate]))[0], math.log(rate / drift) if drift > 0 else 0)
     highest = math.log(_ROOT_REACH) - furthest
@@ -37,7 +40,7 @@ def low_levels(exponent: Exponent, quantity: Quantity, log_levels: Reals, times:
         return unknown(len(low))
     tops = highest - _BAND * np.floor((highest - log_levels[low]) / _BAND)
     route = partial(_summed, exponent, drift, quantity, log_levels[low], tops, times[low])
-    return unknown(len(low)).placed(low, confirmed_logs(route))
+    return unknown(len(low)).placed(low, confirmed_logs(route, tol))
 
 
 def _reference_drift(exponent: Exponent) -> float:
@@ -129,8 +132,11 @@ def _log_of_rates(q: Complexes, exponent: Exponent, drift: float, z: Complexes) 
     jumps, pure = exponent.shifted(-drift)(z), -1j * drift * np.exp(z)
     psi = exponent(z)
     excess = jumps / (1 + psi) * ((1 - q[:, None]) / (q[:, None] + pure))
-    logs = log1p(excess)
-    rows, columns = np.nonzero(np.abs(excess) > 0.5)
+    size = np.abs(excess)
+    logs = excess * (1 - excess * (1 / 2 - excess * (1 / 3 - excess / 4)))  # most of the line is far out
+    notable = size.max(axis=0) > _SERIES_BELOW
+    logs[:, notable] = log1p(excess[:, notable])
+    rows, columns = np.nonzero(size > 0.5)
     shifts = q[rows] - 1
     logs[rows, columns] = log1p(shifts / (1 + psi[columns])) - log1p(shifts / (1 + pure[columns]))
     return logs

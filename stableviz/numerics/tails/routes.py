@@ -10,6 +10,7 @@ import numpy as np
 from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.arrays import Flags, Reals
 from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.laplace import octave_ends
 from stableviz.numerics.limits import log_ever, log_never
 from stableviz.numerics.tails import faint, light
 from stableviz.numerics.tails.heavy import heavy_tail
@@ -45,9 +46,7 @@ class Question:
         known = self._in_closed_form(process, known)
         # An endless wait has the scale of the time that the drift takes to cover the level.
         waits = np.where(np.isinf(self.times), self.levels / abs(np.float64(process.drift)), self.times)
-        ends = (
-            waits if np.ptp(waits) == 0 else np.minimum(2.0 ** np.ceil(np.log2(waits)), np.finfo(float).max)
-        )
+        ends = waits if np.ptp(waits) == 0 else np.minimum(octave_ends(waits), np.finfo(float).max)
         for T in np.unique(ends[(ends > 0) & (ends < math.inf) & ~known.is_sharp(self.tol)]).tolist():
             exponent, power = process.normalised_at_any(T)
             chosen, log_unit = ends == T, power * math.log(2)
@@ -88,9 +87,11 @@ class Question:
         if exponent.jumps_up and quantity != "below":
             above_zero = finite & np.isfinite(self.log_levels)
             known = self._tried(
-                known, lambda at: heavy_tail(exponent, quantity, at.log_levels, at.times), above_zero
+                known, lambda at: heavy_tail(exponent, quantity, at.log_levels, at.times, at.tol), above_zero
             )
-        known = self._tried(known, lambda at: low_levels(exponent, quantity, at.log_levels, at.times), finite)
+        known = self._tried(
+            known, lambda at: low_levels(exponent, quantity, at.log_levels, at.times, at.tol), finite
+        )
         audible = finite & self._fits & ~((known.value < _DROWNED) & (known.error < 1))
         return self._tried(known, lambda at: self.by_engine(exponent, at.levels, at.times), audible)
 

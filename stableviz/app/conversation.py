@@ -16,8 +16,6 @@ from stableviz.app.state import State
 
 Send = Callable[[Message, list[bytes]], None]
 
-_SUMMARY_SECONDS = 0.3  # between readouts in a fast drag
-
 
 class Conversation:
     """Holds the position, answers the page's messages, and draws frames on a thread of its own.
@@ -121,9 +119,10 @@ class Conversation:
             yield
 
     def _summarise(self, request: Request) -> None:
-        if request.dragging and self._frames.is_behind and time.monotonic() < self._summary_due:
-            return  # in a fast drag the figure comes first
-        self._summary_due = time.monotonic() + _SUMMARY_SECONDS
+        overtaken = request.dragging and self._frames.falls_behind(messages.LULL_SECONDS)
+        if overtaken and time.monotonic() < self._summary_due:
+            return
+        self._summary_due = time.monotonic() + messages.READOUT_SECONDS
         self._tell(messages.readouts(request, sidebar=self.settings.controls is None))
 
     def _export(self, request: Request, kind: str) -> Iterator[None]:

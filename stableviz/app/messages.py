@@ -20,6 +20,9 @@ from stableviz.figures import theme
 
 Message = dict[str, Any]
 
+# In a drag the figure comes first. The readouts follow in a lull between moves, or else after a while.
+LULL_SECONDS, READOUT_SECONDS = 0.04, 0.3
+
 _LOG = logging.getLogger("stableviz")
 _IDLE_IF_BROWNIAN = ("beta", "c_plus", "c_minus", "sliders")
 _RUNAWAY_SCALES = 3  # how far the skew must carry the bulk before the note appears

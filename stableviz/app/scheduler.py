@@ -34,6 +34,11 @@ class Scheduler:
         """Whether a newer job waits for the running one."""
         return self._waiting is not None
 
+    def falls_behind(self, seconds: float) -> bool:
+        """Blocks until a newer job waits; False if none comes within so many seconds."""
+        with self._lock:
+            return self._changed.wait_for(lambda: self.is_behind, seconds)
+
     def cancel(self) -> None:
         with self._lock:
             self._waiting = iter(()) if self._working else None

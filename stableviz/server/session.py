@@ -15,7 +15,6 @@ from stableviz.server.studio import Studio
 from stableviz.server.worker import WorkerLost
 
 PAUSE_SECONDS = 1.5  # after a draft, until the full figure is begun
-READOUT_SECONDS = 0.3  # between readouts in a fast drag
 
 
 class Session:
@@ -34,7 +33,8 @@ class Session:
         self._figure, self._studio, self._turn, self._send = figure, studio, turn, send
         self._position = Position(figure.state, figure.state)
         self._token = ""  # names the request that led to the position
-        self._greeted = self._behind = False
+        self._greeted = False
+        self._behind = asyncio.Event()  # set while the position is newer than the last frame begun
         self._readouts_due = 0.0
         self._inbox = uploads.Inbox()
         self._tasks: dict[str, asyncio.Task[None]] = {}
@@ -85,7 +85,7 @@ class Session:
         controls = messages.controls(self._figure.settings, position.request(self._figure.settings))
         self._position, self._token = position, token
         if self._greeted:
-            self._behind = True
+            self._behind.set()
             self._cancel("finish")
             if "draw" not in self._tasks or self._tasks["draw"].done():
                 self._start("draw", self._draw())
@@ -93,21 +93,30 @@ class Session:
 
     async def _draw(self) -> None:
         """The latest position wins, but a frame that was begun is shown: so frames keep coming in a drag."""
-        while self._behind:
+        while self._behind.is_set():
             async with self._turn:
-                position, token, self._behind = self._position, self._token, False
+                position, token = self._position, self._token
+                self._behind.clear()
                 answer = await self._studio.first_frame(self._figure, position)
             await self._tell(answer, token)
             if position.moving and answer.draft:
                 continue
-            if position.moving and (not self._behind or time.monotonic() > self._readouts_due):
-                self._readouts_due = time.monotonic() + READOUT_SECONDS
-                with suppress(WorkerLost):  # the end of the drag brings its own
-                    async with self._turn:
-                        readouts = await self._studio.quickly(jobs.readouts, self._figure.recipe, position)
-                    await self._send(readouts, token)
-            if not self._behind and (answer.draft or answer.progress < 1):
+            if position.moving:
+                await self._summarise(position, token)
+            if not self._behind.is_set() and (answer.draft or answer.progress < 1):
                 self._start("finish", self._finish(position, token, answer))
+
+    async def _summarise(self, position: Position, token: str) -> None:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(messages.LULL_SECONDS):
+                await self._behind.wait()
+        if self._behind.is_set() and time.monotonic() < self._readouts_due:
+            return
+        self._readouts_due = time.monotonic() + messages.READOUT_SECONDS
+        with suppress(WorkerLost):  # the end of the drag brings its own
+            async with self._turn:
+                readouts = await self._studio.quickly(jobs.readouts, self._figure.recipe, position)
+            await self._send(readouts, token)
 
     async def _finish(self, position: Position, token: str, first: Answer) -> None:
         await asyncio.sleep(PAUSE_SECONDS if first.draft else 0)

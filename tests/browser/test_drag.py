@@ -15,6 +15,10 @@ COUNT_REDRAWS = """(graph) => {
   graph.redraws = 0;
   graph.on("plotly_beforeplot", () => { graph.redraws++; });
 }"""
+REDRAW = """async (graph) => {
+  graph.querySelectorAll(".imagelayer image").forEach((image) => image.remove());
+  await Plotly.redraw(graph);
+}"""
 MAIN_PLOTS = {
     "laws": "cdf",
     "paths": "paths",
@@ -44,7 +48,7 @@ def test_the_short_cut_paints_what_plotly_would(served):
         app.settle()
         quick = picture(graph)
         assert graph.evaluate("(graph) => graph.redraws") == 0 and (quick != before).any(), view
-        graph.evaluate("(graph) => Plotly.redraw(graph).then(() => {})")
+        graph.evaluate(REDRAW)
         assert np.abs(picture(graph) - quick).max() <= 2 and graph.evaluate("(graph) => graph.redraws"), view
         app.page.keyboard.up("ArrowLeft")
 

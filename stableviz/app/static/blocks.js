@@ -67,7 +67,7 @@ export class Stage {
       if (block.kind === "note") element.style.height = dragging ? element.style.height || (element.isConnected ? `${element.offsetHeight}px` : "") : "";
     }
     arrange(this.element, cells.map((cell) => cell.element));
-    await Promise.all(cells.map(({ body, block }) => body.show(block, dragging)));
+    await Promise.all(cells.filter(({ block }) => !waiting.includes(block.name)).map(({ body, block }) => body.show(block, dragging)));
   }
 
   cell({ kind, name }) {

@@ -1,5 +1,5 @@
 // Sliders, choices, switches and buttons. Each has `element` and `show(value)`, and calls `set(value, dragging)`.
-import { h, rich, plain, MOVE_KEYS } from "./dom.js";
+import { amend, h, rich, plain, MOVE_KEYS } from "./dom.js";
 import { withPlayer } from "./player.js";
 import { menuControl, uploadControl } from "./upload.js";
 
@@ -120,10 +120,10 @@ class NumberControl {
     this.value = value;
     if (!this.grabbed) this.range = reaching(this.base, value) === this.base ? this.base : reaching(this.range, value);
     const { stops, low, high, step } = this.range;
-    Object.assign(this.slider, stops ? { min: 0, max: stops.length - 1, step: 1 } : { min: low, max: high, step });
+    amend(this.slider, stops ? { min: 0, max: stops.length - 1, step: 1 } : { min: low, max: high, step });
     const distance = (place) => Math.abs(stops[place] - value);
     const above = stops && Math.max(1, stops.findIndex((stop) => stop >= value));
-    this.slider.value = !stops ? value : distance(above - 1) < distance(above) ? above - 1 : above;
+    amend(this.slider, { value: !stops ? value : distance(above - 1) < distance(above) ? above - 1 : above });
     this.paint();
   }
 
@@ -131,7 +131,7 @@ class NumberControl {
     const { min, max, valueAsNumber } = this.slider;
     this.slider.style.setProperty("--sv-filled", (valueAsNumber - min) / (max - min));
     this.slider.setAttribute("aria-valuetext", shortNumber(this.value));
-    if (!this.typing) this.entry.value = shortNumber(this.value);
+    if (!this.typing) amend(this.entry, { value: shortNumber(this.value) });
     this.entry.title = String(this.value);
   }
 }
@@ -142,7 +142,7 @@ function choiceControl({ label, choices, tooltip }, set) {
   if (choices.reduce((sum, [, text]) => sum + plain(text).length, 0) > SEGMENTED_CHARACTERS) {
     const options = choices.map(([value, text]) => h("option", { value }, plain(text)));
     const select = h("select.sv-select", { "aria-label": name, onchange: () => set(select.value) }, options);
-    return { element: h("label.sv-choice", {}, heading, select), show: (value) => (select.value = value) };
+    return { element: h("label.sv-choice", {}, heading, select), show: (value) => amend(select, { value }) };
   }
   const buttons = choices.map(([value, text]) => h("button", { value, onclick: () => set(value) }, rich(text)));
   return {

@@ -42,4 +42,9 @@ export function arrange(parent, children) {
   });
 }
 
+/** Sets only the properties that differ. Even a write of the same value can cost a layout and a paint. */
+export function amend(element, properties) {
+  for (const [name, value] of Object.entries(properties)) if (String(element[name]) !== String(value)) element[name] = value;
+}
+
 export const MOVE_KEYS = /^(Arrow|Page|Home|End)/;

@@ -1,7 +1,7 @@
 // One plotly figure: sized by its box, themed, with clicks and handles reported to Python.
 import { h, arrange, plain } from "./dom.js";
 import { Handle } from "./handles.js";
-import { alike, sketch } from "./sketch.js";
+import { alike, sketch, swapImages } from "./sketch.js";
 
 const PLOT_CONFIG = { displayModeBar: false, showTips: false, scrollZoom: false, doubleClick: "reset" };
 const DESIGN_FONT_PX = 15; // the app's font size that figures' sizes are written for
@@ -49,7 +49,7 @@ export class Plot {
     if (!this.listening || this.dark !== this.theme.dark) return this.draw();
     if (dragging && sketch(this.graph, before, block.spec)) {
       this.provisional = true;
-      if (!alike(before.layout, block.spec.layout)) return this.adorn();
+      if (!swapImages(this.graph, before.layout, block.spec.layout)) return this.adorn();
     } else if ((this.provisional && !dragging) || !alike(before, block.spec)) return this.draw();
     this.showHandles();
   }

@@ -1,5 +1,5 @@
 // The control column: presets, the shared sliders, and the numbers that go with them.
-import { h } from "./dom.js";
+import { amend, h } from "./dom.js";
 import { ControlSet } from "./controls.js";
 import { readout } from "./blocks.js";
 
@@ -36,9 +36,9 @@ export class Sidebar {
   showState({ values, hidden, idle, preset, remark }) {
     this.controls.show(values, hidden, idle);
     this.probabilities.classList.toggle("sv-idle", idle.includes("T"));
-    this.preset.value = preset;
+    amend(this.preset, { value: preset });
     const why = this.presets.find(({ name }) => name === preset)?.why;
-    this.why.textContent = remark || why || "X is the process and M its supremum, the highest point so far.";
+    amend(this.why, { textContent: remark || why || "X is the process and M its supremum, the highest point so far." });
     this.why.classList.toggle("sv-remark", Boolean(remark));
   }
 

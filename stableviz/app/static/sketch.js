@@ -5,6 +5,7 @@
 const SKETCHABLE = ["scatter", "heatmap", "contour"];
 const TRACE_DATA = ["x", "y", "z", "customdata", "hovertemplate"];
 const MARKER_DATA = ["size", "symbol"]; // where each point has its own
+const XLINK = "http://www.w3.org/1999/xlink";
 
 /** Whether two parts of figures are equal. */
 export function alike(a, b) {
@@ -17,7 +18,7 @@ export function alike(a, b) {
 const dataKeys = (trace) => TRACE_DATA.filter((key) => trace[key]);
 const markerKeys = ({ marker }) => MARKER_DATA.filter((key) => Array.isArray(marker?.[key]));
 
-/** A figure without its data, and without the ornaments that Plotly.react changes while leaving the traces alone. */
+/** A figure without its data, and without the parts of its layout that can change while the traces stay. */
 function skeleton({ data, layout: { annotations, shapes, images, ...layout } }) {
   const blanked = (part, keys) => ({ ...part, ...Object.fromEntries(keys.map((key) => [key, true])) });
   return [layout, data.map((trace) => ({ ...blanked(trace, dataKeys(trace)), marker: blanked(trace.marker, markerKeys(trace)) }))];
@@ -48,6 +49,21 @@ function replot(graph, changed) {
     full._module.plot(graph, subplot, drawn, layer, { duration: 0 });
     if (full.type !== "scatter") full._module.style(graph);
   }
+}
+
+/** Shows new pixels in the images, if nothing else in the layout has changed, and says whether it did. */
+export function swapImages(graph, before, after) {
+  const frames = ({ images = [], ...layout }) => [layout, images.map(({ source, ...frame }) => frame)];
+  if (!alike(frames(before), frames(after))) return false;
+  const elements = [...graph.querySelectorAll(".imagelayer image")];
+  return (after.images ?? []).every(({ source }, place) => {
+    const full = graph._fullLayout?.images?.[place];
+    const element = full && elements.find(({ __data__ }) => __data__?._index === place);
+    if (!element) return false;
+    element.setAttributeNS(XLINK, "xlink:href", source);
+    element._imgSrc = full.source = graph.layout.images[place].source = source;
+    return true;
+  });
 }
 
 /** Takes the graph's traces from the figure `before` to the figure `after`, and says whether it could. */

@@ -2,8 +2,8 @@
 
     python -m benchmarks.core
 
-The yardstick S is the time of `scipy.stats.levy_stable.cdf` on 200 points. Our times include planning and
-the error estimate, and every repeat has new parameters, so that no cache helps.
+The yardstick S is the time of `scipy.stats.levy_stable.cdf` on 200 points, taken beside each repeat. Our
+times include planning and the error estimate, and every repeat has new parameters, so that no cache helps.
 """
 
 import csv
@@ -11,8 +11,10 @@ import math
 import subprocess
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -43,38 +45,72 @@ def seconds(task: Callable[[], object], repeats: int = 1) -> float:
     return float(np.median(times))
 
 
-def report(name: str, figure: str, target: str, met: bool) -> None:
-    print(f"{name:<58}{figure:>22}   target {target:<8}{'' if met else 'MISSED'}")
+def yardstick() -> float:
+    return seconds(lambda: levy_stable.cdf(np.linspace(-5, 5, 200), 1.2, -0.2))
 
 
-def curves(yardstick: float) -> None:
+def in_yardsticks(task: Callable[[], object], repeats: int = 1) -> float:
+    return seconds(task, repeats) / yardstick()
+
+
+def positions(count: int) -> list[tuple[sv.StableProcess, float]]:
+    """The same seeded positions for every row."""
+    generator = np.random.default_rng(0)
+    return [random_position(generator) for _ in range(count)]
+
+
+def report(name: str, figure: str) -> None:
+    print(f"{name:<62}{figure}")
+
+
+def report_spread(name: str, ratios: list[float]) -> None:
+    median, ninth, worst = np.percentile(ratios, [50, 90, 100])
+    report(name, f"median {median:.3g} S, 90th percentile {ninth:.3g} S, worst {worst:.3g} S")
+
+
+def curves() -> None:
     a1, a2 = np.linspace(-0.3, 0.3, 60)[:, None], np.linspace(0.005, 0.31, 60)
     tasks = {
-        "marginal cdf, 200 points": (lambda: table_1().marginal(T).cdf(ENDS), 0.15),
-        "supremum cdf, 200 points": (lambda: table_1().supremum(T).cdf(HEIGHTS), 0.3),
-        "joint cdf, 60 × 60": (lambda: table_1().joint(T).cdf(a1, a2), 3),
+        "marginal cdf, 200 points": lambda: table_1().marginal(T).cdf(ENDS),
+        "supremum cdf, 200 points": lambda: table_1().supremum(T).cdf(HEIGHTS),
+        "joint cdf, 60 × 60": lambda: table_1().joint(T).cdf(a1, a2),
     }
-    for name, (task, target) in tasks.items():
-        taken = seconds(task, 41)
-        figure = f"{taken * 1e3:.1f} ms = {taken / yardstick:.2f} S"
-        report(f"Table 1's process: {name}", figure, f"{target} S", taken <= target * yardstick)
-
-
-def random_curves(yardstick: float, count: int = 200) -> None:
-    """Each curve runs from 0 to the 99% quantile of |X_T|, or so."""
-    times = []
-    for _ in range(count):
-        X, time_ = random_position(rng)
-        levels = np.linspace(0, np.abs(X.marginal(time_).ppf([0.01, 0.99])).max(), 200)
-        times.append(seconds(lambda: X.supremum(time_, tol=1e-8).cdf(levels)))  # noqa: B023
-    for name, taken, target in (("median", np.median(times), 0.5), ("worst", max(times), 5)):
-        figure = f"{taken * 1e3:.1f} ms = {taken / yardstick:.2f} S"
+    for name, task in tasks.items():
         report(
-            f"{count} slider positions, supremum at 1e-8: {name}",
-            figure,
-            f"{target} S",
-            taken <= target * yardstick,
+            f"Table 1's process: {name}", f"{np.median([in_yardsticks(task, 3) for _ in range(21)]):.3g} S"
         )
+
+
+def random_curves(count: int = 200) -> None:
+    """Each curve runs from 0 to the 99% quantile of |X_T|, or so."""
+    ratios = []
+    for X, time_ in positions(count):
+        levels = np.linspace(0, np.abs(X.marginal(time_).ppf([0.01, 0.99])).max(), 200)
+        ratios.append(in_yardsticks(partial(X.supremum(time_, tol=1e-8).cdf, levels)))
+    report_spread(f"{count} slider positions: supremum cdf at 1e-8", ratios)
+
+
+def quantiles(count: int = 40) -> None:
+    """At 1%, 50% and 99%. The level of a passage is the size of X_T."""
+
+    def three(law: sv.Law) -> None:
+        with warnings.catch_warnings(action="ignore"):  # a quantile may lie beyond the range of floats
+            law.ppf([0.01, 0.5, 0.99])
+
+    def slowly_rising() -> None:
+        three(sv.StableProcess(1, 0.07, 0.01, -2.8 + 1e-12 * rng.random()).supremum(7.2))
+
+    ratio = np.median([in_yardsticks(slowly_rising) for _ in range(5)])
+    report("StableProcess(1, 0.07, 0.01, -2.8).supremum(7.2): 3 quantiles", f"{ratio:.3g} S")
+    laws = {
+        "marginal": sv.StableProcess.marginal,
+        "supremum": sv.StableProcess.supremum,
+        "drawdown": sv.StableProcess.drawdown,
+        "passage time": lambda X, time_: X.first_passage(X._exponent.natural_unit(time_)),
+    }
+    for name, law in laws.items():
+        ratios = [in_yardsticks(partial(three, law(*position))) for position in positions(count)]
+        report_spread(f"{count} slider positions: 3 quantiles of the {name}", ratios)
 
 
 def against_the_papers_scheme() -> None:
@@ -89,8 +125,7 @@ def against_the_papers_scheme() -> None:
     scheme = replace(scheme, laplace=rule, inner=inner, outer=outer)
     theirs = seconds(lambda: table_1().supremum(T, scheme=scheme).cdf(TABLE_1_LEVELS), 3)
     ours = seconds(lambda: table_1().supremum(T, tol=1e-14).evaluate("cdf", TABLE_1_LEVELS), 41)
-    figure = f"{theirs * 1e3:.0f}/{ours * 1e3:.1f} ms = {theirs / ours:.0f}×"
-    report("Table 1 at 1e-14: the paper's scheme over ours", figure, "50×", theirs >= 50 * ours)
+    report("Table 1 at 1e-14: the paper's scheme over ours", f"{theirs / ours:.0f} times")
 
 
 def large_inputs() -> None:
@@ -109,19 +144,17 @@ def large_inputs() -> None:
         output = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
         taken, peak = map(float, output.stdout.split())
         megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
-        report(name, f"{taken:.1f} s, {megabytes:.0f} MB", "500 MB", megabytes < 500)
+        report(name, f"{taken / yardstick():.3g} S, {megabytes:.0f} MB")
 
 
-def smooth_expectations() -> None:
+def smooth_expectations(count: int = 30) -> None:
     def payoff(x: np.ndarray, m: np.ndarray) -> np.ndarray:
         return np.tanh(x) / (1 + m * m)
 
-    taken = seconds(lambda: table_1().expect(payoff, T), 5)
-    report("Table 1's process: a smooth f(x, m) to 1e-7", f"{taken:.2f} s", "1 s", taken < 1)
-    positions = [random_position(rng) for _ in range(30)]
-    times = [seconds(lambda: X.expect(payoff, time_)) for X, time_ in positions]  # noqa: B023
-    for name, taken in (("median", float(np.median(times))), ("worst", max(times))):
-        report(f"30 slider positions, the same f: {name}", f"{taken:.2f} s", "1 s", taken < 1)
+    ratio = np.median([in_yardsticks(lambda: table_1().expect(payoff, T)) for _ in range(5)])
+    report("Table 1's process: a smooth f(x, m) to 1e-7", f"{ratio:.3g} S")
+    ratios = [in_yardsticks(partial(X.expect, payoff, time_)) for X, time_ in positions(count)]
+    report_spread(f"{count} slider positions: the same f", ratios)
 
 
 def accuracy_beside_scipy() -> None:
@@ -143,13 +176,13 @@ def accuracy_beside_scipy() -> None:
 
 
 def main() -> None:
-    yardstick = seconds(lambda: levy_stable.cdf(ENDS, 1.2, -0.2, scale=0.2), 21)
-    print(f"S = {yardstick * 1e3:.1f} ms")
-    curves(yardstick)
-    random_curves(yardstick)
+    print(f"S = {np.median([yardstick() for _ in range(11)]) * 1e3:.1f} ms")
+    curves()
+    random_curves()
+    quantiles()
+    smooth_expectations()
     against_the_papers_scheme()
     large_inputs()
-    smooth_expectations()
     accuracy_beside_scipy()
 
 

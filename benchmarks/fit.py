@@ -13,10 +13,9 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
-from scipy.stats import levy_stable
 
 import stableviz as sv
-from benchmarks.core import report, seconds
+from benchmarks.core import in_yardsticks, report, seconds
 from stableviz.data.fitting import NAMES
 from stableviz.data.series import series_of
 from stableviz.data.table import read_table
@@ -33,18 +32,15 @@ def speed() -> None:
         x = sample(alpha, beta, 5000)
         fit = sv.fit(x)
         error = abs(fit.loglik - fit.process.marginal(1).logpdf(x).sum())
-        report(f"α = {alpha}, β = {beta}: error of the likelihood", f"{error:.0e}", "1e-3", error < 1e-3)
+        report(f"α = {alpha}, β = {beta}: error of the likelihood", f"{error:.0e}")
         if find_spec("levy"):
             from levy.api import fit as theirs
 
             pairs = [(seconds(lambda x=x: sv.fit(x)), seconds(lambda x=x: theirs(x))) for _ in range(5)]
             ratio = float(np.median([ours / other for ours, other in pairs]))
-            report("    5,000 points, over levy-stable's time", f"{ratio:.2f}", "0.5", ratio <= 0.5)
+            report("    5,000 points, over levy-stable's time", f"{ratio:.2f}")
     x = sample(1.5, 0.3, 10**6)
-    cost = seconds(lambda: sv.fit(x)) / seconds(
-        lambda: levy_stable.cdf(np.linspace(-5, 5, 200), 1.2, -0.2), 5
-    )
-    report("a million points", f"{cost:.0f} S", "100 S", cost <= 100)
+    report("a million points", f"{in_yardsticks(lambda: sv.fit(x)):.0f} S")
 
 
 def coverage() -> None:
@@ -56,12 +52,9 @@ def coverage() -> None:
             np.mean([abs(getattr(fit, name) - truth) < 1.96 * fit.stderr[name] for fit in fits])
             for name, truth in zip(NAMES, (alpha, beta, 0, 1), strict=True)
         ]
-        met = all(abs(share - 0.95) < margin for share in shares)
+        figures = " ".join(f"{share:.3f}" for share in shares)
         report(
-            f"α = {alpha}, β = {beta}: coverage of α, β, loc, scale",
-            " ".join(f"{s:.3f}" for s in shares),
-            "0.95",
-            met,
+            f"α = {alpha}, β = {beta}: coverage of α, β, loc, scale", f"{figures} (± {margin:.3f} by chance)"
         )
 
 

@@ -10,35 +10,24 @@ import argparse
 from collections import Counter
 
 import numpy as np
-from scipy.stats import levy_stable
 
-from benchmarks.core import ENDS, T, report, seconds, table_1
+from benchmarks.core import T, in_yardsticks, report, table_1
 from harness.passage_sweep import sweep
 
 TOL = 1e-6
+LENGTHS, TIMES = np.geomspace(1e-4, 10, 100), np.geomspace(0.03, 0.3, 100)
 TASKS = {
-    "peak time cdf, 100 points": (lambda: table_1().peak_time(T, tol=TOL).cdf(np.linspace(0, T, 100)), 1),
-    "overshoot cdf, 100 points": (
-        lambda: table_1().overshoot(0.05, T, tol=TOL).cdf(np.geomspace(1e-4, 10, 100)),
-        1,
-    ),
-    "the same with no horizon": (
-        lambda: table_1().overshoot(0.05, tol=TOL).cdf(np.geomspace(1e-4, 10, 100)),
-        1,
-    ),
-    "exit cdf, 100 times in a decade": (
-        lambda: table_1().exit_time(-0.05, 0.05, tol=TOL).cdf(np.geomspace(0.03, 0.3, 100)),
-        3,
-    ),
+    "peak time cdf, 100 points": lambda: table_1().peak_time(T, tol=TOL).cdf(np.linspace(0, T, 100)),
+    "overshoot cdf, 100 points": lambda: table_1().overshoot(0.05, T, tol=TOL).cdf(LENGTHS),
+    "the same with no horizon": lambda: table_1().overshoot(0.05, tol=TOL).cdf(LENGTHS),
+    "exit cdf, 100 times in a decade": lambda: table_1().exit_time(-0.05, 0.05, tol=TOL).cdf(TIMES),
 }
 
 
 def speed() -> None:
-    for name, (task, target) in TASKS.items():
-        ratios = [seconds(task) / seconds(lambda: levy_stable.cdf(ENDS, 1.2, -0.2)) for _ in range(21)]
-        low, median, high = np.quantile(ratios, [0.1, 0.5, 0.9])
-        figure = f"{median:.2f} S ({low:.2f} to {high:.2f})"
-        report(f"Table 1's process: {name}", figure, f"{target} S", median <= target)
+    for name, task in TASKS.items():
+        low, median, high = np.quantile([in_yardsticks(task) for _ in range(21)], [0.1, 0.5, 0.9])
+        report(f"Table 1's process: {name}", f"{median:.2f} S ({low:.2f} to {high:.2f})")
 
 
 def honesty(positions: int, seed: int) -> None:

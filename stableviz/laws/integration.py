@@ -201,12 +201,21 @@ def tabulate(side: Side, samples: Samples, marks: Reals, allowance: float, size:
     inner = np.log(inner[inner > 0])
     edges: Reals = np.linspace(first, last, math.ceil((last - first) * np.clip(side.power, 0.1, 1) / 3) + 1)
     edges = np.union1d(edges, inner[(inner > first) & (inner < last)])
-    edges, table, roughness = resolve(side.tail, edges, lambda u: allowance / envelope(u))
+
+    def variation(levels: Reals) -> Reals:
+        """Of f over each row of levels. A panel has its true mass, so a misplaced share counts that much."""
+        values = np.nan_to_num(samples(levels.ravel()), posinf=0, neginf=0)
+        return np.ptp(values.reshape(-1, *levels.shape), axis=2).max(axis=0)
+
+    def allowed(levels: Reals) -> Reals:
+        """The samples may miss a variation, so only a narrow panel is trusted to have little."""
+        size, width = envelope(levels[:, -1]), np.log(levels[:, -1] / levels[:, 0])
+        return allowance / np.minimum(variation(levels) + 10 * width * size, size)
+
+    edges, table, roughness = resolve(side.tail, edges, allowed)
     mass = at_zero.value[0] if side.mass is None else side.mass
     panels = Panels(edges, far_weight, has_atom=bool(mass > at_zero.value[0]))
-    # A panel has its true mass, so a misplaced share of it counts only as much as f varies there.
-    at_nodes = samples(panels.levels[1:]).reshape(-1, len(roughness), len(table.value) // len(roughness))
-    misplaced = roughness @ np.ptp(np.nan_to_num(at_nodes, posinf=0, neginf=0), axis=2).max(axis=0)
+    misplaced = roughness @ variation(panels.levels[1:].reshape(len(roughness), -1))
     sizes_there = envelope(panels.levels)
     noise = 4 * np.max(np.append(at_zero.error, table.error) * sizes_there)
     tail = np.concatenate([[mass], at_zero.value, table.value])

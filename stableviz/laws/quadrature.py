@@ -161,14 +161,15 @@ class _Start:
         """P[M > a, D > b] on the tables' levels, bordered by the two margins."""
         horizon = self._horizon
         a, b = (horizon.resolvable(variable.panels.levels[1:] / horizon.unit) for variable in (M, D))
-        term = Term(Profile(a.repeat(len(b))), Profile(np.tile(b, len(a))))
-        joint = horizon.solve([term], bulk=np.outer(horizon.summands(a), horizon.summands(b)).ravel())
         table = np.ones((len(M.tail), len(D.tail)))
-        table[:, :2], table[:2], table[2:, 2:] = M.tail[:, None], D.tail, joint.value.reshape(len(a), len(b))
+        table[:, :2], table[:2] = M.tail[:, None], D.tail
         table[1, :2], table[0, 1] = M.tail[1], D.tail[1]
         table[1, 1] = M.tail[1] + D.tail[1] - 1  # at most one of the two has an atom
         for side, edge, levels in ((horizon, table[1, 2:], b), (horizon.mirrored(), table[2:, 1], a)):
             if side.exponent.supremum_has_atom:
                 # Seen from the other variable's side, this reuses the factors of that variable's table.
                 edge -= side.mirrored().solve([Term(Profile(levels), clock=side.atom)]).value
+        term = Term(Profile(a.repeat(len(b))), Profile(np.tile(b, len(a))))
+        joint = horizon.solve([term], bulk=np.outer(horizon.summands(a), horizon.summands(b)).ravel())
+        table[2:, 2:] = joint.value.reshape(len(a), len(b))
         return table, joint

@@ -98,7 +98,7 @@ class Panels:
 def resolve(
     tail: Callable[[Reals], Estimate], edges: Reals, allowed: Callable[[Reals], Reals]
 ) -> tuple[Reals, Estimate, Reals]:
-    """Split the panels between `edges` until the tail's interpolant is within `allowed(u)` on each.
+    """Split the panels between `edges` until the tail's interpolant is within `allowed(its levels)` on each.
 
     Returns the new edges, the tail at their nodes, and each interpolant's error.
     """
@@ -108,7 +108,7 @@ def resolve(
         table = tail(np.append(levels, np.exp(edges[[0, -1]])))[:-2]  # the same reach, so the same factors
         values, errors = table.value.reshape(levels.shape), table.error.reshape(levels.shape)
         last_terms = np.abs(values @ lobatto(_POINTS)[1][:, -2:]).sum(axis=1)
-        rough = last_terms > np.maximum(allowed(levels[:, -1]), errors.min(axis=1))
+        rough = last_terms > np.maximum(allowed(levels), errors.min(axis=1))
         rough &= (highs - lows > _NARROWEST) & (rounds_left > 0)
         settled.append((lows[~rough], values[~rough], errors[~rough], last_terms[~rough]))
         if not rough.any():

@@ -248,6 +248,9 @@ def _confirmed(problem: Problem, settings: Settings) -> Estimate:
     depth = planned_depth(
         min(settings.tol, max(settings.tol, TIGHTEST_RELATIVE) / 100) if sized else settings.tol
     )
+    if not sized:  # large summands would leave the plan's own aim above tol
+        excess = 2 * _OVERSHOOT * math.exp(-depth) * float(np.max(problem.bulk)) / settings.tol
+        depth = min(depth + math.log(max(excess, 1)), _DEEPEST)
     draft = settings.tol >= DRAFT_TOL
     coarse = None if draft else problem.run(problem.plan(settings.method, depth - _STRIDE))
     for retries_left in range(_RETRIES, -1, -1):

@@ -8,6 +8,8 @@ The term's amplitude is smooth in u, so it is computed at a few anchors and inte
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -45,17 +47,28 @@ class _Track:
         q = self.q[0].real + 1j * np.exp(u)
         return _Track(self.exponent, u, q, newton(self.exponent, q, np.interp(u, self.u, self.z))[0])
 
-    def phases(self, levels: Reals, times: Reals) -> tuple[Complexes, Reals]:
-        """qt − iaξ₀ and the rate of its imaginary part in u, a row for each level.
+    def phases(self, levels: Reals, times: Reals) -> Complexes:
+        """qt − iaξ₀, a row for each level."""
+        return self._events(levels, times) @ self._bases[0]
 
-        With q = −ψ(ξ₀), the drift cancels against the level before either is multiplied by ξ₀.
-        """
-        drift = self.exponent.drift if abs(self.exponent.drift) < 4 else 0.0  # a larger one cancels inside ψ
+    def rates(self, levels: Reals, times: Reals) -> Reals:
+        """The rate in u of the phases' imaginary part."""
+        return self._events(levels, times) @ self._bases[1]
+
+    @property
+    def _drift(self) -> float:
+        return self.exponent.drift if abs(self.exponent.drift) < 4 else 0.0  # a larger one cancels inside ψ
+
+    def _events(self, levels: Reals, times: Reals) -> Reals:
+        """With q = −ψ(ξ₀), the drift cancels against the level before either is multiplied by ξ₀."""
+        return -np.array([times, levels - self._drift * times]).T
+
+    @cached_property
+    def _bases(self) -> tuple[Complexes, Reals]:
         xi = np.exp(self.z)
-        psi, slope = self.exponent.shifted(-drift).with_slope(self.z)
-        z_rate = -1j * self.q.imag / (slope - 1j * drift * xi)
-        events = -np.column_stack([times, levels - drift * times])
-        return events @ [psi, 1j * xi], events @ [(slope * z_rate).imag, (xi * z_rate).real]
+        psi, slope = self.exponent.shifted(-self._drift).with_slope(self.z)
+        z_rate = -1j * self.q.imag / (slope - 1j * self._drift * xi)
+        return np.array([psi, 1j * xi]), np.array([(slope * z_rate).imag, (xi * z_rate).real])
 
 
 class Front:
@@ -96,8 +109,8 @@ class Front:
         log_cut = np.log(rule.window(rule.length - v))
         wronged, alive = np.empty(len(levels), dtype=bool), np.zeros(len(v), dtype=bool)
         for part in chunks(len(levels), len(v)):
-            phase, rate = scan.phases(levels[part], times[part])
-            size = phase.real + log_cut + self._depth
+            rate = scan.rates(levels[part], times[part])
+            size = scan.phases(levels[part], times[part]).real + log_cut + self._depth
             # The window's edge passes a frequency f = rate/v with gain exp(−(f·length/(4·sharpness))²).
             wronged[part] = np.any(size > (rate / v * rule.length / (4 * rule.sharpness)) ** 2, axis=1)
             slow = np.abs(rate) < (1 + _DELAY) * rule.length
@@ -115,14 +128,17 @@ class FrontQuadrature:
     def __init__(self, rule: Vertical, scan: _Track, end: float, depth: float) -> None:
         self._rule, self._depth = rule, depth
         start = scan.u[0]
-        self._step = 2 * math.pi / (3 * rule.length)  # resolves the phase and both windows
-        self._fine = scan.at(np.arange(start, end, self._step))
+        step = 2 * math.pi / (3 * rule.length)  # resolves the phase and both windows
+        fine = scan.at(np.arange(start, end, step))
         panels = math.ceil((end - start) / _PANEL)
         width, count = (end - start) / panels, max(math.ceil(_ANCHORS_PER_NEPER * depth), 4)
         self._anchors = scan.at(start + width * np.add.outer(np.arange(panels), gauss_points(count)).ravel())
-        panel, place = np.divmod((self._fine.u - start) / width, 1)
-        self._interpolation = interpolation(count, place)
-        self._panel_edges = np.searchsorted(panel, np.arange(panels + 1))
+        panel, place = np.divmod((fine.u - start) / width, 1)
+        measure = step / math.pi * fine.q.imag / fine.q * rule.window(rule.length - fine.q.imag)
+        shares: Complexes = measure[:, None] * interpolation(count, place).astype(complex)
+        edges = panel.searchsorted(np.arange(panels + 1))
+        self._panels = [(fine[low:high], shares[low:high]) for low, high in pairwise(edges)]
+        self.width = len(fine.u)
 
     @property
     def q(self) -> Complexes:
@@ -131,10 +147,6 @@ class FrontQuadrature:
     @property
     def rates(self) -> Complexes:
         return 1j * np.exp(self._anchors.z)
-
-    @property
-    def width(self) -> int:
-        return len(self._fine.u)
 
     def covering(self, scheme: Scheme) -> Scheme:
         """The scheme with a factor integral that reaches past the furthest root."""
@@ -160,22 +172,21 @@ class FrontQuadrature:
         return Grid(scheme.inner.step, max(lower, scheme.inner.lower), upper)
 
     def weights(self, levels: Reals, times: Reals) -> Complexes:
-        panels = map(slice, self._panel_edges[:-1], self._panel_edges[1:])
-        return np.hstack([self._panel_weights(panel, levels, times) for panel in panels])
+        return np.hstack([self._panel_weights(*panel, levels, times) for panel in self._panels])
 
-    def _panel_weights(self, panel: slice, levels: Reals, times: Reals) -> Complexes:
-        rule, track = self._rule, self._fine[panel]
-        phase, rate = track.phases(levels, times)
-        rate = np.abs(rate)
-        alive = (rate < (1 + _DELAY) * rule.length) & (phase.real > -self._depth - 4)
-        rows = alive.any(axis=1)  # far along the line, only the levels nearest to the front are left
-        terms = np.zeros((rows.sum(), len(track.u)), dtype=complex)
-        terms[alive[rows]] = exp(phase[alive])
-        fading = alive & (rate > _DELAY * rule.length / 2)  # before that, the window is 1 to spare digits
-        terms[fading[rows]] *= rule.window(rate[fading] - _DELAY * rule.length)
-        measure = self._step / math.pi * track.q.imag / track.q * rule.window(rule.length - track.q.imag)
-        weights = np.zeros((len(levels), self._interpolation.shape[1]), dtype=complex)
-        weights[rows] = terms @ (measure[:, None] * self._interpolation[panel])
+    def _panel_weights(self, track: _Track, shares: Complexes, levels: Reals, times: Reals) -> Complexes:
+        rule, weights = self._rule, np.zeros((len(levels), shares.shape[1]), dtype=complex)
+        delayed = np.abs(track.rates(levels, times)) - _DELAY * rule.length
+        rows = delayed.min(axis=1) < rule.length  # far along the line, only levels next to the front are left
+        if not rows.any():
+            return weights
+        phase, delayed = track.phases(levels[rows], times[rows]), delayed[rows]
+        alive = (delayed < rule.length) & (phase.real > -self._depth - 4)
+        terms = np.zeros(phase.shape, dtype=complex)
+        terms[alive] = exp(phase[alive])
+        fading = alive & (delayed > -_DELAY * rule.length / 2)  # before that, the window is 1 to spare digits
+        terms[fading] *= rule.window(delayed[fading])
+        weights[rows] = terms @ shares
         return weights
 
 

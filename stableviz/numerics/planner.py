@@ -117,19 +117,15 @@ def _laplace_rule(exponent: Exponent, method: str, depth: float, reach: Reach) -
         if method == "sinh" or angle >= _SINH_PREFERRED:
             return _sinh_rule(method, angle, depth, reach)
     # A line further right needs fewer nodes, and magnifies the rounding by e^σ.
-    sigma = max(min(2.5 + (35 - depth) / 2.5, depth / 2.5, 8), 2.5)
-    return _windowed_line(sigma, depth, depth + sigma - 1.5, reach.earliest)
+    return vertical_rule(depth, reach.earliest, max(min(2.5 + (35 - depth) / 2.5, depth / 2.5, 8), 2.5))
 
 
-def vertical_rule(depth: float, earliest: float = 1.0) -> Vertical:
-    """The windowed line for times from `earliest` to 1, for the routes whose digits the rounding limits."""
-    sigma = min(max(2.5 + (32 - depth) / 4, 2.5), 5.5)
-    return _windowed_line(sigma, depth, depth + sigma, earliest)
-
-
-def _windowed_line(sigma: float, depth: float, window_depth: float, earliest: float) -> Vertical:
+def vertical_rule(depth: float, earliest: float = 1.0, sigma: float | None = None) -> Vertical:
+    """The windowed line for times from `earliest` to 1. By default σ spares the digits of small values."""
+    sigma = sigma or min(max(2.5 + (32 - depth) / 4, 2.5), 5.5)
+    sharpness = math.sqrt(depth + sigma)
     period = max(depth / sigma, 2.5)  # aliasing adds e^(−σ·period) times a later value
-    return Vertical(sigma, 2 * math.pi / period, 4.2 * window_depth / earliest, math.sqrt(window_depth))
+    return Vertical(sigma, 2 * math.pi / period, 4.2 * sharpness**2 / earliest, sharpness)
 
 
 def _sinh_centre(depth: float) -> float:

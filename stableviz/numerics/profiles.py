@@ -78,7 +78,7 @@ class Profile:
             return
         # From the highest levels down, more and more terms are slow, and join the moments carried along.
         order = np.abs(rates).argsort(kind="stable")
-        rates, weights = rates[order], weights[:, order]
+        rates, weights = rates[order], weights.take(order, axis=1)
         modulus = np.abs(rates)
         moments, merged, scale = np.zeros((len(weights), len(_TAYLOR)), dtype=complex), 0, math.inf
         for members in self._bands():
@@ -90,7 +90,7 @@ class Profile:
             merged, scale = slow, highest
             fast = slow + (rates.real[slow:] < _DEAD / levels[-1]).nonzero()[0]
             for part, coefficients, basis in _in_band(
-                levels / highest, moments, weights[:, fast], rates[fast] * highest
+                levels / highest, moments, weights.take(fast, axis=1), rates[fast] * highest
             ):
                 yield members[part], coefficients, basis
 

@@ -14,7 +14,7 @@ from stableviz.laws.quantiles import Axis
 from stableviz.laws.single import SingleLaw
 from stableviz.numerics import checks
 from stableviz.numerics.accuracy import TIGHTEST_TOL, Estimate, Settings, solve
-from stableviz.numerics.arrays import Complexes, Flags, Reals
+from stableviz.numerics.arrays import Complexes, Flags, Reals, nan_as_inf
 from stableviz.numerics.exits import ExitProblem, settling_time
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.modes import Modes, fit_modes
@@ -48,7 +48,7 @@ def exit_law(process: Exponent, lower: float, upper: float, side: Side, settings
     passages = {end: law for end, law in passages.items() if law.support()[1] == 0} or passages
     if len(passages) == 2:
         return ExitTime(process, distances, SIDES[side], settings)
-    return next((passages[end] for end in SIDES[side] if end in passages), Never(settings, ""))
+    return next((passages[end] for end in SIDES[side] if end in passages), Never(settings))
 
 
 def _end(name: str, value: float) -> float:
@@ -85,7 +85,7 @@ class ExitTime(SingleLaw):
     def __init__(
         self, process: Exponent, distances: tuple[float, float], ends: tuple[int, ...], settings: Settings
     ) -> None:
-        super().__init__(settings, "")
+        super().__init__(settings)
         self._process, self._distances, self._ends = process, distances, ends
         self._last = settling_time(process, sum(distances))
 
@@ -196,7 +196,7 @@ class ExitTime(SingleLaw):
 
         def bound(end: int, distance: float, quantity: str) -> Reals:
             found = logs(end, distance, quantity)
-            return np.nan_to_num(found.value + found.error, nan=np.inf, posinf=np.inf, neginf=-np.inf)
+            return nan_as_inf(found.value + found.error)
 
         own, width = logs(end, self._distances[end], quantity), sum(self._distances)
         across = bound(end, width, "cdf")
@@ -283,4 +283,4 @@ def _log_sum(logs: list[Estimate]) -> Estimate:
     value = np.logaddexp.reduce(np.broadcast_arrays(*(part.value for part in logs)))
     highest = np.logaddexp.reduce(np.broadcast_arrays(*(part.value + part.error for part in logs)))
     rounding = np.min(np.broadcast_arrays(*(part.error for part in logs)), axis=0)
-    return Estimate(value, np.maximum(np.nan_to_num(highest - value, nan=np.inf, posinf=np.inf), rounding))
+    return Estimate(value, np.maximum(nan_as_inf(highest - value), rounding))

@@ -10,7 +10,7 @@ from stableviz.laws.horizon import LOW_LEVEL, Horizon, clipped, where
 from stableviz.laws.marginal import Marginal, marginal_at
 from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.sampling import endpoint_and_supremum
-from stableviz.laws.single import SingleLaw
+from stableviz.laws.single import LawAtHorizon, SingleLaw
 from stableviz.numerics.accuracy import DEEPEST, Estimate, Limit, Settings
 from stableviz.numerics.arrays import EPSILON, Flags, Reals
 from stableviz.numerics.exponent import Exponent
@@ -23,11 +23,7 @@ from stableviz.numerics.terms import Term
 _IN_LEVEL: dict[str, Quantity] = {"sf": "above", "cdf": "below", "pdf": "level_density"}
 
 
-class Supremum(SingleLaw):
-    def __init__(self, horizon: Horizon, description: str = "") -> None:
-        super().__init__(horizon.settings, description)
-        self._horizon = horizon
-
+class Supremum(LawAtHorizon):
     def support(self) -> tuple[float, float]:
         process, T = self._horizon.process, self._horizon.T
         if T == 0 or process.never_rises:
@@ -138,8 +134,8 @@ class Supremum(SingleLaw):
 class Infimum(SingleLaw):
     """Minus the supremum of −X."""
 
-    def __init__(self, horizon: Horizon, description: str = "") -> None:
-        super().__init__(horizon.settings, description)
+    def __init__(self, horizon: Horizon) -> None:
+        super().__init__(horizon.settings)
         self._depth = Supremum(horizon.mirrored())
 
     def support(self) -> tuple[float, float]:

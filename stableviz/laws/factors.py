@@ -12,7 +12,7 @@ from stableviz.laws.law import Described
 from stableviz.laws.result import Result, Value, pointwise
 from stableviz.numerics import checks
 from stableviz.numerics.accuracy import Estimate, Settings
-from stableviz.numerics.arrays import EPSILON, Complexes, Flags
+from stableviz.numerics.arrays import EPSILON, Complexes, Flags, nan_as_inf
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.factors import plus_factor
 from stableviz.numerics.limits import atom, decay_exponent
@@ -34,7 +34,7 @@ class WienerHopf(Described):
     0.800000
     """
 
-    def __init__(self, process: Exponent, q: object, settings: Settings, description: str = "") -> None:
+    def __init__(self, process: Exponent, q: object, settings: Settings, description: str) -> None:
         rate = checks.numbers("q", q, real=False)  # type: ignore[arg-type]
         if rate.ndim:
             raise TypeError(f"q must be a single number, got an array of shape {rate.shape}")
@@ -133,7 +133,7 @@ class WienerHopf(Described):
             fine, coarse = (self._factor(exponent, quantity == "minus", xi, depth) for depth in self._depths)
             value: Value = fine
             error = np.abs(fine - coarse) + 8 * EPSILON * np.abs(fine) * (xi != 0)
-            estimate = Estimate(value, np.nan_to_num(error, nan=np.inf, posinf=np.inf))
+            estimate = Estimate(value, nan_as_inf(error))
             return estimate, estimate.error <= self._settings.tol * np.maximum(np.abs(value), 1)
 
         return pointwise(compute, checks.numbers("xi", xi, real=False))

@@ -9,7 +9,7 @@ import numpy as np
 
 from stableviz.numerics.accuracy import TIGHTEST_TOL, Estimate, Limit, Problem, Settings, solve
 from stableviz.numerics.arrays import EPSILON, Flags, Reals
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponent import NEAR_ONE, Exponent
 from stableviz.numerics.factors import log_laplace_transform
 from stableviz.numerics.limits import atom
 from stableviz.numerics.planner import smallest_level
@@ -22,7 +22,6 @@ NEGLIGIBLE = 1e-17  # a length this much shorter than the others in a problem is
 LIGHT_TAIL_END = 64.0  # in natural units; with no upward jumps, nothing gets this far
 FAR_AWAY = 1e13  # beyond it, an integral of a heavy tail with α > 1 is that of its asymptote
 LOW_LEVEL = 1e-40  # in natural units; below it the route for low levels is quicker than the engine
-_NEAR_ONE = 0.25
 _TYPICAL_RATE = 10.0  # of the Laplace nodes that carry the rounding
 
 
@@ -66,7 +65,7 @@ class Horizon:
         """
         process = replace(self.process, drift=0.0)
         plain = self.settings.uses_ray or self.settings.uses_wedge
-        if process.alpha == 1 or (abs(process.alpha - 1) < _NEAR_ONE and not plain):
+        if process.alpha == 1 or (abs(process.alpha - 1) < NEAR_ONE and not plain):
             process = process.shifted(-process.bulk(self.T)[0] / self.T)
         return replace(self, process=process, factorised=False), (self.process.drift - process.drift) * self.T
 

@@ -149,8 +149,8 @@ class Joint(Described, ABC, Generic[Number]):
 
 
 class SingleJoint(Joint[float]):
-    def __init__(self, horizon: Horizon, description: str = "") -> None:
-        self._horizon, self._settings, self._description = horizon, horizon.settings, description
+    def __init__(self, horizon: Horizon) -> None:
+        self._horizon, self._settings = horizon, horizon.settings
 
     def _result(self, quantity: str, a1: Reals, a2: Reals) -> Result[Value]:
         def compute(a1: Reals, a2: Reals) -> tuple[Estimate, Flags]:
@@ -181,19 +181,22 @@ def joint_at(horizon: Horizon, quantity: str, a1: Reals, a2: Reals) -> Estimate:
     if process.never_falls:
         return _either(quantity, below, cdf=marginal_at(horizon, "cdf", np.minimum(a1, a2)))
 
+    is_inside = (a2 > 0) & (a1 < a2)
+
     def on_diagonal(chosen: Flags) -> Estimate:
         levels, places = np.unique(a2[chosen], return_inverse=True)
+        if is_inside.any():  # the same reach as the points inside, so the same factors
+            distances = np.append(a2[is_inside], (a2 - a1)[is_inside])
+            levels = np.append(levels, [distances.min(), distances.max()])
         return _either(quantity, below[chosen], cdf=supremum_at(horizon, "cdf", levels)[places])
 
     def at_zero(chosen: Flags) -> Estimate:
         return _either(quantity, below[chosen], cdf=_never_above_zero(horizon, -a1[chosen]))
 
     def inside(chosen: Flags) -> Estimate:
-        return _either(
-            quantity, below[chosen], crossed=_crossed(horizon, a1[chosen], a2[chosen], below[chosen])
-        )
+        return _either(quantity, below[chosen], crossed=_crossed(horizon, a1[chosen], a2[chosen]))
 
-    estimate = where((a2 > 0) & (a1 < a2), inside, _either(quantity, below, cdf=nothing))
+    estimate = where(is_inside, inside, _either(quantity, below, cdf=nothing))
     estimate = where((a2 >= 0) & (a1 >= a2), on_diagonal, estimate)
     if process.supremum_has_atom:
         estimate = where((a2 == 0) & (a1 < 0), at_zero, estimate)
@@ -219,7 +222,7 @@ def _in_sight(horizon: Horizon, height: Reals, drop: Reals) -> Flags:
     return (height < _beyond_sight(horizon)) & (drop < _beyond_sight(horizon.mirrored()))
 
 
-def _crossed(horizon: Horizon, a1: Reals, a2: Reals, below: Estimate) -> Estimate:
+def _crossed(horizon: Horizon, a1: Reals, a2: Reals) -> Estimate:
     height, drop = a2 / horizon.unit, (a2 - a1) / horizon.unit
 
     def compute(chosen: Flags) -> Estimate:

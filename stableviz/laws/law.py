@@ -31,7 +31,7 @@ class Described:
     """The process that this law belongs to."""
 
     _settings: Settings
-    _description: str
+    _description = ""  # set with `process`, for a law that a user gets
 
     def __repr__(self) -> str:
         return self._description

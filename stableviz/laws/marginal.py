@@ -9,9 +9,9 @@ import numpy as np
 from stableviz.laws.horizon import Horizon, clipped, where
 from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.sampling import increments
-from stableviz.laws.single import SingleLaw
+from stableviz.laws.single import LawAtHorizon
 from stableviz.numerics.accuracy import Estimate
-from stableviz.numerics.arrays import EPSILON, Reals
+from stableviz.numerics.arrays import EPSILON, Reals, nan_as_inf
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.marginal import Quantity, marginal_values
 from stableviz.numerics.tails.light import marginal_tail
@@ -19,12 +19,8 @@ from stableviz.numerics.tails.light import marginal_tail
 _HUGE = float(np.finfo(float).max)
 
 
-class Marginal(SingleLaw):
+class Marginal(LawAtHorizon):
     """The automatic method follows the path of steepest descent; the others are the paper's routes."""
-
-    def __init__(self, horizon: Horizon, description: str = "") -> None:
-        super().__init__(horizon.settings, description)
-        self._horizon = horizon
 
     def support(self) -> tuple[float, float]:
         process, T = self._horizon.process, self._horizon.T
@@ -42,7 +38,7 @@ class Marginal(SingleLaw):
         if self._settings.is_automatic:
             return estimate
         route = clipped(self._by_route(quantity, x), self._settings, math.inf if quantity == "pdf" else 1)
-        distance = np.nan_to_num(np.abs(route.value - estimate.value), nan=np.inf, posinf=np.inf)
+        distance = nan_as_inf(np.abs(route.value - estimate.value))
         return Estimate(route.value, distance + estimate.error, route.scheme, estimate.size)
 
     def _in_natural_units(self, quantity: str, x: Reals) -> Estimate:

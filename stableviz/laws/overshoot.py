@@ -25,7 +25,7 @@ class Overshoot(SingleLaw):
     """Creeping is an atom at 0. A probability is a ratio here, and meets the tolerance as densities do."""
 
     def __init__(self, process: Exponent, level: float, T: float, settings: Settings) -> None:
-        super().__init__(settings, "")
+        super().__init__(settings)
         self._process, self._level, self._T = process.mirrored() if level < 0 else process, abs(level), T
         self._passage = FirstPassage(self._process, self._level, Settings())
         earliest, latest = self._passage.support()

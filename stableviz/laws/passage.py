@@ -38,8 +38,8 @@ class FirstPassage(SingleLaw):
     Where the level may never be reached, τ is infinite with probability `sf(inf)`.
     """
 
-    def __init__(self, process: Exponent, level: float, settings: Settings, description: str = "") -> None:
-        super().__init__(settings, description)
+    def __init__(self, process: Exponent, level: float, settings: Settings) -> None:
+        super().__init__(settings)
         start = Horizon(process, 1.0, settings)
         self._start, self._level = (start.mirrored() if level < 0 else start), abs(level)
 

@@ -10,7 +10,7 @@ from stableviz.laws.extrema import Supremum, stays_at_zero, supremum_at
 from stableviz.laws.horizon import Horizon, clipped, where
 from stableviz.laws.quantiles import Axis
 from stableviz.laws.sampling import increments
-from stableviz.laws.single import OTHER_TAIL, SingleLaw
+from stableviz.laws.single import OTHER_TAIL, LawAtHorizon
 from stableviz.numerics.accuracy import Estimate, Settings, solve
 from stableviz.numerics.arrays import EPSILON, Flags, Reals, chunks
 from stableviz.numerics.exponent import Exponent
@@ -22,12 +22,8 @@ _STICKS_PER_ROUND = 16
 _NEGLIGIBLE = 1e-12  # the unbroken remainder's share of G or T − G, or its chance of ending an atom
 
 
-class PeakTime(SingleLaw):
+class PeakTime(LawAtHorizon):
     """It has an atom at 0 if the path can stay below its start, and one at T if it can end at its peak."""
-
-    def __init__(self, horizon: Horizon, description: str = "") -> None:
-        super().__init__(horizon.settings, description)
-        self._horizon = horizon
 
     def support(self) -> tuple[float, float]:
         process, T = self._horizon.process, self._horizon.T

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stableviz.laws.horizon import where
+from stableviz.laws.horizon import Horizon, where
 from stableviz.laws.integration import (
     BULK,
     OVERFLOW_ADVICE,
@@ -36,8 +36,8 @@ class SingleLaw(Law[float]):
     With `_logs_inside` too, its small values keep their digits. Without it, their logarithms warn.
     """
 
-    def __init__(self, settings: Settings, description: str) -> None:
-        self._settings, self._description = settings, description
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
 
     @abstractmethod
     def _inside(self, quantity: str, x: Reals) -> Estimate:
@@ -254,6 +254,14 @@ class SingleLaw(Law[float]):
         unit = unit if 0 < unit < length else length if math.isfinite(length) else 1.0
         marks = sign * (self._marks() - origin)
         return Side(tail, origin, sign, 1 - never if whole else None, unit, power, marks, length)
+
+
+class LawAtHorizon(SingleLaw):
+    """A law of the path up to one time."""
+
+    def __init__(self, horizon: Horizon) -> None:
+        super().__init__(horizon.settings)
+        self._horizon = horizon
 
 
 def _exactly(value: float) -> Result[Value]:

@@ -12,11 +12,10 @@ import numpy as np
 from scipy.special import factorial
 
 from stableviz.numerics.arrays import EPSILON, Complexes, Reals
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponent import NEAR_ONE, Exponent
 from stableviz.numerics.marginal import offset_from_one
 
 LOG_STEEPEST = 600.0  # a larger ln L changes nothing in the path but its scale
-_NEAR_ONE = 0.25
 _SERIES_WITHIN = 0.3
 _ORDERS = np.arange(2, 17)
 
@@ -68,7 +67,7 @@ class Cumulant:
         log_gap = np.log(math.copysign(1, delta) * (levels - exponent.drift * times))
         logs = np.array([log_gap, -log_times, np.full(times.shape, math.log(abs(delta)) - self.log_weight)])
         root, rounding = logs.sum(axis=0) / delta, EPSILON * (2 + np.abs(logs).sum(axis=0)) / abs(delta)
-        if abs(delta) < _NEAR_ONE:
+        if abs(delta) < NEAR_ONE:
             weight, skew = math.exp(self.log_weight), 0.0 if exponent.alpha == 1 else exponent.skew
             centre = exponent.drift + skew + exponent.spread * math.tan(math.pi * delta / 4)
             excess = (levels / times - centre) / weight

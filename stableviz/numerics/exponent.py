@@ -9,6 +9,7 @@ import numpy as np
 
 from stableviz.numerics.arrays import Complexes, Reals
 
+NEAR_ONE = 0.25  # within this distance of α = 1, the skew term of ψ acts as a large drift
 _STEEP = 2.4  # a skew this many times the spread, as near α = 1, loses digits where the drift cancels it
 
 

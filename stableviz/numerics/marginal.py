@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from stableviz.numerics.arrays import EPSILON, Reals, chunks
-from stableviz.numerics.exponent import Exponent, skew_tangent
+from stableviz.numerics.exponent import NEAR_ONE, Exponent, skew_tangent
 from stableviz.numerics.zolotarev import DescentPath, Means
 
 Quantity = Literal["cdf", "sf", "pdf"]
@@ -117,7 +117,7 @@ class _HalfLaw:
         log_distance, log_modulus = np.log(distance), math.log(self.modulus)
         log_y = log_modulus - self.alpha * log_distance
         error = EPSILON * (2 + abs(log_modulus) + self.alpha * np.abs(log_distance))
-        if self.skew <= self.spread or abs(self.delta) > 0.25:
+        if self.skew <= self.spread or abs(self.delta) > NEAR_ONE:
             return log_y, error
         if self.alpha == 1:
             centred = x - self.drift

@@ -12,12 +12,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stableviz.numerics.accuracy import Estimate
-from stableviz.numerics.arrays import Reals
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.arrays import Reals, nan_as_inf
+from stableviz.numerics.exponent import NEAR_ONE, Exponent
 
 _NODES = np.array([1, 2.5, 5, 8, 11, 13.5, 15])  # crowded at the ends, so that errors are magnified little
 _SPACING = 2e-3
-_NEAR_ONE = 0.25
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ class Family:
         weights, fewer = (_lagrange(nodes, math.exp(self.log_place)) for nodes in (_NODES, _NODES[1:]))
         value = weights @ rows.value
         error = np.abs(value - fewer @ rows.value[1:]) + np.abs(weights) @ rows.error
-        return Estimate(value, np.nan_to_num(error, nan=np.inf, posinf=np.inf))
+        return Estimate(value, nan_as_inf(error))
 
 
 def by_side(exponent: Exponent, upward: bool) -> Iterator[Family]:
@@ -67,9 +66,7 @@ def by_side(exponent: Exponent, upward: bool) -> Iterator[Family]:
             grown = replace(exponent, spread=spread, beta=beta, fainter=None)
             # Near α = 1 a side's jumps act as a huge drift, which is taken back.
             return (
-                grown.shifted(exponent.skew - grown.skew)
-                if 0 < abs(exponent.alpha - 1) < _NEAR_ONE
-                else grown
+                grown.shifted(exponent.skew - grown.skew) if 0 < abs(exponent.alpha - 1) < NEAR_ONE else grown
             )
 
         if spacing and log_own < math.log(spacing):

@@ -50,7 +50,7 @@ class Axis:
     @classmethod
     def of_times(cls, typical: float, lowest: float, highest: float, steep: Reals) -> "Axis":
         """Each octave of times needs a contour of its own, so the search asks for few."""
-        axis = cls.logarithmic(typical, lowest, highest, 2.0, density=3)
+        axis = cls.logarithmic(typical, lowest, highest, 2.0, density=2)
         return replace(axis, marks=tuple(np.log(steep / typical)), span=math.log(2) / 2)
 
 

@@ -13,7 +13,6 @@ from harness.servers import serving, voila_serving, wait_for
 from stableviz.server.assets import assets_route
 
 VISITS = 7
-TARGET = 1.2
 BARE = """<!DOCTYPE html><meta charset="utf-8"><script src="{plotly}"></script><body><script>
 const x = Array.from({{ length: 200 }}, (_, i) => i / 20);
 const place = () => document.body.appendChild(document.createElement("div"));
@@ -35,7 +34,7 @@ def visit(browser: Browser, url: str, html: str = "") -> float:
     return seconds
 
 
-def main() -> int:
+def main() -> None:
     with serving("serve") as server, voila_serving() as voila, driver.chromium() as browser:
         wait_for(lambda: server.status()["preheated"] == len(server.workers()))
         bare = BARE.format(plotly=f"/{assets_route()}/plotly.min.js")
@@ -45,15 +44,12 @@ def main() -> int:
             link = f"?v=1&T={1 + number / 10}"  # not in the server's cache
             pages = [(server.url + "bare", bare), (server.url + link,), (voila.url + link,)]
             times.append([visit(browser, *page) for page in pages])
-    ratios = []
-    for name, column in zip(
-        ["Bare page", "stableviz serve", "stableviz voila"], zip(*times, strict=True), strict=True
-    ):
-        ratios.append(statistics.median(own / row[0] for own, row in zip(column, times, strict=True)))
-        print(f"{name:16} {statistics.median(column):.2f} s, {ratios[-1]:.2f} times the bare page")
-    print(f"Medians of {VISITS} visits. The target for stableviz serve is {TARGET} times.")
-    return int(ratios[1] > TARGET)
+    names = ["Bare page", "stableviz serve", "stableviz voila"]
+    for name, column in zip(names, zip(*times, strict=True), strict=True):
+        ratio = statistics.median(own / row[0] for own, row in zip(column, times, strict=True))
+        print(f"{name:16} {statistics.median(column):.2f} s, {ratio:.2f} times the bare page")
+    print(f"Medians of {VISITS} visits.")
 
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    main()

@@ -7,6 +7,7 @@ reaches the page, so it includes the way there and back. The browser's share is 
 """
 
 import argparse
+import subprocess
 import time
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ import numpy as np
 from scipy.stats import levy_stable
 
 from harness import driver
-from harness.servers import serving, voila_serving
+from harness.servers import Server, serving, voila_serving, wait_for
 
 Point = tuple[float, float]
 
@@ -89,6 +90,13 @@ def yardstick() -> float:
     return 1000 * (time.perf_counter() - start)
 
 
+def is_idle(server: Server) -> bool:
+    """A new page sets off the start of a spare worker or kernel, which would share the cores."""
+    before = server.total(lambda process: process.cpu_times().user)
+    time.sleep(0.3)
+    return server.total(lambda process: process.cpu_times().user) - before < 0.03
+
+
 def time_drag(app: driver.App, start: Point, end: Point, moves: int) -> np.ndarray:
     """Milliseconds of S, Python and the browser for each move. No position repeats, so no cache helps."""
     start, *points = np.linspace(start, end, moves + 2).tolist()
@@ -127,7 +135,7 @@ def main() -> None:
         parser.error(f"there is no drag called {unknown.pop()}")
     yardstick()
     with (
-        serving("serve") if options.host == "serve" else voila_serving() as server,
+        serving("serve") if options.host == "serve" else voila_serving(stderr=subprocess.DEVNULL) as server,
         driver.chromium() as browser,
     ):
         page = browser.new_page(viewport=driver.LAPTOP)
@@ -139,6 +147,7 @@ def main() -> None:
             query, hand = DRAGS[name]
             page.goto(f"{server.url}?v=1&{query}")
             app = driver.App(page).settle()
+            wait_for(lambda: is_idle(server))
             report(name, *time_drag(app, *hand.track(app), options.moves))
 
 

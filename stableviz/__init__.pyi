@@ -1,0 +1,19 @@
+from . import diagnostics as diagnostics
+from . import payoffs as payoffs
+from .data.fitting import Fit as Fit
+from .data.fitting import fit as fit
+from .figures import plot as plot
+from .laws.law import Law as Law
+from .laws.result import AccuracyWarning as AccuracyWarning
+from .laws.result import Result as Result
+from .laws.sampling import Paths as Paths
+from .numerics.laplace import GaverStehfest as GaverStehfest
+from .numerics.laplace import GaverWynnRho as GaverWynnRho
+from .numerics.laplace import Sinh as Sinh
+from .numerics.laplace import Vertical as Vertical
+from .numerics.scheme import Grid as Grid
+from .numerics.scheme import Scheme as Scheme
+from .process import StableProcess as StableProcess
+from .widgets import Dashboard as Dashboard
+
+__version__: str

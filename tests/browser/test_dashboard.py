@@ -73,7 +73,7 @@ def test_a_link_restores_the_state_and_its_faults_stay_text(dashboard):
     assert app.control("laws.mc").get_by_role("switch").is_checked()
     assert_plot_matches_library(app)
 
-    assert app.download("SVG").count(b'class="annotation-text"') == 2  # the labels of a1 and a2
+    assert app.download("SVG").count(b'class="annotation-text"') == 3  # a1, a2 and the parameters
 
     paper = "graph => graph.layout.paper_bgcolor"
     assert app.graph("cdf").evaluate(paper) == "#15171c"

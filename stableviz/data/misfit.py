@@ -48,6 +48,6 @@ def _clusters(increments: Reals) -> Iterator[str]:
     ):
         yield (
             "Large moves cluster: one of the largest tenth is followed by another "
-            f"{repeats / chances:.0%} of the time, not {large.mean():.0%}. The process has no calm or wild "
+            f"{repeats / chances:.0%} of the time, not {large.mean():.0%}. The model has no calm or wild "
             "spells, and its standard errors are too small."
         )

@@ -104,4 +104,5 @@ def _markdown(source: str) -> str:
 
     render = mistune.create_markdown(renderer=_Renderer(escape=False), plugins=["table", "strikethrough"])
     text = str(render(_CODE_OR_MATHS.sub(take_out, source)))
+    text = re.sub(r"\(?@@\d+@@[-.,:;?)]+", r'<span class="svp-joined">\g<0></span>', text)  # on one line
     return re.sub(r"@@(\d+)@@", lambda match: formulas[int(match[1])], text)

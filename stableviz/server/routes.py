@@ -30,7 +30,8 @@ class _Live(Gate):
         self.write(self.fill("live.html", title=lessons()[name].title if name else "", lesson=name))
         if name:
             self.set_header("X-Accel-Buffering", "no")
-            self.flush()
+            with suppress(StreamClosedError):
+                await self.flush()
             try:
                 self.write(f'<main id="svp-cells">{(await self.hall.lesson(name))[0]}</main>')
             except Exception as error:

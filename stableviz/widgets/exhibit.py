@@ -7,6 +7,7 @@ from stableviz.views.exhibits import EXHIBITS
 from stableviz.widgets.widget import AppWidget
 
 _STANDARD = {"alpha": 1.5, "beta": 0, "scale": 1, "mu": 0, "T": 1, "a1": 0, "a2": 1, "sliders": "shape"}
+_AS_WRITTEN = {"readouts": True, "all_digits": True}  # an exhibit chooses its own digits
 
 
 class Exhibit(AppWidget):
@@ -31,7 +32,7 @@ class Exhibit(AppWidget):
         if not isinstance(name, str) or name not in EXHIBITS:
             raise ValueError(f"name={brief(name)} must be one of {', '.join(EXHIBITS)}.")
         view = EXHIBITS[name]
-        selection = {"panels": list(view.panels), "controls": view.controls, "readouts": True}
+        selection = {"panels": list(view.panels), "controls": view.controls} | _AS_WRITTEN
         super().__init__([view], _STANDARD | selection | settings)
 
     def __repr__(self) -> str:

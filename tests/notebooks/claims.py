@@ -113,6 +113,11 @@ def when_and_how(lesson):
     yield lesson.answers.ratio
 
 
+def gained(moves, level):
+    """The share of 20-day periods that passed the level."""
+    return (moves[: moves.size // 20 * 20].reshape(-1, 20).cumsum(axis=1).max(axis=1) > level).mean()
+
+
 def real_data(lesson):
     moves = series_of(example()).increments
     fit, whole = sv.fit(moves), sandbox(lesson)
@@ -122,13 +127,15 @@ def real_data(lesson):
     assert max(abs(low + 0.25), abs(high - 0.25)) < 0.025
     yield moves.size * (fit.process.marginal(1).cdf(low) + fit.process.marginal(1).sf(high))
     yield ((moves < low) | (moves > high)).sum()
+    rng = np.random.default_rng(0)
+    yield gained(moves, 0.1)
+    yield np.mean([gained(rng.permutation(moves), 0.1) for _ in range(200)])
     yield 20 ** (1 / fit.alpha)
     yield 20**0.5
-    periods = moves[: moves.size // 20 * 20].reshape(-1, 20).cumsum(axis=1)
-    falls, rises = (periods.min(axis=1) < -0.1).mean(), (periods.max(axis=1) > 0.1).mean()
+    falls, rises = gained(-moves, 0.1), gained(moves, 0.1)
     yield falls
     yield rises
-    yield [math.sqrt(share * (1 - share) / len(periods)) for share in (falls, rises)]
+    yield [math.sqrt(share * (1 - share) / (moves.size // 20)) for share in (falls, rises)]
     yield sandbox(lesson, kind="levels")["α"]
     yield Below(lesson.answers.miss)
     yield lesson.answers.fit.stderr["alpha"]

@@ -162,5 +162,5 @@ def test_a_sample_mean_that_one_jump_throws_high_is_explained():
     names, remark = run_script(visitor), visitor.blocks["remark"]
     paid = names["payoff"](names["end"], names["top"])
     assert paid.mean() > 1.5 * float(visitor.blocks["estimates"]["items"][0]["value"])
-    assert "overshoots" in remark["text"] and remark["tone"] == "warning"
+    assert "too high" in remark["text"] and remark["tone"] == "warning"
     assert f"supplies {paid.max() / paid.sum():.0%}" in remark["text"]

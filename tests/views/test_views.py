@@ -217,7 +217,13 @@ def test_the_infimums_atom_is_drawn():
 
 @pytest.mark.parametrize(
     "keywords",
-    [{"view": "factors"}, {"view": "contours"}, {"view": "contours", "integral": "marginal"}, {"alpha": 2}],
+    [
+        {"view": "factors"},
+        {"view": "contours"},
+        {"view": "contours", "integral": "marginal"},
+        {"alpha": 2},
+        {"view": "payoffs", "payoff": "call"},
+    ],
     ids=str,
 )
 def test_a_control_is_dimmed_just_if_it_does_nothing_to_the_figures(keywords):

@@ -95,7 +95,11 @@ export class Plot {
     if (this.dragging) this.holdAxes(layout);
     const legendHeight = () => this.graph.querySelector(".legend .bg")?.getAttribute("height");
     const before = legendHeight();
+    // Where axes shrink to keep their scales equal, react goes on using their first ranges. Relayout forgets those.
+    const refits = layout.xaxis?.constrain === "domain" && this.listening && this.graph.layout.uirevision !== layout.uirevision;
+    const ranges = refits && { "xaxis.range": [...layout.xaxis.range], "yaxis.range": [...layout.yaxis.range] };
     await this.plotly.react(this.graph, data, layout, PLOT_CONFIG);
+    if (ranges && !this.closed) await this.plotly.relayout(this.graph, ranges);
     // A legend that has gained or lost a row can be left where the old margin put it.
     if (before && before !== legendHeight() && !this.closed) await this.plotly.redraw(this.graph);
     if (this.closed) return;

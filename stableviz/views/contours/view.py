@@ -185,6 +185,7 @@ def _xi_plot(request: Request, diagnosis: Diagnosis) -> Plot:
         height=0.74,
         handles=_ray_handles(bench, chart),
         clickable=any(trace.get("meta") == "roots" for trace in figure["data"]),
+        alone={"xaxis": figure["layout"]["xaxis"] | {"constraintoward": "center"}},
     )
 
 

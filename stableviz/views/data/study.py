@@ -39,6 +39,7 @@ class Extreme(NamedTuple):
 
     curve: Curve
     recorded: Reals | None  # the same for the fitted process if it too is seen only once a step
+    recorded_gaussian: Reals | None
     marked: int  # the place of a round level that about a quarter of the periods exceed
     periods: int
 
@@ -146,13 +147,16 @@ def study_of(table: Table, column: str, kind: str) -> Study:
 def extremes(study: Study, steps: int) -> dict[str, Extreme]:
     """ "highs" and "lows", the latter as depths. One is absent if the series hardly ever goes that way."""
     series, process = study.series, study.fit.process
-    simulated = None
+    simulated = []
     if series.highs is not None and series.lows is not None:
         seen = series.highs, -series.lows
     else:
         seen = _peaks(series.increments, steps)
         size = min(_SIMULATED_STEPS, 40_000 * steps)
-        simulated = _peaks(np.asarray(process.marginal(1).rvs(size, random_state=0)), steps)
+        simulated = [
+            _peaks(np.asarray(each.marginal(1).rvs(size, random_state=0)), steps)
+            for each in (process, study.gaussian)
+        ]
     found = {}
     for side, name in enumerate(("highs", "lows")):
         sample = np.sort(seen[side][~np.isnan(seen[side])])
@@ -166,8 +170,13 @@ def extremes(study: Study, steps: int) -> dict[str, Extreme]:
             for each in (process, study.gaussian)
         )
         curve = Curve(levels, _share_from(sample, levels), stable.value, stable.error, gaussian.value)
-        recorded = simulated and _simulated_share(simulated[side], levels)
-        found[name] = Extreme(curve, recorded, int(np.searchsorted(levels, marked)), sample.size)
+        recorded, gaussian_too = [_simulated_share(peaks[side], levels) for peaks in simulated] or (
+            None,
+            None,
+        )
+        found[name] = Extreme(
+            curve, recorded, gaussian_too, int(np.searchsorted(levels, marked)), sample.size
+        )
     return found
 
 

@@ -291,11 +291,13 @@ def _check(study: Study, name: str, found: Extreme) -> str:
     text = (
         f"A {'rise' if name == 'highs' else 'fall'} of {study.size(curve.levels[place])} came in "
         f"<b>{seen:.3f}</b> ± {noise:.3f} of the {found.periods:,} periods. "
-        f"The fit gives <b>{curve.stable[place]:.3f}</b>"
+        f"The fit gives <b>{curve.stable[place]:.3f}</b>, and a Gaussian {curve.gaussian[place]:.3f}."
     )
-    if found.recorded is not None and not math.isnan(found.recorded[place]):
-        text += f", or <b>{found.recorded[place]:.3f}</b> if it too is seen only once a step"
-    return f"{text}; a Gaussian, {curve.gaussian[place]:.3f}."
+    if found.recorded is None or found.recorded_gaussian is None or math.isnan(found.recorded[place]):
+        return text
+    gaussian = found.recorded_gaussian[place]
+    text += f" Seen only once a step, like the data, the fit gives <b>{found.recorded[place]:.3f}</b>"
+    return text + ("." if math.isnan(gaussian) else f", and the Gaussian {gaussian:.3f}.")
 
 
 def _cautions(study: Study) -> list[Block]:

@@ -90,7 +90,7 @@ def tables_figure(rows: Sequence[TableRow]) -> Spec:
     traces = []
     for wrong, name, colour, symbol in (
         (False, "agrees", theme.JOINT, "circle"),
-        (True, "in red below", theme.BAD, "x"),
+        (True, "in a wrong row", theme.BAD, "x"),
     ):
         chosen = [row for row in rows if row.wrong == wrong]
         x = [row.table + spread for row in chosen for spread in np.linspace(-0.3, 0.3, len(row.a2))]

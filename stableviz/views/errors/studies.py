@@ -47,8 +47,9 @@ def method_stages(bench: Bench, state: State) -> Iterator[Stage]:
             Plot(name, figures.methods_figure(steady, name, doubt), title=title, width=6, height=0.86)
             for name, title in (("nodes", "Error against nodes"), ("seconds", "Error against time"))
         )
-        key = "Shaded: the reference’s own error. Each method’s times are a smooth fit to its timings."
-        return [*plots, Note("legend", " ".join([*_findings(curves, state.alpha), key]))]
+        findings = [*_findings(curves, state.alpha), "Shaded: the reference’s own error."]
+        timing = Note("timing", "Each method’s times are a smooth fit to its timings.", about=["seconds"])
+        return [*plots, Note("legend", " ".join(findings)), timing]
 
     for done, curves in progressively(methods.method_sweeps(bench.integral)):
         yield done, partial(blocks, curves)
@@ -64,9 +65,9 @@ def _findings(curves: dict[str, Curve], alpha: float) -> Iterator[str]:
             else:
                 blurred.append(f"{name} stays about {number(curve.error[place], 1)} off")
     if rounded:
-        yield f"Rings: rounding stops {_listed(rounded)}."
+        yield f"Large rings: rounding stops {_listed(rounded)}."
     if blurred:
-        yield f"{_listed(blurred)}. That is blur: real nodes cannot follow a law that turns sharply in time."
+        yield f"{_listed(blurred)}. That is blur, not rounding: real nodes average the law over time."
     if "fft" in curves and alpha < 2:
         yield "Heavy tails hold the plain FFT to a power law."
     absent = [name for name, curve in curves.items() if name != "fft" and not any(curve.schemes)]
@@ -199,7 +200,7 @@ def table_stages(bench: Bench, state: State) -> Iterator[Stage]:
         text = (
             f"{sum(len(row.a2) for row in wrong)} of the {sum(len(row.a2) for row in rows)} printed values "
             f"are in red. They belong to {_listed(places)}, which the paper misses by more than Gaver’s "
-            "rule explains. All tables have <i>β</i> = −0.2 and <i>σ</i> = 0.2, whatever the sliders say."
+            "rule explains. All tables have <i>β</i> = −0.2 and <i>σ</i> = 0.2."
         )
         overview = map_figures.tables_figure(rows)
         return [

@@ -11,6 +11,7 @@ from stableviz.app.fields import Choice, Number, Switch
 from stableviz.app.frame import Frame, Plot, Readout
 from stableviz.app.request import Request
 from stableviz.figures import theme
+from stableviz.figures.text import number
 from stableviz.figures.theme import Spec
 from stableviz.numerics.arrays import Complexes, Reals
 from stableviz.numerics.laplace import GaverStehfest, LaplaceRule, Sinh
@@ -20,6 +21,7 @@ NOISE = 1e-10
 ARRIVAL = 0.9  # of the pure drift
 
 _TIMES = np.union1d(np.linspace(0.01, 3, 300).round(2), ARRIVAL + 1e-9)
+_DIGITS = 9
 _NOW = int(_TIMES.searchsorted(1))
 _CENTRE, _SIZE, _LENGTH = 3.0, 2.0, 3.6  # of the hyperbola
 
@@ -49,7 +51,7 @@ def _terms(rule: LaplaceRule, case: Case, times: Reals, noisy: bool) -> Reals:
     return (rule.weights()[0] * values * (1 + noise)).real
 
 
-def _against_exact(case: Case, values: Reals, name: str) -> tuple[Spec, list[Readout]]:
+def _against_exact(case: Case, values: Reals, name: str, digits: int) -> tuple[Spec, list[Readout]]:
     exact = case.exact(_TIMES)
     traces = [
         guide([1, 1], [-1, 2]),
@@ -59,8 +61,8 @@ def _against_exact(case: Case, values: Reals, name: str) -> tuple[Spec, list[Rea
     top = 1.3 if exact.max() == 1 else 0.8
     spec = chart(traces, linear("<i>T</i>", 0, 3), linear("chance of having passed", -0.1 * top, top))
     return spec, [
-        figure_of("exact, at <i>T</i> = 1", exact[_NOW], theme.SUPREMUM),
-        figure_of(name.split(" of ")[0], values[_NOW], theme.PAYOFF),
+        Readout("exact, at <i>T</i> = 1", number(exact[_NOW], digits), colour=theme.SUPREMUM),
+        Readout(name.split(" of ")[0], number(values[_NOW], digits), colour=theme.PAYOFF),
         error_of(abs(values[_NOW] - exact[_NOW])),
     ]
 
@@ -73,7 +75,7 @@ class Blur(Exhibit):
     def draw(self, request: Request) -> Frame:
         case = CASES[request.options["case"]]
         values = case.blurred(1 / _TIMES + 0j).real
-        return self.frame(*_against_exact(case, values, "at an exponential time of mean <i>T</i>"))
+        return self.frame(*_against_exact(case, values, "at an exponential time of mean <i>T</i>", 3))
 
 
 class Gaver(Exhibit):
@@ -98,7 +100,7 @@ class Gaver(Exhibit):
     def draw(self, request: Request) -> Frame:
         case, rule = CASES[request.options["case"]], GaverStehfest(request.options["count"])
         values = _terms(rule, case, _TIMES, request.options["noisy"]).sum(axis=1)
-        spec, readouts = _against_exact(case, values, "Stehfest’s rule")
+        spec, readouts = _against_exact(case, values, "Stehfest’s rule", _DIGITS)
         return self.frame(spec, [*readouts, figure_of("largest weight", abs(rule.weights()).max())])
 
 
@@ -142,8 +144,8 @@ class Bend(Exhibit):
         return self.frame(
             chart(traces, linear("<i>y</i>", 0, _LENGTH), linear("", -top, top)),
             [
-                figure_of("exact, at <i>T</i> = 1", exact, theme.SUPREMUM),
-                figure_of("sum", terms.sum(), theme.PAYOFF),
+                Readout("exact, at <i>T</i> = 1", number(exact, _DIGITS), colour=theme.SUPREMUM),
+                Readout("sum", number(terms.sum(), _DIGITS), colour=theme.PAYOFF),
                 error_of(abs(terms.sum() - exact)),
                 figure_of("largest weight", abs(rule.weights()).max()),
             ],

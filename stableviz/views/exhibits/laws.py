@@ -55,6 +55,15 @@ def _marker(x: float, y: float, colour: str) -> theme.Spec:
     return theme.dots([x], [y], "", colour, size=11)
 
 
+def _marker_within(x: float, y: float, reach: float, colour: str) -> theme.Spec:
+    """An arrowhead at the plot's edge stands for a point beyond it."""
+    if abs(y) <= reach:
+        return _marker(x, y, colour)
+    return theme.dots(
+        [x], [math.copysign(reach, y)], "", colour, "triangle-up" if y > 0 else "triangle-down", 15
+    )
+
+
 def _quotient(label: str, above: Curve, below: Curve, at: int) -> Readout:
     if not below.value[at] > 0:
         return Readout(label, "undefined")
@@ -141,7 +150,7 @@ class Median(Exhibit):
             theme.line(alphas, in_s1, "S1", colours["S1"]),
             theme.line(alphas, in_s0, "S0", colours["S0"]),
             guide([alpha, alpha], [-8, 8]),
-            *(_marker(alpha, median, colours[name]) for name, median in here.items()),
+            *(_marker_within(alpha, median, 7.5, colours[name]) for name, median in here.items()),
         ]
         return self.frame(
             chart(traces, linear("<i>α</i>", _LEAST_ALPHA, 2), linear("median", -8, 8)),

@@ -31,7 +31,7 @@ class Moves(Exhibit):
         Choice(
             "series",
             "",
-            "The record, the record shuffled, or a simulation of the same length.",
+            "The real moves, the same shuffled, or a simulation of the same length.",
             {"oil": "oil", "shuffled": "shuffled", "gaussian": "Gaussian", "stable": "stable"},
         ),
     )

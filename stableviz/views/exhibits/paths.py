@@ -90,7 +90,7 @@ class Path(_OnePath):
                 Readout("visible jumps up", str((walk.visible_jumps > 0).sum())),
                 Readout("visible jumps down", str((walk.visible_jumps < 0).sum())),
                 share_of(
-                    "largest step, of the path’s height",
+                    "largest step ÷ the path’s range",
                     abs(np.diff(walk.values)).max() / np.ptp(walk.values),
                 ),
             ],
@@ -125,7 +125,7 @@ class Jumps(_OnePath):
         ]
         readouts = [
             figure_of("smallest jump used", abs(sizes[count - 1])),
-            share_of("widest gap, of the path’s height", abs(whole - part).max() / np.ptp(whole)),
+            share_of("widest gap ÷ the path’s range", abs(whole - part).max() / np.ptp(whole)),
         ]
         title = "" if sizes.any() else "Brownian motion has no jumps to add up"
         return self.frame(_picture(traces, whole, part), readouts, title=title)
@@ -196,6 +196,7 @@ class Mirror(_OnePath):
         landing = walk.values[at] if walk.jumps[at] else BARRIER  # a smaller overshoot is the grid's
         twin = Walk(2 * landing - walk.values, -walk.jumps)
         traces += twin.traces("mirror image", theme.INFIMUM, start=at)
+        traces.append(theme.line([_TIMES[at], 1], [landing] * 2, "mirror", theme.INK, width=1))
         traces.append(theme.dots([_TIMES[at]], [landing], "", theme.INK, size=9))
         readouts = [
             figure_of("overshoot", landing - BARRIER) if walk.jumps[at] else Readout("overshoot", "≈ 0"),

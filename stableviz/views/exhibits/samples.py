@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from stableviz.app.fields import Choice, Number
 from stableviz.app.frame import Frame, Readout
@@ -86,7 +86,12 @@ class Sums(Exhibit):
             ),
             [
                 share_of("misfit of the solid curve’s cdf", misfit),
-                figure_of("longest step over the sum, typically", largest),
+                Readout(
+                    "sums off the plot",
+                    f"{np.mean(abs(sums) > x[-1]):.1%}",
+                    f"Gaussian: {2 * ndtr(-x[-1] / deviation):.1%}",
+                ),
+                figure_of("longest step ÷ sum, typically", largest),
             ],
         )
 
@@ -217,14 +222,17 @@ class Averages(Exhibit):
             theme.line(runs[0], runs[1], "average so far", theme.faint(theme.SIMULATION, 0.55), width=1.2)
         ]
         traces += [theme.line(exact.x, exact.on_linear_axis(), "exact", theme.PAYOFF, width=3)] * finite
-        top = 2 * result.value if finite else 3 * np.median(means[:, -1])
+        last = means[:, -1]
+        typical = result.value if finite else np.median(last)
+        top = np.clip(1.1 * last.max(), 2 * typical, 4 * typical)
         return self.frame(
             chart(traces, linear("paths simulated", 0, SAMPLES), linear("average payoff", 0, top)),
             [
                 figure_of("exact", result.value, theme.PAYOFF, result.error),
-                Readout("simulations that end too low", f"{(means[:, -1] < result.value).sum()} of {RUNS}"),
-                figure_of("lowest", means[:, -1].min()),
-                figure_of("highest", means[:, -1].max()),
+                Readout("end over 10% too low", f"{(last < 0.9 * result.value).sum()} of {RUNS}"),
+                Readout("over 10% too high", f"{(last > 1.1 * result.value).sum()} of {RUNS}"),
+                figure_of("lowest", last.min()),
+                figure_of("highest", last.max()),
             ],
             *gap_notes(exact.on_linear_axis()) * finite,
         )

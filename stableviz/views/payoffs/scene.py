@@ -217,7 +217,7 @@ class Scene:
             sizes = np.abs(self.contract.paid(start, self.seed))
             remark = (
                 f"Large {jumps} jumps make the variance infinite, so the sample mean has no band. "
-                "Most draws lack a rare huge jump and fall short; one that has it overshoots. "
+                "Most draws lack a rare huge jump and fall short; one that has it comes out too high. "
                 f"Here the largest sample supplies {sizes.max() / sizes.sum():.0%} of the mean."
             )
             misleads = abs(mean - value) > _NOTICEABLE * abs(value)

@@ -117,7 +117,8 @@ class Payoffs(View):
         return {"x1": x1, "x2": max(x1, x2)}
 
     def ignores(self, request: Request) -> Collection[str]:
-        return ("a1", "a2") if isinstance(request.options["payoff"], Given) else ()
+        payoff = request.options["payoff"]
+        return {"a1", "a2"} - {*(() if isinstance(payoff, Given) else CATALOGUE[payoff].levels)}
 
     def data(self, request: Request) -> Columns:
         scene = Scene(request)

@@ -14,6 +14,7 @@ def lower_barrier(when: Callable[[Request], bool]) -> Number:
         *(-0.05, -1, -0.005),
         step=0.005,
         limits=(-1e200, -1e-200),
+        caption="lower barrier",
         when=when,
         shared=True,
     )

@@ -99,12 +99,12 @@ class Contract:
 def windows(state: State, contract: Contract) -> tuple[Window, Window]:
     """The ranges of x and of m: the levels and the start, with room for a typical move."""
     centre, scale = centre_and_scale(state.process, state.T)
-    levels = contract.levels if contract.entry.is_own else (state.a1, state.a2, *contract.levels)
+    levels = contract.levels
     low, high = min((0, *levels)), max((0, *levels))
-    barrier = 0 if contract.entry.is_own else state.a2
+    barrier = state.a2 if "a2" in contract.entry.levels else 0
     span = high - low or scale + abs(centre)
     room = float(np.clip(1.5 * scale + abs(centre), 0.6 * span, 2 * span))
-    if not levels:  # nothing to close in on, so the window takes in most outcomes
+    if low == high:  # nothing to close in on, so the window takes in most outcomes
         room *= 2
     left, right = min(low - room, contract.x1 - room / 20), max(high + 0.7 * room, contract.x2 + room / 20)
     return (left, right), (min(-0.3 * room, barrier - room / 10, contract.x2 - room / 20), right)

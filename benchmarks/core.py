@@ -177,12 +177,12 @@ def accuracy_beside_scipy() -> None:
 
 def main() -> None:
     print(f"S = {np.median([yardstick() for _ in range(11)]) * 1e3:.1f} ms")
+    large_inputs()  # first: a child starts with its parent's peak memory
     curves()
     random_curves()
     quantiles()
     smooth_expectations()
     against_the_papers_scheme()
-    large_inputs()
     accuracy_beside_scipy()
 
 

@@ -17,7 +17,7 @@ from stableviz.app import snapshot
 from stableviz.figures import theme
 from stableviz.figures.still import png
 from stableviz.views import VIEWS
-from stableviz.widgets import ErrorsView, FactorsView, JointView, LawsView
+from stableviz.widgets import ErrorsView, Exhibit, FactorsView, JointView, LawsView
 
 PANELS = [(view, panel) for view in VIEWS for panel in view.panels]
 
@@ -43,6 +43,11 @@ def test_every_panel_can_stand_alone_with_a_still_picture(view, panel, monkeypat
     assert panel in Visitor(widget, frames=1).blocks
     plot_area = picture_of(widget)[70:410, 140:920]
     assert (np.abs(plot_area - to_rgb(theme.PAPER)).max(axis=-1) > 0.15).sum() > 100
+
+
+def test_a_still_picture_shades_an_area():
+    pixels = imread(io.BytesIO(base64.b64decode(Exhibit("wave", x=0)._take_still())))
+    assert np.mean(pixels[..., 2] - pixels[..., 0] > 0.15) > 0.03  # of the picture is pale blue
 
 
 def test_a_still_picture_puts_the_points_where_they_belong():

@@ -139,7 +139,8 @@ def _scatter(box: Axes, x: Reals, y: Reals, trace: Spec) -> None:
     line, marker, mode = trace.get("line", {}), trace.get("marker", {}), trace.get("mode", "lines")
     symbol = str(marker.get("symbol", ""))
     label = _text(trace.get("name", "")) if trace.get("showlegend", True) else None
-    if fill := {"toself": box.fill, "tozeroy": box.fill_between}.get(trace.get("fill", "")):
+    if trace.get("fill") in ("toself", "tozeroy"):
+        fill: Any = box.fill if trace["fill"] == "toself" else box.fill_between
         fill(x, y, facecolor=_colour(trace.get("fillcolor")), label=label)
         label = None
     box.plot(

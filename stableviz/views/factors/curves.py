@@ -21,7 +21,7 @@ _ROWS, _COLUMNS = 176, 280  # of pixels
 _LINE_STRIDE = 4  # pixels between the points that the level lines are traced from
 _ON_AXIS = 1e-7  # radians
 _PICTURE_TOL = 1e-3
-_RADII, _ANGLES = 36, 25
+_RADII, _ANGLES = 36, 17
 _FINE_ANGLES = np.linspace(-0.1, 1.1, 121) * math.pi  # past both ends, where a fast spline is poor
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from stableviz.laws.horizon import LOW_LEVEL, Horizon, clipped, where
 from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.single import SingleLaw
-from stableviz.numerics.accuracy import DEEPEST, DEFAULT_TOL, Estimate, Limit, Settings
+from stableviz.numerics.accuracy import DEEPEST, Estimate, Limit, Settings
 from stableviz.numerics.arrays import Complexes, Flags, Reals
 from stableviz.numerics.exponent import Exponent
 from stableviz.numerics.laplace import octave_ends
@@ -29,7 +29,7 @@ from stableviz.numerics.terms import Term
 _IN_TIME: dict[str, Quantity] = {"cdf": "above", "sf": "below", "pdf": "time_density"}
 _LOOSE = 1e-8  # from this tolerance up, the engine is the quicker at any level
 _LOG_LARGEST_SIZE = 640.0
-_SAMPLE_ERROR = 1e-2  # the tolerance of a sample's probability, as a share of the least tail that is drawn
+_SAMPLE_TOL = 1e-9
 
 
 class FirstPassage(SingleLaw):
@@ -190,10 +190,7 @@ class FirstPassage(SingleLaw):
         return supremum_is_bounded(self._start.process)
 
     def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
-        mass = 1 - rng.random(shape)
-        least = np.minimum(mass, 1 - mass).min(initial=1)
-        sampler = self._with(Settings(float(np.clip(least * _SAMPLE_ERROR, DEFAULT_TOL, 1e-6))))
-        return np.asarray(sampler.evaluate("isf", mass).value)
+        return np.asarray(self._with(Settings(_SAMPLE_TOL)).evaluate("isf", 1 - rng.random(shape)).value)
 
 
 def front_times(process: Exponent, level: float, between: tuple[float, float]) -> Reals:

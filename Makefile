@@ -6,7 +6,7 @@ BENCHMARKS := benchmarks/core.py benchmarks/passage.py benchmarks/fit.py benchma
 
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: run voila test lint lint-js check-hosts check-install check-oldest bench bench-load walk
+.PHONY: run voila test test-long lint lint-js check-hosts check-install check-oldest bench bench-load walk
 
 run: $(VENV)/.run # Open the dashboard; pass options as ARGS="--port 9000"
 	$(BIN)/stableviz $(ARGS)
@@ -15,7 +15,11 @@ voila: $(VENV)/.run # Open it in Voilà; name a notebook of your own as ARGS=min
 	$(BIN)/stableviz voila $(ARGS)
 
 test: $(VENV)/.dev # Run the tests; pass options as ARGS="-k laws"
+	@$(BIN)/python -m compileall -q stableviz harness # once, and not in each server and kernel that the tests start
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+test-long: # Run the long browser tests: JupyterLab, notebooks in Voilà, nginx, and every lesson
+	$(MAKE) test ARGS="-m long $(ARGS)"
 
 lint: $(VENV)/.dev # Check style, types and the direction of imports
 	$(BIN)/ruff check .

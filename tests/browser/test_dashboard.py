@@ -125,6 +125,7 @@ def test_every_view_fits_a_laptop_and_a_phone(dashboard):
         assert app.page.evaluate("document.documentElement.scrollWidth") <= driver.PHONE["width"], name
 
 
+@pytest.mark.long
 def test_two_dashboards_in_jupyterlab_are_independent_and_leave_its_address_alone(lab):
     first = lab("import stableviz as sv\nsv.Dashboard()", "sv.Dashboard(alpha=0.7)")
     second, address = driver.App(first.page, 1), first.page.url

@@ -41,6 +41,7 @@ def test_a_file_is_fitted_and_handed_to_the_sliders(dashboard):
     assert "mine.csv" in source(app) and "Energy" in source(app.click("data.example"))
 
 
+@pytest.mark.long
 def test_and_in_jupyterlab(lab):
     uses_the_file(lab("from stableviz.widgets import DataView\nDataView()"))
 

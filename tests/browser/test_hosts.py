@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import nbformat
+import pytest
 from playwright.sync_api import expect
 
 from harness.driver import PATIENCE_SECONDS, App
@@ -78,6 +79,7 @@ def test_only_the_named_site_may_frame_it(new_page, tmp_path):
         assert page.frames[1].url.startswith("chrome-error:")
 
 
+@pytest.mark.long
 def test_voila_runs_the_users_notebook_on_this_interpreter_with_further_options(new_page, tmp_path):
     (tmp_path / "kernels" / "python3").mkdir(parents=True)
     other = {"argv": ["false", "{connection_file}"], "display_name": "Another", "language": "python"}
@@ -102,6 +104,7 @@ def test_voila_runs_the_users_notebook_on_this_interpreter_with_further_options(
         page.close()
 
 
+@pytest.mark.long
 def test_plain_voila_shows_the_dashboard_and_a_dead_kernel_is_announced(browser):
     command = [sys.executable, "-m", "voila", DASHBOARD, "--Voila.ip=127.0.0.1"]
     with voila_serving(command=command) as server, browser.new_page() as page:

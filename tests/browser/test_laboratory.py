@@ -62,6 +62,7 @@ def test_a_click_on_each_map_takes_effect(served):
     assert click_at(app, "angle_map", 1.5, 0.5).value("alpha") == 1.5
 
 
+@pytest.mark.long
 def test_both_views_work_in_jupyterlab(lab):
     app = lab("import stableviz as sv; sv.Dashboard(view='contours', all_digits=True)")
     drags_a_ray(app)

@@ -13,6 +13,8 @@ from harness.driver import App
 from harness.guests import Guest, is_own
 from harness.servers import free_port, http_session, running, serving, wait_for
 
+pytestmark = pytest.mark.long
+
 DEPLOY = Path(__file__).parents[2] / "deploy"
 SITE = """
 daemon off; master_process off; pid nginx.pid; error_log stderr;

@@ -16,6 +16,8 @@ from harness import driver
 from harness.servers import free_port, http_session, running, voila_serving, wait_for
 from stableviz.server.catalogue import DASHBOARD
 
+pytestmark = pytest.mark.long
+
 expect.set_options(timeout=driver.PATIENCE_SECONDS * 1000)
 EXAMPLE = nbformat.read(DASHBOARD.with_name("own-dashboard.ipynb"), as_version=4)
 EXAMPLE_CODE = [cell.source for cell in EXAMPLE.cells if cell.cell_type == "code"]

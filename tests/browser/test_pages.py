@@ -17,6 +17,7 @@ def count_figures(lesson):
 
 
 @pytest.mark.parametrize("name", lessons())
+@pytest.mark.long
 def test_a_lesson_is_served_live_and_fits_a_phone(name, dashboard_url, new_page):
     page = new_page(viewport=driver.PHONE)
     page.goto(f"{dashboard_url}lessons")
@@ -54,6 +55,7 @@ def test_a_step_beside_a_served_figure_sets_its_state(served):
     tries_the_first_step(served("lessons/1-stable-processes"))
 
 
+@pytest.mark.long
 def test_stableviz_lab_opens_the_first_lesson_and_it_runs(new_page, tmp_path):
     port, page = free_port(), new_page(watch_console=False, viewport={"width": 1600, "height": 900})
     command = [*COMMAND, "lab", str(tmp_path / "lessons"), f"--port={port}", "--no-browser"]

@@ -116,7 +116,7 @@ def test_lab_copies_what_is_missing_and_never_over_an_edit(tmp_path):
     folder = tmp_path / "a new" / "folder"
     copy_notebooks(folder)
     first, second, third, *_ = (folder / lesson.path.name for lesson in lessons().values())
-    assert len(list(folder.iterdir())) == 7 and (folder / DASHBOARD.name).exists()
+    assert len(list(folder.iterdir())) == len(lessons()) + 1 and (folder / DASHBOARD.name).exists()
     original = second.read_bytes()
     first.write_text("my notes")
     second.unlink()

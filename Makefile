@@ -19,7 +19,7 @@ test: $(VENV)/.dev # Run the tests; pass options as ARGS="-k laws"
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 test-long: # Run the long browser tests: JupyterLab, notebooks in Voilà, nginx, and every lesson
-	$(MAKE) test ARGS="-m long $(ARGS)"
+	$(MAKE) test ARGS="-m 'long and not hosts' $(ARGS)"
 
 lint: $(VENV)/.dev # Check style, types and the direction of imports
 	$(BIN)/ruff check .

@@ -53,7 +53,7 @@ def drag(browser: Browser, url: str) -> None:
         frames.append(Image.open(io.BytesIO(page.screenshot(animations="disabled"))).convert("RGB"))
     page.close()
     width, height = frames[0].size
-    reel = Image.fromarray(np.vstack(frames)).quantize(255, kmeans=2)  # one palette for all
+    reel = Image.fromarray(np.vstack(frames)).quantize(255)  # one palette for all
     order = [*range(DRAG_FRAMES), *range(DRAG_FRAMES - 2, 0, -1)]
     first, *rest = (reel.crop((0, n * height, width, (n + 1) * height)) for n in order)
     durations = [10 * FRAME_MS if n in (0, DRAG_FRAMES - 1) else FRAME_MS for n in order]

@@ -13,8 +13,8 @@ def peak(law: Law) -> str:
     if law.never_falls:
         return "This process never falls, so its maximum is at the end."
     if law.mu:
-        way = "later" if law.mu > 0 else "earlier"
-        return f"With no drift the maximum tends to come very early or very late. This drift moves it {way}."
+        way = "earlier" if law.mu > 0 else "later"
+        return f"Skew and drift decide when the maximum comes. With μ = 0 it would come {way} than here."
     return "The maximum tends to come very early or very late, seldom in between."
 
 

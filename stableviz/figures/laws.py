@@ -84,7 +84,7 @@ def density_placing(axis: LevelAxis, heights: tuple[float, float]) -> Placing:
 def density_figure(
     axis: LevelAxis, traces: Sequence[Spec], heights: tuple[float, float], marks: Marks = ()
 ) -> Spec:
-    scale = {"type": "linear"} if axis.is_plain else _log_scale(*heights)
+    scale = {"type": "linear"} if axis.is_plain else log_scale(*heights)
     ends = heights if axis.is_plain else (10 ** heights[0], 10 ** heights[1])
     return axis.figure(
         [*_guides(marks, *ends), *traces],
@@ -103,8 +103,8 @@ def tail_figure(levels: Reals, traces: Sequence[Spec], marks: Marks = ()) -> Spe
             *_guides([mark for mark in marks if mark[0] > 0], TAIL_FLOOR, 2),
             *(trace | {"hovertemplate": "%{x:.5g}, %{y:.4g}"} for trace in traces),
         ],
-        xaxis=theme.axis("distance <i>x</i> from the start", **_log_scale(low, high, 6), range=[low, high]),
-        yaxis=theme.axis(**_log_scale(floor, 0), range=[floor, 0.3]),
+        xaxis=theme.axis("distance <i>x</i> from the start", **log_scale(low, high, 6), range=[low, high]),
+        yaxis=theme.axis(**log_scale(floor, 0), range=[floor, 0.3]),
         legend=theme.legend("bottom left") | {"font": {"size": 13}},  # every tail starts at the top
         margin={"l": 56, "r": 16, "t": 8, "b": 48},
     )
@@ -121,7 +121,7 @@ def _share(values: Reals, low: float, high: float) -> Reals:
     return (values - low) / (high - low)
 
 
-def _log_scale(low: float, high: float, count: int = 4) -> Spec:
+def log_scale(low: float, high: float, count: int = 4) -> Spec:
     stride = max(1, math.ceil((high - low) / count))
     ticks = [10.0 ** (stride * n) for n in range(math.ceil(low / stride), math.floor(high / stride) + 1)]
     return {"type": "log", "tickvals": ticks, "ticktext": list(map(power, ticks)), "tickangle": 0}

@@ -9,7 +9,7 @@ from stableviz.app.parameters import PARAMETERS
 from stableviz.app.request import Request
 from stableviz.app.view import View
 from stableviz.figures import theme
-from stableviz.figures.axes import power
+from stableviz.figures.laws import log_scale
 from stableviz.figures.text import number
 from stableviz.figures.theme import Spec
 from stableviz.process import StableProcess
@@ -50,10 +50,9 @@ def linear(title: str, low: float, high: float, **more: Any) -> Spec:
 
 
 def logarithmic(title: str, low: float, high: float) -> Spec:
-    """With a tick at each power of ten."""
-    ends = [math.log10(low), math.log10(high)]
-    ticks = [10.0**n for n in range(math.ceil(ends[0]), math.floor(ends[1]) + 1)]
-    return theme.axis(title, type="log", range=ends, tickvals=ticks, ticktext=list(map(power, ticks)))
+    """With a tick at each power of ten, for up to eight decades."""
+    ends = math.log10(low), math.log10(high)
+    return theme.axis(title, range=list(ends), **log_scale(*ends, count=8))
 
 
 def guide(x: Sequence[float], y: Sequence[float], name: str = "", colour: str = theme.MUTED) -> Spec:

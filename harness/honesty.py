@@ -13,19 +13,20 @@ import numpy as np
 import stableviz as sv
 from harness.positions import probing_distances, random_position
 from stableviz.laws.joint import crossing_kernel
-from stableviz.numerics.accuracy import Problem, Settings
+from stableviz.numerics.problem import SumOfTerms
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.terms import Term
+from stableviz.numerics.tolerance import AccuracySettings
 
 TOLERANCES = (1e-4, 1e-6, 1e-8, 1e-10, 1e-12)
 TRUTH_ERROR = 2e-14  # the rounding of the finer run
 
 
 def finer_run(X: sv.StableProcess, T: float, heights: np.ndarray, drops: np.ndarray | None) -> np.ndarray:
-    horizon = X._horizon(T, Settings())
+    horizon = X._horizon(T, AccuracySettings())
     upper = Profile(heights / horizon.unit)
     term = Term(upper) if drops is None else Term(upper, Profile(drops / horizon.unit), crossing_kernel)
-    problem = Problem(horizon.exponent, [term])
+    problem = SumOfTerms(horizon.exponent, [term])
     scheme = problem.plan("vertical", 37)
     step = 7 / 64
     outer = replace(scheme.outer, step=step, lower=scheme.outer.lower - 4 / min(X.alpha, 1))

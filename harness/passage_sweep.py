@@ -12,7 +12,7 @@ from scipy.special import betainc, expit
 
 import stableviz as sv
 from stableviz.laws.exits import exit_law
-from stableviz.numerics.accuracy import Settings
+from stableviz.numerics.tolerance import AccuracySettings
 
 Check = tuple[str, np.ndarray, np.ndarray, np.ndarray]
 
@@ -135,7 +135,9 @@ def exit_checks(X: sv.StableProcess, T: float, rng: np.random.Generator) -> Iter
     for side in ("upper", "lower"):
         cdf = X.exit_time(lower, upper, side).evaluate("cdf", t)
         # Another unit of time moves every node, and the vertical line is another contour.
-        faster = exit_law(X._exponent.rescaled(0.75, 1), lower, upper, side, Settings(1e-11, "vertical"))
+        faster = exit_law(
+            X._exponent.rescaled(0.75, 1), lower, upper, side, AccuracySettings(1e-11, "vertical")
+        )
         slack = 1e-15 * np.abs(X.exit_time(lower, upper, side, tol=1e-4).evaluate("pdf", t).value) * T
         yield _compare("exit: other contour", cdf, faster.evaluate("cdf", t / 0.75), slack)
         yield _compare(

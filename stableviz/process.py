@@ -25,9 +25,10 @@ from stableviz.laws.peak import PeakTime
 from stableviz.laws.result import Floats, Result, Scalar, Value, value_or_warning
 from stableviz.laws.stack import JointStack, LawStack, distinct
 from stableviz.numerics import checks
-from stableviz.numerics.accuracy import DEFAULT_TOL, Settings
-from stableviz.numerics.exponent import Exponent, spread_per_intensity
+from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.exponents.stable import spread_per_intensity
 from stableviz.numerics.scheme import Scheme
+from stableviz.numerics.tolerance import DEFAULT_TOL, AccuracySettings
 
 MIN_ALPHA = 0.1
 _PARAMETERIZATIONS = ("S0", "S1")
@@ -206,7 +207,7 @@ class StableProcess:
         >>> W.marginal([1, 4]).cdf(1).round(6)
         array([0.841345, 0.691462])
         """
-        settings = Settings(tol, method, scheme)
+        settings = AccuracySettings(tol, method, scheme)
         return self._law("marginal", settings, lambda T: Marginal(self._horizon(T, settings, False)), T=T)
 
     @overload
@@ -225,7 +226,7 @@ class StableProcess:
         >>> print(f"{W.supremum(1).cdf(1):.6f}")
         0.682689
         """
-        settings = _with_laplace(Settings(tol, method, scheme))
+        settings = _with_laplace(AccuracySettings(tol, method, scheme))
         return self._law("supremum", settings, lambda T: Supremum(self._horizon(T, settings)), T=T)
 
     @overload
@@ -244,7 +245,7 @@ class StableProcess:
         >>> print(f"{W.infimum(1).cdf(-1):.6f}")
         0.317311
         """
-        settings = _with_laplace(Settings(tol, method, scheme))
+        settings = _with_laplace(AccuracySettings(tol, method, scheme))
         return self._law("infimum", settings, lambda T: Infimum(self._horizon(T, settings)), T=T)
 
     @overload
@@ -263,7 +264,7 @@ class StableProcess:
         >>> print(f"{W.drawdown(1).mean():.6f}")
         0.797885
         """
-        settings = _with_laplace(Settings(tol, method, scheme))
+        settings = _with_laplace(AccuracySettings(tol, method, scheme))
         return self._law("drawdown", settings, lambda T: Supremum(self._horizon(T, settings).mirrored()), T=T)
 
     @overload
@@ -282,7 +283,7 @@ class StableProcess:
         >>> print(f"{W.joint(1).cdf(a1=0, a2=1):.6f}")
         0.477250
         """
-        settings = _with_laplace(Settings(tol, method, scheme))
+        settings = _with_laplace(AccuracySettings(tol, method, scheme))
         return self._law(
             "joint", settings, lambda T: SingleJoint(self._horizon(T, settings)), JointStack, T=T
         )
@@ -308,7 +309,7 @@ class StableProcess:
         >>> W.first_passage([1, -2]).cdf(1).round(6)
         array([0.317311, 0.0455  ])
         """
-        settings = _with_laplace(Settings(tol, method, scheme))
+        settings = _with_laplace(AccuracySettings(tol, method, scheme))
 
         def build(level: float) -> FirstPassage:
             return FirstPassage(self._exponent, checks.number("level", level), settings)
@@ -329,7 +330,7 @@ class StableProcess:
         >>> print(f"{W.peak_time(1).cdf(0.25):.6f}")  # the arcsine law
         0.333333
         """
-        settings = Settings(tol)
+        settings = AccuracySettings(tol)
         return self._law("peak_time", settings, lambda T: PeakTime(self._horizon(T, settings)), T=T)
 
     @overload
@@ -355,7 +356,7 @@ class StableProcess:
         >>> print(f"{cauchy.overshoot(1).sf(3):.6f}")
         0.333333
         """
-        settings = Settings(tol)
+        settings = AccuracySettings(tol)
 
         def build(level: float, T: float) -> Overshoot:
             T = math.inf if math.inf == T else checks.number("T", T, 0)
@@ -392,7 +393,7 @@ class StableProcess:
         >>> print(f"{W.exit_time(-1, 1).cdf(1):.6f}", f"{W.exit_time(-1, 3, 'upper').cdf(float('inf')):.6f}")
         0.629223 0.250000
         """
-        settings = Settings(tol)
+        settings = AccuracySettings(tol)
         law = self._law(
             "exit_time",
             settings,
@@ -412,7 +413,7 @@ class StableProcess:
         >>> print(f"{W.wiener_hopf(0.5).plus(1j).real:.6f}")
         0.500000
         """
-        factors = WienerHopf(self._exponent, q, Settings(tol), f"{self!r}.wiener_hopf({q!r})")
+        factors = WienerHopf(self._exponent, q, AccuracySettings(tol), f"{self!r}.wiener_hopf({q!r})")
         factors.process = self
         return factors
 
@@ -523,7 +524,7 @@ class StableProcess:
         >>> print(W.evaluate(sv.payoffs.Call(0), T=1).error < 1e-10)
         True
         """
-        settings = Settings(tolerance_for(payoff, tol), method, scheme)
+        settings = AccuracySettings(tolerance_for(payoff, tol), method, scheme)
         return expectation(payoff, lambda T, joint: self._horizon(T, settings, joint), T, x1, x2)
 
     def sample_paths(
@@ -559,7 +560,7 @@ class StableProcess:
     def _law(
         self,
         name: str,
-        settings: Settings,
+        settings: AccuracySettings,
         build: Callable[..., Described],
         stack: type[LawStack | JointStack] = LawStack,
         **parameters: ArrayLike,
@@ -574,7 +575,7 @@ class StableProcess:
         members = [described(build(*row), row) for row in rows]
         return described(stack(members, places, settings), parameters.values()) if places.ndim else members[0]
 
-    def _horizon(self, T: float, settings: Settings, needs_supremum: bool = True) -> Horizon:
+    def _horizon(self, T: float, settings: AccuracySettings, needs_supremum: bool = True) -> Horizon:
         T = checks.number("T", T, 0)
         if T:
             self._exponent.natural_unit(T)  # refuses a T whose levels would leave the range of floats
@@ -592,7 +593,7 @@ def _shown(value: ArrayLike) -> str:
     return repr(array.tolist()) if array.size <= 8 else f"<array of shape {array.shape}>"
 
 
-def _with_laplace(settings: Settings) -> Settings:
+def _with_laplace(settings: AccuracySettings) -> AccuracySettings:
     if settings.uses_ray:
         raise ValueError(
             "the rotated ray (method='ray', or a scheme with laplace=None) applies to X_T alone; "

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from stableviz.app.state import State, Value
-from stableviz.numerics.accuracy import DRAFT_TOL
+from stableviz.numerics.tolerance import DRAFT_TOL
 from stableviz.process import StableProcess
 
 DRAG_TOL = 1e-6

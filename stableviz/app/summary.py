@@ -9,7 +9,7 @@ from stableviz.app.state import Law, State
 from stableviz.figures import theme
 from stableviz.figures.levels import marginal_axis, supremum_axis
 from stableviz.figures.text import estimate, number
-from stableviz.numerics.accuracy import DRAFT_TOL
+from stableviz.numerics.tolerance import DRAFT_TOL
 
 
 def summary(request: Request) -> tuple[Readout, ...]:

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from stableviz.numerics.arrays import Reals
-from stableviz.numerics.exponent import Exponent, skew_tangent
-from stableviz.numerics.marginal import marginal_values
+from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.exponents.stable import skew_tangent
+from stableviz.numerics.stable.marginal import marginal_values
 from stableviz.process import StableProcess
 
 _NODES = (1 - np.cos(np.pi * (np.arange(14) + 0.5) / 14)) / 2  # Chebyshev's, on (0, 1)

@@ -12,7 +12,7 @@ import numpy as np
 
 from stableviz.diagnostics.integral import Integral, Side, grids, rates, sides
 from stableviz.numerics.arrays import Complexes, Flags, Reals
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.laplace import BromwichRule
 from stableviz.numerics.roots import newton, seeds
 from stableviz.numerics.scheme import Scheme

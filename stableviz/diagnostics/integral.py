@@ -17,16 +17,18 @@ import numpy as np
 from stableviz.laws.horizon import Horizon
 from stableviz.laws.joint import crossing_kernel
 from stableviz.numerics import checks
-from stableviz.numerics.accuracy import Problem, Settings, planned_depth
+from stableviz.numerics.accuracy import planned_depth
 from stableviz.numerics.arrays import EPSILON, Complexes
 from stableviz.numerics.engine import cached_sums
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.factors import plus_factor
 from stableviz.numerics.planner import smallest_level
+from stableviz.numerics.problem import SumOfTerms
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.scheme import Scheme
 from stableviz.numerics.sums import factor_integral, mirrored_scheme
 from stableviz.numerics.terms import Term
+from stableviz.numerics.tolerance import AccuracySettings
 from stableviz.process import StableProcess
 
 KINDS = ("supremum", "joint", "marginal", "factor")
@@ -119,7 +121,7 @@ class Integral:
             with suppress(ValueError):
                 if (ray := self.plan("ray", tol)).outer.size <= _LONGEST_RAY:
                     return ray
-        return self._plan(method, planned_depth(Settings(tol).tol))
+        return self._plan(method, planned_depth(AccuracySettings(tol).tol))
 
     def trial(self, scheme: Scheme) -> Trial:
         """Runs the scheme as it is. A bad one gives a wrong value, and no warning.
@@ -144,14 +146,14 @@ class Integral:
         return _reference(self)
 
     def _plan(self, method: str, depth: float) -> Scheme:
-        sign, problem = self._problem(Settings(method=method))
+        sign, problem = self._problem(AccuracySettings(method=method))
         scheme = problem.plan(method, depth)
         return scheme if sign > 0 else mirrored_scheme(scheme)
 
-    def _horizon(self, settings: Settings) -> Horizon:
+    def _horizon(self, settings: AccuracySettings) -> Horizon:
         return self.process._horizon(self.T, settings, needs_supremum=self.kind != "marginal")
 
-    def _problem(self, settings: Settings) -> tuple[int, Problem]:
+    def _problem(self, settings: AccuracySettings) -> tuple[int, SumOfTerms]:
         """What the engine sums; the sign is −1 if it does so for the mirrored process."""
         horizon, sign = self._horizon(settings), 1
         height = np.array([self.a2 / horizon.unit])
@@ -165,26 +167,26 @@ class Integral:
             if self.a1 <= centre:
                 horizon, sign = horizon.mirrored(), -1
             term = Term(Profile(horizon.off_zero(distance, math.exp(-4 / horizon.exponent.alpha))))
-        return sign, Problem(horizon.exponent, [term], factorised=horizon.factorised)
+        return sign, SumOfTerms(horizon.exponent, [term], factorised=horizon.factorised)
 
 
 def level_range(process: StableProcess, T: float) -> tuple[float, float]:
     """The barriers whose tail is an integral. Beyond them the library takes a limit or an asymptote."""
-    horizon = process._horizon(T, Settings())
+    horizon = process._horizon(T, AccuracySettings())
     far = max(horizon.asymptote_from, horizon.mirrored().asymptote_from)
     return max(smallest_level(horizon.exponent), 1e-100) * horizon.unit, far * horizon.unit
 
 
 def natural_unit(integral: Integral) -> float:
     """The length that the engine takes as 1."""
-    horizon = integral._horizon(Settings())
+    horizon = integral._horizon(AccuracySettings())
     return (horizon.centred()[0] if integral.kind == "marginal" else horizon).unit
 
 
 @lru_cache(maxsize=16)
 def sides(integral: Integral, scheme: Scheme) -> tuple[Side, ...]:
     """The joint law has two, the supremum's and the drawdown's. The factor has the supremum's."""
-    first, problem = integral._problem(Settings(scheme=scheme))
+    first, problem = integral._problem(AccuracySettings(scheme=scheme))
     found = []
     for lower, profile in problem.terms[0].profiles.items():
         sign, exponent = (-1, problem.exponent.mirrored()) if lower else (first, problem.exponent)
@@ -231,7 +233,7 @@ def judged(integral: Integral, value: float | complex, nodes: int, seconds: floa
 
 @lru_cache(maxsize=4096)
 def _trial(integral: Integral, scheme: Scheme) -> Trial:
-    sign, problem = integral._problem(Settings(scheme=scheme))
+    sign, problem = integral._problem(AccuracySettings(scheme=scheme))
     side = sides(integral, scheme)[0]
     cached_sums.cache_clear()  # the time must include the factors
     start = clock()
@@ -252,7 +254,7 @@ def _trial(integral: Integral, scheme: Scheme) -> Trial:
 def _reference(integral: Integral) -> tuple[float | complex, float]:
     X, T, a1, a2 = integral.process, integral.T, integral.a1, integral.a2
     if integral.kind == "factor":
-        horizon = integral._horizon(Settings())
+        horizon = integral._horizon(AccuracySettings())
         xi = np.array([1j * horizon.unit / a2])
         try:
             with np.errstate(all="ignore"):

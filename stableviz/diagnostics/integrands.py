@@ -12,7 +12,7 @@ from stableviz.diagnostics import geometry
 from stableviz.diagnostics.integral import Integral, Side, rates, sides
 from stableviz.numerics.arrays import Complexes, Reals
 from stableviz.numerics.engine import Engine
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.factors import plus_factor
 from stableviz.numerics.scheme import Scheme
 from stableviz.numerics.sums import trapezoid_weights

@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike
 from stableviz.diagnostics.integral import LAB_TOL, Integral
 from stableviz.diagnostics.sweeps import MAX_OPERATIONS, Curve, Sweep, completed
 from stableviz.numerics import checks
-from stableviz.numerics.accuracy import Settings, planned_depth
+from stableviz.numerics.accuracy import planned_depth
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.planner import sinh_angle
 from stableviz.numerics.scheme import Scheme
+from stableviz.numerics.tolerance import AccuracySettings
 from stableviz.process import StableProcess
 
 ANGLES = np.arange(1, 16) / 10
@@ -106,7 +107,7 @@ def _angles(scale: float, mu: float, T: float, alpha: float, betas: tuple[float,
     checks.number("T", T, 0, strict=True)
     processes = (StableProcess.from_scipy(alpha, beta, mu, scale) for beta in betas)
     depth = planned_depth(LAB_TOL)
-    return [sinh_angle(process._horizon(T, Settings()).exponent, depth) for process in processes]
+    return [sinh_angle(process._horizon(T, AccuracySettings()).exponent, depth) for process in processes]
 
 
 def _axes(**given: ArrayLike) -> list[Reals]:

@@ -10,10 +10,10 @@ from scipy.optimize import nnls
 from stableviz.diagnostics.convergence import edited
 from stableviz.diagnostics.integral import Integral, Trial, clock, judged, operations
 from stableviz.diagnostics.sweeps import Curve, Sweep, completed
-from stableviz.numerics.accuracy import Settings
 from stableviz.numerics.arrays import EPSILON, Reals
 from stableviz.numerics.laplace import GaverStehfest
 from stableviz.numerics.scheme import Scheme
+from stableviz.numerics.tolerance import AccuracySettings
 
 _DIGITS = range(2, 17)
 _ORDERS = range(4, 32, 2)
@@ -98,7 +98,7 @@ def _plain_fft(integral: Integral, size: int) -> Trial:
 
     Its aliasing error falls only like step^α, the law's tail. The grid ends where cutting it costs as much.
     """
-    horizon = integral._horizon(Settings())
+    horizon = integral._horizon(AccuracySettings())
     exponent, level = horizon.exponent, integral.a1 / horizon.unit
     start = clock()
     with np.errstate(all="ignore"):

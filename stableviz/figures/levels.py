@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from stableviz.figures.axes import LevelAxis, Piece
-from stableviz.numerics.accuracy import DRAFT_TOL
 from stableviz.numerics.arrays import Reals
+from stableviz.numerics.tolerance import DRAFT_TOL
 from stableviz.process import StableProcess
 
 PROBABILITIES = np.array(

@@ -15,12 +15,12 @@ from stableviz.laws.law import Law
 from stableviz.laws.marginal import Marginal
 from stableviz.laws.passage import FirstPassage
 from stableviz.laws.peak import PeakTime
-from stableviz.numerics.accuracy import Settings
 from stableviz.numerics.arrays import Reals
+from stableviz.numerics.tolerance import AccuracySettings
 
 TIMES = (FirstPassage, ExitTime, Never, PeakTime)
 
-_ROUGH = Settings(1e-6)
+_ROUGH = AccuracySettings(1e-6)
 _CRAMPED = 0.01  # a linear axis will not do if a median lies within this share of its start
 
 Atom = tuple[float, float, float]  # a level, and the cdf just below it and at it

@@ -29,9 +29,10 @@ from stableviz.laws.payoffs import (
 )
 from stableviz.laws.result import Floats
 from stableviz.numerics import checks
-from stableviz.numerics.accuracy import Estimate, solve
+from stableviz.numerics.accuracy import solve
 from stableviz.numerics.arrays import Reals
-from stableviz.numerics.exits import ExitProblem, settling_time
+from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.passage.exits import ExitProblem, settling_time
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.terms import LOWER, UPPER
 

@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from stableviz.laws.horizon import Horizon
-from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.arrays import Reals
+from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.terms import Kernel, Term, rate
 

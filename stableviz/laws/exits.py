@@ -13,23 +13,27 @@ from stableviz.laws.passage import FirstPassage, front_times
 from stableviz.laws.quantiles import Axis
 from stableviz.laws.single import SingleLaw
 from stableviz.numerics import checks
-from stableviz.numerics.accuracy import TIGHTEST_TOL, Estimate, Settings, solve
+from stableviz.numerics.accuracy import solve
 from stableviz.numerics.arrays import Complexes, Flags, Reals, nan_as_inf
-from stableviz.numerics.exits import ExitProblem, settling_time
-from stableviz.numerics.exponent import Exponent
-from stableviz.numerics.modes import Modes, fit_modes
+from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.passage.exits import ExitProblem, settling_time
+from stableviz.numerics.passage.modes import Modes, fit_modes
 from stableviz.numerics.planner import sinh_angle
 from stableviz.numerics.terms import LOWER, UPPER, OfRate
+from stableviz.numerics.tolerance import TIGHTEST_TOL, AccuracySettings
 
 DEFAULT_INTERVAL_TOL = 1e-10
 Side = Literal["upper", "lower"] | None
 SIDES = {None: (UPPER, LOWER), "upper": (UPPER,), "lower": (LOWER,)}
 
-_TIGHT = Settings(1e-13)
+_TIGHT = AccuracySettings(1e-13)
 _OUT_OF_REACH = 38.0  # α·ln of a width, in natural units, that no path crosses
 
 
-def exit_law(process: Exponent, lower: float, upper: float, side: Side, settings: Settings) -> SingleLaw:
+def exit_law(
+    process: Exponent, lower: float, upper: float, side: Side, settings: AccuracySettings
+) -> SingleLaw:
     """Where only one end can come first, the exit is a first passage."""
     if side is not None:
         checks.choice("side", side, ("upper", "lower"))
@@ -83,7 +87,11 @@ class ExitTime(SingleLaw):
     """`distances` are those of the top and the bottom. An exit at an end not in `ends` counts as never."""
 
     def __init__(
-        self, process: Exponent, distances: tuple[float, float], ends: tuple[int, ...], settings: Settings
+        self,
+        process: Exponent,
+        distances: tuple[float, float],
+        ends: tuple[int, ...],
+        settings: AccuracySettings,
     ) -> None:
         super().__init__(settings)
         self._process, self._distances, self._ends = process, distances, ends
@@ -92,7 +100,7 @@ class ExitTime(SingleLaw):
     def support(self) -> tuple[float, float]:
         return min(self._passage(end, self._distances[end]).support()[0] for end in self._ends), math.inf
 
-    def _passage(self, end: int, distance: float, settings: Settings | None = None) -> FirstPassage:
+    def _passage(self, end: int, distance: float, settings: AccuracySettings | None = None) -> FirstPassage:
         seen = self._process if end == UPPER else self._process.mirrored()
         return FirstPassage(seen, distance, settings or self._settings)
 
@@ -105,7 +113,7 @@ class ExitTime(SingleLaw):
     def _inside(self, quantity: str, x: Reals) -> Estimate:
         return self._at(quantity, x, self._settings)
 
-    def _at(self, quantity: str, t: Reals, settings: Settings) -> Estimate:
+    def _at(self, quantity: str, t: Reals, settings: AccuracySettings) -> Estimate:
         density, times = quantity == "pdf", np.minimum(t, self._last)
         settings = replace(settings, tol=max(settings.tol / 2, TIGHTEST_TOL))
         octaves, estimate = np.ceil(np.log2(times)), Estimate.exact(np.zeros(t.shape))
@@ -134,14 +142,14 @@ class ExitTime(SingleLaw):
         """Whether a hyperbola can serve two octaves. On the vertical line, that would double the nodes."""
         return not self._is_out_of_reach(T / 2) and sinh_angle(self._process.normalised(T)[0], 160) > 0.3
 
-    def _up_to(self, T: float, times: Reals, density: bool, settings: Settings) -> Estimate:
+    def _up_to(self, T: float, times: Reals, density: bool, settings: AccuracySettings) -> Estimate:
         """One Bromwich contour serves these times, which are at least T/4."""
         if self._is_out_of_reach(T):
             return self._as_passages(times, density, settings)
         exits = _total(self._exits(T, times / T, _derivative if density else None, settings), self._ends)
         return exits * (1 / T) if density else exits
 
-    def _exits(self, T: float, shares: Reals, clock: OfRate | None, settings: Settings) -> Estimate:
+    def _exits(self, T: float, shares: Reals, clock: OfRate | None, settings: AccuracySettings) -> Estimate:
         """At each share of the time T, the two ends in turn."""
         horizon = Horizon(self._process, T, settings)
         distances = np.array(self._distances) / horizon.unit
@@ -159,7 +167,7 @@ class ExitTime(SingleLaw):
         )
         return solve(problem, settings)
 
-    def _as_passages(self, times: Reals, density: bool, settings: Settings) -> Estimate:
+    def _as_passages(self, times: Reals, density: bool, settings: AccuracySettings) -> Estimate:
         """A passage that is no exit needs a passage at the other end too."""
         laws = [self._passage(end, self._distances[end], settings) for end in (UPPER, LOWER)]
         chances = [law._anywhere("cdf", times) for law in laws]
@@ -191,7 +199,7 @@ class ExitTime(SingleLaw):
         known, t = (t <= self._last) | (quantity == "cdf"), np.minimum(t, self._last)
 
         def logs(end: int, distance: float, quantity: str) -> Estimate:
-            law = self._passage(end, distance, Settings())
+            law = self._passage(end, distance, AccuracySettings())
             return law._refined(quantity, t, law._anywhere(quantity, t), both_ends=False)
 
         def bound(end: int, distance: float, quantity: str) -> Reals:
@@ -240,7 +248,7 @@ class ExitTime(SingleLaw):
             typical, -600 * min(process.alpha, 1), math.log(64 * self._last / typical), fronts
         )
 
-    def _with(self, settings: Settings) -> "ExitTime":
+    def _with(self, settings: AccuracySettings) -> "ExitTime":
         return ExitTime(self._process, self._distances, self._ends, settings)
 
     def _quantiles(self, quantity: str, p: Reals) -> tuple[Estimate, Flags]:
@@ -265,7 +273,7 @@ class ExitTime(SingleLaw):
         return len(self._ends) == 1
 
     def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
-        sampler = ExitTime(self._process, self._distances, self._ends, Settings(1e-8))
+        sampler = ExitTime(self._process, self._distances, self._ends, AccuracySettings(1e-8))
         return np.asarray(sampler.evaluate("ppf", rng.random(shape)).value)
 
 

@@ -14,8 +14,8 @@ from stableviz.laws.quadrature import DEFAULT_QUADRATURE_TOL
 from stableviz.laws.result import Floats, Result, Value, gathered, pointwise
 from stableviz.laws.stack import distinct
 from stableviz.numerics import checks
-from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.arrays import Flags, Reals
+from stableviz.numerics.estimate import Estimate
 
 PlainFunction = Callable[[Floats, Floats], ArrayLike]
 AnyPayoff = Payoff[Any] | PlainFunction

@@ -11,14 +11,16 @@ from stableviz.laws.marginal import Marginal, marginal_at
 from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.sampling import endpoint_and_supremum
 from stableviz.laws.single import LawAtHorizon, SingleLaw
-from stableviz.numerics.accuracy import DEEPEST, Estimate, Limit, Settings
 from stableviz.numerics.arrays import EPSILON, Flags, Reals
-from stableviz.numerics.exponent import Exponent
-from stableviz.numerics.limits import log_density_at_zero
+from stableviz.numerics.estimate import Estimate, unknown
+from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.passage.limits import log_density_at_zero
 from stableviz.numerics.planner import smallest_level
-from stableviz.numerics.tails.question import Quantity, unknown
-from stableviz.numerics.tails.routes import Question
+from stableviz.numerics.problem import Limit
+from stableviz.numerics.stable.routes import Question
+from stableviz.numerics.tails.question import Quantity
 from stableviz.numerics.terms import Term
+from stableviz.numerics.tolerance import DEEPEST, AccuracySettings
 
 _IN_LEVEL: dict[str, Quantity] = {"sf": "above", "cdf": "below", "pdf": "level_density"}
 
@@ -103,7 +105,7 @@ class Supremum(LawAtHorizon):
         tol, times = self._settings.relative_tol, np.full(x.shape, T)
         return Question(_IN_LEVEL[quantity], tol, by_engine, x, times, np.log(x)).answer(process, known)
 
-    def _with(self, settings: Settings) -> "Supremum | None":
+    def _with(self, settings: AccuracySettings) -> "Supremum | None":
         return (
             None if self._horizon.process.never_falls else Supremum(replace(self._horizon, settings=settings))
         )

@@ -11,12 +11,13 @@ from numpy.typing import ArrayLike, NDArray
 from stableviz.laws.law import Described
 from stableviz.laws.result import Result, Value, pointwise
 from stableviz.numerics import checks
-from stableviz.numerics.accuracy import Estimate, Settings
 from stableviz.numerics.arrays import EPSILON, Complexes, Flags, nan_as_inf
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.factors import plus_factor
-from stableviz.numerics.limits import atom, decay_exponent
+from stableviz.numerics.passage.limits import atom, decay_exponent
 from stableviz.numerics.planner import smallest_level
+from stableviz.numerics.tolerance import AccuracySettings
 
 _WIDEST_ANGLE = math.pi - 0.1
 
@@ -34,7 +35,7 @@ class WienerHopf(Described):
     0.800000
     """
 
-    def __init__(self, process: Exponent, q: object, settings: Settings, description: str) -> None:
+    def __init__(self, process: Exponent, q: object, settings: AccuracySettings, description: str) -> None:
         rate = checks.numbers("q", q, real=False)  # type: ignore[arg-type]
         if rate.ndim:
             raise TypeError(f"q must be a single number, got an array of shape {rate.shape}")

@@ -7,16 +7,20 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from stableviz.numerics.accuracy import TIGHTEST_TOL, Estimate, Limit, Problem, Settings, solve
+from stableviz.numerics.accuracy import solve
 from stableviz.numerics.arrays import EPSILON, Flags, Reals
-from stableviz.numerics.exponent import NEAR_ONE, Exponent
+from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.exponents.stable import NEAR_ONE
 from stableviz.numerics.factors import log_laplace_transform
-from stableviz.numerics.limits import atom
+from stableviz.numerics.passage.limits import atom
 from stableviz.numerics.planner import smallest_level
+from stableviz.numerics.problem import Limit, SumOfTerms
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.scheme import Scheme
 from stableviz.numerics.sums import mirrored_scheme
 from stableviz.numerics.terms import Kernel, Term, rate
+from stableviz.numerics.tolerance import TIGHTEST_TOL, AccuracySettings
 
 NEGLIGIBLE = 1e-17  # a length this much shorter than the others in a problem is nothing
 LIGHT_TAIL_END = 64.0  # in natural units; with no upward jumps, nothing gets this far
@@ -34,7 +38,7 @@ class Horizon:
 
     process: Exponent
     T: float
-    settings: Settings
+    settings: AccuracySettings
     factorised: bool = True
     flipped: bool = False  # this is −X, and schemes are given and reported as X sees them
 
@@ -71,7 +75,7 @@ class Horizon:
 
     def solve(self, terms: list[Term], size: Reals | None = None, bulk: Reals | float = 1.0) -> Estimate:
         settings = replace(self.settings, scheme=self._translated(self.settings.scheme))
-        estimate = solve(Problem(self.exponent, terms, size, bulk, self.factorised), settings)
+        estimate = solve(SumOfTerms(self.exponent, terms, size, bulk, self.factorised), settings)
         return replace(estimate, scheme=self._translated(estimate.scheme))
 
     def _translated(self, scheme: Scheme | None) -> Scheme | None:
@@ -166,7 +170,7 @@ def where(chosen: Flags, compute: Callable[[Flags], Estimate], otherwise: Estima
     return otherwise.placed(chosen, compute(chosen)) if chosen.any() else otherwise
 
 
-def clipped(estimate: Estimate, settings: Settings, high: Reals | float = 1.0) -> Estimate:
+def clipped(estimate: Estimate, settings: AccuracySettings, high: Reals | float = 1.0) -> Estimate:
     """A value brought into its range. A hand-made scheme's is left as it came, to show what went wrong."""
     if settings.scheme is not None:
         return estimate

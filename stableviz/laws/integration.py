@@ -12,8 +12,8 @@ from stableviz.laws.horizon import FAR_AWAY, LIGHT_TAIL_END, Horizon
 from stableviz.laws.result import Floats
 from stableviz.laws.tabulated import Panels, resolve, series
 from stableviz.numerics import checks
-from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.arrays import EPSILON, Reals
+from stableviz.numerics.estimate import Estimate
 
 BULK = np.array([0, 1e-6, 1e-3, 0.03, 0.2, 0.5, 1, 2])  # in natural units
 SMALLEST = 1e-10  # times the lesser of 1 and the unit: below it f is taken as constant, if it is

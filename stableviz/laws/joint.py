@@ -15,8 +15,8 @@ from stableviz.laws.marginal import marginal_at
 from stableviz.laws.result import Floats, Number, Result, Scalar, Value, pointwise
 from stableviz.laws.sampling import endpoint_and_supremum
 from stableviz.numerics import checks
-from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.arrays import Flags, Reals
+from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.terms import Kernel, Term, rate

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from stableviz.laws.result import Floats, Number, Result, Scalar, Value, value_or_warning
 from stableviz.numerics import checks
-from stableviz.numerics.accuracy import Settings
 from stableviz.numerics.arrays import Reals
+from stableviz.numerics.tolerance import AccuracySettings
 
 if TYPE_CHECKING:
     from stableviz.process import StableProcess
@@ -30,7 +30,7 @@ class Described:
     process: "StableProcess"
     """The process that this law belongs to."""
 
-    _settings: Settings
+    _settings: AccuracySettings
     _description = ""  # set with `process`, for a law that a user gets
 
     def __repr__(self) -> str:

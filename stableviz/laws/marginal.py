@@ -10,11 +10,11 @@ from stableviz.laws.horizon import Horizon, clipped, where
 from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.sampling import increments
 from stableviz.laws.single import LawAtHorizon
-from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.arrays import EPSILON, Reals, nan_as_inf
-from stableviz.numerics.exponent import Exponent
-from stableviz.numerics.marginal import Quantity, marginal_values
-from stableviz.numerics.tails.light import marginal_tail
+from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.stable.light import marginal_tail
+from stableviz.numerics.stable.marginal import Quantity, marginal_values
 
 _HUGE = float(np.finfo(float).max)
 

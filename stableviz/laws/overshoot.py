@@ -10,13 +10,15 @@ from stableviz.laws.horizon import clipped, where
 from stableviz.laws.passage import FirstPassage
 from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.single import OTHER_TAIL, SingleLaw
-from stableviz.numerics.accuracy import DEFAULT_TOL, DRAFT_TOL, Estimate, Settings, solve
+from stableviz.numerics.accuracy import solve
 from stableviz.numerics.arrays import EPSILON, Flags, Reals
-from stableviz.numerics.exponent import Exponent
-from stableviz.numerics.limits import decay_exponent
-from stableviz.numerics.overshoot import AtAnyTime, ByTimeOne, OvershootProblem, mixture, reach
+from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.passage.limits import decay_exponent
+from stableviz.numerics.passage.overshoot import AtAnyTime, ByTimeOne, OvershootProblem, mixture, reach
+from stableviz.numerics.tolerance import DEFAULT_TOL, DRAFT_TOL, AccuracySettings
 
-_TIGHT = Settings(1e-14)
+_TIGHT = AccuracySettings(1e-14)
 _STRIDE = 50.0  # in ln y, between the points that confirm a power
 _ONE_JUMP = 34.0  # α·ln of a length, in natural units, that one jump from the start covers and nothing else
 
@@ -24,10 +26,10 @@ _ONE_JUMP = 34.0  # α·ln of a length, in natural units, that one jump from the
 class Overshoot(SingleLaw):
     """Creeping is an atom at 0. A probability is a ratio here, and meets the tolerance as densities do."""
 
-    def __init__(self, process: Exponent, level: float, T: float, settings: Settings) -> None:
+    def __init__(self, process: Exponent, level: float, T: float, settings: AccuracySettings) -> None:
         super().__init__(settings)
         self._process, self._level, self._T = process.mirrored() if level < 0 else process, abs(level), T
-        self._passage = FirstPassage(self._process, self._level, Settings())
+        self._passage = FirstPassage(self._process, self._level, AccuracySettings())
         earliest, latest = self._passage.support()
         if latest > 0 and earliest >= T:
             when = "at all" if math.isinf(earliest) else f"by T={T!r}"
@@ -88,7 +90,7 @@ class Overshoot(SingleLaw):
     def _beyond(self, log_y: Reals) -> tuple[Flags, Flags]:
         return (log_y < self._span[0]) & np.isfinite(log_y), log_y > self._span[1]
 
-    def _by_power(self, quantity: str, log_y: Reals, settings: Settings) -> Estimate:
+    def _by_power(self, quantity: str, log_y: Reals, settings: AccuracySettings) -> Estimate:
         """The logarithms beyond one end of the span, where the tail is a power. Three points check that."""
         is_far = bool(log_y[0] > 0)
         edge, tail = self._span[is_far], "sf" if is_far else "cdf"
@@ -113,7 +115,7 @@ class Overshoot(SingleLaw):
         found = np.isfinite(value + error)
         return Estimate(np.where(found, value, -np.inf), np.where(found, error, np.inf), known.scheme)
 
-    def _outside(self, quantity: str, log_y: Reals, settings: Settings) -> Estimate:
+    def _outside(self, quantity: str, log_y: Reals, settings: AccuracySettings) -> Estimate:
         """The values beyond one end of the span. A tail with no digits left is still below its bound."""
         tail = "sf" if log_y[0] > 0 else "cdf"
         small = self._by_power(quantity if quantity == "pdf" else tail, log_y, settings).exp()
@@ -122,7 +124,7 @@ class Overshoot(SingleLaw):
             small = replace(small, error=np.minimum(small.error, np.abs(at_edge.value) + at_edge.error))
         return 1 - small if quantity == OTHER_TAIL[tail] else small
 
-    def _at(self, quantity: str, x: Reals, settings: Settings) -> Estimate:
+    def _at(self, quantity: str, x: Reals, settings: AccuracySettings) -> Estimate:
         (exponent, unit), density = self._normalised, quantity == "pdf"
         if self._is_one_jump:
             return self._by_one_jump(quantity, x)
@@ -152,7 +154,7 @@ class Overshoot(SingleLaw):
             values[quantity], error + 0 * x, size=1 / x if quantity == "pdf" else np.ones(x.shape)
         )
 
-    def _solve(self, quantity: str, y: Reals, settings: Settings, order: int = 0) -> Estimate:
+    def _solve(self, quantity: str, y: Reals, settings: AccuracySettings, order: int = 0) -> Estimate:
         exponent, unit = self._normalised
         recipe = (AtAnyTime if self._is_perpetual else ByTimeOne).covering(
             exponent, self._level / unit, y, order
@@ -165,7 +167,7 @@ class Overshoot(SingleLaw):
         # A rare passage magnifies every error, by a factor that only the result shows. So there is no draft.
         tol = min(settings.tol, DRAFT_TOL / 2)
         while True:
-            estimate = solve(problem, Settings(tol))
+            estimate = solve(problem, AccuracySettings(tol))
             assert estimate.scheme
             found = mixture(recipe, estimate.scheme)
             doubt = replace(estimate, error=2 * estimate.error)  # the total has an error too
@@ -207,5 +209,5 @@ class Overshoot(SingleLaw):
         return self._solve("moment", np.ones(1), self._settings, order=1) * unit
 
     def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
-        sampler = Overshoot(self._process, self._level, self._T, Settings(1e-9))
+        sampler = Overshoot(self._process, self._level, self._T, AccuracySettings(1e-9))
         return np.asarray(sampler.evaluate("isf", 1 - rng.random(shape)).value)

@@ -9,11 +9,11 @@ import numpy as np
 from stableviz.laws.horizon import LOW_LEVEL, Horizon, clipped, where
 from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.single import SingleLaw
-from stableviz.numerics.accuracy import DEEPEST, Estimate, Limit, Settings
 from stableviz.numerics.arrays import Complexes, Flags, Reals
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.laplace import octave_ends
-from stableviz.numerics.limits import (
+from stableviz.numerics.passage.limits import (
     atom,
     log_mean_passage_time,
     log_never,
@@ -21,10 +21,12 @@ from stableviz.numerics.limits import (
     survival_power,
 )
 from stableviz.numerics.planner import smallest_level
+from stableviz.numerics.problem import Limit
 from stableviz.numerics.profiles import Profile
+from stableviz.numerics.stable.routes import Question
 from stableviz.numerics.tails.question import Quantity
-from stableviz.numerics.tails.routes import Question
 from stableviz.numerics.terms import Term
+from stableviz.numerics.tolerance import DEEPEST, AccuracySettings
 
 _IN_TIME: dict[str, Quantity] = {"cdf": "above", "sf": "below", "pdf": "time_density"}
 _LOOSE = 1e-8  # from this tolerance up, the engine is the quicker at any level
@@ -38,7 +40,7 @@ class FirstPassage(SingleLaw):
     Where the level may never be reached, τ is infinite with probability `sf(inf)`.
     """
 
-    def __init__(self, process: Exponent, level: float, settings: Settings) -> None:
+    def __init__(self, process: Exponent, level: float, settings: AccuracySettings) -> None:
         super().__init__(settings)
         start = Horizon(process, 1.0, settings)
         self._start, self._level = (start.mirrored() if level < 0 else start), abs(level)
@@ -170,7 +172,7 @@ class FirstPassage(SingleLaw):
         typical, earliest, latest = math.exp(log_typical), earliest - log_typical, latest - log_typical
         return Axis.of_times(typical, earliest, latest, front_times(process, self._level, self._time_range))
 
-    def _with(self, settings: Settings) -> "FirstPassage":
+    def _with(self, settings: AccuracySettings) -> "FirstPassage":
         return FirstPassage(self._start.process, self._level, settings)
 
     def _quantiles(self, quantity: str, p: Reals) -> tuple[Estimate, Flags]:
@@ -190,7 +192,9 @@ class FirstPassage(SingleLaw):
         return supremum_is_bounded(self._start.process)
 
     def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
-        return np.asarray(self._with(Settings(_SAMPLE_TOL)).evaluate("isf", 1 - rng.random(shape)).value)
+        return np.asarray(
+            self._with(AccuracySettings(_SAMPLE_TOL)).evaluate("isf", 1 - rng.random(shape)).value
+        )
 
 
 def front_times(process: Exponent, level: float, between: tuple[float, float]) -> Reals:

@@ -18,10 +18,11 @@ from stableviz.laws.marginal import Marginal
 from stableviz.laws.quadrature import integrate
 from stableviz.laws.result import Floats, Scalar, Value
 from stableviz.numerics import checks
-from stableviz.numerics.accuracy import DEFAULT_TOL, Estimate
 from stableviz.numerics.arrays import Flags, Reals
+from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.terms import Term
+from stableviz.numerics.tolerance import DEFAULT_TOL
 
 MAX_KINKS = 50
 _VECTORISE = (

@@ -11,13 +11,15 @@ from stableviz.laws.horizon import Horizon, clipped, where
 from stableviz.laws.quantiles import Axis
 from stableviz.laws.sampling import increments
 from stableviz.laws.single import OTHER_TAIL, LawAtHorizon
-from stableviz.numerics.accuracy import Estimate, Settings, solve
+from stableviz.numerics.accuracy import solve
 from stableviz.numerics.arrays import EPSILON, Flags, Reals, chunks
-from stableviz.numerics.exponent import Exponent
-from stableviz.numerics.peak import EARLIEST, PeakProblem, early_mass
-from stableviz.numerics.peak_tail import LightPeakProblem, decay_rate
+from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.passage.peak import EARLIEST, PeakProblem, early_mass
+from stableviz.numerics.passage.peak_tail import LightPeakProblem, decay_rate
+from stableviz.numerics.tolerance import AccuracySettings
 
-_TIGHT = Settings(1e-14)
+_TIGHT = AccuracySettings(1e-14)
 _STICKS_PER_ROUND = 16
 _NEGLIGIBLE = 1e-12  # the unbroken remainder's share of G or T − G, or its chance of ending an atom
 
@@ -130,7 +132,7 @@ def _light(horizon: Horizon, quantity: str, times: Reals, rest: Reals) -> Estima
     problem = LightPeakProblem(
         exponent=exponent, quantity=quantity, times=times / T, rest=rest / T, bulk=100.0
     )
-    logs, decay = solve(problem, Settings(1e-10)), decay_rate(exponent) * rest / T
+    logs, decay = solve(problem, AccuracySettings(1e-10)), decay_rate(exponent) * rest / T
     rounding = 10 * EPSILON * decay / (abs(exponent.alpha - 1) or 0.01)
     return logs + Estimate(
         -decay - math.log(T) * (quantity == "pdf"), np.where(decay < 1e280, rounding, np.inf)

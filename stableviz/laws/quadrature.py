@@ -26,8 +26,8 @@ from stableviz.laws.integration import (
 )
 from stableviz.laws.marginal import marginal_at
 from stableviz.laws.tabulated import DEGREES, series
-from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.arrays import Reals
+from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.terms import Term
 

@@ -13,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from stableviz.numerics.accuracy import TIGHTEST_RELATIVE, Estimate, Settings
 from stableviz.numerics.adaptive import lobatto
 from stableviz.numerics.arrays import EPSILON, Flags, Reals, chunks, nan_as_inf
+from stableviz.numerics.estimate import TIGHTEST_RELATIVE, Estimate
+from stableviz.numerics.tolerance import AccuracySettings
 
 LOG_HUGE = 708.0
 _TINY = 1e-320
@@ -73,7 +74,7 @@ class Tail:
     at: Callable[[Reals], Estimate]
     sign: int
     axis: Axis
-    settings: Settings
+    settings: AccuracySettings
 
     def quantiles(self, mass: Reals, draft: "Tail | None" = None) -> tuple[Estimate, Flags]:
         """The least levels at which the tail has reached `mass`, and whether each is resolved.

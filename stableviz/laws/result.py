@@ -11,8 +11,8 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.arrays import Flags
+from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.scheme import Scheme
 
 Scalar = float | np.floating[Any] | np.integer[Any]

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from stableviz.numerics.arrays import Flags, Reals, chunks
-from stableviz.numerics.exponent import Exponent
-from stableviz.numerics.marginal import offset_from_one
+from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.stable.marginal import offset_from_one
 
 _TINY = float(np.finfo(float).tiny)
 _NEAR_ONE = 0.01  # within this distance of α = 1, samples are taken about the S0 location

@@ -22,8 +22,9 @@ from stableviz.laws.integration import (
 from stableviz.laws.law import Law
 from stableviz.laws.quantiles import Axis, Tail
 from stableviz.laws.result import Floats, Result, Value, pointwise
-from stableviz.numerics.accuracy import DRAFT_TOL, SMALL_PROBABILITY, Estimate, Settings
 from stableviz.numerics.arrays import Flags, Reals
+from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.tolerance import DRAFT_TOL, SMALL_PROBABILITY, AccuracySettings
 
 OTHER_TAIL = {"cdf": "sf", "sf": "cdf"}
 
@@ -36,7 +37,7 @@ class SingleLaw(Law[float]):
     With `_logs_inside` too, its small values keep their digits. Without it, their logarithms warn.
     """
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: AccuracySettings) -> None:
         self._settings = settings
 
     @abstractmethod
@@ -58,7 +59,7 @@ class SingleLaw(Law[float]):
     def _tail_powers(self) -> tuple[float, float]:
         """The powers at which the lower and the upper tail fall, mass at infinity aside; inf if light."""
 
-    def _with(self, settings: Settings) -> "SingleLaw | None":
+    def _with(self, settings: AccuracySettings) -> "SingleLaw | None":
         """The same law at a looser tolerance, if that is much cheaper. Quantiles are sought on it first."""
         return None
 
@@ -152,7 +153,7 @@ class SingleLaw(Law[float]):
         tail = Tail(partial(self._sharp, quantity, small=small), sign, axis, settings)
         tol = min(float(mass.min()) / 4, DRAFT_TOL)
         by_logs = tol < _DRAFT_GAIN * settings.tol  # so small a mass shows in a draft only by its routes
-        law = self._with(Settings(DRAFT_TOL if by_logs else tol))
+        law = self._with(AccuracySettings(DRAFT_TOL if by_logs else tol))
         if law is None or not (settings.keeps_small_values if by_logs else settings.is_automatic):
             return tail.quantiles(mass)
 

@@ -10,8 +10,8 @@ from stableviz.laws.joint import Joint
 from stableviz.laws.law import Described, Law
 from stableviz.laws.result import Floats, Result, Value, gathered
 from stableviz.numerics import checks
-from stableviz.numerics.accuracy import Settings
 from stableviz.numerics.arrays import Reals
+from stableviz.numerics.tolerance import AccuracySettings
 
 Member = TypeVar("Member", bound=Described)
 
@@ -19,7 +19,7 @@ Member = TypeVar("Member", bound=Described)
 class _Stack(Described, Generic[Member]):
     """`places` has the stack's shape, and holds each entry's index in `members`."""
 
-    def __init__(self, members: list[Member], places: np.ndarray, settings: Settings) -> None:
+    def __init__(self, members: list[Member], places: np.ndarray, settings: AccuracySettings) -> None:
         self._members, self._places, self._settings = members, places, settings
 
     def _each(self, compute: Callable[..., Result[Value]], **arguments: Reals) -> Result[Value]:

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.adaptive import integrate_intervals, lobatto
 from stableviz.numerics.arrays import Reals
+from stableviz.numerics.estimate import Estimate
 
 _POINTS = 15
 DEGREES = _POINTS - 1  # coefficients of the density on one panel

@@ -14,7 +14,7 @@ from cachetools import LRUCache, cached
 
 from stableviz.numerics.arrays import Complexes, Reals, chunks
 from stableviz.numerics.cauchy import NEIGHBOURHOOD, cauchy_sums
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.fronts import Front
 from stableviz.numerics.laplace import BromwichRule, Vertical
 from stableviz.numerics.profiles import Profile

@@ -12,7 +12,7 @@ import numpy as np
 
 from stableviz.numerics.arrays import Complexes, Reals, chunks, log1p, powers
 from stableviz.numerics.cauchy import cauchy_sums
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.lattice import ray_sums
 from stableviz.numerics.roots import log_radius, pole_factor
 from stableviz.numerics.scheme import MAX_LOG_RADIUS, Grid, exact_step

@@ -15,7 +15,7 @@ import numpy as np
 
 from stableviz.numerics.adaptive import gauss_points, interpolation
 from stableviz.numerics.arrays import Complexes, Flags, Reals, chunks, exp
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.laplace import LaplaceRule, Vertical
 from stableviz.numerics.roots import log_radius, newton, seeds
 from stableviz.numerics.scheme import Grid, Scheme

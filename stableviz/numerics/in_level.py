@@ -8,7 +8,7 @@ import numpy as np
 
 from stableviz.numerics.arrays import Complexes, Reals, log1p
 from stableviz.numerics.cauchy import cauchy_sums
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.laplace import Sinh
 from stableviz.numerics.roots import pole_factor
 from stableviz.numerics.scheme import exact_step

@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.laplace import GaverStehfest, GaverWynnRho, LaplaceRule, Sinh, Vertical
 from stableviz.numerics.roots import log_radius
 from stableviz.numerics.scheme import MAX_GRID_NODES, MAX_LOG_RADIUS, Grid, Scheme, exact_step
@@ -20,6 +20,8 @@ from stableviz.numerics.terms import Term
 
 METHODS = ("auto", "sinh", "vertical", "gwr", "stehfest", "paper_sinh", "paper_gwr")
 MARGINAL_METHODS = (*METHODS, "ray")
+
+SHALLOWEST_PLAN, DEEPEST_PLAN = 9.5, 39.0  # the range of depths
 
 _GAVER_DEPTH = 37.0  # Gaver's rules magnify errors, so their transforms are computed to rounding
 _VERTEX = 0.9  # the strip's leftmost hyperbola crosses the real axis at (1 − _VERTEX)·σ

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from stableviz.numerics.arrays import Complexes, Flags, Reals, chunks, nan_as_inf
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponents import Exponent
 
 _TABLE_POINTS = 700 * np.sinh(np.linspace(-4, 4, 161)) / math.sinh(4)  # about 1.3 apart near 0
 _SEED_ANGLES = -math.pi / 2 * np.array([0.1, 0.37, 0.63, 0.9])

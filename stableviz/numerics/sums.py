@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stableviz.numerics.arrays import Complexes, chunks, exp, expm1
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.factors import FactorIntegral, log_ratio
 from stableviz.numerics.lattice import FINEST_STEP
 from stableviz.numerics.roots import find_roots, pole_factor

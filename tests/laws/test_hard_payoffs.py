@@ -7,7 +7,7 @@ import pytest
 
 import stableviz as sv
 from stableviz.laws.result import pointwise
-from stableviz.numerics.accuracy import Estimate
+from stableviz.numerics.estimate import Estimate
 from tests.references import BROWNIAN, TABLE_1
 
 S = sv.StableProcess

@@ -6,7 +6,8 @@ from scipy import integrate, stats
 
 import stableviz as sv
 from stableviz.laws.quantiles import Axis, Tail
-from stableviz.numerics.accuracy import Estimate, Settings
+from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.tolerance import AccuracySettings
 from tests.references import TABLE_1
 
 
@@ -82,7 +83,7 @@ def test_a_quantile_lies_within_its_error(name):
 def test_a_misleading_draft_costs_time_but_not_accuracy():
     def exponential(rate):
         axis = Axis.logarithmic(1.0, -50, 50, 2.0)
-        return Tail(lambda x: Estimate.exact(np.exp(-rate * x)), -1, axis, Settings())
+        return Tail(lambda x: Estimate.exact(np.exp(-rate * x)), -1, axis, AccuracySettings())
 
     mass = np.array([0.5, 0.01])
     with np.errstate(all="ignore"):

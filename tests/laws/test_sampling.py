@@ -5,8 +5,8 @@ import pytest
 from scipy import integrate, stats
 
 from stableviz.laws.sampling import endpoint_and_supremum, increments, sample_paths
-from stableviz.numerics.exponent import Exponent
-from stableviz.numerics.marginal import marginal_values
+from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.stable.marginal import marginal_values
 
 COUNT = 10_000
 

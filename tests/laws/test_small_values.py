@@ -11,10 +11,10 @@ import stableviz as sv
 from stableviz.laws.extrema import Supremum
 from stableviz.laws.horizon import Horizon
 from stableviz.laws.passage import FirstPassage
-from stableviz.numerics.accuracy import DEEPEST
-from stableviz.numerics.tails import faint, light
-from stableviz.numerics.tails.heavy import heavy_tail
+from stableviz.numerics.stable import faint, light
+from stableviz.numerics.stable.heavy import heavy_tail
 from stableviz.numerics.tails.low import low_levels
+from stableviz.numerics.tolerance import DEEPEST
 from tests.references import BROWNIAN, rows
 
 S = sv.StableProcess

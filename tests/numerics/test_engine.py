@@ -7,7 +7,7 @@ import pytest
 import stableviz as sv
 from stableviz.numerics import engine, sums
 from stableviz.numerics.cauchy import cauchy_sums
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.lattice import ray_sums
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.roots import find_roots

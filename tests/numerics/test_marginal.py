@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from stableviz.numerics.exponent import Exponent, spread_per_intensity
-from stableviz.numerics.marginal import marginal_values
+from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.exponents.stable import spread_per_intensity
+from stableviz.numerics.stable.marginal import marginal_values
 from tests.numerics.marginal_oracle import exact_marginal
 
 QUANTITIES = ("cdf", "sf", "pdf")

@@ -10,15 +10,16 @@ from functools import partial
 
 import numpy as np
 
-from stableviz.numerics.accuracy import Estimate, confirmed_logs
+from stableviz.numerics.accuracy import confirmed_logs
 from stableviz.numerics.arrays import Complexes, Reals, expm1, log1p
 from stableviz.numerics.cauchy import cauchy_sums
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.estimate import Estimate, log_of_sum, unknown
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.in_level import Line, level_rule, log_over_drift
-from stableviz.numerics.limits import log_atom, log_density_at_zero
+from stableviz.numerics.passage.limits import log_atom, log_density_at_zero
 from stableviz.numerics.planner import vertical_rule
 from stableviz.numerics.roots import log_radius
-from stableviz.numerics.tails.question import Quantity, log_of_sum, unknown
+from stableviz.numerics.tails.question import Quantity
 
 _BAND = 2.0  # in ln a; one hyperbola serves levels this far apart
 _ROOT_REACH = 4.0  # the hyperbola encloses the roots with |p|·a up to this

@@ -12,7 +12,7 @@ from stableviz.diagnostics.integral import Integral, sides
 from stableviz.figures import theme
 from stableviz.figures.theme import Spec
 from stableviz.numerics.arrays import Complexes, Reals
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.laplace import BromwichRule, Sinh, Vertical
 from stableviz.numerics.roots import log_radius
 from stableviz.numerics.scheme import Scheme

@@ -15,7 +15,7 @@ from stableviz.diagnostics.integrands import Integrand
 from stableviz.figures import theme
 from stableviz.figures.raster import underlay
 from stableviz.figures.theme import Spec
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.roots import log_radius
 from stableviz.numerics.scheme import Scheme
 from stableviz.views.contours.charts import Cartesian, Chart, Logarithmic

@@ -19,7 +19,7 @@ from stableviz.figures.axes import LevelAxis
 from stableviz.figures.curves import drawable
 from stableviz.figures.joint import Sheet
 from stableviz.figures.levels import marginal_axis, supremum_axis
-from stableviz.numerics.accuracy import DRAFT_TOL
+from stableviz.numerics.tolerance import DRAFT_TOL
 from stableviz.views.joint.surface import surface_figure
 
 _POINTS = 60

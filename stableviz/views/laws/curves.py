@@ -21,8 +21,8 @@ from stableviz.figures.levels import (
     tail_distances,
 )
 from stableviz.figures.refinement import refined
-from stableviz.numerics.accuracy import DRAFT_TOL
 from stableviz.numerics.arrays import Reals
+from stableviz.numerics.tolerance import DRAFT_TOL
 from stableviz.process import StableProcess
 
 SAMPLES = 5000

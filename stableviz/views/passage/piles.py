@@ -10,8 +10,8 @@ import numpy as np
 from stableviz.app.state import Law
 from stableviz.figures.curves import Curve
 from stableviz.figures.levels import centre_and_scale
-from stableviz.numerics.accuracy import DRAFT_TOL
 from stableviz.numerics.arrays import Reals
+from stableviz.numerics.tolerance import DRAFT_TOL
 from stableviz.views.passage.simulation import Exits, simulate_exits
 
 BARS = 24

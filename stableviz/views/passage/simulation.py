@@ -10,7 +10,7 @@ import numpy as np
 
 from stableviz.laws.sampling import increments
 from stableviz.numerics.arrays import Flags, Reals
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponents import Exponent
 
 _DRIFT_PACE = 3.0  # a drift is predictable, so its steps may be this many times longer
 _ON_AN_END = 1e-30  # a start on an end is this far inside, in units of `floor`

@@ -18,9 +18,9 @@ from stableviz.diagnostics.conditions import Diagnosis, diagnose
 from stableviz.diagnostics.integral import Integral, grids, level_range, node_counts, operations, rates
 from stableviz.figures import theme
 from stableviz.figures.text import number
-from stableviz.numerics.accuracy import Settings
 from stableviz.numerics.laplace import MAX_NODES
 from stableviz.numerics.scheme import Scheme
+from stableviz.numerics.tolerance import AccuracySettings
 
 MAX_OPERATIONS = 5e9  # a few seconds
 
@@ -218,7 +218,7 @@ def _planned(integral: Integral, method: str, tol: float) -> Scheme:
 def _integral(law: Law, kind: str, a1: float, a2: float) -> tuple[Integral, list[str]]:
     """Levels at which the library needs no integral give way to ones at which it does."""
     X, T, remarks = law.process, law.T, []
-    (low, high), unit = level_range(X, T), X._horizon(T, Settings()).unit
+    (low, high), unit = level_range(X, T), X._horizon(T, AccuracySettings()).unit
     if kind == "marginal":
         a2 = 0.0
         if abs(a1) > high:

@@ -7,15 +7,15 @@ from functools import partial
 
 import numpy as np
 
-from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.arrays import Flags, Reals
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.estimate import Estimate, unknown
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.laplace import octave_ends
-from stableviz.numerics.limits import log_ever, log_never
-from stableviz.numerics.tails import faint, light
-from stableviz.numerics.tails.heavy import heavy_tail
+from stableviz.numerics.passage.limits import log_ever, log_never
+from stableviz.numerics.stable import faint, light
+from stableviz.numerics.stable.heavy import heavy_tail
 from stableviz.numerics.tails.low import low_levels
-from stableviz.numerics.tails.question import Quantity, unknown
+from stableviz.numerics.tails.question import Quantity
 
 _DROWNED = -25.0  # ln of a value, in natural units, of which the engine gives few digits at any depth
 _MEMBER_SHARE = 0.1  # of the tolerance, for each member of a family: interpolation magnifies their errors

@@ -7,13 +7,14 @@ import math
 
 import numpy as np
 
-from stableviz.numerics.accuracy import Estimate, confirmed_logs
+from stableviz.numerics.accuracy import confirmed_logs
 from stableviz.numerics.arrays import Complexes, Reals
-from stableviz.numerics.cumulant import LOG_STEEPEST, Cumulant, Descent, Saddle
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.estimate import Estimate, log_of_sum, unknown
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.in_level import level_rule
 from stableviz.numerics.roots import pole_factor
-from stableviz.numerics.tails.question import Quantity, log_of_sum, unknown
+from stableviz.numerics.stable.cumulant import LOG_STEEPEST, Cumulant, Descent, Saddle
+from stableviz.numerics.tails.question import Quantity
 
 _Part = tuple[Reals, Reals, Reals]
 

@@ -11,9 +11,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stableviz.numerics.accuracy import Estimate
 from stableviz.numerics.arrays import Reals, nan_as_inf
-from stableviz.numerics.exponent import NEAR_ONE, Exponent
+from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.exponents.stable import NEAR_ONE
 
 _NODES = np.array([1, 2.5, 5, 8, 11, 13.5, 15])  # crowded at the ends, so that errors are magnified little
 _SPACING = 2e-3

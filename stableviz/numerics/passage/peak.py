@@ -6,17 +6,15 @@ so both inversions run on wide-open hyperbolas, and there are no fronts.
 """
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stableviz.numerics.accuracy import Problem
 from stableviz.numerics.arrays import Complexes, Reals, chunks, expm1, log1p
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.laplace import Sinh, open_hyperbola
 from stableviz.numerics.roots import log_radius
 from stableviz.numerics.scheme import Grid, Scheme, exact_step
-from stableviz.numerics.terms import Term
 
 EARLIEST = 1e-250  # below this share of the horizon, the rates would overflow
 _BAND = 6.0  # one hyperbola serves the times within this distance in ln s
@@ -24,12 +22,14 @@ _RAY = 3 * math.pi / 8  # midway between the roots of the hyperbolas' rates and 
 
 
 @dataclass(frozen=True, kw_only=True)
-class PeakProblem(Problem):
+class PeakProblem:
     """The "cdf", "sf" or "pdf" of G at `times` in [EARLIEST, ½]. The mirrored process has the later ones."""
 
+    exponent: Exponent
     quantity: str
     times: Reals
-    terms: list[Term] = field(default_factory=list)
+    size: Reals | None = None
+    bulk: Reals | float = 1.0
 
     def plan(self, method: str, depth: float) -> Scheme:
         """The Laplace rule's even nodes serve 1 − s and its odd ones s, so that a ≠ b."""

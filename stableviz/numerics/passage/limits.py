@@ -8,13 +8,14 @@ from functools import partial
 import numpy as np
 from scipy.special import spence
 
-from stableviz.numerics.accuracy import Estimate, confirmed_logs
+from stableviz.numerics.accuracy import confirmed_logs
 from stableviz.numerics.arrays import EPSILON, Complexes, Reals
-from stableviz.numerics.cumulant import Cumulant
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.factors import FULL_PRECISION, log_laplace_transform
 from stableviz.numerics.in_level import Line, level_rule, log_over_drift
 from stableviz.numerics.roots import log_radius
+from stableviz.numerics.stable.cumulant import Cumulant
 
 _ORDERS = np.arange(1, 18)
 _FAR_ROOT = 200.0  # beyond this ln Φ, the root of Ψ(s) = q does not feel q

@@ -14,7 +14,7 @@ from scipy.linalg import qr, solve_triangular
 from stableviz.numerics.arrays import Complexes, Reals, chunks, exp
 from stableviz.numerics.cauchy import cauchy_sums
 from stableviz.numerics.engine import depth_of
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.factors import log_ratio
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.scheme import Scheme

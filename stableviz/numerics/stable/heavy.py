@@ -13,12 +13,13 @@ from functools import partial
 
 import numpy as np
 
-from stableviz.numerics.accuracy import Estimate, confirmed_logs
+from stableviz.numerics.accuracy import confirmed_logs
 from stableviz.numerics.arrays import Complexes, Reals, chunks
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.estimate import Estimate, log_of_sum, unknown
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.factors import log_laplace_transform
 from stableviz.numerics.planner import vertical_rule
-from stableviz.numerics.tails.question import Quantity, log_of_sum, unknown
+from stableviz.numerics.tails.question import Quantity
 
 _WIDEST = (
     8.0  # a pair of poles q = −ψ further than this from the real axis oscillates too fast, until it is dead

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from stableviz.numerics.arrays import Complexes, Reals
-from stableviz.numerics.exits import ExitProblem
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.passage.exits import ExitProblem
 
 _STARTS = (1 - np.cos(np.pi * (np.arange(16) + 0.5) / 16)) / 2  # as shares of the width
 _TIMES = np.linspace(0.5, 1, 24)

@@ -6,20 +6,19 @@ So P[O > y] = ∫ m(s) e^(−sy) ds/s, and the trapezoid rule in ln s gives a fe
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, Self, cast
 
 import numpy as np
 
-from stableviz.numerics.accuracy import Problem
 from stableviz.numerics.arrays import Complexes, Reals, chunks, exp
 from stableviz.numerics.engine import Engine, depth_of
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.fronts import front_weights
 from stableviz.numerics.laplace import BromwichRule, open_hyperbola
-from stableviz.numerics.limits import atom, log_without_drift, supremum_is_bounded
-from stableviz.numerics.perpetual import PerpetualFactors
+from stableviz.numerics.passage.limits import atom, log_without_drift, supremum_is_bounded
+from stableviz.numerics.passage.perpetual import PerpetualFactors
 from stableviz.numerics.planner import Reach, plan
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.scheme import Grid, Scheme, exact_step
@@ -127,13 +126,15 @@ def mixture(recipe: Recipe, scheme: Scheme) -> Mixture:
 
 
 @dataclass(frozen=True, kw_only=True)
-class OvershootProblem(Problem):
+class OvershootProblem:
     """The "cdf", "sf" or "pdf" at `overshoots`, or the recipe's "moment", given the passage."""
 
+    exponent: Exponent
     recipe: Recipe
     quantity: str
     overshoots: Reals
-    terms: list[Term] = field(default_factory=list)
+    size: Reals | None = None
+    bulk: Reals | float = 1.0
 
     def plan(self, method: str, depth: float) -> Scheme:
         return self.recipe.plan(method, depth)

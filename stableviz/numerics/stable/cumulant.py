@@ -12,8 +12,9 @@ import numpy as np
 from scipy.special import factorial
 
 from stableviz.numerics.arrays import EPSILON, Complexes, Reals
-from stableviz.numerics.exponent import NEAR_ONE, Exponent
-from stableviz.numerics.marginal import offset_from_one
+from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.exponents.stable import NEAR_ONE
+from stableviz.numerics.stable.marginal import offset_from_one
 
 LOG_STEEPEST = 600.0  # a larger ln L changes nothing in the path but its scale
 _SERIES_WITHIN = 0.3

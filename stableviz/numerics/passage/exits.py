@@ -7,19 +7,18 @@ solution is a geometric series of such terms, each with an amplitude that is smo
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from threading import Lock
 
 import numpy as np
 from cachetools import LRUCache, cached
 
-from stableviz.numerics.accuracy import Problem
 from stableviz.numerics.arrays import Complexes, Reals, chunks
 from stableviz.numerics.engine import Engine, depth_of
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.fronts import FrontQuadrature, front_weights
-from stableviz.numerics.interval import Exits, Sum, System
 from stableviz.numerics.laplace import BromwichRule
+from stableviz.numerics.passage.interval import Exits, Sum, System
 from stableviz.numerics.planner import Reach, plan, smallest_level
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.roots import pole_factor
@@ -33,7 +32,7 @@ _LONGEST_APPROACH = 9.0  # to an end, in ln of the distance, for each unit of de
 
 
 @dataclass(frozen=True, kw_only=True)
-class ExitProblem(Problem):
+class ExitProblem:
     """Paths that start `above` below the top and `below` above the bottom, all with the same sum of the two.
 
     The values are by time, start and output, flattened. The outputs are the chances of an exit at the top and
@@ -41,12 +40,14 @@ class ExitProblem(Problem):
     further back from that side than each distance. `times` lie in [¼, 1], and default to 1.
     """
 
+    exponent: Exponent
     above: Reals
     below: Reals
     returns: tuple[tuple[int, Profile], ...] = ()
     times: Reals | None = None
     clock: OfRate | None = None
-    terms: list[Term] = field(default_factory=list)
+    size: Reals | None = None
+    bulk: Reals | float = 1.0
 
     @property
     def width(self) -> float:

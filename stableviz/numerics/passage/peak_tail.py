@@ -6,16 +6,14 @@ factor out.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
-from stableviz.numerics.accuracy import Problem
 from stableviz.numerics.arrays import Complexes, Reals, chunks
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.laplace import Sinh, open_hyperbola
 from stableviz.numerics.scheme import Grid, Scheme
-from stableviz.numerics.terms import Term
 
 _NEWTON_STEPS = 12
 
@@ -32,13 +30,15 @@ def decay_rate(exponent: Exponent) -> float:
 
 
 @dataclass(frozen=True, kw_only=True)
-class LightPeakProblem(Problem):
+class LightPeakProblem:
     """V·rest plus the logarithm of the "cdf" or "pdf" of G, at `times` with `rest` = 1 − times."""
 
+    exponent: Exponent
     quantity: str
     times: Reals
     rest: Reals
-    terms: list[Term] = field(default_factory=list)
+    size: Reals | None = None
+    bulk: Reals | float = 1.0
 
     def plan(self, method: str, depth: float) -> Scheme:
         unused = Grid(1, -1, 1)  # Φ needs no integral

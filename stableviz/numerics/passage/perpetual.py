@@ -8,7 +8,7 @@ import numpy as np
 
 from stableviz.numerics.arrays import Complexes, Reals
 from stableviz.numerics.cauchy import cauchy_sums
-from stableviz.numerics.exponent import Exponent
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.in_level import log_over_drift
 
 _ANGLE = 3 * math.pi / 8

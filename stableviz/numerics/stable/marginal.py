@@ -9,8 +9,9 @@ import numpy as np
 from scipy.special import gammaln
 
 from stableviz.numerics.arrays import EPSILON, Reals, chunks
-from stableviz.numerics.exponent import NEAR_ONE, Exponent, skew_tangent
-from stableviz.numerics.zolotarev import DescentPath, Means
+from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.exponents.stable import NEAR_ONE, skew_tangent
+from stableviz.numerics.stable.zolotarev import DescentPath, Means
 
 Quantity = Literal["cdf", "sf", "pdf"]
 

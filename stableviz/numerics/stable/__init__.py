@@ -1,0 +1,1 @@
+"""What holds for stable laws only: Zolotarev's integral, and their own routes to small probabilities."""

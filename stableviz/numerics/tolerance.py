@@ -1,0 +1,68 @@
+"""What a user asks for: a tolerance and a method, and the relative tolerances that follow from them."""
+
+from dataclasses import dataclass
+
+from stableviz.numerics import checks
+from stableviz.numerics.estimate import TIGHTEST_RELATIVE
+from stableviz.numerics.planner import MARGINAL_METHODS
+from stableviz.numerics.scheme import Scheme
+
+DEFAULT_TOL = 1e-12
+TIGHTEST_TOL = 1e-15
+DRAFT_TOL = 1e-3  # from here up, the shallowest plan has room to spare, and is not confirmed
+SMALL_PROBABILITY = 1e-5  # below it, a probability is held to tol/SMALL_PROBABILITY of its own size
+TIGHTEST_FOR_SMALL, LOOSEST_FOR_SMALL = 1e-7, 0.1  # the range of that relative tolerance
+
+
+@dataclass(frozen=True)
+class AccuracySettings:
+    """How to compute: a tolerance, and either a method for the planner or a scheme made by hand."""
+
+    tol: float = DEFAULT_TOL
+    method: str = "auto"
+    scheme: Scheme | None = None
+
+    def __post_init__(self) -> None:
+        tol = checks.number("tol", self.tol, 0, 1, strict=True)
+        if tol < TIGHTEST_TOL:
+            raise ValueError(
+                f"tol must be at least {TIGHTEST_TOL:g}, the limit of double precision, got {tol!r}"
+            )
+        checks.settle(self, tol=tol, method=checks.choice("method", self.method, MARGINAL_METHODS))
+        if not isinstance(self.scheme, Scheme | None):
+            raise TypeError(f"scheme must be a Scheme or None, got {self.scheme!r}")
+        if self.scheme is not None and self.method != "auto":
+            raise ValueError(f"give either scheme or method={self.method!r}; a scheme holds its own method")
+
+    @property
+    def is_automatic(self) -> bool:
+        return self.method == "auto" and self.scheme is None
+
+    @property
+    def relative_tol(self) -> float:
+        """The relative error allowed in a small value, which is the error allowed in its logarithm."""
+        return min(max(self.tol / SMALL_PROBABILITY, TIGHTEST_FOR_SMALL), LOOSEST_FOR_SMALL)
+
+    @property
+    def keeps_small_values(self) -> bool:
+        """Whether plain values are held to `relative_tol` too. A loose tolerance asks for speed instead."""
+        return self.is_automatic and self.tol <= TIGHTEST_RELATIVE
+
+    @property
+    def quantile_tol(self) -> float:
+        """The relative error allowed in the mass that a quantile cuts off."""
+        return self.relative_tol if self.keeps_small_values else LOOSEST_FOR_SMALL
+
+    @property
+    def uses_ray(self) -> bool:
+        return self.method == "ray" if self.scheme is None else self.scheme.laplace is None
+
+    @property
+    def uses_wedge(self) -> bool:
+        return self.method.startswith("paper") if self.scheme is None else self.scheme.contour == "wedge"
+
+    def automatic(self) -> "AccuracySettings":
+        return AccuracySettings(self.tol)
+
+
+DEEPEST = AccuracySettings(TIGHTEST_TOL)

@@ -13,7 +13,7 @@ import numpy as np
 import psutil
 
 from harness.classroom import Classroom
-from harness.guests import Guest, VoilaGuest
+from harness.clients import Client, VoilaClient
 from harness.servers import Server, serving, voila_serving, wait_for
 from stableviz.cli.options import whole_number
 from stableviz.views import VIEWS
@@ -67,12 +67,12 @@ def lecture(server: Server, room: Classroom) -> Iterator[Row]:
 
 def one_more(server: Server, count: int = 100) -> Row:
     """With the caches full, what each of `count` further visitors adds. Each has a state of its own."""
-    before, guests = server.megabytes(), [Guest(server.url) for _ in range(count)]
-    for number, guest in enumerate(guests):
-        guest.open(f"?v=1&T={1 + number / 1000}")
+    before, clients = server.megabytes(), [Client(server.url) for _ in range(count)]
+    for number, client in enumerate(clients):
+        client.open(f"?v=1&T={1 + number / 1000}")
     each = (server.megabytes() - before) / count
-    for guest in guests:
-        guest.leave()
+    for client in clients:
+        client.leave()
     return "One more visitor", f"{each:.2f} MB", "2 MB", each < 2
 
 
@@ -89,8 +89,8 @@ def in_voila(visitors: int, moves: int) -> Iterator[Row]:
         yield "Not run: the kernels would not fit in memory", "", "", True
         return
     with voila_serving() as server:
-        VoilaGuest(server.url).open()
-        for what, measured, *_ in lecture(server, Classroom(server.url, visitors, moves, guest=VoilaGuest)):
+        VoilaClient(server.url).open()
+        for what, measured, *_ in lecture(server, Classroom(server.url, visitors, moves, client=VoilaClient)):
             yield what, measured, "", True
 
 
@@ -99,9 +99,9 @@ def visits(count: int) -> Iterator[Row]:
     marks = []
     with serving("serve") as server:
         for number in range(1, count + 1):
-            guest = Guest(server.url)
-            guest.open(f"?v=1&T={1 + number / 1000}")
-            guest.leave() if number % 2 else guest.socket.shutdown()
+            client = Client(server.url)
+            client.open(f"?v=1&T={1 + number / 1000}")
+            client.leave() if number % 2 else client.socket.shutdown()
             if number % (count // 4) == 0:
                 wait_for(lambda: server.status()["visitors"] == 0)
                 marks.append((server.megabytes(), server.total(psutil.Process.num_fds)))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import websocket
 
-from harness.guests import Guest, is_own
+from harness.clients import Client, is_own
 
 SLIDERS = {"alpha": (0.1, 1.99), "c_plus": (0.01, 2), "c_minus": (0.01, 2), "mu": (-2, 2)}
 _PATIENCE_SECONDS = 60
@@ -34,7 +34,7 @@ class Classroom:
     moves: int
     period: float = 10  # seconds between one visitor's moves; all arrive within the first period
     views: Sequence[str] = ("laws",)
-    guest: type[Guest] = Guest
+    client: type[Client] = Client
     reconnects: bool = False  # as a page does; otherwise a dropped socket is an error
     record: Record = field(default_factory=Record)
 
@@ -50,14 +50,14 @@ class Classroom:
         due = self._start + self.period * rng.random()
         time.sleep(max(0, due - time.perf_counter()))
         try:
-            with self.guest(self.url) as guest:
-                frame = guest.open(f"?v=1&view={self.views[number % len(self.views)]}")
+            with self.client(self.url) as client:
+                frame = client.open(f"?v=1&view={self.views[number % len(self.views)]}")
                 self.record.arrivals.append(time.perf_counter() - due)
                 for _ in range(self.moves):
                     due += self.period
                     name = rng.choice(list(SLIDERS))
                     state[name] = round(rng.uniform(*SLIDERS[name]), 4)
-                    frame = self._move(guest, frame, due, name, state[name])
+                    frame = self._move(client, frame, due, name, state[name])
                     self.record.latencies.append(time.perf_counter() - due)
                     self.record.slowest = max(
                         self.record.slowest, (time.perf_counter() - due, frame["address"])
@@ -67,23 +67,23 @@ class Classroom:
         except Exception as error:
             self.record.errors.append(f"visitor {number} at {state}: {error!r}")
 
-    def _move(self, guest, frame, due, name, value):
+    def _move(self, client, frame, due, name, value):
         try:
-            self._watch(guest, frame, due)
-            return guest.move(name, value)[-1]
+            self._watch(client, frame, due)
+            return client.move(name, value)[-1]
         except (ConnectionError, websocket.WebSocketConnectionClosedException):
             if not self.reconnects:
                 raise
         self.record.reconnections.append(1)
-        guest.connect()
-        guest.open(resume=frame["address"])
+        client.connect()
+        client.open(resume=frame["address"])
         time.sleep(max(0, due - time.perf_counter()))
-        return guest.move(name, value)[-1]
+        return client.move(name, value)[-1]
 
-    def _watch(self, guest, frame, until):
+    def _watch(self, client, frame, until):
         """Reads the rest of a study, or the full figure after a draft."""
-        guest.socket.settimeout(_PATIENCE_SECONDS)
-        while guest.hears(until):
-            reply = guest.reply()
+        client.socket.settimeout(_PATIENCE_SECONDS)
+        while client.hears(until):
+            reply = client.reply()
             frame = reply if reply.get("type") == "frame" else frame
         self.record.completed.append(not frame.get("draft") and frame["frame"]["progress"] is None)

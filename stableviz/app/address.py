@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, urlencode
 from stableviz.app import lecture
 from stableviz.app.fields import as_text, brief, parse_number, parse_switch
 from stableviz.app.parameters import SNAPSHOTS
-from stableviz.app.settings import Settings
+from stableviz.app.settings import Schema
 from stableviz.app.state import Given, State
 from stableviz.numerics.laplace import GaverStehfest, GaverWynnRho, LaplaceRule, Sinh, Vertical
 from stableviz.numerics.scheme import Scheme
@@ -50,7 +50,7 @@ def write(state: State) -> str:
     return urlencode([(key, as_text(value)) for key, value in pairs])
 
 
-def read(link: object, settings: Settings, start: State) -> tuple[State, list[str]]:
+def read(link: object, settings: Schema, start: State) -> tuple[State, list[str]]:
     """`start` with whatever the link sets, and a message for each part of it that had to be left out."""
     if not isinstance(link, str):
         return start, [f"link={brief(link)} must be text."]

@@ -11,7 +11,7 @@ from stableviz.app.messages import Message
 from stableviz.app.moves import Position
 from stableviz.app.request import Request
 from stableviz.app.scheduler import Scheduler
-from stableviz.app.settings import Settings
+from stableviz.app.settings import Schema
 from stableviz.app.state import State
 
 Send = Callable[[Message, list[bytes]], None]
@@ -24,7 +24,7 @@ class Conversation:
     arrays that it refers to; it is called from any thread, but never from two at once.
     """
 
-    def __init__(self, settings: Settings, state: State, send: Send) -> None:
+    def __init__(self, settings: Schema, state: State, send: Send) -> None:
         self.settings = settings
         self._position = Position(state, state)
         self._send = send

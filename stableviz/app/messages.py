@@ -13,7 +13,7 @@ from stableviz.app.fields import brief
 from stableviz.app.parameters import PARAMETERS, SNAPSHOTS
 from stableviz.app.presets import PRESETS, preset_of
 from stableviz.app.request import Request
-from stableviz.app.settings import Settings
+from stableviz.app.settings import Schema
 from stableviz.app.state import Given, State
 from stableviz.app.summary import level_ranges, summary
 from stableviz.figures import theme
@@ -28,7 +28,7 @@ _IDLE_IF_BROWNIAN = ("beta", "c_plus", "c_minus", "sliders")
 _RUNAWAY_SCALES = 3  # how far the skew must carry the bulk before the note appears
 
 
-def layout(settings: Settings) -> Message:
+def layout(settings: Schema) -> Message:
     return {
         "type": "layout",
         "controls": settings.controls,
@@ -62,7 +62,7 @@ def layout(settings: Settings) -> Message:
     }
 
 
-def controls(settings: Settings, request: Request) -> Message:
+def controls(settings: Schema, request: Request) -> Message:
     state = request.state
     values = {name: getattr(state, name) for name in (*PARAMETERS, *lecture.KEYS)}
     values |= {name: getattr(state, name) is not None for name in SNAPSHOTS}
@@ -86,7 +86,7 @@ def controls(settings: Settings, request: Request) -> Message:
     }
 
 
-def frames(settings: Settings, request: Request) -> Iterator[Message]:
+def frames(settings: Schema, request: Request) -> Iterator[Message]:
     """One frame, or the ever fuller ones of a long study. An exception ends them with a "failure"."""
     about = {"view": request.state.view, "address": address.write(request.state)}
     view = settings.views[request.state.view]
@@ -113,7 +113,7 @@ def readouts(request: Request, sidebar: bool = True) -> Message:
         return {"type": "summary", "problem": _plain(error)}
 
 
-def exported(settings: Settings, request: Request, kind: str) -> Message:
+def exported(settings: Schema, request: Request, kind: str) -> Message:
     """Raises whatever the view does; `refusal` words it."""
     view, request = settings.views[request.state.view], replace(request, dragging=False, panels=None)
     if kind == "csv":

@@ -11,8 +11,8 @@ from stableviz.app import address
 from stableviz.app.fields import Button, brief, parse_number
 from stableviz.app.presets import PRESETS
 from stableviz.app.request import Event, Request
-from stableviz.app.settings import Settings
-from stableviz.app.state import Law, State
+from stableviz.app.settings import Schema
+from stableviz.app.state import Model, State
 from stableviz.app.steps import Step, Stop
 from stableviz.process import StableProcess
 
@@ -36,7 +36,7 @@ class Position:
     def moved_to(self, state: State, dragging: bool = False) -> "Position":
         return Position(state, self.fit if dragging and self.fit.scale else state, dragging)
 
-    def request(self, settings: Settings) -> Request:
+    def request(self, settings: Schema) -> Request:
         state = self.state
         fit = self.fit.with_law(state.lock) if state.lock else self.fit
         options, fit_options = (settings.options(state.view, each) for each in (state, fit))
@@ -52,7 +52,7 @@ class Position:
         )
 
 
-def with_keywords(settings: Settings, state: State, keywords: Mapping[str, Any]) -> State:
+def with_keywords(settings: Schema, state: State, keywords: Mapping[str, Any]) -> State:
     """`state` after Python's keywords: a link, a preset and a process first, then single settings."""
     changes = {key: raw for key, raw in keywords.items() if raw is not None or key not in _WHOLES}
     if "link" in changes:
@@ -68,12 +68,12 @@ def with_keywords(settings: Settings, state: State, keywords: Mapping[str, Any])
         process = changes.pop("process")
         if not isinstance(process, StableProcess):
             raise TypeError(f"process={brief(process)} must be a StableProcess.")
-        state = settings.apply(state, Law.of(process, state.T).parameters)
+        state = settings.apply(state, Model.of(process, state.T).parameters)
     view = settings.parse("view", changes.get("view", state.view))
     return settings.apply(state, {settings.key(view, name): raw for name, raw in changes.items()})
 
 
-def stops_of(settings: Settings, first: State, steps: object) -> tuple[Stop, ...]:
+def stops_of(settings: Schema, first: State, steps: object) -> tuple[Stop, ...]:
     """The reset to `first`, and where each step leads from there. Raises TypeError or ValueError."""
     listed: list[Any] = list(steps) if isinstance(steps, Iterable) else [steps]
     if not all(isinstance(step, Step) for step in listed):
@@ -82,7 +82,7 @@ def stops_of(settings: Settings, first: State, steps: object) -> tuple[Stop, ...
     return (Stop("Reset", "", "", first), *stops) if stops else ()
 
 
-def _after_step(settings: Settings, first: State, step: Step) -> State:
+def _after_step(settings: Schema, first: State, step: Step) -> State:
     """Derived controls come last, since they act on what the others have set."""
     view = step.settings.get("view", first.view)
     derived = {
@@ -118,7 +118,7 @@ def text_of(message: Mapping[str, Any], name: str) -> str:
 
 
 def after_hello(
-    settings: Settings, position: Position, message: Mapping[str, Any], greeted: bool = False
+    settings: Schema, position: Position, message: Mapping[str, Any], greeted: bool = False
 ) -> tuple[Position, list[str]]:
     """The position that a page opens on, and what was wrong with its address.
 
@@ -133,7 +133,7 @@ def after_hello(
     return position.moved_to(state), problems
 
 
-def after_move(settings: Settings, position: Position, message: Mapping[str, Any]) -> Position:
+def after_move(settings: Schema, position: Position, message: Mapping[str, Any]) -> Position:
     """The position after a "set", a "point" or a "pause". Raises TypeError or ValueError if it is refused."""
     if message["type"] == "pause":
         return replace(position, paused=position.dragging)
@@ -163,7 +163,7 @@ def after_move(settings: Settings, position: Position, message: Mapping[str, Any
     return position.moved_to(state, message.get("dragging") is True)
 
 
-def _reaction(settings: Settings, position: Position, event: Event) -> State:
+def _reaction(settings: Schema, position: Position, event: Event) -> State:
     view = settings.views[position.state.view]
     changes = dict(view.react(position.request(settings), event))
     if changes.get("view", view.name) not in settings.views:

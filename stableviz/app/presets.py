@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from stableviz.app.state import Law, State
+from stableviz.app.state import Model, State
 from stableviz.process import StableProcess
 
 
@@ -10,7 +10,7 @@ from stableviz.process import StableProcess
 class Preset:
     title: str
     why: str
-    law: Law
+    law: Model
     a1: float
     a2: float
 
@@ -24,8 +24,8 @@ class Preset:
         return {**self.law.parameters, **skew, "a1": self.a1, "a2": self.a2, "scheme": None, "lock": None}
 
 
-def _law(alpha: float, beta: float, mu: float, T: float, scale: float = 0.2) -> Law:
-    return Law.of(StableProcess.from_scipy(alpha, beta, mu, scale), T)
+def _law(alpha: float, beta: float, mu: float, T: float, scale: float = 0.2) -> Model:
+    return Model.of(StableProcess.from_scipy(alpha, beta, mu, scale), T)
 
 
 PRESETS = {

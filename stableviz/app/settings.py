@@ -9,7 +9,7 @@ from stableviz.app.fields import Choice, Field, brief, default_of, parse_switch
 from stableviz.app.frame import Frame, Waiting
 from stableviz.app.parameters import PARAMETERS, SNAPSHOTS
 from stableviz.app.request import Request
-from stableviz.app.state import LAW_KEYS, Law, State
+from stableviz.app.state import LAW_KEYS, Model, State
 from stableviz.app.steps import Stop
 from stableviz.app.view import View
 from stableviz.numerics.scheme import Scheme
@@ -20,7 +20,7 @@ _CORE_KEYS = {"view", "scheme", *PARAMETERS, *SNAPSHOTS, *lecture.KEYS}
 _PLAIN_KEYS = _CORE_KEYS - {"beta", "scale", *SNAPSHOTS}  # stored just as they are given
 
 
-class Settings:
+class Schema:
     """The settings of an app with these views. A view's option has the key "<view>.<option>".
 
     `panels` names the only plots to show, and `controls` the only controls, which then replace the sidebar.
@@ -101,7 +101,7 @@ class Settings:
             raise ValueError(f"There is no setting called {brief(key)}.")
         if key in SNAPSHOTS and (raw is None or isinstance(raw, tuple)):
             return raw and self._parse_law(
-                key, tuple(raw.parameters.values()) if isinstance(raw, Law) else raw
+                key, tuple(raw.parameters.values()) if isinstance(raw, Model) else raw
             )
         return self.fields[key].parse(raw)
 
@@ -138,12 +138,12 @@ class Settings:
             return state
         return self.apply(state, unmet) if asked else replace(state, enlarge="")
 
-    def _parse_law(self, key: str, raw: tuple[object, ...]) -> Law:
+    def _parse_law(self, key: str, raw: tuple[object, ...]) -> Model:
         keys = (*LAW_KEYS, "scale")
         if len(raw) not in (len(LAW_KEYS), len(keys)):
             raise ValueError(f"{key}={brief(raw)} must give the five numbers {', '.join(LAW_KEYS)}.")
         try:
-            law = Law(*(self.parse(name, value) for name, value in zip(keys, raw, strict=False)))
+            law = Model(*(self.parse(name, value) for name, value in zip(keys, raw, strict=False)))
             if (law.alpha == 2) != (len(raw) == len(keys)) or (law.alpha == 2 and law.c_plus + law.c_minus):
                 raise ValueError("at alpha=2, and only there, c± are 0 and the scale is a sixth number.")
             law.check()

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from stableviz.app.frame import Frame, Plot
 from stableviz.app.lecture import KEYS, parameters_of
 from stableviz.app.moves import Position
-from stableviz.app.settings import Settings
+from stableviz.app.settings import Schema
 from stableviz.app.state import Given, State
 from stableviz.figures import theme
 
@@ -18,12 +18,12 @@ WIDTH = 720  # of the picture on a screen, in pixels
 _PICTURE_SECONDS = 4  # a longer study is pictured as far as it has come
 
 
-def figures(settings: Settings, state: State) -> dict[str, go.Figure]:
+def figures(settings: Schema, state: State) -> dict[str, go.Figure]:
     plots = _plots(_frame(settings, state, math.inf))
     return {plot.name: theme.standalone(plot.spec_alone, plot.title) for plot in plots}
 
 
-def picture(settings: Settings, state: State) -> bytes:
+def picture(settings: Schema, state: State) -> bytes:
     """The first plot as a PNG, with the parameters under it."""
     from stableviz.figures.still import png  # Matplotlib loads only when a picture is wanted
 
@@ -35,7 +35,7 @@ def picture(settings: Settings, state: State) -> bytes:
     return png(plot.spec, title, ",  ".join(caption), WIDTH)
 
 
-def keywords(settings: Settings, state: State) -> dict[str, Any]:
+def keywords(settings: Schema, state: State) -> dict[str, Any]:
     """The view, the parameters, the options that are not at their defaults, and the selection."""
     view = {"view": state.view} if len(settings.views) > 1 else {}
     defaults = settings.options(state.view, State())
@@ -49,7 +49,7 @@ def keywords(settings: Settings, state: State) -> dict[str, Any]:
     return view | state.parameters | options | {key: list(v) for key, v in selection.items() if v is not None}
 
 
-def _frame(settings: Settings, state: State, seconds: float) -> Frame:
+def _frame(settings: Schema, state: State, seconds: float) -> Frame:
     deadline = time.monotonic() + seconds
     for frame in settings.frames(Position(state, state).request(settings)):
         if time.monotonic() > deadline and _plots(frame):

@@ -36,7 +36,7 @@ LAW_KEYS = ("alpha", "c_plus", "c_minus", "mu", "T")
 _TABLE_1 = StableProcess.from_scipy(alpha=1.2, beta=-0.2, loc=-0.02, scale=0.2)
 
 
-class Law(NamedTuple):
+class Model(NamedTuple):
     """Five numbers fix the joint law of X_T and its supremum. At α = 2, c± are 0 and σ is a sixth."""
 
     alpha: float
@@ -47,7 +47,7 @@ class Law(NamedTuple):
     brownian_scale: float = 0.0
 
     @classmethod
-    def of(cls, process: StableProcess, T: float) -> "Law":
+    def of(cls, process: StableProcess, T: float) -> "Model":
         brownian_scale = process.scale if process.alpha == 2 else 0.0
         return cls(process.alpha, process.c_plus, process.c_minus, process.mu, T, brownian_scale)
 
@@ -73,11 +73,11 @@ class Law(NamedTuple):
     def never_falls(self) -> bool:
         return self.mirrored().never_rises
 
-    def mirrored(self) -> "Law":
+    def mirrored(self) -> "Model":
         """That of −X."""
         return self._replace(c_plus=self.c_minus, c_minus=self.c_plus, mu=0.0 - self.mu)
 
-    def standardised(self) -> tuple["Law", float]:
+    def standardised(self) -> tuple["Model", float]:
         """A law, and the unit of length in which this one is that one.
 
         Without a drift, T and σ only set the unit. So all along a drag of either, the law that comes back
@@ -88,7 +88,7 @@ class Law(NamedTuple):
         log_unit = math.log(scale) + math.log(self.T) / alpha
         if mu or (beta and abs(alpha - 1) < 1e-3) or abs(log_unit) > 300:
             return self, 1.0
-        return Law.of(StableProcess.from_scipy(alpha, round(beta, 12)), 1.0), math.exp(log_unit)
+        return Model.of(StableProcess.from_scipy(alpha, round(beta, 12)), 1.0), math.exp(log_unit)
 
     def check(self) -> None:
         """Raises ValueError if there is no such process."""
@@ -109,8 +109,8 @@ class State:
     a2: float = 0.05
     sliders: str = "intensities"
     centred: bool = False
-    pin: Law | None = None  # the law whose curves stay on show for comparison
-    lock: Law | None = None  # the law that the axes stay fitted to
+    pin: Model | None = None  # the law whose curves stay on show for comparison
+    lock: Model | None = None  # the law that the axes stay fitted to
     scheme: Scheme | None = None  # a hand-made scheme
     options: tuple[tuple[str, Value], ...] = ()  # the views' options that differ from their defaults
     brownian_scale: float = 0.0  # σ while α = 2, where c± are 0
@@ -125,8 +125,8 @@ class State:
         return tuple(option for option in self.options if isinstance(option[1], Given))
 
     @property
-    def law(self) -> Law:
-        return Law(self.alpha, self.c_plus, self.c_minus, self.mu, self.T, self.brownian_scale)
+    def law(self) -> Model:
+        return Model(self.alpha, self.c_plus, self.c_minus, self.mu, self.T, self.brownian_scale)
 
     @property
     def process(self) -> StableProcess:
@@ -152,5 +152,5 @@ class State:
             return self.law.parameters | {"a1": self.a1, "a2": self.a2}
         return {key: getattr(self, key) for key in ("alpha", "beta", "scale", "mu", "T", "a1", "a2")}
 
-    def with_law(self, law: Law) -> "State":
+    def with_law(self, law: Model) -> "State":
         return replace(self, **law._asdict())

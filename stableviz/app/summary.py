@@ -5,7 +5,7 @@ from typing import Any
 
 from stableviz.app.frame import Readout
 from stableviz.app.request import REST_TOL, Request
-from stableviz.app.state import Law, State
+from stableviz.app.state import Model, State
 from stableviz.figures import theme
 from stableviz.figures.levels import marginal_axis, supremum_axis
 from stableviz.figures.text import estimate, number
@@ -68,7 +68,7 @@ def _other_pair(state: State) -> tuple[Readout, Readout]:
 
 
 @lru_cache(maxsize=8)
-def _probabilities(law: Law, a1: float, a2: float, event: str, tol: float) -> list[tuple[str, str]]:
+def _probabilities(law: Model, a1: float, a2: float, event: str, tol: float) -> list[tuple[str, str]]:
     X, T = law.process, law.T
     below = X.marginal(T, tol=tol).evaluate("cdf", [0.0, a1])
     stayed = X.supremum(T, tol=tol).evaluate("cdf", a2)

@@ -13,7 +13,7 @@ from stableviz.app import messages
 from stableviz.app.fields import Choice, brief, default_of
 from stableviz.app.messages import Message
 from stableviz.app.moves import Position, text_of
-from stableviz.app.settings import Settings
+from stableviz.app.settings import Schema
 from stableviz.app.state import Given
 
 
@@ -42,11 +42,11 @@ class Parcel:
     content: bytes
     again: bool
 
-    def opened(self, settings: Settings) -> Given:
+    def opened(self, settings: Schema) -> Given:
         """This can take seconds."""
         return _field(settings, self.key).read(self.content, self.name)
 
-    def placed(self, settings: Settings, position: Position, value: Given) -> Position:
+    def placed(self, settings: Schema, position: Position, value: Given) -> Position:
         view = self.key.partition(".")[0]
         stale = () if self.again else (settings.key(view, name) for name in _field(settings, self.key).resets)
         changes = {key: default_of(settings.fields[key]) for key in stale} | {self.key: value}
@@ -59,7 +59,7 @@ class Inbox:
     def __init__(self) -> None:
         self._id, self._content = "", bytearray()
 
-    def add(self, settings: Settings, piece: Mapping[str, Any]) -> Parcel | None:
+    def add(self, settings: Schema, piece: Mapping[str, Any]) -> Parcel | None:
         """The file, once this piece completes it. A ValueError drops what has come so far."""
         key, sending = text_of(piece, "name"), text_of(piece, "id")
         limit, size, offset = _field(settings, key).max_bytes, piece.get("size"), piece.get("offset")
@@ -92,7 +92,7 @@ def verdict(piece: Mapping[str, Any], outcome: Given | Exception) -> Message:
     return receipt(piece) | {"done": True, "messages": messages.refusal(outcome)["messages"]}
 
 
-def _field(settings: Settings, key: str) -> Upload:
+def _field(settings: Schema, key: str) -> Upload:
     if not isinstance(field := settings.fields.get(key), Upload):
         raise ValueError(f"There is no setting called {brief(key)} that takes a file.")
     return field

@@ -13,7 +13,7 @@ import numpy as np
 
 from stableviz.diagnostics import geometry
 from stableviz.diagnostics.geometry import Ray, Roots
-from stableviz.diagnostics.integral import Integral, Side, sides
+from stableviz.diagnostics.integral import Integral, Transform, sides
 from stableviz.numerics.arrays import Flags, Reals
 from stableviz.numerics.laplace import Sinh, Vertical
 from stableviz.numerics.scheme import Scheme
@@ -98,7 +98,7 @@ def singularities(ray: Ray, roots: Roots) -> tuple[Flags, Reals]:
     return near & (roots.elevation(ray.side) < 0) & ~roots.corrected(ray.side), roots.log_term(ray.side)
 
 
-def log_peak(side: Side, elevation: Reals) -> Reals:
+def log_peak(side: Transform, elevation: Reals) -> Reals:
     """ln of the largest |exp(−iaξ − ψ)| on the outer grid, for rays at these angles above the real axis."""
     z = np.linspace(max(side.scheme.outer.lower, -8), side.scheme.outer.upper, 80) + 1j * elevation[:, None]
     with np.errstate(all="ignore"):
@@ -106,7 +106,7 @@ def log_peak(side: Side, elevation: Reals) -> Reals:
 
 
 @lru_cache(maxsize=4)
-def _growth_angle(side: Side) -> float:
+def _growth_angle(side: Transform) -> float:
     """How far a rotated ray can turn down before the characteristic function takes over and grows."""
     growing = log_peak(side, -_ANGLES) > _GROWTH
     return float(_ANGLES[max(int(np.argmax(growing)) - 1, 0)]) if growing.any() else math.pi
@@ -141,7 +141,7 @@ def _inner_obstacles(integral: Integral, ray: Ray, roots: Roots) -> list[Obstacl
     return [*found, ("the far half of the real axis", math.pi - scheme.omega_plus, 0)]
 
 
-def _laplace_obstacles(side: Side, rule: Sinh | Vertical) -> list[Obstacles]:
+def _laplace_obstacles(side: Transform, rule: Sinh | Vertical) -> list[Obstacles]:
     if isinstance(rule, Vertical):
         return [("the pole at q = 0", max(rule.sigma, 0), 0)]
     # The strip's lines are the hyperbolas with the same σ and b, and other angles.

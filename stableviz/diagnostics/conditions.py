@@ -13,7 +13,7 @@ import numpy as np
 from stableviz.diagnostics import geometry
 from stableviz.diagnostics.analyticity import log_peak, singularities, strips
 from stableviz.diagnostics.geometry import Roots
-from stableviz.diagnostics.integral import LAB_TOL, Integral, Side, grids, rates, sides
+from stableviz.diagnostics.integral import LAB_TOL, Integral, Transform, grids, rates, sides
 from stableviz.numerics.arrays import EPSILON, Complexes, Flags
 from stableviz.numerics.laplace import BromwichRule, GaverStehfest, GaverWynnRho, Sinh, Vertical
 from stableviz.numerics.planner import ray_cone
@@ -78,7 +78,7 @@ def diagnose(integral: Integral, scheme: Scheme, tol: float = LAB_TOL) -> Diagno
     return Diagnosis("unknown", "The value is off, and no single condition accounts for it.")
 
 
-def _all_clear(misplaced: list[Diagnosis], side: Side) -> Diagnosis:
+def _all_clear(misplaced: list[Diagnosis], side: Transform) -> Diagnosis:
     for fault in misplaced:
         if fault.condition == "root":
             message = (
@@ -170,7 +170,7 @@ def _misplaced_bromwich(integral: Integral, scheme: Scheme) -> Iterator[Diagnosi
         )
 
 
-def _misplaced_rays(integral: Integral, side: Side) -> Iterator[Diagnosis]:
+def _misplaced_rays(integral: Integral, side: Transform) -> Iterator[Diagnosis]:
     scheme = side.scheme
     name = "omega_minus" if side.sign > 0 else "omega_plus"
     omega, other, bound = ("ω₋", "ω₊", "below") if side.sign > 0 else ("ω₊", "ω₋", "above")
@@ -212,7 +212,7 @@ def _limiting(integral: Integral, scheme: Scheme, root: int | None) -> tuple[Com
     return roots.xi[[root]][roots.visible[[root]]], rates(integral, scheme)[roots.row[[root]]]
 
 
-def _cut_off(side: Side) -> dict[str, float]:
+def _cut_off(side: Transform) -> dict[str, float]:
     """ln of what lies beyond each end of the grids, from the integrands' asymptotics."""
     scheme, small, log_level = side.scheme, min(side.exponent.alpha, 1), math.log(side.level)
     low = small * scheme.outer.lower

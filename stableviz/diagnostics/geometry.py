@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from stableviz.diagnostics.integral import Integral, Side, grids, rates, sides
+from stableviz.diagnostics.integral import Integral, Transform, grids, rates, sides
 from stableviz.numerics.arrays import Complexes, Flags, Reals
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.laplace import BromwichRule
@@ -24,7 +24,7 @@ _LARGEST_RATE = 1e12  # beyond it, no root is looked for
 class Ray:
     """The nodes ξ = half·exp(y + i·angle) of the grid "outer" or "inner"; `omega` is its angle's field."""
 
-    side: Side
+    side: Transform
     grid: str
     omega: str
     half: int
@@ -60,15 +60,15 @@ class Roots:
         """Those on the plane itself, short of the cut."""
         return np.abs(self.z.imag) < math.pi / 2
 
-    def elevation(self, side: Side) -> Reals:
+    def elevation(self, side: Transform) -> Reals:
         """The angle above the real axis, as this side sees it."""
         return self.z.imag * self.half * side.sign
 
-    def corrected(self, side: Side) -> Flags:
+    def corrected(self, side: Transform) -> Flags:
         """Those that this side's outer sum takes as one more node."""
         return (self.half == side.sign) & self.visible & side.scheme.root_correction
 
-    def log_term(self, side: Side) -> Reals:
+    def log_term(self, side: Transform) -> Reals:
         """Roughly ln of what each root's residue adds to the value."""
         with np.errstate(over="ignore"):
             damping = side.level * np.exp(self.z.real) * np.sin(self.elevation(side))
@@ -90,7 +90,7 @@ def rays(integral: Integral, scheme: Scheme) -> list[Ray]:
     return found
 
 
-def exponent_of(side: Side) -> Exponent:
+def exponent_of(side: Transform) -> Exponent:
     """ψ as it is drawn, before any mirroring."""
     return side.exponent if side.sign > 0 else side.exponent.mirrored()
 

@@ -50,7 +50,7 @@ class Trial:
     seconds: float
 
 
-class Side(NamedTuple):
+class Transform(NamedTuple):
     """One inverse Fourier transform: of an upper tail (sign 1), or of a lower one, seen through ξ → −ξ."""
 
     sign: int
@@ -184,14 +184,14 @@ def natural_unit(integral: Integral) -> float:
 
 
 @lru_cache(maxsize=16)
-def sides(integral: Integral, scheme: Scheme) -> tuple[Side, ...]:
+def sides(integral: Integral, scheme: Scheme) -> tuple[Transform, ...]:
     """The joint law has two, the supremum's and the drawdown's. The factor has the supremum's."""
     first, problem = integral._problem(AccuracySettings(scheme=scheme))
     found = []
     for lower, profile in problem.terms[0].profiles.items():
         sign, exponent = (-1, problem.exponent.mirrored()) if lower else (first, problem.exponent)
         own = scheme if sign > 0 else mirrored_scheme(scheme)
-        found.append(Side(sign, exponent, own, float(profile.start[0])))
+        found.append(Transform(sign, exponent, own, float(profile.start[0])))
     return tuple(found)
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stableviz.diagnostics import geometry
-from stableviz.diagnostics.integral import Integral, Side, rates, sides
+from stableviz.diagnostics.integral import Integral, Transform, rates, sides
 from stableviz.numerics.arrays import Complexes, Reals
 from stableviz.numerics.engine import Engine
 from stableviz.numerics.exponents import Exponent
@@ -83,7 +83,7 @@ class Integrand:
         return np.log(factor - regulariser)
 
 
-def summands(integral: Integral, side: Side, row: int) -> Complexes:
+def summands(integral: Integral, side: Transform, row: int) -> Complexes:
     """The integrand at the nodes of the side's own right outer ray, as the engine has it at a q-node."""
     with np.errstate(all="ignore"):
         sums = Engine(side.exponent, side.scheme, integral.kind != "marginal").sums()

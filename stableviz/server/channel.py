@@ -11,7 +11,7 @@ from functools import partial
 
 from tornado.websocket import WebSocketClosedError, WebSocketHandler
 
-from stableviz.server.gate import Gate
+from stableviz.server.access import GuardedHandler
 from stableviz.server.session import Session
 
 MAX_MESSAGE_BYTES = 2**20
@@ -21,7 +21,7 @@ SPARE_PINGS = 100  # beyond one a second; each is answered, whether the page rea
 FULL, NOT_UNDERSTOOD = 1013, 1003  # close codes
 
 
-class Channel(Gate, WebSocketHandler):
+class Channel(GuardedHandler, WebSocketHandler):
     """Tornado refuses an Origin that is not the Host, and reads no message until the last is handled."""
 
     def initialize(self) -> None:
@@ -31,16 +31,16 @@ class Channel(Gate, WebSocketHandler):
         self._touched = time.monotonic()
 
     async def open(self, lesson: str | None = None) -> None:
-        figures = (await self.hall.lesson(lesson))[1] if lesson else [self.hall.dashboard]
-        if earlier := self.hall.visitors.get(self._page):  # its line broke, unnoticed so far
+        figures = (await self.resources.lesson(lesson))[1] if lesson else [self.resources.dashboard]
+        if earlier := self.resources.visitors.get(self._page):  # its line broke, unnoticed so far
             earlier.dismiss()
-        if self.hall.is_full or self.ws_connection is None:
+        if self.resources.is_full or self.ws_connection is None:
             return self.close(FULL, "every seat is taken")
-        self.hall.visitors[self._page] = self
+        self.resources.visitors[self._page] = self
         self.set_nodelay(True)
         turn = asyncio.Lock()
         self._sessions = [
-            Session(figure, self.hall.studio, turn, partial(self._send, index))
+            Session(figure, self.resources.pool, turn, partial(self._send, index))
             for index, figure in enumerate(figures)
         ]
 
@@ -60,14 +60,14 @@ class Channel(Gate, WebSocketHandler):
             self.dismiss(NOT_UNDERSTOOD, "too many pings")
 
     def on_close(self) -> None:
-        if self.hall.visitors.get(self._page) is self:
-            del self.hall.visitors[self._page]
+        if self.resources.visitors.get(self._page) is self:
+            del self.resources.visitors[self._page]
         while self._sessions:
             self._sessions.pop().close()
 
     def dismiss_if_idle(self) -> None:
         """The page then stays away until it is touched. A close code could not say so: proxies drop it."""
-        if time.monotonic() - self._touched > self.hall.options.idle_timeout:
+        if time.monotonic() - self._touched > self.resources.options.idle_timeout:
             with suppress(WebSocketClosedError):
                 self.write_message("idle").cancel()
             self.dismiss()

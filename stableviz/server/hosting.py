@@ -15,11 +15,11 @@ from tornado.httpserver import HTTPServer
 from tornado.iostream import IOStream
 from tornado.web import Application
 
+from stableviz.server.access import own_names
 from stableviz.server.assets import assets, compressed
 from stableviz.server.channel import MAX_MESSAGE_BYTES
-from stableviz.server.gate import own_names
-from stableviz.server.hall import Hall
 from stableviz.server.options import ServerOptions
+from stableviz.server.resources import Resources
 from stableviz.server.routes import routes
 
 TEND_SECONDS = 0.25
@@ -55,14 +55,14 @@ def serve(options: ServerOptions, sockets: list[socket.socket]) -> None:
 
 async def _serve(options: ServerOptions, sockets: list[socket.socket], room: int) -> None:
     stop = _stop_on_signals()
-    hall = Hall(options)
-    with closing(hall.studio):
+    resources = Resources(options)
+    with closing(resources.pool):
         own_names(options.host)  # these two are slow the first time
         for name in assets():
             compressed(name)
         application = Application(
             routes(options.base_url),
-            hall=hall,
+            resources=resources,
             websocket_max_message_size=MAX_MESSAGE_BYTES,
             websocket_ping_interval=PING_SECONDS,
             log_function=lambda handler: None,  # an access log would hold the token
@@ -74,12 +74,12 @@ async def _serve(options: ServerOptions, sockets: list[socket.socket], room: int
         server.add_sockets(sockets)
         _announce(options, port=sockets[0].getsockname()[1])
         while not stop.is_set():
-            hall.studio.revive()
-            for visitor in list(hall.visitors.values()):
+            resources.pool.revive()
+            for visitor in list(resources.visitors.values()):
                 visitor.dismiss_if_idle()
             await asyncio.sleep(TEND_SECONDS)
         server.stop()
-        for visitor in list(hall.visitors.values()):
+        for visitor in list(resources.visitors.values()):
             visitor.dismiss()
         await server.close_all_connections()
 

@@ -13,7 +13,7 @@ from stableviz.app import address, messages, moves
 from stableviz.app.frame import pack
 from stableviz.app.messages import Message
 from stableviz.app.moves import Position
-from stableviz.app.settings import Settings
+from stableviz.app.settings import Schema
 from stableviz.app.state import Given, State
 from stableviz.app.uploads import Parcel
 
@@ -26,7 +26,7 @@ _settings = lru_cache(maxsize=64)(pickle.loads)
 class Figure:
     """One app on a page, as its readers first find it."""
 
-    def __init__(self, settings: Settings, state: State) -> None:
+    def __init__(self, settings: Schema, state: State) -> None:
         self.settings, self.state = settings, state
         self.recipe: bytes = cloudpickle.dumps(settings)
         self.layout = encode(messages.layout(settings))

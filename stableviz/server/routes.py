@@ -10,22 +10,22 @@ from typing import Any
 from tornado.iostream import StreamClosedError
 from tornado.web import HTTPError
 
+from stableviz.server.access import GuardedHandler
 from stableviz.server.assets import CONTENT_TYPES, assets, assets_route, compressed
 from stableviz.server.catalogue import lessons
 from stableviz.server.channel import Channel
-from stableviz.server.gate import Gate
 
 RELOAD_SECONDS = 0.5  # a reloading page's request can overtake the end of its own websocket
 _CHUNK_BYTES = 2**16
 
 
-class _Live(Gate):
+class _Live(GuardedHandler):
     """The dashboard, or a lesson. A lesson's first reader sees the loading state while it is executed."""
 
     async def get(self, name: str | None = None) -> None:
-        if self.hall.is_full:
+        if self.resources.is_full:
             await asyncio.sleep(RELOAD_SECONDS)
-        if self.hall.is_full:
+        if self.resources.is_full:
             raise HTTPError(503)
         self.write(self.fill("live.html", title=lessons()[name].title if name else "", lesson=name))
         if name:
@@ -33,41 +33,43 @@ class _Live(Gate):
             with suppress(StreamClosedError):
                 await self.flush()
             try:
-                self.write(f'<main id="svp-cells">{(await self.hall.lesson(name))[0]}</main>')
+                self.write(f'<main id="svp-cells">{(await self.resources.lesson(name))[0]}</main>')
             except Exception as error:
                 logging.getLogger("stableviz").error("The lesson %s failed to run: %r", name, error)
                 self.write('<main role="alert">This lesson failed to run; the server’s log says why.</main>')
 
 
-class _Contents(Gate):
+class _Contents(GuardedHandler):
     def get(self) -> None:
         self.finish(self.fill("contents.html", title="Lessons"))
 
 
-class _NotFound(Gate):
+class _NotFound(GuardedHandler):
     def prepare(self) -> None:
         raise HTTPError(404)
 
 
-class _Status(Gate):
+class _Status(GuardedHandler):
     needs_token = False
 
     def get(self) -> None:
-        hall = self.hall
-        seats = {"visitors": len(hall.visitors), "max_visitors": hall.options.max_visitors}
-        self.finish(seats | {"preheated": hall.studio.preheated})
+        resources = self.resources
+        seats = {"visitors": len(resources.visitors), "max_visitors": resources.options.max_visitors}
+        self.finish(seats | {"preheated": resources.pool.preheated})
 
 
-class _Home(Gate):
+class _Home(GuardedHandler):
     needs_token = False
 
     def get(self, *_: str) -> None:
-        self.redirect(self.hall.options.base_url + (f"?{self.request.query}" if self.request.query else ""))
+        self.redirect(
+            self.resources.options.base_url + (f"?{self.request.query}" if self.request.query else "")
+        )
 
     head = get
 
 
-class _Asset(Gate):
+class _Asset(GuardedHandler):
     needs_token = False
 
     async def get(self, name: str) -> None:

@@ -11,8 +11,8 @@ from stableviz.app.messages import Message
 from stableviz.app.moves import Position
 from stableviz.server import jobs
 from stableviz.server.jobs import Answer, Figure, encode
-from stableviz.server.studio import Studio
 from stableviz.server.worker import WorkerLost
+from stableviz.server.worker_pool import WorkerPool
 
 PAUSE_SECONDS = 1.5  # after a draft, until the full figure is begun
 
@@ -26,11 +26,11 @@ class Session:
     def __init__(
         self,
         figure: Figure,
-        studio: Studio,
+        pool: WorkerPool,
         turn: asyncio.Lock,
         send: Callable[[bytes, str], Awaitable[None]],
     ) -> None:
-        self._figure, self._studio, self._turn, self._send = figure, studio, turn, send
+        self._figure, self._pool, self._turn, self._send = figure, pool, turn, send
         self._position = Position(figure.state, figure.state)
         self._token = ""  # names the request that led to the position
         self._greeted = False
@@ -79,7 +79,7 @@ class Session:
         if message["type"] != "point" and not (field and field.derived):
             return moves.after_move(self._figure.settings, self._position, message)
         async with self._turn:
-            return await self._studio.quickly(jobs.after_move, self._figure.recipe, self._position, message)
+            return await self._pool.quickly(jobs.after_move, self._figure.recipe, self._position, message)
 
     async def _show(self, position: Position, token: str) -> None:
         controls = messages.controls(self._figure.settings, position.request(self._figure.settings))
@@ -97,7 +97,7 @@ class Session:
             async with self._turn:
                 position, token = self._position, self._token
                 self._behind.clear()
-                answer = await self._studio.first_frame(self._figure, position)
+                answer = await self._pool.first_frame(self._figure, position)
             await self._tell(answer, token)
             if position.moving and answer.draft:
                 continue
@@ -115,18 +115,18 @@ class Session:
         self._readouts_due = time.monotonic() + messages.READOUT_SECONDS
         with suppress(WorkerLost):  # the end of the drag brings its own
             async with self._turn:
-                readouts = await self._studio.quickly(jobs.readouts, self._figure.recipe, position)
+                readouts = await self._pool.quickly(jobs.readouts, self._figure.recipe, position)
             await self._send(readouts, token)
 
     async def _finish(self, position: Position, token: str, first: Answer) -> None:
         await asyncio.sleep(PAUSE_SECONDS if first.draft else 0)
-        async with aclosing(self._studio.next_frames(self._figure, position, first)) as answers:
+        async with aclosing(self._pool.next_frames(self._figure, position, first)) as answers:
             async for answer in answers:
                 await self._tell(answer, token)
 
     async def _export(self, position: Position, kind: str) -> None:
         try:
-            body = await self._studio.patiently(jobs.export, self._figure.recipe, position, kind)
+            body = await self._pool.patiently(jobs.export, self._figure.recipe, position, kind)
         except Exception as error:
             body = encode(messages.refusal(error))
         await self._send(body, "")
@@ -145,7 +145,7 @@ class Session:
     async def _open(self, parcel: uploads.Parcel, piece: Message) -> None:
         settings, recipe = self._figure.settings, self._figure.recipe
         try:
-            value = await self._studio.patiently(jobs.opened, recipe, self._position, parcel)
+            value = await self._pool.patiently(jobs.opened, recipe, self._position, parcel)
             self._position = parcel.placed(settings, self._position, value)
         except Exception as error:
             return await self._send(encode(uploads.verdict(piece, error)), "")

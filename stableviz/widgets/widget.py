@@ -14,7 +14,7 @@ import traitlets
 
 from stableviz.app import address, assets, moves, snapshot
 from stableviz.app.conversation import Conversation
-from stableviz.app.settings import Settings
+from stableviz.app.settings import Schema
 from stableviz.app.view import View
 from stableviz.widgets.traits import SYNCED, RefusedValue, Stateful
 
@@ -38,7 +38,7 @@ class AppWidget(Stateful):
         theirs = {*self.trait_names(), "model_id"} - {*SYNCED, "process"}
         traits = {name: given.pop(name) for name in keywords if name in theirs}
         selection = {name: given.pop(name) for name in ("panels", "controls", "readouts") if name in given}
-        settings, steps = Settings(views, **selection), given.pop("steps", None)
+        settings, steps = Schema(views, **selection), given.pop("steps", None)
         state = moves.with_keywords(settings, settings.start, given)
         settings.stops = moves.stops_of(settings, state, () if steps is None else steps)
         super().__init__(Conversation(settings, state, lambda *message: self.send(*message)), given, **traits)

@@ -7,14 +7,14 @@ from hypothesis import strategies as st
 
 from stableviz.app import address
 from stableviz.app.fields import Choice, Number, Switch
-from stableviz.app.settings import Settings
-from stableviz.app.state import Law, State
+from stableviz.app.settings import Schema
+from stableviz.app.state import Model, State
 from stableviz.numerics.laplace import GaverStehfest, GaverWynnRho, Sinh, Vertical
 from stableviz.numerics.scheme import Grid, Scheme
 from stableviz.process import StableProcess
 from stableviz.views import VIEWS
 
-SETTINGS = Settings(VIEWS)
+SETTINGS = Schema(VIEWS)
 seeded = settings(derandomize=True, deadline=None, max_examples=150)
 
 # Links of version 1 must keep their meaning for ever. Never edit this one.
@@ -44,8 +44,8 @@ def test_a_version_1_link_keeps_its_meaning():
     )
     expected = State(
         *("joint", 1.5, 0.04, 0.06, -0.02, 2, -0.1, 0.3, "shape", True),
-        pin=Law(1.2, 0.1, 0, 0.5, 1),
-        lock=Law(0.8, 1, 1, 0, 0.01),
+        pin=Model(1.2, 0.1, 0, 0.5, 1),
+        lock=Model(0.8, 1, 1, 0, 0.01),
         scheme=scheme,
         options=(("joint.event", "crossed"), ("laws.mc", True)),
     )

@@ -8,7 +8,7 @@ from harness.visitor import Visitor
 from stableviz.app.conversation import Conversation
 from stableviz.app.frame import Frame, Note
 from stableviz.app.presets import PRESETS
-from stableviz.app.settings import Settings
+from stableviz.app.settings import Schema
 from stableviz.app.view import View
 from stableviz.widgets import Dashboard, JointView, LawsView
 from stableviz.widgets.widget import AppWidget
@@ -134,7 +134,7 @@ def test_abandoned_apps_hold_no_thread():
 
 
 def test_a_returning_page_brings_its_state_only_to_a_conversation_that_has_lost_it():
-    settings, heard = Settings([Study()]), []
+    settings, heard = Schema([Study()]), []
     start = settings.apply(settings.start, {"alpha": 1.6, "centred": True})
     conversation = Conversation(settings, start, lambda message, buffers: heard.append(message))
     conversation.receive({"type": "hello", "resume": "v=1&alpha=1.7"})

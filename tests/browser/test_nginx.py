@@ -9,8 +9,8 @@ from types import SimpleNamespace
 import pytest
 
 from harness.classroom import Classroom
+from harness.clients import Client, is_own
 from harness.driver import App
-from harness.guests import Guest, is_own
 from harness.servers import free_port, http_session, running, serving, wait_for
 
 pytestmark = pytest.mark.long
@@ -47,9 +47,9 @@ def site(tmp_path_factory):
 
 
 def test_the_page_its_token_and_its_websocket_pass_through(site):
-    with Guest(f"{site.url}?token=chalk") as guest:
-        guest.open("?v=1&T=2")
-        assert is_own(guest.move("alpha", 1.5)[-1], {"alpha": 1.5, "T": 2})
+    with Client(f"{site.url}?token=chalk") as client:
+        client.open("?v=1&T=2")
+        assert is_own(client.move("alpha", 1.5)[-1], {"alpha": 1.5, "T": 2})
     wait_for(lambda: not any(replica.status()["visitors"] for replica in site.replicas))
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from harness.clients import Client, VoilaClient, is_own
 from harness.driver import App, chromium
-from harness.guests import Guest, VoilaGuest, is_own
 from harness.servers import (
     children_of,
     free_port,
@@ -52,7 +52,7 @@ def installed(request, tmp_path_factory):
 def test_it_serves_the_dashboard_and_the_lessons(installed, tmp_path):
     environment, _ = installed
     with serving(command=[environment / "bin" / "stableviz"], cwd=tmp_path) as server:
-        visitor = Guest(server.url)
+        visitor = Client(server.url)
         visitor.open()
         assert is_own(visitor.move("alpha", 1.5)[-1], {"alpha": 1.5})
         assert {Path(worker.cmdline()[0]).parent for worker in server.workers()} == {environment / "bin"}
@@ -64,8 +64,8 @@ def test_it_serves_the_dashboard_and_the_lessons(installed, tmp_path):
 
 def test_it_opens_the_dashboard_in_voila(installed, tmp_path):
     with voila_serving(command=[installed[0] / "bin" / "stableviz", "voila"], cwd=tmp_path) as server:
-        guest = VoilaGuest(server.url)
-        assert is_own(guest.open("?v=1&alpha=1.5"), {"alpha": 1.5}) and "cdn.jsdelivr" not in guest.html
+        client = VoilaClient(server.url)
+        assert is_own(client.open("?v=1&alpha=1.5"), {"alpha": 1.5}) and "cdn.jsdelivr" not in client.html
 
 
 def test_lab_finds_the_lessons_and_runs_them_in_its_own_interpreter(installed, tmp_path):
@@ -121,7 +121,7 @@ def test_two_users_of_a_hub_get_their_own_servers_which_are_culled(installed, tm
     ]
     variables = os.environ | {"PATH": f"{environment / 'bin'}{os.pathsep}{os.environ['PATH']}"}
     with running(command, cwd=tmp_path, env=variables) as process:
-        first, second = (Guest(f"{hub}/user/{name}/", log_in(hub, name)) for name in ["first", "second"])
+        first, second = (Client(f"{hub}/user/{name}/", log_in(hub, name)) for name in ["first", "second"])
         first.open("?v=1&T=1")
         second.open("?v=1&T=2")
         assert is_own(first.move("alpha", 1.5)[-1], {"alpha": 1.5, "T": 1})

@@ -7,7 +7,7 @@ import psutil
 import pytest
 import websocket
 
-from harness.guests import Closed, Guest, is_own
+from harness.clients import Client, Closed, is_own
 from harness.servers import serving, wait_for
 from stableviz.server.assets import assets_route
 
@@ -24,24 +24,24 @@ def megabytes(server):
 
 
 def test_visitors_carry_on_when_every_worker_is_killed(server):
-    with Guest(server.url) as guest:
-        guest.open("?v=1&T=2&view=errors&errors.study=convergence")
+    with Client(server.url) as client:
+        client.open("?v=1&T=2&view=errors&errors.study=convergence")
         for worker in server.workers():
             worker.kill()
-        while guest.next("frame")["frame"]["progress"] is not None:
+        while client.next("frame")["frame"]["progress"] is not None:
             pass
-        assert is_own(guest.move("view", "laws")[-1], {"T": 2})
-        guest.tell(type="export", format="csv")
-        assert guest.next("export")["text"].startswith("alpha,")
+        assert is_own(client.move("view", "laws")[-1], {"T": 2})
+        client.tell(type="export", format="csv")
+        assert client.next("export")["text"].startswith("alpha,")
     wait_for(lambda: server.status()["preheated"] == len(server.workers()) == 2)
 
 
 def test_visits_leave_no_file_and_no_memory(server):
     def visit(count):
         for number in range(count):
-            guest = Guest(server.url)
-            guest.open()
-            guest.leave() if number % 2 else guest.socket.shutdown()
+            client = Client(server.url)
+            client.open()
+            client.leave() if number % 2 else client.socket.shutdown()
         wait_for(lambda: server.status()["visitors"] == 0)
         return megabytes(server), server.total(psutil.Process.num_fds)
 
@@ -57,11 +57,11 @@ def test_sockets_that_are_never_read_cost_little_and_hold_up_nobody(server):
             reader.sendall(
                 f"GET /{assets_route()}/plotly.min.js HTTP/1.1\r\nHost: localhost\r\n\r\n".encode()
             )
-        deaf = Guest(server.url)
+        deaf = Client(server.url)
         stack.callback(deaf.socket.shutdown)
         for _ in range(1000):  # 80 MB
             deaf.tell(type="hello")
-        with Guest(server.url) as other:
+        with Client(server.url) as other:
             other.open()
             for _ in range(1000):  # takes as many turns as the other would need for all of its answers
                 other.tell(type="set", name="alpha", value=1.2)
@@ -75,10 +75,10 @@ def test_sockets_that_are_never_read_cost_little_and_hold_up_nobody(server):
     ids=["broken", "no such figure", "deep", "long"],
 )
 def test_what_is_no_message_ends_the_connection(server, text, code):
-    guest = Guest(server.url)
+    client = Client(server.url)
     with pytest.raises((ConnectionError, websocket.WebSocketConnectionClosedException)) as ending:
-        guest.socket.send(text)
-        guest.receive()
-    guest.socket.shutdown()
+        client.socket.send(text)
+        client.receive()
+    client.socket.shutdown()
     assert ending.value.args == (code,) if ending.type is Closed else code == 1009  # cut off in mid-send
     wait_for(lambda: server.status()["visitors"] == 0)

@@ -7,7 +7,7 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from stableviz.server import hall
+from stableviz.server import resources
 from stableviz.server.catalogue import Lesson
 from stableviz.server.options import ServerOptions
 
@@ -18,11 +18,11 @@ def write(path, *cells):
 
 def test_a_lesson_is_executed_once_for_all_its_readers_and_again_after_a_failure(tmp_path, monkeypatch):
     path, runs = tmp_path / "mine.ipynb", tmp_path / "runs"
-    monkeypatch.setattr(hall, "lessons", lambda: {"mine": Lesson(path, "", "")})
+    monkeypatch.setattr(resources, "lessons", lambda: {"mine": Lesson(path, "", "")})
 
     async def read():
-        room = hall.Hall(ServerOptions(preheat=0))
-        with closing(room.studio):
+        room = resources.Resources(ServerOptions(preheat=0))
+        with closing(room.pool):
             write(path, new_code_cell("1 / 0"))
             with pytest.raises(ZeroDivisionError):
                 await room.lesson("mine")

@@ -10,7 +10,7 @@ import pytest
 import requests
 import websocket
 
-from harness.guests import Closed, Guest, is_own
+from harness.clients import Client, Closed, is_own
 from harness.servers import COMMAND, http_session, is_alive, serving, wait_for
 from stableviz.server.assets import assets_route
 
@@ -112,7 +112,7 @@ def test_host_and_origin_are_checked_with_no_token(tokenless):
         {"host": "a.example", "origin": "http://a.example"},
     ]:
         with pytest.raises(websocket.WebSocketBadStatusException, match="403"):
-            Guest(tokenless.url, **options)
+            Client(tokenless.url, **options)
     assert tokenless.get().headers["Content-Security-Policy"].endswith("frame-ancestors 'self'")
     assert not tokenless.workers()
 
@@ -156,7 +156,7 @@ def test_an_oversized_address_is_refused_with_its_limit(server):
 
 
 def test_visitors_are_apart_and_one_too_many_is_asked_to_wait(server):
-    with Guest(server.url, server.http) as first, Guest(server.url, server.http) as second:
+    with Client(server.url, server.http) as first, Client(server.url, server.http) as second:
         first.open("?v=1&T=1")
         second.open("?v=1&T=2")
         assert is_own(first.move("alpha", 1.7)[-1], {"alpha": 1.7, "T": 1})
@@ -177,7 +177,7 @@ def test_visitors_are_apart_and_one_too_many_is_asked_to_wait(server):
 
 def test_a_lesson_is_executed_once_and_each_figure_has_its_own_state(server):
     url = f"{server.url}lessons/2-the-supremum"
-    with Guest(url, server.http) as first, Guest(url, server.http) as second:
+    with Client(url, server.http) as first, Client(url, server.http) as second:
         assert first.html.count("data-figure") >= 2 and first.html == second.html
         starts = [first.open(figure=index)["address"] for index in (0, 1)]
         assert starts[0] != starts[1]
@@ -192,8 +192,8 @@ def test_a_signal_leaves_no_worker_no_file_and_no_complaint(number, settled, tmp
         foreign = {"Host": "another.example", "X-Forwarded-Proto": "http"}
         assert server.get("status", headers=foreign).status_code == 403
         if settled:
-            guest = Guest(server.url)
-            guest.open("?v=1&view=errors")
+            client = Client(server.url)
+            client.open("?v=1&view=errors")
         workers = wait_for(server.workers)
         server.process.send_signal(number)
         assert server.process.wait(60) == 0
@@ -208,8 +208,8 @@ def test_the_open_file_limit_is_raised_or_else_the_cap_is_lowered(limit, seats):
     command = ["sh", "-c", f'ulimit {limit}; exec "$@"', "sh", *COMMAND]
     with serving("serve", "--preheat=0", command=command) as server:
         assert server.status()["max_visitors"] == seats
-        guests = [Guest(server.url) for _ in range(min(seats, 100))]
-        guests[-1].open()
+        clients = [Client(server.url) for _ in range(min(seats, 100))]
+        clients[-1].open()
         assert server.get().status_code == (503 if seats < 100 else 200)
-        for guest in guests:
-            guest.leave()
+        for client in clients:
+            client.leave()

@@ -13,15 +13,15 @@ import pytest
 
 from stableviz.app.frame import Frame, Note
 from stableviz.app.moves import Position
-from stableviz.app.settings import Settings
+from stableviz.app.settings import Schema
 from stableviz.app.state import Given
 from stableviz.app.view import View
-from stableviz.server import session, studio
+from stableviz.server import session, worker_pool
 from stableviz.server.jobs import Figure
 from stableviz.server.options import ServerOptions
 from stableviz.server.session import Session
-from stableviz.server.studio import Studio
 from stableviz.server.worker import Worker, WorkerLost
+from stableviz.server.worker_pool import WorkerPool
 from stableviz.widgets import PayoffsView
 
 HELD, STUDY, FAULTY, FATAL, FATAL_ONCE = 0.3, 0.4, 0.5, 0.6, 0.7
@@ -61,7 +61,7 @@ class Page:
     def __init__(self, room):
         self.heard, self.reads = [], asyncio.Event()
         self.reads.set()
-        self.session = Session(room.figure, room.studio, asyncio.Lock(), self.hear)
+        self.session = Session(room.figure, room.pool, asyncio.Lock(), self.hear)
 
     async def hear(self, body, token):
         self.heard.append(json.loads(body.partition(b"\n")[0])[0])
@@ -81,9 +81,9 @@ class Page:
 class Room:
     def __init__(self, folder):
         view, self.drawn = scripted_view(folder)
-        self.folder, self.pages, settings = folder, [], Settings([view])
+        self.folder, self.pages, settings = folder, [], Schema([view])
         self.figure = Figure(settings, settings.start)
-        self.studio = Studio(ServerOptions(workers=1, local_only=True), self.figure)
+        self.pool = WorkerPool(ServerOptions(workers=1, local_only=True), self.figure)
 
     async def page(self, alpha):
         self.pages.append(page := Page(self))
@@ -104,21 +104,21 @@ def loop():
 def room(loop, tmp_path_factory):
     async def start():
         room = Room(tmp_path_factory.mktemp("room"))
-        await until(lambda: room.studio.preheated == 2)
+        await until(lambda: room.pool.preheated == 2)
         return room
 
     room = loop.run(start())
     yield room
-    room.studio.close()
+    room.pool.close()
 
 
 def in_the_room(test):
     def run(room, loop, monkeypatch):
-        monkeypatch.setattr(room.studio, "_crowd", float("inf"))
+        monkeypatch.setattr(room.pool, "_crowd", float("inf"))
         for name in ("go", "drawn"):
             (room.folder / name).unlink(missing_ok=True)
         (room.folder / "drawn").touch()
-        room.studio._cache.clear()
+        room.pool._cache.clear()
         try:
             loop.run(test(room, monkeypatch))
         finally:
@@ -134,14 +134,14 @@ async def test_identical_requests_are_computed_once_and_the_cache_is_bounded(roo
     pages = [await room.page(1.5) for _ in range(20)]
     await until(lambda: all(page.shown == ["1.5"] and page.of("summary") for page in pages))
     assert room.drawn() == [1.5]
-    assert 0 < room.studio._cache.currsize < room.studio._cache.maxsize == studio.CACHE_BYTES
+    assert 0 < room.pool._cache.currsize < room.pool._cache.maxsize == worker_pool.CACHE_BYTES
 
 
 @in_the_room
 async def test_what_holds_a_visitors_own_object_is_not_cached(room, _):
     own = replace(room.figure.state, options=(("mine", Given([1, 2, 3])),))
-    assert not (await room.studio.first_frame(room.figure, Position(own, own))).failed
-    assert not room.studio._cache
+    assert not (await room.pool.first_frame(room.figure, Position(own, own))).failed
+    assert not room.pool._cache
 
 
 @in_the_room
@@ -152,7 +152,7 @@ async def test_a_small_figure_keeps_a_python_payoff_in_workers_and_after_a_recon
     await page.session.receive({"type": "hello", "resume": "v=1&view=payoffs&alpha=1.7"})
     await until(lambda: page.of("summary"))
     assert "0.8125" in str(page.of("frame")[0]) and "alpha=1.7" in page.of("frame")[0]["address"]
-    assert page.of("summary")[0]["readouts"] == [] and room.studio._cache
+    assert page.of("summary")[0]["readouts"] == [] and room.pool._cache
 
 
 @in_the_room

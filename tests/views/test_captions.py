@@ -5,7 +5,7 @@ import re
 import pytest
 
 from harness.visitor import Visitor
-from stableviz.app.state import Law
+from stableviz.app.state import Model
 from stableviz.process import StableProcess
 from stableviz.views import VIEWS
 from stableviz.views.laws.captions import look_for
@@ -13,7 +13,7 @@ from stableviz.views.passage.captions import OF_LAW
 from stableviz.widgets import JointView, PassageView, PathsView
 
 LAWS = [
-    Law.of(StableProcess.from_scipy(alpha, beta, mu, 0.2), 1.0)
+    Model.of(StableProcess.from_scipy(alpha, beta, mu, 0.2), 1.0)
     for alpha in (0.5, 1, 1.5, 2)
     for beta in ((-1, 0, 1) if alpha < 2 else (0,))
     for mu in (-0.3, 0, 0.3)

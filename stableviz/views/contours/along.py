@@ -13,7 +13,7 @@ from stableviz.figures import theme
 from stableviz.figures.theme import Spec
 from stableviz.numerics.arrays import Complexes, Reals
 from stableviz.numerics.scheme import MAX_LOG_RADIUS, Scheme
-from stableviz.views.shared import look
+from stableviz.views.shared import styling
 
 _DETAIL = 900  # points on the real axis
 _RESOLVED = 1.2  # radians of phase between two points, beyond which only the envelope is drawn
@@ -56,7 +56,7 @@ def along_figure(integral: Integral, scheme: Scheme, row: int, span: tuple[float
     integrand = Integrand.of(integral, scheme, row)
     integrand = Integrand(integrand.kind, integrand.exponent, integrand.levels[:1], integrand.q)
     real = _undeformed(integrand, ray.half, *span)
-    colour = look.ray_colour(integral.kind, ray.grid, ray.side.sign)
+    colour = styling.ray_colour(integral.kind, ray.grid, ray.side.sign)
     fine = real.near[::4]
     with np.errstate(all="ignore"):
         logs = integrand.log_at(ray.half * np.exp(np.concatenate([fine, real.y]) + 1j * ray.angle))
@@ -94,7 +94,7 @@ def along_figure(integral: Integral, scheme: Scheme, row: int, span: tuple[float
     ]
     across = "ln |<i>ξ</i>|"
     return theme.figure(
-        [look.quiet(trace) for trace in traces],
+        [styling.quiet(trace) for trace in traces],
         xaxis=theme.axis(across, domain=[0, 0.57], range=[real.near[0], real.near[-1]], showgrid=False),
         yaxis=theme.axis(
             "real part",
@@ -105,11 +105,13 @@ def along_figure(integral: Integral, scheme: Scheme, row: int, span: tuple[float
             zerolinecolor=theme.GRID,
         ),
         xaxis2=theme.axis(across, domain=[0.73, 1], anchor="y2", range=list(span), showgrid=False, nticks=3),
-        yaxis2=theme.axis("", anchor="x2", type="log", range=[-18, 4], **look.decade_ticks(range(-16, 1, 8))),
+        yaxis2=theme.axis(
+            "", anchor="x2", type="log", range=[-18, 4], **styling.decade_ticks(range(-16, 1, 8))
+        ),
         annotations=[
-            look.corner_label("on the ray", "top left", colour),
-            look.corner_label("on the real axis", "bottom left"),
-            look.label("modulus", 0, 1, xref="x2 domain", yref="y2 domain", xanchor="left", yanchor="top"),
+            styling.corner_label("on the ray", "top left", colour),
+            styling.corner_label("on the real axis", "bottom left"),
+            styling.label("modulus", 0, 1, xref="x2 domain", yref="y2 domain", xanchor="left", yanchor="top"),
         ],
         shapes=cut_off,
         showlegend=False,

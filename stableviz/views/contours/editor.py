@@ -16,7 +16,7 @@ from stableviz.diagnostics.convergence import edited, with_step
 from stableviz.diagnostics.integral import grids
 from stableviz.numerics.laplace import MAX_GAVER_ORDER, MAX_NODES, GaverStehfest, GaverWynnRho, Sinh, Vertical
 from stableviz.numerics.scheme import MAX_LOG_RADIUS, Scheme
-from stableviz.views.shared.bench import DIGITS, NODE, Bench
+from stableviz.views.shared.experiment import DIGITS, NODE, Experiment
 
 _RULES = {
     "sinh": Sinh,
@@ -38,9 +38,9 @@ _RADII = (-MAX_LOG_RADIUS, MAX_LOG_RADIUS)
 
 
 @lru_cache(maxsize=4)
-def shown(bench: Bench) -> dict[str, Value]:
+def shown(experiment: Experiment) -> dict[str, Value]:
     """The value of each control that has a say in this integral under this scheme."""
-    integral, scheme = bench.integral, bench.scheme
+    integral, scheme = experiment.integral, experiment.scheme
     rule = scheme.laplace
     values: dict[str, Value] = {
         ray.omega: getattr(scheme, ray.omega) for ray in geometry.rays(integral, scheme)
@@ -58,27 +58,27 @@ def shown(bench: Bench) -> dict[str, Value]:
         if rule is not None:
             values["root_correction"] = scheme.root_correction
     values |= {name: rounded(value, 4) for name, value in values.items() if isinstance(value, float)}
-    return values | ({NODE.name: bench.row} if rule else {})
+    return values | ({NODE.name: experiment.row} if rule else {})
 
 
-def ranges(bench: Bench) -> dict[str, dict[str, Any]]:
+def ranges(experiment: Experiment) -> dict[str, dict[str, Any]]:
     """Sliders that span what the planner chose, which differs a hundredfold from one α to another."""
     spans: dict[str, dict[str, Any]] = {}
     for part in ("outer", "inner"):
-        grid = getattr(bench.planned, part)
+        grid = getattr(experiment.planned, part)
         for end, edge in (("lower", min(grid.lower, -4)), ("upper", max(grid.upper, 4))):
             stops = np.clip(np.linspace(0.02, 1.4, 70) * edge, *_RADII)
             spans[f"{part}_{end}"] = {"stops": sorted({rounded(stop) for stop in stops.tolist()})}
-    return spans | {NODE.name: {"low": 0, "high": max(bench.scheme.rate_count - 1, 1), "step": 1}}
+    return spans | {NODE.name: {"low": 0, "high": max(experiment.scheme.rate_count - 1, 1), "step": 1}}
 
 
-def changed(bench: Bench, name: str, value: Any) -> Scheme:
+def changed(experiment: Experiment, name: str, value: Any) -> Scheme:
     """The scheme after one control was set."""
-    scheme = bench.scheme
-    if name not in shown(bench):  # the control was used just before it was hidden
+    scheme = experiment.scheme
+    if name not in shown(experiment):  # the control was used just before it was hidden
         return scheme
     if name in ("rule", "route"):
-        return _with_rule(bench, value)
+        return _with_rule(experiment, value)
     part, _, field = name.partition("_")
     if part not in _PARTS:
         return replace(scheme, **{name: value})
@@ -87,21 +87,21 @@ def changed(bench: Bench, name: str, value: Any) -> Scheme:
     return edited(scheme, part, **{field: value})
 
 
-def _with_rule(bench: Bench, name: str) -> Scheme:
+def _with_rule(experiment: Experiment, name: str) -> Scheme:
     """The planner's rule of that kind. To or from the rotated ray, the grids change with the integrand."""
     try:
-        planned = bench.integral.plan(name, bench.tol)
+        planned = experiment.integral.plan(name, experiment.tol)
     except ValueError:
-        return replace(bench.scheme, laplace=None if name == "ray" else _ANY_SINH)
-    if name == "ray" or bench.scheme.laplace is None:
+        return replace(experiment.scheme, laplace=None if name == "ray" else _ANY_SINH)
+    if name == "ray" or experiment.scheme.laplace is None:
         return planned
-    return replace(bench.scheme, laplace=planned.laplace)
+    return replace(experiment.scheme, laplace=planned.laplace)
 
 
 def _applies(name: str) -> Callable[[Request], bool]:
     def applies(request: Request) -> bool:
         try:
-            return name in shown(Bench.of(request))
+            return name in shown(Experiment.of(request))
         except ValueError:  # there is no such process, and the frame will say so
             return False
 

@@ -16,7 +16,7 @@ from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.laplace import BromwichRule, Sinh, Vertical
 from stableviz.numerics.roots import log_radius
 from stableviz.numerics.scheme import Scheme
-from stableviz.views.shared import look
+from stableviz.views.shared import styling
 
 _LEFT = -36.0  # e^q is lost in rounding beyond it
 _FAR = 1e4  # in window sizes; curves are cut there, so that the browser can draw them
@@ -65,8 +65,8 @@ def q_plane_figure(
         growth = theme.line(
             x, y, "", theme.BAD, width=0, fill="toself", fillcolor=theme.faint(theme.BAD, 0.08)
         )
-        traces.insert(0, look.quiet(growth))
-        notes = [look.corner_label("e<sup>−<i>Tψ</i></sup> grows", "top right", theme.BAD)]
+        traces.insert(0, styling.quiet(growth))
+        notes = [styling.corner_label("e<sup>−<i>Tψ</i></sup> grows", "top right", theme.BAD)]
     else:
         traces += _contour(scheme, row, diagnosis, window)
     return theme.figure(
@@ -74,7 +74,7 @@ def q_plane_figure(
         xaxis=theme.axis("Re <i>qT</i>", range=[window.left, window.right], showgrid=False),
         yaxis=theme.axis("Im <i>qT</i>", range=[window.bottom, window.top], showgrid=False, nticks=5),
         annotations=notes,
-        legend=look.side_legend(),
+        legend=styling.side_legend(),
         margin={"l": 54, "r": 138, "t": 6, "b": 42},
         uirevision=repr(window),
     )
@@ -93,7 +93,7 @@ def _spectrum(exponent: Exponent, radii: Reals, window: Window) -> Iterator[Spec
     outline = theme.line(
         *window.holds(np.concatenate([half[::-1], half.conj()])), "−<i>ψ</i>(ℝ)", theme.INK, width=1
     )
-    yield look.quiet(outline, fill="toself", fillcolor=theme.faint(theme.INK, 0.07), showlegend=True)
+    yield styling.quiet(outline, fill="toself", fillcolor=theme.faint(theme.INK, 0.07), showlegend=True)
 
 
 def _images(
@@ -106,11 +106,11 @@ def _images(
         name = "−<i>ψ</i>(factor)" if ray.grid == "inner" else "−<i>ψ</i>(rays)"
         name = "may be crossed" if free else name
         curve = window.holds(geometry.image(exponent, ray.half, ray.angle, radii))
-        colour = look.ray_colour(integral.kind, ray.grid, ray.side.sign)
+        colour = styling.ray_colour(integral.kind, ray.grid, ray.side.sign)
         trace = theme.line(
             *curve, name, colour, "dot" if free else "solid", 1.5 if ray.grid == "inner" else 2
         )
-        yield look.quiet(trace, showlegend=name not in named)
+        yield styling.quiet(trace, showlegend=name not in named)
         named.add(name)
 
 
@@ -123,18 +123,18 @@ def _contour(scheme: Scheme, row: int, diagnosis: Diagnosis, window: Window) -> 
         line = theme.line(
             [start, start], [window.bottom, window.top], "Bromwich line", theme.MUTED, "dash", 1.2
         )
-        yield look.quiet(line, showlegend=True)
+        yield styling.quiet(line, showlegend=True)
     name = "Gaver’s nodes"
     if isinstance(rule, Sinh | Vertical):
         name = "sinh contour" if isinstance(rule, Sinh) else "Bromwich line"
         height = window.top * np.linspace(0, 1, 60) ** 2
         across = hyperbola_at(rule, height) if isinstance(rule, Sinh) else np.full(60, rule.sigma)
-        yield look.quiet(theme.line(*window.holds(across + 1j * height), "", look.BROMWICH, width=1.5))
-    yield look.quiet(theme.dots([0], [0], "", theme.INK, "x-thin-open", 8))  # the pole
+        yield styling.quiet(theme.line(*window.holds(across + 1j * height), "", styling.BROMWICH, width=1.5))
+    yield styling.quiet(theme.dots([0], [0], "", theme.INK, "x-thin-open", 8))  # the pole
     hover = "node %{pointNumber}: %{x:.3g} + %{y:.3g}i<extra></extra>"
     size = 7 if len(q) < 60 else 4.5
     yield theme.dots(
-        *window.holds(q), name, look.BROMWICH, size=size, meta="q_nodes", hovertemplate=hover, legendrank=1
+        *window.holds(q), name, styling.BROMWICH, size=size, meta="q_nodes", hovertemplate=hover, legendrank=1
     )
-    yield look.quiet(theme.dots(*window.holds(diagnosis.q), "", theme.BAD, "x", 9), meta="offending_nodes")
-    yield look.quiet(look.ring(*window.holds(q[row : row + 1])), meta="chosen_node")
+    yield styling.quiet(theme.dots(*window.holds(diagnosis.q), "", theme.BAD, "x", 9), meta="offending_nodes")
+    yield styling.quiet(styling.ring(*window.holds(q[row : row + 1])), meta="chosen_node")

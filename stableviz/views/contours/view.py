@@ -22,8 +22,8 @@ from stableviz.views.contours import editor, xi_plane
 from stableviz.views.contours.along import along_figure
 from stableviz.views.contours.charts import Chart, Logarithmic
 from stableviz.views.contours.q_plane import Window, hyperbola_at, q_plane_figure
-from stableviz.views.shared import look
-from stableviz.views.shared.bench import INTEGRAL, METHOD, RESET, Bench, affordable, unused_levels
+from stableviz.views.shared import styling
+from stableviz.views.shared.experiment import INTEGRAL, METHOD, RESET, Experiment, affordable, unused_levels
 
 _PIXELS, _HURRIED_PIXELS = 224, 80
 _WING = 0.45  # the height of the bend's handle, as a fraction of the window's
@@ -75,25 +75,30 @@ class Contours(View):
     )
 
     def draw(self, request: Request) -> Frame:
-        bench, fitted = Bench.of(request), Bench.fitted(request)
-        shown = editor.shown(bench)
+        experiment, fitted = Experiment.of(request), Experiment.fitted(request)
+        shown = editor.shown(experiment)
         drawn: list[Block]
         if request.waits("q", "along", readouts=True):
             result, verdict, *side = map(Waiting, ("result", "diagnosis", "q", "along"))
             # A diagnosis runs the scheme and a reference. In the planner's own scheme it has nothing to mark.
-            sound = request.options["method"] == "auto" and bench.scheme == bench.planned
+            sound = request.options["method"] == "auto" and experiment.scheme == experiment.planned
             drawn = [
                 result,
                 verdict,
-                _xi_plot(request, Diagnosis("", "") if sound else bench.diagnosis()),
+                _xi_plot(request, Diagnosis("", "") if sound else experiment.diagnosis()),
                 *side,
             ]
         else:
-            diagnosis = bench.diagnosis()
+            diagnosis = experiment.diagnosis()
             note = Note("diagnosis", diagnosis.message, "warning" if diagnosis.condition else "good")
-            drawn = [bench.readouts(), note, _xi_plot(request, diagnosis), *_side_plots(request, diagnosis)]
+            drawn = [
+                experiment.readouts(),
+                note,
+                _xi_plot(request, diagnosis),
+                *_side_plots(request, diagnosis),
+            ]
         blocks: list[Block] = [
-            *bench.notes(),
+            *experiment.notes(),
             *drawn,
             Controls("scheme"),
             *(
@@ -102,33 +107,33 @@ class Contours(View):
                 if any(field.name in shown for field in editor.GROUPS[group])
             ),
         ]
-        aim = _NO_OSCILLATION if bench.integral.kind == "factor" else _OSCILLATION
+        aim = _NO_OSCILLATION if experiment.integral.kind == "factor" else _OSCILLATION
         return Frame(blocks, shown=shown, ranges=editor.ranges(fitted), look_for=f"{aim} {self.look_for}")
 
     def react(self, request: Request, event: Event) -> Mapping[str, object]:
         if event.kind == "press":
             return {"scheme": None}
-        bench = Bench.of(request)
+        experiment = Experiment.of(request)
         if event.kind == "click":
-            if event.trace == "roots" and bench.integral.kind != "factor":
-                rows = xi_plane.root_rows(bench.integral, bench.scheme, _chart(request))
+            if event.trace == "roots" and experiment.integral.kind != "factor":
+                rows = xi_plane.root_rows(experiment.integral, experiment.scheme, _chart(request))
                 return {"node": int(rows[event.index])} if 0 <= event.index < len(rows) else {}
             return {"node": event.index} if event.trace == "q_nodes" else {}
         if event.kind == "set":
-            scheme = editor.changed(bench, event.name, event.value)
+            scheme = editor.changed(experiment, event.name, event.value)
         elif event.name in _OMEGAS:
             angle = min(max(round(_chart(request).angle(event.x, event.y), 3), -1.57), 1.57)
-            scheme = editor.changed(bench, event.name, angle)
+            scheme = editor.changed(experiment, event.name, angle)
         else:
-            scheme = _dragged(bench.scheme, event, Window.of(Bench.fitted(request).scheme))
-        return {"scheme": affordable(bench.integral, scheme)}
+            scheme = _dragged(experiment.scheme, event, Window.of(Experiment.fitted(request).scheme))
+        return {"scheme": affordable(experiment.integral, scheme)}
 
     def ignores(self, request: Request) -> Collection[str]:
         return unused_levels(request)
 
     def data(self, request: Request) -> Columns:
-        bench = Bench.of(request)
-        integral, scheme = bench.integral, bench.scheme
+        experiment = Experiment.of(request)
+        integral, scheme = experiment.integral, experiment.scheme
         trial, roots = integral.trial(scheme), geometry.roots(integral, scheme)
         points = [("value", np.array([trial.value])), ("q_node", rates(integral, scheme))]
         points += [(f"{ray.grid}_node", ray.nodes) for ray in geometry.rays(integral, scheme)]
@@ -148,30 +153,30 @@ class Contours(View):
         )
 
     def script(self, request: Request) -> str:
-        bench = Bench.of(request)
+        experiment = Experiment.of(request)
         lines = [
-            bench.source(),
+            experiment.source(),
             "trial = integral.trial(scheme)  # .value, .error, .nodes and .seconds",
             "print(trial.value, trial.error)",
-            f"print(diagnostics.diagnose(integral, scheme, tol={bench.tol!r}).message)",
+            f"print(diagnostics.diagnose(integral, scheme, tol={experiment.tol!r}).message)",
         ]
-        exponent = bench.integral.process._exponent
+        exponent = experiment.integral.process._exponent
         monotone = exponent.never_rises or exponent.never_falls  # the library needs no factors then
-        if bench.integral.kind == "marginal" or (bench.integral.kind != "factor" and not monotone):
-            lines.append(f"\nresult = {_LIBRARY_CALLS[bench.integral.kind]}  # the same, from the law")
+        if experiment.integral.kind == "marginal" or (experiment.integral.kind != "factor" and not monotone):
+            lines.append(f"\nresult = {_LIBRARY_CALLS[experiment.integral.kind]}  # the same, from the law")
         return "\n".join(lines)
 
 
 def _chart(request: Request) -> Chart:
     """Its axes hold still during a drag, while the engine's unit follows the law."""
-    fitted = Bench.fitted(request)
+    fitted = Experiment.fitted(request)
     chart = xi_plane.chart_for(fitted.integral, fitted.scheme, request.options["plane"] == "log")
-    return replace(chart, unit=1 / natural_unit(Bench.of(request).integral))
+    return replace(chart, unit=1 / natural_unit(Experiment.of(request).integral))
 
 
 def _xi_plot(request: Request, diagnosis: Diagnosis) -> Plot:
-    bench, fitted, chart = Bench.of(request), Bench.fitted(request), _chart(request)
-    integral, scheme, row = bench.integral, bench.scheme, bench.row
+    experiment, fitted, chart = Experiment.of(request), Experiment.fitted(request), _chart(request)
+    integral, scheme, row = experiment.integral, experiment.scheme, experiment.row
     # Moving a ray leaves the picture as it is; anything else redraws it, coarsely until the hand rests.
     still = (integral, scheme.laplace, row) == (fitted.integral, fitted.scheme.laplace, fitted.row)
     pixels = _HURRIED_PIXELS if request.dragging and not still else _PIXELS
@@ -179,19 +184,24 @@ def _xi_plot(request: Request, diagnosis: Diagnosis) -> Plot:
     return Plot(
         "xi",
         figure,
-        title=_xi_title(bench),
+        title=_xi_title(experiment),
         width=6,
         rows=2,
         height=0.74,
-        handles=_ray_handles(bench, chart),
+        handles=_ray_handles(experiment, chart),
         clickable=any(trace.get("meta") == "roots" for trace in figure["data"]),
         alone={"xaxis": figure["layout"]["xaxis"] | {"constraintoward": "center"}},
     )
 
 
 def _side_plots(request: Request, diagnosis: Diagnosis) -> list[Plot]:
-    bench, fitted = Bench.of(request), Bench.fitted(request)
-    integral, scheme, row, window = bench.integral, bench.scheme, bench.row, Window.of(fitted.scheme)
+    experiment, fitted = Experiment.of(request), Experiment.fitted(request)
+    integral, scheme, row, window = (
+        experiment.integral,
+        experiment.scheme,
+        experiment.row,
+        Window.of(fitted.scheme),
+    )
     span = xi_plane.chart_for(fitted.integral, fitted.scheme, logarithmic=True).radii
     return [
         Plot(
@@ -215,20 +225,22 @@ def _side_plots(request: Request, diagnosis: Diagnosis) -> list[Plot]:
     ]
 
 
-def _xi_title(bench: Bench) -> str:
-    if bench.scheme.laplace is None:
+def _xi_title(experiment: Experiment) -> str:
+    if experiment.scheme.laplace is None:
         return "<i>ξ</i>-plane: the integrand"
-    q = bench.scheme.laplace.nodes()[bench.row]
+    q = experiment.scheme.laplace.nodes()[experiment.row]
     rate = number(q.real, 3) + (f" + {number(q.imag, 3)}<i>i</i>" if q.imag else "")
     return f"<i>ξ</i>-plane: the integrand at <i>qT</i> = {rate}"
 
 
-def _ray_handles(bench: Bench, chart: Chart) -> list[Handle]:
-    rays, handles = geometry.rays(bench.integral, bench.scheme), []
+def _ray_handles(experiment: Experiment, chart: Chart) -> list[Handle]:
+    rays, handles = geometry.rays(experiment.integral, experiment.scheme), []
     for omega, label in _OMEGAS.items():
         if any(ray.omega == omega for ray in rays):
-            x, y = chart.place(1, chart.radius(xi_plane.TRACKS[omega]) + 1j * getattr(bench.scheme, omega))
-            colour = xi_plane.colour_of(bench.integral, rays, omega)
+            x, y = chart.place(
+                1, chart.radius(xi_plane.TRACKS[omega]) + 1j * getattr(experiment.scheme, omega)
+            )
+            colour = xi_plane.colour_of(experiment.integral, rays, omega)
             handle = Handle(omega, float(x), float(y), "Drag to turn these rays.", label, colour)
             handles.append(replace(handle, move="y") if isinstance(chart, Logarithmic) else handle)
     return handles
@@ -240,12 +252,12 @@ def _bromwich_handles(scheme: Scheme, window: Window) -> list[Handle]:
         return []
     vertex = float(hyperbola_at(rule, 0.0)) if isinstance(rule, Sinh) else rule.sigma
     tip = "Drag to move the contour sideways."
-    handles = [Handle("sigma", vertex, window.bottom / 2.2, tip, "<i>γ</i>", look.BROMWICH, "x")]
+    handles = [Handle("sigma", vertex, window.bottom / 2.2, tip, "<i>γ</i>", styling.BROMWICH, "x")]
     if isinstance(rule, Sinh):
         height = _WING * window.top
         wing = float(hyperbola_at(rule, height))
         handles.append(
-            Handle("bend", wing, height, "Drag to bend the contour.", "<i>ω</i>", look.BROMWICH, "x")
+            Handle("bend", wing, height, "Drag to bend the contour.", "<i>ω</i>", styling.BROMWICH, "x")
         )
     return handles
 

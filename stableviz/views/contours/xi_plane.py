@@ -20,7 +20,7 @@ from stableviz.numerics.roots import log_radius
 from stableviz.numerics.scheme import Scheme
 from stableviz.views.contours.charts import Cartesian, Chart, Logarithmic
 from stableviz.views.contours.colouring import integrand_pixels
-from stableviz.views.shared import look
+from stableviz.views.shared import styling
 
 MAX_DRAWN_NODES = 250  # on one ray; more would only merge into a line
 TRACKS = {"omega_minus": 0.88, "omega_plus": 0.74}  # how far out each ray's handle and cone are drawn
@@ -68,7 +68,7 @@ def xi_plane_figure(
         traces,
         **chart.axes(),
         images=[_picture(Integrand.of(integral, scheme, row), chart, pixels)],
-        legend=look.side_legend(),
+        legend=styling.side_legend(),
         margin={"l": 68 if isinstance(chart, Logarithmic) else 52, "r": 126, "t": 6, "b": 42},
         uirevision=repr(chart.spans),
     )
@@ -76,30 +76,30 @@ def xi_plane_figure(
 
 def _axes_and_cuts(exponent: Exponent, chart: Chart) -> Iterator[Spec]:
     """Upward jumps cut ψ along the lower half of the imaginary axis, and downward ones along the upper."""
-    real = look.joined([chart.ray(half, 0) for half in (1, -1)])
-    yield look.quiet(theme.line(*real, "", theme.INK, width=1))
+    real = styling.joined([chart.ray(half, 0) for half in (1, -1)])
+    yield styling.quiet(theme.line(*real, "", theme.INK, width=1))
     cuts = [chart.ray(1, -_CUT)] * exponent.jumps_up
     cuts += [chart.ray(1, _CUT), chart.ray(-1, -_CUT)] * exponent.jumps_down
     if cuts:
         name = "cuts" if exponent.jumps_up and exponent.jumps_down else "cut"
-        line = theme.line(*look.joined(cuts), f"{name} of <i>ψ</i>", theme.MUTED, width=4)
-        yield look.quiet(line, showlegend=True, legendrank=2, meta="cuts")
+        line = theme.line(*styling.joined(cuts), f"{name} of <i>ψ</i>", theme.MUTED, width=4)
+        yield styling.quiet(line, showlegend=True, legendrank=2, meta="cuts")
 
 
 def _cones(integral: Integral, scheme: Scheme, rays: list[Ray], chart: Chart) -> Iterator[Spec]:
     """A handle's track spans the cone in which its rays may lie."""
     for place, (omega, angles) in enumerate(admissible_angles(integral, scheme).items()):
         colour, y = colour_of(integral, rays, omega), chart.radius(TRACKS[omega])
-        edges = look.joined([chart.ray(1, angle) for angle in angles])
-        yield look.quiet(theme.line(*edges, "", colour, "dot", 1.2))
+        edges = styling.joined([chart.ray(1, angle) for angle in angles])
+        yield styling.quiet(theme.line(*edges, "", colour, "dot", 1.2))
         track = theme.line(*chart.arc(1, y, angles), "allowed cone", theme.faint(colour, 0.55), width=6)
-        yield look.quiet(track, showlegend=not place, meta=f"cone_{omega}", legendrank=20)
+        yield styling.quiet(track, showlegend=not place, meta=f"cone_{omega}", legendrank=20)
 
 
 def colour_of(integral: Integral, rays: list[Ray], omega: str) -> str:
     """The colour of the outer rays at this angle or, if there are none, of the factor contour."""
     ray = min((ray for ray in rays if ray.omega == omega), key=lambda ray: ray.grid != "outer")
-    return look.ray_colour(integral.kind, ray.grid, ray.side.sign)
+    return styling.ray_colour(integral.kind, ray.grid, ray.side.sign)
 
 
 def _strip(integral: Integral, scheme: Scheme, rays: list[Ray], chart: Chart) -> Iterator[Spec]:
@@ -111,9 +111,9 @@ def _strip(integral: Integral, scheme: Scheme, rays: list[Ray], chart: Chart) ->
         angles = max(ray.angle - width, -_CUT), min(ray.angle + width, _CUT)
         edges += [chart.ray(ray.half, angle) for angle in angles]
         rungs += [chart.arc(ray.half, y, angles) for y in chart.rungs()]
-    yield look.quiet(theme.line(*look.joined(rungs), "", theme.faint(theme.INK, 0.2), width=1))
-    outline = theme.line(*look.joined(edges), "analytic strip", theme.faint(theme.INK, 0.7), "dash", 1.2)
-    yield look.quiet(outline, showlegend=True, meta="strip", legendrank=21)
+    yield styling.quiet(theme.line(*styling.joined(rungs), "", theme.faint(theme.INK, 0.2), width=1))
+    outline = theme.line(*styling.joined(edges), "analytic strip", theme.faint(theme.INK, 0.7), "dash", 1.2)
+    yield styling.quiet(outline, showlegend=True, meta="strip", legendrank=21)
 
 
 def _rays(integral: Integral, rays: list[Ray], chart: Chart, diagnosis: Diagnosis) -> Iterator[Spec]:
@@ -123,19 +123,19 @@ def _rays(integral: Integral, rays: list[Ray], chart: Chart, diagnosis: Diagnosi
             if not pair:
                 continue
             main, y = grid == grids(integral)[0], pair[0].y
-            colour = look.ray_colour(integral.kind, grid, sign)
-            lines = look.joined([chart.ray(ray.half, ray.angle, (y[0], y[-1])) for ray in pair])
+            colour = styling.ray_colour(integral.kind, grid, sign)
+            lines = styling.joined([chart.ray(ray.half, ray.angle, (y[0], y[-1])) for ray in pair])
             if grid == "outer" and diagnosis.omega == pair[0].omega:
-                yield look.quiet(theme.line(*lines, "", theme.faint(theme.BAD, 0.45), width=12))
+                yield styling.quiet(theme.line(*lines, "", theme.faint(theme.BAD, 0.45), width=12))
             name = _ray_name(integral.kind, grid, sign)
             named = grid == "outer" or sign > 0
             line = theme.line(*lines, name, colour, width=2.5 if main else 1.5)
-            yield look.quiet(line, showlegend=named, legendrank=10 + (not main))
+            yield styling.quiet(line, showlegend=named, legendrank=10 + (not main))
             y = y[chart.shows(y)]
             y = y[:: len(y) // MAX_DRAWN_NODES + 1]
-            nodes = look.joined([chart.place(ray.half, y + 1j * ray.angle) for ray in pair])
+            nodes = styling.joined([chart.place(ray.half, y + 1j * ray.angle) for ray in pair])
             size = (7 if main else 5) if len(y) < 60 else (4.5 if main else 3)
-            yield look.quiet(
+            yield styling.quiet(
                 theme.dots(*nodes, "", colour, size=size),
                 meta=f"{grid}_nodes{'' if sign > 0 else '_mirrored'}",
             )
@@ -162,11 +162,11 @@ def _roots(
         trace["marker"] |= {"size": size, "opacity": 0.9, "line": {"width": 0}}
         yield trace | {"customdata": roots.row[shown], "hovertemplate": "q-node %{customdata}<extra></extra>"}
         own = (roots.row[shown] == row) | (integral.kind == "factor")
-        yield look.quiet(look.ring(x[own], y[own]), meta="chosen_roots")
+        yield styling.quiet(styling.ring(x[own], y[own]), meta="chosen_roots")
     if integral.kind == "factor":
         pole = chart.place(1, [_CUT * 1j - math.log(sides(integral, scheme)[0].level)])
         name = "<i>ξ</i> = <i>i</i>/<i>a</i><sub>2</sub>"
-        yield look.quiet(
+        yield styling.quiet(
             theme.dots(*pole, name, theme.SUPREMUM, "star", 13),
             showlegend=True,
             legendrank=31,
@@ -174,7 +174,7 @@ def _roots(
         )
     if len(diagnosis.xi):
         culprits = theme.dots(*chart.locate(diagnosis.xi), "at fault", theme.BAD, "x", 9)
-        yield look.quiet(
+        yield styling.quiet(
             culprits, showlegend=bool(diagnosis.condition), meta="offending_roots", legendrank=32
         )
 

@@ -13,17 +13,17 @@ from stableviz.figures import theme
 from stableviz.figures.text import number
 from stableviz.figures.theme import Spec
 from stableviz.numerics.arrays import Reals
-from stableviz.views.shared import look
+from stableviz.views.shared import styling
 
 METHODS = {
-    "sinh": ("sinh", look.BROMWICH, "circle"),
-    "paper_sinh": ("paper’s sinh", look.BROMWICH, "circle-open"),
+    "sinh": ("sinh", styling.BROMWICH, "circle"),
+    "paper_sinh": ("paper’s sinh", styling.BROMWICH, "circle-open"),
     "vertical": ("vertical line", theme.PAYOFF, "square"),
     "gwr": ("Gaver-Wynn-Rho", theme.SUPREMUM, "diamond"),
     "stehfest": ("Gaver-Stehfest", theme.PASSAGE, "triangle-up"),
     "ray": ("rotated ray", theme.MARGINAL, "star"),
     "fft": ("plain FFT", theme.SIMULATION, "x"),
-    "line": ("tilted line", look.FACTOR, "circle"),
+    "line": ("tilted line", styling.FACTOR, "circle"),
     "wedge": ("paper’s wedge", theme.PASSAGE, "square"),
 }
 _ENDS = {"lower": "small |<i>ξ</i>|", "upper": "large |<i>ξ</i>|"}
@@ -32,19 +32,19 @@ _MARGIN = {"l": 62, "r": 12, "t": 8, "b": 46}
 
 def _points(x: Reals, error: Reals, name: str, colour: str, symbol: str = "circle", **more: Any) -> Spec:
     run = ~np.isnan(error)
-    trace = theme.line(x[run], look.on_error_axis(error[run]), name, colour, width=1.8, **more)
+    trace = theme.line(x[run], styling.on_error_axis(error[run]), name, colour, width=1.8, **more)
     return trace | {"mode": "lines+markers", "marker": {"color": colour, "size": 7, "symbol": symbol}}
 
 
 def _legend(floor: float) -> Spec:
     """Curves level off at the scheme's own error, so the legend goes above that or below it."""
     corner = {"y": 1, "yanchor": "top"} if floor < 1e-8 else {"y": 0.01, "yanchor": "bottom"}
-    return theme.legend("top right") | {"font": look.SMALL_FONT, "x": 1} | corner
+    return theme.legend("top right") | {"font": styling.SMALL_FONT, "x": 1} | corner
 
 
 def _floor(doubt: float) -> list[Spec]:
     """The band in which the automatic method itself is not known to be right."""
-    top = float(look.on_error_axis(np.array(doubt)))
+    top = float(styling.on_error_axis(np.array(doubt)))
     look_of = {"fillcolor": theme.faint(theme.MUTED, 0.09), "line": {"width": 0}, "layer": "below"}
     return [{"type": "rect", "xref": "x domain", "x0": 0, "x1": 1, "y0": 1e-18, "y1": top, **look_of}]
 
@@ -66,14 +66,16 @@ def methods_figure(curves: Mapping[str, Curve], against: str, doubt: float) -> S
         )
         if method in GAVER_METHODS and (stall := gaver_stall(curve)) and stall[1] == "rounding":
             best = [stall[0]]
-            traces.append(look.quiet(look.ring(x[best], look.on_error_axis(curve.error[best]), colour)))
+            traces.append(
+                styling.quiet(styling.ring(x[best], styling.on_error_axis(curve.error[best]), colour))
+            )
     title = "<i>q</i>-nodes × <i>ξ</i>-nodes" if against == "nodes" else "time in ms"
     return theme.figure(
         traces,
         xaxis=theme.axis(title, type="log", **_log_scale(traces)),
-        yaxis=look.error_axis(),
+        yaxis=styling.error_axis(),
         shapes=_floor(doubt),
-        legend=theme.legend("bottom left") | {"font": look.SMALL_FONT, "y": 0.01},
+        legend=theme.legend("bottom left") | {"font": styling.SMALL_FONT, "y": 0.01},
         margin=_MARGIN,
     )
 
@@ -100,7 +102,7 @@ def steps_figure(
     """A predicted line has its strip's slope and the points' height. `used` is the scheme's own error."""
     traces = []
     for part, curve in curves.items():
-        colour, strip, name = look.ray_colour(kind, part), strips[part], look.PART_NAMES[part]
+        colour, strip, name = styling.ray_colour(kind, part), strips[part], styling.PART_NAMES[part]
         hover = "1/step = %{x:.3g}<br>error %{y:.1e}<extra></extra>"
         points = _points(
             1 / curve.setting, curve.error, name, colour, meta=f"{part}_step", hovertemplate=hover
@@ -114,13 +116,13 @@ def steps_figure(
         height = float(np.median(heights)) if steep.any() else min(strip.log_weight, 0)
         x = np.array([0, 1.05 / curve.setting.min()])
         law = theme.line(x, np.exp(height + slope * x), "", colour, "dash", 1.5, meta=f"{part}_predicted")
-        here = look.ring([1 / strip.step], look.on_error_axis(np.array([used])), colour)
-        traces += [look.quiet(law), points | {"mode": "markers"}, look.quiet(here)]
+        here = styling.ring([1 / strip.step], styling.on_error_axis(np.array([used])), colour)
+        traces += [styling.quiet(law), points | {"mode": "markers"}, styling.quiet(here)]
     key = theme.line([None], [None], "exp(−2π<i>d</i>/step)", theme.MUTED, "dash", 1.5)
     return theme.figure(
         [*traces, key, theme.dots([None], [None], "in use", theme.MUTED, "circle-open", 12)],
         xaxis=theme.axis("1/step", rangemode="nonnegative"),
-        yaxis=look.error_axis(),
+        yaxis=styling.error_axis(),
         shapes=_floor(doubt),
         legend=_legend(used),
         margin=_MARGIN,
@@ -130,28 +132,28 @@ def steps_figure(
 def source_name(source: str) -> str:
     """Of a step, a truncation or an entry of the budget."""
     part, _, detail = source.partition(".")
-    if part not in look.PART_NAMES:
+    if part not in styling.PART_NAMES:
         return source
-    return f"{look.PART_NAMES[part]}, {_ENDS.get(detail, detail or 'end')}"
+    return f"{styling.PART_NAMES[part]}, {_ENDS.get(detail, detail or 'end')}"
 
 
 def truncation_figure(kind: str, curves: Mapping[str, Curve], used: float, doubt: float) -> Spec:
     traces = []
     for cut, curve in curves.items():
         low = cut.endswith("lower")
-        colour, symbol = look.ray_colour(kind, cut.partition(".")[0]), "circle-open" if low else "circle"
+        colour, symbol = styling.ray_colour(kind, cut.partition(".")[0]), "circle-open" if low else "circle"
         hover = "%{x:.0%} kept<br>error %{y:.1e}<extra></extra>"
         trace = _points(
             curve.setting, curve.error, source_name(cut), colour, symbol, meta=cut, hovertemplate=hover
         )
         trace["line"]["dash"] = "dot" if low else "solid"
         traces.append(trace)
-    traces.append(look.quiet(look.ring([1.0], look.on_error_axis(np.array([used])), theme.MUTED)))
+    traces.append(styling.quiet(styling.ring([1.0], styling.on_error_axis(np.array([used])), theme.MUTED)))
     in_use = {"type": "line", "yref": "y domain", "x0": 1, "x1": 1, "y0": 0, "y1": 1}
     return theme.figure(
         traces,
         xaxis=theme.axis("length kept", range=[0.05, 1.35], tickformat=".0%", dtick=0.25),
-        yaxis=look.error_axis(),
+        yaxis=styling.error_axis(),
         shapes=[*_floor(doubt), in_use | {"line": {"color": theme.RULE, "width": 1.5}}],
         legend=_legend(used),
         margin=_MARGIN,
@@ -160,11 +162,11 @@ def truncation_figure(kind: str, curves: Mapping[str, Curve], used: float, doubt
 
 def budget_figure(kind: str, budget: Mapping[str, float], rest: str, doubt: float) -> Spec:
     """`rest` names what no refinement removes. Shares that are lost in the noise are drawn pale."""
-    sizes = look.on_error_axis(np.array(list(budget.values())))
+    sizes = styling.on_error_axis(np.array(list(budget.values())))
     colours = []
     for source, size in zip(budget, sizes, strict=True):
         colour = {"rounding": theme.MUTED, "rest": theme.BAD}.get(source)
-        colour = colour or look.ray_colour(kind, source.partition(".")[0])
+        colour = colour or styling.ray_colour(kind, source.partition(".")[0])
         noise = 5 * budget["rounding"] + doubt * (source == "rest")
         colours.append(colour if source == "rounding" or size > noise else theme.faint(colour, 0.3))
     top = 4 * math.ceil(math.log10(np.nanmax(sizes, initial=1e-12)) / 4) + 2.5  # room for the labels
@@ -177,7 +179,7 @@ def budget_figure(kind: str, budget: Mapping[str, float], rest: str, doubt: floa
         "marker": {"color": colours},
         "text": ["" if np.isnan(size) else number(size, 1) for size in budget.values()],
         "textposition": "outside",
-        "textfont": look.SMALL_FONT,
+        "textfont": styling.SMALL_FONT,
         "constraintext": "both",
         "cliponaxis": False,
         "hovertemplate": "%{y:.1e}<extra></extra>",
@@ -187,8 +189,8 @@ def budget_figure(kind: str, budget: Mapping[str, float], rest: str, doubt: floa
         xaxis=theme.axis(
             type="category", ticks="", tickfont={"size": 12, "color": theme.INK}, automargin=True
         ),
-        yaxis=look.error_axis()
-        | look.decade_ticks(range(-16, 1, 4 if top < -4 else 8))
+        yaxis=styling.error_axis()
+        | styling.decade_ticks(range(-16, 1, 4 if top < -4 else 8))
         | {"range": [-17.4, top]},
         showlegend=False,
         margin={"l": 62, "r": 4, "t": 14, "b": 40},

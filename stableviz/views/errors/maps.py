@@ -9,7 +9,7 @@ from stableviz.diagnostics.tables import TABLES, TableRow
 from stableviz.figures import theme
 from stableviz.figures.axes import power
 from stableviz.figures.theme import Spec
-from stableviz.views.shared import look
+from stableviz.views.shared import styling
 
 CLOSED_DEGREES = 3
 _BAR = {"thickness": 10, "outlinewidth": 0, "xpad": 6, "ypad": 0, "tickfont": {"color": theme.MUTED}}
@@ -18,12 +18,12 @@ _MARGIN = {"l": 62, "r": 66, "t": 8, "b": 46}
 
 def _here(x: float, y: float) -> list[Spec]:
     """A ring that shows on any colour."""
-    return [look.quiet(look.ring([x], [y], *pen)) for pen in ((theme.PAPER, 6), (theme.INK, 2.5))]
+    return [styling.quiet(styling.ring([x], [y], *pen)) for pen in ((theme.PAPER, 6), (theme.INK, 2.5))]
 
 
 def error_map_figure(errors: Map, here: tuple[float, float]) -> Spec:
     """The deeper the colour, the more digits are right."""
-    digits = -np.log10(look.on_error_axis(errors.value))
+    digits = -np.log10(styling.on_error_axis(errors.value))
     ticks = range(0, 17, 4)
     heatmap = {
         "type": "heatmap",
@@ -94,12 +94,12 @@ def tables_figure(rows: Sequence[TableRow]) -> Spec:
     ):
         chosen = [row for row in rows if row.wrong == wrong]
         x = [row.table + spread for row in chosen for spread in np.linspace(-0.3, 0.3, len(row.a2))]
-        y = look.on_error_axis(np.abs([entry for row in chosen for entry in row.difference]))
+        y = styling.on_error_axis(np.abs([entry for row in chosen for entry in row.difference]))
         traces.append(theme.dots(x, y, name, colour, symbol, hovertemplate="%{y:.1e}<extra></extra>"))
     return theme.figure(
         traces,
         xaxis=theme.axis("table", range=[0.5, 8.5], showgrid=False, tickvals=list(TABLES)),
-        yaxis=look.error_axis("|printed − ours|"),
+        yaxis=styling.error_axis("|printed − ours|"),
         legend=theme.legend("top right"),
         margin={"l": 62, "r": 8, "t": 8, "b": 46},
     )

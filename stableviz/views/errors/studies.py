@@ -20,8 +20,8 @@ from stableviz.numerics.laplace import GaverStehfest, GaverWynnRho
 from stableviz.numerics.scheme import Scheme
 from stableviz.views.errors import figures
 from stableviz.views.errors import maps as map_figures
-from stableviz.views.shared import look
-from stableviz.views.shared.bench import Bench
+from stableviz.views.shared import styling
+from stableviz.views.shared.experiment import Experiment
 
 # The fraction done, and a function that draws what there is so far. Most stages are never drawn.
 Stage = tuple[float, Callable[[], list[Block]]]
@@ -35,12 +35,12 @@ def _left_out(curves: dict[str, Curve]) -> bool:
     return any(scheme is None for name, curve in curves.items() for scheme in curve.schemes if name != "fft")
 
 
-def method_stages(bench: Bench, state: State) -> Iterator[Stage]:
-    doubt = bench.integral.reference()[1]
+def method_stages(experiment: Experiment, state: State) -> Iterator[Stage]:
+    doubt = experiment.integral.reference()[1]
 
     def blocks(curves: dict[str, Curve]) -> list[Block]:
         steady = {
-            name: replace(curve, seconds=methods.steady_seconds(bench.integral, curve))
+            name: replace(curve, seconds=methods.steady_seconds(experiment.integral, curve))
             for name, curve in curves.items()
         }
         plots = (
@@ -51,7 +51,7 @@ def method_stages(bench: Bench, state: State) -> Iterator[Stage]:
         timing = Note("timing", "Each method’s times are a smooth fit to its timings.", about=["seconds"])
         return [*plots, Note("legend", " ".join(findings)), timing]
 
-    for done, curves in progressively(methods.method_sweeps(bench.integral)):
+    for done, curves in progressively(methods.method_sweeps(experiment.integral)):
         yield done, partial(blocks, curves)
 
 
@@ -80,7 +80,7 @@ def _listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
-def convergence_sweeps(bench: Bench) -> dict[str, Sweep]:
+def convergence_sweeps(experiment: Experiment) -> dict[str, Sweep]:
     """The keys are "<study> <name>"."""
     studies = {
         "budget": budget.budget_sweeps,  # first, since its plot has nothing else to show meanwhile
@@ -90,7 +90,7 @@ def convergence_sweeps(bench: Bench) -> dict[str, Sweep]:
     return {
         f"{study} {name}": sweep
         for study, sweeps in studies.items()
-        for name, sweep in sweeps(bench.integral, bench.scheme).items()
+        for name, sweep in sweeps(experiment.integral, experiment.scheme).items()
     }
 
 
@@ -98,11 +98,11 @@ def part_of(curves: dict[str, Curve], study: str) -> dict[str, Curve]:
     return {key.split()[1]: curve for key, curve in curves.items() if key.split()[0] == study}
 
 
-def convergence_stages(bench: Bench, state: State) -> Iterator[Stage]:
-    integral, scheme, kind = bench.integral, bench.scheme, bench.integral.kind
+def convergence_stages(experiment: Experiment, state: State) -> Iterator[Stage]:
+    integral, scheme, kind = experiment.integral, experiment.scheme, experiment.integral.kind
     widths, doubt, error = strips(integral, scheme), integral.reference()[1], integral.trial(scheme).error
     gaver = isinstance(scheme.laplace, GaverWynnRho | GaverStehfest) and kind != "factor"
-    diagnosis = bench.diagnosis()
+    diagnosis = experiment.diagnosis()
 
     def blocks(curves: dict[str, Curve]) -> list[Block]:
         steps = part_of(curves, "step")
@@ -111,13 +111,13 @@ def convergence_stages(bench: Bench, state: State) -> Iterator[Stage]:
         for part, strip in widths.items():
             width = convergence.measured_half_width(steps[part])
             measured = f"{width:.2f}" if width else "–"
-            rates.append([look.PART_NAMES[part], f"{strip.half_width:.2f}", measured])
+            rates.append([styling.PART_NAMES[part], f"{strip.half_width:.2f}", measured])
         by_step = figures.steps_figure(kind, steps, widths, error, doubt)
         by_cut = figures.truncation_figure(kind, part_of(curves, "truncation"), error, doubt)
         by_source = figures.budget_figure(kind, shares, "Gaver’s, rule" if gaver else "the rest", doubt)
         message = diagnosis.message + " Schemes too costly to run are left out." * _left_out(curves)
         return [
-            bench.readouts(),
+            experiment.readouts(),
             Plot("steps", by_step, title="Error against each step", width=6, height=0.53),
             Plot("truncations", by_cut, title="Error against each truncation", width=6, height=0.53),
             Table(
@@ -131,7 +131,7 @@ def convergence_stages(bench: Bench, state: State) -> Iterator[Stage]:
             Note("diagnosis", message, "warning" if diagnosis.condition else "good"),
         ]
 
-    for done, curves in progressively(convergence_sweeps(bench)):
+    for done, curves in progressively(convergence_sweeps(experiment)):
         yield done, partial(blocks, curves)
 
 
@@ -141,21 +141,23 @@ class MapGrid:
     steps: Reals
 
     @classmethod
-    def of(cls, bench: Bench) -> "MapGrid":
-        shrink = 2.0 ** min(math.floor(math.log2(_angle(bench, bench.planned) / _NARROW)), 0)
+    def of(cls, experiment: Experiment) -> "MapGrid":
+        shrink = 2.0 ** min(math.floor(math.log2(_angle(experiment, experiment.planned) / _NARROW)), 0)
         return cls(shrink * maps.ANGLES, shrink * maps.STEPS)
 
-    def sweeps(self, bench: Bench) -> dict[str, Sweep]:
-        return maps.map_sweeps(bench.integral, bench.scheme, self.angles, self.steps, _CELL_OPERATIONS)
+    def sweeps(self, experiment: Experiment) -> dict[str, Sweep]:
+        return maps.map_sweeps(
+            experiment.integral, experiment.scheme, self.angles, self.steps, _CELL_OPERATIONS
+        )
 
     def errors(self, curves: dict[str, Curve]) -> maps.Map:
         return maps.as_map(self.angles, self.steps, list(curves.values()))
 
 
-def _angle(bench: Bench, scheme: Scheme) -> float:
+def _angle(experiment: Experiment, scheme: Scheme) -> float:
     """How far the main rays are turned from the real axis."""
-    own = sides(bench.integral, scheme)[0].scheme
-    return own.omega_plus if bench.integral.kind == "factor" else -own.omega_minus
+    own = sides(experiment.integral, scheme)[0].scheme
+    return own.omega_plus if experiment.integral.kind == "factor" else -own.omega_minus
 
 
 def held_scale(state: State) -> float:
@@ -163,9 +165,12 @@ def held_scale(state: State) -> float:
     return float(f"{state.scale:.12g}")
 
 
-def map_stages(bench: Bench, state: State) -> Iterator[Stage]:
-    grid, room = MapGrid.of(bench), np.full((len(maps.BETAS), len(maps.ALPHAS)), np.nan)
-    here = _angle(bench, bench.scheme), getattr(bench.scheme, grids(bench.integral)[0]).step
+def map_stages(experiment: Experiment, state: State) -> Iterator[Stage]:
+    grid, room = MapGrid.of(experiment), np.full((len(maps.BETAS), len(maps.ALPHAS)), np.nan)
+    here = (
+        _angle(experiment, experiment.scheme),
+        getattr(experiment.scheme, grids(experiment.integral)[0]).step,
+    )
 
     def blocks(curves: dict[str, Curve]) -> list[Block]:
         errors = map_figures.error_map_figure(grid.errors(curves), here)
@@ -175,14 +180,14 @@ def map_stages(bench: Bench, state: State) -> Iterator[Stage]:
         text = f"Rings: the present setting. Red: under {map_figures.CLOSED_DEGREES}° is left for sinh."
         chart = partial(Plot, width=6, height=0.86, clickable=True)
         return [
-            bench.readouts(),
+            experiment.readouts(),
             chart("error_map", errors, title="Error: click to adopt a scheme"),
             chart("angle_map", angles, title="Angle left to the paper’s method: click to go there"),
             Note("legend", text + " Blank cells are too costly to run." * _left_out(curves)),
         ]
 
     filled = 0
-    for done, curves in progressively(grid.sweeps(bench)):
+    for done, curves in progressively(grid.sweeps(experiment)):
         due = min(math.ceil(2 * done * len(maps.ALPHAS)), len(maps.ALPHAS))
         if due > filled:
             room[:, filled:due] = maps.angle_map(
@@ -192,7 +197,7 @@ def map_stages(bench: Bench, state: State) -> Iterator[Stage]:
         yield done, partial(blocks, curves)
 
 
-def table_stages(bench: Bench, state: State) -> Iterator[Stage]:
+def table_stages(experiment: Experiment, state: State) -> Iterator[Stage]:
     def blocks(done: list[tuple[TableRow, ...]]) -> list[Block]:
         rows = [row for table in done for row in table]
         wrong = [row for row in rows if row.wrong]

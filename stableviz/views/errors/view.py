@@ -16,13 +16,13 @@ from stableviz.app.view import View
 from stableviz.diagnostics import budget, maps, methods, tables
 from stableviz.diagnostics.sweeps import Curve, completed
 from stableviz.views.errors import studies
-from stableviz.views.shared.bench import (
+from stableviz.views.shared.experiment import (
     DIGITS,
     INTEGRAL,
     METHOD,
     NODE,
     RESET,
-    Bench,
+    Experiment,
     affordable,
     unused_levels,
 )
@@ -93,13 +93,13 @@ class Errors(View):
     )
 
     def draw(self, request: Request) -> Iterator[Frame]:
-        bench, study = Bench.of(request), request.options["study"]
-        notes = [] if study == "tables" else bench.notes(on_scheme=_has_scheme(request))
+        experiment, study = Experiment.of(request), request.options["study"]
+        notes = [] if study == "tables" else experiment.notes(on_scheme=_has_scheme(request))
         look_for = (
-            _NO_INVERSION if (study, bench.integral.kind) == ("methods", "factor") else _LOOK_FOR[study]
+            _NO_INVERSION if (study, experiment.integral.kind) == ("methods", "factor") else _LOOK_FOR[study]
         )
         due = time.perf_counter() + _FIRST_FRAME
-        for done, blocks in _STAGES[study](bench, request.state):
+        for done, blocks in _STAGES[study](experiment, request.state):
             if done == 1 or time.perf_counter() > due:
                 yield Frame(
                     [*notes, *blocks()],
@@ -119,26 +119,30 @@ class Errors(View):
                 "scheme": None,
             }
         if event.name == "error_map":
-            bench = Bench.of(request)
-            grid = studies.MapGrid.of(bench)
+            experiment = Experiment.of(request)
+            grid = studies.MapGrid.of(experiment)
             scheme = maps.with_rays(
-                bench.scheme, _nearest(grid.angles, event.x), _nearest(grid.steps, event.y)
+                experiment.scheme, _nearest(grid.angles, event.x), _nearest(grid.steps, event.y)
             )
-            return {"scheme": affordable(bench.integral, scheme)}
+            return {"scheme": affordable(experiment.integral, scheme)}
         return {}
 
     def ignores(self, request: Request) -> Collection[str]:
         return tuple(PARAMETERS) if request.options["study"] == "tables" else unused_levels(request)
 
     def data(self, request: Request) -> Columns:
-        bench, study, state = Bench.of(request), request.options["study"], request.state
+        experiment, study, state = Experiment.of(request), request.options["study"], request.state
         if study == "tables":
             return stacked([_table_columns(row) for n in tables.TABLES for row in tables.paper_table(n)])
-        about = {"integral": bench.integral.kind, "a1": bench.integral.a1, "a2": bench.integral.a2}
+        about = {
+            "integral": experiment.integral.kind,
+            "a1": experiment.integral.a1,
+            "a2": experiment.integral.a2,
+        }
         if study == "maps":
-            grid = studies.MapGrid.of(bench)
+            grid = studies.MapGrid.of(experiment)
             both = {
-                "error by (angle, step)": grid.errors(completed(grid.sweeps(bench))),
+                "error by (angle, step)": grid.errors(completed(grid.sweeps(experiment))),
                 "angle left by (alpha, beta)": maps.angle_map(studies.held_scale(state), state.mu, state.T),
             }
             return stacked(
@@ -149,10 +153,13 @@ class Errors(View):
             )
         if study == "methods":
             return stacked(
-                [about | _curve_columns(*item) for item in methods.compare_methods(bench.integral).items()]
+                [
+                    about | _curve_columns(*item)
+                    for item in methods.compare_methods(experiment.integral).items()
+                ]
             )
-        curves = completed(studies.convergence_sweeps(bench))
-        shares = budget.shares(bench.integral, bench.scheme, studies.part_of(curves, "budget"))
+        curves = completed(studies.convergence_sweeps(experiment))
+        shares = budget.shares(experiment.integral, experiment.scheme, studies.part_of(curves, "budget"))
         parts = [
             _curve_columns(name, curve) for name, curve in curves.items() if not name.startswith("budget")
         ]
@@ -170,8 +177,8 @@ rows = [row for number in range(1, 9) for row in diagnostics.paper_table(number)
 for row in rows:  # .printed, .value and .difference
     print(row.table, row.process.mu, abs(row.difference).max(), "wrong" if row.wrong else "agrees")
 """
-        bench = Bench.of(request)
-        grid = studies.MapGrid.of(bench)
+        experiment = Experiment.of(request)
+        grid = studies.MapGrid.of(experiment)
         calls = {
             "methods": """
 curves = diagnostics.compare_methods(integral)  # each has .setting, .value, .error, .nodes and .seconds
@@ -191,7 +198,7 @@ errors = diagnostics.error_map(integral, scheme, angles, steps)  # .value has a 
 room = diagnostics.angle_map({studies.held_scale(state)!r}, X.mu, T)  # .value has a row for each beta
 """,
         }
-        return bench.source() + calls[study]
+        return experiment.source() + calls[study]
 
 
 def _nearest(values: np.ndarray, to: float) -> float:

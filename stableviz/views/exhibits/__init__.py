@@ -6,7 +6,7 @@ from stableviz.views.exhibits.exhibit import Exhibit
 EXHIBITS: dict[str, Exhibit] = {
     kind.name: kind()
     for kind in (
-        *(paths.Path, paths.Jumps, paths.Record, paths.RiseAndFall, paths.Mirror, paths.Grid),
+        *(paths.Path, paths.Jumps, paths.Record, paths.RiseAndFall, paths.Mirror, paths.GridSimulation),
         *(samples.Sums, samples.Split, samples.Outcomes, samples.Averages),
         *(laws.Tail, laws.Spread, laws.Median, laws.Ratio, laws.Atom, laws.Comeback),
         *(fourier.Wave, fourier.Ray, fourier.Nodes),

@@ -10,7 +10,7 @@ from scipy.special import erfc
 from stableviz.app.fields import Number
 from stableviz.app.frame import Frame, Note, Readout
 from stableviz.app.request import Request
-from stableviz.app.state import Law
+from stableviz.app.state import Model
 from stableviz.figures import theme
 from stableviz.figures.curves import Curve
 from stableviz.figures.laws import atom_traces
@@ -176,7 +176,7 @@ class Ratio(Exhibit):
         process = self.process(request)
         a, at = _with_level(0.01, 100, 70, request.options["level"])
         logs = [Curve.of(law(1, tol=_SMALL_TOL), "logsf", a) for law in (process.supremum, process.marginal)]
-        never_rises = Law.of(process, 1).never_rises
+        never_rises = Model.of(process, 1).never_rises
         with np.errstate(invalid="ignore", over="ignore"):  # logarithms, since a light tail underflows
             value = np.exp(logs[0].value - logs[1].value)
             ratio = Curve(a, value, value * (logs[0].error + logs[1].error))
@@ -244,7 +244,7 @@ class Comeback(Exhibit):
             guide([a[at]] * 2, [1e-5, 1], colour=theme.RULE),
             _marker(a[at], exact.on_log_axis()[at], theme.SUPREMUM),
         ]
-        law = Law.of(process, 1)
+        law = Model.of(process, 1)
         one_way = law.never_rises or law.never_falls
         across = logarithmic("barrier <i>a</i><sub>2</sub>", 0.1, 10)
         return self.frame(

@@ -211,7 +211,7 @@ class Mirror(_OnePath):
         return {"seed": next(passing, seeds[0])} if event.kind == "press" else {}
 
 
-class Grid(_OnePath):
+class GridSimulation(_OnePath):
     name, title = "grid", "A path, and what a simulation on a grid sees of it"
     controls = ("points", "redraw")
     options = (

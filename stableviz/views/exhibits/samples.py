@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 from stableviz.app.fields import Choice, Number
 from stableviz.app.frame import Frame, Readout
 from stableviz.app.request import Request
-from stableviz.app.state import Law
+from stableviz.app.state import Model
 from stableviz.figures import theme
 from stableviz.figures.curves import Curve
 from stableviz.laws.payoffs import Call
@@ -133,7 +133,7 @@ class Split(Exhibit):
 
     def draw(self, request: Request) -> Frame:
         process = self.process(request)
-        end, top = pairs(Law.of(process, 1), 0).T
+        end, top = pairs(Model.of(process, 1), 0).T
         parts = np.array([top, top - end])
         if request.options["clock"] == "exponential":  # stopping at t stretches a path by t^(1/α)
             parts = parts * np.random.default_rng(1).exponential(size=SAMPLES) ** (1 / process.alpha)
@@ -163,7 +163,7 @@ class Outcomes(Exhibit):
 
     def draw(self, request: Request) -> Frame:
         process, a1, a2 = self.process(request), request.state.a1, request.state.a2
-        end, top = pairs(Law.of(process, 1), 0)[:_DOTS].T
+        end, top = pairs(Model.of(process, 1), 0)[:_DOTS].T
         joint = process.joint(1, tol=request.tol)
         stayed, crossed = (joint.evaluate(event, a1, a2) for event in ("cdf", "crossed"))
         below = process.marginal(1, tol=request.tol).evaluate("cdf", a1)

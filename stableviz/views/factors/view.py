@@ -10,7 +10,7 @@ from stableviz.app.fields import Number
 from stableviz.app.frame import Block, Frame, Note, Plot, Readout, Readouts, Waiting
 from stableviz.app.parameters import LOCK
 from stableviz.app.request import Request
-from stableviz.app.state import Law
+from stableviz.app.state import Model
 from stableviz.app.view import View
 from stableviz.figures.text import number
 from stableviz.numerics.arrays import Reals
@@ -160,7 +160,7 @@ def _readouts(which: str, decay: Decay) -> list[Readout]:
     ]
 
 
-def _look_for(law: Law) -> str:
+def _look_for(law: Model) -> str:
     if law.alpha == 2:
         return "With no jumps there are no cuts. Each factor has one pole, so both extrema are exponential."
     for side, way, own, other in ((law, "up", "plus", "minus"), (law.mirrored(), "down", "minus", "plus")):

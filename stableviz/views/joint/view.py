@@ -11,7 +11,7 @@ from stableviz.app.fields import Choice
 from stableviz.app.frame import Block, Frame, Handle, Note, Plot, Waiting
 from stableviz.app.parameters import LOCK
 from stableviz.app.request import REST_TOL, Event, Request
-from stableviz.app.state import Law
+from stableviz.app.state import Model
 from stableviz.app.view import View
 from stableviz.figures import joint as figures
 from stableviz.figures import theme
@@ -127,7 +127,7 @@ figure = sv.plot(joint)  # figure.show()
 """
 
 
-def _look_for(law: Law, sheet: Sheet, event: str) -> str:
+def _look_for(law: Model, sheet: Sheet, event: str) -> str:
     if law.never_rises:
         return "This process never rises, so no path crosses a barrier."
     if event == "crossed":
@@ -145,12 +145,12 @@ def _tolerance(hurried: bool) -> float:
     return DRAFT_TOL if hurried else REST_TOL
 
 
-def _axes(law: Law) -> tuple[LevelAxis, LevelAxis]:
+def _axes(law: Model) -> tuple[LevelAxis, LevelAxis]:
     return marginal_axis(law.process, law.T), supremum_axis(law.process, law.T)
 
 
 @lru_cache(maxsize=4)
-def _sheet(law: Law, fit: Law, event: str, hurried: bool) -> Sheet:
+def _sheet(law: Model, fit: Model, event: str, hurried: bool) -> Sheet:
     same, unit = law.standardised() if hurried else (law, 1.0)
     joint = same.process.joint(same.T, tol=_tolerance(hurried))
     return Sheet.of(joint, event, _axes(fit), _POINTS, unit)

@@ -1,9 +1,9 @@
 """What to look for in the laws of a process."""
 
-from stableviz.app.state import Law
+from stableviz.app.state import Model
 
 
-def look_for(law: Law) -> str:
+def look_for(law: Model) -> str:
     if law.alpha == 2:
         if law.mu:
             return "With no jumps the tails are light. Set μ to 0, and the supremum’s is twice that of X."

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stableviz.app.request import DRAG_TOL, REST_TOL, Request
-from stableviz.app.state import Law
+from stableviz.app.state import Model
 from stableviz.figures.axes import LevelAxis
 from stableviz.figures.curves import Curve
 from stableviz.figures.laws import cdf_placing, density_placing, density_range, tail_placing
@@ -34,7 +34,7 @@ EXTRAS = {"infimum": -1, "drawdown": 1}  # each has the law of this sign times t
 class Fit(NamedTuple):
     """What the axes are fitted to."""
 
-    laws: tuple[Law, ...]
+    laws: tuple[Model, ...]
     extras: tuple[str, ...]
 
 
@@ -91,12 +91,12 @@ def density_heights(fit: Fit, draft: bool) -> tuple[float, float]:
 
 
 @lru_cache(maxsize=8)
-def curves_for(law: Law, fit: Fit, tol: float) -> Curves:
+def curves_for(law: Model, fit: Fit, tol: float) -> Curves:
     return _curves(law, axes_for(fit), tol)
 
 
 @lru_cache(maxsize=8)
-def extra_for(name: str, law: Law, fit: Fit, tol: float) -> Extra:
+def extra_for(name: str, law: Model, fit: Fit, tol: float) -> Extra:
     axes, sign = axes_for(fit), EXTRAS[name]
     depth, fine = (law.process.drawdown(law.T, tol=each) for each in (tol, 100 * tol))
 
@@ -122,19 +122,19 @@ def extra_for(name: str, law: Law, fit: Fit, tol: float) -> Extra:
     )
 
 
-def brownian_analogue(law: Law) -> StableProcess:
+def brownian_analogue(law: Model) -> StableProcess:
     """The Brownian motion whose value at T has the same centre and scale."""
     centre, scale = centre_and_scale(law.process, law.T)
     return StableProcess.from_scipy(2, 0, centre / law.T, scale / math.sqrt(law.T))
 
 
 @lru_cache(maxsize=2)
-def brownian_curves(law: Law, fit: Fit, tol: float) -> Curves:
-    return _curves(Law.of(brownian_analogue(law), law.T), axes_for(fit), tol)
+def brownian_curves(law: Model, fit: Fit, tol: float) -> Curves:
+    return _curves(Model.of(brownian_analogue(law), law.T), axes_for(fit), tol)
 
 
 @lru_cache(maxsize=2)
-def samples(law: Law) -> Reals:
+def samples(law: Model) -> Reals:
     """Sorted samples of X_T, its supremum and its drawdown. The seed is fixed, so they move smoothly."""
     ends, tops = law.process.joint(law.T).rvs(SAMPLES, random_state=0).T
     return np.sort([ends, tops, tops - ends])
@@ -147,7 +147,7 @@ def _tail_levels(process: StableProcess, T: float, axes: Axes) -> Reals:
     return np.union1d(axes.distances, cliff[(axes.distances[0] < cliff) & (cliff < axes.distances[-1])])
 
 
-def _curves(law: Law, axes: Axes, tol: float) -> Curves:
+def _curves(law: Model, axes: Axes, tol: float) -> Curves:
     process, T = law.process, law.T
     same, unit = law.standardised() if tol == DRAG_TOL else (law, 1.0)
     centre = centre_and_scale(process, T)[0]

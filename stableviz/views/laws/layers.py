@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from stableviz.app.state import Law
+from stableviz.app.state import Model
 from stableviz.figures import laws as figures
 from stableviz.figures import theme
 from stableviz.figures.levels import level_grid
@@ -99,7 +99,7 @@ class Layers:
         flat = theme.line(x, np.full(len(x), float(side > 0)), name, colour, dash, 2.2, showlegend=False)
         return [flat] if ends else []
 
-    def add_asymptotes(self, law: Law) -> None:
+    def add_asymptotes(self, law: Model) -> None:
         far = self.axes.distances
         for key, intensity in (("right", law.c_plus), ("left", law.c_minus)):
             if intensity:
@@ -107,7 +107,7 @@ class Layers:
                 more: Spec = {"meta": f"{key}_asymptote", "showlegend": key == "right" or not law.c_plus}
                 self.tail.append(theme.line(far, y, "asymptote", theme.INK, width=1, **more))
 
-    def add_samples(self, law: Law, extras: list[str]) -> None:
+    def add_samples(self, law: Model, extras: list[str]) -> None:
         ends, tops, depths = computed.samples(law)
         edges, far = level_grid(self.axes.levels, _DOTS), self.axes.distances[::2]
         middles = self.axes.levels.level(np.convolve(self.axes.levels.position(edges), [0.5, 0.5], "valid"))

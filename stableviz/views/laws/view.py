@@ -11,7 +11,7 @@ from stableviz.app.fields import Switch
 from stableviz.app.frame import Block, Frame, Handle, Plot
 from stableviz.app.parameters import LOCK, PIN
 from stableviz.app.request import REST_TOL, Event, Request
-from stableviz.app.state import Law
+from stableviz.app.state import Model
 from stableviz.app.view import View
 from stableviz.figures import laws as figures
 from stableviz.figures.axes import LevelAxis
@@ -158,7 +158,7 @@ def _handle(index: str, position: float, height: float, colour: str) -> Handle:
     return Handle(f"a{index}", position, height, f"Drag to move a{index}.", label, colour, "x", "paper")
 
 
-def _pin_label(pin: Law, law: Law) -> str:
+def _pin_label(pin: Model, law: Model) -> str:
     """Names the first few parameters in which the pinned law differs."""
     symbols = {"alpha": "α", "scale": "σ", "c_plus": "c₊", "c_minus": "c₋", "mu": "μ", "T": "T"}
     old, new = pin.parameters, law.parameters

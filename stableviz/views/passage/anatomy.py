@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from stableviz.app.state import Law
+from stableviz.app.state import Model
 from stableviz.numerics.arrays import Flags, Reals
 
 STEPS = 1000
@@ -23,7 +23,7 @@ class Path:
     upper: float
 
     @classmethod
-    def of(cls, law: Law, seed: int, lower: float, upper: float) -> "Path":
+    def of(cls, law: Model, seed: int, lower: float, upper: float) -> "Path":
         return cls(*_sample(law, seed), lower, upper)
 
     def until(self, share: float) -> "Path":
@@ -64,7 +64,7 @@ class Path:
 
 
 @lru_cache(maxsize=4)
-def _sample(law: Law, seed: int) -> tuple[Reals, Reals, Reals]:
+def _sample(law: Model, seed: int) -> tuple[Reals, Reals, Reals]:
     paths = law.process.sample_paths(law.T, 1, STEPS, seed)
     return paths.times, paths.values[0], paths.jumps[0]
 

@@ -1,13 +1,13 @@
 """What to look for in each law of the Passage view."""
 
-from stableviz.app.state import Law
+from stableviz.app.state import Model
 
 MAJORANT = (
     "The majorant’s faces are our sampler’s sticks: the rising ones add up to the rise, and end at the peak."
 )
 
 
-def peak(law: Law) -> str:
+def peak(law: Model) -> str:
     if law.never_rises:
         return "This process never rises, so its maximum is at the start."
     if law.never_falls:
@@ -18,7 +18,7 @@ def peak(law: Law) -> str:
     return "The maximum tends to come very early or very late, seldom in between."
 
 
-def overshoot(law: Law) -> str:
+def overshoot(law: Model) -> str:
     if law.never_rises:
         return "This process never rises, so it passes no barrier above its start."
     if not law.c_plus:
@@ -28,7 +28,7 @@ def overshoot(law: Law) -> str:
     return "A barrier is cleared by a jump. Raise α towards 2, and the overshoot shrinks to creeping."
 
 
-def exit_time(law: Law) -> str:
+def exit_time(law: Model) -> str:
     if law.never_rises or law.never_falls:
         motion, side = ("rises", "bottom") if law.never_rises else ("falls", "top")
         return f"This process never {motion}, so every exit is at the {side}."

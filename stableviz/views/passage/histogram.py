@@ -10,8 +10,8 @@ from stableviz.figures.axes import power
 from stableviz.figures.text import number
 from stableviz.figures.theme import INK, MUTED, SUPREMUM, Spec
 from stableviz.numerics.arrays import Reals
+from stableviz.views.passage.binned_laws import BARS, BinnedLaw
 from stableviz.views.passage.picture import LOWER, OVERSHOOT, PEAK
-from stableviz.views.passage.piles import BARS, Pile
 
 COLOURS = {"peak": PEAK, "overshoot": OVERSHOOT, "upper": SUPREMUM, "lower": LOWER}
 
@@ -20,13 +20,13 @@ _NOTICEABLE = 5e-4
 _OUTER_NAMES = {"peak": ("at 0", "at <i>T</i>"), "overshoot": ("≈ 0", "more")}
 
 
-def reach(piles: Sequence[Pile]) -> tuple[float, float]:
+def reach(laws: Sequence[BinnedLaw]) -> tuple[float, float]:
     """The range of shares. Exits at the bottom hang down, and an outer bar may be cut short."""
     tops = {}
-    for pile in piles:
-        inner = max(np.nan_to_num(pile.shares().on_linear_axis()).max(), _heights(pile, 1)[1:-1].max())
-        outer = np.nan_to_num(_outer(pile)).max()
-        tops[pile.name] = 1.3 * max(inner, min(outer, 2 * inner) if inner > _NOTICEABLE else outer, 0.004)
+    for binned in laws:
+        inner = max(np.nan_to_num(binned.shares().on_linear_axis()).max(), _heights(binned, 1)[1:-1].max())
+        outer = np.nan_to_num(_outer(binned)).max()
+        tops[binned.name] = 1.3 * max(inner, min(outer, 2 * inner) if inner > _NOTICEABLE else outer, 0.004)
     if "lower" in tops:
         least = 0.25 * max(tops.values())
         return -max(tops["lower"], least), max(tops["upper"], least)
@@ -34,42 +34,44 @@ def reach(piles: Sequence[Pile]) -> tuple[float, float]:
 
 
 def histogram_figure(
-    piles: Sequence[Pile], share: float, heights: tuple[float, float], own: tuple[str, float]
+    laws: Sequence[BinnedLaw], share: float, heights: tuple[float, float], own: tuple[str, float]
 ) -> Spec:
     """`share` of the samples have fallen. `own` is the pile and the value of the path on show."""
     traces: list[Spec] = []
     notes: list[Spec] = []
-    for pile in piles:
-        colour, sign, curve = COLOURS[pile.name], -1 if pile.name == "lower" else 1, pile.shares()
-        shown = np.r_[_outer(pile)[0] > _NOTICEABLE, np.ones(BARS, dtype=bool), _outer(pile)[1] > _NOTICEABLE]
-        bars = {"type": "bar", "x": _PLACES[shown], "y": sign * _heights(pile, share)[shown], "width": 0.88}
+    for binned in laws:
+        colour, sign, curve = COLOURS[binned.name], -1 if binned.name == "lower" else 1, binned.shares()
+        shown = np.r_[
+            _outer(binned)[0] > _NOTICEABLE, np.ones(BARS, dtype=bool), _outer(binned)[1] > _NOTICEABLE
+        ]
+        bars = {"type": "bar", "x": _PLACES[shown], "y": sign * _heights(binned, share)[shown], "width": 0.88}
         hover = {
-            "customdata": pile.counts(share)[shown],
+            "customdata": binned.counts(share)[shown],
             "hovertemplate": "%{customdata} paths<extra></extra>",
         }
         traces.append(
-            bars | hover | {"marker": {"color": theme.faint(colour, 0.3)}, "meta": f"{pile.name}_bars"}
+            bars | hover | {"marker": {"color": theme.faint(colour, 0.3)}, "meta": f"{binned.name}_bars"}
         )
-        exact: Spec = {"meta": f"{pile.name}_exact", "hovertemplate": "%{y:.4f}<extra></extra>"}
+        exact: Spec = {"meta": f"{binned.name}_exact", "hovertemplate": "%{y:.4f}<extra></extra>"}
         traces.append(theme.line(curve.x, sign * curve.on_linear_axis(), "exact", colour, **exact))
-        for place, chance in zip(_PLACES[[0, -1]], _outer(pile), strict=True):
+        for place, chance in zip(_PLACES[[0, -1]], _outer(binned), strict=True):
             if chance > _NOTICEABLE:
                 traces.append(
                     theme.line(place + np.array([-0.6, 0.6]), [chance] * 2, "exact", colour, hoverinfo="skip")
                 )
                 text = f"{100 * chance:.{0 if chance > 0.095 else 1}f}%"
                 notes.append(_note(text, colour, x=place, y=min(chance, heights[1]), yanchor="bottom"))
-        if pile.name in ("upper", "lower"):
+        if binned.name in ("upper", "lower"):
             corner = {"x": 1, "xref": "paper", "xanchor": "right", "y": int(sign > 0), "yref": "paper"}
             corner["yanchor"] = "top" if sign > 0 else "bottom"
             notes.append(_note("at the top" if sign > 0 else "at the bottom", colour, **corner))
-        if pile.name == own[0]:
-            marks = theme.dots(_place(pile, own[1]), [0], "this path", INK, "diamond", 10, cliponaxis=False)
+        if binned.name == own[0]:
+            marks = theme.dots(_place(binned, own[1]), [0], "this path", INK, "diamond", 10, cliponaxis=False)
             traces.append(marks | {"meta": "this_path", "hovertemplate": "this path<extra></extra>"})
     ticks = _share_ticks(heights)
     return theme.figure(
         traces,
-        xaxis=_axis(piles[0]),
+        xaxis=_axis(laws[0]),
         yaxis=theme.axis(
             range=list(heights), tickvals=ticks, ticktext=[f"{abs(100 * t):.3g}%" for t in ticks]
         ),
@@ -80,27 +82,27 @@ def histogram_figure(
     )
 
 
-def _heights(pile: Pile, share: float) -> Reals:
-    return pile.counts(share) / max(pile.trials, 1)
+def _heights(binned: BinnedLaw, share: float) -> Reals:
+    return binned.counts(share) / max(binned.trials, 1)
 
 
-def _outer(pile: Pile) -> Reals:
+def _outer(binned: BinnedLaw) -> Reals:
     """The chances of the two outer bars. Beyond the horizon there is none: the readouts have that."""
-    chances = pile.outside().on_linear_axis()
-    return chances if pile.name in _OUTER_NAMES else chances * [1, 0]
+    chances = binned.outside().on_linear_axis()
+    return chances if binned.name in _OUTER_NAMES else chances * [1, 0]
 
 
-def _place(pile: Pile, value: float) -> list[float]:
-    bar = int(pile.bar_of(np.array([value]))[0])
+def _place(binned: BinnedLaw, value: float) -> list[float]:
+    bar = int(binned.bar_of(np.array([value]))[0])
     if bar in (0, BARS + 1):
-        return [float(_PLACES[bar]) if _outer(pile)[min(bar, 1)] > _NOTICEABLE else min(bar, BARS)]
-    return [float(np.interp(value, pile.cdf.x, np.linspace(0, BARS, len(pile.cdf.x))))]
+        return [float(_PLACES[bar]) if _outer(binned)[min(bar, 1)] > _NOTICEABLE else min(bar, BARS)]
+    return [float(np.interp(value, binned.cdf.x, np.linspace(0, BARS, len(binned.cdf.x))))]
 
 
-def _axis(pile: Pile) -> Spec:
-    first, last = pile.edges[[0, -1]].tolist()
-    outer = _outer(pile) > _NOTICEABLE
-    if pile.name == "overshoot":
+def _axis(binned: BinnedLaw) -> Spec:
+    first, last = binned.edges[[0, -1]].tolist()
+    outer = _outer(binned) > _NOTICEABLE
+    if binned.name == "overshoot":
         low, high = round(math.log10(first)), round(math.log10(last))
         stride = math.ceil((high - low) / 4)
         powers = range(low + 1, high, stride)
@@ -109,8 +111,8 @@ def _axis(pile: Pile) -> Spec:
     else:
         shares = [0.5, *([] if outer[0] else [0]), *([] if outer[1] else [1])]
         ticks = {BARS * share: number(share * last, 3) for share in shares}
-        title = "peak time <i>G</i>" if pile.name == "peak" else "exit time"
-    names = _OUTER_NAMES.get(pile.name, ("at 0", ""))
+        title = "peak time <i>G</i>" if binned.name == "peak" else "exit time"
+    names = _OUTER_NAMES.get(binned.name, ("at 0", ""))
     ticks |= {
         float(place): name for place, name, shown in zip(_PLACES[[0, -1]], names, outer, strict=True) if shown
     }

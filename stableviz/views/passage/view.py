@@ -18,10 +18,10 @@ from stableviz.app.view import View
 from stableviz.figures import theme
 from stableviz.figures.simulation import frequency_band
 from stableviz.figures.text import estimate, number
-from stableviz.views.passage import captions, histogram, picture, piles
+from stableviz.views.passage import binned_laws, captions, histogram, picture
 from stableviz.views.passage.anatomy import STEPS, Path
+from stableviz.views.passage.binned_laws import BinnedLaw, Question
 from stableviz.views.passage.picture import Heights, Picture
-from stableviz.views.passage.piles import Pile, Question
 from stableviz.views.shared.barrier import lower_barrier
 from stableviz.views.shared.gaps import gap_notes
 from stableviz.views.shared.sampled import REDRAW, SEED, linear_axis, next_seed
@@ -141,27 +141,27 @@ class Passage(View):
             return {**levels, "quantity": quantity, "x": x, "value": value, "error": error}
 
         laws = []
-        for pile in _piles(request):
-            band = frequency_band(np.cumsum(pile.counts()[:-1]), max(pile.trials, 1))
-            name = f"exit_{pile.name}" if pile.name in ("upper", "lower") else pile.name
-            laws.append(rows(f"{name}_cdf", pile.cdf.x, pile.cdf.value, pile.cdf.error))
-            laws.append(rows(f"mc_{name}_cdf", pile.edges, band.mean, (band.high - band.low) / 2))
+        for binned in _binned_laws(request):
+            band = frequency_band(np.cumsum(binned.counts()[:-1]), max(binned.trials, 1))
+            name = f"exit_{binned.name}" if binned.name in ("upper", "lower") else binned.name
+            laws.append(rows(f"{name}_cdf", binned.cdf.x, binned.cdf.value, binned.cdf.error))
+            laws.append(rows(f"mc_{name}_cdf", binned.edges, band.mean, (band.high - band.low) / 2))
         lines = {"path": path.values, "running_supremum": path.supremum}
         return stacked([*laws, *(rows(name, path.times, values, "") for name, values in lines.items())])
 
     def script(self, request: Request) -> str:
         question, seed = _question(request.state, request.options), request.options["seed"]
-        (first, last), count = _span(request), len(piles.points(question, _span(request)))
+        (first, last), count = _span(request), len(binned_laws.points(question, _span(request)))
         if question.kind == "exit":
             law = f"""lower, t = {question.lower!r}, np.linspace(0, T, {count})
-at_top = X.exit_time(lower, max(a2, 0), side="upper", tol={piles.TOL}).cdf(t)
-at_bottom = X.exit_time(lower, max(a2, 0), side="lower", tol={piles.TOL}).cdf(t)"""
+at_top = X.exit_time(lower, max(a2, 0), side="upper", tol={binned_laws.TOL}).cdf(t)
+at_bottom = X.exit_time(lower, max(a2, 0), side="lower", tol={binned_laws.TOL}).cdf(t)"""
         elif question.kind == "peak":
-            law = f"""law, t = X.peak_time(T, tol={piles.TOL}), np.linspace(0, T, {count})
-cdf, samples = law.cdf(t), law.rvs({piles.SAMPLES}, random_state={seed})"""
-        elif piles.can_be_asked(question):
+            law = f"""law, t = X.peak_time(T, tol={binned_laws.TOL}), np.linspace(0, T, {count})
+cdf, samples = law.cdf(t), law.rvs({binned_laws.SAMPLES}, random_state={seed})"""
+        elif binned_laws.can_be_asked(question):
             law = f"""y = np.geomspace({first!r}, {last!r}, {count})
-cdf = X.overshoot(max(a2, 0), T, tol={piles.TOL}).cdf(y)"""
+cdf = X.overshoot(max(a2, 0), T, tol={binned_laws.TOL}).cdf(y)"""
         else:
             law = "# This process cannot pass a2 by T, so it has no overshoot."
         return f"""
@@ -189,7 +189,7 @@ def _question(state: State, options: Mapping[str, Any]) -> Question:
 def _span(request: Request) -> tuple[float, float]:
     """Times end at the horizon itself; the overshoot's axis holds still during a drag."""
     state = request.fit if request.options["law"] == "overshoot" else request.state
-    return piles.window(_question(state, request.options))
+    return binned_laws.window(_question(state, request.options))
 
 
 @lru_cache(maxsize=2)
@@ -202,9 +202,9 @@ def _fitted_question(request: Request) -> Question:
     return _question(request.fit, {**request.options, "lower": request.fit_options["lower"]})
 
 
-def _piles(request: Request, rough: bool = False) -> tuple[Pile, ...]:
+def _binned_laws(request: Request, rough: bool = False) -> tuple[BinnedLaw, ...]:
     question = _question(request.state, request.options)
-    return piles.piles(question, _span(request), request.options["seed"], rough)
+    return binned_laws.for_question(question, _span(request), request.options["seed"], rough)
 
 
 def _law_blocks(request: Request, path: Path) -> list[Block]:
@@ -213,21 +213,21 @@ def _law_blocks(request: Request, path: Path) -> list[Block]:
     moved = request.dragging and _question(request.state, options) != fitted
     if request.waits("law", costly=moved):
         return [Waiting("law"), Waiting("chances")]
-    drawn = _piles(request, rough=request.draft or moved)
-    chances = Readouts("chances", [_chance(pile) for pile in drawn], width=4, about=["law"])
+    drawn = _binned_laws(request, rough=request.draft or moved)
+    chances = Readouts("chances", [_chance(binned) for binned in drawn], width=4, about=["law"])
     if not drawn:
         return [
             Note("law", "This process cannot pass a₂ by T, so it has no overshoot.", width=4, about=["law"]),
             chances,
         ]
     heights = histogram.reach(
-        piles.piles(fitted, piles.window(fitted), options["seed"], request.draft) or drawn
+        binned_laws.for_question(fitted, binned_laws.window(fitted), options["seed"], request.draft) or drawn
     )
     figure = histogram.histogram_figure(drawn, options["time"], heights, _own_value(path, options["law"]))
-    count = sum(int(pile.counts(options["time"]).sum()) for pile in drawn)
-    paths = round(options["time"] * piles.SAMPLES)
+    count = sum(int(binned.counts(options["time"]).sum()) for binned in drawn)
+    paths = round(options["time"] * binned_laws.SAMPLES)
     title = f"{_TITLES[options['law']]} of {f'{count:,} in ' * (count != paths)}{paths:,} paths"
-    gaps = gap_notes(*(pile.shares().on_linear_axis() for pile in drawn))
+    gaps = gap_notes(*(binned.shares().on_linear_axis() for binned in drawn))
     return [Plot("law", figure, title=title, width=4, height=0.87), chances, *gaps]
 
 
@@ -289,17 +289,17 @@ def _parts(path: Path) -> list[Readout]:
     ]
 
 
-def _chance(pile: Pile) -> Readout:
+def _chance(binned: BinnedLaw) -> Readout:
     """One number of the law, beside its frequency among the samples."""
-    bar = piles.BARS if pile.name in ("upper", "lower") else piles.BARS // 2
-    at = pile.cdf.at(pile.edges[[bar]])
+    bar = binned_laws.BARS if binned.name in ("upper", "lower") else binned_laws.BARS // 2
+    at = binned.cdf.at(binned.edges[[bar]])
     label = {
         "peak": "P[<i>G</i> ≤ <i>T</i>/2]",
         "overshoot": f"P[<i>O</i> ≤ {number(at.x[0], 3)}], given a passage",
         "upper": "top by <i>T</i>",
         "lower": "bottom by <i>T</i>",
-    }[pile.name]
+    }[binned.name]
     value, error = estimate(at.value[0], at.error[0], decimals=4)
-    sampled = f"{pile.counts()[: bar + 1].sum() / pile.trials:.3f}" if pile.trials else "none"
+    sampled = f"{binned.counts()[: bar + 1].sum() / binned.trials:.3f}" if binned.trials else "none"
     tooltip = f"The exact chance ({error}), and its frequency among all the Monte Carlo samples."
-    return Readout(label, value, f"MC {sampled}", histogram.COLOURS[pile.name], tooltip)
+    return Readout(label, value, f"MC {sampled}", histogram.COLOURS[binned.name], tooltip)

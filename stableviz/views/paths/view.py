@@ -11,7 +11,7 @@ from stableviz.app.fields import Choice, Number, Switch
 from stableviz.app.frame import Block, Frame, Handle, Plot, Readout, Readouts, Waiting
 from stableviz.app.parameters import LOCK
 from stableviz.app.request import Event, Request
-from stableviz.app.state import Law, State
+from stableviz.app.state import Model, State
 from stableviz.app.view import View
 from stableviz.figures import theme
 from stableviz.figures.axes import LevelAxis
@@ -238,13 +238,13 @@ def _running_frequency(request: Request) -> Band:
 
 
 @lru_cache(maxsize=8)
-def _probability(law: Law, a1: float, a2: float, event: str, tol: float) -> tuple[float, float]:
+def _probability(law: Model, a1: float, a2: float, event: str, tol: float) -> tuple[float, float]:
     result = law.process.joint(law.T, tol=tol).evaluate(event, a1, a2)
     return float(result.value), float(result.error)
 
 
 @lru_cache(maxsize=4)
-def _passage(law: Law, barrier: float, dragging: bool) -> Curve:
+def _passage(law: Model, barrier: float, dragging: bool) -> Curve:
     """Each octave of time is a Laplace inversion, so a drag leaves out the earliest ones."""
     times = np.linspace(0, law.T, _TIMES + 1)[_TIMES // 8 if dragging else 0 :]
     if barrier < 0:  # the process starts above it

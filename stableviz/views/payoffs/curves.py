@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from stableviz.app.state import Given, Law, State
+from stableviz.app.state import Given, Model, State
 from stableviz.figures.curves import Curve
 from stableviz.figures.levels import centre_and_scale
 from stableviz.figures.simulation import Band, frequency_band, mean_band
@@ -36,7 +36,7 @@ Points = dict[float, tuple[float, float]]  # a value and its error for each T, o
 class Contract:
     """A payoff on a law, from the start x1 with the maximum so far x2 ≥ x1."""
 
-    law: Law
+    law: Model
     entry: Entry
     payoff: Payoff = field(hash=False)  # the user's need not be hashable
     x1: float

@@ -18,7 +18,7 @@ from stableviz.figures.simulation import Band
 from stableviz.numerics.arrays import Reals
 from stableviz.views.payoffs import curves, own
 from stableviz.views.payoffs.catalogue import CATALOGUE
-from stableviz.views.payoffs.scene import Scene, has_lower, is_exchange
+from stableviz.views.payoffs.display import Display, has_lower, is_exchange
 from stableviz.views.shared.barrier import lower_barrier
 from stableviz.views.shared.sampled import PIECES, REDRAW, SAMPLES, SEED, next_seed
 
@@ -95,21 +95,21 @@ class Payoffs(View):
     )
 
     def draw(self, request: Request) -> Iterator[Frame]:
-        scene = Scene(request)
+        display = Display(request)
         if request.dragging:
-            yield scene.frame(None)
+            yield display.frame(None)
             return
-        if len(scene.by_horizon.x) < len(curves.HORIZONS):
-            yield scene.frame(0.0)
-        for count, done in enumerate(scene.fill(), 1):
+        if len(display.by_horizon.x) < len(curves.HORIZONS):
+            yield display.frame(0.0)
+        for count, done in enumerate(display.fill(), 1):
             if count % _POINTS_PER_FRAME == 0:
-                yield scene.frame(done)
-        yield scene.frame(None)
+                yield display.frame(done)
+        yield display.frame(None)
 
     def react(self, request: Request, event: Event) -> Mapping[str, object]:
         if event.kind == "press":
             return next_seed(request)
-        across, up = (LevelAxis((Piece(*window),)) for window in Scene(request).windows)
+        across, up = (LevelAxis((Piece(*window),)) for window in Display(request).windows)
         x1, x2 = (
             axis.tidy(float(np.clip(axis.position(at), 0, 1)))
             for axis, at in ((across, event.x), (up, event.y))
@@ -121,9 +121,9 @@ class Payoffs(View):
         return {"a1", "a2"} - {*(() if isinstance(payoff, Given) else CATALOGUE[payoff].levels)}
 
     def data(self, request: Request) -> Columns:
-        scene = Scene(request)
-        contract, unit = scene.contract, request.fit.T
-        for _ in scene.fill():
+        display = Display(request)
+        contract, unit = display.contract, request.fit.T
+        for _ in display.fill():
             pass
 
         def rows(
@@ -141,9 +141,9 @@ class Payoffs(View):
         def simulated(band: Band) -> tuple[Reals, Reals]:
             return band.mean, (band.high - band.low) / 2
 
-        start, horizon, T = scene.by_start, scene.by_horizon, contract.law.T
-        starts, at_starts = scene.check
-        times, at_times = curves.simulated_by_horizon(contract, unit, scene.seed)
+        start, horizon, T = display.by_start, display.by_horizon, contract.law.T
+        starts, at_starts = display.check
+        times, at_times = curves.simulated_by_horizon(contract, unit, display.seed)
         return stacked(
             [
                 rows("by_start", T, start.x, start.value, start.error),
@@ -154,14 +154,15 @@ class Payoffs(View):
         )
 
     def script(self, request: Request) -> str:
-        scene = Scene(request)
-        contract, (left, right) = scene.contract, scene.windows[0]
+        display = Display(request)
+        contract, (left, right) = display.contract, display.windows[0]
         payoff = own.source(contract.payoff)
-        simulation = f"""end, top = X.joint(T).rvs({SAMPLES}, random_state={scene.seed}).T
+        seed = display.seed
+        simulation = f"""end, top = X.joint(T).rvs({SAMPLES}, random_state={seed}).T
 simulated = payoff(x1 + end, np.maximum(x2, x1 + top)).mean()"""
         if math.isfinite(contract.lower):
             simulation = f"""# Short pieces of path, each with its increment and its rise.
-moves, rises = X.joint(T / {PIECES}).rvs(({PIECES}, {SAMPLES}), random_state={scene.seed}).transpose(2, 0, 1)
+moves, rises = X.joint(T / {PIECES}).rvs(({PIECES}, {SAMPLES}), random_state={seed}).transpose(2, 0, 1)
 ends = x1 + moves.cumsum(axis=0)
 top, bottom = (ends - moves + rises).max(axis=0), (ends - rises).min(axis=0)
 simulated = np.where(bottom >= payoff.lower, payoff(ends[-1], np.maximum(x2, top)), 0).mean()"""

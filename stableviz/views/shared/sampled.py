@@ -7,7 +7,7 @@ import numpy as np
 
 from stableviz.app.fields import Button, Number, Switch
 from stableviz.app.request import Request
-from stableviz.app.state import Law
+from stableviz.app.state import Model
 from stableviz.numerics.arrays import Reals
 from stableviz.process import StableProcess
 
@@ -42,7 +42,7 @@ def next_seed(request: Request) -> dict[str, object]:
 
 
 @lru_cache(maxsize=8)
-def pairs(law: Law, seed: int, count: int = SAMPLES) -> Reals:
+def pairs(law: Model, seed: int, count: int = SAMPLES) -> Reals:
     """Samples of X_T and its supremum, in two columns."""
     return law.process.joint(law.T).rvs(count, random_state=seed)
 

@@ -27,7 +27,7 @@ class Closed(ConnectionError):
     """Its argument is the websocket's close code."""
 
 
-class Guest:
+class Client:
     """Loads a page of `stableviz serve`, and connects to its websocket."""
 
     def __init__(self, url: str, http: requests.Session | None = None, **options: Any) -> None:
@@ -39,7 +39,7 @@ class Guest:
         self.url, self.html = page.url.split("?")[0], page.text
         self.connect(**options)
 
-    def __enter__(self) -> "Guest":
+    def __enter__(self) -> "Client":
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -123,7 +123,7 @@ class Guest:
         self.socket.shutdown()
 
 
-class VoilaGuest(Guest):
+class VoilaClient(Client):
     """Loads the dashboard from Voilà, and connects to its kernel."""
 
     def connect(self) -> None:

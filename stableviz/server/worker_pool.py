@@ -23,7 +23,7 @@ QUICK_SECONDS, PATIENT_SECONDS = 30, 300  # after which a job is stopped
 _KEY_BYTES = 2000
 
 
-class Studio:
+class WorkerPool:
     def __init__(self, options: ServerOptions, rehearsal: Figure) -> None:
         workers, niceness = options.workers, 0 if options.local_only else 10
         quick = [Worker(QUICK_SECONDS) for _ in range(workers)]

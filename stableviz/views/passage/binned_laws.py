@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stableviz.app.state import Law
+from stableviz.app.state import Model
 from stableviz.figures.curves import Curve
 from stableviz.figures.levels import centre_and_scale
 from stableviz.numerics.arrays import Reals
@@ -24,17 +24,17 @@ class Question(NamedTuple):
     """Which law is asked for. A barrier that it does not depend on is infinite, so that caches ignore it."""
 
     kind: str
-    law: Law
+    law: Model
     lower: float
     upper: float
 
     @classmethod
-    def of(cls, kind: str, law: Law, lower: float, upper: float) -> "Question":
+    def of(cls, kind: str, law: Model, lower: float, upper: float) -> "Question":
         return cls(kind, law, lower if kind == "exit" else -math.inf, math.inf if kind == "peak" else upper)
 
 
 @dataclass(frozen=True)
-class Pile:
+class BinnedLaw:
     """A cdf at the bars' edges and between them, and a sample for each path: NaN if it has none here."""
 
     name: str
@@ -105,22 +105,24 @@ def points(question: Question, span: tuple[float, float], rough: bool = False) -
 
 
 @lru_cache(maxsize=6)
-def piles(question: Question, span: tuple[float, float], seed: int, rough: bool) -> tuple[Pile, ...]:
+def for_question(
+    question: Question, span: tuple[float, float], seed: int, rough: bool
+) -> tuple[BinnedLaw, ...]:
     X, T, x = question.law.process, question.law.T, points(question, span, rough)
     tol = DRAFT_TOL if rough else TOL
     if question.kind == "peak":
         law = X.peak_time(T, tol=tol)
         cdf, at_end = Curve.of(law, "cdf", x), X.drawdown(T, tol=tol).evaluate("cdf", 0.0)
         cdf.value[-1], cdf.error[-1] = 1 - at_end.value, at_end.error  # the atom at T has a bar of its own
-        return (Pile("peak", cdf, law.rvs(SAMPLES, random_state=seed), SAMPLES),)
+        return (BinnedLaw("peak", cdf, law.rvs(SAMPLES, random_state=seed), SAMPLES),)
     if not can_be_asked(question):
         return ()
     exits = _exits(question, span, seed)
     if question.kind == "overshoot":
         cdf = Curve.of(X.overshoot(question.upper, T, tol=tol), "cdf", x)
-        return (Pile("overshoot", cdf, exits.overshoots, int(exits.upward.sum())),)
+        return (BinnedLaw("overshoot", cdf, exits.overshoots, int(exits.upward.sum())),)
     return tuple(
-        Pile(
+        BinnedLaw(
             side,
             Curve.of(X.exit_time(question.lower, question.upper, side, tol=tol), "cdf", x),
             np.where((exits.upward == (side == "upper")) & np.isfinite(exits.times), exits.times, np.nan),

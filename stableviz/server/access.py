@@ -13,8 +13,8 @@ from tornado.web import HTTPError, RequestHandler
 
 from stableviz.server.assets import PAGE, assets_route
 from stableviz.server.catalogue import lessons
-from stableviz.server.hall import Hall
 from stableviz.server.options import LOOPBACK
+from stableviz.server.resources import Resources
 
 MAX_ADDRESS_LENGTH = 8000
 RETRY_SECONDS = 15
@@ -42,15 +42,17 @@ def own_names(host: str) -> set[str]:
     return {name.lower() for name in ["localhost", host, *public]}
 
 
-class Gate(RequestHandler):
+class GuardedHandler(RequestHandler):
     needs_token = True
 
     @property
-    def hall(self) -> Hall:
-        return self.settings["hall"]
+    def resources(self) -> Resources:
+        return self.settings["resources"]
 
     def set_default_headers(self) -> None:
-        self.set_header("Content-Security-Policy", " ".join([_POLICY, *self.hall.options.allow_embedding]))
+        self.set_header(
+            "Content-Security-Policy", " ".join([_POLICY, *self.resources.options.allow_embedding])
+        )
         self.set_header("X-Content-Type-Options", "nosniff")
         self.set_header("Cache-Control", "no-store")
         self.set_header("Referrer-Policy", "same-origin")
@@ -65,7 +67,7 @@ class Gate(RequestHandler):
         """For link checkers."""
 
     def fill(self, template: str, **values: Any) -> str:
-        base_url = self.hall.options.base_url
+        base_url = self.resources.options.base_url
         common = {"base_url": base_url, "assets": base_url + assets_route(), "lessons": lessons()}
         return _TEMPLATES.get_template(template).render(**common, **values)
 
@@ -84,7 +86,7 @@ class Gate(RequestHandler):
 
         Such a site has no token, and cannot give a websocket the headers that a proxy adds.
         """
-        options, name = self.hall.options, self.request.host_name
+        options, name = self.resources.options, self.request.host_name
         try:
             return bool(ipaddress.ip_address(name.strip("[]")))
         except ValueError:
@@ -94,7 +96,7 @@ class Gate(RequestHandler):
 
     def _has_token(self) -> bool:
         """The cookie depends on the token alone, so it outlives a restart and suits every replica."""
-        token = self.hall.options.token.encode(errors="surrogateescape")
+        token = self.resources.options.token.encode(errors="surrogateescape")
         digest = hmac.new(token, b"stableviz", "sha256").hexdigest()
         name, value = f"stableviz-{digest[:6]}", digest[6:]
         if not token or hmac.compare_digest(self.get_cookie(name, "").encode(), value.encode()):
@@ -108,5 +110,5 @@ class Gate(RequestHandler):
             "samesite": "Lax",
             "secure": self.request.protocol == "https",
         }
-        self.set_cookie(name, value, path=self.hall.options.base_url, expires_days=30, **flags)
+        self.set_cookie(name, value, path=self.resources.options.base_url, expires_days=30, **flags)
         return True

@@ -42,7 +42,7 @@ def is_exchange(request: Request) -> bool:
 
 
 @dataclass
-class Scene:
+class Display:
     """What one request shows. Its slow curves fill in between frames."""
 
     request: Request

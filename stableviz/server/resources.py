@@ -5,24 +5,24 @@ import pickle
 from contextlib import closing
 from typing import Any
 
-from stableviz.app.settings import Settings
+from stableviz.app.settings import Schema
 from stableviz.server.catalogue import lessons
 from stableviz.server.jobs import Figure
 from stableviz.server.lesson import execute
 from stableviz.server.options import ServerOptions
-from stableviz.server.studio import PATIENT_SECONDS, Studio
 from stableviz.server.worker import Worker
+from stableviz.server.worker_pool import PATIENT_SECONDS, WorkerPool
 from stableviz.views import VIEWS
 
 Lesson = tuple[str, list[Figure]]
 
 
-class Hall:
+class Resources:
     def __init__(self, options: ServerOptions) -> None:
-        settings = Settings(VIEWS)
+        settings = Schema(VIEWS)
         self.options = options
         self.dashboard = Figure(settings, settings.start)
-        self.studio = Studio(options, self.dashboard)
+        self.pool = WorkerPool(options, self.dashboard)
         self.visitors: dict[str, Any] = {}  # the open websockets, by their page's random name
         self._lessons: dict[str, asyncio.Task[Lesson]] = {}
         self._executing = asyncio.Lock()

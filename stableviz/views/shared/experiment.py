@@ -12,7 +12,7 @@ import numpy as np
 from stableviz.app.fields import Button, Choice, Number, rounded
 from stableviz.app.frame import Note, Readout, Readouts
 from stableviz.app.request import Request
-from stableviz.app.state import Law, State
+from stableviz.app.state import Model, State
 from stableviz.diagnostics.analyticity import strips
 from stableviz.diagnostics.conditions import Diagnosis, diagnose
 from stableviz.diagnostics.integral import Integral, grids, level_range, node_counts, operations, rates
@@ -81,7 +81,7 @@ _QUANTITIES = {
 
 
 @dataclass(frozen=True)
-class Bench:
+class Experiment:
     """The remarks say where the integral or the scheme is not the one that the controls ask for."""
 
     integral: Integral
@@ -93,14 +93,14 @@ class Bench:
     scheme_remarks: tuple[str, ...]
 
     @classmethod
-    def of(cls, request: Request) -> "Bench":
-        return _bench_for(request.state, request.options)
+    def of(cls, request: Request) -> "Experiment":
+        return _experiment_for(request.state, request.options)
 
     @classmethod
-    def fitted(cls, request: Request) -> "Bench":
+    def fitted(cls, request: Request) -> "Experiment":
         """As it was when the present drag began. These views have no lock, and heed no other view's."""
         fit = request.fit.with_law(request.state.law) if request.state.lock else request.fit
-        return _bench_for(fit, request.fit_options)
+        return _experiment_for(fit, request.fit_options)
 
     def diagnosis(self) -> Diagnosis:
         return diagnose(self.integral, self.scheme, self.tol)
@@ -180,15 +180,15 @@ def _digits(value: float | complex) -> str:
     return f"{value:.14f}".replace("-", "−") if 1e-4 < abs(value) < 10 else number(value, 11)
 
 
-def _bench_for(state: State, options: Mapping[str, Any]) -> Bench:
+def _experiment_for(state: State, options: Mapping[str, Any]) -> Experiment:
     chosen = (options[field.name] for field in (INTEGRAL, METHOD, DIGITS, NODE))
-    return _bench(state.law, state.a1, state.a2, state.scheme, *chosen)
+    return _experiment(state.law, state.a1, state.a2, state.scheme, *chosen)
 
 
 @lru_cache(maxsize=16)
-def _bench(
-    law: Law, a1: float, a2: float, hand_made: Scheme | None, kind: str, method: str, digits: int, node: int
-) -> Bench:
+def _experiment(
+    law: Model, a1: float, a2: float, hand_made: Scheme | None, kind: str, method: str, digits: int, node: int
+) -> Experiment:
     integral, level_remarks = _integral(law, kind, a1, a2)
     tol, remarks = 10.0**-digits, []
     try:
@@ -205,7 +205,7 @@ def _bench(
     row = min(node, max(int(np.sum(np.abs(q) < 1e12)) - 1, 0))
     if kind == "factor":
         integral = replace(integral, q=complex(q[row]))
-    return Bench(integral, planned, scheme, row, tol, tuple(level_remarks), tuple(remarks))
+    return Experiment(integral, planned, scheme, row, tol, tuple(level_remarks), tuple(remarks))
 
 
 def _planned(integral: Integral, method: str, tol: float) -> Scheme:
@@ -215,7 +215,7 @@ def _planned(integral: Integral, method: str, tol: float) -> Scheme:
         raise ValueError("Drift or skew leaves the paper’s contours too little angle here.") from None
 
 
-def _integral(law: Law, kind: str, a1: float, a2: float) -> tuple[Integral, list[str]]:
+def _integral(law: Model, kind: str, a1: float, a2: float) -> tuple[Integral, list[str]]:
     """Levels at which the library needs no integral give way to ones at which it does."""
     X, T, remarks = law.process, law.T, []
     (low, high), unit = level_range(X, T), X._horizon(T, AccuracySettings()).unit

@@ -22,16 +22,19 @@ class Conversation:
 
     The host passes whatever the page sends to `receive`. `send(message, buffers)` takes plain JSON and the
     arrays that it refers to; it is called from any thread, but never from two at once.
+    A host that has no threads gives a `scheduler` of its own.
     """
 
-    def __init__(self, settings: Schema, state: State, send: Send) -> None:
+    def __init__(
+        self, settings: Schema, state: State, send: Send, scheduler: type[Scheduler] = Scheduler
+    ) -> None:
         self.settings = settings
         self._position = Position(state, state)
         self._send = send
         self._guard = threading.RLock()
-        self._frames = Scheduler(self.refuse)
-        self._exports = Scheduler(self.refuse)
-        self._files, self._inbox = Scheduler(self.refuse), uploads.Inbox()
+        self._frames = scheduler(self.refuse)
+        self._exports = scheduler(self.refuse)
+        self._files, self._inbox = scheduler(self.refuse), uploads.Inbox()
         self._token = ""  # names the page's latest request, and comes back with what answers it
         self.greeted = False
         self._summary_due = 0.0

@@ -37,7 +37,7 @@ _REFERENCE_TOL = 1e-13
 _LONGEST_RAY = 1500  # nodes; a longer ray costs more than a Laplace inversion does
 
 # Processor time does not count the waits on a busy machine, but Windows measures it too coarsely.
-clock = time.perf_counter if sys.platform == "win32" else time.thread_time
+clock = time.perf_counter if sys.platform in ("win32", "emscripten") else time.thread_time
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,9 @@ import re
 from collections.abc import Iterable, Mapping
 from functools import partial
 from itertools import cycle
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-import plotly.graph_objects as go
 
 from stableviz.figures import laws as figures
 from stableviz.figures import theme
@@ -27,6 +26,9 @@ from stableviz.laws.stack import LawStack
 from stableviz.numerics import checks
 from stableviz.process import StableProcess
 
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
 _MOST_LAWS = 24
 _COLOURS: dict[type, str] = {Marginal: theme.MARGINAL, Supremum: theme.SUPREMUM, Infimum: theme.INFIMUM}
 _SERIES = (theme.MARGINAL, theme.SUPREMUM, theme.JOINT, theme.INFIMUM, theme.PASSAGE, theme.PAYOFF)
@@ -39,7 +41,7 @@ def plot(
     quantity: Literal["cdf", "sf", "pdf", "crossed"] | str = "cdf",
     *,
     axis: Literal["auto", "linear", "log", "pieces"] = "auto",
-) -> go.Figure:
+) -> "go.Figure":
     """Laws over the levels that matter for them, leaving out any value that is not resolved.
 
     Parameters

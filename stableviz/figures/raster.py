@@ -1,8 +1,11 @@
 """Pictures that lie under a plot's traces."""
 
+import base64
+import struct
+import zlib
+
 import numpy as np
 from numpy.typing import NDArray
-from plotly.utils import image_array_to_data_uri
 
 from stableviz.figures.theme import Spec
 
@@ -10,7 +13,7 @@ from stableviz.figures.theme import Spec
 def underlay(pixels: NDArray[np.uint8], x: tuple[float, float], y: tuple[float, float]) -> Spec:
     """An entry for `layout.images`: RGB or RGBA pixels, bottom row first, stretched over these ranges."""
     return {
-        "source": image_array_to_data_uri(pixels[::-1], backend="pypng", compression=1),
+        "source": f"data:image/png;base64,{base64.b64encode(_png(pixels[::-1])).decode()}",
         "xref": "x",
         "yref": "y",
         "x": x[0],
@@ -20,3 +23,16 @@ def underlay(pixels: NDArray[np.uint8], x: tuple[float, float], y: tuple[float, 
         "sizing": "stretch",
         "layer": "below",
     }
+
+
+def _png(pixels: NDArray[np.uint8]) -> bytes:
+    """A PNG file with 8 bits a channel. The browser's Python has no image library to write one."""
+
+    def chunk(kind: bytes, body: bytes) -> bytes:
+        return struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))
+
+    height, width, channels = pixels.shape
+    header = struct.pack(">IIBBBBB", width, height, 8, {3: 2, 4: 6}[channels], 0, 0, 0)
+    rows = np.pad(pixels.reshape(height, -1), ((0, 0), (1, 0)))  # a leading 0 says that a row is unfiltered
+    body = zlib.compress(rows.tobytes(), 1)
+    return b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", header) + chunk(b"IDAT", body) + chunk(b"IEND", b"")

@@ -5,9 +5,10 @@ The hues are those of Okabe and Ito's palette for colour-blind readers, darkened
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import plotly.graph_objects as go
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 Spec = dict[str, Any]
 
@@ -142,8 +143,10 @@ def figure(traces: Sequence[Mapping[str, Any]], **layout: Any) -> Spec:
     }
 
 
-def standalone(spec: Spec, title: str) -> go.Figure:
+def standalone(spec: Spec, title: str) -> "go.Figure":
     """A Figure for use outside the app, with its title on it."""
+    import plotly.graph_objects as go  # the app itself runs without this package, as it must in a browser
+
     heading = {"text": title, "x": 0.01, "y": 1, "yanchor": "top", "pad": {"t": 14}, "font": {"size": 16}}
     top = spec["layout"]["margin"]["t"] + 36
     return go.Figure(spec).update_layout(title=heading, margin_t=top, template="none")

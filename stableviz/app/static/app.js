@@ -184,7 +184,7 @@ class App {
     const old = this.drawn && this.drawn !== message;
     this.alerts.failure.textContent = problem ? problem + (old ? " The faded figure is out of date." : "") : "";
     this.stage.element.classList.toggle("sv-stale", Boolean(problem));
-    const more = this.connection.isOutdated(message) || message.address !== this.address || (message.frame?.progress ?? 1) < 1;
+    const more = message.prepared || this.connection.isOutdated(message) || message.address !== this.address || (message.frame?.progress ?? 1) < 1;
     this.showStatus(problem ? "stale" : more ? "busy" : "ready");
   }
 

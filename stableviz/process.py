@@ -10,8 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from stableviz.laws import sampling
-from stableviz.laws.exits import DEFAULT_INTERVAL_TOL, Side, exit_law
-from stableviz.laws.expectation import AnyPayoff, PlainFunction, expectation, tolerance_for
+from stableviz.laws.exits import DEFAULT_INTERVAL_TOL, ExitSide, exit_law
+from stableviz.laws.expectation import (
+    DEFAULT_X2,
+    AnyPayoff,
+    PlainFunction,
+    expectation,
+    tolerance_for,
+    warn_if_default_decides,
+)
 from stableviz.laws.extrema import Infimum, Supremum
 from stableviz.laws.factors import WienerHopf
 from stableviz.laws.horizon import Horizon
@@ -366,14 +373,14 @@ class StableProcess:
 
     @overload
     def exit_time(
-        self, lower: Scalar, upper: Scalar, side: Side = None, *, tol: float = ...
+        self, lower: Scalar, upper: Scalar, side: ExitSide = None, *, tol: float = ...
     ) -> Law[float]: ...
     @overload
     def exit_time(
-        self, lower: ArrayLike, upper: ArrayLike, side: Side = None, *, tol: float = ...
+        self, lower: ArrayLike, upper: ArrayLike, side: ExitSide = None, *, tol: float = ...
     ) -> Law[Floats]: ...
     def exit_time(
-        self, lower: ArrayLike, upper: ArrayLike, side: Side = None, *, tol: float = DEFAULT_INTERVAL_TOL
+        self, lower: ArrayLike, upper: ArrayLike, side: ExitSide = None, *, tol: float = DEFAULT_INTERVAL_TOL
     ) -> Law[Any]:
         """The law of the first time below `lower` or above `upper`.
 
@@ -448,7 +455,7 @@ class StableProcess:
         payoff: AnyPayoff,
         T: ArrayLike,
         x1: ArrayLike = 0,
-        x2: ArrayLike = 0,
+        x2: ArrayLike = DEFAULT_X2,
         *,
         tol: float | None = None,
         method: str = "auto",
@@ -461,7 +468,8 @@ class StableProcess:
         payoff : a payoff from `stableviz.payoffs`, or a vectorised function f(x, m)
         T, x1, x2 : array_like
             The time, the starting point, and the maximum so far, x2 ≥ x1. They broadcast with each other, and
-            with the payoff's strike and barrier.
+            with the payoff's strike and barrier. It warns if the default of x2 has passed a barrier that x1
+            has not.
         tol : float, optional
             By default 1e-12 for the closed forms, and 1e-7 for a function, which goes by quadrature.
         method, scheme
@@ -477,6 +485,7 @@ class StableProcess:
         result = self.evaluate(
             payoff, T, x1, x2, tol=tolerance_for(payoff, tol), method=method, scheme=scheme
         )
+        warn_if_default_decides(payoff, x1, x2)
         automatic = method == "auto" and scheme is None
         return value_or_warning(result, "the expectation", tolerance_for(payoff, tol), automatic)
 

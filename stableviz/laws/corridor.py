@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from stableviz.laws.exits import DEFAULT_INTERVAL_TOL
 from stableviz.laws.horizon import Horizon
-from stableviz.laws.integration import Side, integrate_sides
+from stableviz.laws.integration import HalfLaw, integrate_sides
 from stableviz.laws.marginal import marginal_at
 from stableviz.laws.payoffs import (
     Call,
@@ -241,7 +241,7 @@ class _Band:
         )
         return free - returned
 
-    def _returning(self, end: int, origin: float, sign: int) -> Side:
+    def _returning(self, end: int, origin: float, sign: int) -> HalfLaw:
         """The end points inside of the paths that left at this end, by their distance from it."""
         width, tight = self.upper - self.lower, replace(self, horizon=self.horizon.with_share(0.01))
 
@@ -253,6 +253,6 @@ class _Band:
             return Estimate(value[:-1] - value[-1], error[:-1] + error[-1])
 
         seen = self.horizon if sign > 0 else self.horizon.mirrored()
-        return Side(
+        return HalfLaw(
             tail, origin, sign, None, min(self.horizon.unit, width / 2), math.inf, seen.front_levels(), width
         )

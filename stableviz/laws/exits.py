@@ -24,7 +24,7 @@ from stableviz.numerics.terms import LOWER, UPPER, OfRate
 from stableviz.numerics.tolerance import TIGHTEST_TOL, AccuracySettings
 
 DEFAULT_INTERVAL_TOL = 1e-10
-Side = Literal["upper", "lower"] | None
+ExitSide = Literal["upper", "lower"] | None
 SIDES = {None: (UPPER, LOWER), "upper": (UPPER,), "lower": (LOWER,)}
 
 _TIGHT = AccuracySettings(1e-13)
@@ -32,7 +32,7 @@ _OUT_OF_REACH = 38.0  # α·ln of a width, in natural units, that no path crosse
 
 
 def exit_law(
-    process: Exponent, lower: float, upper: float, side: Side, settings: AccuracySettings
+    process: Exponent, lower: float, upper: float, side: ExitSide, settings: AccuracySettings
 ) -> SingleLaw:
     """Where only one end can come first, the exit is a first passage."""
     if side is not None:

@@ -1,6 +1,7 @@
 """The expectation of a payoff, broadcast over times, starts, strikes and barriers."""
 
 import math
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -8,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from stableviz.laws.corridor import Corridor
 from stableviz.laws.horizon import Horizon, clipped
-from stableviz.laws.payoffs import Function, Payoff
+from stableviz.laws.payoffs import Function, NoTouch, Payoff, SupremumDigital
 from stableviz.laws.quadrature import DEFAULT_QUADRATURE_TOL
 from stableviz.laws.result import Floats, Result, Value, gathered, pointwise
 from stableviz.laws.stack import distinct
@@ -19,6 +21,29 @@ from stableviz.numerics.estimate import Estimate
 
 PlainFunction = Callable[[Floats, Floats], ArrayLike]
 AnyPayoff = Payoff[Any] | PlainFunction
+
+_THRESHOLDS = {NoTouch: "barrier", Corridor: "upper", SupremumDigital: "strike"}  # levels that m must pass
+
+
+class _Default(int):
+    """A default that equals its number, and that can be told from the same number given by the caller."""
+
+
+DEFAULT_X2 = _Default(0)
+
+
+def warn_if_default_decides(payoff: AnyPayoff, x1: ArrayLike, x2: ArrayLike) -> None:
+    """Warn where the start is below a barrier, but the default of the maximum so far is above it."""
+    for kind, name in _THRESHOLDS.items():
+        if x2 is DEFAULT_X2 and isinstance(payoff, kind):
+            start, level = checks.broadcast(x1=x1, **{name: getattr(payoff, name)})
+            if np.any(decided := (start <= level) & (level < 0)):
+                warnings.warn(
+                    f"x2, the maximum so far, was left at its default of 0. That is above {name}="
+                    f"{level[decided][0]:g}, so the level counts as passed already, although the path starts "
+                    f"at x1={start[decided][0]:g}. Give x2=x1 for a new path, or x2=0 to keep this result.",
+                    stacklevel=3,
+                )
 
 
 def tolerance_for(payoff: AnyPayoff, tol: float | None) -> float:

@@ -117,13 +117,7 @@ class Supremum(LawAtHorizon):
         return replace(axis, marks=tuple(np.log(self._horizon.front_levels() / self._horizon.unit)))
 
     def _mean(self) -> Estimate:
-        """A light tail's mean can lie so far below the size of X_T that only its own quadrature finds it."""
-        mean = clipped(self._horizon.tail_integral(np.zeros(1)), self._settings, self.support()[1])
-        drowned = mean.error[0] > self._quadrature_tol * mean.value[0]
-        if drowned and self._settings.keeps_small_values and not self._horizon.process.jumps_up:
-            by_tail = self._integral(np.asarray, np.empty(0), least_size=0.0)
-            return replace(mean.or_better(by_tail), size=mean.size)
-        return mean
+        return clipped(self._horizon.tail_integral(np.zeros(1)), self._settings, self.support()[1])
 
     def _tail_powers(self) -> tuple[float, float]:
         process = self._horizon.process
@@ -167,8 +161,10 @@ class Infimum(SingleLaw):
     def _tail_powers(self) -> tuple[float, float]:
         return self._depth._tail_powers()[::-1]
 
-    def _integral(self, f: Callable[[Reals], Reals], kinks: Reals, least_size: float = 1.0) -> Estimate:
-        return self._depth._integral(lambda depth: f(0.0 - depth), -kinks, least_size)
+    def _integral(
+        self, f: Callable[[Reals], Reals], kinks: Reals, least_size: float = 1.0, about: float | None = None
+    ) -> Estimate:
+        return self._depth._integral(lambda depth: f(0.0 - depth), -kinks, least_size, about and -about)
 
     def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
         return np.asarray(0.0 - self._depth._sample(shape, rng))

@@ -39,7 +39,7 @@ class Undefined(ValueError):
 
 
 @dataclass(frozen=True)
-class Side:
+class HalfLaw:
     """The part of a law on one side of `origin`. `tail(u)` is its mass beyond the distance u.
 
     `mass` includes any atom at the origin. The tail falls like u^(−power), and nothing lies beyond `end`.
@@ -59,7 +59,7 @@ class Side:
     @classmethod
     def of(
         cls, horizon: Horizon, tail: Tail, origin: float = 0.0, sign: int = 1, whole: bool = True
-    ) -> "Side":
+    ) -> "HalfLaw":
         """The upper tail of X_T or its supremum. Unless `whole`, another side has the rest of the mass."""
         exponent, unit, mass = horizon.exponent, horizon.unit, 1.0 if whole else None
         if not exponent.jumps_up:
@@ -147,13 +147,13 @@ def typical_size(in_bulk: Reals, anywhere: Reals, least: float = 1.0) -> float:
 
 
 def integrate_sides(
-    sides: list[Side], f: Callable[[Reals], Reals], kinks: Reals, tol: float, size: float
+    sides: list[HalfLaw], f: Callable[[Reals], Reals], kinks: Reals, tol: float, size: float
 ) -> Estimate:
     """E f(·) to within tol·size. Raises `Undefined` with the level at which f is NaN."""
     total = Estimate(np.zeros(1), np.zeros(1), size=np.array([size]))
     for side in sides:
 
-        def pays(u: Reals, side: Side = side) -> Reals:
+        def pays(u: Reals, side: HalfLaw = side) -> Reals:
             return f(side.origin + side.sign * u)
 
         marks = side.sign * (kinks - side.origin)
@@ -175,7 +175,7 @@ def integrate_sides(
     return total
 
 
-def tabulate(side: Side, samples: Samples, marks: Reals, allowance: float, size: float) -> Variable:
+def tabulate(side: HalfLaw, samples: Samples, marks: Reals, allowance: float, size: float) -> Variable:
     """Panels for one variable, over the distances at which its mass times the size of f matters."""
     at_zero, log_unit = side.tail(np.zeros(1)), math.log(side.unit)
     first = _near_end(side, samples, float(at_zero.value[0]), allowance)
@@ -222,7 +222,7 @@ def tabulate(side: Side, samples: Samples, marks: Reals, allowance: float, size:
     return Variable(panels, tail, sizes_there, float(misplaced + noise + far_error))
 
 
-def _near_end(side: Side, samples: Samples, mass: float, allowance: float) -> float:
+def _near_end(side: HalfLaw, samples: Samples, mass: float, allowance: float) -> float:
     """ln of the distance below which f is constant, or the mass too small for that to matter."""
     start = math.log(SMALLEST * min(side.unit, 1))
     best, least = start, math.inf
@@ -247,7 +247,7 @@ def _swings(values: Reals) -> Reals:
 
 
 def _far_end(
-    side: Side, probes: Reals, sizes: Reals, swings: Reals, allowance: float
+    side: HalfLaw, probes: Reals, sizes: Reals, swings: Reals, allowance: float
 ) -> tuple[float, float, float]:
     """ln of the table's last distance, how many times the mass beyond counts, and the error of that.
 

@@ -16,8 +16,8 @@ from stableviz.laws.integration import (
     BULK,
     OVERFLOW_ADVICE,
     SMALLEST,
+    HalfLaw,
     Samples,
-    Side,
     Undefined,
     Variable,
     integrate_sides,
@@ -102,7 +102,7 @@ class _Start:
     def _over_end_point(self) -> Estimate:
         centred, centre = self._horizon.automatic().centred()
         sides = [
-            Side.of(side, partial(marginal_at, side, "sf"), centre, sign, whole=False)
+            HalfLaw.of(side, partial(marginal_at, side, "sf"), centre, sign, whole=False)
             for sign, side in ((1, centred), (-1, centred.mirrored()))
         ]
         marks = np.append(self._x_marks, self._m_marks)
@@ -116,7 +116,7 @@ class _Start:
             raise
 
     def _tabulate(self, side: Horizon, marks: Reals, at: Callable[[Surface], Samples]) -> Variable:
-        tail = Side.of(side, partial(supremum_at, side, "sf"))
+        tail = HalfLaw.of(side, partial(supremum_at, side, "sf"))
         try:
             return tabulate(tail, at(self._pays), marks, self._tol * self._size / 30, self._size)
         except Undefined as undefined:

@@ -10,16 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stableviz.laws.horizon import Horizon, where
-from stableviz.laws.integration import (
-    BULK,
-    OVERFLOW_ADVICE,
-    Side,
-    Undefined,
-    integrate_sides,
-    typical_size,
-    vectorised,
-)
+from stableviz.laws.integration import vectorised
 from stableviz.laws.law import Law
+from stableviz.laws.means import mean_between, mean_of
 from stableviz.laws.quantiles import Axis, Tail
 from stableviz.laws.result import Floats, Result, Value, pointwise
 from stableviz.numerics.arrays import Flags, Reals
@@ -176,11 +169,29 @@ class SingleLaw(Law[float]):
 
         def compute(_: Reals) -> tuple[Estimate, Flags]:
             if order == 1:
-                return self._judged(self._mean())
-            moment = self._moment(order, float(self._mean().value[0]) if central else 0.0)
-            return moment, moment.meets(self._quadrature_tol)
+                moment = self._best_mean()
+            elif central:  # an error in the mean adds its square to the variance
+                mean = self._best_mean()
+                moment = self._moment(order, float(mean.value[0]))
+                moment = replace(moment, error=moment.error + mean.error**2)
+            else:
+                moment = self._moment(order, 0.0)
+            met = moment.meets(self._quadrature_tol if order > 1 else self._settings.tol)
+            return moment, met & self._is_relative(moment) if one_sign else met
 
+        one_sign = order % 2 == 0 or low >= 0 or high <= 0  # then nothing can cancel in the moment
         return pointwise(compute, np.zeros(()))
+
+    def _best_mean(self) -> Estimate:
+        """A mean far below the size of the law can drown in the rounding of `_mean`, but not in its tail."""
+        mean, (low, high) = self._mean(), self.support()
+        if low < 0 < high or not self._settings.is_automatic or self._is_relative(mean)[0]:
+            return mean
+        return replace(mean.or_better(self._moment(1, 0.0)), size=mean.size)
+
+    def _is_relative(self, moment: Estimate) -> Flags:
+        """Whether a moment is right relative to itself, and not just to the size of the law."""
+        return moment.error <= self._quadrature_tol * np.abs(moment.value)
 
     def _divergent(self, order: int) -> float:
         """±inf or NaN if a tail cannot carry a moment of this order, and 0 if both can."""
@@ -188,26 +199,14 @@ class SingleLaw(Law[float]):
         return sum([(-1) ** order * math.inf] * lower + [math.inf] * (upper or self._is_defective()))
 
     def _moment(self, order: int, about: float) -> Estimate:
-        """E (· − about)^order, for an order ≥ 2 at which it is finite."""
-        return self._integral(lambda x: (x - about) ** order, np.empty(0), least_size=0.0)
+        """E (· − about)^order, where that is finite. The order 1 is asked for if `_mean` has few digits."""
+        return self._integral(lambda x: (x - about) ** order, np.empty(0), 0.0, about)
 
     def _expect_result(
         self, func: Callable[[Floats], ArrayLike], low: float, high: float, conditional: bool
     ) -> Result[Value]:
-        f, ends = vectorised(func), np.array([low, high])
-
-        def between(x: Reals) -> Reals:
-            values, counted = np.zeros(x.shape), (x >= low) & (x <= high)
-            values[counted] = f(x[counted])
-            return values
-
         def compute(_: Reals) -> tuple[Estimate, Flags]:
-            total = self._integral(between, ends[np.isfinite(ends)])
-            if conditional:
-                share = self._integral(lambda x: 1.0 * ((x >= low) & (x <= high)), ends[np.isfinite(ends)])
-                ratio = total.value / share.value
-                error = (total.error + np.abs(ratio) * share.error) / share.value
-                total = replace(total, value=ratio, error=error)
+            total = mean_between(self, vectorised(func), low, high, conditional)
             return total, total.meets(self._quadrature_tol)
 
         return pointwise(compute, np.zeros(()))
@@ -219,42 +218,10 @@ class SingleLaw(Law[float]):
     def _at_infinity(self) -> float:
         return float(self._sharp("sf", np.array([math.inf])).value[0])
 
-    def _integral(self, f: Callable[[Reals], Reals], kinks: Reals, least_size: float = 1.0) -> Estimate:
-        """E f(·), over the distances above and below an origin: an end of the support, or the centre."""
-        low, high = self.support()
-        if low == high:
-            return Estimate.exact(f(np.array([low])))
-        never, centre = self._at_infinity(), float(self._axis().level(np.zeros(1))[0])
-        origin = low if math.isfinite(low) else high if math.isfinite(high) else centre
-        sides = [
-            self._side(origin, sign, end, power, never if sign > 0 else 0.0)
-            for sign, end, power in zip((-1, 1), (low, high), self._tail_powers(), strict=True)
-            if end != origin
-        ]
-        in_bulk, anywhere = (
-            np.concatenate([f(origin + side.sign * np.minimum(side.unit * u, side.end)) for side in sides])
-            for u in (BULK[BULK > 0.01], np.geomspace(1e-9, 1e9, 100))
-        )
-        size = typical_size(in_bulk, anywhere, least_size)
-        try:
-            total = integrate_sides(sides, f, np.append(kinks, 0), self._quadrature_tol, size)
-        except Undefined as undefined:
-            raise ValueError(
-                f"func must be a number, but is NaN at {undefined.distance:g}. {OVERFLOW_ADVICE}"
-            ) from None
-        return total + never * f(np.array([math.inf])) if never else total
-
-    def _side(self, origin: float, sign: int, end: float, power: float, never: float) -> Side:
-        name, whole, length = "sf" if sign > 0 else "cdf", origin in self.support(), abs(end - origin)
-
-        def tail(u: Reals) -> Estimate:
-            return self._sharp(name, origin + sign * u) + -never
-
-        quarter = np.array([never + tail(np.zeros(1)).value[0] / 4])
-        unit = abs(float(self._quantiles("isf" if sign > 0 else "ppf", quarter)[0].value[0]) - origin)
-        unit = unit if 0 < unit < length else length if math.isfinite(length) else 1.0
-        marks = sign * (self._marks() - origin)
-        return Side(tail, origin, sign, 1 - never if whole else None, unit, power, marks, length)
+    def _integral(
+        self, f: Callable[[Reals], Reals], kinks: Reals, least_size: float = 1.0, about: float | None = None
+    ) -> Estimate:
+        return mean_of(self, f, kinks, least_size, about)
 
 
 class LawAtHorizon(SingleLaw):

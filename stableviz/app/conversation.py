@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
@@ -13,8 +14,11 @@ from stableviz.app.request import Request
 from stableviz.app.scheduler import Scheduler
 from stableviz.app.settings import Schema
 from stableviz.app.state import State
+from stableviz.app.threads import exclusive
 
 Send = Callable[[Message, list[bytes]], None]
+
+_REMEMBERED_MOVES = 256
 
 
 class Conversation:
@@ -31,9 +35,10 @@ class Conversation:
         self.settings = settings
         self._position = Position(state, state)
         self._send = send
-        self._guard = threading.RLock()
+        self._lock = threading.RLock()
         self._frames = scheduler(self.refuse)
-        self._exports = scheduler(self.refuse)
+        self._exports, self._wanted = scheduler(self.refuse), deque[tuple[Position, Message]]()
+        self._handled = deque[str](maxlen=_REMEMBERED_MOVES)  # their tokens
         self._files, self._inbox = scheduler(self.refuse), uploads.Inbox()
         self._token = ""  # names the page's latest request, and comes back with what answers it
         self.greeted = False
@@ -47,31 +52,35 @@ class Conversation:
     def dragging(self) -> bool:
         return self._position.dragging
 
+    @exclusive
     def receive(self, message: Any) -> None:
         """Never raises: a message that is refused gets a notice, and changes nothing."""
-        with self._guard:
-            try:
-                kind = moves.kind_of(message)
-                self._token = moves.text_of(message, "token") or self._token
-                if kind == "hello":
-                    self._greet(message)
-                elif kind == "export":
-                    self._exports.submit(self._export(self._request(), moves.text_of(message, "format")))
-                elif kind == "upload":
-                    self._take(message)
-                elif kind == "goodbye":
-                    self.stop()
-                else:
-                    self._show(moves.after_move(self.settings, self._position, message))
-            except Exception as error:
-                self._show(self._position.moved_to(self.state))  # puts the control back
-                self.refuse(error)
+        try:
+            kind = moves.kind_of(message)
+            self._token = moves.text_of(message, "token") or self._token
+            if kind == "hello":
+                self._greet(message)
+            elif kind == "export":
+                self._wanted.append((self._position, message))
+                self._exports.submit(self._export())
+            elif kind == "upload":
+                self._take(message)
+            elif kind == "goodbye":
+                self.stop()
+            elif message.get("repeats") in self._handled:  # only the answer was lost
+                self._show(self._position)
+            else:
+                self._show(moves.after_move(self.settings, self._position, message))
+                self._handled.append(moves.text_of(message, "repeats") or self._token)
+        except Exception as error:
+            self._show(self._position.moved_to(self.state))  # puts the control back
+            self.refuse(error)
 
+    @exclusive
     def update(self, keywords: Mapping[str, Any], dragging: bool = False) -> None:
         """Moves the controls from Python. Raises TypeError or ValueError if a value is refused."""
-        with self._guard:
-            state = moves.with_keywords(self.settings, self.state, keywords)
-            self._show(self._position.moved_to(state, dragging))
+        state = moves.with_keywords(self.settings, self.state, keywords)
+        self._show(self._position.moved_to(state, dragging))
 
     def refuse(self, error: Exception) -> None:
         """Tells the page why something was not done."""
@@ -128,9 +137,11 @@ class Conversation:
         self._summary_due = time.monotonic() + messages.READOUT_SECONDS
         self._tell(messages.readouts(request, sidebar=self.settings.controls is None))
 
-    def _export(self, request: Request, kind: str) -> Iterator[None]:
-        self._tell(messages.exported(self.settings, request, kind))
-        yield
+    def _export(self) -> Iterator[None]:
+        """Every export that is asked for is made, in order."""
+        while self._wanted:
+            self._tell(messages.answer_to_export(self.settings, *self._wanted.popleft()))
+            yield
 
     def _take(self, piece: Message) -> None:
         try:
@@ -148,7 +159,7 @@ class Conversation:
             self._tell(uploads.verdict(piece, error))
             return
         yield  # a newer file ends this one here
-        with self._guard:
+        with self._lock:
             self._position = parcel.placed(self.settings, self._position, value)
             self._tell(uploads.verdict(piece, value))
 
@@ -161,6 +172,9 @@ class Conversation:
     def _tell(self, message: Message) -> None:
         buffers: list[bytes] = []
         packed = pack(message, buffers)
-        with self._guard:
-            if self.greeted:
-                self._send(packed, buffers)
+        self._send_packed(packed, buffers)
+
+    @exclusive
+    def _send_packed(self, packed: Message, buffers: list[bytes]) -> None:
+        if self.greeted:
+            self._send(packed, buffers)

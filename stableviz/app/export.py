@@ -1,7 +1,6 @@
 """A view's numbers as CSV, and as the Python that computes them."""
 
-import csv
-import io
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,6 +9,9 @@ import numpy as np
 from stableviz.app.state import State
 
 Columns = Mapping[str, Sequence[Any] | np.ndarray]
+
+_FORMULA = re.compile(r"(?![+-][\d.]+(e[+-]?\d+)?\Z)\s*[=+\-@]")  # but not a signed number
+_DELIMITER = re.compile(r'[,;|"\s]')
 
 
 def stacked(parts: Sequence[Mapping[str, Any]]) -> Columns:
@@ -22,11 +24,16 @@ def to_csv(state: State, columns: Columns) -> str:
     """Every row starts with the parameters, so that files can be joined. Numbers keep all their digits."""
     parameters = {name: value for name, value in state.law.parameters.items() if name not in columns}
     cells = [column.tolist() if isinstance(column, np.ndarray) else column for column in columns.values()]
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*parameters, *columns])
-    writer.writerows([*parameters.values(), *row] for row in zip(*cells, strict=True))
-    return text.getvalue()
+    rows = [[*parameters, *columns], *([*parameters.values(), *row] for row in zip(*cells, strict=True))]
+    return "".join(",".join(map(_cell, row)) + "\n" for row in rows)
+
+
+def _cell(value: object) -> str:
+    """Text stays text in a spreadsheet: it starts no formula, and no delimiter of any locale splits it."""
+    if not isinstance(value, str):
+        return "" if value is None else str(value)
+    text = f"'{value}" if _FORMULA.match(value) else value
+    return '"{}"'.format(text.replace('"', '""')) if _DELIMITER.search(text) else text
 
 
 def to_python(state: State, body: str) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 
 from stableviz.app import address, assets, export, lecture
 from stableviz.app.fields import brief
+from stableviz.app.moves import Position, after_hello, text_of
 from stableviz.app.parameters import PARAMETERS, SNAPSHOTS
 from stableviz.app.presets import PRESETS, preset_of
 from stableviz.app.request import Request
@@ -123,6 +124,21 @@ def exported(settings: Schema, request: Request, kind: str) -> Message:
     else:
         raise ValueError(f"format={brief(kind)} must be csv or python.")
     return {"type": "export", "format": kind, "view": view.name, "text": text}
+
+
+def answer_to_export(settings: Schema, position: Position, asked: Message) -> Message:
+    """The export or a refusal, with the `id` of the request. One that is asked again brings its address."""
+    try:
+        if "resume" in asked:
+            position = after_hello(settings, position, asked)[0]
+        answer = exported(settings, position.request(settings), text_of(asked, "format"))
+    except Exception as error:
+        answer = refusal(error)
+    return answer | export_id(asked)
+
+
+def export_id(asked: Message) -> Message:
+    return {"export": str(asked["id"])[:100]} if "id" in asked else {}
 
 
 def notice(problems: Sequence[str]) -> Message:

@@ -12,7 +12,7 @@ from stableviz.app.fields import Button, brief, parse_number
 from stableviz.app.presets import PRESETS
 from stableviz.app.request import Event, Request
 from stableviz.app.settings import Schema
-from stableviz.app.state import Model, State
+from stableviz.app.state import Given, Model, State
 from stableviz.app.steps import Step, Stop
 from stableviz.process import StableProcess
 
@@ -32,6 +32,12 @@ class Position:
     @property
     def moving(self) -> bool:
         return self.dragging and not self.paused
+
+    @property
+    def objects(self) -> set[Given]:
+        """The files and Python objects that it refers to."""
+        options = (*self.state.options, *self.fit.options)
+        return {value for _, value in options if isinstance(value, Given)}
 
     def moved_to(self, state: State, dragging: bool = False) -> "Position":
         return Position(state, self.fit if dragging and self.fit.scale else state, dragging)

@@ -4,6 +4,9 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
+from stableviz.app import threads
+from stableviz.app.threads import exclusive
+
 Job = Iterator[object]
 
 
@@ -16,38 +19,38 @@ class Scheduler:
 
     def __init__(self, on_error: Callable[[Exception], None]) -> None:
         self._on_error = on_error
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
         self._changed = threading.Condition(self._lock)
         self._waiting: Job | None = None
         self._working = False
 
+    @exclusive
     def submit(self, job: Job) -> None:
         """Safe to interrupt: only a thread that is running claims the work, and a spare one just ends."""
-        with self._lock:
-            if not self._working:
-                threading.Thread(target=self._drain, name="stableviz", daemon=True).start()
-            self._waiting = job
-            self._changed.notify_all()
+        if not self._working:
+            threads.start(threading.Thread(target=self._drain, name="stableviz", daemon=True))
+        self._waiting = job
+        self._changed.notify_all()
 
     @property
     def is_behind(self) -> bool:
         """Whether a newer job waits for the running one."""
         return self._waiting is not None
 
+    @exclusive
     def falls_behind(self, seconds: float) -> bool:
         """Blocks until a newer job waits; False if none comes within so many seconds."""
-        with self._lock:
-            return self._changed.wait_for(lambda: self.is_behind, seconds)
+        return self._changed.wait_for(lambda: self.is_behind, seconds)
 
+    @exclusive
     def cancel(self) -> None:
-        with self._lock:
-            self._waiting = iter(()) if self._working else None
-            self._changed.notify_all()
+        self._waiting = iter(()) if self._working else None
+        self._changed.notify_all()
 
+    @exclusive
     def wait(self, timeout: float | None = None) -> bool:
         """Blocks until all work is done; False if that took longer than `timeout` seconds."""
-        with self._lock:
-            return self._changed.wait_for(lambda: not (self._working or self.is_behind), timeout)
+        return self._changed.wait_for(lambda: not (self._working or self.is_behind), timeout)
 
     def _drain(self) -> None:
         with self._lock:
@@ -63,10 +66,10 @@ class Scheduler:
                 with suppress(Exception):  # nor a report that cannot be sent
                     self._on_error(error if isinstance(error, Exception) else RuntimeError(repr(error)))
 
+    @exclusive
     def _take(self) -> Job | None:
-        with self._lock:
-            job, self._waiting = self._waiting, None
-            if job is None:
-                self._working = False
-                self._changed.notify_all()
-            return job
+        job, self._waiting = self._waiting, None
+        if job is None:
+            self._working = False
+            self._changed.notify_all()
+        return job

@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from typing import Any, NamedTuple
 from uuid import UUID, uuid4
+from weakref import WeakValueDictionary
 
 from stableviz.numerics.scheme import Scheme
 from stableviz.process import StableProcess
@@ -18,15 +18,16 @@ class Given:
     key: UUID = field(default_factory=uuid4, repr=False)  # its identity, in any process
 
     def __reduce__(self) -> tuple[Any, ...]:
+        _ALIVE.setdefault(self.key, self)
         return _unpickled, (self.value, self.key)
 
 
-_first_copy = lru_cache(maxsize=16)(lambda given: given)
+_ALIVE: WeakValueDictionary[UUID, Given] = WeakValueDictionary()
 
 
 def _unpickled(value: Any, key: UUID) -> Given:
-    """A worker that is sent the same object again keeps its first copy, which its caches know."""
-    return _first_copy(Given(value, key))
+    """A process that still has this object goes on using its first copy, which its caches know."""
+    return _ALIVE.setdefault(key, Given(value, key))
 
 
 Value = float | int | bool | str | Given

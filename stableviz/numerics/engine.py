@@ -7,12 +7,11 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from threading import Lock
 
 import numpy as np
-from cachetools import LRUCache, cached
 
 from stableviz.numerics.arrays import Complexes, Reals, chunks
+from stableviz.numerics.caching import cached_by_size
 from stableviz.numerics.cauchy import NEIGHBOURHOOD, cauchy_sums
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.fronts import Front
@@ -26,10 +25,10 @@ CACHE_BYTES = 24_000_000
 _ENTRY_BYTES = 10_000  # besides the weights: the rates, the roots and the key
 
 
-@cached(
-    LRUCache(CACHE_BYTES, getsizeof=lambda sums: sums.nbytes + _ENTRY_BYTES),
+@cached_by_size(
+    CACHE_BYTES,
+    size=lambda sums: sums.nbytes + _ENTRY_BYTES,
     key=lambda exponent, q, scheme, factorised: (exponent, q.tobytes(), scheme, factorised),
-    lock=Lock(),
 )
 def cached_sums(exponent: Exponent, q: Complexes, scheme: Scheme, factorised: bool) -> ExponentialSums:
     return exponential_sums(exponent, q, scheme, factorised)

@@ -1,13 +1,18 @@
-"""What the workers compute, and its form on the wire. A job's `recipe` is a figure's pickled Settings."""
+"""What the workers compute, and its form on the wire. A job's `recipe` is a figure's pickled Schema."""
 
+import ctypes
+import gc
 import json
 import pickle
 import re
-from collections.abc import Iterator
+import sys
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from uuid import UUID
 
 import cloudpickle
+from cachetools import LRUCache
 
 from stableviz.app import address, messages, moves
 from stableviz.app.frame import pack
@@ -16,11 +21,15 @@ from stableviz.app.moves import Position
 from stableviz.app.settings import Schema
 from stableviz.app.state import Given, State
 from stableviz.app.uploads import Parcel
+from stableviz.numerics.caching import SizedCache
 
 OPEN_STUDIES = 8
+OBJECT_BYTES = 64_000_000  # of visitors' tables, in each worker; the largest legal table just fits
 
 _PATH = re.compile(r"""(?<![\w)])(?:[A-Za-z]:\\|/[\w.-]+/)[^'"\s]*""")
 _settings = lru_cache(maxsize=64)(pickle.loads)
+_objects = SizedCache[Given](OBJECT_BYTES, lambda given: _size(given.value))
+_studies: LRUCache[tuple[bytes, Position], Iterator[Message]] = LRUCache(2 * OPEN_STUDIES)
 
 
 class Figure:
@@ -58,6 +67,7 @@ def encode(message: Message) -> bytes:
 
 def first_frame(recipe: bytes, position: Position, draft: bool = False) -> Answer:
     """With the readouts, unless a drag is waiting for the figure."""
+    _retain(position)
     request = replace(position.request(_settings(recipe)), draft=draft)
     frame = next(messages.frames(_settings(recipe), request)) | {"draft": draft}
     return _answer(frame, *([] if position.moving else [_readouts(recipe, position, draft)]))
@@ -65,13 +75,14 @@ def first_frame(recipe: bytes, position: Position, draft: bool = False) -> Answe
 
 def next_frame(recipe: bytes, position: Position) -> Answer:
     """One more step of a study, which all who ask for it share. The last brings the readouts."""
-    frames = _study(recipe, position)
-    if not frames or (frame := next(frames[0], None)) is None:
-        frames[:] = [messages.frames(_settings(recipe), position.request(_settings(recipe)))]
-        frame = next(frames[0])
+    _retain(position)
+    frames = _studies.pop((recipe, position), iter(()))
+    if (frame := next(frames, None)) is None:
+        frames = messages.frames(_settings(recipe), position.request(_settings(recipe)))
+        frame = next(frames)
     if _progress(frame) < 1:
+        _studies[recipe, position] = frames
         return _answer(frame)
-    frames.clear()
     return _answer(frame, _readouts(recipe, position))
 
 
@@ -79,8 +90,9 @@ def readouts(recipe: bytes, position: Position) -> bytes:
     return encode(_readouts(recipe, position))
 
 
-def export(recipe: bytes, position: Position, kind: str) -> bytes:
-    return encode(messages.exported(_settings(recipe), position.request(_settings(recipe)), kind))
+def export(recipe: bytes, position: Position, asked: Message) -> bytes:
+    _retain(position)
+    return encode(messages.answer_to_export(_settings(recipe), position, asked))
 
 
 def after_move(recipe: bytes, position: Position, message: Message) -> Position:
@@ -88,7 +100,26 @@ def after_move(recipe: bytes, position: Position, message: Message) -> Position:
 
 
 def opened(recipe: bytes, position: Position, parcel: Parcel) -> Given:
-    return parcel.opened(_settings(recipe))
+    try:
+        return parcel.opened(_settings(recipe))
+    finally:
+        release_memory()  # the text of the cells is several times the size of the table
+
+
+def forget(keys: Collection[UUID]) -> None:
+    """Drops the objects with these keys, and with them all that was computed from them."""
+    for key in keys:
+        _objects.discard(key)
+    for study in [study for study in _studies if any(given.key in keys for given in study[1].objects)]:
+        del _studies[study]
+    release_memory()
+
+
+def release_memory() -> None:
+    """Python's collector frees what lies in cycles, and glibc hands freed pages back only when asked."""
+    gc.collect()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def failure(position: Position, error: Exception) -> Answer:
@@ -96,10 +127,17 @@ def failure(position: Position, error: Exception) -> Answer:
     return _answer({"type": "failure", **about, "message": messages.refusal(error)["messages"][0]})
 
 
-@lru_cache(maxsize=2 * OPEN_STUDIES)
-def _study(recipe: bytes, position: Position) -> list[Iterator[Message]]:
-    """A place for the study's generator. Abandoned ones drop out of the cache."""
-    return []
+def _retain(position: Position) -> None:
+    """Keeps the position's objects alive between jobs, and so the results that are cached on them."""
+    for given in position.objects:
+        _objects.get(given.key, lambda: given)  # noqa: B023 (it is called at once)
+
+
+def _size(value: object) -> int:
+    """The length of its pickle. Arrays are counted without being copied."""
+    arrays: list[pickle.PickleBuffer] = []
+    rest = cloudpickle.dumps(value, protocol=5, buffer_callback=arrays.append)
+    return len(rest) + sum(memoryview(array).nbytes for array in arrays)
 
 
 def _readouts(recipe: bytes, position: Position, draft: bool = False) -> Message:

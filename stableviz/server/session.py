@@ -2,9 +2,11 @@
 
 import asyncio
 import time
+from collections import deque
 from collections.abc import Awaitable, Callable, Coroutine
 from contextlib import aclosing, suppress
-from typing import Any
+from typing import Any, TypeVar
+from uuid import UUID
 
 from stableviz.app import messages, moves, uploads
 from stableviz.app.messages import Message
@@ -15,12 +17,17 @@ from stableviz.server.worker import WorkerLost
 from stableviz.server.worker_pool import WorkerPool
 
 PAUSE_SECONDS = 1.5  # after a draft, until the full figure is begun
+HEARTBEAT_SECONDS = 3  # while a request waits for a worker, the page is told this often that the line is up
+MAX_WAITING_REQUESTS, MAX_EXPORTS = 200, 8
+
+Job = TypeVar("Job")
 
 
 class Session:
     """Every `send(body, token)` is awaited, so a page that does not read brings its own work to a halt.
 
     The figures of a page share `turn`, so a page never has more than one quick worker.
+    `receive` never waits for a worker, because Tornado reads nothing meanwhile, not even the pongs.
     """
 
     def __init__(
@@ -38,9 +45,23 @@ class Session:
         self._readouts_due = 0.0
         self._inbox = uploads.Inbox()
         self._tasks: dict[str, asyncio.Task[None]] = {}
+        self._requests = deque[Any]()  # a move that needs a worker, and all that came after it
+        self._exports = deque[tuple[Position, Message]]()
+        self._files = deque[tuple[uploads.Parcel, Message]]()
+        self._moving = asyncio.Lock()  # held while a worker turns the position into the next one
+        self._own: set[UUID] = set()  # the keys of this visitor's objects that workers may hold
 
     async def receive(self, message: Any) -> None:
         """A message that is refused gets a notice, and changes nothing."""
+        is_piece = isinstance(message, dict) and message.get("type") == "upload"
+        if is_piece or not (self._requests or self._needs_worker(message)):
+            return await self._handle(message)
+        self._requests.append(message)
+        self._work_through("requests", self._requests, self._handle)
+        if len(self._requests) > MAX_WAITING_REQUESTS:  # no hand is that fast, so let the sender wait
+            await asyncio.wait([self._tasks["requests"]])
+
+    async def _handle(self, message: Any) -> None:
         token = self._token
         try:
             kind = moves.kind_of(message)
@@ -48,9 +69,7 @@ class Session:
             if kind == "hello":
                 await self._greet(message, token)
             elif kind == "export":
-                if "export" in self._tasks:
-                    await asyncio.wait([self._tasks["export"]])
-                self._start("export", self._export(self._position, moves.text_of(message, "format")))
+                await self._queue_export(message)
             elif kind == "upload":
                 await self._take(message)
             elif kind == "goodbye":
@@ -63,7 +82,13 @@ class Session:
 
     def close(self) -> None:
         self._greeted = False
+        if self._own or self._files:
+            self._pool.forget(self._own)
         self._cancel(*self._tasks)
+        self._position, self._inbox = Position(self._figure.state, self._figure.state), uploads.Inbox()
+        self._own = set()
+        self._files.clear()
+        self._exports.clear()
 
     async def _greet(self, hello: Message, token: str) -> None:
         position, problems = moves.after_hello(self._figure.settings, self._position, hello, self._greeted)
@@ -73,21 +98,35 @@ class Session:
         if problems:
             await self._send(encode(messages.notice(problems)), token)
 
-    async def _after_move(self, message: Message) -> Position:
+    def _needs_worker(self, message: Any) -> bool:
         """Setting a value is mere checking. A view's reaction to a click can compute."""
-        field = self._figure.settings.fields.get(moves.text_of(message, "name"))
-        if message["type"] != "point" and not (field and field.derived):
+        if not isinstance(message, dict) or not isinstance(name := message.get("name"), str):
+            return False
+        field = self._figure.settings.fields.get(name)
+        return message.get("type") == "point" or bool(field and field.derived)
+
+    async def _after_move(self, message: Message) -> Position:
+        if not self._needs_worker(message):
             return moves.after_move(self._figure.settings, self._position, message)
-        async with self._turn:
+        async with self._moving, self._turn:
             return await self._pool.quickly(jobs.after_move, self._figure.recipe, self._position, message)
+
+    def _move_to(self, position: Position) -> None:
+        """Also frees the files that the visitor has moved on from."""
+        shared = Position(self._figure.state, self._figure.state).objects
+        own = {given.key for given in position.objects - shared}
+        if self._own - own:
+            self._pool.forget(self._own - own)
+        self._position, self._own = position, own
 
     async def _show(self, position: Position, token: str) -> None:
         controls = messages.controls(self._figure.settings, position.request(self._figure.settings))
-        self._position, self._token = position, token
+        self._move_to(position)
+        self._token = token
         if self._greeted:
             self._behind.set()
             self._cancel("finish")
-            if "draw" not in self._tasks or self._tasks["draw"].done():
+            if not self._is_running("draw"):
                 self._start("draw", self._draw())
             await self._send(encode(controls), token)
 
@@ -124,11 +163,22 @@ class Session:
             async for answer in answers:
                 await self._tell(answer, token)
 
-    async def _export(self, position: Position, kind: str) -> None:
+    async def _queue_export(self, asked: Message) -> None:
+        if len(self._exports) >= MAX_EXPORTS:
+            refusal = messages.notice(
+                [f"{MAX_EXPORTS} exports are under way. Ask again when they have come."]
+            )
+            return await self._send(encode(refusal | messages.export_id(asked)), "")
+        self._exports.append((self._position, asked))
+        self._work_through("exports", self._exports, lambda job: self._export(*job))
+
+    async def _export(self, position: Position, asked: Message) -> None:
         try:
-            body = await self._pool.patiently(jobs.export, self._figure.recipe, position, kind)
+            body = await self._pool.patiently(jobs.export, self._figure.recipe, position, asked)
         except Exception as error:
-            body = encode(messages.refusal(error))
+            body = encode(messages.refusal(error) | messages.export_id(asked))
+        if gone := {given.key for given in position.objects - self._position.objects}:
+            self._pool.forget(gone)
         await self._send(body, "")
 
     async def _take(self, piece: Message) -> None:
@@ -138,15 +188,20 @@ class Session:
             return await self._send(encode(uploads.verdict(piece, error)), "")
         if parcel is None:
             return await self._send(encode(uploads.receipt(piece)), "")
-        if "upload" in self._tasks:  # so that a page never has two files at the workers
-            await asyncio.wait([self._tasks["upload"]])
-        self._start("upload", self._open(parcel, piece))
+        replaced = self._files.pop()[1] if len(self._files) > 1 else None  # one is being read, and one waits
+        self._files.append((parcel, piece))
+        self._work_through("files", self._files, lambda job: self._open(*job))
+        if replaced:
+            await self._send(
+                encode(uploads.verdict(replaced, ValueError("A newer file took its place."))), ""
+            )
 
     async def _open(self, parcel: uploads.Parcel, piece: Message) -> None:
         settings, recipe = self._figure.settings, self._figure.recipe
         try:
             value = await self._pool.patiently(jobs.opened, recipe, self._position, parcel)
-            self._position = parcel.placed(settings, self._position, value)
+            async with self._moving:
+                self._move_to(parcel.placed(settings, self._position, value))
         except Exception as error:
             return await self._send(encode(uploads.verdict(piece, error)), "")
         await self._send(encode(uploads.verdict(piece, value)), "")
@@ -154,6 +209,30 @@ class Session:
     async def _tell(self, answer: Answer, token: str) -> None:
         for body in answer.bodies:
             await self._send(body, token)
+
+    def _work_through(self, name: str, queue: deque[Job], handle: Callable[[Job], Awaitable[None]]) -> None:
+        """Handles the queue's jobs in order. Each stays in the queue until it is done."""
+
+        async def work() -> None:
+            while queue:
+                await handle(queue[0])
+                if queue:  # closing empties it
+                    queue.popleft()
+
+        if not self._is_running(name):
+            self._start(name, work())
+        if not self._is_running("heartbeat"):
+            self._start("heartbeat", self._beat())
+
+    async def _beat(self) -> None:
+        while True:
+            await asyncio.sleep(HEARTBEAT_SECONDS)
+            if not (self._requests or self._exports or self._files):
+                return
+            await self._send(encode({"type": "busy"}), "")
+
+    def _is_running(self, name: str) -> bool:
+        return name in self._tasks and not self._tasks[name].done()
 
     def _start(self, name: str, work: Coroutine[Any, Any, None]) -> None:
         self._tasks[name] = asyncio.create_task(work)

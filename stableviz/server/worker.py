@@ -81,7 +81,9 @@ class Worker:
     def _start(self) -> None:
         if self._closed:
             raise WorkerLost("The server is stopping.")
-        os.environ.update(ONE_BLAS_THREAD)
+        os.environ.update(
+            ONE_BLAS_THREAD, PYTHONSAFEPATH="1"
+        )  # so it imports nothing from the current folder
         self._pipe, far_end = _SPAWN.Pipe()
         process = _SPAWN.Process(target=_work, args=(far_end, self._niceness), daemon=True)
         with far_end:
@@ -107,4 +109,5 @@ def _work(pipe: Any, niceness: int) -> None:
             if niceness and hasattr(os, "nice"):  # only now, so that it starts at full speed
                 os.nice(niceness)
                 niceness = 0
+            del function, arguments  # they may hold a visitor's file
             function, arguments = pipe.recv()

@@ -6,9 +6,10 @@ yield the processor to them: the rest of a study, the full figure after a draft,
 
 import asyncio
 import logging
-from collections.abc import AsyncGenerator, AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncGenerator, AsyncIterator, Awaitable, Callable, Collection
 from contextlib import asynccontextmanager, nullcontext
 from typing import Any
+from uuid import UUID
 
 from cachetools import LRUCache
 
@@ -21,6 +22,7 @@ from stableviz.server.worker import Result, Worker
 CACHE_BYTES = 32_000_000
 QUICK_SECONDS, PATIENT_SECONDS = 30, 300  # after which a job is stopped
 _KEY_BYTES = 2000
+_SWEEP_SECONDS = 1
 
 
 class WorkerPool:
@@ -38,6 +40,7 @@ class WorkerPool:
         self._studies = asyncio.Semaphore(jobs.OPEN_STUDIES)
         self._rehearsal = (rehearsal.recipe, Position(rehearsal.state, rehearsal.state))
         self._cache: LRUCache[Any, Answer] = LRUCache(CACHE_BYTES, _size)
+        self._sweep: asyncio.TimerHandle | None = None
         for worker in self._workers[: options.preheat]:
             self._enlist(worker)
 
@@ -53,6 +56,19 @@ class WorkerPool:
     def close(self) -> None:
         for worker in self._workers:
             worker.close()
+
+    def forget(self, keys: Collection[UUID]) -> None:
+        """Frees what every process holds of the visitors' objects with these keys."""
+        for worker in self._workers:
+            if worker.is_alive:
+                call = worker.call(jobs.forget, keys)
+                call.add_done_callback(lambda ended: ended.cancelled() or ended.exception())
+        if self._sweep is None:  # a little later, when the visitor's tasks have ended; once for many
+            self._sweep = asyncio.get_running_loop().call_later(_SWEEP_SECONDS, self._release_memory)
+
+    def _release_memory(self) -> None:
+        self._sweep = None
+        jobs.release_memory()
 
     async def quickly(self, job: Callable[..., Result], *arguments: Any) -> Result:
         async with self._quick_worker() as worker:

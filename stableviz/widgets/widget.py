@@ -12,7 +12,7 @@ from typing import Any
 import plotly.graph_objects as go
 import traitlets
 
-from stableviz.app import address, assets, moves, snapshot
+from stableviz.app import address, assets, moves, snapshot, threads
 from stableviz.app.conversation import Conversation
 from stableviz.app.settings import Schema
 from stableviz.app.view import View
@@ -46,7 +46,7 @@ class AppWidget(Stateful):
         if getattr(self.comm, "kernel", None) and not _under_voila():  # in a box it is never asked to display
             timer = threading.Timer(_STAND_IN_SECONDS, self._stand_in)
             timer.daemon = True
-            timer.start()
+            threads.start(timer)
 
     @property
     def link(self) -> str:

@@ -143,3 +143,27 @@ def test_a_returning_page_brings_its_state_only_to_a_conversation_that_has_lost_
     conversation.receive({"type": "hello", "resume": "v=1&alpha=1.7", "token": "again"})
     assert conversation.wait(60) and conversation.state.alpha == 1.8
     assert [m["type"] for m in heard if m.get("token") == "again"] == ["state", "frame"]
+
+
+def test_a_repeated_request_is_carried_out_once_and_every_export_is_answered():
+    class Doubling(View):
+        name, title, look_for, formula = "doubling", "Doubling", "", ""
+
+        def draw(self, request):
+            return Frame([])
+
+        def react(self, request, event):
+            return {"T": 2 * request.state.T}
+
+        def script(self, request):
+            return ""
+
+    schema, heard = Schema([Doubling()], controls=[]), []
+    talk = Conversation(schema, schema.start, lambda message, _: heard.append(message))
+    talk.receive({"type": "hello"})
+    for marks in ({"token": "a"}, {"token": "b", "repeats": "a"}, {"token": "c", "repeats": "lost"}):
+        talk.receive({"type": "point", "name": "plot", **marks})
+    for name in "xyz":
+        talk.receive({"type": "export", "format": "python", "id": name})
+    assert talk.wait(30) and 4 * schema.start.T == talk.state.T
+    assert [message["export"] for message in heard if "export" in message] == list("xyz")

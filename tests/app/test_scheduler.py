@@ -51,7 +51,7 @@ def test_an_interrupt_anywhere_in_submit_leaves_the_scheduler_working():
         scheduler = Scheduler(log.append)
 
         def interrupt(frame, event, argument, step=step, events=events):
-            ours = "submit" in (frame.f_code.co_name, frame.f_back.f_code.co_name)
+            ours = {"locked", "submit", "start"} & {frame.f_code.co_name, frame.f_back.f_code.co_name}
             if ours and event in ("call", "return", "c_return") and next(events) == step:
                 raise KeyboardInterrupt
 

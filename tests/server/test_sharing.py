@@ -45,6 +45,18 @@ def scripted_view(folder):
                     yield Frame([], progress=1 - 1e9 / time.time() / 2)
             yield Frame([Note("alpha", f"{alpha}{' draft' * request.draft}")])
 
+        def react(self, request, event):
+            hold()
+            return {"T": 2 * request.state.T}
+
+        def script(self, request):
+            hold()
+            return ""
+
+    def hold():
+        while not (folder / "go").exists():
+            time.sleep(0.01)
+
     def drawn(folder):
         return [float(line) for line in (folder / "drawn").read_text().split()]
 
@@ -228,6 +240,29 @@ async def test_a_job_whose_worker_dies_is_run_again_but_only_once(room, _):
     assert "stopped, twice" in page.of("failure")[0]["message"] and room.drawn().count(FATAL) == 2
     await page.move(1.5)
     await until(lambda: page.shown[-1] == "1.5")
+
+
+@in_the_room
+async def test_reading_goes_on_while_exports_and_clicks_wait_for_a_worker(room, monkeypatch):
+    monkeypatch.setattr(session, "HEARTBEAT_SECONDS", 0.01)
+    page = await room.page(1.5)
+    await until(lambda: page.shown)
+    async with asyncio.timeout(60):
+        for name in "ab":
+            await page.session.receive({"type": "export", "format": "python", "id": name})
+        await page.move(1.6)
+        assert page.of("state")[-1]["values"]["alpha"] == 1.6
+        await page.session.receive({"type": "point", "name": "plot"})
+        await page.session.receive({"type": "set", "name": "T", "value": 3})
+        await page.session.receive({"type": "point", "name": "plot"})
+    await until(lambda: len(page.of("busy")) > 2)
+    assert not page.of("export")
+    room.release()
+    await until(lambda: len(page.of("export")) == 2 and page.of("state")[-1]["values"]["T"] == 6)
+    assert [(each["export"], "alpha=1.5" in each["text"]) for each in page.of("export")] == [
+        ("a", True),
+        ("b", True),
+    ]
 
 
 def test_a_frozen_worker_is_stopped_and_replaced(loop):

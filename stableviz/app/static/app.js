@@ -49,8 +49,9 @@ class App {
     else if (!this.views) return;
     else if (message.type === "state") this.showState(message);
     else if (message.type === "summary") this.sidebar.showSummary(message);
+    else if (message.type === "joined") this.exporter.askAgain();
+    else if ("export" in message) this.exporter.receive(message);
     else if (message.type === "notice") this.showNotice(message.messages);
-    else if (message.type === "export") this.exporter.receive(message);
     else this.enqueue(message);
   }
 
@@ -76,7 +77,7 @@ class App {
     const header = h("header.sv-header", {},
       h("nav.sv-tabs", { role: "tablist", onkeydown: (event) => this.stepTab(event) }, groupTabs(this.views, this.tabs)),
       h("div.sv-actions", {}, lessons, this.lecture.menu.element, this.exporter.menu.element, this.ownsPage && toggle), this.progress);
-    const alerts = h("div.sv-alerts", {}, this.uploader.element, this.alerts.failure, this.alerts.notice);
+    const alerts = h("div.sv-alerts", {}, this.uploader.element, this.exporter.status, this.alerts.failure, this.alerts.notice);
     const { back, parameters } = this.lecture;
     this.intro = h("div.sv-intro", {}, back, this.lookFor, this.toolbar, parameters);
     this.root.append(

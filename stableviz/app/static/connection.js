@@ -30,7 +30,8 @@ export class Connection {
     this.prefix = `${Math.random().toString(36).slice(2)}:`;
     this.count = 0;
     this.line = "up";
-    this.held = new Map(); // requests that wait, the latest for each control
+    this.held = []; // requests that wait to be sent, in order
+    this.sent = []; // requests that Python has not acknowledged: sending only queues them, so they may be lost
   }
 
   /** `search` is the query string to open on. */
@@ -49,28 +50,29 @@ export class Connection {
   /** A request that changes the state. During a drag only one is in flight, and only the latest waits. */
   request(message) {
     clearTimeout(this.stillness);
-    this.held.delete(message.name);
+    if (this.held.at(-1)?.dragging && this.held.at(-1).name === message.name) this.held.pop();
     const waiting = this.line !== "up" || (this.greeting && this.health === "offline");
     if (!waiting) this.flush();
-    if (waiting || (message.dragging && this.unanswered)) this.held.set(message.name, message);
+    if (waiting || (message.dragging && this.unanswered)) this.held.push(message);
     else this.post(message);
   }
 
   flush() {
-    for (const message of this.held.values()) this.post(message);
-    this.held.clear();
+    for (const message of this.held.splice(0)) this.post(message);
   }
 
   /** Whether a message was made before Python had seen our latest request. */
   isOutdated({ token }) {
-    if (this.held.size) return true;
+    if (this.held.length) return true;
     return token.startsWith(this.prefix) ? token !== this.prefix + this.count : Boolean(this.unanswered);
   }
 
   post(message) {
     this.unanswered = this.prefix + ++this.count;
     this.watchdog ??= setTimeout(() => this.report("slow"), PATIENCE_MS);
-    this.send({ ...message, token: this.unanswered });
+    const request = { ...message, token: this.unanswered };
+    if (message.type !== "hello") this.sent.push(request);
+    this.send(request);
   }
 
   send(message) {
@@ -82,9 +84,11 @@ export class Connection {
   }
 
   hear(message, buffers) {
+    if (message.type === "busy") return this.bePatient();
     if (["state", "frame", "failure"].includes(message.type)) clearTimeout(this.stillness);
     if (message.type === "state") {
       this.address = message.address;
+      this.sent.splice(0, this.sent.findIndex(({ token }) => token === message.token) + 1);
       if (message.token === this.unanswered) this.answered();
     } else if (message.type === "frame") {
       const outdated = this.isOutdated(message);
@@ -94,19 +98,30 @@ export class Connection {
     this.receive(unpack(message, buffers));
   }
 
+  /** Python has the request, and waits for a worker. */
+  bePatient() {
+    if (!this.watchdog) return;
+    clearTimeout(this.watchdog);
+    this.watchdog = setTimeout(() => this.report("slow"), PATIENCE_MS);
+  }
+
   answered() {
     clearTimeout(this.watchdog);
+    const greeted = this.greeting;
     this.watchdog = this.unanswered = this.greeting = undefined;
     this.report("good");
     this.flush();
+    if (greeted) this.receive({ type: "joined" });
   }
 
   /** Only a change of the line counts: a host may report it at every message, a hello's included. */
   follow(line) {
     if (line === this.line || this.line === "gone") return;
     this.line = line;
-    if (line === "up") this.greet();
-    else this.report(line === "down" ? "offline" : "dead");
+    if (line === "up") return this.greet();
+    // `repeats` lets a Python that did get a request, such as the press of a button, skip it the second time.
+    this.held.unshift(...this.sent.splice(0).map((request) => ({ repeats: request.token, ...request })));
+    this.report(line === "down" ? "offline" : "dead");
   }
 
   report(health) {

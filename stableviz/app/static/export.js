@@ -21,12 +21,14 @@ export class Exporter {
     this.menu = new Menu("Export", "Save the data or a figure, or copy Python or a link.", "sv-menu");
     this.menu.summary.addEventListener("click", () => this.fill());
     this.dialog = h("dialog.sv-dialog");
+    this.status = h("div.sv-exporting", { role: "status", hidden: true }, h("span", {}, "Preparing the export…"), h("progress", { "aria-label": "Export" }));
+    this.awaited = new Map(); // the requests that have no answer yet, by their id
   }
 
   fill() {
     const item = (text, title, action) => h("button.sv-button", { title, onclick: () => (this.menu.shut(), action()) }, text);
     const row = (label, ...items) => h("div.sv-menu-row", {}, h("span", {}, label), items);
-    const ask = (format) => () => this.app.send({ type: "export", format: (this.awaited = format) });
+    const ask = (format) => () => this.ask(format);
     const picture = (plot, format) =>
       item(format.toUpperCase(), `Save this figure as ${format.toUpperCase()}.`, async () =>
         download(`stableviz-${this.app.view}-${plot.block.name}.${format}`, await plot.image(format, this.app.drawn.parameters)));
@@ -38,10 +40,25 @@ export class Exporter {
     );
   }
 
-  receive({ format, view, text }) {
-    if (format !== this.awaited) return; // another display of this widget asked for it
-    this.awaited = undefined;
-    if (format === "csv") download(`stableviz-${view}.csv`, new Blob([text], { type: "text/csv" }));
+  ask(format) {
+    const { connection, address } = this.app;
+    const request = { type: "export", format, id: Math.random().toString(36).slice(2) };
+    const settled = !connection.unanswered && !connection.held.length; // only then is the address that of this state
+    this.awaited.set(request.id, settled ? { ...request, resume: address } : request);
+    this.status.hidden = false;
+    if (connection.line === "up" && !connection.greeting) this.app.send(request);
+  }
+
+  /** The line has come back, and the requests or their answers may have been lost. */
+  askAgain() {
+    for (const request of this.awaited.values()) this.app.send(request);
+  }
+
+  receive({ export: id, format, view, text, messages: problems }) {
+    if (!this.awaited.delete(id)) return; // another display of this widget asked for it
+    this.status.hidden = !this.awaited.size;
+    if (problems) this.app.showNotice(problems);
+    else if (format === "csv") download(`stableviz-${view}.csv`, new Blob([text], { type: "text/csv" }));
     else this.present("Python", text);
   }
 

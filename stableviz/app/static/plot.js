@@ -27,7 +27,7 @@ function inLines(items, characters) {
     if (lines.length && lines.at(-1).length + item.length < characters) lines.push(`${lines.pop()},  ${item}`);
     else lines.push(item);
   }
-  return lines.map((line) => line.replaceAll("&", "&amp;").replaceAll("<", "&lt;"));
+  return lines.map((line) => line.replace(/[&<%$]/g, (sign) => `&#${sign.charCodeAt(0)};`)); // %{…} is a template, and $…$ is TeX
 }
 
 export class Plot {

@@ -2,7 +2,9 @@
 // The page keeps the file, and sends it again if Python has lost it over a reconnect.
 import { h, rich, plain } from "./dom.js";
 
-const PIECE_BYTES = 384 * 1024;
+// A move waits behind the piece that is on its way, so pieces are sized to take about PIECE_MS on this line.
+const PIECE_BYTES = { first: 16 * 1024, least: 2 * 1024, most: 384 * 1024 };
+const PIECE_MS = 700;
 const FILE_NAME_LENGTH = 50;
 
 function base64Of(bytes) {
@@ -75,13 +77,21 @@ export class Uploader {
   }
 
   start(file, again) {
-    this.sending = { file, again, offset: 0, id: Math.random().toString(36).slice(2) };
+    this.sending = { file, again, offset: 0, size: PIECE_BYTES.first, id: Math.random().toString(36).slice(2) };
+    this.sendPiece();
+  }
+
+  sendNextPiece() {
+    const { size, sentAt } = this.sending;
+    const growth = Math.min(2, PIECE_MS / (performance.now() - sentAt));
+    this.sending.size = Math.round(Math.min(Math.max(size * growth, PIECE_BYTES.least), PIECE_BYTES.most));
     this.sendPiece();
   }
 
   sendPiece() {
-    const { file: { name, bytes }, again, offset, id } = this.sending;
-    const piece = bytes.subarray(offset, offset + PIECE_BYTES);
+    const { file: { name, bytes }, again, offset, size, id } = this.sending;
+    const piece = bytes.subarray(offset, offset + size);
+    this.sending.sentAt = performance.now();
     this.sending.offset += piece.length;
     const last = this.sending.offset === bytes.length;
     this.element.hidden = false;
@@ -97,7 +107,7 @@ export class Uploader {
     else if (message.type === "state") this.follow(message);
     else if (message.type === "upload" && message.id === this.sending?.id) {
       if (message.done) this.finish(message);
-      else this.sendPiece();
+      else this.sendNextPiece();
     } else if (["frame", "failure"].includes(message.type) && message.view === this.view?.name) {
       this.settling &&= this.app.connection.isOutdated(message);
       return Boolean(this.sending || this.settling);

@@ -8,12 +8,11 @@ solution is a geometric series of such terms, each with an amplitude that is smo
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from threading import Lock
 
 import numpy as np
-from cachetools import LRUCache, cached
 
 from stableviz.numerics.arrays import Complexes, Reals, chunks
+from stableviz.numerics.caching import cached_by_size
 from stableviz.numerics.engine import Engine, depth_of
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.fronts import FrontQuadrature, front_weights
@@ -191,8 +190,8 @@ def settling_time(process: Exponent, width: float) -> float:
     return 2.0 ** math.ceil(math.log2(40 / min(max(rate, 1e-300), 1e300)))
 
 
-_cached_transforms = cached(
-    LRUCache(2_000_000, getsizeof=lambda transforms: transforms.nbytes + 2000),
+_cached_transforms = cached_by_size(
+    2_000_000,
+    size=lambda transforms: transforms.nbytes + 2000,
     key=lambda problem, scheme: (problem.exponent, scheme, problem.above.tobytes(), problem.below.tobytes()),
-    lock=Lock(),
 )(ExitProblem._transforms)

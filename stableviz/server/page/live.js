@@ -28,7 +28,7 @@ function mountFigures() {
     mount(el, { transport: socket.transport(Number(el.dataset.figure)), plotly, ownsPage, trouble: SERVER_TROUBLE });
   }
   for (const el of document.querySelectorAll("[data-plot]")) {
-    plotly.then(({ newPlot }) => newPlot(el, { ...JSON.parse(el.dataset.plot), config: { responsive: true } }));
+    plotly.then(({ newPlot }) => newPlot(el, { ...JSON.parse(el.dataset.plot), config: { responsive: true, showSendToCloud: false } }));
   }
 }
 

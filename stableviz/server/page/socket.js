@@ -16,7 +16,7 @@ export class PageSocket {
     const token = new URLSearchParams(location.search).get("token");
     const page = crypto.getRandomValues(new Uint32Array(4)).join("-"); // lets it take back its own seat
     this.url = `${location.origin.replace("http", "ws")}${path}?${new URLSearchParams({ page, ...(token && { token }) })}`;
-    Object.assign(this, { listeners: new Map(), early: [], delay: RETRY_MS.first });
+    Object.assign(this, { listeners: new Map(), awaited: new Map(), early: [], delay: RETRY_MS.first });
     this.connect();
     // An idle page has given up its seat. It asks again when touched, before any control hears of the touch.
     for (const type of ["pointermove", "pointerdown", "keydown", "input"]) addEventListener(type, () => this.asleep && this.drop(0), true);
@@ -25,12 +25,18 @@ export class PageSocket {
 
   transport(figure) {
     return {
-      send: (message) => this.send(JSON.stringify([figure, message]), "token" in message),
+      send: (message) => this.send(JSON.stringify([figure, message]), this.awaitsAnswer(figure, message)),
       listen: (onMessage, onLine) => {
         this.listeners.set(figure, { onMessage, onLine });
         return () => this.listeners.delete(figure);
       },
     };
+  }
+
+  /** A move is answered by the state with its token. An export or a piece of a file gets "busy" until it is done. */
+  awaitsAnswer(figure, { token, type }) {
+    if (token) this.awaited.set(figure, token);
+    return Boolean(token) || type === "export" || type === "upload";
   }
 
   connect() {
@@ -46,6 +52,8 @@ export class PageSocket {
         this.silence = clearTimeout(this.silence);
         this.delay = RETRY_MS.first;
         const { figure, message, buffers } = decodeMessage(new Uint8Array(data));
+        if (message.type === "state" && message.token === this.awaited.get(figure)) this.awaited.delete(figure);
+        if (this.awaited.size) this.silence = setTimeout(() => this.drop(), SILENCE_MS);
         this.listeners.get(figure)?.onMessage(message, buffers);
       },
       onclose: () => this.asleep || this.drop(),
@@ -63,7 +71,7 @@ export class PageSocket {
   drop(wait = this.delay * (0.5 + Math.random() / 2), announce = true) {
     Object.assign(this.socket, { onopen: null, onmessage: null, onclose: null }).close();
     clearTimeout(this.retry);
-    Object.assign(this, { asleep: false, early: [], silence: clearTimeout(this.silence), delay: Math.min(2 * this.delay, RETRY_MS.most) });
+    Object.assign(this, { asleep: false, awaited: new Map(), early: [], silence: clearTimeout(this.silence), delay: Math.min(2 * this.delay, RETRY_MS.most) });
     if (announce) this.report("down");
     this.retry = setTimeout(() => {
       this.report("down");

@@ -1,7 +1,7 @@
 """The numbers behind the figures: a series' fit, and its extremes beside those of the fitted process."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from stableviz.data.series import Series, series_of
 from stableviz.data.table import Table
 from stableviz.figures.text import number
 from stableviz.numerics.arrays import Reals
+from stableviz.numerics.caching import cached_while_alive
 from stableviz.process import StableProcess
 
 TOL = 1e-7
@@ -138,12 +139,12 @@ class Study:
         return Curve(levels, observed, stable.value, stable.error, gaussian.value)
 
 
-@lru_cache(maxsize=2)
+@cached_while_alive
 def study_of(table: Table, column: str, kind: str) -> Study:
     return Study(series_of(table, column, kind))
 
 
-@lru_cache(maxsize=2)
+@cached_while_alive
 def extremes(study: Study, steps: int) -> dict[str, Extreme]:
     """ "highs" and "lows", the latter as depths. One is absent if the series hardly ever goes that way."""
     series, process = study.series, study.fit.process

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any, ClassVar
 
 from stableviz.app.export import Columns, stacked
@@ -17,6 +17,7 @@ from stableviz.data.series import KINDS, choices, guess_column, guess_kind, reso
 from stableviz.data.table import Table
 from stableviz.figures import theme
 from stableviz.figures.text import number
+from stableviz.numerics.caching import cached_while_alive
 from stableviz.views.data import figures
 from stableviz.views.data.options import EXAMPLE, GUESS, ColumnMenu, Menu, Source, table_of
 from stableviz.views.data.study import LONGEST_WINDOW, Curve, Extreme, Study, extremes, study_of
@@ -24,8 +25,8 @@ from stableviz.views.data.study import LONGEST_WINDOW, Curve, Extreme, Study, ex
 _QUICK_POINTS = 20_000  # a longer series shows its progress
 _ROW = 0.41
 
-_guessed_column = lru_cache(maxsize=2)(guess_column)
-_guessed_kind = lru_cache(maxsize=2)(guess_kind)
+_guessed_column = cached_while_alive(guess_column)
+_guessed_kind = cached_while_alive(guess_kind)
 
 
 class Data(View):
@@ -117,14 +118,12 @@ class Data(View):
 
     def data(self, request: Request) -> Columns:
         study, steps = _settled(request)
-        name = study.series.column
-        name = f"'{name}" if name.startswith(tuple("=+-@")) else name  # or a spreadsheet would run it
         fitted = {f"fit_{key}": getattr(study.fit, key) for key in NAMES}
 
         def rows(quantity: str, steps: int, curve: Curve, recorded: Any = None) -> dict[str, Any]:
             return {
                 **fitted,
-                "column": name,
+                "column": study.series.column,
                 "quantity": quantity,
                 "steps": steps,
                 "level": curve.levels,

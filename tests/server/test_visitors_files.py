@@ -1,0 +1,50 @@
+"""A real server, and the files of its user and of its visitors."""
+
+import base64
+
+import numpy as np
+import pytest
+
+from harness.clients import Client, is_own
+from harness.servers import COMMAND, serving, wait_for
+
+
+def upload(client, content, name):
+    for offset in range(0, len(content), 500_000):
+        data = base64.b64encode(content[offset : offset + 500_000]).decode()
+        client.tell(
+            type="upload", name="data.data", id=name, file=name, size=len(content), offset=offset, data=data
+        )
+        answer = client.next("upload")
+    assert answer["done"] and not answer["messages"]
+
+
+@pytest.mark.parametrize("flags", [[], pytest.param(["-P"], marks=pytest.mark.long)])
+def test_a_module_in_the_current_folder_is_not_imported(tmp_path, flags):
+    """With -P the path is that of the installed command."""
+    for name in ("signal", "numpy"):
+        (tmp_path / f"{name}.py").write_text("open('ran', 'w').close()")
+    command = [COMMAND[0], *flags, *COMMAND[1:]]
+    with serving(command=command, cwd=tmp_path) as server, Client(server.url) as client:
+        assert is_own(client.open("?v=1&T=2"), {"T": 2})
+    assert not (tmp_path / "ran").exists()
+
+
+@pytest.mark.long
+def test_a_table_goes_when_its_visitor_does():
+    cells = np.random.default_rng(0).integers(-9, 10, (7000, 500))  # 28 MB as numbers
+    content = "\n".join(",".join(map(str, row)) for row in cells.tolist()).encode()
+    with serving("serve", "--workers=1") as server:
+        wait_for(lambda: server.status()["preheated"] == 2)
+        with Client(server.url) as client:
+            client.open("?v=1&view=data")
+            upload(client, b"\n".join(content.split(b"\n")[:50]), "small.csv")
+            client.move("view", "data")
+        before = server.megabytes()
+        for name in ("first.csv", "second.csv"):
+            with Client(server.url) as client:
+                client.open()
+                upload(client, content, name)
+                client.move("view", "data")
+                assert server.megabytes() > before + 50
+        assert wait_for(lambda: server.megabytes() < before + 28, seconds=30)

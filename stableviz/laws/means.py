@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 Function = Callable[[Reals], Reals]
 
 _NARROW = 0.1  # a law is narrow if its quartile is within this share of the distance to its mean
-_RARE = 1e-3  # levels with less mass than this are integrated under the law that is conditioned on them
+_RARE = 0.1  # levels with less mass than this are integrated under the law that is conditioned on them
 _ROUGH = AccuracySettings(1e-4)  # enough to find a quartile
 
 

@@ -15,6 +15,7 @@ from tornado.httpserver import HTTPServer
 from tornado.iostream import IOStream
 from tornado.web import Application
 
+from stableviz.server import memory
 from stableviz.server.access import own_names
 from stableviz.server.assets import assets, compressed
 from stableviz.server.channel import MAX_MESSAGE_BYTES
@@ -45,6 +46,7 @@ def serve(options: ServerOptions, sockets: list[socket.socket]) -> None:
     """Serve until Ctrl-C, SIGTERM or the closing of the terminal."""
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("tornado.general").setLevel(logging.ERROR)  # its warnings quote the token
+    memory.map_large_blocks()
     room = _open_files(8 * options.max_visitors + 1024) - _OWN_FILES  # an arriving page has six more
     if (seats := max(1, room * 7 // 8)) < options.max_visitors:
         print(f"This system's limit on open files leaves room for {seats} visitors.", file=sys.stderr)

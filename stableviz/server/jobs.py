@@ -1,11 +1,8 @@
 """What the workers compute, and its form on the wire. A job's `recipe` is a figure's pickled Schema."""
 
-import ctypes
-import gc
 import json
 import pickle
 import re
-import sys
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -22,6 +19,7 @@ from stableviz.app.settings import Schema
 from stableviz.app.state import Given, State
 from stableviz.app.uploads import Parcel
 from stableviz.numerics.caching import SizedCache
+from stableviz.server import memory
 
 OPEN_STUDIES = 8
 OBJECT_BYTES = 64_000_000  # of visitors' tables, in each worker; the largest legal table just fits
@@ -103,7 +101,7 @@ def opened(recipe: bytes, position: Position, parcel: Parcel) -> Given:
     try:
         return parcel.opened(_settings(recipe))
     finally:
-        release_memory()  # the text of the cells is several times the size of the table
+        memory.release()  # the text of the cells is several times the size of the table
 
 
 def forget(keys: Collection[UUID]) -> None:
@@ -112,14 +110,7 @@ def forget(keys: Collection[UUID]) -> None:
         _objects.discard(key)
     for study in [study for study in _studies if any(given.key in keys for given in study[1].objects)]:
         del _studies[study]
-    release_memory()
-
-
-def release_memory() -> None:
-    """Python's collector frees what lies in cycles, and glibc hands freed pages back only when asked."""
-    gc.collect()
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
+    memory.release()
 
 
 def failure(position: Position, error: Exception) -> Answer:

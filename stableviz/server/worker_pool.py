@@ -14,7 +14,7 @@ from uuid import UUID
 from cachetools import LRUCache
 
 from stableviz.app.moves import Position
-from stableviz.server import jobs
+from stableviz.server import jobs, memory
 from stableviz.server.jobs import Answer, Figure
 from stableviz.server.options import ServerOptions
 from stableviz.server.worker import Result, Worker
@@ -68,7 +68,7 @@ class WorkerPool:
 
     def _release_memory(self) -> None:
         self._sweep = None
-        jobs.release_memory()
+        memory.release()
 
     async def quickly(self, job: Callable[..., Result], *arguments: Any) -> Result:
         async with self._quick_worker() as worker:

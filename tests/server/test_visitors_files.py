@@ -32,7 +32,7 @@ def test_a_module_in_the_current_folder_is_not_imported(tmp_path, flags):
 
 @pytest.mark.long
 def test_a_table_goes_when_its_visitor_does():
-    cells = np.random.default_rng(0).integers(-9, 10, (7000, 500))  # 28 MB as numbers
+    cells = np.random.default_rng(0).integers(-9, 10, (2000, 500))  # 8 MB as numbers
     content = "\n".join(",".join(map(str, row)) for row in cells.tolist()).encode()
     with serving("serve", "--workers=1") as server:
         wait_for(lambda: server.status()["preheated"] == 2)
@@ -46,5 +46,5 @@ def test_a_table_goes_when_its_visitor_does():
                 client.open()
                 upload(client, content, name)
                 client.move("view", "data")
-                assert server.megabytes() > before + 50
-        assert wait_for(lambda: server.megabytes() < before + 28, seconds=30)
+                assert server.megabytes() > before + 14
+        assert wait_for(lambda: server.megabytes() < before + 8, seconds=30)

@@ -2,6 +2,8 @@
 
 import doctest
 import math
+import pickle
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -44,6 +46,38 @@ def test_it_finds_the_maximum_over_the_whole_range(alpha, beta):
     for step in np.vstack([np.eye(4), -np.eye(4)]) * 2e-3:
         near = np.clip(estimate(fit) + step, [0.1, -1, -np.inf, 0], [2, 1, np.inf, np.inf])
         assert loglik(near, x) < fit.loglik + 1e-4
+
+
+def test_a_one_sided_maximum_is_found_in_a_small_sample():
+    fit = sv.fit(sv.StableProcess.from_scipy(0.5, 1).marginal(1).rvs(30, random_state=76))
+    assert fit.converged and fit.loglik == pytest.approx(-99.277, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.long) for seed in range(1, 10))])
+def test_a_free_fit_is_never_worse_than_a_restricted_one(seed):
+    rng = np.random.default_rng(seed)
+    alpha, beta = rng.uniform(0.3, 0.7), rng.choice([1, -1, 0.9, 0])
+    x = sample(alpha, beta, rng.choice([30, 50, 100]), seed)
+    free = sv.fit(x)
+    for held in ({"beta": np.sign(beta)}, {"alpha": alpha}, {"alpha": alpha, "beta": beta}):
+        assert sv.fit(x, **held).loglik < free.loglik + 1e-3
+
+
+def test_prices_are_not_taken_for_increments_in_silence():
+    steps = sample(1.7, 0, 300) / 100
+    with pytest.warns(sv.AccuracyWarning, match=r"look like prices.*np.diff\(np.log\(x\)\)"):
+        sv.fit(50 * np.exp(steps.cumsum()))
+    with pytest.warns(sv.AccuracyWarning, match=r"instead: np.diff\(x\) for levels"):
+        sv.fit(steps.cumsum() - steps.cumsum().mean())
+    assert not sv.fit(100 + steps).notes and not sv.fit(np.sort(steps)).notes
+
+
+def test_fits_pickled_by_version_0_2_open_whole():
+    free, gaussian = pickle.loads((Path(__file__).parent / "fits-0.2.0.pickle").read_bytes())
+    assert (free.alpha, free.loglik, free.n) == (1.599895964093723, -585.5741091519035, 300)
+    assert free.process.to_scipy("S0") == pytest.approx(estimate(free))
+    assert "alpha          1.5999  ± 0.086" in str(free) and "β has no effect" in str(gaussian)
+    assert gaussian.process.supremum(1).cdf(1) > 0 and pickle.loads(pickle.dumps(free)) == free
 
 
 def test_the_gaussian_fit_and_its_errors_are_the_textbooks():
@@ -155,7 +189,7 @@ def test_bad_samples_are_refused(x, keywords, message):
         sv.fit(x, **keywords)
 
 
-def test_a_small_heap_of_ties_and_a_failed_search_warn(monkeypatch):
+def test_a_few_ties_and_a_failed_search_warn(monkeypatch):
     with pytest.warns(sv.AccuracyWarning, match="50 of the 1,050 increments are ties"):
         sv.fit(np.append(sample(1.5, 0), np.zeros(50)))
     monkeypatch.setattr(search, "_MAX_STEPS", 1)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from stableviz.data.likelihood import OutOfReach
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.exponents.stable import skew_tangent
@@ -31,8 +32,10 @@ def cusp(alpha: float, beta: float) -> float:
     return 0.0 if alpha == 1 else -beta * skew_tangent(alpha)
 
 
-class OutOfReach(ArithmeticError):
-    """The law gives some of the levels no density, or none that can be tabulated."""
+def density(alpha: float, beta: float, from_cusp: bool, z: Reals, tol: float) -> Reals:
+    """Of the law of unit scale. z is measured from the S0 location, or from the cusp if `from_cusp`."""
+    exponent = Exponent(alpha, 1.0, beta, 0.0 if from_cusp else cusp(alpha, beta))
+    return marginal_values(exponent, "pdf", z.ravel(), tol)[0].reshape(z.shape)
 
 
 class LogDensity:
@@ -42,13 +45,21 @@ class LogDensity:
     """
 
     def __init__(self, alpha: float, beta: float, from_cusp: bool, low: float, high: float) -> None:
-        self._exponent = Exponent(alpha, 1.0, beta, 0.0 if from_cusp else cusp(alpha, beta))
+        self._alpha, self._beta, self._from_cusp = alpha, beta, from_cusp
         self._width = math.exp(-3 / alpha) if from_cusp else 1.0
         first, last = math.asinh(low / self._width), math.asinh(high / self._width)
         if not -700 < first < last < 700:
             raise OutOfReach
+        # A margin lets the table serve nearby locations too, but not on a side whose tail may be light.
+        first, last = first - 0.05 * (first < 0 and beta < 0.99), last + 0.05 * (last > 0 and beta > -0.99)
+        self._first, self._last = first, last
         edges = np.linspace(first, last, math.ceil((last - first) / (1.5 if from_cusp else 0.6)) + 1)
         self._table = self._tabulate(edges[:-1], np.diff(edges), last)
+
+    def covers(self, alpha: float, beta: float, low: float, high: float) -> bool:
+        """Whether this is that law's table, over all of [low, high]."""
+        first, last = math.asinh(low / self._width), math.asinh(high / self._width)
+        return (alpha, beta) == (self._alpha, self._beta) and self._first <= first < last <= self._last
 
     def __call__(self, z: Reals) -> Reals:
         return self._table(np.arcsinh(z / self._width))
@@ -83,13 +94,15 @@ class LogDensity:
         raise OutOfReach
 
     def _exact(self, z: Reals) -> Reals:
-        alpha, beta, drift = self._exponent.alpha, self._exponent.beta, self._exponent.drift
+        alpha, beta = self._alpha, self._beta
         if alpha == 2:
             return -(z**2) / 4 - math.log(4 * math.pi) / 2
-        density = marginal_values(self._exponent, "pdf", z.ravel(), 1e-12)[0].reshape(z.shape)
-        logs, underflows = np.log(np.maximum(density, _FAINT)), density < _FAINT
+        values = density(alpha, beta, self._from_cusp, z, 1e-12)
+        logs, underflows = np.log(np.maximum(values, _FAINT)), values < _FAINT
         if underflows.any():
-            law = StableProcess.from_scipy(alpha, beta, drift).marginal(1)
+            law = StableProcess.from_scipy(
+                alpha, beta, 0.0 if self._from_cusp else cusp(alpha, beta)
+            ).marginal(1)
             logs[underflows] = law.evaluate("logpdf", z[underflows]).value
         if not (logs > -1e100).all():
             raise OutOfReach

@@ -1,0 +1,204 @@
+"""The likelihood of the stable family, in the coordinates θ = (α, β, location, ln scale) of one increment."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from functools import cached_property
+from typing import ClassVar, Self
+
+import numpy as np
+
+from stableviz.data.families.stable_density import LogDensity, cusp
+from stableviz.data.families.stable_scan import CUSP_BELOW, scan
+from stableviz.data.likelihood import Likelihood, OutOfReach, Trial, likeliest
+from stableviz.numerics import checks
+from stableviz.numerics.arrays import Reals
+from stableviz.process import MIN_ALPHA, StableProcess
+
+ALPHA, BETA, LOC, SCALE = range(4)
+
+_SPIKY_BELOW = 0.5  # for smaller α, each value near the cusp can be a local maximum in the location
+_SPIKES_TRIED = 24
+_SMALL_SAMPLE = 300  # a smaller one can have several maxima whatever its α
+
+
+def drift_gap(alpha: float, beta: float, dt: float) -> float:
+    """(S0 location of X_dt − dt × that of X₁) / scale of X_dt. It is continuous at α = 1."""
+    if alpha == 1:
+        return beta * 2 / math.pi * math.log(dt)
+    return cusp(alpha, beta) * math.expm1((alpha - 1) / alpha * math.log(dt))
+
+
+class StableLikelihood(Likelihood):
+    title = "stable"
+    symbols: ClassVar = {"alpha": "α", "beta": "β", "loc": "δ", "scale": "σ"}
+    lower = np.array([MIN_ALPHA, -1, -np.inf, -np.inf])
+    upper = np.array([2, 1, np.inf, np.inf])
+    longest_step = np.array([0.2, 1, np.inf, 2])  # α never reaches 1 from where the location is the cusp
+
+    @classmethod
+    def checked(cls, name: str, value: object) -> float:
+        if name == "scale":
+            return checks.number(name, value, 1e-140, 1e140, strict=True)
+        index = list(cls.symbols).index(name)
+        return checks.number(name, value, cls.lower[index], cls.upper[index])
+
+    def process(self, parameters: Mapping[str, float]) -> StableProcess:
+        alpha, beta, loc, scale = (parameters[name] for name in self.symbols)
+        if not 1e-140 < scale < 1e140:
+            raise ValueError(
+                f"The fitted scale, {scale:.0e}, is out of range. Change the unit, or dt={self.dt:g}."
+            )
+        return StableProcess.from_scipy(alpha, beta, loc, scale, "S0")
+
+    def start(self) -> Trial:
+        """α and the scale from the moments of ln|X − X′|, in which X − X′ is symmetric and stable."""
+        sample, held_alpha = self.sample.quantiles(1000), self.held.get("alpha")
+        gaps = np.abs(
+            sample - sample[np.arange(sample.size) * 617 % sample.size]
+        )  # pairs on a golden lattice
+        logs = np.log(gaps[gaps > 0])
+        alpha = held_alpha or min(max(max(6 * logs.var() / math.pi**2 - 0.5, 0.25) ** -0.5, 0.12), 1.8)
+        log_scale = logs.mean() - np.euler_gamma * (1 / alpha - 1) - math.log(2) / alpha
+        centre, beta, from_cusp = float(np.median(sample)), 0.0, alpha < CUSP_BELOW
+        if from_cusp:
+            centre = _mode(sample)
+            lean = math.tan(math.pi * alpha * (np.mean(sample > centre) - 0.5)) / -cusp(alpha, 1)
+            beta = min(max(lean, -0.9), 0.9)
+        beta = self.held.get("beta", beta)
+
+        thetas = [np.array([alpha, beta, centre, log_scale])]
+        if abs(beta) == 1:  # one side is light or empty, so the law may have to move or widen
+            edge = self.sample.values[0 if beta > 0 else -1]
+            for index in {alpha, held_alpha or (0.5 if from_cusp else 1.5)}:
+                for log_width in log_scale + np.arange(0, 40, 2.0):
+                    margin = math.exp(log_width) * (0.1 if from_cusp else -1)
+                    thetas.append(np.array([index, beta, edge - beta * margin, log_width]))
+        trials = list(self._trials((theta, from_cusp) for theta in thetas))
+        if not trials and held_alpha is None:
+            wide = (np.array([1.5, beta, centre, log_scale + k]) for k in range(0, 40, 2))
+            trials = list(self._trials((theta, False) for theta in wide))
+        if not trials:
+            raise OutOfReach
+        return max(trials, key=lambda trial: trial.loglik)
+
+    def other_starts(self, best: Trial) -> Iterable[Trial]:
+        if self.sample.size > _SMALL_SAMPLE and best.theta[ALPHA] >= CUSP_BELOW:
+            return ()
+        return self._trials(scan(self.sample, self.held.get("alpha"), self.held.get("beta"), best.loglik))
+
+    def likelier_neighbour(self, best: Trial) -> Trial | None:
+        """A likelier law with its cusp on one of the values nearest to this one's, if there is one."""
+        alpha, beta, loc, log_scale = best.theta
+        if alpha >= _SPIKY_BELOW or "loc" in self.held:
+            return None
+        place = int(np.searchsorted(self.sample.values, loc))
+        nearest = self.sample.values[max(place - _SPIKES_TRIED // 2, 0) : place + _SPIKES_TRIED // 2]
+        other = likeliest(best, (np.array([alpha, beta, x, log_scale]) for x in nearest))
+        return other if other and other.loglik > best.loglik + 1e-3 else None
+
+    def _trials(self, points: Iterable[tuple[Reals, bool]]) -> Iterator[Trial]:
+        for theta, from_cusp in points:
+            with suppress(OutOfReach):
+                yield StableTrial(self, theta, from_cusp)
+
+
+class StableTrial(Trial):
+    """The location is the cusp if `from_cusp`, and otherwise the S0 location."""
+
+    def __init__(
+        self, likelihood: Likelihood, theta: Reals, from_cusp: bool, table: LogDensity | None = None
+    ) -> None:
+        self.likelihood, self.from_cusp = likelihood, from_cusp
+        self.theta = theta = np.clip(theta, likelihood.lower, likelihood.upper)
+        held, dt = likelihood.held, likelihood.dt
+        alpha = theta[ALPHA] = held.get("alpha", float(theta[ALPHA]))
+        beta = theta[BETA] = held.get("beta", float(theta[BETA]))
+        if "scale" in held:
+            theta[SCALE] = math.log(held["scale"]) + math.log(dt) / alpha
+        if not abs(theta[SCALE]) < 600:
+            raise OutOfReach
+        self.scale = math.exp(theta[SCALE])
+        self.units = np.array([1, 1, self.scale, 1])
+        if "loc" in held:
+            theta[LOC] = held["loc"] * dt
+        with np.errstate(over="ignore"):
+            self._stretch = (likelihood.sample.values - theta[LOC]) / self.scale  # −dz/d(ln scale)
+        self._z = self._stretch - (self._offset(alpha, beta) if "loc" in held else 0.0)
+        if table is None or not table.covers(alpha, beta, self._z[0], self._z[-1]):
+            table = LogDensity(alpha, beta, from_cusp, self._z[0], self._z[-1])
+        self._table = table
+        self.logs = table(self._z) - theta[SCALE]
+
+    def at(self, theta: Reals, likelihood: Likelihood | None = None) -> Self:
+        return type(self)(likelihood or self.likelihood, theta, self.from_cusp, self._table)
+
+    def parameters(self, theta: Reals) -> Reals:
+        """α, β, the S0 location and the scale of X₁."""
+        (alpha, beta, loc, log_scale), held, dt = theta.tolist(), self.likelihood.held, self.likelihood.dt
+        if "scale" in held:
+            log_scale = math.log(held["scale"]) + math.log(dt) / alpha
+        scale = math.exp(min(log_scale - math.log(dt) / alpha, 700))
+        loc = (loc - self._offset(alpha, beta) * math.exp(log_scale)) / dt
+        return np.array([alpha, beta if alpha < 2 else 0.0, loc, scale])
+
+    def prepared(self) -> Trial:
+        trial = self
+        if self.from_cusp != (self.theta[ALPHA] < CUSP_BELOW):
+            theta = self.theta.copy()
+            theta[LOC] += self.scale * cusp(theta[ALPHA], theta[BETA]) * (-1 if self.from_cusp else 1)
+            trial = type(self)(self.likelihood, theta, not self.from_cusp)
+        if self.theta[ALPHA] < 2 or not self.likelihood.free[:LOC].all():
+            return trial
+        # At α = 2 all β give one law. The gain from lowering α is linear in β, so it is greatest at an end.
+        ends = (trial.moved((beta - trial.theta[BETA]) * np.eye(4)[BETA]) for beta in (-1, 1))
+        return min(ends, key=lambda end: end.gradient[ALPHA])
+
+    @property
+    def inert(self) -> np.ndarray:
+        return (np.arange(4) == BETA) & (self.theta[ALPHA] == 2)
+
+    def remarks(self) -> list[str]:
+        return ["At α = 2 the law is Gaussian, and β has no effect."] * int(
+            (self.inert & self.likelihood.free).any()
+        )
+
+    @cached_property
+    def score_products(self) -> Reals:
+        products = (self.scores * self.likelihood.sample.counts) @ self.scores.T
+        # A value on the tip of a spike has no score, yet it fixes the location.
+        products[LOC, LOC] = max(products[LOC, LOC], -self.likelihood.sample.counts @ self._curvature)
+        return products
+
+    def _offset(self, alpha: float, beta: float) -> float:
+        """(θ's location − dt × the S0 location of X₁) / θ's scale."""
+        return drift_gap(alpha, beta, self.likelihood.dt) + (cusp(alpha, beta) if self.from_cusp else 0.0)
+
+    @cached_property
+    def _slope(self) -> Reals:
+        return self._table.slope(self._z)
+
+    @cached_property
+    def _curvature(self) -> Reals:
+        return self._table.curvature(self._z)
+
+    def _score(self, index: int) -> Reals:
+        if index < LOC:
+            return super()._score(index)
+        return -self._slope if index == LOC else -1 - self._slope * self._stretch
+
+    def _known_hessian(self) -> tuple[Reals, np.ndarray]:
+        counts, mixed = self.likelihood.sample.counts, self._slope + self._stretch * self._curvature
+        hessian = np.zeros((4, 4))
+        hessian[LOC, LOC], hessian[SCALE, SCALE] = counts @ self._curvature, counts @ (self._stretch * mixed)
+        hessian[LOC, SCALE] = hessian[SCALE, LOC] = counts @ mixed
+        return hessian, np.arange(4) < LOC
+
+
+def _mode(sample: Reals) -> float:
+    """The shortest half of the shortest half, and so on."""
+    while sample.size > 3:
+        half = sample.size // 2 + 1
+        first = int(np.argmin(sample[half - 1 :] - sample[: sample.size - half + 1]))
+        sample = sample[first : first + half]
+    return float(np.median(sample))

@@ -10,7 +10,7 @@ from playwright.sync_api import Browser
 
 from harness import driver
 from harness.servers import serving, voila_serving
-from stableviz.server.catalogue import DASHBOARD
+from stableviz.pages.catalogue import DASHBOARD
 
 FOLDER = Path(__file__).parent
 PIXEL_RATIO = 1.5

@@ -49,6 +49,8 @@ class Plot(Block):
     handles: Sequence[Handle] = ()
     clickable: bool = False
     alone: Spec = field(default_factory=dict)  # layout that it needs without its neighbours, such as a legend
+    # Stages that the page plays on the way to `spec`. Each gives other data to the first few traces.
+    buildup: Sequence[Sequence[Spec]] = ()
 
     @property
     def spec_alone(self) -> Spec:

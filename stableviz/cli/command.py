@@ -82,7 +82,7 @@ def _parser() -> ArgumentParser:
     parser = ArgumentParser(
         prog="stableviz",
         description="Explore a stable Levy process, its supremum and their joint law. "
-        "With no command, opens the dashboard on 127.0.0.1.",
+        "With no command, serves the app on 127.0.0.1 and opens its front page.",
         argument_default=SUPPRESS,
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {version('stableviz')}")

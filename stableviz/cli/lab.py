@@ -5,7 +5,7 @@ from pathlib import Path
 from stableviz.cli.kernelspec import OwnInterpreter
 from stableviz.cli.options import CommandError
 from stableviz.cli.ports import free_port
-from stableviz.server.catalogue import DASHBOARD, lessons
+from stableviz.pages.catalogue import DASHBOARD, lessons
 from stableviz.server.options import LOOPBACK
 
 

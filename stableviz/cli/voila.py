@@ -9,7 +9,7 @@ from voila.app import Voila
 from stableviz.cli.kernelspec import OwnInterpreter
 from stableviz.cli.options import CommandError
 from stableviz.cli.ports import free_port
-from stableviz.server.catalogue import DASHBOARD
+from stableviz.pages.catalogue import DASHBOARD
 from stableviz.server.options import LOOPBACK, ServerOptions
 from stableviz.server.worker import ONE_BLAS_THREAD
 

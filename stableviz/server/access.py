@@ -8,11 +8,10 @@ from functools import cache
 from typing import Any
 from urllib.parse import parse_qsl
 
-import jinja2
 from tornado.web import HTTPError, RequestHandler
 
+from stableviz.pages.templates import Pages
 from stableviz.server.assets import PAGE, assets_route
-from stableviz.server.catalogue import lessons
 from stableviz.server.options import LOOPBACK
 from stableviz.server.resources import Resources
 
@@ -20,11 +19,10 @@ MAX_ADDRESS_LENGTH = 8000
 RETRY_SECONDS = 15
 
 _POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' blob: data:; frame-ancestors 'self'"
-_TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(PAGE), autoescape=True)
 _WRONG_HOST = ("This server does not go by that name", "Its host can run: stableviz serve --allow-host NAME")
 _NOTICES = {
     403: ("This page needs an access token", "Your teacher or host has it."),
-    404: ("There is no such page", "This server has the dashboard and the lessons."),
+    404: ("There is no such page", "This server has a front page, the dashboard and the lessons."),
     414: ("This address is too long", f"The limit is {MAX_ADDRESS_LENGTH} characters."),
     503: (
         "Sorry, every seat is taken",
@@ -49,6 +47,10 @@ class GuardedHandler(RequestHandler):
     def resources(self) -> Resources:
         return self.settings["resources"]
 
+    @property
+    def pages(self) -> Pages:
+        return Pages(PAGE, self.resources.options.base_url, assets_route())
+
     def set_default_headers(self) -> None:
         self.set_header(
             "Content-Security-Policy", " ".join([_POLICY, *self.resources.options.allow_embedding])
@@ -66,11 +68,6 @@ class GuardedHandler(RequestHandler):
     def head(self, *_: str) -> None:
         """For link checkers."""
 
-    def fill(self, template: str, **values: Any) -> str:
-        base_url = self.resources.options.base_url
-        common = {"base_url": base_url, "assets": base_url + assets_route(), "lessons": lessons()}
-        return _TEMPLATES.get_template(template).render(**common, **values)
-
     def write_error(self, status_code: int, **kwargs: Any) -> None:
         notice = _NOTICES.get(status_code, ("The server could not answer", f"Status {status_code}."))
         title, text = notice if self._knows_host() else _WRONG_HOST
@@ -79,7 +76,7 @@ class GuardedHandler(RequestHandler):
             self.set_header("Refresh", RETRY_SECONDS)
         ask_token = status_code == 403 and self._knows_host()
         query = parse_qsl(self.request.query) if ask_token else []  # the form keeps the link's state
-        self.finish(self.fill("notice.html", title=title, text=text, ask_token=ask_token, query=query))
+        self.finish(self.pages.fill("notice.html", title=title, text=text, ask_token=ask_token, query=query))
 
     def _knows_host(self) -> bool:
         """Refuses a site that points its own name at this machine (DNS rebinding).

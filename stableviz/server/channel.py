@@ -30,8 +30,8 @@ class Channel(GuardedHandler, WebSocketHandler):
         self._pings = 0
         self._touched = time.monotonic()
 
-    async def open(self, lesson: str | None = None) -> None:
-        figures = (await self.resources.lesson(lesson))[1] if lesson else [self.resources.dashboard]
+    async def open(self, name: str = "") -> None:
+        figures = await self.resources.figures(name)
         if earlier := self.resources.visitors.get(self._page):  # its line broke, unnoticed so far
             earlier.dismiss()
         if self.resources.is_full or self.ws_connection is None:

@@ -115,9 +115,10 @@ def _stop_on_signals() -> threading.Event:
 def _announce(options: ServerOptions, port: int) -> None:
     host = socket.gethostname() if options.host in ("0.0.0.0", "::") else options.host
     url = f"http://{f'[{host}]' if ':' in host else host}:{port}{options.base_url}"
-    print(f"Dashboard: {url}\nLessons:   {url}lessons")
+    print(f"Dashboard: {url}\nStart:     {url}start\nLessons:   {url}lessons")
     if options.token:
         print("Visitors are asked for the access token, unless their link has ?token=... in it.")
     print("Press Ctrl-C to stop.", flush=True)
     if options.open_browser:
-        threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()  # a text browser blocks
+        # A browser that runs in the terminal would block the server, so it gets a thread.
+        threading.Thread(target=webbrowser.open, args=[f"{url}start"], daemon=True).start()

@@ -6,9 +6,10 @@ from contextlib import closing
 from typing import Any
 
 from stableviz.app.settings import Schema
-from stableviz.server.catalogue import lessons
+from stableviz.pages.catalogue import lessons
+from stableviz.pages.front import front_figure
+from stableviz.pages.notebook import execute
 from stableviz.server.jobs import Figure
-from stableviz.server.lesson import execute
 from stableviz.server.options import ServerOptions
 from stableviz.server.worker import Worker
 from stableviz.server.worker_pool import PATIENT_SECONDS, WorkerPool
@@ -22,6 +23,7 @@ class Resources:
         settings = Schema(VIEWS)
         self.options = options
         self.dashboard = Figure(settings, settings.start)
+        self._front = Figure(*front_figure())
         self.pool = WorkerPool(options, self.dashboard)
         self.visitors: dict[str, Any] = {}  # the open websockets, by their page's random name
         self._lessons: dict[str, asyncio.Task[Lesson]] = {}
@@ -30,6 +32,12 @@ class Resources:
     @property
     def is_full(self) -> bool:
         return len(self.visitors) >= self.options.max_visitors
+
+    async def figures(self, page: str) -> list[Figure]:
+        """The figures of the dashboard (""), the front page ("start") or a lesson (its name)."""
+        if page in ("", "start"):
+            return [self._front if page else self.dashboard]
+        return (await self.lesson(page))[1]
 
     async def lesson(self, name: str) -> Lesson:
         """Its HTML and its figures. The first reader has it executed; a failure is tried again."""

@@ -10,9 +10,10 @@ from typing import Any
 from tornado.iostream import StreamClosedError
 from tornado.web import HTTPError
 
+from stableviz.pages.catalogue import lessons
+from stableviz.pages.front import FRONT_TITLE
 from stableviz.server.access import GuardedHandler
 from stableviz.server.assets import CONTENT_TYPES, assets, assets_route, compressed
-from stableviz.server.catalogue import lessons
 from stableviz.server.channel import Channel
 
 RELOAD_SECONDS = 0.5  # a reloading page's request can overtake the end of its own websocket
@@ -20,28 +21,45 @@ _CHUNK_BYTES = 2**16
 
 
 class _Live(GuardedHandler):
-    """The dashboard, or a lesson. A lesson's first reader sees the loading state while it is executed."""
+    """A page with live figures, which takes one of the server's seats."""
 
-    async def get(self, name: str | None = None) -> None:
+    async def begin(self, template: str, **values: Any) -> None:
         if self.resources.is_full:
             await asyncio.sleep(RELOAD_SECONDS)
         if self.resources.is_full:
             raise HTTPError(503)
-        self.write(self.fill("live.html", title=lessons()[name].title if name else "", lesson=name))
-        if name:
-            self.set_header("X-Accel-Buffering", "no")
-            with suppress(StreamClosedError):
-                await self.flush()
-            try:
-                self.write(f'<main id="svp-cells">{(await self.resources.lesson(name))[0]}</main>')
-            except Exception as error:
-                logging.getLogger("stableviz").error("The lesson %s failed to run: %r", name, error)
-                self.write('<main role="alert">This lesson failed to run; the server’s log says why.</main>')
+        connection = {"socket": f"{self.request.path.removesuffix('/')}/socket"}
+        self.write(self.pages.fill(template, connection=connection, **values))
+
+
+class _Dashboard(_Live):
+    async def get(self) -> None:
+        await self.begin("live.html")
+
+
+class _Front(_Live):
+    async def get(self) -> None:
+        await self.begin("front.html", title=FRONT_TITLE)
+
+
+class _Lesson(_Live):
+    """A lesson's first reader sees a loading message while its notebook is executed."""
+
+    async def get(self, name: str) -> None:
+        await self.begin("live.html", title=lessons()[name].title, lesson=name)
+        self.set_header("X-Accel-Buffering", "no")
+        with suppress(StreamClosedError):
+            await self.flush()
+        try:
+            self.write(self.pages.cells((await self.resources.lesson(name))[0], name))
+        except Exception as error:
+            logging.getLogger("stableviz").error("The lesson %s failed to run: %r", name, error)
+            self.write('<main role="alert">This lesson failed to run; the server’s log says why.</main>')
 
 
 class _Contents(GuardedHandler):
     def get(self) -> None:
-        self.finish(self.fill("contents.html", title="Lessons"))
+        self.finish(self.pages.fill("contents.html", title="Lessons"))
 
 
 class _NotFound(GuardedHandler):
@@ -90,10 +108,12 @@ class _Asset(GuardedHandler):
 def routes(base_url: str) -> list[Any]:
     base, lesson, asset = re.escape(base_url), *("|".join(map(re.escape, x)) for x in (lessons(), assets()))
     return [
-        (base, _Live),
+        (base, _Dashboard),
         (base + "socket", Channel),
+        (base + "start/?", _Front),
+        (base + "(start)/socket", Channel),
         (base + "lessons/?", _Contents),
-        (base + f"lessons/({lesson})", _Live),
+        (base + f"lessons/({lesson})/?", _Lesson),
         (base + f"lessons/({lesson})/socket", Channel),
         (base + "status", _Status),
         (base + f"{assets_route()}/({asset})", _Asset),

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 from harness.driver import PATIENCE_SECONDS, App
 from harness.servers import free_port, http_session, is_alive, running, serving, voila_serving, wait_for
-from stableviz.server.catalogue import DASHBOARD
+from stableviz.pages.catalogue import DASHBOARD
 
 expect.set_options(timeout=PATIENCE_SECONDS * 1000)
 LESSON = "lessons/2-the-supremum"

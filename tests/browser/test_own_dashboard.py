@@ -14,7 +14,7 @@ from scipy import stats
 import stableviz as sv
 from harness import driver
 from harness.servers import free_port, http_session, running, voila_serving, wait_for
-from stableviz.server.catalogue import DASHBOARD
+from stableviz.pages.catalogue import DASHBOARD
 
 pytestmark = pytest.mark.long
 

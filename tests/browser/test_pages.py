@@ -8,7 +8,7 @@ import pytest
 
 from harness import driver
 from harness.servers import COMMAND, free_port, http_session, running, wait_for
-from stableviz.server.catalogue import lessons
+from stableviz.pages.catalogue import lessons
 
 
 def count_figures(lesson):

@@ -7,8 +7,8 @@ import pytest
 
 from stableviz.cli import main, ports
 from stableviz.cli.lab import copy_notebooks
+from stableviz.pages.catalogue import DASHBOARD, lessons
 from stableviz.server import hosting
-from stableviz.server.catalogue import DASHBOARD, lessons
 from stableviz.server.options import ServerOptions
 
 

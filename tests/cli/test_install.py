@@ -21,7 +21,7 @@ from harness.servers import (
     voila_serving,
     wait_for,
 )
-from stableviz.server.catalogue import lessons
+from stableviz.pages.catalogue import lessons
 
 pytestmark = pytest.mark.install
 

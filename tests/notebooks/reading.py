@@ -12,7 +12,7 @@ import numpy as np
 
 from stableviz.app.frame import Note, Plot, Readouts
 from stableviz.app.moves import Position
-from stableviz.server.catalogue import lessons
+from stableviz.pages.catalogue import lessons
 
 NUMBER = r"−?\d[\d,]*(?:\.\d+)?(?:×10)?[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]*%?"
 _PLAIN = str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789", ",")

@@ -6,7 +6,7 @@ import nbformat
 import pytest
 
 from stableviz.app.fields import Number
-from stableviz.server.catalogue import NOTEBOOKS, lessons
+from stableviz.pages.catalogue import NOTEBOOKS, lessons
 from tests.notebooks.claims import CLAIMS
 from tests.notebooks.reading import NUMBER, Above, Below, Shown, decimal, holds, read, stops
 from tests.notebooks.step_claims import STEP_CLAIMS

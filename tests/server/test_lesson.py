@@ -7,8 +7,8 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from stableviz.pages.catalogue import Lesson
 from stableviz.server import resources
-from stableviz.server.catalogue import Lesson
 from stableviz.server.options import ServerOptions
 
 

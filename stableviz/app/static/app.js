@@ -17,19 +17,20 @@ const TROUBLE = {
   slow: "The server is not answering. It may be busy, or gone.",
   offline: "The connection to the server has dropped.",
   dead: "The server has stopped.",
+  revive: "Run the cell again.",
 };
 const SEARCH_SENT = 10000; // enough for Python to see that an address is over its limit
 
 class App {
-  constructor(el, { transport, plotly, ownsPage = false, trouble, standIn }) {
-    Object.assign(this, { plotly, ownsPage, standIn, troubles: { ...TROUBLE, ...trouble } });
+  constructor(el, { transport, plotly, ownsPage = false, trouble, standIn, start, note, resume, link }) {
+    Object.assign(this, { plotly, ownsPage, standIn, start, note, hostLink: link, troubles: { ...TROUBLE, ...trouble } });
     this.root = h("div.sv-app", { "data-status": "busy" });
     this.alerts = Object.fromEntries(["lost", "failure", "notice"].map((name) => [name, h(`div.sv-alert.sv-${name}`, { role: "alert" })]));
     this.root.append(standIn ?? "", this.alerts.lost);
     el.append(this.root);
     this.root.classList.toggle("sv-page", this.ownsPage);
     this.connection = new Connection(transport, (message) => this.receive(message), (health) => this.showHealth(health));
-    this.connection.open(this.ownsPage ? location.search.slice(0, SEARCH_SENT) : "");
+    this.connection.open(this.ownsPage ? location.search.slice(0, SEARCH_SENT) : "", resume?.slice(0, SEARCH_SENT));
   }
 
   send(message) {
@@ -73,16 +74,20 @@ class App {
     this.progress = h("div.sv-progress", { role: "progressbar", "aria-label": "Computing" });
     const toggle = h("button.sv-button.sv-theme", { title: "Switch between light and dark.", "aria-label": "Light or dark", onclick: () => this.theme.toggle() });
     const lessons = this.ownsPage && window.stablevizLessons &&
-      h("a.sv-button", { href: window.stablevizLessons, target: "_blank", title: "Eight short lessons, in a new tab." }, "Lessons");
+      h("a.sv-button", { href: window.stablevizLessons, target: "_blank", title: "The lessons, in a new tab." }, "Lessons");
     const header = h("header.sv-header", {},
       h("nav.sv-tabs", { role: "tablist", onkeydown: (event) => this.stepTab(event) }, groupTabs(this.views, this.tabs)),
       h("div.sv-actions", {}, lessons, this.lecture.menu.element, this.exporter.menu.element, this.ownsPage && toggle), this.progress);
     const alerts = h("div.sv-alerts", {}, this.uploader.element, this.exporter.status, this.alerts.failure, this.alerts.notice);
+    const brand = h("div.sv-brand", {},
+      this.start ? h("a", { href: this.start, title: "The front page says what this is about." }, "stableviz", h("small", {}, "Start here")) : h("b", {}, "stableviz"),
+      rich("<i>X</i> is a Lévy process, and <i>M</i> its running maximum."));
+    if (!this.small) header.prepend(brand.cloneNode(true)); // for a phone, whose sidebar is at the foot
     const { back, parameters } = this.lecture;
     this.intro = h("div.sv-intro", {}, back, this.lookFor, this.toolbar, parameters);
     this.root.append(
       this.small ? h("div.sv-figure", {}, header, alerts, back, this.stage.element, this.sidebar.element, parameters) : h("div.sv-layout", {},
-        h("div.sv-column", {}, h("div.sv-brand", {}, "stableviz", h("span", {}, "a stable process and its supremum")), this.sidebar.element),
+        h("div.sv-column", {}, brand, this.sidebar.element, this.note && h("p.sv-host-note", {}, this.note)),
         h("div.sv-main", {}, header, this.intro, alerts, this.stage.element,
           h("details.sv-formula", {}, h("summary", { title: "The mathematics behind this view." }, "The formula"), this.formula))),
       this.exporter.dialog,
@@ -220,7 +225,7 @@ class App {
 
   showHealth(health) {
     this.trouble = this.troubles[health];
-    const remedy = this.ownsPage ? "Reloading brings you back to where you were." : health === "dead" ? "Run the cell again." : "";
+    const remedy = this.ownsPage ? "Reloading brings you back to where you were." : health === "dead" ? this.troubles.revive : "";
     const reload = this.ownsPage && h("button.sv-button", { onclick: () => location.reload() }, "Reload");
     this.alerts.lost.replaceChildren(...(this.trouble ? [h("p", {}, `${this.trouble} ${remedy}`), reload || ""] : []));
     this.showStatus(this.status ?? "busy");
@@ -231,6 +236,7 @@ class App {
   }
 
   link() {
+    if (this.hostLink) return this.hostLink(this.address);
     if (this.ownsPage) return `${location.origin}${location.pathname}?${this.address}`;
     return `?${this.address}`;
   }
@@ -248,8 +254,11 @@ class App {
  * - `transport`: the line to a Python `Conversation`, as connection.js describes it;
  * - `plotly`: a promise of plotly.js;
  * - `ownsPage`: whether the app may take the window's height and the address;
- * - `trouble`: its own words for any of "slow", "offline" and "dead";
- * - `standIn`: an element to show in place of the app until there is a figure.
+ * - `trouble`: its own words for any of "slow", "offline" and "dead", and for how to "revive" a figure that is dead;
+ * - `standIn`: an element to show in place of the app until there is a figure;
+ * - `start`: the address of the front page, if the host has one;
+ * - `note`: a sentence of its own, to stand under the dashboard's controls;
+ * - `resume`: a whole state to open on, and `link(state)`: the address that opens this figure on that state.
  */
 export function mount(el, host) {
   const app = new App(el, host);

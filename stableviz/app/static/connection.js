@@ -34,9 +34,9 @@ export class Connection {
     this.sent = []; // requests that Python has not acknowledged: sending only queues them, so they may be lost
   }
 
-  /** `search` is the query string to open on. */
-  open(search) {
-    this.search = search;
+  /** `search` is the query string to open on. A whole state may be given as `resume` in its place. */
+  open(search, resume) {
+    Object.assign(this, { search, address: resume });
     this.stop = this.transport.listen((message, buffers) => this.hear(message, buffers), (line) => this.follow(line));
     if (this.line === "up") this.greet();
   }

@@ -1,5 +1,6 @@
 // One plotly figure: sized by its box, themed, with clicks and handles reported to Python.
 import { h, arrange, plain } from "./dom.js";
+import { Buildup } from "./buildup.js";
 import { Handle } from "./handles.js";
 import { alike, sketch, swapImages } from "./sketch.js";
 
@@ -46,7 +47,8 @@ export class Plot {
     Object.assign(this, { block, dragging });
     this.element.classList.toggle("sv-clickable", block.clickable);
     if (!before) this.measure();
-    if (!this.listening || this.dark !== this.theme.dark) return this.draw();
+    if (block.buildup?.length) this.buildup ??= new Buildup(this.element, () => this.draw());
+    if (this.buildup?.offer(block.buildup) || !this.listening || this.dark !== this.theme.dark) return this.draw();
     if (dragging && sketch(this.graph, before, block.spec)) {
       this.provisional = true;
       if (!swapImages(this.graph, before.layout, block.spec.layout)) return this.adorn();
@@ -64,7 +66,7 @@ export class Plot {
   }
 
   figure() {
-    const { data, layout } = this.theme.recolour(this.block.spec);
+    const { data, layout } = this.theme.recolour(this.buildup?.applied(this.block.spec) ?? this.block.spec);
     enlarge(layout, this.textScale);
     for (const { line, marker } of data) {
       if (line?.width) line.width *= this.textScale;
@@ -182,6 +184,7 @@ export class Plot {
   close() {
     this.closed = true;
     this.observer.disconnect();
+    this.buildup?.close();
     this.plotly.purge(this.graph);
   }
 }

@@ -1,6 +1,6 @@
 """The lessons' own figures. Each shows one idea, with σ = 1, and by default T = 1 and no drift."""
 
-from stableviz.views.exhibits import fourier, laplace, laws, moves, paths, samples
+from stableviz.views.exhibits import fourier, laplace, laws, moves, overview, paths, samples
 from stableviz.views.exhibits.exhibit import Exhibit
 
 EXHIBITS: dict[str, Exhibit] = {
@@ -12,5 +12,6 @@ EXHIBITS: dict[str, Exhibit] = {
         *(fourier.Wave, fourier.Ray, fourier.Nodes),
         *(laplace.Blur, laplace.Gaver, laplace.Bend),
         moves.Moves,
+        overview.Overview,
     )
 }

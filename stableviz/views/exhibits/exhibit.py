@@ -1,9 +1,14 @@
 """What all the exhibits share."""
 
 import math
+import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, ClassVar
 
+import numpy as np
+
+from stableviz.app import address
+from stableviz.app.export import Columns, stacked
 from stableviz.app.frame import Block, Frame, Plot, Readout, Readouts
 from stableviz.app.parameters import PARAMETERS
 from stableviz.app.request import Request
@@ -17,6 +22,7 @@ from stableviz.process import StableProcess
 END, TOP = "<i>X<sub>T</sub></i>", "<i>M<sub>T</sub></i>"
 
 _ABOVE_THE_PLOT = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "font": {"size": 13}}
+_STAGES = 30
 _SHOWN_ERROR = 0.002  # a relative error that would not show in three digits
 
 
@@ -36,6 +42,32 @@ class Exhibit(View):
 
     def frame(self, spec: Spec, readouts: Sequence[Readout], *more: Block, title: str = "") -> Frame:
         return Frame([Plot("plot", spec, title=title or self.title), Readouts("numbers", readouts), *more])
+
+    def data(self, request: Request) -> Columns:
+        """The points of every curve. A curve without a name is given its number."""
+        *_, frame = self.frames(request)
+        return stacked(
+            [
+                {"panel": plot.name, "curve": re.sub("<[^>]*>", "", trace.get("name", "")) or str(place)}
+                | {axis: np.asarray(trace[axis], dtype=float) for axis in "xy"}
+                for plot in frame.blocks
+                if isinstance(plot, Plot)
+                for place, trace in enumerate(plot.spec["data"], 1)
+                if "x" in trace and len(trace["x"]) == len(trace["y"])
+            ]
+        )
+
+    def script(self, request: Request) -> str:
+        return (
+            "from stableviz.widgets import Exhibit\n\n"
+            f"exhibit = Exhibit({self.name!r}, link={address.write(request.state)!r})\n"
+            "figures = exhibit.figures  # plotly figures by panel name; their traces hold the numbers"
+        )
+
+
+def growing_counts(total: int) -> list[int]:
+    """How many of `total` samples to show at each stage of a `Plot.buildup`: a few at first, then more."""
+    return np.unique(np.geomspace(3, total, _STAGES + 1).astype(int))[:-1].tolist()
 
 
 def chart(traces: Sequence[Spec], across: Spec, up: Spec, **layout: Any) -> Spec:

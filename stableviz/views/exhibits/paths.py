@@ -24,12 +24,12 @@ MOST_JUMPS = 2000
 GRID_PATHS = 8000
 
 _VISIBLE = 0.02  # of the path's height
-_TIMES = np.linspace(0, 1, STEPS + 1)
+TIMES = np.linspace(0, 1, STEPS + 1)
 
 
 @dataclass(frozen=True)
 class Walk:
-    """A path at `_TIMES`. `jumps` has the size of each step that stands out as a jump, and 0 elsewhere."""
+    """A path at `TIMES`. `jumps` has the size of each step that stands out as a jump, and 0 elsewhere."""
 
     values: Reals
     jumps: Reals
@@ -50,7 +50,7 @@ class Walk:
     def traces(self, name: str, colour: str, width: float = 1.8, start: int = 0) -> list[Spec]:
         """A line that is broken at each jump, and dotted across it."""
         at = np.flatnonzero(self.visible_jumps[start + 1 :]) + 1
-        times, values, gap = _TIMES[start:], self.values[start:], np.full(at.size, np.nan)
+        times, values, gap = TIMES[start:], self.values[start:], np.full(at.size, np.nan)
         leaps = [np.column_stack([each[at - 1], each[at], gap]).ravel() for each in (times, values)]
         broken = [np.insert(each, at, np.nan) for each in (times, values)]
         return [
@@ -118,9 +118,9 @@ class Jumps(_OnePath):
         places, sizes, whole = jump_series(self.process(request), request.options["seed"])
         part = np.cumsum(np.bincount(places[:count], sizes[:count], STEPS + 1), dtype=float)
         traces = [
-            theme.line(_TIMES, whole, "the whole path", theme.faint(theme.MUTED, 0.7), width=1.4),
+            theme.line(TIMES, whole, "the whole path", theme.faint(theme.MUTED, 0.7), width=1.4),
             theme.line(
-                _TIMES, part, f"its {count:,} largest" if count > 1 else "its largest jump", theme.MARGINAL
+                TIMES, part, f"its {count:,} largest" if count > 1 else "its largest jump", theme.MARGINAL
             ),
         ]
         readouts = [
@@ -132,7 +132,7 @@ class Jumps(_OnePath):
 
 
 def jump_series(process: StableProcess, seed: int) -> tuple[np.ndarray, Reals, Reals]:
-    """A symmetric path's largest jumps in order, as their places in `_TIMES` and their sizes, and the path.
+    """A symmetric path's largest jumps in order, as their places in `TIMES` and their sizes, and the path.
 
     The k-th size is where the expected number of larger jumps equals the k-th arrival of a unit Poisson
     process (LePage's series). The countless smaller ones are a Brownian motion with their variance.
@@ -151,7 +151,7 @@ class Record(_OnePath):
     def draw(self, request: Request) -> Frame:
         walk = self.walk(request)
         traces = [
-            theme.line(_TIMES, walk.supremum, "running supremum", theme.SUPREMUM, width=3),
+            theme.line(TIMES, walk.supremum, "running supremum", theme.SUPREMUM, width=3),
             *walk.traces("path", theme.MARGINAL),
         ]
         readouts = [
@@ -167,7 +167,7 @@ class RiseAndFall(_OnePath):
     def draw(self, request: Request) -> Frame:
         walk = self.walk(request)
         peak = int(walk.values.argmax())
-        when, top, end = _TIMES[peak], walk.values[peak], walk.values[-1]
+        when, top, end = TIMES[peak], walk.values[peak], walk.values[-1]
         traces = [
             *walk.traces("", theme.MARGINAL),
             guide([when, 1.02], [top, top]),
@@ -196,8 +196,8 @@ class Mirror(_OnePath):
         landing = walk.values[at] if walk.jumps[at] else BARRIER  # a smaller overshoot is the grid's
         twin = Walk(2 * landing - walk.values, -walk.jumps)
         traces += twin.traces("mirror image", theme.INFIMUM, start=at)
-        traces.append(theme.line([_TIMES[at], 1], [landing] * 2, "mirror", theme.INK, width=1))
-        traces.append(theme.dots([_TIMES[at]], [landing], "", theme.INK, size=9))
+        traces.append(theme.line([TIMES[at], 1], [landing] * 2, "mirror", theme.INK, width=1))
+        traces.append(theme.dots([TIMES[at]], [landing], "", theme.INK, size=9))
         readouts = [
             figure_of("overshoot", landing - BARRIER) if walk.jumps[at] else Readout("overshoot", "≈ 0"),
             Readout("ends above the level", f"{sum(w.values[-1] > BARRIER for w in (walk, twin))} of the 2"),
@@ -233,7 +233,7 @@ class GridSimulation(_OnePath):
         traces = [
             guide([0, 1], [BARRIER] * 2, "level", theme.SUPREMUM),
             *walk.traces("path", theme.faint(theme.MARGINAL, 0.6), 1.4),
-            theme.dots(_TIMES[seen], walk.values[seen], "seen", theme.INK, size=8 if points < 64 else 4),
+            theme.dots(TIMES[seen], walk.values[seen], "seen", theme.INK, size=8 if points < 64 else 4),
         ]
         shares, exact = _passing_on_grids(self.process(request))
         readouts = [

@@ -1,4 +1,5 @@
 from . import diagnostics as diagnostics
+from . import models as models
 from . import payoffs as payoffs
 from .data.fitting import Fit as Fit
 from .data.fitting import fit as fit
@@ -13,7 +14,11 @@ from .numerics.laplace import Sinh as Sinh
 from .numerics.laplace import Vertical as Vertical
 from .numerics.scheme import Grid as Grid
 from .numerics.scheme import Scheme as Scheme
-from .process import StableProcess as StableProcess
+from .processes.base import LevyProcess as LevyProcess
+from .processes.brownian import BrownianMotion as BrownianMotion
+from .processes.drift import Drift as Drift
+from .processes.stable import StableProcess as StableProcess
+from .processes.tempered import TemperedStableProcess as TemperedStableProcess
 from .widgets import Dashboard as Dashboard
 
 __version__: str

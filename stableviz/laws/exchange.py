@@ -18,7 +18,7 @@ from stableviz.numerics.terms import Kernel, Term, rate
 
 def exchange(horizon: Horizon, leverage: float, damping: float, x1: Reals, x2: Reals) -> Estimate:
     exponent, unit = horizon.exponent, horizon.unit
-    if not damping and exponent.alpha <= 1 and exponent.jumps_up:
+    if not damping and exponent.upper_power <= 1:
         return Estimate.exact(np.full(x1.shape, math.inf))
     record = np.maximum(x2, 0)  # nothing is paid while m ≤ 0
     slope, decay = 1 - 1 / leverage, damping * unit

@@ -12,13 +12,13 @@ from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.sampling import endpoint_and_supremum
 from stableviz.laws.single import LawAtHorizon, SingleLaw
 from stableviz.numerics.arrays import EPSILON, Flags, Reals
+from stableviz.numerics.at_zero import log_density_at_zero
 from stableviz.numerics.estimate import Estimate, unknown
 from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.passage.limits import log_density_at_zero
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.problem import Limit
-from stableviz.numerics.stable.routes import Question
-from stableviz.numerics.tails.question import Quantity
+from stableviz.numerics.tails.question import Quantity, Question
+from stableviz.numerics.tails.routes import answer
 from stableviz.numerics.terms import Term
 from stableviz.numerics.tolerance import DEEPEST, AccuracySettings
 
@@ -26,12 +26,15 @@ _IN_LEVEL: dict[str, Quantity] = {"sf": "above", "cdf": "below", "pdf": "level_d
 
 
 class Supremum(LawAtHorizon):
+    @property
+    def _warns_of_small_values(self) -> bool:
+        return not self._horizon.process.is_one_power
+
     def support(self) -> tuple[float, float]:
         process, T = self._horizon.process, self._horizon.T
         if T == 0 or process.never_rises:
             return 0.0, 0.0
-        low = process.drift * T if process.alpha < 1 and not process.jumps_down else 0.0
-        high = process.drift * T if process.alpha < 1 and not process.jumps_up else math.inf
+        low, high = process.support(T)
         return max(low, 0.0), high
 
     def _inside(self, quantity: str, x: Reals) -> Estimate:
@@ -76,16 +79,20 @@ class Supremum(LawAtHorizon):
 
     def _denoised(self, estimate: Estimate, levels: Reals) -> Estimate:
         """A light tail is 0 where it has sunk into the rounding."""
-        if self._horizon.exponent.jumps_up or not self._settings.is_automatic:
+        if self._horizon.is_heavy or not self._settings.is_automatic:
             return estimate
         noise = np.abs(estimate.value) <= estimate.error / 2
         error = np.where(noise, estimate.error + np.abs(estimate.value), estimate.error)
         return replace(estimate, value=np.where(noise, 0, estimate.value), error=error)
 
     def _density_at_zero(self) -> Estimate:
-        """The limit from the right, which is finite only if the process creeps upward."""
+        """The limit from the right, which is finite if the process creeps upward or seldom jumps upward."""
         exponent = self._horizon.exponent
-        if exponent.jumps_up and not (exponent.alpha < 1 and exponent.drift > 0):
+        if exponent.upward and not exponent.creeps_up:
+            if (
+                exponent.upward.activity < 0
+            ):  # there is no formula, so a nearby value stands in, with a warning
+                return replace(self._density(np.array([1e-6])), error=np.array([math.inf]))
             return Estimate.exact(np.array([math.inf]))
         log_size = log_density_at_zero(exponent, np.ones(1, dtype=complex), 10.0).real  # it may overflow
         clock = Limit(lambda q, depth: np.exp(log_density_at_zero(exponent, q, depth) - log_size))
@@ -103,7 +110,7 @@ class Supremum(LawAtHorizon):
             return Supremum(Horizon(exponent, float(times[0]), DEEPEST))._plain_logs(quantity, levels)
 
         tol, times = self._settings.relative_tol, np.full(x.shape, T)
-        return Question(_IN_LEVEL[quantity], tol, by_engine, x, times, np.log(x)).answer(process, known)
+        return answer(Question(_IN_LEVEL[quantity], tol, by_engine, x, times, np.log(x)), process, known)
 
     def _with(self, settings: AccuracySettings) -> "Supremum | None":
         return (
@@ -113,15 +120,16 @@ class Supremum(LawAtHorizon):
     def _axis(self) -> Axis:
         exponent = self._horizon.exponent
         lowest = -math.inf if self._settings.keeps_small_values else math.log(smallest_level(exponent))
-        axis = Axis.logarithmic(self._horizon.unit, lowest, LOG_HUGE, 4 / min(exponent.alpha, 1), density=33)
+        axis = Axis.logarithmic(
+            self._horizon.unit, lowest, LOG_HUGE, 4 / min(exponent.local_index(1), 1), density=33
+        )
         return replace(axis, marks=tuple(np.log(self._horizon.front_levels() / self._horizon.unit)))
 
     def _mean(self) -> Estimate:
         return clipped(self._horizon.tail_integral(np.zeros(1)), self._settings, self.support()[1])
 
     def _tail_powers(self) -> tuple[float, float]:
-        process = self._horizon.process
-        return math.inf, process.alpha if process.jumps_up else math.inf
+        return math.inf, self._horizon.process.upper_power
 
     def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
         return endpoint_and_supremum(self._horizon.process, self._horizon.T, shape, rng)[1]
@@ -133,6 +141,10 @@ class Infimum(SingleLaw):
     def __init__(self, horizon: Horizon) -> None:
         super().__init__(horizon.settings)
         self._depth = Supremum(horizon.mirrored())
+
+    @property
+    def _warns_of_small_values(self) -> bool:
+        return self._depth._warns_of_small_values
 
     def support(self) -> tuple[float, float]:
         low, high = self._depth.support()

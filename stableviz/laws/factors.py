@@ -12,10 +12,10 @@ from stableviz.laws.law import Described
 from stableviz.laws.result import Result, Value, pointwise
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import EPSILON, Complexes, Flags, nan_as_inf
+from stableviz.numerics.at_zero import atom, decay_exponent
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.factors import plus_factor
-from stableviz.numerics.passage.limits import atom, decay_exponent
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.tolerance import AccuracySettings
 
@@ -29,7 +29,7 @@ class WienerHopf(Described):
     φ⁺ and the upper half for φ⁻. On its cut a factor takes its limit from the right.
 
     >>> import stableviz as sv
-    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> W = sv.BrownianMotion()
     >>> factors = W.wiener_hopf(q=2)
     >>> print(f"{(factors.plus(1) * factors.minus(1)).real:.6f}")  # q/(q + ψ)
     0.800000
@@ -53,7 +53,7 @@ class WienerHopf(Described):
         """φ⁺_q at complex `xi`.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> print(f"{W.wiener_hopf(0.5).plus(1):.6f}")
         0.500000+0.500000j
         """
@@ -67,7 +67,7 @@ class WienerHopf(Described):
         """φ⁻_q at complex `xi`.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> print(f"{W.wiener_hopf(0.5).minus(1):.6f}")
         0.500000-0.500000j
         """
@@ -88,7 +88,7 @@ class WienerHopf(Described):
         """a⁻_q = P[inf = 0], the limit of φ⁻ at infinity.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> W.wiener_hopf(1).atom_minus
         0.0
         """
@@ -118,7 +118,7 @@ class WienerHopf(Described):
         """The `quantity` "plus" or "minus" at `xi`, with each point's error. It never warns.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> print(W.wiener_hopf(1).evaluate("plus", 2).converged)
         True
         """

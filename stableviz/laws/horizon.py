@@ -9,11 +9,11 @@ import numpy as np
 
 from stableviz.numerics.accuracy import solve
 from stableviz.numerics.arrays import EPSILON, Flags, Reals
+from stableviz.numerics.at_zero import atom
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.exponents.stable import NEAR_ONE
 from stableviz.numerics.factors import log_laplace_transform
-from stableviz.numerics.passage.limits import atom
+from stableviz.numerics.jump_tail import log_jump_tail
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.problem import Limit, SumOfTerms
 from stableviz.numerics.profiles import Profile
@@ -23,8 +23,7 @@ from stableviz.numerics.terms import Kernel, Term, rate
 from stableviz.numerics.tolerance import TIGHTEST_TOL, AccuracySettings
 
 NEGLIGIBLE = 1e-17  # a length this much shorter than the others in a problem is nothing
-LIGHT_TAIL_END = 64.0  # in natural units; with no upward jumps, nothing gets this far
-FAR_AWAY = 1e13  # beyond it, an integral of a heavy tail with α > 1 is that of its asymptote
+FAR_AWAY = 1e13  # beyond it, a finite integral of a heavy tail is that of its asymptote
 LOW_LEVEL = 1e-40  # in natural units; below it the route for low levels is quicker than the engine
 _TYPICAL_RATE = 10.0  # of the Laplace nodes that carry the rounding
 
@@ -64,13 +63,12 @@ class Horizon:
     def centred(self) -> tuple["Horizon", float]:
         """A process whose Fourier integrals have room to turn, and the constant that X_T exceeds it by.
 
-        The paper takes out μT. Near α = 1 that leaves a huge effective drift, so there the S0 location is
-        taken out instead, except on the paper's own contours.
+        The paper's own contours take out μT, as the paper does.
         """
-        process = replace(self.process, drift=0.0)
-        plain = self.settings.uses_ray or self.settings.uses_wedge
-        if process.alpha == 1 or (abs(process.alpha - 1) < NEAR_ONE and not plain):
-            process = process.shifted(-process.bulk(self.T)[0] / self.T)
+        as_in_paper = (
+            self.settings.uses_ray or self.settings.uses_wedge
+        ) and self.process.power_at_infinity != 1
+        process = self.process.shifted(-self.process.drift) if as_in_paper else self.process.centred(self.T)
         return replace(self, process=process, factorised=False), (self.process.drift - process.drift) * self.T
 
     def solve(self, terms: list[Term], size: Reals | None = None, bulk: Reals | float = 1.0) -> Estimate:
@@ -92,8 +90,18 @@ class Horizon:
 
     @property
     def asymptote_from(self) -> float:
-        """The level beyond which the upper tail is c₊·a^(−α)/α to nine digits."""
-        return 1e9 ** (1 / min(self.exponent.alpha, 1)) if self.exponent.jumps_up else LIGHT_TAIL_END
+        """The level beyond which a heavy tail is the rate of jumps over it, to nine digits, or a light one 0."""
+        exponent = self.exponent
+        return (
+            math.exp(-exponent.log_summand_radius(math.log(1e-9)))
+            if self.is_heavy
+            else exponent.light_tail_end
+        )
+
+    @property
+    def is_heavy(self) -> bool:
+        """Whether the upper tail falls like a power."""
+        return math.isfinite(self.process.upper_power)
 
     def front_levels(self) -> Reals:
         """Levels in the user's units that close in on where the drift carries the bulk, if that is narrow."""
@@ -105,17 +113,22 @@ class Horizon:
 
     def tail(self, levels: Reals, density: bool = False) -> Estimate:
         """The upper tail, or its density, at levels > 0 in natural units."""
-        alpha = self.exponent.alpha
-        asymptote = self.exponent.upward_intensity * levels**-alpha / (levels if density else alpha)
         size = np.minimum(1, 1 / levels) if density else None
-        estimate = Estimate(asymptote, asymptote * self._after_asymptote(levels), size=size)
+
+        def by_one_jump(far: Flags) -> Estimate:
+            rate = log_jump_tail(self.exponent, np.log(levels[far]), int(density)).exp()
+            return replace(rate, error=rate.error + rate.value * self._after_asymptote(levels[far]))
 
         def inside(near: Flags) -> Estimate:
             term = Term(Profile(self.resolvable(levels[near])), kernel=Kernel(rate if density else None))
             bulk = self.summands(levels[near]) * (self.density_summands(levels[near]) if density else 1)
             return self.solve([term], None if size is None else size[near], bulk)
 
-        return where(levels < self.asymptote_from, inside, estimate)
+        near, nothing = (
+            levels < self.asymptote_from,
+            replace(Estimate.exact(np.zeros(levels.shape)), size=size),
+        )
+        return where(near, inside, where(~near & np.isfinite(levels) & self.is_heavy, by_one_jump, nothing))
 
     def _after_asymptote(self, levels: Reals) -> Reals:
         """The next terms' share of a far tail, which goes with ψ and ξ at ξ = 1/a; and the rounding."""
@@ -124,7 +137,7 @@ class Horizon:
 
     def summands(self, levels: Reals) -> Reals:
         """The size of a tail's summands, and so of its rounding: far out, only those near ξ = 0 are left."""
-        return np.minimum(1, 30 * levels ** -min(self.exponent.alpha, 1))
+        return np.minimum(1, 30 * np.exp(self.exponent.log_summand(-np.log(levels))))
 
     def density_summands(self, levels: Reals) -> Reals:
         """How much larger a density's summands are at a low level a: they are about φ⁺(i/a)/a."""
@@ -147,18 +160,23 @@ class Horizon:
 
     def window(self, start: Reals, length: Reals) -> tuple[Profile, Reals]:
         """The part of an integral of the tail that the engine takes, and the rest, from the asymptote."""
-        alpha, intensity = self.exponent.alpha, self.exponent.upward_intensity
         beyond = np.zeros(start.shape)
-        if not self.exponent.jumps_up:
-            end = np.full(start.shape, LIGHT_TAIL_END)
-        elif alpha <= 1:
+        if not self.is_heavy:
+            end = np.full(start.shape, self.exponent.light_tail_end)
+        elif self.exponent.upper_power <= 1:
             end, beyond = np.where(np.isinf(length), 0, math.inf), np.where(np.isinf(length), math.inf, 0)
         else:
             end = np.full(start.shape, FAR_AWAY)
-            powers = np.maximum([start, start + length], FAR_AWAY) ** (1 - alpha)
-            beyond = intensity / (alpha * (alpha - 1)) * (powers[0] - powers[1])
+            beyond = self._jump_tail_beyond(start) - self._jump_tail_beyond(start + length)
         length = np.clip(end - start, 0, length)
         return Profile(np.where(length > 0, self.off_zero(start, length), 1), length), beyond
+
+    def _jump_tail_beyond(self, levels: Reals) -> Reals:
+        """The integral of the rate of jumps over a, for all a beyond both the level and FAR_AWAY."""
+        distinct, places = np.unique(np.maximum(levels, FAR_AWAY), return_inverse=True)
+        integrals, finite = np.zeros(distinct.shape), np.isfinite(distinct)
+        integrals[finite] = np.exp(log_jump_tail(self.exponent, np.log(distinct[finite]), -1).value)
+        return integrals[places]
 
     def off_zero(self, levels: Reals, scale: Reals | float) -> Reals:
         """Levels moved off 0, where the sums do not converge, by too little to show beside `scale`."""

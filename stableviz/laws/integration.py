@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stableviz.laws.horizon import FAR_AWAY, LIGHT_TAIL_END, Horizon
+from stableviz.laws.horizon import FAR_AWAY, Horizon
 from stableviz.laws.result import Floats
 from stableviz.laws.tabulated import Panels, resolve, series
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import EPSILON, Reals
 from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.jump_tail import log_jump_tail
 
 BULK = np.array([0, 1e-6, 1e-3, 0.03, 0.2, 0.5, 1, 2])  # in natural units
 SMALLEST = 1e-10  # times the lesser of 1 and the unit: below it f is taken as constant, if it is
@@ -43,7 +44,8 @@ class HalfLaw:
     """The part of a law on one side of `origin`. `tail(u)` is its mass beyond the distance u.
 
     `mass` includes any atom at the origin. The tail falls like u^(−power), and nothing lies beyond `end`.
-    `log_weight`, if known, is ln lim u^power·tail(u). The tail is steep near `marks`.
+    `log_weight`, if known, is ln lim u^power·tail(u), and `log_bound` bounds the logarithm of a light tail.
+    The tail is steep near `marks`.
     """
 
     tail: Tail
@@ -55,6 +57,7 @@ class HalfLaw:
     marks: Reals
     end: float = math.inf
     log_weight: float | None = None
+    log_bound: Callable[[Reals], Reals] | None = None
 
     @classmethod
     def of(
@@ -62,17 +65,19 @@ class HalfLaw:
     ) -> "HalfLaw":
         """The upper tail of X_T or its supremum. Unless `whole`, another side has the rest of the mass."""
         exponent, unit, mass = horizon.exponent, horizon.unit, 1.0 if whole else None
-        if not exponent.jumps_up:
-            return cls(
-                tail, origin, sign, mass, unit, math.inf, horizon.front_levels(), LIGHT_TAIL_END * unit
-            )
-        alpha = exponent.alpha
-        weight = exponent.log_upward_intensity - math.log(alpha) + alpha * math.log(unit)
-        return cls(tail, origin, sign, mass, unit, alpha, horizon.front_levels(), log_weight=weight)
+        half = cls(tail, origin, sign, mass, unit, exponent.upper_power, horizon.front_levels())
+        if not horizon.is_heavy:
+            bound = (lambda u: exponent.log_light_tail_bound(u / unit)) if exponent.jumps_up else None
+            return replace(half, end=exponent.light_tail_end * unit, log_bound=bound)
+        if not exponent.is_one_power:
+            return half
+        return replace(half, log_weight=float(log_jump_tail(exponent, np.array([-math.log(unit)])).value[0]))
 
     def outline(self, probes: Reals) -> tuple[Reals, Reals]:
         """Roughly ln tail at the distances e^probes, and how far its slope may be from −power there."""
         log_unit = math.log(self.unit)
+        if self.log_bound is not None:
+            return self.log_bound(np.exp(probes)), np.full(probes.shape, np.inf)
         if self.log_weight is not None:
             settled = probes - log_unit > math.log(FAR_AWAY) / min(self.power, 1)
             # Faint jumps leave a light part, and none falls more slowly than the Gaussian of this unit.
@@ -80,11 +85,10 @@ class HalfLaw:
             outline = np.maximum(np.minimum(self.log_weight - self.power * probes, 0), light)
             return outline, np.where(settled, 0, np.inf)
         scan, logs = self._scanned(np.unique(np.minimum(log_unit + _SCAN, probes[-1])))
-        if math.isinf(self.power):  # a light tail is bounded by its last known value
+        if math.isinf(self.power):
             finer = np.linspace(scan[max(len(scan) - 3, 0)], scan[-1], 25)
             scan, logs = np.append(scan[:-3], finer), np.append(logs[:-3], self._log_tail(finer))
-            known = np.append(0, logs)[np.searchsorted(scan, probes, side="right")]
-            return np.minimum.accumulate(known), np.full(probes.shape, np.inf)
+            return _light_tail_bound(np.exp(scan), logs, np.exp(probes)), np.full(probes.shape, np.inf)
         scan, logs = scan[np.isfinite(logs)], logs[np.isfinite(logs)]
         if len(scan) < 2:
             return np.zeros(probes.shape), np.full(probes.shape, np.inf)
@@ -105,6 +109,15 @@ class HalfLaw:
     def _log_tail(self, log_distances: Reals) -> Reals:
         tail = self.tail(np.exp(log_distances))
         return np.log(np.where(tail.value > tail.error, tail.value, 0))
+
+
+def _light_tail_bound(known: Reals, logs: Reals, distances: Reals) -> Reals:
+    """From each known distance on, ln tail falls at least as fast as along the gentler of the two chords there."""
+    slopes = np.nan_to_num(np.diff(logs) / np.diff(known), nan=0.0, neginf=-1e300)
+    gentler = np.minimum(np.maximum(np.append(0, slopes), np.append(slopes, 0)), 0)
+    last = np.searchsorted(known, distances, side="right") - 1
+    bound = logs[last] + gentler[last] * (distances - known[last])
+    return np.minimum.accumulate(np.where(last < 0, 0, bound))
 
 
 @dataclass(frozen=True)
@@ -182,6 +195,9 @@ def tabulate(side: HalfLaw, samples: Samples, marks: Reals, allowance: float, si
     top = min(math.log(side.end), _LOG_FURTHEST)
     top -= 4 * EPSILON * (1 + abs(top))  # just short of any atom at the end
     probes = np.append(np.arange(first, top, _PROBE_STEP), top)
+    if math.isinf(side.power):  # an f that grows exponentially changes too much between those
+        closer = log_unit + _PROBE_STEP / 16 * (np.arange(32, 320) + 0.3)
+        probes = np.union1d(probes, closer[closer < top])
     values = samples(np.exp(probes))
     sizes = np.maximum(np.abs(values).max(axis=0), size)
     middle = int(np.searchsorted(probes, log_unit))
@@ -262,7 +278,7 @@ def _far_end(
         raise Undefined(math.exp(probes[known])) if undefined else _outgrown(side.power, math.inf)
     weights = np.exp(outline[:known] + np.log(sizes[:known]))
     growths = np.diff(np.log(sizes[:known])) / np.diff(probes[:known])
-    growth, complete = growths[-2], known == len(probes) and math.isfinite(side.end)
+    growth, complete = growths[-2], known == len(probes) and math.isfinite(side.end) and not side.log_bound
     if complete and weights[-1] > allowance / 3:  # the rest is an atom at the end
         return float(probes[-1]), 1.0, 0.0
     room = side.power - growth
@@ -270,7 +286,7 @@ def _far_end(
         raise _outgrown(side.power, growth if abs(growth - growths[known // 2]) < 1 else math.inf)
     lump = side.power / room if growth > 1e-9 and math.isfinite(side.power) else 1.0
     shares = -np.expm1(np.nan_to_num(np.diff(outline[:known]), nan=0.0))
-    steps = np.append(weights[:-1] * shares * np.exp(growths * _PROBE_STEP), weights[-1] * lump)
+    steps = np.append(weights[:-1] * shares * np.exp(growths * np.diff(probes[:known])), weights[-1] * lump)
     remainders = np.cumsum(steps[::-1])[::-1]
     strays = np.abs(np.append(growths[:-1], [growth, growth]) - growth) + unsettled[:known]
     doubts = np.minimum(np.maximum.accumulate(strays[::-1])[::-1] / room, 1) if 0 < room < math.inf else 1.0

@@ -33,13 +33,13 @@ class Joint(Described, ABC, Generic[Number]):
 
     Attributes
     ----------
-    process : StableProcess
+    process : LevyProcess
         The process that the law belongs to.
 
     Examples
     --------
     >>> import stableviz as sv
-    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> W = sv.BrownianMotion()
     >>> W.joint(1).cdf([[-1], [0]], [0.5, 1, 2]).shape
     (2, 3)
     """
@@ -52,7 +52,7 @@ class Joint(Described, ABC, Generic[Number]):
         """P[X_T ≤ `a1`, sup ≤ `a2`].
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> print(f"{W.joint(1).cdf(0, 1):.6f}")
         0.477250
         """
@@ -66,7 +66,7 @@ class Joint(Described, ABC, Generic[Number]):
         """P[X_T ≤ `a1`, sup > `a2`].
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> print(f"{W.joint(1).crossed(0, 1):.6f}")
         0.022750
         """
@@ -80,7 +80,7 @@ class Joint(Described, ABC, Generic[Number]):
         """The density where `a2` > max(`a1`, 0), and 0 elsewhere. Mass on that region's edges is left out.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> print(f"{W.joint(1).pdf(0, 1):.6f}")
         0.215964
         """
@@ -94,7 +94,7 @@ class Joint(Described, ABC, Generic[Number]):
         """The logarithm of `cdf` at (`a1`, `a2`). It warns where that is too small to keep its digits.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> print(f"{W.joint(1).logcdf(0, 1):.6f}")
         -0.739715
         """
@@ -108,7 +108,7 @@ class Joint(Described, ABC, Generic[Number]):
         """The logarithm of `pdf` at (`a1`, `a2`). It warns where that is too small to keep its digits.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> print(f"{W.joint(1).logpdf(0, 1):.6f}")
         -1.532644
         """
@@ -120,7 +120,7 @@ class Joint(Described, ABC, Generic[Number]):
         `random_state` is a seed or a NumPy generator.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> W.joint(1).rvs(5, random_state=0).shape
         (5, 2)
         """
@@ -134,7 +134,7 @@ class Joint(Described, ABC, Generic[Number]):
         """The method named `quantity` at (`a1`, `a2`), with each point's error. It never warns.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> print(W.joint(1).evaluate("crossed", 0, 1).error < 1e-12)
         True
         """
@@ -213,9 +213,11 @@ def _either(
 def _beyond_sight(horizon: Horizon) -> float:
     """A level, in natural units, that the supremum passes with a probability lost in rounding."""
     exponent = horizon.exponent
-    if exponent.alpha < 1 and not exponent.jumps_up:
-        return max(exponent.drift, 0.0)
-    return max((exponent.upward_intensity / exponent.alpha / _UNSEEN) ** (1 / exponent.alpha), 64.0)
+    if not horizon.is_heavy:
+        return min(max(exponent.support(1)[1], 0.0), exponent.light_tail_end)
+    return max(
+        math.exp(min(-exponent.log_damping_radius(_UNSEEN), 700)), 64.0
+    )  # a jump's chance is below Re ψ(1/a)
 
 
 def _in_sight(horizon: Horizon, height: Reals, drop: Reals) -> Flags:

@@ -13,7 +13,7 @@ from stableviz.numerics.arrays import Reals
 from stableviz.numerics.tolerance import AccuracySettings
 
 if TYPE_CHECKING:
-    from stableviz.process import StableProcess
+    from stableviz.processes.base import LevyProcess
 
 Size = int | Sequence[int] | None
 RandomState = int | np.random.Generator | np.random.RandomState | None
@@ -27,7 +27,7 @@ QUANTITIES = ("cdf", "sf", "pdf", "logcdf", "logsf", "logpdf", "ppf", "isf")
 class Described:
     """A law, or a pair of factors: where it comes from, and how accurate it must be."""
 
-    process: "StableProcess"
+    process: "LevyProcess"
     """The process that this law belongs to."""
 
     _settings: AccuracySettings
@@ -48,13 +48,13 @@ class Law(Described, ABC, Generic[Number]):
 
     Attributes
     ----------
-    process : StableProcess
+    process : LevyProcess
         The process that the law belongs to.
 
     Examples
     --------
     >>> import stableviz as sv
-    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> W = sv.BrownianMotion()
     >>> law = W.supremum([1, 4])
     >>> isinstance(law, sv.Law), law.process == W
     (True, True)
@@ -70,7 +70,7 @@ class Law(Described, ABC, Generic[Number]):
         """P[· ≤ x] at the levels `x`.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> print(f"{W.first_passage(1).cdf(0.01):.6e}")
         1.523971e-23
         """
@@ -84,7 +84,7 @@ class Law(Described, ABC, Generic[Number]):
         """P[· > x] at the levels `x`.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> print(f"{W.first_passage(1).sf(1e30):.6e}")
         7.978846e-16
         """
@@ -98,7 +98,7 @@ class Law(Described, ABC, Generic[Number]):
         """The density at the levels `x`, without any atom.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> W.supremum(1).pdf([0, 1]).round(6)
         array([0.797885, 0.483941])
         """
@@ -112,7 +112,7 @@ class Law(Described, ABC, Generic[Number]):
         """ln P[· ≤ x] at the levels `x`. It goes on where `cdf` underflows.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> print(f"{W.first_passage(1).logcdf(1e-4):.4f}")
         -5004.8311
         """
@@ -126,7 +126,7 @@ class Law(Described, ABC, Generic[Number]):
         """ln P[· > x] at the levels `x`. It goes on where `sf` underflows.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> print(f"{W.supremum(1).logsf(100):.4f}")
         -5004.8311
         """
@@ -140,7 +140,7 @@ class Law(Described, ABC, Generic[Number]):
         """The logarithm of the density at the levels `x`. It goes on where `pdf` underflows.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> print(f"{W.marginal(1).logpdf(100):.4f}")
         -5000.9189
         """
@@ -154,7 +154,7 @@ class Law(Described, ABC, Generic[Number]):
         """The least x with cdf(x) ≥ `p`; NaN for p outside [0, 1].
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> W.supremum(1).ppf([0.5, 0.95]).round(6)
         array([0.67449 , 1.959964])
         """
@@ -168,7 +168,7 @@ class Law(Described, ABC, Generic[Number]):
         """The least x with sf(x) ≤ `p`; NaN for p outside [0, 1].
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> print(f"{W.supremum(1).isf(1e-100):.6f}")
         21.305940
         """
@@ -178,7 +178,7 @@ class Law(Described, ABC, Generic[Number]):
         """The quantile at ½.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> print(f"{W.first_passage(1).median():.6f}")
         2.198109
         """
@@ -192,7 +192,7 @@ class Law(Described, ABC, Generic[Number]):
         """The range that holds the share `confidence` of the law, and leaves equal tails.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> print("{:.6f} {:.6f}".format(*W.marginal(1).interval(0.95)))
         -1.959964 1.959964
         """
@@ -205,7 +205,7 @@ class Law(Described, ABC, Generic[Number]):
         """The mean: ±inf where it is infinite, and NaN where it is undefined.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> print(f"{W.supremum(1).mean():.6f}", W.first_passage(1).mean())
         0.797885 inf
         """
@@ -215,7 +215,7 @@ class Law(Described, ABC, Generic[Number]):
         """The variance: inf in a heavy tail, and NaN where the mean is undefined.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> print(f"{W.supremum(1).var():.6f}")
         0.363380
         """
@@ -225,7 +225,7 @@ class Law(Described, ABC, Generic[Number]):
         """The square root of the variance.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> print(f"{W.marginal(4).std():.6f}")
         2.000000
         """
@@ -237,7 +237,7 @@ class Law(Described, ABC, Generic[Number]):
         """The mean of the power `order`, a whole number: ±inf or NaN where it does not exist.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> print(f"{W.supremum(1).moment(4):.6f}")
         3.000000
         """
@@ -272,7 +272,7 @@ class Law(Described, ABC, Generic[Number]):
         --------
         >>> import numpy as np
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> print(f"{W.supremum(1).expect(np.log):.6f}")
         -0.635181
         """
@@ -294,7 +294,7 @@ class Law(Described, ABC, Generic[Number]):
         """Independent samples in an array of the shape `size`. `random_state` is a seed or a NumPy generator.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> W.supremum(1).rvs((2, 3), random_state=0).shape
         (2, 3)
         """
@@ -305,7 +305,7 @@ class Law(Described, ABC, Generic[Number]):
         """The ends of the range of values.
 
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> W.infimum(1).support()
         (-inf, 0.0)
         """
@@ -326,7 +326,7 @@ class Law(Described, ABC, Generic[Number]):
         Examples
         --------
         >>> import stableviz as sv
-        >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+        >>> W = sv.BrownianMotion()
         >>> W.supremum(1).evaluate("logsf", [1, 100]).converged
         array([ True,  True])
         """

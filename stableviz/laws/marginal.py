@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from typing import cast
 
 import numpy as np
 
@@ -10,11 +9,9 @@ from stableviz.laws.horizon import Horizon, clipped, where
 from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.sampling import increments
 from stableviz.laws.single import LawAtHorizon
-from stableviz.numerics.arrays import EPSILON, Reals, nan_as_inf
+from stableviz.numerics.arrays import Reals, nan_as_inf
 from stableviz.numerics.estimate import Estimate
-from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.stable.light import marginal_tail
-from stableviz.numerics.stable.marginal import Quantity, marginal_values
+from stableviz.numerics.marginal import MarginalLogs, cumulants, marginal_logs
 
 _HUGE = float(np.finfo(float).max)
 
@@ -23,12 +20,7 @@ class Marginal(LawAtHorizon):
     """The automatic method follows the path of steepest descent; the others are the paper's routes."""
 
     def support(self) -> tuple[float, float]:
-        process, T = self._horizon.process, self._horizon.T
-        if T == 0:
-            return 0.0, 0.0
-        low = -math.inf if process.alpha >= 1 or process.jumps_down else process.drift * T
-        high = math.inf if process.alpha >= 1 or process.jumps_up else process.drift * T
-        return low, high
+        return self._horizon.process.support(self._horizon.T) if self._horizon.T else (0.0, 0.0)
 
     def _inside(self, quantity: str, x: Reals) -> Estimate:
         horizon = self._horizon
@@ -42,26 +34,31 @@ class Marginal(LawAtHorizon):
         return Estimate(route.value, distance + estimate.error, route.scheme, estimate.size)
 
     def _in_natural_units(self, quantity: str, x: Reals) -> Estimate:
-        levels, exponent = x / self._horizon.unit, self._horizon.exponent
-        value, error = marginal_values(
-            exponent, cast(Quantity, quantity), np.clip(levels, -_HUGE, _HUGE), self._settings.tol
+        levels = x / self._horizon.unit
+        own = self._horizon.exponent.marginal_formula(
+            quantity, levels.clip(-_HUGE, _HUGE), self._settings.tol
         )
+        found = own or self._by_general_method(x).values(quantity)
         # Past the largest float, the tail is anything below its value there.
-        return Estimate(value, error + np.where(np.isinf(levels), np.minimum(value, 1 - value), 0))
+        lesser = np.minimum(found.value, 1 - found.value)
+        return Estimate(found.value, found.error + np.where(np.isinf(levels), lesser, 0))
+
+    def _by_general_method(self, x: Reals) -> MarginalLogs:
+        levels, settings = (x / self._horizon.unit).clip(-_HUGE, _HUGE), self._settings
+        return marginal_logs(self._horizon.exponent, levels, settings.tol, settings.relative_tol)
 
     def _logs_inside(self, quantity: str, x: Reals, known: Estimate) -> Estimate:
-        """Where a value underflows, a light tail is a saddle's, and a heavy one is its asymptote."""
         horizon = self._horizon
+        per_unit = -math.log(horizon.unit) if quantity == "pdf" else 0.0
+        own = horizon.process.marginal_logs(quantity, x, horizon.T, known)
+        if own is None:
+            logs = self._by_general_method(x).logs(quantity) + per_unit
+            return known.or_better(
+                replace(logs, error=np.where(np.isinf(x / horizon.unit), np.inf, logs.error))
+            )
         if quantity == "pdf":  # it may underflow by its unit alone
-            natural = self._in_natural_units(quantity, x)
-            known = known.or_better(natural.log(underflowed=True) + -math.log(horizon.unit))
-        for sign, process, tail in ((1, horizon.process, "sf"), (-1, horizon.process.mirrored(), "cdf")):
-            if quantity in (tail, "pdf"):
-                route = _asymptote if process.jumps_up else marginal_tail
-                known = known.or_better(
-                    route(process, quantity == "pdf", sign * x, np.full(x.shape, horizon.T))
-                )
-        return known
+            return own.or_better(self._in_natural_units(quantity, x).log(underflowed=True) + per_unit)
+        return own
 
     def _by_route(self, quantity: str, x: Reals) -> Estimate:
         """The engine's upper tail above the centre, and the mirrored process's below it."""
@@ -69,7 +66,7 @@ class Marginal(LawAtHorizon):
         levels = (x - centre) / centred.unit
 
         def side(horizon: Horizon, outward: str, distances: Reals) -> Estimate:
-            peak = math.exp(-4 / horizon.exponent.alpha)  # about the width of the density's peak
+            peak = math.exp(-4 / horizon.exponent.local_index(1))  # about the width of the density's peak
             tail = horizon.tail(horizon.off_zero(distances, peak), density=quantity == "pdf")
             return (
                 tail * (1 / horizon.unit) if quantity == "pdf" else tail if quantity == outward else 1 - tail
@@ -87,40 +84,34 @@ class Marginal(LawAtHorizon):
         def level(t: Reals) -> Reals:
             return centre + np.sign(t) * np.exp(log_peak + np.abs(t)) * -np.expm1(-2 * np.abs(t))
 
-        return Axis(level, -limit, limit, 10 / process.alpha, density=41)
+        return Axis(level, -limit, limit, 10 / process.local_index(self._horizon.T), density=41)
 
     def _mean(self) -> Estimate:
-        return Estimate.exact(np.array([self._horizon.process.drift * self._horizon.T]))
+        return Estimate.exact(np.array([self._horizon.process.mean * self._horizon.T]))
 
     def _tail_powers(self) -> tuple[float, float]:
-        process = self._horizon.process
-        down, up = (process.alpha if jumps else math.inf for jumps in (process.jumps_down, process.jumps_up))
-        return down, up
+        return self._horizon.process.lower_power, self._horizon.process.upper_power
 
     def _moment(self, order: int, about: float) -> Estimate:
-        """Only Brownian motion has a second moment."""
-        process, T = self._horizon.process, self._horizon.T
-        offset, variance = np.float64(process.drift * T - about), 2 * process.spread * T
-        earlier, moment = np.float64(1), offset
-        for n in range(1, order):
-            earlier, moment = moment, offset * moment + n * variance * earlier
-        return Estimate.exact(np.array([moment]))
+        """From the cumulants κ, by m_n = Σ C(n − 1, k)·κ_(k+1)·m_(n−1−k). Only light tails have a variance."""
+        horizon = self._horizon
+        found = cumulants(horizon.exponent, order)
+        found.value[0] = (horizon.process.mean * horizon.T - about) / horizon.unit
+        # The same recursion on the cumulants' sizes, with and without their errors, bounds the moment's
+        # error.
+        rows, moments = (
+            np.array([found.value, np.abs(found.value), np.abs(found.value) + found.error]),
+            [np.ones(3)],
+        )
+        for n in range(order):
+            moments.append(sum(math.comb(n, k) * rows[:, k] * moments[n - k] for k in range(n + 1)))
+        value, size, largest = moments[-1][:, None]
+        return Estimate(value, largest - size, size=np.maximum(size, 1)) * np.float64(horizon.unit) ** order
 
     def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
         if self._horizon.T == 0:
             return np.zeros(shape)
         return increments(self._horizon.process, np.full(shape, self._horizon.T), rng)
-
-
-def _asymptote(process: Exponent, density: bool, levels: Reals, times: Reals) -> Estimate:
-    """The first term of Bergström's series, with a bound on the ratio of the second to it as its error."""
-    alpha, log_times = process.alpha, np.log(times)
-    log_distance = np.log(levels / 2 - process.drift * times / 2) + math.log(2)
-    value = process.log_upward_intensity + log_times - (alpha + density) * log_distance
-    modulus = abs(process.coefficient) + abs(process.skew) * np.abs(log_distance) * (alpha == 1)
-    ratio = 12 * np.exp(np.log(modulus) + log_times - alpha * log_distance)
-    error = np.where(ratio < 1e-5, ratio + 4 * EPSILON * np.abs(value), np.inf)
-    return Estimate(value - (0 if density else math.log(alpha)), error)
 
 
 def marginal_at(horizon: Horizon, quantity: str, x: Reals) -> Estimate:

@@ -12,9 +12,9 @@ from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.single import OTHER_TAIL, SingleLaw
 from stableviz.numerics.accuracy import solve
 from stableviz.numerics.arrays import EPSILON, Flags, Reals
+from stableviz.numerics.at_zero import decay_exponent
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.passage.limits import decay_exponent
 from stableviz.numerics.passage.overshoot import AtAnyTime, ByTimeOne, OvershootProblem, mixture, reach
 from stableviz.numerics.tolerance import DEFAULT_TOL, DRAFT_TOL, AccuracySettings
 

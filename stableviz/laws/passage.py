@@ -10,21 +10,21 @@ from stableviz.laws.horizon import LOW_LEVEL, Horizon, clipped, where
 from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.single import SingleLaw
 from stableviz.numerics.arrays import Complexes, Flags, Reals
+from stableviz.numerics.at_zero import atom
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.laplace import octave_ends
-from stableviz.numerics.passage.limits import (
-    atom,
+from stableviz.numerics.planner import smallest_level
+from stableviz.numerics.problem import Limit
+from stableviz.numerics.profiles import Profile
+from stableviz.numerics.stable.limits import (
     log_mean_passage_time,
     log_never,
     supremum_is_bounded,
     survival_power,
 )
-from stableviz.numerics.planner import smallest_level
-from stableviz.numerics.problem import Limit
-from stableviz.numerics.profiles import Profile
-from stableviz.numerics.stable.routes import Question
-from stableviz.numerics.tails.question import Quantity
+from stableviz.numerics.tails.question import Quantity, Question
+from stableviz.numerics.tails.routes import answer
 from stableviz.numerics.terms import Term
 from stableviz.numerics.tolerance import DEEPEST, AccuracySettings
 
@@ -109,7 +109,7 @@ class FirstPassage(SingleLaw):
         def later(chosen: Flags) -> Estimate:
             levels, tol = np.full(x[chosen].shape, level), self._settings.relative_tol
             question = Question(_IN_TIME[quantity], tol, by_engine, levels, x[chosen], np.log(levels))
-            return question.answer(process, known[chosen])
+            return answer(question, process, known[chosen])
 
         at_start = Estimate.exact(np.array([self._log_jump_rate]))
         return where(x > 0, later, where((x == 0) & (quantity == "pdf"), lambda _: at_start, known))

@@ -90,7 +90,7 @@ class Digital(_Terminal[Level]):
     """1 if x > `strike`, a number or an array.
 
     >>> import stableviz as sv
-    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> W = sv.BrownianMotion()
     >>> print(f"{W.expect(sv.payoffs.Digital(1), T=1):.6f}")
     0.158655
     """
@@ -107,10 +107,10 @@ class Digital(_Terminal[Level]):
 
 
 class Call(_Terminal[Level]):
-    """(x − `strike`)₊, for a number or an array. Its expectation is infinite if α ≤ 1 and c₊ > 0.
+    """(x − `strike`)₊, for a number or an array. Its expectation is infinite if the upper tail has no mean.
 
     >>> import stableviz as sv
-    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> W = sv.BrownianMotion()
     >>> print(f"{W.expect(sv.payoffs.Call(1), T=1):.6f}")
     0.083315
     """
@@ -143,10 +143,10 @@ class Call(_Terminal[Level]):
 
 
 class Put(_Terminal[Level]):
-    """(`strike` − x)₊, for a number or an array. Its expectation is infinite if α ≤ 1 and c₋ > 0.
+    """(`strike` − x)₊, for a number or an array. Its expectation is infinite if the lower tail has no mean.
 
     >>> import stableviz as sv
-    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> W = sv.BrownianMotion()
     >>> print(f"{W.expect(sv.payoffs.Put(1), T=1):.6f}")
     1.083315
     """
@@ -160,7 +160,7 @@ class Put(_Terminal[Level]):
     def _untouched(self, horizon: Horizon, strike: Reals, barrier: Reals) -> Estimate:
         """∫ P[X_T ≤ s, sup ≤ barrier] ds up to the strike."""
         process = horizon.process
-        if process.alpha <= 1 and process.jumps_down:
+        if process.lower_power <= 1:
             return Estimate.exact(np.where((barrier > 0) | process.supremum_has_atom, math.inf, 0))
         top, endless = np.minimum(strike, barrier), np.full(strike.shape, math.inf)
 
@@ -182,7 +182,7 @@ class SupremumDigital(_Struck[Level]):
     """1 if m > `strike`, a number or an array.
 
     >>> import stableviz as sv
-    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> W = sv.BrownianMotion()
     >>> print(f"{W.expect(sv.payoffs.SupremumDigital(1), T=1):.6f}")
     0.317311
     """
@@ -195,10 +195,10 @@ class SupremumDigital(_Struck[Level]):
 
 
 class Lookback(_Struck[Level]):
-    """(m − `strike`)₊, for a number or an array. Its expectation is infinite if α ≤ 1 and c₊ > 0.
+    """(m − `strike`)₊, for a number or an array. Its expectation is infinite if the upper tail has no mean.
 
     >>> import stableviz as sv
-    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> W = sv.BrownianMotion()
     >>> print(f"{W.expect(sv.payoffs.Lookback(1), T=1):.6f}")
     0.166631
     """
@@ -222,7 +222,7 @@ class NoTouch(Payoff[Level]):
     Examples
     --------
     >>> import stableviz as sv
-    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> W = sv.BrownianMotion()
     >>> W.expect(sv.payoffs.NoTouch([1, 2]), T=1).round(6)
     array([0.682689, 0.9545  ])
     """
@@ -275,10 +275,10 @@ class NoTouch(Payoff[Level]):
 class Exchange(Payoff[float]):
     """(`leverage`·x − m)₊·exp(−`damping`·m), for a leverage above 1 and a damping of 0 or more.
 
-    Undamped, its expectation is infinite if α ≤ 1 and c₊ > 0.
+    Undamped, its expectation is infinite if the upper tail has no mean.
 
     >>> import stableviz as sv
-    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> W = sv.BrownianMotion()
     >>> print(f"{W.expect(sv.payoffs.Exchange(leverage=2), T=1):.6f}")
     0.265962
     """
@@ -311,7 +311,7 @@ class Function(Payoff[float]):
     Examples
     --------
     >>> import stableviz as sv
-    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> W = sv.BrownianMotion()
     >>> print(f"{W.expect(sv.payoffs.Function(lambda x, m: m > 1, m_kinks=[1]), T=1):.6f}")
     0.317311
     """

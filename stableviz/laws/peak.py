@@ -9,19 +9,16 @@ from scipy.special import expit
 from stableviz.laws.extrema import Supremum, stays_at_zero, supremum_at
 from stableviz.laws.horizon import Horizon, clipped, where
 from stableviz.laws.quantiles import Axis
-from stableviz.laws.sampling import increments
+from stableviz.laws.sampling import peak_share
 from stableviz.laws.single import OTHER_TAIL, LawAtHorizon
 from stableviz.numerics.accuracy import solve
-from stableviz.numerics.arrays import EPSILON, Flags, Reals, chunks
+from stableviz.numerics.arrays import EPSILON, Flags, Reals
 from stableviz.numerics.estimate import Estimate
-from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.passage.peak import EARLIEST, PeakProblem, early_mass
 from stableviz.numerics.passage.peak_tail import LightPeakProblem, decay_rate
 from stableviz.numerics.tolerance import AccuracySettings
 
 _TIGHT = AccuracySettings(1e-14)
-_STICKS_PER_ROUND = 16
-_NEGLIGIBLE = 1e-12  # the unbroken remainder's share of G or T − G, or its chance of ending an atom
 
 
 class PeakTime(LawAtHorizon):
@@ -77,19 +74,8 @@ class PeakTime(LawAtHorizon):
         return math.inf, math.inf
 
     def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
-        """The total length of the concave majorant's rising faces (Pitman and Uribe Bravo, 2012)."""
-        (low, T), samples = self.support(), np.empty(math.prod(shape))
-        if low == T:
-            return np.full(shape, low)
-        exponent = self._horizon.exponent
-        for rows in chunks(len(samples), 8 * _STICKS_PER_ROUND):
-            stream = np.random.default_rng(rng.integers(2**63, size=2))  # the rounds depend on the process
-            rising, falling = _break_sticks(exponent, len(samples[rows]), stream)
-            # Only an atom may give 0 or T; underflow and rounding must not.
-            least = np.where((rising == 0) & exponent.supremum_has_atom, 0, math.ulp(0))
-            most = np.where((falling == 0) & exponent.mirrored().supremum_has_atom, T, np.nextafter(T, 0))
-            samples[rows] = np.clip(T * np.where(rising < falling, rising, 1 - falling), least, most)
-        return samples.reshape(shape)
+        low, T = self.support()
+        return np.full(shape, low) if low == T else T * peak_share(self._horizon.exponent, shape, rng)
 
 
 def _anywhere_inside(horizon: Horizon, quantity: str, x: Reals) -> Estimate:
@@ -137,41 +123,3 @@ def _light(horizon: Horizon, quantity: str, times: Reals, rest: Reals) -> Estima
     return logs + Estimate(
         -decay - math.log(T) * (quantity == "pdf"), np.where(decay < 1e280, rounding, np.inf)
     )
-
-
-def _break_sticks(exponent: Exponent, count: int, rng: np.random.Generator) -> tuple[Reals, Reals]:
-    """The lengths of the rising and of the falling sticks of [0, 1]."""
-    rising, falling, left, active = np.zeros(count), np.zeros(count), np.ones(count), np.arange(count)
-    driftless, ones = replace(exponent, drift=0.0), np.ones((count, _STICKS_PER_ROUND))
-    while active.size:
-        shares, moves = rng.random(ones.shape)[active], increments(driftless, ones, rng)[active]
-        remainders = left[:, None] * np.cumprod(1 - shares, axis=1)
-        sticks = remainders / (1 - shares) * shares
-        rises = moves > _headwind(exponent, sticks)
-        rising[active] += (sticks * rises).sum(axis=1)
-        falling[active] += (sticks * ~rises).sum(axis=1)
-        left = remainders[:, -1]
-        matters = _can_change(exponent, left, rising[active]) | _can_change(
-            exponent.mirrored(), left, falling[active]
-        )
-        active, left = active[matters], left[matters]
-    return rising, falling
-
-
-def _headwind(exponent: Exponent, sticks: Reals) -> Reals | float:
-    """What the driftless X₁ must exceed for a stick of this length to rise. The rise itself can underflow."""
-    logs = np.log(np.maximum(sticks, math.ulp(0)))
-    if exponent.alpha == 1:
-        return exponent.skew * logs - exponent.drift
-    return -exponent.drift * np.exp(np.minimum((1 - 1 / exponent.alpha) * logs, 690))
-
-
-def _can_change(exponent: Exponent, left: Reals, rising: Reals) -> Flags:
-    """Whether the time left can add noticeably to the rising sticks."""
-    matters, alpha = left > np.maximum(_NEGLIGIBLE * rising, 1e-290), exponent.alpha
-    if (
-        exponent.supremum_has_atom
-    ):  # the expected number of jumps that outrun the drift: ∫ c₊ (|μ|t)^(−α)/α dt
-        rate = exponent.upward_intensity / (alpha * (1 - alpha) * abs(exponent.drift) ** alpha)
-        matters &= rate * left ** (1 - alpha) > _NEGLIGIBLE
-    return matters

@@ -4,6 +4,7 @@ The variables are the supremum M and the drawdown D = M − X_T, whose joint tai
 sums. The inner integral, over D, is cut wherever x passes a kink.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -11,7 +12,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from stableviz.laws.extrema import supremum_at
-from stableviz.laws.horizon import LIGHT_TAIL_END, Horizon
+from stableviz.laws.horizon import Horizon
 from stableviz.laws.integration import (
     BULK,
     OVERFLOW_ADVICE,
@@ -63,7 +64,9 @@ class _Start:
         self._bulk = np.append(unit * BULK, BULK[unit > BULK])
         if not np.isfinite(self._pays(self._bulk[:, None], self._bulk)).all():  # singular at 0, like ln m
             self._bulk = unit * BULK[BULK > 0.01]
-        far = LIGHT_TAIL_END * unit if horizon.process.alpha == 2 else 1e9 * max(unit, 1)
+        sides, far = (horizon, horizon.mirrored()), 1e9 * max(unit, 1)
+        if not any(side.is_heavy for side in sides):
+            far = unit * max(side.exponent.light_tail_end for side in sides)
         wide = np.geomspace(SMALLEST * min(unit, 1), far, 150)
         self._probes = np.concatenate([[0], wide, unit * np.linspace(0, 4, 100)])
         self._probed = self._pays(self._probes[:, None], self._probes)
@@ -73,7 +76,14 @@ class _Start:
         process = self._horizon.process
         if process.never_rises or process.never_falls or self._ignores_supremum():
             return self._over_end_point()
-        return self._over_both()
+        estimate = self._over_both()
+        if not estimate.meets(self._tol).all() and any(
+            0 < rate < math.inf for rate in (process.upper_rate, process.lower_rate)
+        ):
+            # An f that grows exponentially magnifies the errors of the far tail, so take those to rounding.
+            self._horizon = self._horizon.with_share(0)
+            return estimate.or_better(self._over_both())
+        return estimate
 
     def _pays(self, height: Reals, drop: Reals) -> Reals:
         """f for a supremum and a drawdown."""

@@ -1,7 +1,7 @@
-"""Random increments, (X_T, sup) by stick-breaking, and whole paths.
+"""Random increments, the supremum and its time by stick-breaking, and whole paths.
 
-The random numbers that a sample uses never depend on the process, so with a fixed seed it moves
-continuously with the parameters.
+The random numbers that a sample uses do not depend on the process, so with a fixed seed a sample follows the
+parameters. A stable sample does so continuously.
 """
 
 import math
@@ -11,12 +11,12 @@ import numpy as np
 
 from stableviz.numerics.arrays import Flags, Reals, chunks
 from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.stable.marginal import offset_from_one
+from stableviz.numerics.inversion_sampler import by_inversion
 
 _TINY = float(np.finfo(float).tiny)
-_NEAR_ONE = 0.01  # within this distance of α = 1, samples are taken about the S0 location
+_SHORTEST = 1e-295  # the drift over a shorter stick could be outweighed by a jump that has underflowed
 _STICKS_PER_ROUND = 16
-_NEGLIGIBLE = 1e-9  # the unbroken remainder's share of the supremum, or its chance of ending an atom
+_NEGLIGIBLE = 1e-10  # the unbroken remainder's share of the result, or its chance of ending an atom
 _JUMP = 8.0  # a step this many scales from its centre is one jump; for Brownian motion it is 5.7σ
 
 
@@ -29,7 +29,7 @@ class Paths:
     and 0 where the step has none that stands out from the small ones.
 
     >>> import stableviz as sv
-    >>> W = sv.StableProcess.from_scipy(2, 0, scale=0.5**0.5)  # standard Brownian motion
+    >>> W = sv.BrownianMotion()
     >>> paths = W.sample_paths(T=1, size=2, steps=4, random_state=0)
     >>> paths.times, paths.supremum.shape
     (array([0.  , 0.25, 0.5 , 0.75, 1.  ]), (2, 5))
@@ -39,6 +39,30 @@ class Paths:
     values: Reals
     supremum: Reals
     jumps: Reals
+
+
+class _Source:
+    """Further random numbers for a sampler, seeded by the uniform ones that every process is given."""
+
+    def __init__(self, uniforms: Reals) -> None:
+        self._seed, self._count = [int(each * 2**53) for each in uniforms.flat[:2]], 0
+
+    def generator(self) -> np.random.Generator:
+        self._count += 1
+        return np.random.default_rng([*self._seed, self._count])
+
+    def increments(self, exponent: Exponent, durations: Reals, uniforms: Reals | None = None) -> Reals:
+        if uniforms is None:
+            uniforms = self.generator().random((*durations.shape, 2))
+        own = exponent.sample(durations, uniforms, self)
+        return self.by_inversion(exponent, durations) if own is None else own
+
+    def by_inversion(self, exponent: Exponent, durations: Reals) -> Reals:
+        return by_inversion(exponent, durations, self.generator())
+
+
+def _increments_from(exponent: Exponent, durations: Reals, uniforms: Reals) -> Reals:
+    return _Source(uniforms).increments(exponent, durations, uniforms)
 
 
 def increments(exponent: Exponent, durations: Reals, rng: np.random.Generator) -> Reals:
@@ -60,12 +84,7 @@ def endpoint_and_supremum(
     """
     if T == 0:
         return np.zeros(shape), np.zeros(shape)
-    count = math.prod(shape)
-    rises, falls = np.zeros(count), np.zeros(count)
-    for rows in chunks(count, 8 * _STICKS_PER_ROUND):
-        # A stream of its own, because the number of rounds depends on the process.
-        stream = np.random.default_rng(rng.integers(2**63, size=2))
-        rises[rows], falls[rows] = _break_sticks(exponent, np.full(rises[rows].size, float(T)), stream)
+    rises, falls = _sticks(exponent, T, math.prod(shape), rng, lengths=False)
     # Only an atom may give sup = 0 or sup = X_T; underflow and rounding must not.
     if not exponent.supremum_has_atom:
         rises = np.maximum(rises, _TINY)
@@ -74,82 +93,67 @@ def endpoint_and_supremum(
     return endpoint.reshape(shape), rises.reshape(shape)
 
 
+def peak_share(exponent: Exponent, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
+    """Samples of the time of the supremum over [0, 1], which is the total length of the rising faces."""
+    rising, falling = _sticks(exponent, 1.0, math.prod(shape), rng, lengths=True)
+    # Only an atom may give 0 or 1; underflow and rounding must not.
+    least = np.where((rising == 0) & exponent.supremum_has_atom, 0, _TINY)
+    most = np.where((falling == 0) & exponent.mirrored().supremum_has_atom, 1, 1 - 2.0**-52)
+    return np.clip(np.where(rising < falling, rising, 1 - falling), least, most).reshape(shape)
+
+
 def sample_paths(exponent: Exponent, T: float, size: int, steps: int, rng: np.random.Generator) -> Paths:
     """`size` paths from 0, each at `steps` + 1 times from 0 to T."""
-    step = np.array(T / steps)
     moves = np.zeros((size, steps + 1))
-    moves[:, 1:] = increments(exponent, np.broadcast_to(step, (size, steps)), rng)
+    moves[:, 1:] = increments(exponent, np.broadcast_to(T / steps, (size, steps)), rng)
     values = np.cumsum(moves, axis=1)
-    jumps = moves - _centre(exponent, step)
-    jumps[np.abs(jumps) <= _JUMP * _scale(exponent, step)] = 0
+    centre, scale = exponent.bulk(T / steps) if T / steps else (0.0, 0.0)
+    if scale and exponent.power_at_infinity < 0.1 and exponent.local_index(T / steps) < 0.3:
+        scale /= 100  # most steps barely move, and the scale is that of the jumps themselves
+    jumps = np.where(np.abs(moves - centre) > _JUMP * scale, moves - centre, 0)
     jumps[:, 0] = 0
     return Paths(np.linspace(0, T, steps + 1), values, np.maximum.accumulate(values, axis=1), jumps)
 
 
-def _break_sticks(exponent: Exponent, left: Reals, rng: np.random.Generator) -> tuple[Reals, Reals]:
-    """The total rise and the total fall over sticks broken off `left` until the rest cannot matter."""
-    rises, falls = np.zeros(left.size), np.zeros(left.size)
-    active, rounds, mirrored = np.arange(left.size), 0, exponent.mirrored()
+def _sticks(exponent: Exponent, T: float, count: int, rng: np.random.Generator, lengths: bool) -> Reals:
+    """Two rows: the total rise and the total fall of the faces, or with `lengths` the time spent in each."""
+    totals = np.zeros((2, count))
+    for rows in chunks(count, 8 * _STICKS_PER_ROUND):
+        # A stream of its own, because the number of rounds depends on the process.
+        stream = np.random.default_rng(rng.integers(2**63, size=2))
+        totals[:, rows] = _break_sticks(exponent, np.full(totals[0, rows].size, float(T)), stream, lengths)
+    return totals
+
+
+def _break_sticks(exponent: Exponent, left: Reals, rng: np.random.Generator, lengths: bool) -> Reals:
+    """Sticks are broken off `left` until the rest cannot matter."""
+    totals, active, rounds = np.zeros((2, left.size)), np.arange(left.size), 0
+    mirrored = exponent.mirrored()
     while active.size:
-        uniforms = rng.random((rises.size, _STICKS_PER_ROUND, 3))[active]
+        uniforms = rng.random((totals.shape[1], _STICKS_PER_ROUND, 3))[active]
         kept = 1 - uniforms[..., 2]
         remainders = left[:, None] * np.cumprod(kept, axis=1)
-        faces = _increments_from(exponent, remainders / kept * uniforms[..., 2], uniforms)
-        rises[active] += np.maximum(faces, 0).sum(axis=1)
-        falls[active] += np.maximum(-faces, 0).sum(axis=1)
+        sticks = remainders / kept * uniforms[..., 2]
+        faces = _increments_from(exponent, sticks, uniforms)
+        for total, side in zip(totals, (faces, -faces), strict=True):
+            total[active] += (sticks * (side > 0) if lengths else np.maximum(side, 0)).sum(axis=1)
         left, rounds = remainders[:, -1], rounds + 1
         if rounds >= 2:  # by now the remainder is about 1e-14 of T, too short to hold a large jump
-            noticeable = np.maximum(_NEGLIGIBLE * rises[active], _TINY)
-            matters = _can_still_rise(exponent, left, noticeable)
-            if mirrored.supremum_has_atom:
-                matters |= (falls[active] == 0) & _can_still_rise(mirrored, left, _TINY)
+            rises, falls = totals[:, active]
+            matters = _can_still_rise(exponent, left, rises, lengths)
+            if lengths or mirrored.supremum_has_atom:
+                matters |= ((falls == 0) | lengths) & _can_still_rise(mirrored, left, falls, lengths)
             active, left = active[matters], left[matters]
-    return rises, falls
+    return totals
 
 
-def _can_still_rise(exponent: Exponent, left: Reals, by: Reals | float) -> Flags:
-    """Whether the time left can raise the supremum noticeably. Near α = 1 that takes hundreds of sticks."""
-    alpha = exponent.alpha
-    matters = (_scale(exponent, left) + np.abs(_centre(exponent, left)) > by) & (left > _TINY)
+def _can_still_rise(exponent: Exponent, left: Reals, so_far: Reals, lengths: bool) -> Flags:
+    """Whether the time left can add noticeably to the rises. Near α = 1 that takes hundreds of sticks."""
+    left = np.maximum(left, _SHORTEST)
+    reach = left if lengths else np.exp(-exponent.log_radius(1 / left))
+    matters = (reach > _NEGLIGIBLE * so_far) & (left > _SHORTEST) & (not exponent.never_rises)
     if exponent.supremum_has_atom and exponent.drift < 0:
-        # The expected number of jumps that outrun the drift: ∫ c₊ (|μ|t)^(−α)/α dt.
-        rate = exponent.upward_intensity / (alpha * (1 - alpha) * abs(exponent.drift) ** alpha)
-        matters &= rate * left ** (1 - alpha) > _NEGLIGIBLE
-    return matters & (not exponent.never_rises)
-
-
-def _scale(exponent: Exponent, durations: Reals) -> Reals:
-    return (exponent.spread * durations) ** (1 / exponent.alpha)
-
-
-def _centre(exponent: Exponent, durations: Reals) -> Reals:
-    """The S0 location of an increment, μt + β tan(πα/2)·scale, without its cancellation near α = 1."""
-    delta, tangent = offset_from_one(exponent.alpha)
-    if abs(delta) > _NEAR_ONE:
-        return exponent.drift * durations + exponent.beta * tangent * _scale(exponent, durations)
-    skew = exponent.spread * exponent.beta * tangent
-    growth = np.expm1(-delta / exponent.alpha * np.log(np.maximum(exponent.spread * durations, _TINY)))
-    return durations * (exponent.drift + (0 if exponent.alpha == 1 else skew) + skew * growth)
-
-
-def _increments_from(exponent: Exponent, durations: Reals, uniforms: Reals) -> Reals:
-    """The formula of Chambers, Mallows and Stuck (1976), from two uniform numbers along the last axis."""
-    alpha = exponent.alpha
-    delta, tangent = offset_from_one(alpha)
-    tilt = exponent.beta * tangent
-    angle = math.pi * (uniforms[..., 0] - 0.5)
-    exponential = np.maximum(-np.log1p(-uniforms[..., 1]), 2.0**-54)
-    # The half-angle gives sin(δθ) and 1 − cos(δθ) from one call, and sin(αθ) follows by addition.
-    half, slope = np.tan(delta * angle / 2), np.tan(angle)
-    sine = 2 * half / (1 + half * half)
-    versine = half * sine
-    odd, even = slope * (1 - versine) + sine, -versine - slope * sine  # sin αθ/cos θ, cos αθ/cos θ − 1
-    base = np.maximum(1 - versine - tilt * sine, 2.0**-54) * np.sqrt(1 + slope * slope) / exponential
-    log_power = -delta / alpha * np.log(base)
-    if abs(delta) > _NEAR_ONE:
-        log_scale = np.log(np.maximum(exponent.spread * durations, _TINY)) / alpha
-        jumps = (odd + tilt * (1 + even)) * np.exp(log_power + log_scale)
-        return exponent.drift * durations + np.where(durations > 0, jumps, 0)
-    excess = np.expm1(log_power)
-    standard = (odd + tilt * even) * (1 + excess) + tilt * excess
-    return _centre(exponent, durations) + _scale(exponent, durations) * standard
+        # The expected number of jumps that outrun the drift is the integral of their rate over t.
+        log_rate = exponent.log_damping(-np.log(left) - math.log(-exponent.drift))
+        matters &= np.log(left) + log_rate > math.log(_NEGLIGIBLE * (1 - exponent.power_at_infinity))
+    return matters

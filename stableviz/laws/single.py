@@ -21,6 +21,7 @@ from stableviz.numerics.tolerance import DRAFT_TOL, SMALL_PROBABILITY, AccuracyS
 
 OTHER_TAIL = {"cdf": "sf", "sf": "cdf"}
 
+_SMALLEST = 1e-300  # smaller floats have too few digits to be judged
 _DRAFT_GAIN = 5e3  # a tolerance that is less than this much looser saves too little
 
 
@@ -66,10 +67,19 @@ class SingleLaw(Law[float]):
             return pointwise(lambda p: self._quantiles(quantity, p), np.where((x < 0) | (x > 1), np.nan, x))
         if quantity.startswith("log"):
             return pointwise(lambda x: self._judged_logs(quantity[3:], x), x)
-        return pointwise(lambda x: self._judged(self._sharp(quantity, x)), x)
+        return pointwise(lambda x: self._judged(quantity, x), x)
 
-    def _judged(self, estimate: Estimate) -> tuple[Estimate, Flags]:
-        return estimate, estimate.meets(self._settings.tol)
+    @property
+    def _warns_of_small_values(self) -> bool:
+        """Whether a small probability warns if it lacks its relative accuracy, as its logarithm always does."""
+        return False
+
+    def _judged(self, quantity: str, x: Reals) -> tuple[Estimate, Flags]:
+        estimate, settings = self._sharp(quantity, x), self._settings
+        met = estimate.meets(settings.tol)
+        if self._warns_of_small_values and settings.keeps_small_values and quantity != "pdf":
+            met &= estimate.error <= settings.relative_tol * estimate.value + _SMALLEST
+        return estimate, met
 
     def _judged_logs(self, quantity: str, x: Reals) -> tuple[Estimate, Flags]:
         logs = self._refined(quantity, x, self._anywhere(quantity, x), both_ends=True)

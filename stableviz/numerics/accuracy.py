@@ -17,7 +17,7 @@ from stableviz.numerics.estimate import TIGHTEST_RELATIVE, Estimate
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.planner import DEEPEST_PLAN, SHALLOWEST_PLAN
 from stableviz.numerics.problem import Problem
-from stableviz.numerics.scheme import Scheme
+from stableviz.numerics.scheme import MAX_LOG_RADIUS, Scheme
 from stableviz.numerics.tolerance import (
     DEFAULT_TOL,
     DRAFT_TOL,
@@ -102,10 +102,19 @@ def _magnitude(problem: Problem, value: Reals) -> Reals | float:
 def _rounding(exponent: Exponent, scheme: Scheme) -> float:
     magnification = 1.0 if scheme.laplace is None else float(np.abs(scheme.laplace.weights()).sum())
     # Very near α = 1 a huge drift cancels the skew term, and the rounding of either moves the whole law.
-    displacement = (
-        EPSILON * abs(exponent.drift) / max(exponent.spread, 1e-3) if abs(exponent.drift) > 4 else 0
+    displacement = 0.0
+    if abs(exponent.drift) > 4:
+        displacement = (
+            EPSILON * abs(exponent.drift) / max(float(exponent(np.zeros(1, complex))[0].real), 1e-3)
+        )
+    # Where ψ vanishes very slowly at 0, the floats end before the summands do, in both plans alike.
+    cut_off = scheme.outer.lower <= -MAX_LOG_RADIUS and not scheme.tail_closure
+    left_out = (
+        np.exp(exponent.log_summand(np.array([-MAX_LOG_RADIUS])))[0] / exponent.power_at_zero
+        if cut_off
+        else 0
     )
-    return _ROUNDING * magnification + displacement / 4
+    return _ROUNDING * magnification + displacement / 4 + float(left_out)
 
 
 def _distance(value: Reals, other: Reals) -> Reals:

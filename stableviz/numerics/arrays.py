@@ -35,6 +35,11 @@ def log1p(w: Complexes) -> Complexes:
     return _complex(0.5 * np.log1p(x * (2 + x) + y * y), np.arctan2(y, 1 + x))
 
 
+def log(w: Complexes) -> Complexes:
+    """The principal logarithm, from real functions, which NumPy vectorises."""
+    return _complex(np.log(np.abs(w)), np.arctan2(w.imag, w.real))
+
+
 def exp(w: Complexes) -> Complexes:
     """e^w through t = tan(Im w / 2), since NumPy vectorises the real tangent but not the complex exp."""
     t = np.tan(0.5 * w.imag)

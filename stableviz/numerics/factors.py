@@ -14,10 +14,11 @@ from stableviz.numerics.arrays import Complexes, Reals, chunks, log1p, powers
 from stableviz.numerics.cauchy import cauchy_sums
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.lattice import ray_sums
-from stableviz.numerics.roots import log_radius, pole_factor
+from stableviz.numerics.roots import pole_factor
 from stableviz.numerics.scheme import MAX_LOG_RADIUS, Grid, exact_step
 
 FULL_PRECISION = 39.0  # −ln of an error that is lost in rounding
+_STRETCH_BEYOND = 40.0  # in ln|ξ|; this far beyond the last target, it no longer matters where ψ reaches q
 _SERIES_BELOW = 0.03  # ln(1 + w) is ten terms of its series
 _SERIES = np.array([(-1) ** (n + 1) / n for n in range(1, 11)])
 
@@ -120,10 +121,11 @@ def _line_for(exponent: Exponent, q: Complexes, y: Reals, depth: float) -> tuple
     Rays steeper than arg q − π/2 hold no root, and the line runs midway between that and the imaginary axis.
     """
     angle = max(math.pi / 4, float(np.angle(q).max()) / 2)
-    low, high = log_radius(exponent, np.array([np.abs(q).min(), np.abs(q).max()]))
+    low, high = exponent.log_radius(np.array([np.abs(q).min() * math.exp(-depth), np.abs(q).max()]))
+    high = min(high, y.max() + _STRETCH_BEYOND)
     grid = _LongGrid(
         step=exact_step(math.pi / 2 - angle, depth),
-        lower=max(low - depth / min(exponent.alpha, 1), -MAX_LOG_RADIUS),
+        lower=max(min(low, high - depth), -MAX_LOG_RADIUS),
         upper=min(max(high, y.max()) + depth + 3, exponent.log_radius_limit),
     )
     return grid, angle

@@ -17,7 +17,7 @@ from stableviz.numerics.adaptive import gauss_points, interpolation
 from stableviz.numerics.arrays import Complexes, Flags, Reals, chunks, exp
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.laplace import LaplaceRule, Vertical
-from stableviz.numerics.roots import log_radius, newton, seeds
+from stableviz.numerics.roots import ROOT_REACH, find_roots, newton, seeds
 from stableviz.numerics.scheme import Grid, Scheme
 from stableviz.numerics.sums import bare_residues, factor_integral
 
@@ -82,18 +82,23 @@ class Front:
     def find(cls, exponent: Exponent, rule: Vertical) -> "Front | None":
         """The supremum's front. There is none unless the drift is upward where the window falls."""
         middle = rule.length / 2
-        if exponent(log_radius(exponent, np.array([middle])) + 0j)[0].imag >= 0:
+        if exponent(exponent.log_radius(np.array([middle])) + 0j)[0].imag >= 0:
             return None
         # At a front the term is damped by exp(−t·Re ψ(ξ₀)), so the scan ends where Re ψ is large.
-        dead = (math.log(rule.length) - math.log(max(exponent.spread, 1e-300))) / exponent.alpha
+        dead = exponent.log_damping_radius(rule.length)
         top = abs(exponent(np.array([min(dead, exponent.log_radius_limit - 60) + 0j]))[0])
         u = np.arange(
             math.log(rule.length / 32), math.log(max(top, rule.length)) + 2 * _SCAN_STEP, _SCAN_STEP
         )
         q = rule.sigma + 1j * np.exp(u)
         near = q.imag < 4 * rule.length
-        start = log_radius(exponent, q.imag) + 0j
-        start[near] = seeds(exponent, q[near])
+        start = exponent.log_radius(q.imag) + 0j
+        if exponent.is_one_power:
+            start[near] = seeds(exponent, q[near])
+        else:  # of several roots, a front belongs to the one nearest to the real axis
+            rows, roots, _ = find_roots(exponent, q[near], start[near].real.max() + ROOT_REACH)
+            order = np.argsort(roots.imag)
+            start[rows[order]] = roots[order]
         z, settled = newton(exponent, q, start)
         at_middle = int(np.searchsorted(q.imag, middle))
         if not settled[at_middle] or z.imag[at_middle] < -_STEEPEST:
@@ -167,7 +172,7 @@ class FrontQuadrature:
     def _inner_grid(self, scheme: Scheme, rows: slice) -> Grid:
         """The stretch of the factor integral that matters at these anchors' roots."""
         exponent, depth = self._anchors.exponent, self._depth + 3
-        lower = log_radius(exponent, np.abs(self._anchors.q[rows][:1]) * math.exp(-depth))[0]
+        lower = exponent.log_radius(np.abs(self._anchors.q[rows][:1]) * math.exp(-depth))[0]
         upper = min(self._anchors.z.real[rows].max() + depth, exponent.log_radius_limit)
         return Grid(scheme.inner.step, max(lower, scheme.inner.lower), upper)
 

@@ -31,9 +31,7 @@ def log_over_drift(exponent: Exponent, drift: float, z: Complexes) -> Complexes:
     """ln(ψ/(−i·drift·η)) at any η = e^z, with its digits also where it is small."""
     reference = np.log(-1j * drift)
     logs = np.log(exponent.per_xi(z)) - reference
-    if exponent.alpha == 1:
-        return logs
-    jumps = np.log(exponent.coefficient) - reference + (exponent.alpha - 1) * z
+    jumps = exponent.log_jumps_per_xi(z) - reference
     if exponent.drift == drift:
         logs = np.where(jumps.real < -1, log1p(np.exp(jumps)), logs)
     return np.where(jumps.real > np.log(abs(exponent.drift / drift)) + 40, jumps, logs)

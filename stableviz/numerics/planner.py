@@ -12,9 +12,11 @@ from functools import partial
 
 import numpy as np
 
+from stableviz.numerics.at_zero import logarithmic_skew
 from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.jump_tail import log_jump_tail
 from stableviz.numerics.laplace import GaverStehfest, GaverWynnRho, LaplaceRule, Sinh, Vertical
-from stableviz.numerics.roots import log_radius
+from stableviz.numerics.roots import ROOT_REACH
 from stableviz.numerics.scheme import MAX_GRID_NODES, MAX_LOG_RADIUS, Grid, Scheme, exact_step
 from stableviz.numerics.terms import Term
 
@@ -27,7 +29,7 @@ _GAVER_DEPTH = 37.0  # Gaver's rules magnify errors, so their transforms are com
 _VERTEX = 0.9  # the strip's leftmost hyperbola crosses the real axis at (1 − _VERTEX)·σ
 _SINH_PREFERRED = 0.25  # below this angle the vertical line needs fewer nodes
 _SINH_POSSIBLE = 0.02
-_ALONG_THE_CURVE = np.linspace(0, 1, 240)
+_ALONG_THE_CURVE, _FINE_STRETCH = 240, 50.0  # points, over at most this stretch of ln|ξ| at first
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,7 @@ def plan(exponent: Exponent, method: str, depth: float, reach: Reach | None = No
     if isinstance(rule, Vertical):  # an error that oscillates with the root is magnified by about e^σ
         depth += max(rule.sigma - 3, 0)
     outer, inner = _grids(exponent, rule, depth, reach, math.pi / 4, closed=True)
-    return Scheme(laplace=rule, outer=outer, inner=inner)
+    return Scheme(laplace=rule, outer=outer, inner=inner, tail_closure=exponent.is_one_power)
 
 
 def sinh_angle(exponent: Exponent, depth: float, earliest: float = 1.0, ray: float = 0.0) -> float:
@@ -89,9 +91,11 @@ def sinh_angle(exponent: Exponent, depth: float, earliest: float = 1.0, ray: flo
     Only the part of the curve counts on which e^(qt) matters, for times t from `earliest` to 1.
     """
     sigma, span = _sinh_centre(depth), (depth + 2) / earliest
-    first = float(log_radius(exponent, np.array([0.05]))[0])
-    last = (math.log(span) + 2 - math.log(max(exponent.spread, 1e-300))) / exponent.alpha
-    y = first + (min(max(last, first + 1), exponent.log_radius_limit) - first) * _ALONG_THE_CURVE
+    first = float(exponent.log_radius(np.array([0.05]))[0])
+    last = min(max(exponent.log_damping_radius(span * math.e**2), first + 1), exponent.log_radius_limit)
+    y = np.linspace(first, min(last, first + _FINE_STRETCH), _ALONG_THE_CURVE)
+    if last > y[-1]:  # where ψ grows as slowly as a logarithm
+        y = np.append(y, np.linspace(y[-1], last, _ALONG_THE_CURVE))
     curve = -np.concatenate([exponent.on_ray(y, angle) for angle in {ray, -ray}])
     curve = curve[curve.real > -span]
     room, height = sigma - curve.real, np.abs(curve.imag)
@@ -102,10 +106,13 @@ def sinh_angle(exponent: Exponent, depth: float, earliest: float = 1.0, ray: flo
 
 def ray_cone(exponent: Exponent) -> tuple[float, float]:
     """The paper's (γ₋, γ₊): between these angles, ψ without its drift has Re ψ > 0 at infinity."""
-    if exponent.alpha == 1 and exponent.beta:
-        return (-math.pi / 2, 0.0) if exponent.beta > 0 else (0.0, math.pi / 2)
-    phase = cmath.phase(exponent.coefficient)
-    lower, upper = ((edge - phase) / exponent.alpha for edge in (-math.pi / 2, math.pi / 2))
+    power, jumps = exponent.power_at_infinity, exponent.shifted(-exponent.drift)
+    if (turn := logarithmic_skew(jumps)) != 0:
+        return (-math.pi / 2, 0.0) if turn > 0 else (0.0, math.pi / 2)
+    phase = cmath.phase(
+        (exponent if power == 1 else jumps)(np.array([exponent.log_radius_limit / 2 + 0j]))[0]
+    )
+    lower, upper = ((edge - phase) / max(power, 1e-9) for edge in (-math.pi / 2, math.pi / 2))
     return max(lower, -math.pi / 2), min(upper, math.pi / 2)
 
 
@@ -178,12 +185,19 @@ def _rotated_ray(exponent: Exponent, depth: float, reach: Reach) -> Scheme:
     half_width = min(-lower, upper) / 2
     if half_width < 50 * depth / MAX_GRID_NODES / (2 * math.pi):
         raise ValueError(
-            f"method='ray' cannot apply at alpha={exponent.alpha!r}, beta={exponent.beta:.3g}: the ray has "
+            f"method='ray' cannot apply to this process: its skew leaves the ray "
             f"{2 * half_width:.1e} rad to turn, and would pass the limit of {MAX_GRID_NODES:,} nodes. "
             "Use method='auto' or 'sinh'."
         )
     outer, _ = _grids(exponent, None, depth, reach, half_width, closed=True)
-    return Scheme(laplace=None, outer=outer, inner=outer, omega_plus=upper / 2, omega_minus=lower / 2)
+    return Scheme(
+        laplace=None,
+        outer=outer,
+        inner=outer,
+        omega_plus=upper / 2,
+        omega_minus=lower / 2,
+        tail_closure=exponent.is_one_power,
+    )
 
 
 def _grids(
@@ -192,20 +206,28 @@ def _grids(
     """The outer and inner grids for rays at `angle` from the real axis, their strip's half-width."""
     step = exact_step(angle, depth)
 
-    # Near 0 the summand is of order |ψ| + |ξ|. A heavy tail, about c₊·a^(−α), must keep half the digits.
-    intensity = exponent.upward_intensity
-    faintness = -math.log(min(max(intensity, 1e-4), 1)) if intensity else 0
-    low_depth = max(depth + reach.longest, depth / 2 + exponent.alpha * reach.highest + faintness) + 2
+    # Near 0 the summand is of order |ψ| + |ξ|. A far tail must keep its digits: half of them, for one power.
+    if exponent.is_one_power:
+        power = exponent.power_at_zero
+        log_rate = float(log_jump_tail(exponent, np.zeros(1), 1).value[0]) if exponent.jumps_up else 0.0
+        for_tail = depth / 2 + power * reach.highest + min(max(-log_rate, 0), math.log(1e4))
+    else:
+        for_tail = depth - float(exponent.log_summand(np.array([-reach.highest]))[0])
+    low_depth = max(depth + reach.longest, for_tail) + 2
     largest_rate = 1.0 if rule is None else abs(rule.nodes()[-1])
-    sizes = np.array([math.exp(-low_depth), math.exp(-low_depth / 2), largest_rate])
-    negligible, square_negligible, furthest_root = log_radius(exponent, sizes).tolist()
-    lower = min(negligible, -low_depth)
-    if closed:  # the closed form leaves the summand's square, and its product with aξ
+    sizes = np.array([math.exp(-min(low_depth, 700)), math.exp(-min(low_depth / 2, 700)), largest_rate])
+    negligible, square_negligible, furthest_root = exponent.log_radius(sizes).tolist()
+    lower = min(negligible, exponent.log_summand_radius(-low_depth))
+    if (
+        closed and exponent.is_one_power
+    ):  # the closed form leaves the summand's square, and its product with aξ
         with_level = -(low_depth - 2 + reach.highest) / (1 + _small_power(exponent))
         lower = min(square_negligible, -low_depth / 2, with_level)
     lower = max(min(lower, -reach.highest - 4), -MAX_LOG_RADIUS)
 
     upper = math.log((depth + 5) / math.sin(angle)) - reach.lowest  # where e^(−pa) has died
+    if not exponent.is_one_power:  # where ψ grows like a logarithm, it may never reach q
+        furthest_root = min(furthest_root, upper + ROOT_REACH)
     inner_upper = max(upper, furthest_root + 2) + depth  # the kernel decays like ξ/η
     inner = Grid(
         step, max(min(negligible, lower), -MAX_LOG_RADIUS), min(inner_upper, exponent.log_radius_limit)
@@ -214,4 +236,4 @@ def _grids(
 
 
 def _small_power(exponent: Exponent) -> float:
-    return min(exponent.alpha, 1)
+    return min(max(exponent.power_at_zero, 0.1), 1)

@@ -1,56 +1,111 @@
-"""The root of q + ψ(ξ) in the lower right quadrant.
+"""The roots of q + ψ(ξ) in the lower right quadrant.
 
-For Im q ≥ 0, with q to the right of the curve −ψ(ℝ), that quadrant holds at most one root. The root of
-the upper left quadrant is minus the root of the mirrored process.
+For Im q ≥ 0, with q to the right of the curve −ψ(ℝ), the first and third quadrants hold no root. A stable
+process has at most one in each of the others; other processes can have several. The roots of the upper left
+quadrant are minus those of the mirrored process.
 """
 
 import math
-from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from stableviz.numerics.arrays import Complexes, Flags, Reals, chunks, nan_as_inf
 from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.root_count import GAP, count_roots, root_range
 
-_TABLE_POINTS = 700 * np.sinh(np.linspace(-4, 4, 161)) / math.sinh(4)  # about 1.3 apart near 0
+# A root is at an angle of at least Re q/|q| from the real axis. So this far beyond the last node of a ray, in
+# ln|ξ|, its term has died at every level that the ray serves.
+ROOT_REACH = 6.0
+
 _SEED_ANGLES = -math.pi / 2 * np.array([0.1, 0.37, 0.63, 0.9])
 _SEED_SPACING = 0.45
+# Ever finer searches: the grid's spacing in ln|ξ|, its number of angles, and the seeds for each q.
+_SEARCHES = ((0.3, 6, 2), (0.1, 16, 5), (0.04, 40, 12))
 _NEWTON_STEPS = 16
 _SETTLED = 1e-8  # Newton's next error is the square of this
+_SAME = 1e-9
 
 
-def log_radius(exponent: Exponent, size: Reals) -> Reals:
-    """Roughly the y at which |ψ(e^y)| = size. On the real axis |ψ| increases."""
-    return np.interp(np.log(size), *_modulus_table(exponent.mirrored() if exponent.drift < 0 else exponent))
+class Roots(NamedTuple):
+    """Each root's z = ln ξ₀, and the index of its q, in increasing order of that index.
+
+    `doubtful` marks each q whose roots are not as many as the argument principle counts.
+    """
+
+    rows: np.ndarray
+    z: Complexes
+    doubtful: Flags
 
 
-@lru_cache(maxsize=16)
-def _modulus_table(exponent: Exponent) -> tuple[Reals, Reals]:
-    y = np.minimum(_TABLE_POINTS, exponent.log_radius_limit)
-    with np.errstate(all="ignore"):
-        return nan_as_inf(np.log(np.abs(exponent.on_ray(y, 0.0)))), y
+def find_roots(exponent: Exponent, q: Complexes, furthest: float = math.inf) -> Roots:
+    """All the roots, or at least those with ln|ξ| below `furthest` that are not next to the cut."""
+    if exponent.is_one_power:
+        z, found = _in_quadrant(exponent, q, seeds(exponent, q))
+        return Roots(found.nonzero()[0], z[found], np.zeros(len(q), dtype=bool))
+    span = root_range(exponent, q, furthest)
+    counts, doubtful = count_roots(exponent, q, span), np.ones(len(q), dtype=bool)
+    rows, z = np.zeros(0, dtype=int), np.zeros(0, dtype=complex)
+    for search in _SEARCHES:
+        owners, starts = _promising(exponent, q[doubtful], span, *search)
+        owners = np.flatnonzero(doubtful)[owners]
+        ends, found = _in_quadrant(exponent, q[owners], starts)
+        rows, z = _distinct(np.append(rows, owners[found]), np.append(z, ends[found]))
+        # The count follows the sector's edge along chords, so a root next to the edge may be on either side.
+        depth = np.minimum(z.imag + math.pi / 2 - GAP, span[1] - z.real)
+        at_most, at_least = (np.bincount(rows, depth > margin, len(q)) for margin in (-GAP / 4, GAP / 4))
+        doubtful = (counts > at_most) | (counts < at_least)
+        if not doubtful.any():
+            break
+    kept = z.real < span[1] + 1
+    return Roots(rows[kept], z[kept], doubtful)
 
 
-def find_roots(exponent: Exponent, q: Complexes) -> tuple[Complexes, Flags]:
-    """z = ln ξ₀ for each q, and whether there is such a root."""
-    z, settled = newton(exponent, q, seeds(exponent, q), margin=0.3)
+def _in_quadrant(exponent: Exponent, q: Complexes, starts: Complexes) -> tuple[Complexes, Flags]:
+    z, settled = newton(exponent, q, starts, margin=0.3 if exponent.is_one_power else 0.02)
     return z, settled & (z.imag > -math.pi / 2 + _SETTLED) & (z.imag < 0)
+
+
+def _distinct(rows: np.ndarray, z: Complexes) -> tuple[np.ndarray, Complexes]:
+    order = np.lexsort((z.real + z.imag / 3, rows))
+    rows, z = rows[order], z[order]
+    new = (np.diff(rows, prepend=-1) != 0) | (np.abs(np.diff(z, prepend=np.inf)) > _SAME)
+    return rows[new], z[new]
+
+
+def _promising(
+    exponent: Exponent, q: Complexes, span: tuple[int, int], spacing: float, angles: int, most: int
+) -> tuple[np.ndarray, Complexes]:
+    """Indices of q, and for each the end of a Newton step that is shorter than those from its neighbours."""
+    y = np.arange(span[0], span[1] + spacing, spacing)
+    grid = y[:, None] - 0.5j * math.pi * np.sin(math.pi / 2 * (np.arange(angles) + 0.4) / angles)
+    psi, slope = exponent.with_slope(grid)
+    owners, starts = [], []
+    for rows in chunks(len(q), grid.size):
+        steps = (q[rows, None, None] + psi) / slope
+        lengths = nan_as_inf(steps.real**2 + steps.imag**2)
+        best = lengths < 1
+        best[:, 1:] &= lengths[:, 1:] <= lengths[:, :-1]
+        best[:, :-1] &= lengths[:, :-1] <= lengths[:, 1:]
+        best[..., 1:] &= lengths[..., 1:] <= lengths[..., :-1]
+        best[..., :-1] &= lengths[..., :-1] <= lengths[..., 1:]
+        row, *place = np.nonzero(best & ((grid - steps).imag > -math.pi / 2 - GAP))
+        order = np.lexsort((lengths[row, *place], row))
+        order = order[np.arange(len(row)) - row.searchsorted(row[order]) < most]
+        owners.append(rows.start + row[order])
+        starts.append((grid - steps)[row, *place][order])
+    z = np.concatenate(starts)
+    return np.concatenate(owners), z.real + 1j * z.imag.clip(GAP / 8 - math.pi / 2, 0)
 
 
 def seeds(exponent: Exponent, q: Complexes) -> Complexes:
     """For each q, the point of a grid over the quadrant from which Newton's step is shortest."""
     size = np.abs(q)
-    low, high = log_radius(exponent, np.array([size.min(), size.max()]))
-    y = np.arange(low - 1.5, high + 2, _SEED_SPACING)
-    if exponent.skew and exponent.alpha == 1:
-        balance = -exponent.drift / exponent.skew
-    elif exponent.drift and exponent.alpha != 1 and exponent.spread:
-        balance = math.log(abs(exponent.drift) / abs(exponent.coefficient)) / (exponent.alpha - 1)
-    else:
-        balance = -math.inf
-    if high < balance < exponent.log_radius_limit:
-        # Where the drift and the jumps balance, ψ itself can vanish, and a root of q + ψ lies near by.
-        y = np.concatenate([y, balance + _SEED_SPACING * np.arange(-2, 3)])
+    low, high = exponent.log_radius(np.array([size.min(), size.max()]))
+    y: Reals = np.arange(low - 1.5, high + 2, _SEED_SPACING)
+    for further in exponent.root_seeds():
+        if high < further < exponent.log_radius_limit:
+            y = np.concatenate([y, further + _SEED_SPACING * np.arange(-2, 3)])
     grid = (y[:, None] + 1j * _SEED_ANGLES).ravel()
     psi, slope = exponent.with_slope(grid)
     scale = 1 / np.abs(slope)

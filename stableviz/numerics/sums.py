@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stableviz.numerics.arrays import Complexes, chunks, exp, expm1
+from stableviz.numerics.arrays import Complexes, Flags, chunks, exp, expm1
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.factors import FactorIntegral, log_ratio
 from stableviz.numerics.lattice import FINEST_STEP
-from stableviz.numerics.roots import find_roots, pole_factor
+from stableviz.numerics.roots import ROOT_REACH, find_roots, pole_factor
 from stableviz.numerics.scheme import Scheme
 
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
@@ -21,7 +21,7 @@ _CIRCLE = 4 * _ON_NODE * np.exp(2j * math.pi * np.arange(6) / 6)
 
 @dataclass(frozen=True)
 class ExponentialSums:
-    """One sum for each q. The rays' rates are shared; a root is a term of its own q alone."""
+    """One sum for each q. The rays' rates are shared; each root is a term of its own q alone."""
 
     rates: Complexes  # p = iξ on the right ray; the left ray's are their conjugates
     right: Complexes  # weights, a row for each q
@@ -57,23 +57,24 @@ class ExponentialSums:
 
 
 class _Roots(NamedTuple):
-    """The rates that have a root, its z = ln ξ₀, the outer node nearest to it, and its offset from that."""
+    """As `Roots`, with the outer node nearest to each root, and the root's offset from that node."""
 
     rows: np.ndarray
     z: Complexes
     nearest: np.ndarray
     offsets: Complexes
+    doubtful: Flags
 
     @classmethod
     def of(cls, exponent: Exponent, q: Complexes, nodes: Complexes) -> "_Roots":
-        z, found = find_roots(exponent, q)
-        nearest = ((nodes.real[1:] + nodes.real[:-1]) / 2).searchsorted(z.real[found])
-        return cls(found.nonzero()[0], z[found], nearest, z[found] - nodes[nearest])
+        rows, z, doubtful = find_roots(exponent, q, nodes[-1].real + ROOT_REACH)
+        nearest = ((nodes.real[1:] + nodes.real[:-1]) / 2).searchsorted(z.real)
+        return cls(rows, z, nearest, z - nodes[nearest], doubtful)
 
     @classmethod
-    def none(cls) -> "_Roots":
+    def none(cls, count: int) -> "_Roots":
         indices, points = np.zeros(0, dtype=int), np.zeros(0, dtype=complex)
-        return cls(indices, points, indices, points)
+        return cls(indices, points, indices, points, np.zeros(count, dtype=bool))
 
 
 def mirrored_scheme(scheme: Scheme) -> Scheme:
@@ -97,16 +98,17 @@ def exponential_sums(
 ) -> ExponentialSums:
     """The upper tail of the supremum at exponential times of rates q; of X itself if not `factorised`."""
     z = outer_nodes(scheme)
-    roots = _Roots.of(exponent, q, z) if scheme.root_correction else _Roots.none()
+    roots = _Roots.of(exponent, q, z) if scheme.root_correction else _Roots.none(len(q))
     on_node = np.abs(roots.offsets) < _ON_NODE
     if not on_node.any():
         return _sums(exponent, q, scheme, factorised, z, roots)
 
     # The tail is analytic in q, so where a root falls on a node it is the mean over a small circle about q.
-    kept = np.delete(np.arange(len(q)), roots.rows[on_node])
-    owners = np.concatenate([kept, roots.rows[on_node].repeat(len(_CIRCLE))])
+    moved, first = np.unique(roots.rows[on_node], return_index=True)
+    kept = np.delete(np.arange(len(q)), moved)
+    owners = np.concatenate([kept, moved.repeat(len(_CIRCLE))])
     around, shares = q[owners], np.ones(len(owners))
-    around[len(kept) :] += np.outer(exponent.with_slope(roots.z[on_node])[1], _CIRCLE).ravel()
+    around[len(kept) :] += np.outer(exponent.with_slope(roots.z[on_node][first])[1], _CIRCLE).ravel()
     shares[len(kept) :] /= len(_CIRCLE)
     sums = _sums(exponent, around, scheme, factorised, z, _Roots.of(exponent, around, z))
     right, left = np.zeros((2, len(q), len(sums.rates)), dtype=complex)
@@ -143,6 +145,7 @@ def _sums(
     right *= weights
     left -= regulariser.conj()
     left *= -weights
+    right[roots.doubtful] = np.nan  # without all its roots a sum is wrong, and must not pass for right
     residues = bare_residues(exponent, q[roots.rows], roots.z, log_at_roots)
     shares = pole_factor(roots.offsets / scheme.outer.step)
     return ExponentialSums(rates, right, left, roots.rows, 1j * np.exp(roots.z), residues * shares)
@@ -166,12 +169,12 @@ def bare_residues(exponent: Exponent, q: Complexes, z: Complexes, log_factor: Co
 def trapezoid_weights(exponent: Exponent, scheme: Scheme, count: int) -> Complexes:
     """h/2πi for each outer node. With the tail closed, the two lowest stand for all those below.
 
-    Near 0 the summand is A·ξ^α + B·ξ (or ξ ln ξ), so its two lowest values fix the sum of the rest.
+    Near 0 a stable summand is A·ξ^α + B·ξ (or ξ ln ξ), so its two lowest values fix the sum of the rest.
     """
     step = scheme.outer.step
     weights = np.full(count, step / (2j * math.pi))
     if scheme.tail_closure:
-        gaps = -np.expm1(-step * np.array([exponent.alpha, 1]))
+        gaps = -np.expm1(-step * np.array([exponent.power_at_zero, 1]))
         weights[:2] *= np.array([1, gaps.sum() - 1]) / gaps.prod()
     return weights
 

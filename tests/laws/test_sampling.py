@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 from stableviz.laws.sampling import endpoint_and_supremum, increments, sample_paths
-from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.exponents.stable import StableExponent
 from stableviz.numerics.stable.marginal import marginal_values
 
 COUNT = 10_000
@@ -16,7 +16,7 @@ def seeded():
 
 
 def centred(alpha, beta):
-    exponent = Exponent(alpha, 0.7, beta, -0.3)
+    exponent = StableExponent(alpha, 0.7, beta, -0.3)
     return exponent if alpha == 1 else exponent.shifted(-exponent.skew)
 
 
@@ -36,7 +36,7 @@ def test_increments_and_endpoints_have_the_marginal_law(alpha, beta):
 
 @pytest.mark.parametrize("alpha", [1.05, 1.5, 2.0])
 def test_supremum_without_upward_jumps_is_alpha_times_the_tail(alpha):
-    exponent = Exponent(alpha, 1.0, -1.0, 0.0)
+    exponent = StableExponent(alpha, 1.0, -1.0, 0.0)
     supremum = endpoint_and_supremum(exponent, 2.0, (COUNT,), seeded())[1]
     assert stats.kstest(supremum, lambda a: 1 - alpha * (1 - cdf_at(exponent, 2.0)(a))).pvalue > 1e-3
 
@@ -44,7 +44,7 @@ def test_supremum_without_upward_jumps_is_alpha_times_the_tail(alpha):
 @pytest.mark.parametrize(("alpha", "spread"), [(0.4, 0.5), (0.97, 0.004)])
 def test_atoms_have_takacs_mass(alpha, spread):
     """For a subordinator S less a unit drift, P[sup = 0] = E(1 − S₁)₊."""
-    jumps = Exponent(alpha, spread, 1.0, 0.0)
+    jumps = StableExponent(alpha, spread, 1.0, 0.0)
     levels = np.linspace(0, 1, 2001)
     mass = integrate.simpson(cdf_at(jumps, 1.0)(levels), x=levels)
     band = 4 * math.sqrt(mass * (1 - mass) / COUNT)
@@ -56,13 +56,13 @@ def test_atoms_have_takacs_mass(alpha, spread):
 
 def test_no_atom_is_made_by_rounding():
     for beta in (-1.0, 1.0):
-        endpoint, supremum = endpoint_and_supremum(Exponent(1.01, 1.0, beta, 0.0), 1.0, (500,), seeded())
+        endpoint, supremum = endpoint_and_supremum(StableExponent(1.01, 1.0, beta, 0.0), 1.0, (500,), seeded())
         assert (supremum > np.maximum(endpoint, 0)).all()
 
 
 @pytest.mark.parametrize("alpha", [0.1, 0.995])
 def test_monotone_processes(alpha):
-    rising = Exponent(alpha, 1.0, 1.0, 0.0)
+    rising = StableExponent(alpha, 1.0, 1.0, 0.0)
     endpoint, supremum = endpoint_and_supremum(rising, 1.0, (20, 30), seeded())
     assert endpoint.shape == (20, 30)
     assert (endpoint == supremum).all()
@@ -82,7 +82,7 @@ def test_samples_move_continuously_with_the_parameters(alpha, neighbour):
 
 
 def test_paths_end_in_the_marginal_law_and_jump_at_the_levy_rate():
-    exponent = Exponent(1.3, 1.0, 0.5, 0.2)
+    exponent = StableExponent(1.3, 1.0, 0.5, 0.2)
     paths = sample_paths(exponent, 2.0, 2000, 200, seeded())
     assert paths.times[[0, -1]].tolist() == [0, 2]
     assert not paths.values[:, 0].any()
@@ -93,7 +93,7 @@ def test_paths_end_in_the_marginal_law_and_jump_at_the_levy_rate():
 
 
 def test_brownian_paths_have_no_jumps():
-    assert not sample_paths(Exponent(2.0, 1.0, 0.0, 50.0), 1.0, 50, 1000, seeded()).jumps.any()
+    assert not sample_paths(StableExponent(2.0, 1.0, 0.0, 50.0), 1.0, 50, 1000, seeded()).jumps.any()
 
 
 def test_no_time_means_no_move():

@@ -7,7 +7,7 @@ import pytest
 import stableviz as sv
 from stableviz.numerics import engine, sums
 from stableviz.numerics.cauchy import cauchy_sums
-from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.exponents.stable import StableExponent
 from stableviz.numerics.lattice import ray_sums
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.roots import find_roots
@@ -100,14 +100,14 @@ def test_a_root_on_a_node(distance):
     """For Brownian motion, P[M > a] at an exponential time is exp(−a·√q), and the root is at −i√q."""
     scheme = replace(PLANNED, outer=sv.Grid(0.125, -20, 8), inner=sv.Grid(0.125, -40, 45))
     q = -np.exp(2 * (np.array([1.0625 + distance]) - 0.25j * math.pi))
-    tail = sums.exponential_sums(Exponent(2, 1, 0, 0), q, scheme)
+    tail = sums.exponential_sums(StableExponent(2, 1, 0, 0), q, scheme)
     value = (tail.all_weights() @ np.exp(-0.3 * tail.all_rates)).item()
     assert value == pytest.approx(np.exp(-0.3 * np.sqrt(q)).item(), abs=2e-13)
 
 
 def test_roots_solve_the_equation_or_are_reported_absent():
     q = 3 + 1j * np.geomspace(1, 1e4, 30)
-    rising = Exponent(0.6, 0.1, 0.3, 1)
+    rising = StableExponent(0.6, 0.1, 0.3, 1)
     z, found = find_roots(rising, q)
     assert found.all()
     assert -rising(z) == pytest.approx(q, rel=1e-13)
@@ -115,7 +115,7 @@ def test_roots_solve_the_equation_or_are_reported_absent():
 
 
 def test_the_root_on_the_upper_imaginary_axis_is_not_taken():
-    no_downward_jumps = Exponent(1 - 1e-6, 1.2500025993046298, 1, -795777.2154359393)
+    no_downward_jumps = StableExponent(1 - 1e-6, 1.2500025993046298, 1, -795777.2154359393)
     assert not find_roots(no_downward_jumps, np.array([1.624, 30 + 50j]))[1][0]
 
 
@@ -136,7 +136,7 @@ def test_the_cache_keeps_within_its_bytes():
     scheme = replace(
         PLANNED, laplace=sv.Vertical(), outer=sv.Grid(0.25, -125, 8), inner=sv.Grid(0.25, -125, 9)
     )
-    made = [engine.Engine(Exponent(1.5, 1, 0, drift), scheme).sums() for drift in range(7)]
+    made = [engine.Engine(StableExponent(1.5, 1, 0, drift), scheme).sums() for drift in range(7)]
     kept = sum(sums.nbytes for sums in engine.cached_sums.cache.values())
     assert made[-1].nbytes < kept <= engine.CACHE_BYTES < sum(sums.nbytes for sums in made)
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.exponents.stable import spread_per_intensity
+from stableviz.numerics.exponents.stable import StableExponent
+from stableviz.numerics.exponents.samplers import spread_per_intensity
 from stableviz.numerics.stable.marginal import marginal_values
 from tests.numerics.marginal_oracle import exact_marginal
 
@@ -22,7 +22,7 @@ def values(exponent, quantity, x, tol=1e-12):
 
 def centred(alpha, beta):
     """The S0 law of scale 1 and location 0."""
-    exponent = Exponent(alpha, 1.0, beta, 0.0)
+    exponent = StableExponent(alpha, 1.0, beta, 0.0)
     return exponent if alpha == 1 else exponent.shifted(-exponent.skew)
 
 
@@ -32,7 +32,7 @@ def test_multiprecision_reference_values():
     for row in rows:
         alpha, up, down, mu, T, x, truth = (float(v) for v in list(row.values())[1:-1])
         spread = (up + down) * spread_per_intensity(alpha)
-        exponent, unit = Exponent(alpha, spread, (up - down) / (up + down), mu).normalised(T)
+        exponent, unit = StableExponent(alpha, spread, (up - down) / (up + down), mu).normalised(T)
         value = values(exponent, row["quantity"], x / unit)[0] / (unit if row["quantity"] == "pdf" else 1)
         assert value == pytest.approx(truth, rel=1e-12, abs=0), row
 
@@ -61,9 +61,9 @@ def test_error_is_honest_and_small_against_multiprecision(alpha, beta, x):
 @pytest.mark.parametrize(
     ("exponent", "law", "x"),
     [
-        (Exponent(2.0, 0.5, 0.3, 1.0), stats.norm(1), np.linspace(-35, 35, 141)),
-        (Exponent(1.0, 2.0, 0.0, -1.0), stats.cauchy(-1, 2), np.sinh(np.linspace(-12, 12, 141))),
-        (Exponent(0.5, 1.0, 1.0, 0.0), stats.levy(), np.geomspace(1e-3, 1e150, 400)),
+        (StableExponent(2.0, 0.5, 0.3, 1.0), stats.norm(1), np.linspace(-35, 35, 141)),
+        (StableExponent(1.0, 2.0, 0.0, -1.0), stats.cauchy(-1, 2), np.sinh(np.linspace(-12, 12, 141))),
+        (StableExponent(0.5, 1.0, 1.0, 0.0), stats.levy(), np.geomspace(1e-3, 1e150, 400)),
     ],
 )
 @pytest.mark.parametrize("quantity", QUANTITIES)
@@ -74,20 +74,20 @@ def test_closed_forms(exponent, law, x, quantity):
 
 @pytest.mark.parametrize("alpha", [0.1, 0.6, 1.0, 1.5])
 def test_farthest_tail_is_the_levy_measure(alpha):
-    exponent, x = Exponent(alpha, 1.0, 0.4, 0.0), 10.0 ** (150 / max(alpha, 0.5))
+    exponent, x = StableExponent(alpha, 1.0, 0.4, 0.0), 10.0 ** (150 / max(alpha, 0.5))
     truth = exponent.upward_intensity / alpha * x**-alpha
     assert values(exponent, "sf", x)[0] == pytest.approx(truth, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("alpha", [0.1, 0.9, 1.6])
 def test_at_and_beside_the_drift(alpha):
-    exponent, x = Exponent(alpha, 1.0, 0.0, 0.0), [-1e-300, -1e-30, 0.0, 5e-324, 1e-30]
+    exponent, x = StableExponent(alpha, 1.0, 0.0, 0.0), [-1e-300, -1e-30, 0.0, 5e-324, 1e-30]
     np.testing.assert_allclose(values(exponent, "cdf", x), 0.5, rtol=1e-15)
     np.testing.assert_allclose(values(exponent, "pdf", x), special.gamma(1 + 1 / alpha) / math.pi, rtol=1e-13)
 
 
 def test_nothing_lies_outside_the_support():
-    exponent, x = Exponent(0.6, 1.0, 1.0, 0.5), np.array([-1e300, 0.0, 0.5])
+    exponent, x = StableExponent(0.6, 1.0, 1.0, 0.5), np.array([-1e300, 0.0, 0.5])
     assert not values(exponent, "cdf", x).any()
     assert not values(exponent, "pdf", x).any()
     assert not values(exponent.mirrored(), "sf", -x).any()
@@ -96,7 +96,7 @@ def test_nothing_lies_outside_the_support():
 
 def test_a_scale_far_below_the_drift():
     x = 1 + np.array([-3, 0, 1, 1000]) * 2.0**-52
-    tiny, standard = Exponent(0.25, 1e-15, 0.5, 1.0), Exponent(0.25, 1.0, 0.5, 0.0)
+    tiny, standard = StableExponent(0.25, 1e-15, 0.5, 1.0), StableExponent(0.25, 1.0, 0.5, 0.0)
     for quantity in ("cdf", "sf"):
         np.testing.assert_allclose(
             values(tiny, quantity, x), values(standard, quantity, (x - 1) * 1e60), 1e-13
@@ -118,8 +118,8 @@ def test_is_a_law_over_every_decade(alpha, beta):
     decades = np.r_[10.0 ** np.arange(-300, 301, 10), np.geomspace(1e-40, 1e40, 300), np.linspace(0, 12, 100)]
     for exponent in (
         centred(alpha, beta),
-        Exponent(alpha, 1.0, beta, 0.0),
-        Exponent(alpha, 1e-60, beta, 1.0),
+        StableExponent(alpha, 1.0, beta, 0.0),
+        StableExponent(alpha, 1e-60, beta, 1.0),
     ):
         x = np.unique(np.r_[-decades, decades, exponent.drift])
         (cdf, cdf_error), (sf, sf_error), (pdf, _) = (

@@ -8,8 +8,8 @@ from numpy.polynomial import chebyshev
 
 from stableviz.data.likelihood import OutOfReach
 from stableviz.numerics.arrays import Reals
-from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.exponents.stable import skew_tangent
+from stableviz.numerics.exponents.samplers import skew_tangent
+from stableviz.numerics.exponents.stable import StableExponent
 from stableviz.numerics.stable.marginal import marginal_values
 from stableviz.process import StableProcess
 
@@ -34,7 +34,7 @@ def cusp(alpha: float, beta: float) -> float:
 
 def density(alpha: float, beta: float, from_cusp: bool, z: Reals, tol: float) -> Reals:
     """Of the law of unit scale. z is measured from the S0 location, or from the cusp if `from_cusp`."""
-    exponent = Exponent(alpha, 1.0, beta, 0.0 if from_cusp else cusp(alpha, beta))
+    exponent = StableExponent(alpha, 1.0, beta, 0.0 if from_cusp else cusp(alpha, beta))
     return marginal_values(exponent, "pdf", z.ravel(), tol)[0].reshape(z.shape)
 
 

@@ -1,5 +1,5 @@
-"""The characteristic exponent ψ of each family and operator, behind one interface."""
+"""The characteristic exponent ψ of each family and operator, behind the one interface `Exponent`."""
 
-from stableviz.numerics.exponents.stable import Exponent
+from stableviz.numerics.exponents.interface import Exponent, Jumps
 
-__all__ = ["Exponent"]
+__all__ = ["Exponent", "Jumps"]

@@ -1,37 +1,27 @@
-"""The characteristic exponent ψ, with E exp(iξX₁) = exp(−ψ(ξ)), and its analytic continuation."""
+"""The exponent of a stable process, and of Brownian motion, which is the case α = 2."""
 
 import cmath
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from stableviz.numerics.arrays import Complexes, Reals
+from stableviz.numerics.exponents.interface import Exponent, Jumps, RandomSource
+from stableviz.numerics.exponents.samplers import StableSampler, skew_tangent, spread_per_intensity
+from stableviz.numerics.exponents.tempered import TemperedExponent
 
 NEAR_ONE = 0.25  # within this distance of α = 1, the skew term of ψ acts as a large drift
 _STEEP = 2.4  # a skew this many times the spread, as near α = 1, loses digits where the drift cancels it
 
 
-def skew_tangent(alpha: float) -> float:
-    """tan(πα/2), to full relative accuracy near α = 1 and α = 2."""
-    if alpha > 1.5:
-        return -math.tan(math.pi * (2 - alpha) / 2)
-    return -1 / math.tan(math.pi * (alpha - 1) / 2)
-
-
-def spread_per_intensity(alpha: float) -> float:
-    """Re C₊ / (c₊ + c₋) = −Γ(−α) cos(πα/2), for α < 2."""
-    angle = math.pi * ((alpha - 1) / 2)
-    return math.gamma(2 - alpha) / alpha * math.pi / 2 * (math.sin(angle) / angle if angle else 1.0)
-
-
 @dataclass(frozen=True)
-class Exponent:
+class StableExponent(Exponent):
     """ψ(ξ) = −i·drift·ξ + spread·ξ^α·(1 − iβ tan(πα/2)) for Re ξ > 0, and ψ(−conj ξ) = conj ψ(ξ).
 
     At α = 1 the bracket is 1 + iβ(2/π) ln ξ. This is SciPy's S1 law with scale^α = spread.
-    Methods take z = ln ξ, which names the sheet and reaches levels hundreds of decades apart.
     `fainter` is 1 − |β| with its own digits: a side too faint to show in β still has its heavy tail.
     """
 
@@ -42,7 +32,7 @@ class Exponent:
     fainter: float | None = None
 
     @classmethod
-    def of_jumps(cls, alpha: float, c_plus: float, c_minus: float, drift: float) -> "Exponent":
+    def of_jumps(cls, alpha: float, c_plus: float, c_minus: float, drift: float) -> Self:
         """From the weights of the Lévy density, for α < 2."""
         total, least = c_plus + c_minus, min(c_plus, c_minus)
         fainter = max(2 * least / total, math.ulp(0)) if least else 0.0
@@ -61,6 +51,33 @@ class Exponent:
     @property
     def jumps_down(self) -> bool:
         return self.alpha < 2 and self.sides[1] > 0
+
+    @property
+    def upward(self) -> Jumps | None:
+        return Jumps(self.alpha, self.alpha) if self.jumps_up else None
+
+    @property
+    def has_gaussian_part(self) -> bool:
+        return self.alpha == 2
+
+    @property
+    def is_one_power(self) -> bool:
+        return True
+
+    @property
+    def power_at_infinity(self) -> float:
+        return self.alpha
+
+    @property
+    def power_at_zero(self) -> float:
+        return self.alpha
+
+    @property
+    def light_tail_end(self) -> float:
+        return 64.0
+
+    def _finite_mean(self) -> float:
+        return self.drift
 
     @cached_property
     def skew(self) -> float:
@@ -84,34 +101,19 @@ class Exponent:
         per_side = 2 * spread_per_intensity(self.alpha)
         return math.log(max(self.spread, math.ulp(0))) + math.log(self.sides[0]) - math.log(per_side)
 
-    @property
-    def log_radius_limit(self) -> float:
-        """The largest ln|ξ| at which ψ is safe from overflow."""
-        return 670 / max(self.alpha, 1)
+    def mirrored(self) -> Self:
+        return type(self)(self.alpha, self.spread, -self.beta, -self.drift, self.fainter)
 
-    @property
-    def never_rises(self) -> bool:
-        return self.alpha < 1 and not self.jumps_up and self.drift <= 0
+    def plus(self, other: Exponent) -> Self | None:
+        if not isinstance(other, StableExponent) or other.alpha != self.alpha:
+            return None
+        spread = self.spread + other.spread
+        up, down = ((self.spread * self.sides[k] + other.spread * other.sides[k]) / spread for k in (0, 1))
+        return type(self)(
+            self.alpha, spread, (up - down) / (up + down), self.drift + other.drift, min(up, down)
+        )
 
-    @property
-    def never_falls(self) -> bool:
-        return self.alpha < 1 and not self.jumps_down and self.drift >= 0
-
-    @property
-    def supremum_has_atom(self) -> bool:
-        """Whether the process can stay at or below its start for a while."""
-        return self.never_rises or (self.alpha < 1 and self.drift < 0)
-
-    def mirrored(self) -> "Exponent":
-        """The exponent of −X."""
-        return Exponent(self.alpha, self.spread, -self.beta, -self.drift, self.fainter)
-
-    def shifted(self, by: float) -> "Exponent":
-        """The exponent of X₁ + by."""
-        return replace(self, drift=self.drift + by)
-
-    def rescaled(self, T: float, unit: float) -> "Exponent":
-        """The exponent of t ↦ X(tT) / unit."""
+    def rescaled(self, T: float, unit: float) -> Self:
         drift = self.drift * T / unit
         if self.alpha == 1:
             drift -= self.skew * T / unit * math.log(unit)
@@ -126,38 +128,45 @@ class Exponent:
             return (self.drift - self.skew * log_scale) * T, scale
         return self.drift * T + self.skew / self.spread * scale, scale
 
-    def peak(self, T: float) -> tuple[float, float]:
-        """About where the density of X_T peaks, and over what width. As α falls, it has a cusp at μT."""
-        centre, scale = self.bulk(T)
-        return (self.drift * T, scale * math.exp(-3 / self.alpha)) if self.alpha < 0.75 else (centre, scale)
+    def local_index(self, T: float) -> float:
+        return self.alpha
 
-    def natural_unit(self, T: float) -> float:
-        """About the larger of X_T's scale and the distance of its bulk from 0.
+    def centred(self, T: float) -> Self:
+        """The paper takes out μT. Near α = 1 that leaves a huge effective drift, so the S0 location goes."""
+        return super().centred(T) if abs(self.alpha - 1) < NEAR_ONE else replace(self, drift=0.0)
 
-        It is a power of two, so that dividing by it keeps a level that equals μT equal to the drift.
-        """
-        centre, scale = self.bulk(T)
-        size = max(scale, abs(centre))
-        if not 1e-290 < size < 1e290:
-            raise ValueError(
-                f"T={T!r} gives X_T a size of about {size:.0e}; it must lie between 1e-290 and 1e290. "
-                "Change the unit of length or time."
-            )
-        return 2.0 ** round(math.log2(size))
+    def log_damping_radius(self, size: float) -> float:
+        return (math.log(size) - math.log(max(self.spread, 1e-300))) / self.alpha
 
-    def normalised(self, T: float) -> tuple["Exponent", float]:
-        """The exponent for time 1 in the natural unit of length, and that unit."""
-        unit = self.natural_unit(T)
-        return self.rescaled(T, unit), unit
+    def log_summand(self, y: Reals) -> Reals:
+        return min(self.alpha, 1) * y
 
-    def normalised_at_any(self, T: float) -> tuple["Exponent", int]:
-        """The same where the unit may not fit a float, and its power of two."""
+    def log_summand_radius(self, log_size: float) -> float:
+        return log_size / min(self.alpha, 1)
+
+    def root_seeds(self) -> Reals:
+        """Where the drift and the jumps balance, ψ itself can vanish, and a root of q + ψ lies near by."""
+        if self.skew and self.alpha == 1:
+            return np.array([-self.drift / self.skew])
+        if self.drift and self.alpha != 1 and self.spread:
+            return np.array([math.log(abs(self.drift) / abs(self.coefficient)) / (self.alpha - 1)])
+        return np.empty(0)
+
+    def jump_tail_formula(self, log_levels: Reals, order: int) -> Reals:
+        """c₊·a^(−α)/α, with its derivative and its integral."""
+        alpha = self.alpha
+        divisor = {1: 1, 0: alpha, -1: alpha * (alpha - 1)}[order]
+        return self.log_upward_intensity - math.log(divisor) - (alpha + order) * log_levels
+
+    def sample(self, durations: Reals, uniforms: Reals, source: RandomSource) -> Reals:
+        return StableSampler(self.alpha, self.spread, self.beta, self.drift).increments(durations, uniforms)
+
+    def normalised_at_any(self, T: float) -> tuple[Self, int]:
         log_spread, log_two = math.log(self.spread) + math.log(T), math.log(2)
         log_drift = math.log(abs(self.drift)) + math.log(T) if self.drift else -math.inf
         log_size = max(log_spread / self.alpha, log_drift)
         if abs(log_size) < 600:
-            exponent, unit = self.normalised(T)
-            return exponent, round(math.log2(unit))
+            return super().normalised_at_any(T)
         power = round(log_size / log_two)
         spread = math.exp(log_spread - self.alpha * power * log_two)
         rough = replace(
@@ -180,9 +189,22 @@ class Exponent:
             np.abs(excess.real) < 0.5, centred, self.coefficient * np.exp(excess) - 1j * self.drift
         )
 
-    def __call__(self, z: Complexes) -> Complexes:
-        """ψ(e^z), continued from the positive real axis."""
-        return self.with_slope(z)[0]
+    def log_jumps_per_xi(self, z: Complexes) -> Complexes:
+        if self.alpha == 1:
+            return super().log_jumps_per_xi(z)
+        return np.log(self.coefficient) + (self.alpha - 1) * z
+
+    def psi(self, xi: Complexes) -> tuple[Complexes, Complexes]:
+        """One side at a time, so that on the cut a faint side's imaginary part keeps its digits."""
+        if self.alpha == 2:
+            return xi * (self.spread * xi - 1j * self.drift), 2 * self.spread * xi - 1j * self.drift
+        return self._by_side.psi(xi)
+
+    @cached_property
+    def _by_side(self) -> TemperedExponent:
+        return TemperedExponent(
+            self.alpha, self.upward_intensity, self.mirrored().upward_intensity, 0.0, 0.0, self.drift
+        )
 
     def on_ray(self, y: Reals, angle: float) -> Complexes:
         """ψ(e^(y + i·angle)), by real exponentials, which are several times quicker."""
@@ -191,19 +213,14 @@ class Exponent:
         jumps = self.coefficient * cmath.exp(1j * self.alpha * angle) * np.exp(self.alpha * y)
         return jumps - 1j * self.drift * cmath.exp(1j * angle) * np.exp(y)
 
-    def left(self, z: Complexes) -> Complexes:
-        """ψ(−e^z), continued from the negative real axis."""
-        return self.mirrored()(z)
-
     def at(self, xi: Complexes) -> Complexes:
-        """ψ(ξ) on the plane cut along the imaginary axis; on the cut, the limit from the right."""
         xi = np.asarray(xi, dtype=complex)
         on_left = xi.real < 0
         z = np.log(np.where(xi == 0, 1, np.where(on_left, -xi, xi)))
         return np.where(xi == 0, 0, np.where(on_left, self.left(z), self(z)))
 
     def with_slope(self, z: Complexes) -> tuple[Complexes, Complexes]:
-        """ψ(e^z) and its derivative in z."""
+        """It is continued beyond the imaginary axis, onto the sheet that z names."""
         alpha, skew = self.alpha, self.skew
         xi = np.exp(z)
         if alpha == 1:

@@ -13,15 +13,16 @@ from typing import Any, Self, cast
 import numpy as np
 
 from stableviz.numerics.arrays import Complexes, Reals, chunks, exp
+from stableviz.numerics.at_zero import atom
 from stableviz.numerics.engine import Engine, depth_of
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.fronts import front_weights
 from stableviz.numerics.laplace import BromwichRule, open_hyperbola
-from stableviz.numerics.passage.limits import atom, log_without_drift, supremum_is_bounded
 from stableviz.numerics.passage.perpetual import PerpetualFactors
 from stableviz.numerics.planner import Reach, plan
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.scheme import Grid, Scheme, exact_step
+from stableviz.numerics.stable.limits import log_without_drift, supremum_is_bounded
 from stableviz.numerics.sums import ExponentialSums, factor_integral
 from stableviz.numerics.terms import OfRate, Term
 

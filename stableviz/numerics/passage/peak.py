@@ -13,7 +13,6 @@ import numpy as np
 from stableviz.numerics.arrays import Complexes, Reals, chunks, expm1, log1p
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.laplace import Sinh, open_hyperbola
-from stableviz.numerics.roots import log_radius
 from stableviz.numerics.scheme import Grid, Scheme, exact_step
 
 EARLIEST = 1e-250  # below this share of the horizon, the rates would overflow
@@ -106,7 +105,7 @@ def log_ladder_ratio(exponent: Exponent, q: Complexes, reference: float, grid: G
 
 def _log_radius(exponent: Exponent, log_size: float) -> float:
     """Roughly where ln|ψ| = log_size, also where a small α puts |ξ| beyond the range of floats."""
-    y = float(log_radius(exponent, np.array([math.exp(log_size)]))[0])
+    y = float(exponent.log_radius(np.array([math.exp(log_size)]))[0])
     if y < exponent.log_radius_limit or exponent.alpha >= 1:
         return y
     by_jumps = (log_size - math.log(max(abs(exponent.coefficient), 1e-300))) / exponent.alpha

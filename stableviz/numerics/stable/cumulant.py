@@ -12,9 +12,8 @@ import numpy as np
 from scipy.special import factorial
 
 from stableviz.numerics.arrays import EPSILON, Complexes, Reals
-from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.exponents.stable import NEAR_ONE
-from stableviz.numerics.stable.marginal import offset_from_one
+from stableviz.numerics.exponents.samplers import offset_from_one
+from stableviz.numerics.exponents.stable import NEAR_ONE, StableExponent
 
 LOG_STEEPEST = 600.0  # a larger ln L changes nothing in the path but its scale
 _SERIES_WITHIN = 0.3
@@ -35,7 +34,7 @@ class Saddle:
 
 @dataclass(frozen=True)
 class Cumulant:
-    exponent: Exponent
+    exponent: StableExponent
 
     @cached_property
     def delta(self) -> float:
@@ -131,7 +130,7 @@ class Descent:
 @lru_cache(maxsize=8)
 def _path(alpha: float) -> tuple[Reals, Complexes]:
     """u and z/u along Zolotarev's path |s/s₀|^δ = α·sin θ/sin αθ, as first guesses."""
-    cumulant = Cumulant(Exponent(alpha, 1.0, -1.0, 0.0))
+    cumulant = Cumulant(StableExponent(alpha, 1.0, -1.0, 0.0))
     delta, angle = cumulant.delta, math.pi / max(alpha, 1) * (1 - np.geomspace(0.999, 1e-4, 200))
     excess = 2 * np.cos((alpha + 1) * angle / 2) * np.sin(delta * angle / 2) / np.sin(angle)
     z = (math.log1p(delta) - np.log1p(excess)) / delta + 1j * angle

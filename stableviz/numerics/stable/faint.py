@@ -13,21 +13,20 @@ import numpy as np
 
 from stableviz.numerics.arrays import Reals, nan_as_inf
 from stableviz.numerics.estimate import Estimate
-from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.exponents.stable import NEAR_ONE
+from stableviz.numerics.exponents.stable import NEAR_ONE, StableExponent
 
 _NODES = np.array([1, 2.5, 5, 8, 11, 13.5, 15])  # crowded at the ends, so that errors are magnified little
 _SPACING = 2e-3
 
 
 @dataclass(frozen=True)
-class Family:
+class Neighbours:
     """`member(j)` has the faintness j·spacing. The process itself lies at j = e^log_place, below 1."""
 
-    member: Callable[[float], Exponent]
+    member: Callable[[float], StableExponent]
     log_place: float
 
-    def interpolate(self, logs_of: Callable[[Exponent], Estimate]) -> Estimate:
+    def interpolate(self, logs_of: Callable[[StableExponent], Estimate]) -> Estimate:
         """From the members' logarithms. The error is what the nearest member adds, and the members' own."""
         base = self.member(0)
         members = [logs_of(self.member(j)) for j in _NODES.tolist()]
@@ -52,8 +51,8 @@ class Family:
         return Estimate(value, nan_as_inf(error))
 
 
-def by_side(exponent: Exponent, upward: bool) -> Iterator[Family]:
-    """Families of a normalised exponent in which the jumps of one side grow."""
+def by_side(exponent: StableExponent, upward: bool) -> Iterator[Neighbours]:
+    """Neighbours of a normalised exponent in which the jumps of one side grow."""
     own, other = exponent.sides if upward else exponent.sides[::-1]
     if exponent.alpha == 2 or not own or not exponent.spread:
         return
@@ -61,7 +60,7 @@ def by_side(exponent: Exponent, upward: bool) -> Iterator[Family]:
     spacings = [_SPACING * fixed, *(_SPACING * size for size in (1, 0.01) if size > 10 * fixed)]
     for spacing in spacings:
 
-        def member(j: float, spacing: float = spacing) -> Exponent:
+        def member(j: float, spacing: float = spacing) -> StableExponent:
             spread = fixed + j * spacing
             beta = (j * spacing - fixed) / spread * (1 if upward else -1) if spread else 0.0
             grown = replace(exponent, spread=spread, beta=beta, fainter=None)
@@ -71,18 +70,18 @@ def by_side(exponent: Exponent, upward: bool) -> Iterator[Family]:
             )
 
         if spacing and log_own < math.log(spacing):
-            yield Family(member, log_own - math.log(spacing))
+            yield Neighbours(member, log_own - math.log(spacing))
 
 
-def by_index(exponent: Exponent) -> Iterator[Family]:
-    """Families in which α falls from 2."""
+def by_index(exponent: StableExponent) -> Iterator[Neighbours]:
+    """Neighbours in which α falls from 2."""
     for spacing in (_SPACING, _SPACING / 20):
 
-        def member(j: float, spacing: float = spacing) -> Exponent:
+        def member(j: float, spacing: float = spacing) -> StableExponent:
             return replace(exponent, alpha=2 - j * spacing)
 
         if 0 < 2 - exponent.alpha < spacing:
-            yield Family(member, math.log((2 - exponent.alpha) / spacing))
+            yield Neighbours(member, math.log((2 - exponent.alpha) / spacing))
 
 
 def _lagrange(nodes: Reals, place: float) -> Reals:

@@ -16,7 +16,7 @@ import numpy as np
 from stableviz.numerics.accuracy import confirmed_logs
 from stableviz.numerics.arrays import Complexes, Reals, chunks
 from stableviz.numerics.estimate import Estimate, log_of_sum, unknown
-from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.exponents.stable import StableExponent
 from stableviz.numerics.factors import log_laplace_transform
 from stableviz.numerics.planner import vertical_rule
 from stableviz.numerics.tails.question import Quantity
@@ -30,14 +30,14 @@ _HOPELESS = -12.0  # ln of a light part, as a share of the heavy one, that makes
 
 
 def heavy_tail(
-    exponent: Exponent, quantity: Quantity, log_levels: Reals, times: Reals, tol: float
+    exponent: StableExponent, quantity: Quantity, log_levels: Reals, times: Reals, tol: float
 ) -> Estimate:
     """For a normalised exponent and times from ½ to 1; unknown where the level is not far enough."""
     return confirmed_logs(partial(_along_the_cut, exponent, quantity, log_levels, times), tol)
 
 
 def _along_the_cut(
-    exponent: Exponent, quantity: Quantity, log_levels: Reals, times: Reals, depth: float
+    exponent: StableExponent, quantity: Quantity, log_levels: Reals, times: Reals, depth: float
 ) -> Estimate:
     alpha, small, result = exponent.alpha, min(exponent.alpha, 1), unknown(len(times))
     power, step = alpha + (quantity == "level_density"), 5.5 / depth
@@ -86,7 +86,7 @@ def _along_the_cut(
 
 
 def _in_time(
-    exponent: Exponent, quantity: Quantity, log_s: Reals, x: Reals, y: Reals, times: Reals, depth: float
+    exponent: StableExponent, quantity: Quantity, log_s: Reals, x: Reals, y: Reals, times: Reals, depth: float
 ) -> tuple[Reals, Reals]:
     """g·e^(−t·max(x, 0)) and the size of its terms, a row for each time. Its poles are x ± iy."""
     rule = vertical_rule(depth, min(times.min(), 1))

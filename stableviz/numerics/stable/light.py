@@ -10,7 +10,7 @@ import numpy as np
 from stableviz.numerics.accuracy import confirmed_logs
 from stableviz.numerics.arrays import Complexes, Reals
 from stableviz.numerics.estimate import Estimate, log_of_sum, unknown
-from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.exponents.stable import StableExponent
 from stableviz.numerics.in_level import level_rule
 from stableviz.numerics.roots import pole_factor
 from stableviz.numerics.stable.cumulant import LOG_STEEPEST, Cumulant, Descent, Saddle
@@ -19,7 +19,7 @@ from stableviz.numerics.tails.question import Quantity
 _Part = tuple[Reals, Reals, Reals]
 
 
-def marginal_tail(exponent: Exponent, density: bool, levels: Reals, times: Reals) -> Estimate:
+def marginal_tail(exponent: StableExponent, density: bool, levels: Reals, times: Reals) -> Estimate:
     """ln P[X_t > a], or ln of the density at a, with no upward jumps."""
     cumulant = Cumulant(exponent)
     saddle = cumulant.saddle(levels, times)
@@ -33,7 +33,7 @@ def marginal_tail(exponent: Exponent, density: bool, levels: Reals, times: Reals
     return _deepened(unknown(len(levels)), far, confirmed_logs(route), saddle)
 
 
-def upper_tail(exponent: Exponent, quantity: Quantity, levels: Reals, times: Reals) -> Estimate:
+def upper_tail(exponent: StableExponent, quantity: Quantity, levels: Reals, times: Reals) -> Estimate:
     """With no upward jumps, P[M_t > a] = (1/2πi) ∫ e^(tΨ − as) dΨ/Ψ, and the passage density is Kendall's."""
     if quantity == "time_density":
         return marginal_tail(exponent, True, levels, times) + (np.log(levels) - np.log(times))
@@ -71,7 +71,7 @@ def upper_tail(exponent: Exponent, quantity: Quantity, levels: Reals, times: Rea
     )
 
 
-def lower_tail(exponent: Exponent, quantity: Quantity, levels: Reals, times: Reals) -> Estimate:
+def lower_tail(exponent: StableExponent, quantity: Quantity, levels: Reals, times: Reals) -> Estimate:
     """With no downward jumps, P[M_t ≤ a] is the inverse of W_q(a)/Φ(q) around the cut of Φ.
 
     Here Ψ is that of −X, Φ is its inverse, and W_q is the scale function, whose transform is 1/(Ψ(p) − q).

@@ -9,13 +9,12 @@ import numpy as np
 from scipy.special import gammaln
 
 from stableviz.numerics.arrays import EPSILON, Reals, chunks
-from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.exponents.stable import NEAR_ONE, skew_tangent
+from stableviz.numerics.exponents.samplers import offset_from_one
+from stableviz.numerics.exponents.stable import NEAR_ONE, StableExponent
 from stableviz.numerics.stable.zolotarev import DescentPath, Means
 
 Quantity = Literal["cdf", "sf", "pdf"]
 
-_DELTA_AT_ONE = 1e-20  # in S0 the law is smooth in α, so α = 1 + 1e-20 is α = 1 to every digit
 _FAINTEST = 1e-40  # the law is linear in a side fainter than this, which the path's table does not reach
 _TINY = float(np.finfo(float).tiny)
 
@@ -29,14 +28,9 @@ class _Side(NamedTuple):
     doubt: Reals  # the relative error that the rule's own check finds
 
 
-def offset_from_one(alpha: float) -> tuple[float, float]:
-    """α − 1 and tan(πα/2); for α = 1, those of an α so close that its S0 law is the same."""
-    if alpha == 1:
-        return _DELTA_AT_ONE, -2 / (math.pi * _DELTA_AT_ONE)
-    return alpha - 1, skew_tangent(alpha)
-
-
-def marginal_values(exponent: Exponent, quantity: Quantity, x: Reals, tol: float) -> tuple[Reals, Reals]:
+def marginal_values(
+    exponent: StableExponent, quantity: Quantity, x: Reals, tol: float
+) -> tuple[Reals, Reals]:
     """The cdf, sf or pdf of X₁ at the finite levels x, a 1-D array, and each value's absolute error."""
     if exponent.fainter and exponent.fainter < _FAINTEST:
         share = exponent.fainter / _FAINTEST
@@ -63,7 +57,7 @@ def marginal_values(exponent: Exponent, quantity: Quantity, x: Reals, tol: float
 class _HalfLaw:
     """The law at and above the drift. It depends on the distance d through y = |C₊| / d^α alone."""
 
-    def __init__(self, exponent: Exponent) -> None:
+    def __init__(self, exponent: StableExponent) -> None:
         self.alpha, self.drift = exponent.alpha, exponent.drift
         self.delta, tangent = offset_from_one(self.alpha)
         self.spread = max(exponent.spread, _TINY)

@@ -12,13 +12,12 @@ import numpy as np
 
 from stableviz.numerics.accuracy import confirmed_logs
 from stableviz.numerics.arrays import Complexes, Reals, expm1, log1p
+from stableviz.numerics.at_zero import log_atom, log_density_at_zero
 from stableviz.numerics.cauchy import cauchy_sums
 from stableviz.numerics.estimate import Estimate, log_of_sum, unknown
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.in_level import Line, level_rule, log_over_drift
-from stableviz.numerics.passage.limits import log_atom, log_density_at_zero
 from stableviz.numerics.planner import vertical_rule
-from stableviz.numerics.roots import log_radius
 from stableviz.numerics.tails.question import Quantity
 
 _BAND = 2.0  # in ln a; one hyperbola serves levels this far apart
@@ -34,7 +33,7 @@ def low_levels(
     if quantity == "above":
         return low_levels(exponent, "below", log_levels, times, tol).log_complement()
     drift, rate = _reference_drift(exponent), _FASTEST / times.min()
-    furthest = max(log_radius(exponent, np.array([rate]))[0], math.log(rate / drift) if drift > 0 else 0)
+    furthest = max(exponent.log_radius(np.array([rate]))[0], math.log(rate / drift) if drift > 0 else 0)
     highest = math.log(_ROOT_REACH) - furthest
     low = log_levels <= highest
     if not low.any():
@@ -61,11 +60,11 @@ def _summed(
     times: Reals,
     depth: float,
 ) -> Estimate:
-    rule, power = vertical_rule(depth, min(times.min(), 1)), min(exponent.alpha, 1)
+    rule = vertical_rule(depth, min(times.min(), 1))
     q, (moments, columns) = rule.nodes(), np.unique(times, return_inverse=True)
     in_time = rule.weights_at(moments) * (-q if quantity == "time_density" else 1)
-    lower = -(depth + 3) / power
-    upper = max(log_radius(exponent, np.abs(q[-1:]))[0], math.log(abs(q[-1] / drift))) + depth / power
+    lower, faded = exponent.log_summand_radius(-depth - 3), np.abs(q[-1:]) * math.exp(depth)
+    upper = max(exponent.log_radius(faded)[0], math.log(faded[0] / abs(drift)))
     upper = min(upper, exponent.log_radius_limit - 10)
 
     # ln φ⁺_q/φ⁺_1 is the drift's own, plus a limit at p = ∞, plus a part that fades there.

@@ -14,7 +14,6 @@ from stableviz.figures.theme import Spec
 from stableviz.numerics.arrays import Complexes, Reals
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.laplace import BromwichRule, Sinh, Vertical
-from stableviz.numerics.roots import log_radius
 from stableviz.numerics.scheme import Scheme
 from stableviz.views.shared import styling
 
@@ -82,7 +81,7 @@ def q_plane_figure(
 
 def _radii(exponent: Exponent, window: Window) -> Reals:
     """ln|ξ| over which −ψ crosses the window on any ray."""
-    low, high = log_radius(exponent, np.array([0.02, 60 * (window.top - window.left)]))
+    low, high = exponent.log_radius(np.array([0.02, 60 * (window.top - window.left)]))
     return np.linspace(low, high, 160)
 
 

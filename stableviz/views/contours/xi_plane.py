@@ -16,7 +16,6 @@ from stableviz.figures import theme
 from stableviz.figures.raster import underlay
 from stableviz.figures.theme import Spec
 from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.roots import log_radius
 from stableviz.numerics.scheme import Scheme
 from stableviz.views.contours.charts import Cartesian, Chart, Logarithmic
 from stableviz.views.contours.colouring import integrand_pixels
@@ -39,7 +38,7 @@ def chart_for(integral: Integral, scheme: Scheme, logarithmic: bool) -> Chart:
     found = sides(integral, scheme)
     reach = (3 if integral.kind == "factor" else 10) / min(side.level for side in found)
     if integral.kind == "marginal":  # at the law's centre nothing oscillates, and only ψ sets a scale
-        extinct = math.exp(log_radius(found[0].exponent, np.array([40.0]))[0])
+        extinct = math.exp(found[0].exponent.log_radius(np.array([40.0]))[0])
         reach = min(reach, extinct) if found[0].level > 1e-16 else min(extinct, 20)
     return Cartesian(unit, float(f"{reach * unit:.2g}"))
 

@@ -1,4 +1,4 @@
-"""Limits of the Wiener-Hopf factor: its atom and decay as ξ → ∞, and the supremum as q → 0."""
+"""Limits of a stable Wiener-Hopf factor: its atom as ξ → ∞, and the supremum as q → 0."""
 
 import cmath
 import math
@@ -10,45 +10,25 @@ from scipy.special import spence
 
 from stableviz.numerics.accuracy import confirmed_logs
 from stableviz.numerics.arrays import EPSILON, Complexes, Reals
+from stableviz.numerics.at_zero import decay_exponent
 from stableviz.numerics.estimate import Estimate
-from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.exponents.stable import StableExponent
 from stableviz.numerics.factors import FULL_PRECISION, log_laplace_transform
 from stableviz.numerics.in_level import Line, level_rule, log_over_drift
-from stableviz.numerics.roots import log_radius
 from stableviz.numerics.stable.cumulant import Cumulant
 
 _ORDERS = np.arange(1, 18)
 _FAR_ROOT = 200.0  # beyond this ln Φ, the root of Ψ(s) = q does not feel q
 
 
-def decay_exponent(exponent: Exponent) -> float:
-    """α₊, with |φ⁺(ξ)| of order |ξ|^(−α₊); up to powers of ln|ξ| when α = 1 and c₊ ≠ c₋."""
-    if exponent.alpha < 1 and exponent.drift:
-        return float(exponent.drift > 0)
-    if exponent.alpha == 1:
-        if exponent.beta:
-            return float(exponent.beta < 0)
-        return 0.5 + math.atan2(exponent.drift, exponent.spread) / math.pi
-    if exponent.never_rises:
-        return 0.0
-    return exponent.alpha / 2 - cmath.phase(exponent.coefficient) / math.pi
-
-
-def atom(exponent: Exponent, q: Complexes, depth: float = FULL_PRECISION) -> Complexes:
-    """a⁺_q = P[M = 0] at exponential times."""
-    if exponent.never_rises or not exponent.supremum_has_atom:
-        return np.full(q.shape, complex(exponent.never_rises))
-    return np.exp(log_atom(exponent, q, depth))
-
-
-def log_atom(exponent: Exponent, q: Complexes, depth: float) -> Complexes:
+def log_atom(exponent: StableExponent, q: Complexes, depth: float) -> Complexes:
     """For α < 1 and μ < 0: ln φ⁺_q far out, and a last stretch that does not depend on q."""
     log_p = _log_beyond(exponent, q, depth)
     far_out = log_laplace_transform(exponent, q, np.array([log_p]), depth)[:, 0]
     return far_out - log_without_drift(exponent, log_p, depth)
 
 
-def log_density_at_zero(exponent: Exponent, q: Complexes, depth: float) -> Complexes:
+def log_density_at_zero(exponent: StableExponent, q: Complexes, depth: float) -> Complexes:
     """ln lim p·φ⁺_q(ip), for a process that rises by its drift or has no upward jumps."""
     if exponent.alpha < 1:
         return np.log(q / exponent.drift) - (
@@ -61,12 +41,12 @@ def log_density_at_zero(exponent: Exponent, q: Complexes, depth: float) -> Compl
     return log_laplace_transform(exponent, q, np.array([log_p]), depth)[:, 0] + log_p
 
 
-def _log_beyond(exponent: Exponent, q: Complexes, depth: float) -> float:
+def _log_beyond(exponent: StableExponent, q: Complexes, depth: float) -> float:
     """ln of a p at which |ψ| outweighs every q by e^depth."""
-    return math.ceil(log_radius(exponent, np.abs(q).max(keepdims=True) * math.exp(depth))[0]) + 3
+    return math.ceil(exponent.log_radius(np.abs(q).max(keepdims=True) * math.exp(depth))[0]) + 3
 
 
-def log_without_drift(exponent: Exponent, log_p: float, depth: float = FULL_PRECISION) -> float:
+def log_without_drift(exponent: StableExponent, log_p: float, depth: float = FULL_PRECISION) -> float:
     """The factor integral of ln(ψ/(−iμη)) at ξ = ip, from the end of the line where that vanishes.
 
     For μ < 0 it is ln φ⁺_0(ip) if α > 1, and ln φ⁺_0(ip)/φ⁺_0(i∞) if α < 1. It is taken by parts: near α = 1
@@ -89,12 +69,12 @@ def _dilogarithm(logs: Complexes) -> Complexes:
     return np.where(large, -(math.pi**2) / 6 - logs**2 / 2 - inner, inner)
 
 
-def supremum_is_bounded(exponent: Exponent) -> bool:
+def supremum_is_bounded(exponent: StableExponent) -> bool:
     """Whether the process drifts to −∞."""
     return exponent.drift < 0 if exponent.alpha > 1 else not exponent.jumps_up
 
 
-def survival_power(exponent: Exponent) -> float:
+def survival_power(exponent: StableExponent) -> float:
     """The power at which P[t < τ < ∞] falls, for any level; inf if it falls faster than any power."""
     if supremum_is_bounded(exponent):
         return exponent.alpha - 1 if exponent.jumps_up else math.inf
@@ -105,7 +85,7 @@ def survival_power(exponent: Exponent) -> float:
     return decay_exponent(exponent if exponent.alpha == 1 else replace(exponent, drift=0.0)) / exponent.alpha
 
 
-def log_never(exponent: Exponent, level: float) -> Estimate:
+def log_never(exponent: StableExponent, level: float) -> Estimate:
     """ln P[sup over all time ≤ level], the inverse in the level of φ⁺_0(ip)/p."""
     if exponent.never_rises or not supremum_is_bounded(exponent) or level == 0:
         return Estimate.exact(np.array([0.0 if exponent.never_rises else -math.inf]))
@@ -118,7 +98,7 @@ def log_never(exponent: Exponent, level: float) -> Estimate:
     return Estimate(value, rounding * np.exp(np.minimum(log_mean, 700) - np.exp(log_mean) - value))
 
 
-def log_ever(exponent: Exponent, level: float) -> Estimate:
+def log_ever(exponent: StableExponent, level: float) -> Estimate:
     """ln P[sup over all time > level]."""
     if exponent.never_rises or not supremum_is_bounded(exponent) or level == 0:
         return Estimate.exact(np.array([-math.inf if exponent.never_rises else 0.0]))
@@ -131,7 +111,7 @@ def log_ever(exponent: Exponent, level: float) -> Estimate:
     )
 
 
-def log_mean_passage_time(exponent: Exponent, level: float) -> Estimate:
+def log_mean_passage_time(exponent: StableExponent, level: float) -> Estimate:
     """ln of the inverse of lim φ⁺_q(ip)/(qp), for a process that drifts to +∞ and does not pass at once."""
     if exponent.jumps_down:
         return confirmed_logs(partial(_invert_at_rate_zero, exponent, level, False), deep=True)
@@ -141,7 +121,7 @@ def log_mean_passage_time(exponent: Exponent, level: float) -> Estimate:
     return confirmed_logs(partial(_mean_with_no_downward_jumps, exponent, level), deep=True)
 
 
-def _invert_at_rate_zero(exponent: Exponent, level: float, complement: bool, depth: float) -> Estimate:
+def _invert_at_rate_zero(exponent: StableExponent, level: float, complement: bool, depth: float) -> Estimate:
     """For α > 1: φ⁺_0 if μ < 0, and lim φ⁺_q/q if μ > 0, of which the drift alone gives 1 and 1/(μp)."""
     rule, log_level = level_rule(depth), math.log(level)
     log_nodes, anchor = np.log(rule.nodes()), log_without_drift(exponent, -log_level, depth)
@@ -158,7 +138,7 @@ def _invert_at_rate_zero(exponent: Exponent, level: float, complement: bool, dep
     )
 
 
-def _mean_with_no_downward_jumps(exponent: Exponent, level: float, depth: float) -> Estimate:
+def _mean_with_no_downward_jumps(exponent: StableExponent, level: float, depth: float) -> Estimate:
     """lim φ⁺_q(ip)/q is (1 − p/Φ)/(−Ψ(p)), with the Laplace exponent Ψ of −X and its root Φ, if any."""
     rule, cumulant, log_level = level_rule(depth), Cumulant(exponent.mirrored()), math.log(level)
     log_p, delta, (log_zero, rounding) = np.log(rule.nodes()) - log_level, cumulant.delta, cumulant.zero

@@ -1,0 +1,88 @@
+"""The supremum next to 0, which is the Wiener-Hopf factor φ⁺ at infinity: its decay, atom and density there.
+
+With ψ₊(y) = ψ(e^y) and ψ₋(y) = ψ(−e^y), ln φ⁺_q(ie^y) falls in y at a rate that is, once smoothed,
+
+    ¼·d/dy ln((q + ψ₊)(q + ψ₋)) − ln((q + ψ₊)/(q + ψ₋))/2πi.
+
+Its limit is the power at which φ⁺ decays. Where that is 0 or 1, its integral gives the atom or the density.
+"""
+
+import math
+
+import numpy as np
+
+from stableviz.numerics.arrays import Complexes, Reals, chunks, log
+from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.factors import FULL_PRECISION
+from stableviz.numerics.scheme import exact_step
+
+_STRETCH = 20.0  # in y; the integral is summed in such stretches, until one adds nothing
+_REACH_PER_DEPTH = 15.0  # a deeper plan goes further, so an integral that has not converged fails its check
+
+
+def decay_exponent(exponent: Exponent) -> float:
+    """α₊, with |φ⁺(ξ)| of order |ξ|^(−α₊), up to powers of ln|ξ|."""
+    if exponent.supremum_has_atom or exponent.creeps_up:
+        return float(exponent.creeps_up)
+    if exponent.mirrored().creeps_up or exponent.mirrored().supremum_has_atom:
+        return max(exponent.power_at_infinity - exponent.mirrored().creeps_up, 0.0)
+    if turn := logarithmic_skew(exponent):
+        return float(turn < 0)
+    power, far = exponent.power_at_infinity, np.array([exponent.log_radius_limit - 20 + 0j])
+    phase = float(np.angle((exponent if power == 1 else exponent.shifted(-exponent.drift))(far)[0]))
+    return max(power / 2 - phase / math.pi, 0.0) if power else 0.0
+
+
+def logarithmic_skew(exponent: Exponent) -> float:
+    """The coefficient of iξ·ln ξ in ψ at infinity. Only unequal sides of activity 1 give it one."""
+    if exponent.power_at_infinity != 1:
+        return 0.0
+    nearer, further = exponent.per_xi(exponent.log_radius_limit - np.array([120, 20], dtype=complex))
+    return float((further - nearer).imag / 100) if abs(further - nearer) > 1e-12 * abs(further) else 0.0
+
+
+def atom(exponent: Exponent, q: Complexes, depth: float = FULL_PRECISION) -> Complexes:
+    """a⁺_q = P[M = 0] at exponential times."""
+    if exponent.never_rises or not exponent.supremum_has_atom:
+        return np.full(q.shape, complex(exponent.never_rises))
+    return np.exp(log_atom(exponent, q, depth))
+
+
+def log_atom(exponent: Exponent, q: Complexes, depth: float) -> Complexes:
+    """ln a⁺_q, for a supremum that has an atom."""
+    own = exponent.atom_formula(q, depth)
+    return _log_limit(exponent, q, 0, depth) if own is None else own
+
+
+def log_density_at_zero(exponent: Exponent, q: Complexes, depth: float) -> Complexes:
+    """ln lim p·φ⁺_q(ip), for a process that creeps upward."""
+    own = exponent.density_at_zero_formula(q, depth)
+    return _log_limit(exponent, q, 1, depth) if own is None else own
+
+
+def _log_limit(exponent: Exponent, q: Complexes, power: int, depth: float) -> Complexes:
+    """ln lim p^power·φ⁺_q(ip), on a ray midway between the imaginary axis and the roots of every q."""
+    angle, mirrored = max(math.pi / 4, float(np.angle(q).max()) / 2), exponent.mirrored()
+    step, size = exact_step(math.pi / 2 - angle, depth + 2), np.abs(q)
+    low, high = exponent.log_radius(np.array([size.min() * math.exp(-depth - 2), size.max()]))
+    end = min(_REACH_PER_DEPTH * depth, exponent.log_radius_limit * (0.6 + depth / 110))
+
+    def stretch(y: Reals) -> Complexes:
+        z = y + 1j * angle
+        (right, right_slope), (left, left_slope) = exponent.with_slope(z), mirrored.with_slope(z)
+        sums = np.empty(len(q), dtype=complex)
+        for rows in chunks(len(q), len(y)):
+            up, down = 1 + right / q[rows, None], 1 + left / q[rows, None]
+            ratio = log(up / down).real + 1j * (np.angle(up) - np.angle(down))
+            rates = ratio / (2j * math.pi) - (right_slope / up + left_slope / down) / (4 * q[rows, None])
+            sums[rows] = (rates + power * (1 + np.tanh(z)) / 2).sum(axis=1)  # the last term adds up to ln p
+        return step * sums
+
+    first, last = math.floor(min(low, -depth / 2) / step), math.ceil(max(min(high, end), depth / 2) / step)
+    total, count = stretch(step * np.arange(first, last)), math.ceil(_STRETCH / step)
+    while last * step < end:
+        added = stretch(step * np.arange(last, min(last + count, math.ceil(end / step) + 1)))
+        total, last = total + added, last + count
+        if np.abs(added).max() < max(math.exp(-depth), 2e-14):
+            break
+    return total

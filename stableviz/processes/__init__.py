@@ -1,0 +1,1 @@
+"""The processes: `LevyProcess` in `base`, and one module for each family or operator."""

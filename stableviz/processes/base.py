@@ -1,0 +1,539 @@
+"""`LevyProcess`, the way in to every law. A family adds only its parameters and its exponent."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+from typing import Any, ClassVar, TypedDict, Unpack, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from stableviz.laws import sampling
+from stableviz.laws.exits import DEFAULT_INTERVAL_TOL, ExitSide, exit_law
+from stableviz.laws.expectation import (
+    DEFAULT_X2,
+    AnyPayoff,
+    PlainFunction,
+    expectation,
+    tolerance_for,
+    warn_if_default_decides,
+)
+from stableviz.laws.extrema import Infimum, Supremum
+from stableviz.laws.factors import WienerHopf
+from stableviz.laws.horizon import Horizon
+from stableviz.laws.joint import Joint, SingleJoint
+from stableviz.laws.law import MAX_SAMPLES, Described, Law, RandomState, generator
+from stableviz.laws.marginal import Marginal
+from stableviz.laws.overshoot import Overshoot
+from stableviz.laws.passage import FirstPassage
+from stableviz.laws.payoffs import Payoff
+from stableviz.laws.peak import PeakTime
+from stableviz.laws.result import Floats, Result, Scalar, Value, value_or_warning
+from stableviz.laws.stack import JointStack, LawStack, distinct
+from stableviz.numerics import checks
+from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.scheme import Scheme
+from stableviz.numerics.tolerance import DEFAULT_TOL, AccuracySettings
+from stableviz.processes.parameters import Parameter
+
+
+class Accuracy(TypedDict, total=False):
+    """The keywords that every law takes."""
+
+    tol: float
+    method: str
+    scheme: Scheme | None
+
+
+class LevyProcess(ABC):
+    """A Lévy process. Its methods give the laws of the process, its extrema and its passage times.
+
+    Processes are frozen values: they compare, hash and pickle, and their `repr` rebuilds them. `-X` is the
+    mirrored process, `X + Y` is the sum of independent copies, and `X.subordinate(clock)` runs X on a clock.
+
+    Notes
+    -----
+    Every law takes `tol`, the absolute error allowed in a probability. Those that say so also take a `method`
+    for the Laplace inversion, or a hand-made `scheme`. Arrays of times or levels give one law that
+    broadcasts.
+
+    Examples
+    --------
+    >>> import stableviz as sv
+    >>> X = sv.StableProcess(1.2, 0.04, 0.06) + sv.BrownianMotion(0.2)
+    >>> isinstance(X, sv.LevyProcess), X.supremum(T=1).support()
+    (True, (0.0, inf))
+    """
+
+    parameters: ClassVar[tuple[Parameter, ...]] = ()
+    """The family's parameters, each with its symbol, its meaning and its ranges."""
+
+    def __post_init__(self) -> None:
+        checks.settle(self, **{each.name: each.checked(getattr(self, each.name)) for each in self.parameters})
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{each.name}={getattr(self, each.name)!r}" for each in self.parameters)
+        return f"{self._constructor}({values})"
+
+    @property
+    def _constructor(self) -> str:
+        return type(self).__name__
+
+    @abstractmethod
+    def _make_exponent(self) -> Exponent: ...
+
+    @abstractmethod
+    def __neg__(self) -> "LevyProcess": ...
+
+    def __add__(self, other: "LevyProcess") -> "LevyProcess":
+        from stableviz.processes.sum import Sum  # a subclass
+
+        return Sum((self, other)) if isinstance(other, LevyProcess) else NotImplemented
+
+    def subordinate(self, clock: "LevyProcess") -> "LevyProcess":
+        """The process t ↦ X(clock(t)), for an independent `clock`, which is any process that never falls.
+
+        >>> import stableviz as sv
+        >>> cauchy = sv.BrownianMotion().subordinate(sv.StableProcess(0.5, 1, 0))
+        >>> print(f"{cauchy.peak_time(1).cdf(0.25):.6f}")  # the arcsine law
+        0.333333
+        """
+        from stableviz.processes.subordinated import Subordinated  # a subclass
+
+        return Subordinated(self, clock)
+
+    @overload
+    def psi(self, xi: complex) -> complex: ...
+    @overload
+    def psi(self, xi: ArrayLike) -> NDArray[np.complex128]: ...
+    def psi(self, xi: ArrayLike) -> Value:
+        """ψ in E exp(iξX_t) = exp(−tψ(ξ)), at complex `xi` on the plane cut along the imaginary axis.
+
+        >>> import stableviz as sv
+        >>> W = sv.BrownianMotion()
+        >>> print(f"{W.psi(2).real:.6f}")
+        2.000000
+        """
+        with np.errstate(all="ignore"):
+            return exponent_of(self).at(checks.numbers("xi", xi, real=False))[()]
+
+    @overload
+    def marginal(self, T: Scalar, **accuracy: Unpack[Accuracy]) -> Law[float]: ...
+    @overload
+    def marginal(self, T: ArrayLike, **accuracy: Unpack[Accuracy]) -> Law[Floats]: ...
+    def marginal(
+        self, T: ArrayLike, *, tol: float = DEFAULT_TOL, method: str = "auto", scheme: Scheme | None = None
+    ) -> Law[Any]:
+        """The law of X_T at the time `T`.
+
+        `tol` is the error allowed; `method` or `scheme` chooses the contours.
+
+        >>> import stableviz as sv
+        >>> W = sv.BrownianMotion()
+        >>> W.marginal([1, 4]).cdf(1).round(6)
+        array([0.841345, 0.691462])
+        """
+        settings = AccuracySettings(tol, method, scheme)
+        return self._law("marginal", settings, lambda T: Marginal(self._horizon(T, settings, False)), T=T)
+
+    @overload
+    def supremum(self, T: Scalar, **accuracy: Unpack[Accuracy]) -> Law[float]: ...
+    @overload
+    def supremum(self, T: ArrayLike, **accuracy: Unpack[Accuracy]) -> Law[Floats]: ...
+    def supremum(
+        self, T: ArrayLike, *, tol: float = DEFAULT_TOL, method: str = "auto", scheme: Scheme | None = None
+    ) -> Law[Any]:
+        """The law of the supremum of X over [0, `T`].
+
+        `tol` is the error allowed; `method` or `scheme` chooses the contours.
+
+        >>> import stableviz as sv
+        >>> W = sv.BrownianMotion()
+        >>> print(f"{W.supremum(1).cdf(1):.6f}")
+        0.682689
+        """
+        settings = _with_laplace(AccuracySettings(tol, method, scheme))
+        return self._law("supremum", settings, lambda T: Supremum(self._horizon(T, settings)), T=T)
+
+    @overload
+    def infimum(self, T: Scalar, **accuracy: Unpack[Accuracy]) -> Law[float]: ...
+    @overload
+    def infimum(self, T: ArrayLike, **accuracy: Unpack[Accuracy]) -> Law[Floats]: ...
+    def infimum(
+        self, T: ArrayLike, *, tol: float = DEFAULT_TOL, method: str = "auto", scheme: Scheme | None = None
+    ) -> Law[Any]:
+        """The law of the infimum of X over [0, `T`].
+
+        `tol` is the error allowed; `method` or `scheme` chooses the contours.
+
+        >>> import stableviz as sv
+        >>> W = sv.BrownianMotion()
+        >>> print(f"{W.infimum(1).cdf(-1):.6f}")
+        0.317311
+        """
+        settings = _with_laplace(AccuracySettings(tol, method, scheme))
+        return self._law("infimum", settings, lambda T: Infimum(self._horizon(T, settings)), T=T)
+
+    @overload
+    def drawdown(self, T: Scalar, **accuracy: Unpack[Accuracy]) -> Law[float]: ...
+    @overload
+    def drawdown(self, T: ArrayLike, **accuracy: Unpack[Accuracy]) -> Law[Floats]: ...
+    def drawdown(
+        self, T: ArrayLike, *, tol: float = DEFAULT_TOL, method: str = "auto", scheme: Scheme | None = None
+    ) -> Law[Any]:
+        """The law of sup − X_T, the distance below the running maximum at the time `T`.
+
+        `tol` is the error allowed; `method` or `scheme` chooses the contours.
+
+        >>> import stableviz as sv
+        >>> W = sv.BrownianMotion()
+        >>> print(f"{W.drawdown(1).mean():.6f}")
+        0.797885
+        """
+        settings = _with_laplace(AccuracySettings(tol, method, scheme))
+        return self._law("drawdown", settings, lambda T: Supremum(self._horizon(T, settings).mirrored()), T=T)
+
+    @overload
+    def joint(self, T: Scalar, **accuracy: Unpack[Accuracy]) -> Joint[float]: ...
+    @overload
+    def joint(self, T: ArrayLike, **accuracy: Unpack[Accuracy]) -> Joint[Floats]: ...
+    def joint(
+        self, T: ArrayLike, *, tol: float = DEFAULT_TOL, method: str = "auto", scheme: Scheme | None = None
+    ) -> Joint[Any]:
+        """The joint law of X_T and its supremum over [0, `T`].
+
+        `tol` is the error allowed; `method` or `scheme` chooses the contours.
+
+        >>> import stableviz as sv
+        >>> W = sv.BrownianMotion()
+        >>> print(f"{W.joint(1).cdf(a1=0, a2=1):.6f}")
+        0.477250
+        """
+        settings = _with_laplace(AccuracySettings(tol, method, scheme))
+        return self._law(
+            "joint", settings, lambda T: SingleJoint(self._horizon(T, settings)), JointStack, T=T
+        )
+
+    @overload
+    def first_passage(self, level: Scalar, **accuracy: Unpack[Accuracy]) -> Law[float]: ...
+    @overload
+    def first_passage(self, level: ArrayLike, **accuracy: Unpack[Accuracy]) -> Law[Floats]: ...
+    def first_passage(
+        self,
+        level: ArrayLike,
+        *,
+        tol: float = DEFAULT_TOL,
+        method: str = "auto",
+        scheme: Scheme | None = None,
+    ) -> Law[Any]:
+        """The law of the first time above `level`, or below it if it is negative. `sf(inf)` is P[never].
+
+        `tol` is the error allowed; `method` or `scheme` chooses the contours.
+
+        >>> import stableviz as sv
+        >>> W = sv.BrownianMotion()
+        >>> W.first_passage([1, -2]).cdf(1).round(6)
+        array([0.317311, 0.0455  ])
+        """
+        settings = _with_laplace(AccuracySettings(tol, method, scheme))
+
+        def build(level: float) -> FirstPassage:
+            return FirstPassage(self._exponent, checks.number("level", level), settings)
+
+        return self._law("first_passage", settings, build, level=level)
+
+    @overload
+    def peak_time(self, T: Scalar, *, tol: float = ...) -> Law[float]: ...
+    @overload
+    def peak_time(self, T: ArrayLike, *, tol: float = ...) -> Law[Floats]: ...
+    def peak_time(self, T: ArrayLike, *, tol: float = DEFAULT_TOL) -> Law[Any]:
+        """The law of the time at which the supremum over [0, `T`] is reached, to within `tol`.
+
+        If the paths have bounded variation, a downward drift leaves an atom at 0, and an upward one
+        an atom at `T`.
+
+        >>> import stableviz as sv
+        >>> W = sv.BrownianMotion()
+        >>> print(f"{W.peak_time(1).cdf(0.25):.6f}")  # the arcsine law
+        0.333333
+        """
+        settings = AccuracySettings(tol)
+        return self._law("peak_time", settings, lambda T: PeakTime(self._horizon(T, settings)), T=T)
+
+    @overload
+    def overshoot(self, level: Scalar, T: Scalar = ..., *, tol: float = ...) -> Law[float]: ...
+    @overload
+    def overshoot(self, level: ArrayLike, T: ArrayLike = ..., *, tol: float = ...) -> Law[Floats]: ...
+    def overshoot(self, level: ArrayLike, T: ArrayLike = math.inf, *, tol: float = DEFAULT_TOL) -> Law[Any]:
+        """The law of |X_τ − level| at the first passage τ, given that τ ≤ T. Creeping is an atom at 0.
+
+        Parameters
+        ----------
+        level : array_like
+            It is passed upward, or downward if it is negative. One that cannot be passed by `T` is refused.
+        T : array_like
+            By default, any passage counts.
+        tol : float
+            The error allowed. A probability is a ratio here, and warns only if it may be off by 1e-10 too.
+
+        Examples
+        --------
+        >>> import stableviz as sv
+        >>> cauchy = sv.StableProcess.from_scipy(1, 0)
+        >>> print(f"{cauchy.overshoot(1).sf(3):.6f}")
+        0.333333
+        """
+        settings = AccuracySettings(tol)
+
+        def build(level: float, T: float) -> Overshoot:
+            T = math.inf if math.inf == T else checks.number("T", T, 0)
+            return Overshoot(self._exponent, checks.number("level", level), T, settings)
+
+        return self._law("overshoot", settings, build, level=level, T=T)
+
+    @overload
+    def exit_time(
+        self, lower: Scalar, upper: Scalar, side: ExitSide = None, *, tol: float = ...
+    ) -> Law[float]: ...
+    @overload
+    def exit_time(
+        self, lower: ArrayLike, upper: ArrayLike, side: ExitSide = None, *, tol: float = ...
+    ) -> Law[Floats]: ...
+    def exit_time(
+        self, lower: ArrayLike, upper: ArrayLike, side: ExitSide = None, *, tol: float = DEFAULT_INTERVAL_TOL
+    ) -> Law[Any]:
+        """The law of the first time below `lower` or above `upper`.
+
+        Parameters
+        ----------
+        lower, upper : array_like
+            The ends of an interval that holds the start, 0. Either may be infinite.
+        side : {None, "upper", "lower"}
+            Count only the exits at this end. The others are at +inf, so `cdf(inf)` is this end's chance.
+        tol : float
+            The error allowed in a probability.
+
+        Examples
+        --------
+        >>> import stableviz as sv
+        >>> W = sv.BrownianMotion()
+        >>> print(f"{W.exit_time(-1, 1).cdf(1):.6f}", f"{W.exit_time(-1, 3, 'upper').cdf(float('inf')):.6f}")
+        0.629223 0.250000
+        """
+        settings = AccuracySettings(tol)
+        law = self._law(
+            "exit_time",
+            settings,
+            lambda lower, upper: exit_law(self._exponent, lower, upper, side, settings),
+            lower=lower,
+            upper=upper,
+        )
+        if side is not None:
+            law._description = f"{law._description[:-1]}, side={side!r})"
+        return law
+
+    def wiener_hopf(self, q: complex, *, tol: float = DEFAULT_TOL) -> WienerHopf:
+        """The factors of q/(q + ψ), to within `tol`, for a complex rate `q` with |arg q| ≤ π − 0.1.
+
+        >>> import stableviz as sv
+        >>> W = sv.BrownianMotion()
+        >>> print(f"{W.wiener_hopf(0.5).plus(1j).real:.6f}")
+        0.500000
+        """
+        factors = WienerHopf(self._exponent, q, AccuracySettings(tol), f"{self!r}.wiener_hopf({q!r})")
+        factors.process = self
+        return factors
+
+    @overload
+    def expect(
+        self, payoff: Payoff[Scalar], T: Scalar, x1: Scalar = 0, x2: Scalar = 0, **accuracy: Unpack[Accuracy]
+    ) -> float: ...
+    @overload
+    def expect(
+        self,
+        payoff: Payoff[Any],
+        T: ArrayLike,
+        x1: ArrayLike = 0,
+        x2: ArrayLike = 0,
+        **accuracy: Unpack[Accuracy],
+    ) -> Floats: ...
+    @overload
+    def expect(
+        self, payoff: PlainFunction, T: Scalar, x1: Scalar = 0, x2: Scalar = 0, **accuracy: Unpack[Accuracy]
+    ) -> float: ...
+    @overload
+    def expect(
+        self,
+        payoff: PlainFunction,
+        T: ArrayLike,
+        x1: ArrayLike = 0,
+        x2: ArrayLike = 0,
+        **accuracy: Unpack[Accuracy],
+    ) -> Floats: ...
+    def expect(
+        self,
+        payoff: AnyPayoff,
+        T: ArrayLike,
+        x1: ArrayLike = 0,
+        x2: ArrayLike = DEFAULT_X2,
+        *,
+        tol: float | None = None,
+        method: str = "auto",
+        scheme: Scheme | None = None,
+    ) -> Value:
+        """E f(x1 + X_T, max(x2, x1 + sup)).
+
+        Parameters
+        ----------
+        payoff : a payoff from `stableviz.payoffs`, or a vectorised function f(x, m)
+        T, x1, x2 : array_like
+            The time, the starting point, and the maximum so far, x2 ≥ x1. They broadcast with each other, and
+            with the payoff's strike and barrier. It warns if the default of x2 has passed a barrier that x1
+            has not.
+        tol : float, optional
+            By default 1e-12 for the closed forms, and 1e-7 for a function, which goes by quadrature.
+        method, scheme
+            As for a law.
+
+        Examples
+        --------
+        >>> import stableviz as sv
+        >>> W = sv.BrownianMotion()
+        >>> W.expect(sv.payoffs.Lookback([0, 1]), T=1).round(6)
+        array([0.797885, 0.166631])
+        """
+        result = self.evaluate(
+            payoff, T, x1, x2, tol=tolerance_for(payoff, tol), method=method, scheme=scheme
+        )
+        warn_if_default_decides(payoff, x1, x2)
+        automatic = method == "auto" and scheme is None
+        return value_or_warning(result, "the expectation", tolerance_for(payoff, tol), automatic)
+
+    @overload
+    def evaluate(
+        self, payoff: Payoff[Scalar], T: Scalar, x1: Scalar = 0, x2: Scalar = 0, **accuracy: Unpack[Accuracy]
+    ) -> Result[float]: ...
+    @overload
+    def evaluate(
+        self,
+        payoff: Payoff[Any],
+        T: ArrayLike,
+        x1: ArrayLike = 0,
+        x2: ArrayLike = 0,
+        **accuracy: Unpack[Accuracy],
+    ) -> Result[Floats]: ...
+    @overload
+    def evaluate(
+        self, payoff: PlainFunction, T: Scalar, x1: Scalar = 0, x2: Scalar = 0, **accuracy: Unpack[Accuracy]
+    ) -> Result[float]: ...
+    @overload
+    def evaluate(
+        self,
+        payoff: PlainFunction,
+        T: ArrayLike,
+        x1: ArrayLike = 0,
+        x2: ArrayLike = 0,
+        **accuracy: Unpack[Accuracy],
+    ) -> Result[Floats]: ...
+    def evaluate(
+        self,
+        payoff: AnyPayoff,
+        T: ArrayLike,
+        x1: ArrayLike = 0,
+        x2: ArrayLike = 0,
+        *,
+        tol: float | None = None,
+        method: str = "auto",
+        scheme: Scheme | None = None,
+    ) -> Result[Value]:
+        """`expect(payoff, T, x1, x2, tol=…, method=…, scheme=…)` with each point's error. It never warns.
+
+        >>> import stableviz as sv
+        >>> W = sv.BrownianMotion()
+        >>> print(W.evaluate(sv.payoffs.Call(0), T=1).error < 1e-10)
+        True
+        """
+        settings = AccuracySettings(tolerance_for(payoff, tol), method, scheme)
+        return expectation(payoff, lambda T, joint: self._horizon(T, settings, joint), T, x1, x2)
+
+    def sample_paths(
+        self, T: float, size: int = 1, steps: int = 1000, random_state: RandomState = None
+    ) -> sampling.Paths:
+        """`size` independent paths on an even grid of `steps` steps over [0, `T`].
+
+        `random_state` is a seed or a NumPy generator.
+
+        >>> import stableviz as sv
+        >>> W = sv.BrownianMotion()
+        >>> W.sample_paths(1, size=3, steps=100, random_state=0).values.shape
+        (3, 101)
+        """
+        size, steps = (
+            checks.integer("size", size, 0, MAX_SAMPLES),
+            checks.integer("steps", steps, 1, MAX_SAMPLES),
+        )
+        if size * steps > MAX_SAMPLES:
+            raise ValueError(
+                f"size={size} and steps={steps} are too many; the limit is {MAX_SAMPLES:,} points a call"
+            )
+        return sampling.sample_paths(
+            exponent_of(self), checks.number("T", T, 0), size, steps, generator(random_state)
+        )
+
+    @property
+    def _exponent(self) -> Exponent:
+        """The exponent, if it is one for which the laws can be computed."""
+        exponent = exponent_of(self)
+        if exponent.power_at_infinity >= 0:
+            return exponent
+        if not exponent.jumps_up and not exponent.jumps_down:
+            raise ValueError(f"{self!r} is not random, so it has no laws. Add it to another process.")
+        raise ValueError(
+            f"{self!r} has only finitely many jumps, so X_T has an atom, which the contour method cannot "
+            "resolve. Add a BrownianMotion, or another part with infinitely many small jumps (alpha ≥ 0)."
+        )
+
+    def _law(
+        self,
+        name: str,
+        settings: AccuracySettings,
+        build: Callable[..., Described],
+        stack: type[LawStack | JointStack] = LawStack,
+        **parameters: ArrayLike,
+    ) -> Any:
+        """`build(*parameters)`, or a stack of such laws if any parameter is an array."""
+        rows, places = distinct(**parameters)
+
+        def described(law: Any, arguments: Iterable[ArrayLike]) -> Any:
+            law.process, law._description = self, f"{self!r}.{name}({', '.join(map(_shown, arguments))})"
+            return law
+
+        members = [described(build(*row), row) for row in rows]
+        return described(stack(members, places, settings), parameters.values()) if places.ndim else members[0]
+
+    def _horizon(self, T: float, settings: AccuracySettings, needs_supremum: bool = True) -> Horizon:
+        T = checks.number("T", T, 0)
+        if T:
+            self._exponent.natural_unit(T)  # refuses a T whose levels would leave the range of floats
+        return Horizon(self._exponent, T, _with_laplace(settings) if needs_supremum else settings)
+
+
+@lru_cache(maxsize=128)  # an exponent keeps what has been derived from it
+def exponent_of(process: LevyProcess) -> Exponent:
+    """The exponent of any process, also of one that is only fit to be a part of another."""
+    return process._make_exponent()
+
+
+def _shown(value: ArrayLike) -> str:
+    array = np.asarray(value, dtype=float)
+    return repr(array.tolist()) if array.size <= 8 else f"<array of shape {array.shape}>"
+
+
+def _with_laplace(settings: AccuracySettings) -> AccuracySettings:
+    if settings.uses_ray:
+        raise ValueError(
+            "the rotated ray (method='ray', or a scheme with laplace=None) applies to X_T alone; "
+            "the supremum needs a Laplace inversion. Use method='auto'."
+        )
+    return settings

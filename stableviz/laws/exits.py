@@ -15,7 +15,7 @@ from stableviz.laws.single import SingleLaw
 from stableviz.numerics import checks
 from stableviz.numerics.accuracy import solve
 from stableviz.numerics.arrays import Complexes, Flags, Reals, nan_as_inf
-from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.estimate import Estimate, unknown
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.passage.exits import ExitProblem, settling_time
 from stableviz.numerics.passage.modes import Modes, fit_modes
@@ -28,7 +28,7 @@ ExitSide = Literal["upper", "lower"] | None
 SIDES = {None: (UPPER, LOWER), "upper": (UPPER,), "lower": (LOWER,)}
 
 _TIGHT = AccuracySettings(1e-13)
-_OUT_OF_REACH = 38.0  # α·ln of a width, in natural units, that no path crosses
+_OUT_OF_REACH = 3e-17
 
 
 def exit_law(
@@ -134,9 +134,11 @@ class ExitTime(SingleLaw):
         return 1 - estimate if quantity == "sf" else estimate
 
     def _is_out_of_reach(self, T: float) -> bool:
-        centre, scale = self._process.bulk(T) if T else (0, 0)
-        least = sum(self._distances) * math.exp(-_OUT_OF_REACH / min(self._process.alpha, 1))
-        return max(abs(centre), scale) < max(least, 1e-280)
+        width, (centre, scale) = sum(self._distances), self._process.bulk(T) if T else (0, 0)
+        chance = T * self._process.pace(width)  # roughly, of crossing the width
+        size = max(abs(centre), scale)
+        is_narrow = size < _OUT_OF_REACH * width or self._process.power_at_infinity < 1
+        return size < 1e-280 or (is_narrow and chance < _OUT_OF_REACH)
 
     def _has_room(self, T: float) -> bool:
         """Whether a hyperbola can serve two octaves. On the vertical line, that would double the nodes."""
@@ -153,9 +155,7 @@ class ExitTime(SingleLaw):
         """At each share of the time T, the two ends in turn."""
         horizon = Horizon(self._process, T, settings)
         distances = np.array(self._distances) / horizon.unit
-        bulk = np.minimum(1, 30 * distances ** -min(self._process.alpha, 1)) * (
-            10 if clock is _derivative else 1
-        )
+        bulk = horizon.summands(distances) * (10 if clock is _derivative else 1)
         problem = ExitProblem(
             exponent=horizon.exponent,
             above=distances[:1],
@@ -182,6 +182,7 @@ class ExitTime(SingleLaw):
     def _logs_inside(self, quantity: str, x: Reals, known: Estimate) -> Estimate:
         """The routes are tried in order of cost, each where the ones before have too few digits."""
         routes: list[Callable[[Reals], Estimate]] = [
+            partial(self._log_by_formula, quantity),
             *[partial(self._log_early, quantity)] * (quantity != "sf"),
             lambda t: self._at(quantity, t, _TIGHT).log(True),
             *[partial(self._log_late, quantity)] * (quantity != "cdf"),
@@ -190,6 +191,19 @@ class ExitTime(SingleLaw):
             if np.any(blunt := ~known.is_sharp(self._settings.relative_tol)):
                 known = known.placed(blunt, known[blunt].or_better(route(x[blunt])))
         return known
+
+    def _log_by_formula(self, quantity: str, t: Reals) -> Estimate:
+        """A side's "sf" holds the exits still to come there, and all those at the other end."""
+        parts = []
+        for end in (UPPER, LOWER) if quantity == "sf" else self._ends:
+            name, times = ("remaining" if quantity == "sf" else quantity), t
+            if end not in self._ends:
+                name, times = "cdf", np.full(t.shape, math.inf)
+            seen = self._process.mirrored() if end == LOWER else self._process
+            if (part := seen.exit_logs(name, self._distances[end], self._distances[1 - end], times)) is None:
+                return unknown(len(t))
+            parts.append(part)
+        return _log_sum(parts)
 
     def _log_early(self, quantity: str, t: Reals) -> Estimate:
         return _log_sum([self._log_passage(end, quantity, t) for end in self._ends])
@@ -220,7 +234,6 @@ class ExitTime(SingleLaw):
 
     def _log_late(self, quantity: str, t: Reals) -> Estimate:
         """From the slowest modes. A side's "sf" also holds all the exits at the other end."""
-        unknown = Estimate(np.zeros(t.shape), np.full(t.shape, np.inf))
 
         def from_modes(late: Flags) -> Estimate:
             weights = np.isin([UPPER, LOWER], self._ends).astype(float)
@@ -231,7 +244,11 @@ class ExitTime(SingleLaw):
             usable = np.isfinite(error) & (t[late] > self._modes[-1].start)
             return Estimate(value, np.where(usable, error, np.inf))
 
-        logs = where(np.isfinite(t) & (t > self._last / 256), from_modes, unknown)
+        logs = where(
+            np.isfinite(t) & (t > self._last / 256),
+            from_modes,
+            Estimate(np.zeros(t.shape), np.full(t.shape, np.inf)),
+        )
         logs = where(np.isinf(t), lambda _: Estimate.exact(np.array([-np.inf])), logs)
         if quantity == "pdf" or not self._is_defective():
             return logs
@@ -241,11 +258,14 @@ class ExitTime(SingleLaw):
 
     def _axis(self) -> Axis:
         process, nearer = self._process, min(distance or math.inf for distance in self._distances)
-        typical = 1 / abs(process(np.array([-math.log(nearer) + 0j]))[0])
+        typical = 1 / process.pace(nearer)
         end = int(process.drift < 0)
         fronts = front_times(process.mirrored() if end else process, self._distances[end], (0, self._last))
         return Axis.of_times(
-            typical, -600 * min(process.alpha, 1), math.log(64 * self._last / typical), fronts
+            typical,
+            -600 * min(max(process.power_at_infinity, 0.1), 1),
+            math.log(64 * self._last / typical),
+            fronts,
         )
 
     def _with(self, settings: AccuracySettings) -> "ExitTime":

@@ -12,13 +12,23 @@ from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.single import OTHER_TAIL, SingleLaw
 from stableviz.numerics.accuracy import solve
 from stableviz.numerics.arrays import EPSILON, Flags, Reals
-from stableviz.numerics.at_zero import decay_exponent
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.passage.overshoot import AtAnyTime, ByTimeOne, OvershootProblem, mixture, reach
+from stableviz.numerics.jump_tail import log_jump_tail
+from stableviz.numerics.passage.long_run import survival_power
+from stableviz.numerics.passage.overshoot import (
+    ByTimeOne,
+    OnRays,
+    OnRaysAtRandomTime,
+    OvershootProblem,
+    Recipe,
+    mixture,
+    reach,
+)
 from stableviz.numerics.tolerance import DEFAULT_TOL, DRAFT_TOL, AccuracySettings
 
 _TIGHT = AccuracySettings(1e-14)
+_ENDLESS = 32.0  # −ln of the share of passages that may be left out as too late
 _STRIDE = 50.0  # in ln y, between the points that confirm a power
 _ONE_JUMP = 34.0  # α·ln of a length, in natural units, that one jump from the start covers and nothing else
 
@@ -51,8 +61,22 @@ class Overshoot(SingleLaw):
     def _normalised(self) -> tuple[Exponent, float]:
         if not self._is_perpetual:
             return self._process.normalised(self._T)
-        unit = self._level or 1.0
-        return self._process.rescaled(1 / abs(self._process(np.array([-math.log(unit) + 0j]))[0]), unit), unit
+        process, length = self._process, self._level or 1.0
+        if process.endless_overshoot():
+            return process.rescaled(1 / process.pace(length), length), length
+        # An exponential time stands in, so long that the share of later passages, a power of it, is nothing.
+        power = min(survival_power(process), 1) * min(process.power_at_zero, 1)
+        longer = min(max(_ENDLESS / max(power, 0.01), 2 * _ENDLESS), reach(process) - 50)
+        return process.normalised(
+            1 / process.pace((self._level or process.natural_unit(1)) * math.exp(longer))
+        )
+
+    def _recipe(self, y: Reals, order: int) -> Recipe:
+        exponent, unit = self._normalised
+        kind: type[Recipe] = ByTimeOne if exponent.is_one_power else OnRays
+        if self._is_perpetual:
+            kind = exponent.endless_overshoot() or OnRaysAtRandomTime
+        return kind.covering(exponent, self._level / unit, y, order)
 
     @cached_property
     def _lateness(self) -> float:
@@ -78,14 +102,17 @@ class Overshoot(SingleLaw):
 
     @cached_property
     def _is_one_jump(self) -> bool:
-        return self._level / self._normalised[1] > math.exp(_ONE_JUMP / min(self._process.alpha, 1))
+        process = self._process
+        far = math.exp(_ONE_JUMP / min(process.upper_power, 1))
+        return process.is_one_power and self._level / self._normalised[1] > far
 
     @cached_property
     def _span(self) -> tuple[float, float]:
         """ln of the least and the greatest overshoot that is computed, in the unit."""
         exponent, unit = self._normalised
-        far = math.log(max(self._level / unit, 1)) + (_ONE_JUMP - 2) / min(exponent.alpha, 1)
-        return -reach(exponent), reach(exponent) if self._is_perpetual else far
+        far = math.log(max(self._level / unit, 1)) + (_ONE_JUMP - 2) / min(exponent.upper_power, 1)
+        is_endless = self._is_perpetual and exponent.endless_overshoot()
+        return -reach(exponent), reach(exponent) if is_endless else min(far, reach(exponent))
 
     def _beyond(self, log_y: Reals) -> tuple[Flags, Flags]:
         return (log_y < self._span[0]) & np.isfinite(log_y), log_y > self._span[1]
@@ -96,10 +123,10 @@ class Overshoot(SingleLaw):
         edge, tail = self._span[is_far], "sf" if is_far else "cdf"
         if quantity == OTHER_TAIL[tail]:
             return self._by_power(tail, log_y, settings).log_complement()
-        if is_far and not self._is_perpetual:  # the power is that of a single jump
+        if is_far and not self._is_perpetual:  # the tail is that of a single jump
             at_edge = self._solve(quantity, np.exp([edge]), settings).log(True)
-            value = at_edge.value - (self._process.alpha + (quantity == "pdf")) * (log_y - edge)
-            return Estimate(value, at_edge.error + 0 * log_y, at_edge.scheme)
+            jumps = log_jump_tail(self._normalised[0], np.append(log_y, edge), int(quantity == "pdf"))
+            return jumps[:-1] - jumps[-1:] + at_edge
         stride, slope_of_tail = math.copysign(_STRIDE, edge), is_far and quantity == "pdf"  # it may underflow
         known = self._solve(
             tail if slope_of_tail else quantity, np.exp(edge - stride * np.arange(3)), settings
@@ -128,12 +155,17 @@ class Overshoot(SingleLaw):
         (exponent, unit), density = self._normalised, quantity == "pdf"
         if self._is_one_jump:
             return self._by_one_jump(quantity, x)
-        log_y, creeps = np.log(x) - math.log(unit), exponent.alpha < 1 and exponent.drift > 0
+        log_y, creeps = np.log(x) - math.log(unit), exponent.creeps_up
         near, far = self._beyond(log_y)
+        at_zero = Estimate.exact(np.full(x.shape, {"cdf": 0.0, "sf": 1.0, "pdf": math.inf}[quantity]))
+        if (
+            density and exponent.upward and exponent.upward.activity < 0
+        ):  # it is finite, and this is its limit
+            x = np.where(x == 0, 1e-13 / self._process.upper_rate, x)
         estimate = where(
             ((x > 0) | (creeps and not density)) & ~near & ~far,
             lambda some: self._solve(quantity, x[some] / unit, settings),
-            Estimate.exact(np.full(x.shape, {"cdf": 0.0, "sf": 1.0, "pdf": math.inf}[quantity])),
+            at_zero,
         )
         for beyond in (near, far):
             estimate = where(beyond, lambda some: self._outside(quantity, log_y[some], settings), estimate)
@@ -143,7 +175,7 @@ class Overshoot(SingleLaw):
 
     def _by_one_jump(self, quantity: str, x: Reals) -> Estimate:
         """Pareto's law."""
-        alpha, level = self._process.alpha, self._level
+        alpha, level = self._process.upper_power, self._level
         logs = -alpha * np.log1p(x / level)
         values = {"cdf": -np.expm1(logs), "sf": np.exp(logs), "pdf": np.exp(logs) * alpha / (level + x)}
         # The rest of the path moves the landing point by about a unit.
@@ -155,10 +187,9 @@ class Overshoot(SingleLaw):
         )
 
     def _solve(self, quantity: str, y: Reals, settings: AccuracySettings, order: int = 0) -> Estimate:
-        exponent, unit = self._normalised
-        recipe = (AtAnyTime if self._is_perpetual else ByTimeOne).covering(
-            exponent, self._level / unit, y, order
-        )
+        recipe, exponent = self._recipe(y, order), self._normalised[0]
+        if isinstance(recipe, OnRaysAtRandomTime):  # its rounding is that of the level's own scale
+            exponent = self._process.rescaled(1 / self._process.pace(self._level or 1), self._level or 1)
         size = 1 / y if quantity == "pdf" else np.full(y.shape, float(not order))
         bulk = 10.0 * (y == 0)  # creeping is a density of the supremum
         problem = OvershootProblem(
@@ -181,30 +212,35 @@ class Overshoot(SingleLaw):
             return replace(estimate, error=np.full(y.shape, math.inf))
         share = np.abs(estimate.value)
         noise = found.summands * (1 if quantity == "cdf" else share) + 4 * found.blur * share
-        return replace(estimate, error=doubt.error + 8 * EPSILON * noise / found.total)
+        error = doubt.error + EPSILON * (8 * noise + 4 * found.noise(quantity, y, share)) / found.total
+        if isinstance(recipe, OnRaysAtRandomTime):  # the passages after the exponential time are missing
+            ever = self._passage._sharp("cdf", np.array([math.inf]))
+            error += np.abs(1 - found.total / ever.value) * np.maximum(size, share)
+        return replace(estimate, error=error)
 
     def _axis(self) -> Axis:
-        typical = self._level or self._normalised[1]
-        return Axis.logarithmic(typical, -2 * LOG_HUGE, LOG_HUGE, 4 / min(self._process.alpha, 1))
+        typical = self._level or (1.0 if self._is_perpetual else self._normalised[1])
+        typical = min(typical, 1 / self._process.upper_rate) if self._process.upper_rate else typical
+        return Axis.logarithmic(typical, -2 * LOG_HUGE, LOG_HUGE, 4 / min(self._process.upper_power, 1))
 
     def _tail_powers(self) -> tuple[float, float]:
         """With no bound on the time, the jump can start from ever further below."""
-        process, alpha = self._process, self._process.alpha
-        if not process.jumps_up or not math.isinf(self._T):
-            return math.inf, alpha if process.jumps_up else math.inf
-        if alpha > 1 and process.drift:
-            return math.inf, alpha - (process.drift < 0)
-        if alpha == 1:
-            return math.inf, float(process.beta > 0) if process.beta else decay_exponent(process)
-        return math.inf, decay_exponent(replace(process, drift=0.0))
+        process, power = self._process, self._process.upper_power
+        if math.isinf(power) or not math.isinf(self._T) or process.mirrored().supremum_is_bounded:
+            return math.inf, power
+        if process.supremum_is_bounded:
+            return math.inf, power - min(process.lower_power, 1)
+        return math.inf, power - process.power_at_zero * (1 - survival_power(process))
 
-    def _mean(self) -> Estimate:
-        unit = self._normalised[1]
+    def _mean(self) -> Estimate | None:
+        process, unit = self._process, self._normalised[1]
+        if not process.is_one_power:
+            return None
         if self._is_perpetual:  # Wald's identity
-            mean = self._passage._mean() * self._process.drift + -self._level
+            mean = self._passage._mean() * process.drift + -self._level
             return replace(mean, error=mean.error + (math.inf if self._lateness else 0))
         if (level := self._level / unit) > math.exp(_ONE_JUMP):
-            pareto = np.array([self._level / (self._process.alpha - 1)])
+            pareto = np.array([self._level / (process.upper_power - 1)])
             return Estimate(pareto, 30 * pareto / level, size=pareto)
         return self._solve("moment", np.ones(1), self._settings, order=1) * unit
 

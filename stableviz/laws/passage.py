@@ -13,16 +13,12 @@ from stableviz.numerics.arrays import Complexes, Flags, Reals
 from stableviz.numerics.at_zero import atom
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.jump_tail import log_jump_tail
 from stableviz.numerics.laplace import octave_ends
+from stableviz.numerics.passage.long_run import long_run_logs, survival_power
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.problem import Limit
 from stableviz.numerics.profiles import Profile
-from stableviz.numerics.stable.limits import (
-    log_mean_passage_time,
-    log_never,
-    supremum_is_bounded,
-    survival_power,
-)
 from stableviz.numerics.tails.question import Quantity, Question
 from stableviz.numerics.tails.routes import answer
 from stableviz.numerics.terms import Term
@@ -45,20 +41,24 @@ class FirstPassage(SingleLaw):
         start = Horizon(process, 1.0, settings)
         self._start, self._level = (start.mirrored() if level < 0 else start), abs(level)
 
+    @property
+    def _warns_of_small_values(self) -> bool:
+        return not self._start.process.is_one_power
+
     def support(self) -> tuple[float, float]:
         process, level = self._start.process, self._level
         if process.never_rises:
             return math.inf, math.inf
         if level == 0 and not process.supremum_has_atom:
             return 0.0, 0.0
-        by_drift = level / process.drift if process.alpha < 1 and process.drift > 0 else None
+        by_drift = level / process.drift if process.bounded_variation and process.drift > 0 else None
         low = by_drift if by_drift and not process.jumps_up else 0.0
         return low, by_drift if by_drift and not process.jumps_down else math.inf
 
     @cached_property
     def _never(self) -> Estimate:
         with np.errstate(all="ignore"):
-            return clipped(log_never(self._start.process, self._level).exp(), DEEPEST)
+            return clipped(long_run_logs(self._start.process, "never", self._level).exp(), DEEPEST)
 
     def _anywhere(self, quantity: str, x: Reals) -> Estimate:
         estimate = super()._anywhere(quantity, x)
@@ -67,7 +67,11 @@ class FirstPassage(SingleLaw):
         return where(x == math.inf, lambda _: self._never if quantity == "sf" else 1 - self._never, estimate)
 
     def _inside(self, quantity: str, x: Reals) -> Estimate:
-        estimate = Estimate.exact(np.full(x.shape, np.exp(self._log_jump_rate) if quantity == "pdf" else 0.0))
+        estimate = Estimate.exact(np.zeros(x.shape))
+        if quantity == "pdf":
+            estimate = where(
+                x == 0, lambda _: replace(rate := self._log_jump_rate.exp(), size=rate.value), estimate
+            )
         times = np.clip(x, *self._time_range)
         # One Bromwich contour serves an octave of times; Gaver's nodes and hand-made contours serve one time.
         shared = self._settings.scheme is None and self._settings.method in (
@@ -94,7 +98,7 @@ class FirstPassage(SingleLaw):
     def _is_positive(self, quantity: str, x: Reals) -> Flags:
         undecided = self._is_defective() and not self._start.process.never_rises and self._level > 0
         at_an_end = (
-            (x == 0) & math.isfinite(self._log_jump_rate)
+            (x == 0) & (self._start.process.jumps_up and self._level > 0)
             if quantity == "pdf"
             else (x == math.inf) & undecided
         )
@@ -111,16 +115,17 @@ class FirstPassage(SingleLaw):
             question = Question(_IN_TIME[quantity], tol, by_engine, levels, x[chosen], np.log(levels))
             return answer(question, process, known[chosen])
 
-        at_start = Estimate.exact(np.array([self._log_jump_rate]))
-        return where(x > 0, later, where((x == 0) & (quantity == "pdf"), lambda _: at_start, known))
+        return where(
+            x > 0, later, where((x == 0) & (quantity == "pdf"), lambda _: self._log_jump_rate, known)
+        )
 
-    @property
-    def _log_jump_rate(self) -> float:
+    @cached_property
+    def _log_jump_rate(self) -> Estimate:
         """ln of the rate of jumps over the level, which is the density at t = 0."""
         process, level = self._start.process, self._level
-        if not level or not process.jumps_up:
-            return -math.inf if level else math.inf
-        return process.log_upward_intensity - process.alpha * math.log(level) - math.log(process.alpha)
+        if not level and not (process.upward and process.upward.activity < 0):
+            return Estimate.exact(np.array([math.inf]))
+        return log_jump_tail(process, np.log([level or 1e-100]))
 
     def _up_to(self, horizon: Horizon, times: Reals, density: bool, shared: bool, chosen: Flags) -> Estimate:
         """P[τ ≤ t] at the chosen times, up to the horizon's; or its derivative, which is a factor q."""
@@ -149,20 +154,21 @@ class FirstPassage(SingleLaw):
     def _time_range(self) -> tuple[float, float]:
         """The times at which the size of X_t is within the range of floats."""
         process = self._start.process
-        log_spread, reach = math.log(process.spread), min(process.alpha, 1) * _LOG_LARGEST_SIZE
-        latest = min(
-            reach - log_spread, _LOG_LARGEST_SIZE - math.log(1 + abs(process.drift) + abs(process.skew))
-        )
-        return math.exp(max(-reach - log_spread, -700)), math.exp(latest)
+        reach = _LOG_LARGEST_SIZE if process.is_one_power else _LOG_LARGEST_SIZE / 3  # λ^α must fit too
+        fine = reach / max(process.power_at_infinity, 1)
+        with np.errstate(all="ignore"):
+            smallest, largest, longest = process(np.array([fine, -fine, -reach], dtype=complex))
+            earliest = -np.log(smallest.real) if process.power_at_infinity >= 0.1 else -reach
+            latest = -np.log(max(largest.real, abs(longest)))
+        return math.exp(max(earliest, -700)), math.exp(min(latest, 690))
 
     def _axis(self) -> Axis:
         process = self._start.process
         # From level 0, the scale is the length at which the jumps catch up with the drift.
-        log_length = (
-            math.log(self._level)
-            if self._level
-            else math.log(process.spread / abs(process.drift)) / max(1 - process.alpha, 0.05)
-        )
+        log_length = math.log(self._level or 1)
+        if process.drift and not self._level:
+            spread = process(np.zeros(1, dtype=complex))[0].real
+            log_length = math.log(spread / abs(process.drift)) / max(1 - process.power_at_infinity, 0.05)
         log_length = min(max(log_length, -LOG_HUGE), LOG_HUGE)
         log_rate = np.log(np.abs(process.per_xi(np.array([-log_length + 0j]))))[0] - log_length
         earliest, latest = (
@@ -183,13 +189,13 @@ class FirstPassage(SingleLaw):
         return estimate, converged
 
     def _mean(self) -> Estimate:
-        return replace(log_mean_passage_time(self._start.process, self._level).exp(), size=np.zeros(1))
+        return replace(long_run_logs(self._start.process, "mean_wait", self._level).exp(), size=np.zeros(1))
 
     def _tail_powers(self) -> tuple[float, float]:
         return math.inf, survival_power(self._start.process)
 
     def _is_defective(self) -> bool:
-        return supremum_is_bounded(self._start.process)
+        return self._start.process.supremum_is_bounded
 
     def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
         return np.asarray(
@@ -198,8 +204,14 @@ class FirstPassage(SingleLaw):
 
 
 def front_times(process: Exponent, level: float, between: tuple[float, float]) -> Reals:
-    """Times that close in on the drift's arrival at the level, if the bulk is narrow then."""
-    arrival = level / process.drift if process.drift > 0 and abs(process.alpha - 1) >= 0.05 else math.inf
-    if not between[0] < arrival < between[1]:
-        return np.empty(0)
-    return Horizon(process, arrival, DEEPEST).front_levels() / process.drift
+    """Times that close in on the bulk's arrival at the level, if it is narrow then.
+
+    Over short times the bulk may move with the drift, and over long ones with the mean.
+    """
+    speeds = {process.drift} if process.bounded_variation else set()
+    times = [np.empty(0)]
+    for speed in speeds | {process.mean}:
+        is_clear = speed > 0 and (abs(process.power_at_zero - 1) >= 0.05)  # near α = 1, the skew moves it too
+        if is_clear and between[0] < level / speed < between[1]:
+            times.append(Horizon(process, level / speed, DEEPEST).front_levels() / speed)
+    return np.sort(np.concatenate(times))

@@ -12,10 +12,9 @@ from stableviz.laws.quantiles import Axis
 from stableviz.laws.sampling import peak_share
 from stableviz.laws.single import OTHER_TAIL, LawAtHorizon
 from stableviz.numerics.accuracy import solve
-from stableviz.numerics.arrays import EPSILON, Flags, Reals
-from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.arrays import Flags, Reals
+from stableviz.numerics.estimate import Estimate, unknown
 from stableviz.numerics.passage.peak import EARLIEST, PeakProblem, early_mass
-from stableviz.numerics.passage.peak_tail import LightPeakProblem, decay_rate
 from stableviz.numerics.tolerance import AccuracySettings
 
 _TIGHT = AccuracySettings(1e-14)
@@ -37,11 +36,8 @@ class PeakTime(LawAtHorizon):
             (horizon, quantity, x, T - x),
             (horizon.mirrored(), OTHER_TAIL.get(quantity, quantity), T - x, x),
         ):
-            light = (decay_rate(side.exponent) * rest > 3 * T) & (times >= EARLIEST * T) & (name != "sf")
-            if light.any():
-                known = known.placed(
-                    light, known[light].or_better(_light(side, name, times[light], rest[light]))
-                )
+            if name != "sf" and (own := side.exponent.peak_time_logs(name, times / T, rest / T)) is not None:
+                known = known.or_better(own + -math.log(T) * (quantity == "pdf"))
         if quantity == "cdf":  # the atom at 0 is the supremum's
             supremum = Supremum(self._horizon)
             known = where(x == 0, lambda at: supremum._logs_inside("cdf", x[at], known[at]), known)
@@ -94,8 +90,10 @@ def _at_start(horizon: Horizon, quantity: str) -> Estimate:
     process = horizon.process
     if quantity != "pdf":
         return stays_at_zero(horizon) if quantity == "cdf" else 1 - stays_at_zero(horizon)
-    if process.alpha < 1 and process.drift > 0:
+    if process.bounded_variation and process.drift > 0:
         return supremum_at(horizon, "pdf", np.zeros(1)) * process.drift
+    if process.supremum_has_atom and process.upward and process.upward.activity < 0:
+        return unknown(1)  # finitely many upward jumps make it finite too, but there is no formula
     return Estimate.exact(np.array([math.inf]))
 
 
@@ -110,16 +108,3 @@ def _early(horizon: Horizon, quantity: str, shares: Reals) -> Estimate:
         unknown = np.inf if quantity == "pdf" else np.abs(gap.value) + gap.error
         estimate = replace(estimate, error=np.where(unreached, unknown, estimate.error))
     return estimate * (1 / horizon.T) if quantity == "pdf" else estimate
-
-
-def _light(horizon: Horizon, quantity: str, times: Reals, rest: Reals) -> Estimate:
-    """The logarithm of the "cdf" or the "pdf" in a light tail."""
-    exponent, T = horizon.exponent, horizon.T
-    problem = LightPeakProblem(
-        exponent=exponent, quantity=quantity, times=times / T, rest=rest / T, bulk=100.0
-    )
-    logs, decay = solve(problem, AccuracySettings(1e-10)), decay_rate(exponent) * rest / T
-    rounding = 10 * EPSILON * decay / (abs(exponent.alpha - 1) or 0.01)
-    return logs + Estimate(
-        -decay - math.log(T) * (quantity == "pdf"), np.where(decay < 1e280, rounding, np.inf)
-    )

@@ -26,7 +26,7 @@ _DRAFT_GAIN = 5e3  # a tolerance that is less than this much looser saves too li
 
 
 class SingleLaw(Law[float]):
-    """A subclass gives `support`, `_inside`, `_axis`, `_mean`, `_tail_powers` and `_sample`.
+    """A subclass gives `support`, `_inside`, `_axis`, `_tail_powers` and `_sample`.
 
     With `_logs_inside` too, its small values keep their digits. Without it, their logarithms warn.
     """
@@ -45,9 +45,9 @@ class SingleLaw(Law[float]):
     @abstractmethod
     def _axis(self) -> Axis: ...
 
-    @abstractmethod
-    def _mean(self) -> Estimate:
-        """The mean, which is asked for only if it is finite."""
+    def _mean(self) -> Estimate | None:
+        """A formula for the mean, which is asked for only if it is finite. None leaves it to quadrature."""
+        return None
 
     @abstractmethod
     def _tail_powers(self) -> tuple[float, float]:
@@ -71,7 +71,7 @@ class SingleLaw(Law[float]):
 
     @property
     def _warns_of_small_values(self) -> bool:
-        """Whether a small probability warns if it lacks its relative accuracy, as its logarithm always does."""
+        """Whether a small probability warns if it has few digits, as its logarithm always does."""
         return False
 
     def _judged(self, quantity: str, x: Reals) -> tuple[Estimate, Flags]:
@@ -178,23 +178,26 @@ class SingleLaw(Law[float]):
                 return _exactly(moment)
 
         def compute(_: Reals) -> tuple[Estimate, Flags]:
+            formula = self._mean() if order == 1 or central else None
             if order == 1:
-                moment = self._best_mean()
+                moment = self._best_mean(formula)
             elif central:  # an error in the mean adds its square to the variance
-                mean = self._best_mean()
+                mean = self._best_mean(formula)
                 moment = self._moment(order, float(mean.value[0]))
                 moment = replace(moment, error=moment.error + mean.error**2)
             else:
                 moment = self._moment(order, 0.0)
-            met = moment.meets(self._quadrature_tol if order > 1 else self._settings.tol)
+            met = moment.meets(self._quadrature_tol if order > 1 or formula is None else self._settings.tol)
             return moment, met & self._is_relative(moment) if one_sign else met
 
         one_sign = order % 2 == 0 or low >= 0 or high <= 0  # then nothing can cancel in the moment
         return pointwise(compute, np.zeros(()))
 
-    def _best_mean(self) -> Estimate:
+    def _best_mean(self, mean: Estimate | None) -> Estimate:
         """A mean far below the size of the law can drown in the rounding of `_mean`, but not in its tail."""
-        mean, (low, high) = self._mean(), self.support()
+        if mean is None:
+            return self._moment(1, 0.0)
+        low, high = self.support()
         if low < 0 < high or not self._settings.is_automatic or self._is_relative(mean)[0]:
             return mean
         return replace(mean.or_better(self._moment(1, 0.0)), size=mean.size)

@@ -34,8 +34,19 @@ def log_jump_tail(exponent: Exponent, log_levels: Reals, order: int = 0) -> Esti
     return Estimate(value, error)
 
 
+def tail_on_rays(exponent: Exponent, y: Reals) -> tuple[Complexes, Complexes]:
+    """ln s and weights n, with the tail at a equal to Σ n·e^(−sa). The rays arg s = ±π/4 alternate.
+
+    The points y = ln|s| are evenly spaced.
+    """
+    weights = exponent.on_ray(y, -math.pi / 4) * ((y[1] - y[0]) / (-2j * math.pi))
+    return np.add.outer(y, [0.25j * math.pi, -0.25j * math.pi]).ravel(), np.column_stack(
+        [weights, weights.conj()]
+    ).ravel()
+
+
 def _on_ray(exponent: Exponent, log_levels: Reals, order: int, on_cut: bool) -> Estimate:
-    """With s = iξ = start + w/a, the integral of Ψ(s)·e^(−sa)·s^(order − 1) ds by the trapezoid rule in ln w."""
+    """∫ Ψ(s)·e^(−sa)·s^(order − 1) ds, with s = iξ = start + w/a, by the trapezoid rule in ln w."""
     rate, levels = exponent.upper_rate, np.exp(log_levels)[:, None]
     start = np.full(levels.shape, rate) if on_cut else np.maximum(rate - 1 / levels, 0)
     w: Complexes = np.exp(_STEP * np.arange(-60 / _STEP, 4.5 / _STEP) + (0j if on_cut else 0.25j * math.pi))

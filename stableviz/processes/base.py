@@ -25,6 +25,7 @@ from stableviz.laws.horizon import Horizon
 from stableviz.laws.joint import Joint, SingleJoint
 from stableviz.laws.law import MAX_SAMPLES, Described, Law, RandomState, generator
 from stableviz.laws.marginal import Marginal
+from stableviz.laws.max_drawdown import max_drawdown_law
 from stableviz.laws.overshoot import Overshoot
 from stableviz.laws.passage import FirstPassage
 from stableviz.laws.payoffs import Payoff
@@ -184,6 +185,8 @@ class LevyProcess(ABC):
     ) -> Law[Any]:
         """The law of sup − X_T, the distance below the running maximum at the time `T`.
 
+        The largest such distance at any time up to `T` is `max_drawdown`.
+
         `tol` is the error allowed; `method` or `scheme` chooses the contours.
 
         >>> import stableviz as sv
@@ -193,6 +196,25 @@ class LevyProcess(ABC):
         """
         settings = _with_laplace(AccuracySettings(tol, method, scheme))
         return self._law("drawdown", settings, lambda T: Supremum(self._horizon(T, settings).mirrored()), T=T)
+
+    @overload
+    def max_drawdown(self, T: Scalar, *, tol: float = ...) -> Law[float]: ...
+    @overload
+    def max_drawdown(self, T: ArrayLike, *, tol: float = ...) -> Law[Floats]: ...
+    def max_drawdown(self, T: ArrayLike, *, tol: float = DEFAULT_INTERVAL_TOL) -> Law[Any]:
+        """The law of the largest fall from a running maximum during [0, `T`], to within `tol`.
+
+        The fall at the final time alone is `drawdown`.
+
+        >>> import stableviz as sv
+        >>> W = sv.BrownianMotion()
+        >>> print(f"{W.max_drawdown(1).mean():.6f}")  # √(π/2)
+        1.253314
+        """
+        settings = AccuracySettings(tol)
+        return self._law(
+            "max_drawdown", settings, lambda T: max_drawdown_law(self._horizon(T, settings)), T=T
+        )
 
     @overload
     def joint(self, T: Scalar, **accuracy: Unpack[Accuracy]) -> Joint[float]: ...

@@ -5,7 +5,7 @@ from scipy import integrate, stats
 
 import stableviz as sv
 from stableviz.laws.peak import _light
-from stableviz.numerics.passage.peak_tail import decay_rate
+from stableviz.numerics.stable.peak_tail import decay_rate
 from tests.references import TABLE_1, process, rows
 
 S = sv.StableProcess

@@ -25,6 +25,7 @@ SPECIAL = {
     "erfc": [(WIDE,)],
     "expit": [(WIDE,)],
     "ndtr": [(WIDE,)],
+    "log_ndtr": [(WIDE,)],
     "logit": [(SHARES,)],
     "ndtri": [(SHARES,)],
     "gammaln": [(WIDE[np.isfinite(WIDE)],)],

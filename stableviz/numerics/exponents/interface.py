@@ -10,7 +10,7 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Protocol, Self
+from typing import TYPE_CHECKING, Literal, Protocol, Self
 
 import numpy as np
 
@@ -19,7 +19,10 @@ from stableviz.numerics.exponents.growth import Growth, growth_of
 
 if TYPE_CHECKING:
     from stableviz.numerics.estimate import Estimate
+    from stableviz.numerics.passage.overshoot import Recipe
     from stableviz.numerics.tails.question import Question
+
+LongRun = Literal["never", "ever", "mean_wait"]
 
 _UNDERFLOW = 745.0  # e^(−745) is the smallest positive float
 
@@ -61,8 +64,6 @@ class Exponent(ABC):
 
         @property
         def drift(self) -> float: ...
-
-        def __getattr__(self, name: str) -> Any: ...
 
     # What a family must give.
 
@@ -133,6 +134,22 @@ class Exponent(ABC):
         """ln of the density of M at 0, for a process that creeps upward."""
         return None
 
+    def long_run_formula(self, quantity: LongRun, level: float) -> "Estimate | None":
+        """As `long_run.long_run_logs`, where the answer is not 0 or 1."""
+        return None
+
+    def endless_overshoot(self) -> "type[Recipe] | None":
+        """A way to the overshoot with no bound on the time, at q = 0 itself."""
+        return None
+
+    def peak_time_logs(self, quantity: str, times: Reals, rest: Reals) -> "Estimate | None":
+        """ln of a small "cdf" or "pdf" of the time of the supremum over [0, 1]. `rest` is 1 − times."""
+        return None
+
+    def exit_logs(self, quantity: str, above: float, below: float, times: Reals) -> "Estimate | None":
+        """ln of the "pdf" or "cdf" of an exit at an interval's top, or of the chance that one is "remaining"."""
+        return None
+
     # ψ in other coordinates.
 
     def anywhere(self, xi: Complexes) -> tuple[Complexes, Complexes]:
@@ -178,7 +195,7 @@ class Exponent(ABC):
         return np.log(self.shifted(-self.drift).per_xi(z))
 
     def cumulant(self, s: Reals) -> tuple[Complexes, Complexes]:
-        """Ψ(s) = ln E exp(sX₁) = −ψ(−is) and dΨ/ds. They are real up to `upper_rate`, where the cut begins."""
+        """Ψ(s) = ln E exp(sX₁) = −ψ(−is) and dΨ/ds. Both are real up to `upper_rate`."""
         xi = np.zeros(np.shape(s), dtype=complex)
         xi.imag = -s
         psi, derivative = self.anywhere(xi)
@@ -251,7 +268,7 @@ class Exponent(ABC):
 
     @property
     def upper_rate(self) -> float:
-        """E exp(sX_t) is finite for 0 < s below this. It is 0 in a heavy tail, and inf with no upward jumps."""
+        """E exp(sX_t) is finite for 0 < s below this: 0 in a heavy tail, and inf with no upward jumps."""
         return self.upward.tail_rate if self.upward else math.inf
 
     @property
@@ -274,6 +291,31 @@ class Exponent(ABC):
             return self._finite_mean()
         return sum([math.inf] * (self.upper_power <= 1) + [-math.inf] * (self.lower_power <= 1))
 
+    @property
+    def supremum_is_bounded(self) -> bool:
+        """Whether the process drifts to −∞. With no mean, the heavier tail decides (Erickson's test)."""
+        return self.lower_power < self.upper_power if math.isnan(self.mean) else self.mean < 0
+
+    def highest_rate(self, ceiling: float) -> float:
+        """The largest s at which Ψ(s) is finite and at most the ceiling. For 0, it is Cramér's exponent."""
+        top = min(self.upper_rate, math.exp(self.log_radius_limit))
+        if not top:
+            return 0.0
+        low, high = math.log(top) - 1400, math.log(top)
+        with np.errstate(all="ignore"):
+            for _ in range(5):  # Ψ is convex, so it crosses the ceiling once
+                logs = np.linspace(low, high, 129)
+                inside = self.cumulant(np.exp(logs).clip(1e-300, top * (1 - 1e-15)))[0].real <= ceiling
+                if inside[-1]:
+                    return top
+                place = int(np.flatnonzero(inside).max(initial=0))
+                low, high = logs[place], logs[place + 1]
+            s = np.array([min(math.exp(high), top * (1 - 1e-15))])
+            for _ in range(2):  # Newton's method gives the last digits
+                value, slope = self.cumulant(s)
+                s = s - (value.real - ceiling) / slope.real
+        return float(s[0]) if 0 < s[0] <= top else math.exp(low)
+
     def _finite_mean(self) -> float:
         """i·ψ′(0). What is left of the next term, at the point used, is rounded away."""
         mean, next_term = (float(self.psi(np.array([1e-280 + 0j]))[1][0].imag), 1e-250)
@@ -281,7 +323,7 @@ class Exponent(ABC):
 
     @cached_property
     def _chernoff_lines(self) -> tuple[Reals, Reals]:
-        """Values of s and max(Ψ(s), 0). In a light tail, ln P[M₁ > a] ≤ max(Ψ(s), 0) − sa for each of them."""
+        """Values of s and max(Ψ(s), 0). In a light tail, each gives ln P[M₁ > a] ≤ max(Ψ(s), 0) − sa."""
         s = min(self.upper_rate, 1e4) * np.append(np.geomspace(1e-8, 0.8, 60), [0.9, 0.95, 0.98, 0.995])
         with np.errstate(all="ignore"):
             return s, np.maximum(nan_as_inf(self.cumulant(s)[0].real), 0)
@@ -315,6 +357,10 @@ class Exponent(ABC):
     def log_damping(self, y: Reals) -> Reals:
         """Roughly ln Re ψ(e^y). The rate of jumps larger than e^(−y) is at most a few times Re ψ."""
         return np.interp(y, self.growth.y, self.growth.log_damping)
+
+    def pace(self, length: float) -> float:
+        """|ψ(1/length)|, which is about 1 over the time that the process takes to move that far."""
+        return float(abs(self(np.array([-math.log(length) + 0j]))[0]))
 
     def log_damping_radius(self, size: float) -> float:
         """Roughly the y at which Re ψ(e^y) = size."""

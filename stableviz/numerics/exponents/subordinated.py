@@ -94,31 +94,11 @@ def _upward_jumps(process: Exponent, clock: Exponent) -> Jumps | None:
         activity = ticks.activity * short
 
     mean = process.mean
-    if process.upper_rate and (ticks.tail_rate or mean < 0):
-        if rate := _highest_rate(process, ticks.tail_rate):
-            return Jumps(activity, tail_rate=rate)
+    if (ticks.tail_rate or mean < 0) and (rate := process.highest_rate(ticks.tail_rate)):
+        return Jumps(activity, tail_rate=rate)
     if ticks.tail_rate:
         return Jumps(activity, process.upper_power)
     long = 1.0 if mean and math.isfinite(mean) else process.power_at_zero
     falls = mean < 0 or process.lower_power < process.upper_power <= 1
     power = process.upper_power - long * (1 - ticks.tail_power) if falls else ticks.tail_power * long
     return Jumps(activity, min(power, process.upper_power))
-
-
-def _highest_rate(process: Exponent, clock_rate: float) -> float:
-    """The largest s at which Ψ_X(s) is finite and at most the clock's rate. Ψ_X is convex."""
-    top = min(process.upper_rate, math.exp(process.log_radius_limit))
-    low, high = math.log(top) - 1400, math.log(top)
-    with np.errstate(all="ignore"):
-        for _ in range(5):
-            logs = np.linspace(low, high, 129)
-            inside = process.cumulant(np.exp(logs).clip(1e-300, top * (1 - 1e-15)))[0].real <= clock_rate
-            if inside[-1]:
-                return top
-            place = int(np.flatnonzero(inside).max(initial=0))
-            low, high = logs[place], logs[place + 1]
-        s = np.array([min(math.exp(high), top * (1 - 1e-15))])
-        for _ in range(2):  # Newton's method gives the last digits
-            value, slope = process.cumulant(s)
-            s = s - (value.real - clock_rate) / slope.real
-    return float(s[0]) if 0 < s[0] <= top else math.exp(low)

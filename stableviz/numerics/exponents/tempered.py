@@ -70,7 +70,7 @@ class _Side:
             else:
                 term.linear[near] = -weight * power / rate / delta
 
-        centred = ~near & (np.abs(delta * logs.real) < 0.5) & (abs(delta) < _NEAR_ONE)
+        centred = ~near & ~(np.abs(delta * logs.real) >= 0.5) & (abs(delta) < _NEAR_ONE)
         if centred.any():  # x^α is x + (α − 1)·x·growth
             growth_at = _power_less_one(delta, logs[centred])
             rest = power * _power_less_one(delta, ratio[centred]) if rate else 0

@@ -17,12 +17,10 @@ from stableviz.numerics.engine import Engine, depth_of
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.fronts import FrontQuadrature, front_weights
 from stableviz.numerics.laplace import BromwichRule
-from stableviz.numerics.passage.interval import Exits, Sum, System
+from stableviz.numerics.passage.interval import Exits, Sum, System, sides_at_front
 from stableviz.numerics.planner import Reach, plan, smallest_level
 from stableviz.numerics.profiles import Profile
-from stableviz.numerics.roots import pole_factor
 from stableviz.numerics.scheme import Scheme
-from stableviz.numerics.sums import outer_nodes
 from stableviz.numerics.terms import LOWER, UPPER, OfRate, Term
 
 _CROSSINGS = 6  # each crossing makes a front smoother by q^(−2)
@@ -89,8 +87,9 @@ class ExitProblem:
 
         Against a drift, a distance d is crossed at once with a chance of order d^(1 − α).
         """
-        exponent, slowness = self.exponent, max(1 - self.exponent.alpha, 1e-3)
-        faint = max(math.log(exponent.spread / abs(exponent.drift)), 0) if exponent.drift else 0
+        exponent, slowness = self.exponent, max(1 - self.exponent.power_at_infinity, 1e-3)
+        spread = float(exponent(np.zeros(1, dtype=complex))[0].real)
+        faint = math.log(max(spread / abs(exponent.drift), 1)) if exponent.drift else 0
         gap = min((depth + faint) / slowness, _LONGEST_APPROACH * depth)
         nearest = max(min(self.width, 1) * math.exp(-gap), smallest_level(exponent))
         above, below = (np.where(d > smallest_level(exponent), d, nearest) for d in (self.above, self.below))
@@ -100,7 +99,7 @@ class ExitProblem:
         """The outputs at the scheme's exponential times, by q, start and output."""
         engine = Engine(self.exponent, scheme)
         sides = Sum.of(engine.sums(UPPER)), Sum.of(engine.sums(LOWER))
-        system = System(self.exponent, scheme, engine.q, sides, self.width)
+        system = System(self.exponent, scheme, engine.q, sides, (self.width, self.width)).of_width(self.width)
         by_start = np.concatenate([self._read(system, exits) for exits in self._exits(system, scheme)])
         return by_start.transpose(1, 0, 2)
 
@@ -161,13 +160,10 @@ class ExitProblem:
         With the root's bare term taken out of the system, B at the root is B₀ + z·B₁, and its strength is
         z = (e^(−pa) − B₀ e^(−pL))/(1 + B₁ e^(−pL)).
         """
-        q, root, covering = quadrature.q, quadrature.rates[:, None], quadrature.covering(scheme)
-        residues = quadrature.residues(scheme, True)[:, None]
-        offsets = (np.log(-1j * root) - outer_nodes(scheme)[0]) / scheme.outer.step
-        engine = Engine(self.exponent, covering)
-        sides = [Sum.of(engine.sums(each, q)) for each in (UPPER, LOWER)]
-        sides[side] = replace(sides[side], roots=root, on_roots=-residues * pole_factor(-offsets))
-        system = System(self.exponent, covering, q, (sides[0], sides[1]), self.width)
+        sides, residues = sides_at_front(self.exponent, scheme, side, quadrature)
+        system = System(
+            self.exponent, quadrature.covering(scheme), quadrature.q, sides, (self.width, self.width)
+        ).of_width(self.width)
 
         source = [
             replace(each, on_rays=0 * each.on_rays[None], on_roots=0 * each.on_roots[None]) for each in sides
@@ -186,8 +182,7 @@ class ExitProblem:
 
 def settling_time(process: Exponent, width: float) -> float:
     """A power of two by which nearly every path has left. The slowest rate of exit is about |ψ(1/width)|."""
-    rate = abs(process(np.array([-math.log(width) + 0j]))[0])
-    return 2.0 ** math.ceil(math.log2(40 / min(max(rate, 1e-300), 1e300)))
+    return 2.0 ** math.ceil(math.log2(40 / min(max(process.pace(width), 1e-300), 1e300)))
 
 
 _cached_transforms = cached_by_size(

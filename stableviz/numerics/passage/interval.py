@@ -5,6 +5,7 @@ So the exits at the top have the supremum's sum, with w_k e^(−p_k a) replaced 
 w_k (e^(−p_k a) − e^(−p_k L) B(p_k)), where B is the transform of the overshoot at the bottom and L the width.
 """
 
+import copy
 import math
 from dataclasses import dataclass, replace
 
@@ -12,13 +13,17 @@ import numpy as np
 from scipy.linalg import qr, solve_triangular
 
 from stableviz.numerics.arrays import Complexes, Reals, chunks, exp
+from stableviz.numerics.caching import cached_by_size
 from stableviz.numerics.cauchy import cauchy_sums
-from stableviz.numerics.engine import depth_of
+from stableviz.numerics.engine import Engine, depth_of
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.factors import log_ratio
+from stableviz.numerics.fronts import FrontQuadrature
+from stableviz.numerics.jump_tail import tail_on_rays
 from stableviz.numerics.profiles import Profile
-from stableviz.numerics.scheme import Scheme
-from stableviz.numerics.sums import ExponentialSums, factor_integral
+from stableviz.numerics.roots import pole_factor
+from stableviz.numerics.scheme import Scheme, exact_step
+from stableviz.numerics.sums import ExponentialSums, factor_integral, outer_nodes
 from stableviz.numerics.terms import LOWER, UPPER
 
 _DISTANCES = 2.0  # sample distances from an end, for each factor e of accuracy
@@ -51,6 +56,12 @@ class Sum:
             self, on_rays=self.on_rays * exp(-a * self.rays), on_roots=self.on_roots * exp(-a * self.roots)
         )
 
+    def scaled(self, factor: float) -> "Sum":
+        return replace(self, on_rays=self.on_rays * factor, on_roots=self.on_roots * factor)
+
+    def times_rates(self) -> "Sum":
+        return replace(self, on_rays=self.on_rays * self.rays, on_roots=self.on_roots * self.roots)
+
     def total(self) -> Complexes:
         return self.on_rays.sum(axis=-1) + self.on_roots.sum(axis=-1)
 
@@ -69,7 +80,7 @@ class Sum:
 class Skeleton:
     """A few dozen ray nodes, from whose values `interpolation` gives B at all the nodes that reach across.
 
-    An overshoot is a mixture of Pareto laws, one for each distance from which the jump starts. Their
+    An overshoot is a mixture of the laws of one jump, one for each distance from which the jump starts. Their
     transforms span a small space that does not depend on q, and a pivoted QR picks the nodes that fix it.
     """
 
@@ -77,23 +88,65 @@ class Skeleton:
     interpolation: Complexes  # [ray node, skeleton node], for the lowest ray nodes
 
     @classmethod
-    def of(cls, exponent: Exponent, rays: Complexes, width: float, depth: float) -> "Skeleton":
-        p = rays[rays.real * width < depth + 5]
-        size = np.abs(p)
-        importance = np.minimum(np.abs(exponent(np.log(size) + 0j)) + size, 1) * np.exp(-p.real * width)
-        distances = width * np.exp(-depth / 2 * np.linspace(0, 1, math.ceil(_DISTANCES * depth)) ** 2)
-        step = 0.9 * math.pi**2 / (2 * depth)
-        s = np.exp(np.arange(math.log(size[0]) - 2, math.log(depth / distances[-1]), step))
-        reach = np.outer(s, distances)
-        mixtures = step * reach**exponent.alpha * np.exp(-reach)
-        mixtures[0] /= -math.expm1(-exponent.alpha * step)  # the lowest rate stands for those below it
-        family = np.column_stack([np.ones(len(p)), (p[:, None] / np.add.outer(p, s)) @ mixtures])
-        triangle, order = qr((family * importance[:, None]).T, mode="r", pivoting=True)
+    def of(
+        cls,
+        exponent: Exponent,
+        rays: Complexes,
+        widths: tuple[float, float],
+        depth: float,
+        from_the_top: bool,
+    ) -> "Skeleton":
+        """For any width between the two. A start at the top weighs the shortest jumps most, so each jump is
+        then kept to its own size."""
+        narrowest, widest = widths
+        p = rays[rays.real * narrowest < depth + 5]
+        size, span = np.abs(p), depth / 2 + math.log(widest / narrowest)
+        importance = np.minimum(np.abs(exponent(np.log(size) + 0j)) + size, 1) * np.exp(-p.real * narrowest)
+        distances = widest * np.exp(-span * np.linspace(0, 1, math.ceil(2 * _DISTANCES * span)) ** 2)
+        sides = [exponent] if exponent.is_one_power else [exponent, exponent.mirrored()]
+        columns = [(np.ones((len(p), 1)),) * 2, *[(p[:, None], size[:, None])] * from_the_top]
+        columns += [
+            _one_jump(side, p, distances, depth) for side in sides if side.jumps_up or side.jumps_down
+        ]
+        family, sizes = (np.hstack(parts) * importance[:, None] for parts in zip(*columns, strict=True))
+        if from_the_top:
+            family /= np.abs(sizes).max(axis=0).clip(1e-300)
+        triangle, order = qr(family.T, mode="r", pivoting=True)
         pivots = np.abs(triangle.diagonal())
         rank = int(np.count_nonzero(pivots > pivots[0] * max(math.exp(-depth - 3), 1e-15)))
         interpolation = np.empty((len(p), rank), dtype=complex)
         interpolation[order] = solve_triangular(triangle[:rank, :rank], triangle[:rank]).T
         return cls(order[:rank], interpolation * importance[order[:rank]] / importance[:, None])
+
+
+_cached_skeleton = cached_by_size(
+    2_000_000,
+    size=lambda skeleton: skeleton.interpolation.nbytes,
+    key=lambda exponent, rays, *rest: (exponent, rays[0], len(rays), *rest),
+)(Skeleton.of)
+
+
+def _one_jump(
+    exponent: Exponent, p: Complexes, distances: Reals, depth: float
+) -> tuple[Complexes, Complexes]:
+    """1 − E e^(−pO) for a jump from each distance, times the rough chance of it; and the size of its terms."""
+    ends, power = (math.log(abs(p[0])) - 2, math.log(depth / distances[-1])), exponent.power_at_zero
+    if exponent.is_one_power:  # Pareto's tail is a mixture of real exponentials, which needs fewer nodes
+        step = 0.9 * math.pi**2 / (2 * depth)
+        s = np.exp(np.arange(*ends, step))
+        reach = np.outer(s, distances)
+        mixtures = step * reach**power * np.exp(-reach)
+        mixtures[0] /= -math.expm1(-power * step)  # the lowest rate stands for those below it
+        transforms = (p[:, None] / np.add.outer(p, s)) @ mixtures
+        return transforms, transforms
+    log_s, weights = tail_on_rays(
+        exponent, np.arange(ends[0], ends[1] + 1, exact_step(math.pi / 4, depth + 3))
+    )
+    rates, upper = np.exp(log_s), p[::2, None]
+    terms = weights[:, None] * exp(-np.outer(rates, distances)) / np.abs(exponent(0j - np.log(distances)))
+    kernel = upper / (upper + rates)
+    transforms, sizes = kernel @ terms, (np.abs(kernel) @ np.abs(terms)).repeat(2, axis=0)
+    return np.stack([transforms, transforms.conj()], axis=1).reshape(len(p), -1), sizes  # the rays alternate
 
 
 @dataclass(frozen=True)
@@ -105,27 +158,67 @@ class Exits:
 
 
 class System:
-    """A side's unknowns are the other side's overshoot transform, at the skeleton and its own roots."""
+    """A side's unknowns are the other side's overshoot transform, at the skeleton and its own roots.
+
+    What is dear to set up serves a range of `widths`. `of_width` then gives a system that can be solved.
+    """
+
+    _across: list[Sum]
+    _via_rays: list[Complexes]
 
     def __init__(
-        self, exponent: Exponent, scheme: Scheme, q: Complexes, sides: tuple[Sum, Sum], width: float
+        self,
+        exponent: Exponent,
+        scheme: Scheme,
+        q: Complexes,
+        sides: tuple[Sum, Sum],
+        widths: tuple[float, float],
+        from_the_top: bool = False,
     ) -> None:
         self.sides, rays = sides, sides[UPPER].rays
-        skeleton = Skeleton.of(exponent, rays, width, depth_of(scheme))
+        skeleton = _cached_skeleton(exponent, rays, widths, depth_of(scheme), from_the_top)
         self._probes, self._interpolation = rays[skeleton.nodes], skeleton.interpolation
         self._kernel = rays[:, None] / np.add.outer(rays, self._probes)
-        self._across = [side.at(np.array([width])) for side in sides]
         self._gains = [
             _inverse_factor(seen, scheme, q, self._probes, sides[1 - side].roots)
             for side, seen in enumerate((exponent, exponent.mirrored()))
         ]
+
+    @property
+    def nbytes(self) -> int:
+        return 2 * (self.sides[UPPER].on_rays.nbytes + self._kernel.nbytes)
+
+    def of_width(self, width: float) -> "System":
+        system, reaching = copy.copy(self), len(self._interpolation)
+        products = (self._kernel[:reaching, :, None] * self._interpolation[:, None, :]).reshape(reaching, -1)
+        system._across = [side.at(np.array([width])) for side in self.sides]
+        system._via_rays = [system._ray_coupling(side, products) for side in (UPPER, LOWER)]
+        system._couple()
+        return system
+
+    def _couple(self) -> None:
         self._couplings = [self._coupling(side) for side in (UPPER, LOWER)]
         there_and_back = self._couplings[LOWER] @ self._couplings[UPPER]
         self._inverse = np.linalg.inv(np.eye(there_and_back.shape[-1]) - there_and_back)
 
+    def with_root_term(self, side: int, term: Complexes) -> "System":
+        """The same system with more weight on this side's root, at the far end of the interval."""
+        system, across = copy.copy(self), self._across[side]
+        system._across = list(self._across)
+        system._across[side] = replace(across, on_roots=across.on_roots + term)
+        system._couple()
+        return system
+
     def exits(self, passages: tuple[Sum, Sum]) -> Exits:
         """From the sums of the two one-sided passages, with a first axis for the starts."""
-        over, under = (self._overshoot(side, passages[side]) for side in (UPPER, LOWER))
+        return self._solve(passages, *(self._overshoot(side, passages[side]) for side in (UPPER, LOWER)))
+
+    def from_the_top(self) -> Exits:
+        """The first-order change in the exits as the start leaves the top: see `drawdown.py`."""
+        top, bottom = (side.scaled(0.0) for side in self._across)
+        return self._solve((top, bottom), -self._gains[UPPER][None], 0 * self._gains[LOWER][None])
+
+    def _solve(self, passages: tuple[Sum, Sum], over: Complexes, under: Complexes) -> Exits:
         bottom = _apply(self._inverse, under - _apply(self._couplings[LOWER], over))
         unknowns, count = (bottom, over - _apply(self._couplings[UPPER], bottom)), len(self._probes)
         sums = []
@@ -159,18 +252,33 @@ class System:
         at_roots = passage.against_roots(self.sides[1 - side].roots)
         return np.concatenate([at_probes, at_roots], axis=-1) * self._gains[side]
 
-    def _coupling(self, side: int) -> Complexes:
-        """The matrices that take this side's unknowns to what they remove from the other side's."""
+    def _ray_coupling(self, side: int, products: Complexes) -> Complexes:
+        """The columns of `_coupling` that belong to the skeleton."""
         across, others = self._across[side], self.sides[1 - side].roots
         reaching, count = self._interpolation.shape
         weights, p = across.on_rays[0, :, :reaching], across.rays[:reaching]
-        products = self._kernel[:reaching, :, None] * self._interpolation[:, None, :]
-        to_probes = (weights @ products.reshape(reaching, -1)).reshape(-1, count, count)
+        to_probes = (weights @ products).reshape(-1, count, count)
         to_roots = (weights[:, None, :] * (p / (p + others[:, :, None]))) @ self._interpolation
-        u = np.hstack([np.broadcast_to(self._probes, (len(others), count)), others])[:, :, None]
+        return np.concatenate([to_probes, to_roots], axis=1)
+
+    def _coupling(self, side: int) -> Complexes:
+        """The matrices that take this side's unknowns to what they remove from the other side's."""
+        across, others = self._across[side], self.sides[1 - side].roots
+        u = np.hstack([np.broadcast_to(self._probes, (len(others), len(self._probes))), others])[:, :, None]
         from_roots = (across.on_roots[0] * across.roots)[:, None, :] / (across.roots[:, None, :] + u)
-        from_probes = np.concatenate([to_probes, to_roots], axis=1)
-        return np.concatenate([from_probes, from_roots], axis=2) * self._gains[side][:, :, None]
+        return np.concatenate([self._via_rays[side], from_roots], axis=2) * self._gains[side][:, :, None]
+
+
+def sides_at_front(
+    exponent: Exponent, scheme: Scheme, side: int, quadrature: FrontQuadrature
+) -> tuple[tuple[Sum, Sum], Complexes]:
+    """Both sums at a front's anchors with the bare term of this side's root taken out, and its weight."""
+    root, residues = quadrature.rates[:, None], quadrature.residues(scheme, True)[:, None]
+    offsets = (np.log(-1j * root) - outer_nodes(scheme)[0]) / scheme.outer.step
+    engine = Engine(exponent, quadrature.covering(scheme))
+    sides = [Sum.of(engine.sums(each, quadrature.q)) for each in (UPPER, LOWER)]
+    sides[side] = replace(sides[side], roots=root, on_roots=-residues * pole_factor(-offsets))
+    return (sides[UPPER], sides[LOWER]), residues
 
 
 def _apply(matrices: Complexes, vectors: Complexes) -> Complexes:

@@ -41,7 +41,7 @@ class Modes:
 
 def fit_modes(process: Exponent, above: float, below: float) -> list[Modes]:
     """Fits on three windows of time. They differ by about as much as each is wrong."""
-    T = 1 / abs(process(np.array([-math.log(above + below) + 0j]))[0])
+    T = 1 / process.pace(above + below)
     for _ in range(8):
         middle, last = np.maximum(
             1 - _exits(process, above, below, T, 20).sum(axis=2)[[0, -1]].max(axis=1), 1e-9

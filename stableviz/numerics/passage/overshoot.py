@@ -1,28 +1,28 @@
 """The overshoot O at the passage over a level, as a mixture of exponentials. See docs/passage.md.
 
-A jump from a − x lands beyond a + y at the rate c₊(x + y)^(−α)/α, which is an integral of e^(−s(x + y)).
-So P[O > y] = ∫ m(s) e^(−sy) ds/s, and the trapezoid rule in ln s gives a few hundred masses.
+A jump from a − x lands beyond a + y at the rate Σ n(s)·e^(−s(x + y)), so P[O > y] = Σ m(s)·e^(−sy). For a
+Pareto tail the rates s are real. For any other they lie on two rays, where n comes from ψ itself.
 """
 
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, Self, cast
+from typing import Any, Self
 
 import numpy as np
 
 from stableviz.numerics.arrays import Complexes, Reals, chunks, exp
-from stableviz.numerics.at_zero import atom
+from stableviz.numerics.at_zero import atom, log_density_at_zero
 from stableviz.numerics.engine import Engine, depth_of
 from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.factors import log_ratio
 from stableviz.numerics.fronts import front_weights
-from stableviz.numerics.laplace import BromwichRule, open_hyperbola
-from stableviz.numerics.passage.perpetual import PerpetualFactors
+from stableviz.numerics.jump_tail import log_jump_tail, tail_on_rays
+from stableviz.numerics.laplace import LaplaceRule
 from stableviz.numerics.planner import Reach, plan
 from stableviz.numerics.profiles import Profile
-from stableviz.numerics.scheme import Grid, Scheme, exact_step
-from stableviz.numerics.stable.limits import log_without_drift, supremum_is_bounded
+from stableviz.numerics.scheme import MAX_LOG_RADIUS, Scheme, exact_step
 from stableviz.numerics.sums import ExponentialSums, factor_integral
 from stableviz.numerics.terms import OfRate, Term
 
@@ -38,17 +38,18 @@ class Mixture:
     `creeping`, the mass of O = 0, is a part of `small`. Together they are the chance of the passage.
     """
 
-    rates: Reals
-    masses: Reals
+    rates: Reals | Complexes
+    masses: Reals | Complexes
     small: float
     large: float
     creeping: float
     summands: float  # the size of the terms that cancel in `small`
     blur: float = 0.0  # the size of those that cancel in the masses
+    sizes: Reals | None = None  # those of the terms in each complex mass, which cancel in every value
 
     @property
     def total(self) -> float:
-        return self.small + self.large + float(self.masses.sum())
+        return self.small + self.large + float(self.masses.sum().real)
 
     def conditional(self, quantity: str, y: Reals) -> Reals:
         """The "cdf", "sf" or "pdf" of O, given the passage."""
@@ -56,17 +57,24 @@ class Mixture:
         for part in chunks(len(y), len(self.rates)):
             decay = np.multiply.outer(-y[part], self.rates)
             if quantity == "cdf":
-                values[part] = self.small - np.expm1(decay) @ self.masses
+                values[part] = self.small - (np.expm1(decay) @ self.masses).real
             elif quantity == "sf":
-                values[part] = self.large + np.exp(decay) @ self.masses
+                values[part] = self.large + (np.exp(decay) @ self.masses).real
             else:
-                values[part] = np.exp(decay) @ (self.masses * self.rates)
+                values[part] = (np.exp(decay) @ (self.masses * self.rates)).real
         values[y == 0] = self.creeping if quantity == "cdf" else self.total - self.creeping
         return values / self.total
 
+    def noise(self, quantity: str, y: Reals, values: Reals) -> Reals | float:
+        """The size of the complex terms in each value, and of those in the total that divides it."""
+        if self.sizes is None:
+            return 0.0
+        terms = Mixture(self.rates.real, self.sizes, 0.0, 0.0, 0.0, 0.0)
+        return terms.total * (values + (1.0 if quantity == "cdf" else terms.conditional(quantity, y)))
+
     def moment(self, order: int, alpha: float) -> float:
         """For masses that go on below the lowest rate as the power α."""
-        terms, step = self.masses / self.rates**order, math.log(self.rates[1] / self.rates[0])
+        terms, step = (self.masses / self.rates**order).real, math.log(abs(self.rates[1] / self.rates[0]))
         return (
             math.factorial(order) * (terms.sum() + terms[0] / math.expm1((alpha - order) * step)) / self.total
         )
@@ -91,7 +99,7 @@ class Recipe(ABC):
         lengths = np.append(overshoots, [level, 1])
         logs = np.log(lengths[lengths > 0])
         span = 4.0 * math.floor(logs.min() / 4), 4.0 * math.ceil(logs.max() / 4)
-        creeps = exponent.alpha < 1 and exponent.drift > 0 and bool(np.any(overshoots == 0))
+        creeps = exponent.creeps_up and bool(np.any(overshoots == 0))
         return cls(exponent, level, span, creeps, order)
 
     @abstractmethod
@@ -111,11 +119,11 @@ class Recipe(ABC):
 
     def _log_jump_rates(self, log_s: Reals) -> Reals:
         """ln of the trapezoid rule's weights in c₊x^(−α)/α = c₊/Γ(1 + α) ∫ s^α e^(−sx) ds/s."""
-        alpha = self.exponent.alpha
-        factor = (log_s[1] - log_s[0]) / math.gamma(1 + alpha)
-        return alpha * log_s + self.exponent.log_upward_intensity + math.log(factor)
+        alpha = self.exponent.upper_power
+        factor = (log_s[1] - log_s[0]) / math.gamma(alpha)
+        return alpha * log_s + log_jump_tail(self.exponent, np.zeros(1)).value + math.log(factor)
 
-    def _share(self, log_s: Reals, log_u: float) -> Reals:
+    def _share(self, log_s: Any, log_u: float) -> Any:
         """s/(s + u): what a unit mass at the rate s adds to E e^(−uO)."""
         return 1 / (1 + np.exp(log_u - log_s))
 
@@ -143,18 +151,18 @@ class OvershootProblem:
     def run(self, scheme: Scheme) -> Reals:
         found = mixture(self.recipe, scheme)
         if self.quantity == "moment":
-            return np.array([found.moment(self.recipe.order, self.exponent.alpha)])
+            return np.array([found.moment(self.recipe.order, self.exponent.upper_power)])
         return found.conditional(self.quantity, self.overshoots)
 
 
 class ByTimeOne(Recipe):
-    """Given a passage by time 1.
+    """Given a passage by time 1, for a Pareto tail.
 
-    At an exponential time, m(s) = c₊s^α/Γ(1 + α) · E[e^(−s(a − M)); M ≤ a] · E[e^(−sD)]/q.
+    At an exponential time, m(s) = n(s) · E[e^(−s(a − M)); M ≤ a] · E[e^(−sD)]/q.
     """
 
     def plan(self, method: str, depth: float) -> Scheme:
-        longest, alpha = math.exp(self.span[1]), self.exponent.alpha
+        longest, alpha = math.exp(self.span[1]), self.exponent.power_at_zero
         nearest = self.level * math.exp(-depth) if self.level < _NEAR else self.level
         covered = Term(Profile(np.array([nearest or 1.0, longest])), extent=longest ** min(alpha, 1))
         scheme = plan(self.exponent, method, depth + 1, Reach.of([covered], self.exponent))
@@ -163,15 +171,22 @@ class ByTimeOne(Recipe):
 
     def _mixture(self, scheme: Scheme) -> Mixture:
         # Near s = 0 the masses are a geometric series in s^α, up to a share s·y + s^α.
-        alpha, depth, longest = self.exponent.alpha, depth_of(scheme), self.span[1]
+        alpha, depth, longest = self.exponent.upper_power, depth_of(scheme), self.span[1]
         order = alpha - self.order
         lowest = min(-(depth + order * longest) / (order + min(alpha, 1)), -longest - depth / (1 + order))
         log_s = self._log_rates(lowest, depth)
+        totals, summands = self._totals(scheme, log_s, self._log_jump_rates(log_s))
+        masses, (damped, creeping) = totals.real[:-2], totals.real[-2:]
+        small = damped - masses @ self._share(log_s, self._log_cut)
+        large = masses[0] / math.expm1(alpha * (log_s[1] - log_s[0]))
+        return Mixture(np.exp(log_s), masses, small, large, creeping, summands)
 
+    def _totals(self, scheme: Scheme, log_s: Any, log_weights: Any) -> tuple[Complexes, float]:
+        """The masses, then E[e^(−uO); passage] and the creeping; and the size of the terms in the second."""
         rule = scheme.laplace
-        assert isinstance(rule, BromwichRule)
-        passed, summands = self._passed(scheme, log_s)
-        factors = self._factors(scheme, rule.nodes(), log_s)
+        assert rule is not None
+        passed, summands = self._passed(scheme, rule.nodes(), log_s)
+        factors = self._factors(scheme, rule.nodes(), log_s, log_weights)
         transforms = passed * factors
         transforms[:, -2] += not self.level  # then E e^(−qτ − uO) = 1 − atom/φ⁺(iu)
         totals, summands = (
@@ -182,30 +197,36 @@ class ByTimeOne(Recipe):
             quadrature, weights = front
             root, residues = quadrature.rates[:, None], quadrature.residues(scheme, True)[:, None]
             passed = residues * _kernels(root, np.exp(log_s), math.exp(self._log_cut))
-            totals += weights[0] @ (passed * self._factors(quadrature.covering(scheme), quadrature.q, log_s))
+            factors = self._factors(quadrature.covering(scheme), quadrature.q, log_s, log_weights)
+            totals += weights[0] @ (passed * factors)
+        return totals, float(summands)
 
-        masses, (damped, creeping) = totals.real[:-2], totals.real[-2:]
-        small = damped - masses @ self._share(log_s, self._log_cut)
-        large = masses[0] / math.expm1(alpha * (log_s[1] - log_s[0]))
-        return Mixture(np.exp(log_s), masses, small, large, creeping, float(summands))
+    def _at_poles(self, scheme: Scheme, q: Complexes, log_s: Any) -> Any:
+        """What the sums lack at the pole p = s, per unit of the profile: here, only their regulariser."""
+        return np.broadcast_to(1 / (1 + np.exp(log_s)), (len(q), len(log_s)))
 
-    def _passed(self, scheme: Scheme, log_s: Reals) -> tuple[Complexes, Reals]:
+    def _log_minus(self, scheme: Scheme, q: Complexes, log_s: Any) -> Complexes:
+        """ln φ⁻(−is), a row for each q."""
+        return -factor_integral(self.exponent, q, scheme).at(log_s - 0.5j * math.pi)
+
+    def _passed(self, scheme: Scheme, q: Complexes, log_s: Any) -> tuple[Complexes, Reals]:
         """The supremum's sums against `_kernels`, by q; and the size of the terms in p/(p + u)."""
         s, u, engine = np.exp(log_s), math.exp(self._log_cut), Engine(self.exponent, scheme)
         if not self.level:  # M ≤ 0 is the atom
-            atoms = atom(self.exponent, cast(BromwichRule, scheme.laplace).nodes())
+            atoms = atom(self.exponent, q)
             return np.outer(atoms, np.append(np.ones(len(s)), [-1, 0])), np.abs(atoms)
         sums, level = engine.sums(), self.level
         passed = _against(sums, lambda p: exp(-level * p), s, u)
-        passed[:, :-2] += np.exp(-s * level) / (1 + s)  # the sums' regulariser, at the pole p = s
+        at_poles = self._at_poles(scheme, q, log_s)
+        passed[:, :-2] += np.exp(-s * level) * at_poles
         if level < _NEAR:
             # Those are P[M ≤ a] as 1 − P[M > a]. With 1/(1 + pa) taken out of each term, the low rates drop
             # out, and its own sum is the residue at p = −1/a.
-            low = s[s * level < 1]
-            integral = factor_integral(self.exponent, cast(BromwichRule, scheme.laplace).nodes(), scheme)
+            low = s[np.exp(log_s.real) * level < 1]
+            integral = factor_integral(self.exponent, q, scheme)
             residues = exp(integral.at(np.array([0.5j * math.pi - math.log(level)]))) / (1 + low * level)
             terms = _against(sums, lambda p: _bracket(p * level), low, u)[:, :-2]
-            passed[:, : len(low)] = terms + _bracket(low * level) / (1 + low) + residues
+            passed[:, : len(low)] = terms + _bracket(low * level) * at_poles[:, : len(low)] + residues
 
         # A small weight is rounded like the terms that it was made of.
         p = np.abs(sums.rates)
@@ -213,20 +234,75 @@ class ByTimeOne(Recipe):
         sizes = np.abs(sums.right) + np.abs(sums.left) + made_of
         return passed, sizes @ (p / (p + u) * np.exp(-level * sums.rates.real))
 
-    def _factors(self, scheme: Scheme, q: Complexes, log_s: Reals) -> Complexes:
+    def _factors(self, scheme: Scheme, q: Complexes, log_s: Any, log_weights: Any) -> Complexes:
         """What turns the sums against `_kernels` into the masses, E e^(−qτ − uO) and the creeping."""
-        targets = np.append(log_s - 0.5j * math.pi, self._log_cut + 0.5j * math.pi)
-        factors = np.zeros((len(q), len(log_s) + 2), dtype=complex)
+        factors, cut = (
+            np.zeros((len(q), len(log_s) + 2), dtype=complex),
+            np.array([self._log_cut + 0.5j * math.pi]),
+        )
         for rows in chunks(len(q), int(scheme.inner.size)):
-            logs = -factor_integral(self.exponent, q[rows], scheme).at(targets)  # ln φ⁻(−is), and −ln φ⁺(iu)
-            logs[:, :-1] += self._log_jump_rates(log_s) - np.log(q[rows, None])
-            factors[rows, :-1] = exp(logs)
+            factors[rows, :-2] = exp(
+                self._log_minus(scheme, q[rows], log_s) + log_weights - np.log(q[rows, None])
+            )
+            factors[rows, -2] = exp(
+                -factor_integral(self.exponent, q[rows], scheme).at(cut)[:, 0]
+            )  # 1/φ⁺(iu)
         if self.with_creeping:  # the supremum's density at the level, over its density at 0
-            factors[:, -1] = self.exponent.drift * atom(self.exponent.mirrored(), q) / q
+            factors[:, -1] = exp(-log_density_at_zero(self.exponent, q, depth_of(scheme) + 2))
         return factors
 
 
-def _against(sums: ExponentialSums, profile: OfRate, s: Reals, u: float) -> Complexes:
+class OnRays(ByTimeOne):
+    """For any jumps. The rates s lie on the supremum's own rays, midway between its nodes."""
+
+    def _mixture(self, scheme: Scheme) -> Mixture:
+        step, depth = scheme.outer.step, depth_of(scheme)
+        lowest = min(self.exponent.log_summand_radius(-depth - 2), -self.span[1] - depth - 2)
+        highest = min(self._log_cut + depth, self.exponent.log_radius_limit)
+        y = step * np.arange(math.floor(max(lowest, -MAX_LOG_RADIUS) / step), math.ceil(highest / step))
+        log_s, weights = tail_on_rays(self.exponent, y)
+        totals, summands = self._totals(scheme, log_s, np.log(weights))
+        masses, (damped, creeping) = totals[:-2:2] + totals[1:-2:2].conj(), totals.real[-2:]
+        small = damped - (masses @ self._share(log_s[::2], self._log_cut)).real
+        sizes = np.abs(totals[:-2]).reshape(-1, 2).sum(axis=1)
+        return Mixture(np.exp(log_s[::2]), masses, small, 0.0, creeping, summands, sizes=sizes)
+
+    def _at_poles(self, scheme: Scheme, q: Complexes, log_s: Any) -> Any:
+        """A pole midway between two nodes is counted by half (Sokhotski-Plemelj)."""
+        log_plus = -self._log_minus(scheme, q, log_s) - self._log_ratio(q, log_s)
+        return (exp(log_plus) + 1 / (1 + np.exp(log_s))) / 2
+
+    def _log_minus(self, scheme: Scheme, q: Complexes, log_s: Any) -> Complexes:
+        """The left ray lies on the factor integral's line, so the line's nodes are moved by half a step."""
+        logs = -replace(factor_integral(self.exponent, q, scheme), shift=0.5).at(log_s - 0.5j * math.pi)
+        logs[:, 1::2] -= self._log_ratio(q, log_s)[:, 1::2] / 2
+        return logs
+
+    def _log_ratio(self, q: Complexes, log_s: Complexes) -> Complexes:
+        """ln(1 + ψ(−is)/q)."""
+        psi = self.exponent.on_ray(log_s.real[::2], -math.pi / 4)
+        return log_ratio(np.column_stack([psi, psi.conj()]).ravel(), q)
+
+
+class OnRaysAtRandomTime(OnRays):
+    """Given a passage by an exponential time of mean 1. For a very low level, that is any passage."""
+
+    def plan(self, method: str, depth: float) -> Scheme:
+        return replace(super().plan("vertical", depth), laplace=_RateOne())
+
+
+@dataclass(frozen=True)
+class _RateOne(LaplaceRule):
+    """No inversion: the expectation at the exponential time itself."""
+
+    def nodes(self) -> Complexes:
+        return np.ones(1, dtype=complex)
+
+    def weights(self) -> Complexes:
+        return np.ones((1, 1), dtype=complex)
+
+
+def _against(sums: ExponentialSums, profile: OfRate, s: Any, u: float) -> Complexes:
     """Σ w·profile(p)·`_kernels`, a row for each q."""
     totals = np.zeros((len(sums.right), len(s) + 2), dtype=complex)
     for rays, weights in ((sums.rates, sums.right), (sums.rates.conj(), sums.left)):
@@ -248,56 +324,9 @@ def _bracket(x: Any) -> Any:
     )
 
 
-def _kernels(p: Complexes, s: Reals, u: float) -> Complexes:
+def _kernels(p: Complexes, s: Any, u: float) -> Complexes:
     """For a column of rates p: p/(s − p) for each s, then p/(p + u), then p."""
     return np.hstack([p / (s - p), p / (p + u), p])
-
-
-class AtAnyTime(Recipe):
-    """Given a passage at any time. At q = 0 no root is in the way, so a hyperbola inverts in the level."""
-
-    def plan(self, method: str, depth: float) -> Scheme:
-        """The Laplace rule is for the level. Its odd nodes are used, since none of them is real."""
-        # The factors' errors are absolute, and a faint side leaves ln φ⁺ little to vary: hence the margin.
-        grid = Grid(exact_step(PerpetualFactors.STRIP, depth + 6), -depth, depth)
-        return Scheme(laplace=open_hyperbola(depth), outer=grid, inner=grid)
-
-    def _mixture(self, scheme: Scheme) -> Mixture:
-        exponent, rule, depth = self.exponent, scheme.laplace, scheme.inner.upper
-        assert isinstance(rule, BromwichRule)
-        # The large lump is E[1 − e^(−vO)], less what the masses add to that.
-        log_u = self._log_cut
-        log_v = max(-depth - max(exponent.alpha, 1) * self.span[1], 2 * depth - exponent.log_radius_limit)
-        log_s, (u, v) = self._log_rates(log_v - depth, depth), np.exp([log_u, log_v])
-        s, p = np.exp(log_s), rule.nodes()[1::2] / (self.level or 1)
-        factors = PerpetualFactors(exponent, scheme.inner.step, log_s[0] - depth, log_s[-1] + depth)
-        at_p, (at_u, at_v) = factors.log_plus(np.log(p)), factors.log_plus(np.array([log_u, log_v])).real
-        log_masses = self._log_jump_rates(log_s) + factors.log_minus(log_s)
-        creeping, summands, blur = 0.0, 0.0, 0.0
-
-        if not self.level:
-            at_infinity = at_u - log_without_drift(exponent, log_u)
-            masses = np.exp(log_masses + at_infinity)
-            damped, undamped = -math.expm1(-log_without_drift(exponent, log_u)), math.exp(at_infinity - at_v)
-        else:
-            inverse = 2 * rule.weights()[0, 1::2] * p  # of a transform in the level
-            heights, kernel = inverse * np.exp(at_p - at_p[0].real), 1 / np.add.outer(p, s)
-            scales = np.exp(log_masses + at_p[0].real)
-            masses, blur = (heights @ kernel).real * scales, float(np.abs(heights) @ np.abs(kernel) @ scales)
-            terms = inverse * np.expm1(at_p - at_u) / (u - p)  # Pecherskii and Rogozin
-            damped, summands = float(terms.sum().real), float(np.abs(terms).sum())
-            # ln φ⁺_0, which is −∞ unless the level may never be passed
-            log_v_factor = log_without_drift(exponent, log_v) if supremum_is_bounded(exponent) else -math.inf
-            log_p_factors = at_p - at_v + log_v_factor
-            lost = np.expm1(log_p_factors) if math.isfinite(log_v_factor) else -1
-            spread = -math.expm1(log_v_factor) * np.exp(at_p - at_v) + lost * v / p
-            undamped = float((inverse @ (spread / (p - v))).real)
-            if self.with_creeping:
-                far = factors.log_minus(np.zeros(1))[0] - log_without_drift(exponent.mirrored(), 0.0)
-                creeping = exponent.drift * float((inverse @ np.exp(at_p + far)).real)
-        small = damped - masses @ self._share(log_s, log_u)
-        large = undamped - masses @ self._share(-log_s, -log_v)
-        return Mixture(s, masses, small, large, creeping, summands, blur)
 
 
 def reach(exponent: Exponent) -> float:

@@ -17,6 +17,7 @@ from stableviz.numerics.scheme import Grid, Scheme, exact_step
 
 EARLIEST = 1e-250  # below this share of the horizon, the rates would overflow
 _BAND = 6.0  # one hyperbola serves the times within this distance in ln s
+_STRETCH_FROM = 250.0  # in ln|η|
 _RAY = 3 * math.pi / 8  # midway between the roots of the hyperbolas' rates and the imaginary axis
 
 
@@ -88,7 +89,8 @@ def log_ladder_ratio(exponent: Exponent, q: Complexes, reference: float, grid: G
         _log_radius(exponent, math.log(size) + end)
         for size, end in ((sizes.min(), grid.lower), (sizes.max(), grid.upper))
     )
-    z = grid.step * np.arange(math.floor(low / grid.step), math.ceil(high / grid.step)) + 1j * _RAY
+    y, stretch = _line(exponent, low, high, grid.step)
+    z = y + 1j * _RAY
     right, left = _psi(exponent, z), _psi(exponent.mirrored(), z)
     turn = np.sign((right * np.exp(-1j * _RAY)).imag)
 
@@ -99,24 +101,54 @@ def log_ladder_ratio(exponent: Exponent, q: Complexes, reference: float, grid: G
         return values
 
     common = logs(reference)
-    sums = [(logs(q[rows, None]) - common).sum(axis=1) for rows in chunks(len(q), len(z))]
+    sums = [(logs(q[rows, None]) - common) @ stretch for rows in chunks(len(q), len(z))]
     return np.log(q / reference) / 2 + np.concatenate(sums) * grid.step / (2j * math.pi)
 
 
+def _line(exponent: Exponent, low: float, high: float, step: float) -> tuple[Reals, Reals]:
+    """The nodes in ln|η| from `low` to `high`, and their spacing in steps.
+
+    Where ψ grows like a logarithm or a tiny power α, `high` is astronomical. Far beyond the singularities of
+    ψ, the spacing then grows exponentially, up to 1/α steps.
+    """
+    power, start = exponent.power_at_infinity, math.floor(low / step)
+    if power >= 0.1 or exponent.drift or high < _STRETCH_FROM:
+        y = step * np.arange(start, math.ceil(high / step))
+        return y, np.ones(len(y))
+    power = max(power, 1e-290)
+    w = step * np.arange(
+        start, math.ceil((_STRETCH_FROM + 4 * math.log(high) + min(power * high, 900)) / step)
+    )
+    growth = np.logaddexp(0, (w - _STRETCH_FROM) / 4 + math.log(power))
+    y = w + 4 * growth / power
+    return y[y < high], 1 - np.expm1(-growth[y < high]) / power
+
+
+def _far_jumps(exponent: Exponent) -> tuple[complex, complex, complex]:
+    """A z near the end of the floats, and there ψ without its drift and the slope of that."""
+    edge = exponent.log_radius_limit - 10 + 0j
+    psi, slope = exponent.shifted(-exponent.drift).with_slope(np.array([edge]))
+    return edge, psi[0], slope[0]
+
+
 def _log_radius(exponent: Exponent, log_size: float) -> float:
-    """Roughly where ln|ψ| = log_size, also where a small α puts |ξ| beyond the range of floats."""
-    y = float(exponent.log_radius(np.array([math.exp(log_size)]))[0])
-    if y < exponent.log_radius_limit or exponent.alpha >= 1:
+    """Roughly where ln|ψ| = log_size, also where a small power puts |ξ| beyond the range of floats."""
+    y, power = float(exponent.log_radius(np.array([math.exp(log_size)]))[0]), exponent.power_at_infinity
+    if y < exponent.log_radius_limit or power >= 1:
         return y
-    by_jumps = (log_size - math.log(max(abs(exponent.coefficient), 1e-300))) / exponent.alpha
+    edge, _, slope = _far_jumps(exponent)
+    excess, power = log_size - math.log(max(abs(slope), 1e-300)), max(power, 1e-290)
+    by_jumps = edge.real + float(np.logaddexp(0, excess + math.log(power))) / power
     return min(by_jumps, log_size - math.log(abs(exponent.drift))) if exponent.drift else by_jumps
 
 
 def _psi(exponent: Exponent, z: Complexes) -> Complexes:
-    """ψ(e^z), also where e^z overflows and ψ does not."""
+    """ψ(e^z), also where e^z overflows and ψ does not. The jumps' part goes on as its leading power."""
     far = z.real > exponent.log_radius_limit
     psi = exponent(np.where(far, 0, z))
-    psi[far] = exponent.coefficient * np.exp(exponent.alpha * z[far])
+    if far.any():
+        (edge, at_edge, slope), power = _far_jumps(exponent), exponent.power_at_infinity
+        psi[far] = at_edge + slope * (np.expm1(power * (z[far] - edge)) / power if power else z[far] - edge)
     if exponent.drift:
         psi[far] -= 1j * np.sign(exponent.drift) * np.exp(z[far] + math.log(abs(exponent.drift)))
     return psi

@@ -2,7 +2,6 @@
 
 import cmath
 import math
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,8 +9,8 @@ from scipy.special import spence
 
 from stableviz.numerics.accuracy import confirmed_logs
 from stableviz.numerics.arrays import EPSILON, Complexes, Reals
-from stableviz.numerics.at_zero import decay_exponent
 from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.exponents.interface import LongRun
 from stableviz.numerics.exponents.stable import StableExponent
 from stableviz.numerics.factors import FULL_PRECISION, log_laplace_transform
 from stableviz.numerics.in_level import Line, level_rule, log_over_drift
@@ -69,56 +68,23 @@ def _dilogarithm(logs: Complexes) -> Complexes:
     return np.where(large, -(math.pi**2) / 6 - logs**2 / 2 - inner, inner)
 
 
-def supremum_is_bounded(exponent: StableExponent) -> bool:
-    """Whether the process drifts to −∞."""
-    return exponent.drift < 0 if exponent.alpha > 1 else not exponent.jumps_up
+def long_run_logs(exponent: StableExponent, quantity: LongRun, level: float) -> Estimate:
+    """As `long_run.long_run_logs`, with the limit q → 0 taken exactly."""
+    if quantity == "mean_wait" and not exponent.jumps_down:
+        if level == 0:  # a⁺_q/q → 1/(|μ|Φ)
+            log_zero, rounding = Cumulant(exponent.mirrored()).zero
+            return Estimate(np.array([-log_zero - math.log(-exponent.drift)]), np.array([rounding]))
+        return confirmed_logs(partial(_mean_with_no_downward_jumps, exponent, level), deep=True)
+    if quantity == "mean_wait" or exponent.jumps_up:
+        return confirmed_logs(partial(_invert_at_rate_zero, exponent, level, quantity == "ever"), deep=True)
 
-
-def survival_power(exponent: StableExponent) -> float:
-    """The power at which P[t < τ < ∞] falls, for any level; inf if it falls faster than any power."""
-    if supremum_is_bounded(exponent):
-        return exponent.alpha - 1 if exponent.jumps_up else math.inf
-    if supremum_is_bounded(exponent.mirrored()):
-        return exponent.alpha if exponent.jumps_down else math.inf
-    if exponent.alpha == 1 and exponent.beta:
-        return float(exponent.beta > 0)
-    return decay_exponent(exponent if exponent.alpha == 1 else replace(exponent, drift=0.0)) / exponent.alpha
-
-
-def log_never(exponent: StableExponent, level: float) -> Estimate:
-    """ln P[sup over all time ≤ level], the inverse in the level of φ⁺_0(ip)/p."""
-    if exponent.never_rises or not supremum_is_bounded(exponent) or level == 0:
-        return Estimate.exact(np.array([0.0 if exponent.never_rises else -math.inf]))
-    if exponent.jumps_up:
-        return confirmed_logs(partial(_invert_at_rate_zero, exponent, level, False), deep=True)
     log_zero, rounding = Cumulant(exponent).zero  # the supremum is exponential with the rate Φ
     log_mean = np.array([log_zero + math.log(level)])
     rounding += EPSILON * (2 + abs(math.log(level)))
+    if quantity == "ever":
+        return Estimate(-np.exp(log_mean), np.nan_to_num(np.exp(log_mean), posinf=0) * rounding)
     value = np.where(log_mean < -40, log_mean, np.log(-np.expm1(-np.exp(log_mean))))
     return Estimate(value, rounding * np.exp(np.minimum(log_mean, 700) - np.exp(log_mean) - value))
-
-
-def log_ever(exponent: StableExponent, level: float) -> Estimate:
-    """ln P[sup over all time > level]."""
-    if exponent.never_rises or not supremum_is_bounded(exponent) or level == 0:
-        return Estimate.exact(np.array([-math.inf if exponent.never_rises else 0.0]))
-    if exponent.jumps_up:
-        return confirmed_logs(partial(_invert_at_rate_zero, exponent, level, True), deep=True)
-    log_zero, rounding = Cumulant(exponent).zero
-    value = -np.exp(np.array([log_zero + math.log(level)]))
-    return Estimate(
-        value, np.nan_to_num(value, neginf=0) * -(rounding + EPSILON * (2 + abs(math.log(level))))
-    )
-
-
-def log_mean_passage_time(exponent: StableExponent, level: float) -> Estimate:
-    """ln of the inverse of lim φ⁺_q(ip)/(qp), for a process that drifts to +∞ and does not pass at once."""
-    if exponent.jumps_down:
-        return confirmed_logs(partial(_invert_at_rate_zero, exponent, level, False), deep=True)
-    if level == 0:  # a⁺_q/q → 1/(|μ|Φ)
-        log_zero, rounding = Cumulant(exponent.mirrored()).zero
-        return Estimate(np.array([-log_zero - math.log(-exponent.drift)]), np.array([rounding]))
-    return confirmed_logs(partial(_mean_with_no_downward_jumps, exponent, level), deep=True)
 
 
 def _invert_at_rate_zero(exponent: StableExponent, level: float, complement: bool, depth: float) -> Estimate:

@@ -1,4 +1,4 @@
-"""The routes that give a stable supremum's small probabilities their digits, in the order in which they are tried."""
+"""The routes that give a stable supremum's small probabilities their digits, in the order tried."""
 
 from dataclasses import replace
 from functools import partial
@@ -9,7 +9,6 @@ from stableviz.numerics.estimate import Estimate, unknown
 from stableviz.numerics.exponents.stable import StableExponent
 from stableviz.numerics.stable import faint, light
 from stableviz.numerics.stable.heavy import heavy_tail
-from stableviz.numerics.stable.limits import log_ever, log_never
 from stableviz.numerics.tails.low import low_levels
 from stableviz.numerics.tails.question import Question
 
@@ -28,12 +27,6 @@ def answer(question: Question, process: StableExponent, known: Estimate) -> Esti
 def _in_closed_form(question: Question, exponent: StableExponent, known: Estimate) -> Estimate:
     """The routes that need no natural unit."""
     quantity, finite = question.quantity, np.isfinite(question.times) & question.in_range
-    limit = log_ever if quantity == "above" else log_never
-
-    def for_ever(part: Question) -> Estimate:
-        return limit(exponent, float(part.levels[0]))[np.zeros(len(part.times), dtype=int)]
-
-    known = question.tried(known, for_ever, np.isinf(question.times) & question.in_range)
     if not exponent.jumps_up and quantity != "below":
         known = question.tried(
             known, lambda at: light.upper_tail(exponent, quantity, at.levels, at.times), finite

@@ -8,10 +8,12 @@ import numpy as np
 
 from stableviz.numerics.arrays import EPSILON, Complexes, Reals
 from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.exponents.interface import LongRun
 from stableviz.numerics.exponents.stable import StableExponent
-from stableviz.numerics.stable import limits, routes
+from stableviz.numerics.stable import brownian_exits, limits, peak_tail, routes
 from stableviz.numerics.stable.light import marginal_tail
 from stableviz.numerics.stable.marginal import Quantity, marginal_values
+from stableviz.numerics.stable.perpetual import AtAnyTime
 from stableviz.numerics.tails.question import Question
 
 
@@ -38,6 +40,18 @@ class StableWithShortcuts(StableExponent):
 
     def density_at_zero_formula(self, q: Complexes, depth: float) -> Complexes:
         return limits.log_density_at_zero(self, q, depth)
+
+    def long_run_formula(self, quantity: LongRun, level: float) -> Estimate:
+        return limits.long_run_logs(self, quantity, level)
+
+    def endless_overshoot(self) -> type[AtAnyTime]:
+        return AtAnyTime
+
+    def peak_time_logs(self, quantity: str, times: Reals, rest: Reals) -> Estimate:
+        return peak_tail.light_tail_logs(self, quantity, times, rest)
+
+    def exit_logs(self, quantity: str, above: float, below: float, times: Reals) -> Estimate | None:
+        return brownian_exits.exit_logs(self, quantity, above, below, times) if self.alpha == 2 else None
 
 
 def _asymptote(process: StableExponent, density: bool, levels: Reals, times: Reals) -> Estimate:

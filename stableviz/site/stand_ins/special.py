@@ -53,6 +53,14 @@ def ndtr(x: Any) -> Any:
 
 
 @_elementwise
+def log_ndtr(x: float) -> float:
+    if not x < -30:
+        return math.log1p(-ndtr(-x)) if x > 0 else math.log(ndtr(x))
+    series = sum(math.prod(range(1, 2 * n, 2)) * (-1 / x / x) ** n for n in range(9))  # Mills's ratio
+    return -x * x / 2 - math.log(-x * math.sqrt(2 * math.pi)) + math.log(series)
+
+
+@_elementwise
 def ndtri(p: float) -> float:
     from statistics import NormalDist  # a slow import, which few pages need
 

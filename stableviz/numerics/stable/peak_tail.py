@@ -10,15 +10,34 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stableviz.numerics.arrays import Complexes, Reals, chunks
-from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.accuracy import solve
+from stableviz.numerics.arrays import EPSILON, Complexes, Reals, chunks
+from stableviz.numerics.estimate import Estimate, unknown
+from stableviz.numerics.exponents.stable import StableExponent
 from stableviz.numerics.laplace import Sinh, open_hyperbola
+from stableviz.numerics.passage.peak import EARLIEST
 from stableviz.numerics.scheme import Grid, Scheme
+from stableviz.numerics.tolerance import AccuracySettings
 
 _NEWTON_STEPS = 12
 
 
-def decay_rate(exponent: Exponent) -> float:
+def light_tail_logs(exponent: StableExponent, quantity: str, times: Reals, rest: Reals) -> Estimate:
+    """ln of the "cdf" or the "pdf" of G at the times that lie in a light tail; unknown at the others."""
+    decay = decay_rate(exponent) * rest
+    if not np.any(light := (decay > 3) & (times >= EARLIEST)):
+        return unknown(len(times))
+    problem = LightPeakProblem(
+        exponent=exponent, quantity=quantity, times=times[light], rest=rest[light], bulk=100.0
+    )
+    decay = decay[light]
+    rounding = np.where(decay < 1e280, 10 * EPSILON * decay / (abs(exponent.alpha - 1) or 0.01), np.inf)
+    return unknown(len(times)).placed(
+        light, solve(problem, AccuracySettings(1e-10)) + Estimate(-decay, rounding)
+    )
+
+
+def decay_rate(exponent: StableExponent) -> float:
     """V, or 0 where the tail is not light."""
     alpha, drift = exponent.alpha, exponent.drift
     if exponent.jumps_down or (alpha != 1 and drift * (alpha - 1) <= 0):
@@ -33,7 +52,7 @@ def decay_rate(exponent: Exponent) -> float:
 class LightPeakProblem:
     """V·rest plus the logarithm of the "cdf" or "pdf" of G, at `times` with `rest` = 1 − times."""
 
-    exponent: Exponent
+    exponent: StableExponent
     quantity: str
     times: Reals
     rest: Reals

@@ -1,0 +1,76 @@
+"""Passages over an endless time: the chance that a level is never passed, and the mean wait for it.
+
+These are limits as the rate q of the exponential time tends to 0. P[M ≤ a] tends to the chance of never
+passing a, and P[M ≤ a]/q tends to the mean wait. The general method takes a rate that is small enough. A
+deeper run takes a far smaller one, so a limit that has not been reached fails its check.
+"""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from stableviz.numerics.accuracy import confirmed_logs
+from stableviz.numerics.arrays import EPSILON
+from stableviz.numerics.at_zero import log_atom
+from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.exponents.interface import LongRun
+from stableviz.numerics.factors import plus_factor
+from stableviz.numerics.in_level import level_rule
+
+_SHIFT_FROM = 8.0  # beyond this θ·a, the factor e^(−θa) is taken out of the chance of ever passing a
+
+
+def survival_power(exponent: Exponent) -> float:
+    """The power at which P[t < τ < ∞] falls, for any level; inf if it falls faster than any power."""
+    if exponent.supremum_is_bounded:  # a late passage needs one jump as large as the fall so far
+        return exponent.upper_power / min(exponent.lower_power, 1) - 1
+    if exponent.mirrored().supremum_is_bounded:  # a long wait needs one jump that undoes the rise
+        return exponent.lower_power / min(exponent.upper_power, 1)
+    power = exponent.power_at_zero
+    if power == 2:
+        return 0.5
+    # Otherwise it is the limit of P[X_t > 0], which the phase of ψ near 0 gives (Spitzer's condition).
+    deeper, higher = exponent.per_xi(np.array([-600, -500], dtype=complex) / max(power, 1))
+    if power == 1 and abs(deeper - higher) > 1e-12 * abs(deeper):  # a term in ξ·ln ξ rules
+        return float(deeper.imag < higher.imag)
+    return min(max(0.5 - float(np.angle(deeper)) / (math.pi * power), 0.0), 1.0)
+
+
+def long_run_logs(exponent: Exponent, quantity: LongRun, level: float) -> Estimate:
+    """ln of the chance that the level is "never" or "ever" passed, or of the "mean_wait" if that is finite."""
+    is_certain = not exponent.supremum_is_bounded or (level == 0 and not exponent.supremum_has_atom)
+    if quantity != "mean_wait" and (exponent.never_rises or is_certain):
+        return Estimate.exact(np.array([0.0 if exponent.never_rises == (quantity == "never") else -math.inf]))
+    own = exponent.long_run_formula(quantity, level)
+    return (
+        confirmed_logs(partial(_at_small_rate, exponent, quantity, level), deep=True) if own is None else own
+    )
+
+
+def _at_small_rate(exponent: Exponent, quantity: LongRun, level: float, depth: float) -> Estimate:
+    """The transform of P[M ≤ a] in the level is φ⁺_q(ip)/p, and a hyperbola inverts it."""
+    length = level or exponent.natural_unit(1)
+    pace = exponent.pace(length)
+    exponent = exponent.rescaled(1 / pace, length)
+    # The limit is approached like a power of q. The margin is for a mean that is small beside the spread.
+    power = min(survival_power(exponent) - (quantity == "mean_wait"), 1)
+    q = math.exp(-min(depth * (2 + 1 / max(power, 0.01)), 16 * depth * min(exponent.power_at_zero, 1)))
+    log_divisor = math.log(q) + math.log(pace) if quantity == "mean_wait" else 0.0
+    noise = EPSILON * (4 - math.log(q))  # the factor integral sums logarithms as large as ln(1/q)
+    if level == 0:
+        at_zero = Estimate(log_atom(exponent, np.array([q + 0j]), depth).real, np.array([4 * noise]))
+        return at_zero.log_complement() if quantity == "ever" else at_zero + -log_divisor
+
+    rule, decay = level_rule(depth), exponent.highest_rate(0.0) if quantity == "ever" else 0.0
+    shift = decay if _SHIFT_FROM < decay < math.inf else 0.0
+    p = rule.nodes() - shift
+    factors, weights = (
+        plus_factor(exponent, complex(q), 1j * p, depth + 2),
+        rule.weights()[0] * rule.nodes() / p,
+    )
+    total = (weights @ (1 - factors if quantity == "ever" else factors)).real
+    rounding = noise * float(np.abs(weights) @ np.abs(factors)) / 4
+    logs = Estimate(np.array([total]), np.array([rounding])).log(underflowed=True)
+    return logs + Estimate(np.array([-shift - log_divisor]), np.array([16 * EPSILON * shift]))

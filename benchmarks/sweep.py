@@ -1,13 +1,14 @@
 """Every public method at seeded positions, corners weighted: any fault, and how many values warn.
 
-python -m benchmarks.sweep [--positions 200] [--seed 0] [--checks passage long_run]
+python -m benchmarks.sweep [--positions 200] [--seed 0] [--checks passage long_run] [--families nig kou]
 """
 
 import argparse
 import sys
 from collections import Counter
+from itertools import product
 
-from harness.sweep import CHECKS, faults
+from harness.sweep import CHECKS, FAMILIES, faults
 
 
 def main() -> int:
@@ -15,10 +16,12 @@ def main() -> int:
     parser.add_argument("--positions", type=int, default=200)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--checks", nargs="+", choices=CHECKS, default=CHECKS)
+    parser.add_argument("--families", nargs="+", choices=FAMILIES, default=FAMILIES)
     arguments = parser.parse_args()
     counts = Counter[str]()
-    for check in arguments.checks:
-        for fault in faults(check, range(arguments.seed, arguments.seed + arguments.positions), counts):
+    seeds = range(arguments.seed, arguments.seed + arguments.positions)
+    for family, check in product(arguments.families, arguments.checks):
+        for fault in faults(check, seeds, counts, family):
             counts["faults"] += 1
             print(fault, flush=True)
     print(dict(sorted(counts.items())))

@@ -11,6 +11,7 @@ import numpy as np
 
 import stableviz as sv
 
+FAMILIES = ("stable", "tempered", "stable_brownian", "two_stable", "clock", "nig", "variance_gamma", "kou")
 PROBABILITIES = np.array([1e-30, 1e-9, 0.3])
 
 
@@ -29,12 +30,49 @@ def corner_position(rng):
     return sv.StableProcess(alpha, *intensities, mu), T
 
 
+def family_position(rng, family):
+    """A process of another family, with parameters over several decades and at their special values."""
+
+    def decades(low, high, count=None):
+        return 10 ** rng.uniform(low, high, count)
+
+    def tempered(alpha, sides):
+        rates = decades(-2, 2, 2) * [1, alpha < 0.1 or rng.random() < 0.8]
+        return sv.TemperedStableProcess(alpha, *(decades(-2, 0.5, 2) * sides), *rng.permutation(rates))
+
+    def stable():
+        return sv.StableProcess(rng.choice([1, *rng.uniform(0.3, 1.95, 5)]), *(decades(-2, 0, 2) * sides()))
+
+    def sides():
+        return rng.choice([[1, 1], [1, 0], [0, 1]], p=[0.7, 0.15, 0.15])
+
+    def clock():
+        alpha = rng.choice([0, *rng.uniform(0.3, 0.95, 3)])
+        return sv.TemperedStableProcess(alpha, decades(-1, 0.5), 0, decades(-1, 1), 0, rng.choice([0, 0.5]))
+
+    steep = decades(0, 1.7)
+    X = {
+        "tempered": lambda: tempered(rng.choice([0, 0.03, 1, *rng.uniform(0.1, 1.98, 6)]), sides()),
+        "stable_brownian": lambda: stable() + sv.BrownianMotion(decades(-2, 0.3)),
+        "two_stable": lambda: stable() + stable(),
+        "clock": lambda: (stable() if rng.random() < 0.7 else sv.BrownianMotion()).subordinate(clock()),
+        "nig": lambda: sv.models.nig(steep, steep * rng.uniform(-0.99, 0.99), decades(-1.5, 0.3)),
+        "variance_gamma": lambda: sv.models.variance_gamma(
+            decades(-1.5, 0.3), rng.normal() / 3, decades(-2, 0.3)
+        ),
+        "kou": lambda: sv.models.kou(decades(-2, 0), decades(-1, 1.3), rng.random(), *decades(0, 2, 2)),
+    }[family]()
+    return X + sv.Drift(rng.choice([0, 1, -1]) * decades(-2, 0.3)), decades(-2.4, 1)
+
+
 class Position:
     """The checks at one position. `counts` gathers how many values were asked for, and how many warned."""
 
-    def __init__(self, seed, counts):
+    def __init__(self, seed, counts, family):
         self.rng, self.counts = np.random.default_rng(seed), counts
-        self.X, self.T = corner_position(self.rng)
+        self.X, self.T = (
+            corner_position(self.rng) if family == "stable" else family_position(self.rng, family)
+        )
         self.size = self.X._exponent.natural_unit(self.T)
 
     def lengths(self, count):
@@ -65,7 +103,7 @@ class Position:
             rises(sign * logs.value, logs.error + 1e-14 * np.abs(np.nan_to_num(logs.value)), f"log{tail}")
         cdf, sf = self.evaluate(law, "cdf", x), self.evaluate(law, "sf", x)
         assert np.all(np.abs(cdf.value + sf.value - 1) <= cdf.error + sf.error + 1e-15), "cdf + sf is not 1"
-        assert np.all(np.abs(np.exp(logs.value) - sf.value) <= sf.error + logs.error + 1e-15), (
+        assert np.all(np.abs(np.exp(logs.value) - sf.value) - sf.error <= logs.error + 1e-15), (
             "logsf is not ln sf"
         )
         assert np.all(self.evaluate(law, "pdf", x).value >= 0), "a negative density"
@@ -85,7 +123,7 @@ class Position:
     def moments(self, law):
         (low, high), mean, variance = law.support(), law.mean(), law.var()
         if math.isnan(mean):
-            assert self.X.alpha <= 1, "the mean is NaN"
+            assert self.X._exponent.power_at_zero <= 1, "the mean is NaN"
             assert low == -math.inf, "the mean is NaN"
             return
         assert low - 1e-9 * abs(low) <= mean <= high + 1e-9 * abs(high), "the mean is outside the support"
@@ -125,6 +163,23 @@ class Position:
         rises(means, 1e-9 * np.nan_to_num(means), "the mean passage time")
         rises(never.value, never.error, "P[never]")
         self.evaluate(laws, "logcdf", np.inf)
+
+    def path_laws(self):
+        """The laws of the peak's time, the exit, the overshoot and the maximum drawdown."""
+        X, T, lengths = self.X, self.T, self.size * np.sort(10 ** self.rng.uniform(-1, 0.7, 3))
+        reached = X.supremum(T).evaluate("sf", lengths[0])
+        laws = [(X.peak_time(T), T * np.array([0, 0.01, 0.6])), (X.max_drawdown(T), lengths)]
+        laws += [(X.exit_time(-lengths[1], lengths[0]), T * np.array([0.3, 1]))]
+        if reached.value > 1e-3:
+            laws += [(X.overshoot(lengths[0], until), np.append(0, lengths)) for until in (T, np.inf)]
+        found = [self.evaluate(law, "cdf", x) for law, x in laws]
+        for (law, _), cdf in zip(laws, found, strict=True):
+            rises(cdf.value, cdf.error + 1e-15, f"the cdf of {law!r}")
+        fallen, left = X.infimum(T).evaluate("sf", -lengths), found[2]
+        assert np.all(found[1].value <= fallen.value + found[1].error + fallen.error + 1e-15), (
+            "the maximum drawdown is less than the infimum's depth"
+        )
+        assert left.value[1] >= reached.value - left.error[1] - reached.error, "a passage is no exit"
 
     def joint(self):
         heights = np.append(0, self.lengths(3))
@@ -167,7 +222,9 @@ class Position:
             "expect is far from the samples' mean"
         )
         assert not np.isnan(X.sample_paths(T, 2, 20, self.rng).values).any(), "a path is NaN"
-        assert (-X).to_scipy()[1:3] == (-X.beta, -X.mu), "−X is not the mirror image"
+        assert np.isclose((-X).psi(1 / self.size), X.psi(-1 / self.size), rtol=1e-9), (
+            "−X is not the mirror image"
+        )
         law = X.marginal(T)
         low, high = law.interval(0.5)
         assert low <= law.median() <= high, "the median is outside the quartiles"
@@ -192,6 +249,7 @@ CHECKS = (
     "summaries",
     "passage",
     "long_run",
+    "path_laws",
     "joint",
     "payoffs",
     "functions",
@@ -206,10 +264,10 @@ def rises(values, errors, what):
     assert not falls.any(), f"{what} is not monotone"
 
 
-def faults(check, seeds, counts=None):
+def faults(check, seeds, counts=None, family="stable"):
     """What goes wrong in one of CHECKS at each seeded position."""
     for seed in seeds:
-        position = Position(seed, Counter() if counts is None else counts)
+        position = Position(seed, Counter() if counts is None else counts, family)
         try:
             with warnings.catch_warnings(action="ignore", category=sv.AccuracyWarning):
                 warnings.simplefilter("error", RuntimeWarning)

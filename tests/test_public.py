@@ -1,4 +1,4 @@
-"""The public names: those of release 0.1.0 stay, each is documented, and type checkers see through them."""
+"""The public names: released ones stay, each is documented, and type checkers see through them."""
 
 import dataclasses
 import doctest
@@ -28,6 +28,18 @@ RELEASED = {
         for name in ("marginal", "supremum", "infimum", "drawdown", "joint")
     },
     sv.StableProcess.first_passage: f"level {ACCURACY}",
+    sv.StableProcess.peak_time: "T tol",
+    sv.StableProcess.overshoot: "level T tol",
+    sv.StableProcess.exit_time: "lower upper side tol",
+    sv.StableProcess.max_drawdown: "T tol",
+    sv.LevyProcess.subordinate: "clock",
+    sv.BrownianMotion: "sigma mu",
+    sv.TemperedStableProcess: "alpha c_plus c_minus lambda_plus lambda_minus mu",
+    sv.Drift: "mu",
+    sv.models.cgmy: "C G M Y mu",
+    sv.models.nig: "alpha beta delta mu",
+    sv.models.variance_gamma: "sigma theta nu mu",
+    sv.models.kou: "sigma rate p eta_plus eta_minus mu",
     sv.StableProcess.wiener_hopf: "q tol",
     sv.StableProcess.expect: f"payoff T x1 x2 {ACCURACY}",
     sv.StableProcess.evaluate: f"payoff T x1 x2 {ACCURACY}",
@@ -70,13 +82,13 @@ RELEASED = {
 
 def public_objects():
     found = {}
-    for module in (sv, sv.payoffs, sv.diagnostics, widgets):
+    for module in (sv, sv.payoffs, sv.models, sv.diagnostics, widgets):
         found |= {
             name: getattr(module, name)
             for name in module.__all__
             if not inspect.ismodule(getattr(module, name))
         }
-    for owner in (sv.StableProcess, sv.Law, Joint, WienerHopf, sv.diagnostics.Integral):
+    for owner in (sv.LevyProcess, sv.StableProcess, sv.Law, Joint, WienerHopf, sv.diagnostics.Integral):
         found[owner.__name__] = owner
         for name, member in vars(owner).items():
             if name[0] != "_" and (
@@ -144,7 +156,7 @@ assert_type(X.supremum(1).cdf(0.5), float)
 assert_type(X.supremum(1, tol=1e-8).logsf([0.5, 1]), Floats)
 assert_type(X.supremum([1, 2]).mean(), Floats)
 assert_type(X.first_passage(1).evaluate("cdf", 2).value, float)
-assert_type(X.marginal(1).process, sv.StableProcess)
+assert_type(X.marginal(1).process, sv.LevyProcess)
 assert_type(X.joint(1).cdf(0, np.ones(3)), Floats)
 assert_type(X.wiener_hopf(1).plus(2j), complex)
 assert_type(X.expect(sv.payoffs.Call(1.0), 1), float)

@@ -24,7 +24,10 @@ def to_csv(state: State, columns: Columns) -> str:
     """Every row starts with the parameters, so that files can be joined. Numbers keep all their digits."""
     parameters = {name: value for name, value in state.law.parameters.items() if name not in columns}
     cells = [column.tolist() if isinstance(column, np.ndarray) else column for column in columns.values()]
-    rows = [[*parameters, *columns], *([*parameters.values(), *row] for row in zip(*cells, strict=True))]
+    rows: list[list[object]] = [
+        [*parameters, *columns],
+        *([*parameters.values(), *row] for row in zip(*cells, strict=True)),
+    ]
     return "".join(",".join(map(_cell, row)) + "\n" for row in rows)
 
 

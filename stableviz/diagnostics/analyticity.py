@@ -115,7 +115,7 @@ def _growth_angle(side: Transform) -> float:
 def _outer_obstacles(integral: Integral, ray: Ray, roots: Roots) -> list[Obstacles]:
     side, omega = ray.side, ray.side.scheme.omega_minus
     # Above the real axis e^(−iaξ) grows, from |ξ| = 1/a on, where the rest has fallen like a power of ξ.
-    power = 1 if integral.kind == "marginal" else side.exponent.alpha / 2
+    power = 1 if integral.kind == "marginal" else side.exponent.power_at_infinity / 2
     faintness = min(power * math.log(side.level), 0)
     found: list[Obstacles] = [
         ("the real axis", max(-omega, 0), faintness),
@@ -145,7 +145,7 @@ def _laplace_obstacles(side: Transform, rule: Sinh | Vertical) -> list[Obstacles
     if isinstance(rule, Vertical):
         return [("the pole at q = 0", max(rule.sigma, 0), 0)]
     # The strip's lines are the hyperbolas with the same σ and b, and other angles.
-    y = np.linspace(-8, 8 / side.exponent.alpha, 300)
+    y = np.linspace(-8, 8 / side.exponent.local_index(1), 300)
     curve = geometry.image(side.exponent, 1, 0, y)
     with np.errstate(all="ignore"):
         to_curve = np.nan_to_num(np.arcsinh((curve - rule.sigma) / (1j * rule.b)).imag) - rule.omega

@@ -214,7 +214,7 @@ def _limiting(integral: Integral, scheme: Scheme, root: int | None) -> tuple[Com
 
 def _cut_off(side: Transform) -> dict[str, float]:
     """ln of what lies beyond each end of the grids, from the integrands' asymptotics."""
-    scheme, small, log_level = side.scheme, min(side.exponent.alpha, 1), math.log(side.level)
+    scheme, small, log_level = side.scheme, min(side.exponent.power_at_zero, 1), math.log(side.level)
     low = small * scheme.outer.lower
     if scheme.tail_closure:
         low = max(2 * low, low + scheme.outer.lower + log_level)

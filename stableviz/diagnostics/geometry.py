@@ -14,7 +14,7 @@ from stableviz.diagnostics.integral import Integral, Transform, grids, rates, si
 from stableviz.numerics.arrays import Complexes, Flags, Reals
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.laplace import BromwichRule
-from stableviz.numerics.roots import newton, seeds
+from stableviz.numerics.roots import every_root
 from stableviz.numerics.scheme import Scheme
 
 _LARGEST_RATE = 1e12  # beyond it, no root is looked for
@@ -121,10 +121,9 @@ def _roots(exponent: Exponent, nodes: tuple[complex, ...]) -> tuple[np.ndarray, 
     with np.errstate(all="ignore"):
         for half, own in ((1, exponent), (-1, exponent.mirrored())):
             for searched, flip in ((own, np.asarray), (own.mirrored(), np.conj)):
-                z, settled = newton(searched, flip(q), seeds(searched, flip(q)))
-                kept = settled & (z.imag < 0)
-                log_residue = np.log(np.abs(q / searched.with_slope(z)[1]))
-                parts.append((rows[kept], np.full(kept.sum(), half), flip(z[kept]), log_residue[kept]))
+                owners, z = every_root(searched, flip(q))
+                log_residue = np.log(np.abs(q[owners] / searched.with_slope(z)[1]))
+                parts.append((rows[owners], np.full(len(z), half), flip(z), log_residue))
     row, half_of, z, log_residue = map(np.concatenate, zip(*parts, strict=True))
     return row, half_of, z, log_residue
 
@@ -136,8 +135,11 @@ def image(exponent: Exponent, half: int, angle: float, y: Reals) -> Complexes:
 
 
 def in_spectrum(exponent: Exponent, q: Complexes) -> Flags:
-    """Whether q is on or to the left of the curve −ψ(ℝ), along which Re ψ = spread·|ξ|^α."""
+    """Whether q is on or to the left of the curve −ψ(ℝ), along which Re ψ grows with |ξ|."""
     with np.errstate(all="ignore"):
-        y = np.log(np.maximum(-q.real, 1e-300) / exponent.spread) / exponent.alpha
-        y = np.clip(y, -exponent.log_radius_limit, exponent.log_radius_limit)
+        size, limit = np.log(np.maximum(-q.real, 1e-300)), exponent.log_radius_limit
+        y = np.interp(size, exponent.growth.log_damping, exponent.growth.y)
+        for _ in range(3):  # Newton's method, on ln Re ψ
+            psi, slope = exponent.with_slope(y + 0j)
+            y = np.clip(y - np.nan_to_num((np.log(psi.real) - size) * psi.real / slope.real), -limit, limit)
         return (q.real <= 0) & (np.abs(q.imag) <= np.abs(image(exponent, 1, 0, y).imag))

@@ -29,7 +29,7 @@ from stableviz.numerics.scheme import Scheme
 from stableviz.numerics.sums import factor_integral, mirrored_scheme
 from stableviz.numerics.terms import Term
 from stableviz.numerics.tolerance import AccuracySettings
-from stableviz.process import StableProcess
+from stableviz.processes.base import LevyProcess
 
 KINDS = ("supremum", "joint", "marginal", "factor")
 LAB_TOL = 1e-10
@@ -70,7 +70,7 @@ class Integral:
 
     Parameters
     ----------
-    process : StableProcess
+    process : LevyProcess
     kind : str
     T, a1, a2 : float
         The time and the levels.
@@ -85,7 +85,7 @@ class Integral:
     True
     """
 
-    process: StableProcess
+    process: LevyProcess
     kind: str
     T: float
     _: KW_ONLY
@@ -94,8 +94,8 @@ class Integral:
     q: complex = 1.0
 
     def __post_init__(self) -> None:
-        if not isinstance(self.process, StableProcess):
-            raise TypeError(f"process must be a StableProcess, got {self.process!r}")
+        if not isinstance(self.process, LevyProcess):
+            raise TypeError(f"process must be a process, such as a StableProcess, got {self.process!r}")
         checks.choice("kind", self.kind, KINDS)
         q = checks.numbers("q", self.q, real=False)
         if q.ndim or not cmath.isfinite(q) or q.imag < 0:
@@ -166,11 +166,11 @@ class Integral:
             distance = np.array([abs(self.a1 - centre) / horizon.unit])
             if self.a1 <= centre:
                 horizon, sign = horizon.mirrored(), -1
-            term = Term(Profile(horizon.off_zero(distance, math.exp(-4 / horizon.exponent.alpha))))
+            term = Term(Profile(horizon.off_zero(distance, math.exp(-4 / horizon.exponent.local_index(1)))))
         return sign, SumOfTerms(horizon.exponent, [term], factorised=horizon.factorised)
 
 
-def level_range(process: StableProcess, T: float) -> tuple[float, float]:
+def level_range(process: LevyProcess, T: float) -> tuple[float, float]:
     """The barriers whose tail is an integral. Beyond them the library takes a limit or an asymptote."""
     horizon = process._horizon(T, AccuracySettings())
     far = max(horizon.asymptote_from, horizon.mirrored().asymptote_from)

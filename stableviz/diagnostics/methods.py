@@ -96,14 +96,14 @@ def _of_order(integral: Integral, method: str, order: float) -> Scheme:
 def _plain_fft(integral: Integral, size: int) -> Trial:
     """Gil-Pelaez's formula by the midpoint rule on an even grid of the real axis, summed by one FFT.
 
-    Its aliasing error falls only like step^α, the law's tail. The grid ends where cutting it costs as much.
+    Its aliasing error falls only as fast as the law's tail. The grid ends where cutting it costs as much.
     """
     horizon = integral._horizon(AccuracySettings())
     exponent, level = horizon.exponent, integral.a1 / horizon.unit
     start = clock()
     with np.errstate(all="ignore"):
-        depth = max(exponent.alpha * math.log(size), 1)
-        step = np.power(depth / exponent.spread, 1 / exponent.alpha) / size
+        depth = max(exponent.power_at_zero * math.log(size), 1)
+        step = np.exp(min(exponent.log_damping_radius(depth), 600)) / size
         middles = np.arange(size) + 0.5
         xi = step * middles
         # The FFT's levels start at the one that is asked for.

@@ -8,8 +8,10 @@ import numpy as np
 
 from stableviz.figures.axes import LevelAxis, Piece
 from stableviz.numerics.arrays import Reals
+from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.jump_tail import log_jump_tail
 from stableviz.numerics.tolerance import DRAFT_TOL
-from stableviz.process import StableProcess
+from stableviz.processes.base import LevyProcess
 
 PROBABILITIES = np.array(
     [0.002, 0.04, 0.1, 0.175, 0.25, 0.33, 0.42, 0.5, 0.58, 0.67, 0.75, 0.825, 0.9, 0.96, 0.998]
@@ -28,23 +30,27 @@ _AROUND_ZERO = 0.07
 Window = tuple[float, float]
 
 
-def centre_and_scale(process: StableProcess, T: float) -> tuple[float, float]:
-    """Where X_T is concentrated, and its scale. That is at μT for small α, else at the S0 location."""
-    alpha, beta, mu, scale = process.to_scipy("S1")
-    log_scale = math.log(scale) + math.log(T) / alpha
-    if abs(log_scale) > _LOG_LARGEST_SCALE:
-        raise ValueError(f"X_T has a scale of about 1e{log_scale / math.log(10):.0f}, which cannot be drawn.")
-    scale_T = math.exp(log_scale)
-    if alpha < 0.6:
-        return mu * T, scale_T
-    skew = 2 / math.pi * log_scale if alpha == 1 else math.tan(math.pi * alpha / 2)
-    return mu * T + beta * scale_T * skew, scale_T
+def centre_and_scale(process: LevyProcess, T: float) -> tuple[float, float]:
+    """Where X_T is concentrated, and its scale. That is at μT for a low index, else at the S0 location."""
+    exponent = process._exponent
+    centre, scale = exponent.bulk(T)
+    if abs(math.log(scale)) > _LOG_LARGEST_SCALE:
+        raise ValueError(f"X_T has a scale of about 1e{math.log10(scale):.0f}, which cannot be drawn.")
+    return exponent.drift * T if exponent.bounded_variation and exponent.local_index(
+        T
+    ) < 0.6 else centre, scale
 
 
-def _probes(process: StableProcess, T: float, count: int) -> tuple[Reals, Reals]:
+def _reach(exponent: Exponent, T: float, chance: float) -> float:
+    """About the distance from the centre that X_T exceeds with this chance, in the heavier tail."""
+    return math.exp(min(-exponent.log_damping_radius(chance / T), 690))
+
+
+def _probes(process: LevyProcess, T: float, count: int) -> tuple[Reals, Reals]:
     """Distances from the centre that span nearly all of X_T's law, and the levels on both sides."""
-    centre, scale = centre_and_scale(process, T)
-    distances = scale * np.geomspace(min(0.1, 6 ** (-1 / process.alpha)), 400 ** (1 / process.alpha), count)
+    (centre, scale), exponent = centre_and_scale(process, T), process._exponent
+    nearest = max(min(0.1 * scale, _reach(exponent, T, 6)), 1e-12 * scale)
+    distances = np.geomspace(nearest, max(_reach(exponent, T, 1 / 400), 2 * scale), count)
     return distances, np.unique([centre - distances, centre + distances])
 
 
@@ -53,22 +59,27 @@ def _invert(levels: Reals, cdf: Reals, probabilities: Reals) -> Reals:
 
 
 @lru_cache(maxsize=16)
-def marginal_quantiles(process: StableProcess, T: float) -> Reals:
+def marginal_quantiles(process: LevyProcess, T: float) -> Reals:
     """Read off one coarse curve, which costs far less than `ppf`."""
     levels = _probes(process, T, 32)[1]
     return _invert(levels, process.marginal(T, tol=DRAFT_TOL).evaluate("cdf", levels).value, PROBABILITIES)
 
 
-def tail_distances(process: StableProcess, T: float) -> Reals:
+def tail_distances(process: LevyProcess, T: float) -> Reals:
     """From inside the bulk to where the heavier tail's asymptote nears the floor of a tail plot."""
     centre, scale = centre_and_scale(process, T)
-    alpha = process.alpha
-    far = (max(process.c_plus, process.c_minus) * T / alpha / TAIL_FLOOR / 10) ** (1 / alpha)
-    far = max(far, 30 * scale, 30 * abs(centre))
-    return np.geomspace(max(scale * min(0.2, 3 ** (-1 / alpha)), far * 1e-100), far, 50)
+    exponent, floor = process._exponent, 10 * TAIL_FLOOR
+    far, rough = max(30 * scale, 30 * abs(centre)), _reach(exponent, T, floor)
+    for side in (exponent, exponent.mirrored()):
+        if math.isfinite(side.upper_power):
+            excess = float(log_jump_tail(side, np.log([rough])).value[0]) + math.log(T / floor)
+            far = max(far, rough * math.exp(np.nan_to_num(excess) / side.upper_power))
+        else:
+            far = max(far, min(rough, 20 / side.upper_rate))
+    return np.geomspace(max(scale * min(0.2, 3 ** (-1 / exponent.local_index(T))), far * 1e-100), far, 50)
 
 
-def survey_levels(process: StableProcess, T: float) -> Reals:
+def survey_levels(process: LevyProcess, T: float) -> Reals:
     """Where the supremum is first evaluated. A draft curve with the same ends reuses its factors."""
     distances, around_centre = _probes(process, T, 20)
     small = distances[0] * np.geomspace(1e-3, 0.3, 5)
@@ -76,7 +87,7 @@ def survey_levels(process: StableProcess, T: float) -> Reals:
 
 
 @lru_cache(maxsize=16)
-def supremum_quantiles(process: StableProcess, T: float) -> tuple[Reals, Reals]:
+def supremum_quantiles(process: LevyProcess, T: float) -> tuple[Reals, Reals]:
     """The quantiles of the supremum, and those given that it is positive."""
     levels = survey_levels(process, T)
     cdf = process.supremum(T, tol=DRAFT_TOL).evaluate("cdf", levels).value
@@ -142,11 +153,11 @@ def axis_for(quantiles: Reals) -> LevelAxis:
     return _logarithmic(quantiles[1:-1]) if _is_heavy(quantiles) else _linear(window(quantiles))
 
 
-def marginal_axis(process: StableProcess, T: float) -> LevelAxis:
+def marginal_axis(process: LevyProcess, T: float) -> LevelAxis:
     return axis_for(marginal_quantiles(process, T))
 
 
-def supremum_axis(process: StableProcess, T: float) -> LevelAxis:
+def supremum_axis(process: LevyProcess, T: float) -> LevelAxis:
     """An axis of barriers, so with no negative levels."""
     quantiles = supremum_quantiles(process, T)[1]
     if not _at(quantiles, 0.5)[0] > 0:  # the process never rises
@@ -162,7 +173,7 @@ def from_zero(axis: LevelAxis) -> LevelAxis:
 
 
 def shared_axis(
-    process: StableProcess, T: float, *others: tuple[StableProcess, float], more: Sequence[Reals] = ()
+    process: LevyProcess, T: float, *others: tuple[LevyProcess, float], more: Sequence[Reals] = ()
 ) -> LevelAxis:
     """An axis for X_T and its supremum together, with room for any `others` (process, T) too.
 

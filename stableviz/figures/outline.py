@@ -13,6 +13,7 @@ from stableviz.laws.exits import ExitTime, Never
 from stableviz.laws.extrema import Infimum, Supremum, stays_at_zero
 from stableviz.laws.law import Law
 from stableviz.laws.marginal import Marginal
+from stableviz.laws.max_drawdown import MaxDrawdown
 from stableviz.laws.passage import FirstPassage
 from stableviz.laws.peak import PeakTime
 from stableviz.numerics.arrays import Reals
@@ -103,6 +104,6 @@ def _rough(law: Law[Any]) -> Law[Any]:
         return FirstPassage(law._start.process, law._level, _ROUGH)
     if isinstance(law, Infimum):
         return Infimum(replace(law._depth._horizon.mirrored(), settings=_ROUGH))
-    if isinstance(law, Marginal | Supremum | PeakTime):
+    if isinstance(law, Marginal | Supremum | PeakTime | MaxDrawdown):
         return type(law)(replace(law._horizon, settings=_ROUGH))
     return law

@@ -25,6 +25,7 @@ from stableviz.laws.marginal import Marginal
 from stableviz.laws.stack import LawStack
 from stableviz.numerics import checks
 from stableviz.process import StableProcess
+from stableviz.processes.base import LevyProcess
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
 _MOST_LAWS = 24
 _COLOURS: dict[type, str] = {Marginal: theme.MARGINAL, Supremum: theme.SUPREMUM, Infimum: theme.INFIMUM}
 _SERIES = (theme.MARGINAL, theme.SUPREMUM, theme.JOINT, theme.INFIMUM, theme.PASSAGE, theme.PAYOFF)
-_SYMBOLS = {"alpha": "α", "c_plus": "c₊", "c_minus": "c₋", "beta": "β", "scale": "σ", "mu": "μ"}
+_BY_SHAPE = {"alpha": "α", "beta": "β", "scale": "σ", "mu": "μ"}
 _DASHES = ("solid", "dash", "dot", "dashdot")
 
 
@@ -83,12 +84,10 @@ def _named(given: Any) -> list[tuple[str, Law[Any]]]:
             raise TypeError("A joint law is a heatmap, so it must be plotted alone and at a single T.")
         if not isinstance(law, Law):
             raise TypeError(f"law must be a law such as X.supremum(T), or several, got {law!r:.80}")
-    varied = _varied([law.process for law in laws])
+    differences = _differences([law.process for law in laws])
 
     def name(law: Law[Any]) -> str:
-        return ", ".join(
-            [_call(law), *(f"{_SYMBOLS[key]} = {number(getattr(law.process, key))}" for key in varied)]
-        )
+        return ", ".join([_call(law), *differences[law.process]])
 
     named = []
     for key, law in zip(given if isinstance(given, Mapping) else map(name, laws), laws, strict=True):
@@ -102,18 +101,30 @@ def _named(given: Any) -> list[tuple[str, Law[Any]]]:
     return named
 
 
-def _varied(processes: list[StableProcess]) -> list[str]:
-    """The parameters that tell the processes apart: with c±, or with β and σ, whichever takes fewer."""
-    varied = [key for key in _SYMBOLS if len({number(getattr(each, key)) for each in processes}) > 1]
-    by_shape = [key for key in varied if key not in ("c_plus", "c_minus")]
-    by_intensity = [key for key in varied if key not in ("beta", "scale")]
-    return by_shape if any(each.alpha == 2 for each in processes) else min(by_shape, by_intensity, key=len)
+def _differences(processes: list[LevyProcess]) -> dict[LevyProcess, list[str]]:
+    """What tells each process from the others: some parameters within a family, and otherwise all of it."""
+    if len({type(each) for each in processes}) > 1 or not all(each.parameters for each in processes):
+        return {each: [_shortened(repr(each))] * (len(set(processes)) > 1) for each in processes}
+    ways = [{each.name: each.symbol for each in processes[0].parameters}] if processes else [{}]
+    if all(isinstance(each, StableProcess) for each in processes):  # with c±, or with β and σ
+        ways = (
+            [_BY_SHAPE] if any(getattr(each, "alpha", 0) == 2 for each in processes) else [_BY_SHAPE, *ways]
+        )
+    varied = [
+        {key: symbol for key, symbol in way.items() if len({number(getattr(X, key)) for X in processes}) > 1}
+        for way in ways
+    ]
+    fewest = min(varied, key=len)
+    return {X: [f"{symbol} = {number(getattr(X, key))}" for key, symbol in fewest.items()] for X in processes}
+
+
+def _shortened(text: str) -> str:
+    return re.sub(r"\d+\.\d+", lambda digits: f"{float(digits[0]):.4g}", text)
 
 
 def _call(law: Law[Any] | Joint[Any]) -> str:
     """Such as "supremum(0.25)"."""
-    call = repr(law).removeprefix(f"{law.process!r}.")
-    return re.sub(r"\d+\.\d+", lambda digits: f"{float(digits[0]):.4g}", call)
+    return _shortened(repr(law).removeprefix(f"{law.process!r}."))
 
 
 def _heatmap(law: SingleJoint, quantity: str, kind: str) -> Spec:

@@ -90,7 +90,7 @@ class Horizon:
 
     @property
     def asymptote_from(self) -> float:
-        """The level beyond which a heavy tail is the rate of jumps over it, to nine digits, or a light one 0."""
+        """Beyond this level a heavy tail is the rate of jumps over it, to nine digits; a light one is 0."""
         exponent = self.exponent
         return (
             math.exp(-exponent.log_summand_radius(math.log(1e-9)))

@@ -112,7 +112,7 @@ class HalfLaw:
 
 
 def _light_tail_bound(known: Reals, logs: Reals, distances: Reals) -> Reals:
-    """From each known distance on, ln tail falls at least as fast as along the gentler of the two chords there."""
+    """From each known distance on, ln tail falls at least as fast as the gentler of its two chords."""
     slopes = np.nan_to_num(np.diff(logs) / np.diff(known), nan=0.0, neginf=-1e300)
     gentler = np.minimum(np.maximum(np.append(0, slopes), np.append(slopes, 0)), 0)
     last = np.searchsorted(known, distances, side="right") - 1

@@ -93,7 +93,7 @@ class Marginal(LawAtHorizon):
         return self._horizon.process.lower_power, self._horizon.process.upper_power
 
     def _moment(self, order: int, about: float) -> Estimate:
-        """From the cumulants κ, by m_n = Σ C(n − 1, k)·κ_(k+1)·m_(n−1−k). Only light tails have a variance."""
+        """From the cumulants κ, by m_n = Σ C(n − 1, k)·κ_(k+1)·m_(n−1−k), if the tails are light."""
         horizon = self._horizon
         found = cumulants(horizon.exponent, order)
         found.value[0] = (horizon.process.mean * horizon.T - about) / horizon.unit
@@ -104,7 +104,7 @@ class Marginal(LawAtHorizon):
             [np.ones(3)],
         )
         for n in range(order):
-            moments.append(sum(math.comb(n, k) * rows[:, k] * moments[n - k] for k in range(n + 1)))
+            moments.append(np.sum([math.comb(n, k) * rows[:, k] * moments[n - k] for k in range(n + 1)], 0))
         value, size, largest = moments[-1][:, None]
         return Estimate(value, largest - size, size=np.maximum(size, 1)) * np.float64(horizon.unit) ** order
 

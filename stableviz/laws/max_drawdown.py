@@ -17,7 +17,7 @@ from stableviz.numerics.accuracy import solve
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.estimate import Estimate, unknown
 from stableviz.numerics.interpolant import LazyInterpolant
-from stableviz.numerics.jump_tail import log_jump_tail
+from stableviz.numerics.jump_tail import total_jump_rate
 from stableviz.numerics.passage.drawdown import DrawdownProblem
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.tolerance import AccuracySettings
@@ -63,7 +63,7 @@ class MaxDrawdown(LawAtHorizon):
         if not (falls.supremum_has_atom and falls.upward and falls.upward.activity < 0):
             is_clear = not density or falls.power_at_infinity > 0 or falls.drift > 0
             return Estimate.exact(np.full(x.shape, float(not density))) if is_clear else unknown(len(x))
-        rate = log_jump_tail(falls, np.array([-200.0])).exp()
+        rate = total_jump_rate(falls)
         tail = Estimate(-np.expm1(-rate.value), rate.error * np.exp(-rate.value))
         return unknown(len(x)) if density else tail[np.zeros(len(x), dtype=int)]
 
@@ -75,14 +75,13 @@ class MaxDrawdown(LawAtHorizon):
             math.log(drift or 1),
             replace(self._settings, tol=max(self._settings.tol / 8, 1e-15)),
         )
-        return [
-            LazyInterpolant(
-                lambda t, density=density: self._exactly(np.exp(t), density, settings),
-                self._settings.tol,
-                origin,
-            )  # type: ignore[misc]
-            for density in (False, True)
-        ]
+
+        def table(density: bool) -> LazyInterpolant:
+            return LazyInterpolant(
+                lambda t: self._exactly(np.exp(t), density, settings), self._settings.tol, origin
+            )
+
+        return [table(False), table(True)]
 
     def _exactly(self, depths: Reals, density: bool, settings: AccuracySettings) -> Estimate:
         """The upper tail, or the density times the depth, in natural units."""

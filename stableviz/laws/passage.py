@@ -13,7 +13,7 @@ from stableviz.numerics.arrays import Complexes, Flags, Reals
 from stableviz.numerics.at_zero import atom
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.jump_tail import log_jump_tail
+from stableviz.numerics.jump_tail import log_jump_tail, total_jump_rate
 from stableviz.numerics.laplace import octave_ends
 from stableviz.numerics.passage.long_run import long_run_logs, survival_power
 from stableviz.numerics.planner import smallest_level
@@ -123,9 +123,10 @@ class FirstPassage(SingleLaw):
     def _log_jump_rate(self) -> Estimate:
         """ln of the rate of jumps over the level, which is the density at t = 0."""
         process, level = self._start.process, self._level
-        if not level and not (process.upward and process.upward.activity < 0):
-            return Estimate.exact(np.array([math.inf]))
-        return log_jump_tail(process, np.log([level or 1e-100]))
+        if level:
+            return log_jump_tail(process, np.log([level]))
+        rate = total_jump_rate(process)
+        return rate.log() if rate.value[0] < math.inf else rate
 
     def _up_to(self, horizon: Horizon, times: Reals, density: bool, shared: bool, chosen: Flags) -> Estimate:
         """P[τ ≤ t] at the chosen times, up to the horizon's; or its derivative, which is a factor q."""
@@ -209,7 +210,7 @@ def front_times(process: Exponent, level: float, between: tuple[float, float]) -
     Over short times the bulk may move with the drift, and over long ones with the mean.
     """
     speeds = {process.drift} if process.bounded_variation else set()
-    times = [np.empty(0)]
+    times: list[Reals] = [np.empty(0)]
     for speed in speeds | {process.mean}:
         is_clear = speed > 0 and (abs(process.power_at_zero - 1) >= 0.05)  # near α = 1, the skew moves it too
         if is_clear and between[0] < level / speed < between[1]:

@@ -76,7 +76,7 @@ def _log_limit(exponent: Exponent, q: Complexes, power: int, depth: float) -> Co
             ratio = log(up / down).real + 1j * (np.angle(up) - np.angle(down))
             rates = ratio / (2j * math.pi) - (right_slope / up + left_slope / down) / (4 * q[rows, None])
             sums[rows] = (rates + power * (1 + np.tanh(z)) / 2).sum(axis=1)  # the last term adds up to ln p
-        return step * sums
+        return sums * complex(step)
 
     first, last = math.floor(min(low, -depth / 2) / step), math.ceil(max(min(high, end), depth / 2) / step)
     total, count = stretch(step * np.arange(first, last)), math.ceil(_STRETCH / step)

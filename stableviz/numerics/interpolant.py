@@ -27,7 +27,7 @@ class _Panel:
 
 @dataclass
 class LazyInterpolant:
-    """Chebyshev panels that start at `origin`, each built once it has been asked for as many points as it has.
+    """Chebyshev panels from `origin` on. Each is built once it has been asked for as many points as it has.
 
     A panel's highest coefficients measure its error. One that misses `tol` is halved, so the points next to a
     kink are computed directly in the end.

@@ -34,6 +34,16 @@ def log_jump_tail(exponent: Exponent, log_levels: Reals, order: int = 0) -> Esti
     return Estimate(value, error)
 
 
+def total_jump_rate(exponent: Exponent) -> Estimate:
+    """The rate of all upward jumps. If it is finite, it is the tail at 0, along the tangent at a low level."""
+    if not exponent.upward or exponent.upward.activity >= 0:
+        return Estimate.exact(np.array([math.inf if exponent.upward else 0.0]))
+    levels = np.array([1e-6, 2e-6]) / (exponent.upper_rate or 1)
+    tail, density = (log_jump_tail(exponent, np.log(levels), order).exp() for order in (0, 1))
+    found = tail + density * levels
+    return Estimate(found.value[:1], found.error[:1] + 10 * np.abs(np.diff(found.value)))
+
+
 def tail_on_rays(exponent: Exponent, y: Reals) -> tuple[Complexes, Complexes]:
     """ln s and weights n, with the tail at a equal to Σ n·e^(−sa). The rays arg s = ±π/4 alternate.
 

@@ -17,7 +17,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import expit
 
-from stableviz.numerics.arrays import EPSILON, Complexes, Flags, Reals, chunks, exp, log, nan_as_inf
+from stableviz.numerics.arrays import EPSILON, Flags, Reals, chunks, exp, log, nan_as_inf
 from stableviz.numerics.estimate import Estimate, unknown
 from stableviz.numerics.exponents import Exponent
 
@@ -97,7 +97,7 @@ def _upper_side(exponent: Exponent, x: Reals, depth: float, relative_tol: float)
     # So deep in a light tail, the saddle's height is the logarithm to ten digits.
     deep = (height < -_BEYOND_FLOATS) & (height > -np.inf)
     value = np.where(empty, -np.inf, np.where(deep, height, logs.value))
-    error = np.where(empty, 0, np.where(deep, 1e3 - 1e-11 * height, nan_as_inf(logs.error)))
+    error = np.where(empty, 0, np.where(deep, 1e3 - 2e-11 * height, nan_as_inf(logs.error)))
     return Estimate(value[0], error[0]), Estimate(value[1], error[1])
 
 
@@ -142,10 +142,10 @@ def saddles(exponent: Exponent, x: Reals) -> tuple[Reals, Reals]:
     theta = place(low)
     curvature = nan_as_inf((at_high - at_low) / (place(high) - theta))
     # Nearer than 1/x to a branch point there is no more to gain, and the sum would need more nodes.
-    theta = np.where(inside, theta, rate) if math.isfinite(rate) else theta
-    theta = np.minimum(
-        theta, np.maximum(rate - 0.05 * np.exp(log_plain), theta * inside * (rate - theta < 0))
-    )
+    if math.isfinite(rate):
+        nearest = np.maximum(rate - np.maximum(0.05 * np.exp(log_plain), 1e-14 * rate), 0)
+        gains = ~inside & (_height(exponent, nearest, x) < _height(exponent, theta, x))  # it fails at a pole
+        theta = np.where(gains, nearest, np.minimum(theta, nearest))
     log_width = np.log(np.minimum(theta, rate - theta).clip(theta * math.exp(-_NEAR_CUT)))
     log_width = np.minimum(
         log_width, np.where(inside & (theta == place(low)), -np.log(curvature) / 2, np.inf)
@@ -190,7 +190,7 @@ def _from_vertex(
 
 
 def _along_the_cut(exponent: Exponent, x: Reals, depth: float) -> Estimate:
-    """The logarithms by (1/π)·∫ e^(−sx)·Im e^Ψ(s) ds on the cut, up to a vertex from which the rest is small."""
+    """The logarithms by (1/π)·∫ e^(−sx)·Im e^Ψ(s) ds on the cut, up to where the rest is small."""
     rate = exponent.upper_rate
     reach = 1 / np.maximum(np.abs(x - exponent.bulk(1)[0]), 1e-300)[:, None]
     gaps = reach * np.exp(np.arange(-2, 7.1, 0.125))
@@ -281,7 +281,7 @@ def cumulants(exponent: Exponent, count: int) -> Estimate:
         return Estimate.exact(np.append([exponent.mean, variance], np.zeros(count))[:count])
 
     def by_rule(nodes: int) -> tuple[Reals, float]:
-        s: Complexes = radius * np.exp(2j * math.pi * (np.arange(nodes) + 0.5) / nodes)
+        s = radius * np.exp(2j * math.pi * (np.arange(nodes, dtype=complex) + 0.5) / nodes)
         values = -centred.anywhere(-1j * s)[0]
         return (values @ (s[:, None] / radius) ** -(orders + 1)).real / nodes, float(np.abs(values).max())
 

@@ -25,6 +25,7 @@ _SEARCHES = ((0.3, 6, 2), (0.1, 16, 5), (0.04, 40, 12))
 _NEWTON_STEPS = 16
 _SETTLED = 1e-8  # Newton's next error is the square of this
 _SAME = 1e-9
+_FURTHEST_DRAWN = 25.0  # in ln|ξ|
 
 
 class Roots(NamedTuple):
@@ -59,6 +60,21 @@ def find_roots(exponent: Exponent, q: Complexes, furthest: float = math.inf) -> 
             break
     kept = z.real < span[1] + 1
     return Roots(rows[kept], z[kept], doubtful)
+
+
+def every_root(exponent: Exponent, q: Complexes) -> tuple[np.ndarray, Complexes]:
+    """For pictures: the indices of q and ln ξ₀, with the roots on the imaginary axis and next to the cut.
+
+    A single power goes on through the cut, onto the next sheet, and its root is followed there.
+    """
+    if exponent.is_one_power:
+        z, settled = newton(exponent, q, seeds(exponent, q))
+        return np.flatnonzero(settled & (z.imag < 0)), z[settled & (z.imag < 0)]
+    owners, starts = _promising(exponent, q, root_range(exponent, q, _FURTHEST_DRAWN), 0.15, 10, 6)
+    z, settled = newton(exponent, q[owners], starts, margin=0.02)
+    kept = settled & (z.imag > -math.pi / 2 - _SETTLED) & (z.imag < 0)
+    rows, z = _distinct(owners[kept], z[kept])
+    return rows, z.real + 1j * np.maximum(z.imag, _SAME - math.pi / 2)
 
 
 def _in_quadrant(exponent: Exponent, q: Complexes, starts: Complexes) -> tuple[Complexes, Flags]:

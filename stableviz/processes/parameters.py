@@ -1,4 +1,4 @@
-"""How a family declares a parameter. Validation, sliders, links, traits, keywords and fitting all read this."""
+"""How a family declares a parameter. Validation, sliders, links, traits, keywords and fits read this."""
 
 import math
 from dataclasses import dataclass

@@ -153,3 +153,18 @@ def test_bad_intervals_are_refused(arguments, message):
 def test_a_short_sweep_finds_no_error_beyond_its_estimate():
     for position, (name, gap, error, converged) in sweep(positions=4, seed=3):
         assert np.all(gap <= error) and converged.all(), (position, name)
+
+
+def test_the_drift_diffusion_model_keeps_its_logarithms():
+    """The values are from the series of Navarro and Fuss (2009), summed in high precision."""
+    P = sv.StableProcess.from_scipy
+    assert P(2, 0, 6, 0.5**0.5).exit_time(-2, 2, side="lower").logpdf(2) == pytest.approx(-50.2665, abs=1e-4)
+    assert P(2, 0, 1, 0.2).exit_time(-1, 10).logpdf(200) == pytest.approx(-1133.79, abs=5e-3)
+    law, t = P(2, 0, 6, 0.5**0.5).exit_time(-2, 2, side="lower"), np.array([0.02, 0.3, 5])
+    slopes = (law.logcdf(t * 1.000001) - law.logcdf(t / 1.000001)) / (2e-6 * t)
+    assert slopes[:2] == pytest.approx(np.exp(law.logpdf(t) - law.logcdf(t))[:2], rel=1e-5)
+    assert law.logcdf(np.inf) == pytest.approx(-np.log1p(np.exp(24)), abs=1e-10)
+    both = P(2, 0, 1, 0.2).exit_time(-1, 10)
+    assert both.logsf(200) - both.logsf(200.001) == pytest.approx(
+        0.001 * np.exp(both.logpdf(200.0005) - both.logsf(200.0005)), rel=1e-5
+    )

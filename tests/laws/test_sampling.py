@@ -56,7 +56,9 @@ def test_atoms_have_takacs_mass(alpha, spread):
 
 def test_no_atom_is_made_by_rounding():
     for beta in (-1.0, 1.0):
-        endpoint, supremum = endpoint_and_supremum(StableExponent(1.01, 1.0, beta, 0.0), 1.0, (500,), seeded())
+        endpoint, supremum = endpoint_and_supremum(
+            StableExponent(1.01, 1.0, beta, 0.0), 1.0, (500,), seeded()
+        )
         assert (supremum > np.maximum(endpoint, 0)).all()
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from stableviz.numerics.exponents.stable import StableExponent
 from stableviz.numerics.exponents.samplers import spread_per_intensity
+from stableviz.numerics.exponents.stable import StableExponent
 from stableviz.numerics.stable.marginal import marginal_values
 from tests.numerics.marginal_oracle import exact_marginal
 

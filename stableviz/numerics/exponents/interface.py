@@ -147,7 +147,7 @@ class Exponent(ABC):
         return None
 
     def exit_logs(self, quantity: str, above: float, below: float, times: Reals) -> "Estimate | None":
-        """ln of the "pdf" or "cdf" of an exit at an interval's top, or of the chance that one is "remaining"."""
+        """ln of the "pdf" or "cdf" of an exit at the top, or of the chance that one is "remaining"."""
         return None
 
     # ψ in other coordinates.

@@ -39,7 +39,7 @@ def spread_per_intensity(alpha: float) -> float:
 
 
 def _times_exp(factors: Reals | float, logs: Reals) -> Reals:
-    """factors·e^logs. Values that would underflow keep their signs and their order, which decide a peak's time."""
+    """factors·e^logs. Values that would underflow keep their signs and order, which place a peak."""
     if logs.min(initial=0) > _LOG_LEAST / 2:
         return factors * np.exp(np.minimum(logs, 700))
     with np.errstate(divide="ignore"):

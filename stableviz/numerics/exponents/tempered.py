@@ -207,7 +207,7 @@ class TemperedExponent(Exponent):
     def sample(self, durations: Reals, uniforms: Reals, source: RandomSource) -> Reals:
         streams = {sign: source.generator() for sign in (1, -1)}
         longest = _MOST_PIECES * min((side.longest_piece for _, side in self._sides), default=math.inf)
-        total = np.zeros(durations.shape)
+        total: Reals = np.zeros(durations.shape)
         if durations.max(initial=0) > longest:
             rest = np.fmod(durations, 2.0 ** math.floor(math.log2(longest))) * (np.ptp(durations) > 0)
             total, durations = source.by_inversion(self, durations - rest), rest

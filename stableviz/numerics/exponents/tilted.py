@@ -1,4 +1,4 @@
-"""The Esscher transform: the process seen under the weights e^(θX_t), which make a rare move a typical one."""
+"""The Esscher transform: the process under the weights e^(θX_t), which make a rare move a typical one."""
 
 import math
 from dataclasses import dataclass, replace

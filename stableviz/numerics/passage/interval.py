@@ -129,7 +129,7 @@ _cached_skeleton = cached_by_size(
 def _one_jump(
     exponent: Exponent, p: Complexes, distances: Reals, depth: float
 ) -> tuple[Complexes, Complexes]:
-    """1 − E e^(−pO) for a jump from each distance, times the rough chance of it; and the size of its terms."""
+    """1 − E e^(−pO) for a jump from each distance, times its rough chance; and the size of its terms."""
     ends, power = (math.log(abs(p[0])) - 2, math.log(depth / distances[-1])), exponent.power_at_zero
     if exponent.is_one_power:  # Pareto's tail is a mixture of real exponentials, which needs fewer nodes
         step = 0.9 * math.pi**2 / (2 * depth)
@@ -143,7 +143,8 @@ def _one_jump(
         exponent, np.arange(ends[0], ends[1] + 1, exact_step(math.pi / 4, depth + 3))
     )
     rates, upper = np.exp(log_s), p[::2, None]
-    terms = weights[:, None] * exp(-np.outer(rates, distances)) / np.abs(exponent(0j - np.log(distances)))
+    terms = weights[:, None] * np.exp(-np.outer(rates, distances))
+    terms /= np.abs(exponent(-np.log(distances).astype(complex)))
     kernel = upper / (upper + rates)
     transforms, sizes = kernel @ terms, (np.abs(kernel) @ np.abs(terms)).repeat(2, axis=0)
     return np.stack([transforms, transforms.conj()], axis=1).reshape(len(p), -1), sizes  # the rays alternate

@@ -32,14 +32,15 @@ def survival_power(exponent: Exponent) -> float:
     if power == 2:
         return 0.5
     # Otherwise it is the limit of P[X_t > 0], which the phase of ψ near 0 gives (Spitzer's condition).
-    deeper, higher = exponent.per_xi(np.array([-600, -500], dtype=complex) / max(power, 1))
+    ruling = exponent.shifted(-exponent.drift) if power < 1 else exponent
+    deeper, higher = ruling.per_xi(np.array([-300, -200], dtype=complex))
     if power == 1 and abs(deeper - higher) > 1e-12 * abs(deeper):  # a term in ξ·ln ξ rules
         return float(deeper.imag < higher.imag)
     return min(max(0.5 - float(np.angle(deeper)) / (math.pi * power), 0.0), 1.0)
 
 
 def long_run_logs(exponent: Exponent, quantity: LongRun, level: float) -> Estimate:
-    """ln of the chance that the level is "never" or "ever" passed, or of the "mean_wait" if that is finite."""
+    """ln of the chance that the level is "never" or "ever" passed, or of a finite "mean_wait"."""
     is_certain = not exponent.supremum_is_bounded or (level == 0 and not exponent.supremum_has_atom)
     if quantity != "mean_wait" and (exponent.never_rises or is_certain):
         return Estimate.exact(np.array([0.0 if exponent.never_rises == (quantity == "never") else -math.inf]))

@@ -9,6 +9,7 @@ divisor is written q/φ⁻(iθ) in that case.
 """
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -58,10 +59,8 @@ def by_tilting(exponent: Exponent, question: Question) -> Estimate:
         loss = times * cumulants[pick] - tilts[pick] * levels - bounds
         served = waiting & (loss < _LOSS) & (upper == upper[pick])
         served[pick] = True
-        try:
+        with suppress(ValueError):  # the tilted process is beyond the range of floats, or of the grids
             result = result.placed(served, _tilted(exponent, float(tilts[pick]), question[served]))
-        except ValueError:  # the tilted process is beyond the range of floats, or of the grids
-            pass
         waiting &= ~served
     return result
 
@@ -98,13 +97,10 @@ def _tilted(exponent: Exponent, tilt: float, question: Question) -> Estimate:
     weight = max(1, abs(theta))  # the kernel is about 1/θ where θ is large
     sign = -1.0 if quantity == "below" else 1.0
     if quantity == "level_density":
-        terms, scale = (
-            [Term(profile, kernel=Kernel(np.asarray), clock=clock, times=at)],
-            scale - math.log(unit),
-        )
+        terms, divisor = [Term(profile, kernel=Kernel(np.asarray), clock=clock, times=at)], unit
     else:
         kernel = Kernel(lambda p: weight * p / (p + theta))
-        terms, scale = [Term(profile, kernel=kernel, clock=clock, times=at)], scale - math.log(weight)
+        terms, divisor = [Term(profile, kernel=kernel, clock=clock, times=at)], weight
         if theta < 0:  # the sums' regulariser 1/(1 + p), at the pole
             terms.append(
                 Term(clock=clock, coefficient=-weight * np.exp(theta * levels) / (1 - theta), times=at)
@@ -112,4 +108,4 @@ def _tilted(exponent: Exponent, tilt: float, question: Question) -> Estimate:
     problem = SumOfTerms(tilted, terms, bulk=10 * np.minimum(1, 10 / levels))
     logs = (solve(problem, AccuracySettings(max(question.tol * 1e-4, 1e-11))) * sign).log(underflowed=True)
     rounding = 4 * EPSILON * (abs(cumulant) + np.abs(theta * levels))
-    return logs + Estimate(scale + times * cumulant - theta * levels, rounding)
+    return logs + Estimate(scale - math.log(divisor) + times * cumulant - theta * levels, rounding)

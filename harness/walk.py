@@ -70,9 +70,8 @@ def _next_request(visitor, rng):
     if chance < 0.25 and plots:
         return _use_plot(plots[rng.integers(len(plots))], rng)
     options = next(view["options"] for view in layout["views"] if view["name"] == state["view"])
-    fields = [
-        f for f in (options if chance < 0.55 else layout["parameters"]) if f["key"] not in state["hidden"]
-    ]
+    parameters = layout["families"].get(state["values"]["family"], layout["parameters"])
+    fields = [f for f in (options if chance < 0.55 else parameters) if f["key"] not in state["hidden"]]
     return _use_control(visitor, fields[rng.integers(len(fields))], rng)
 
 

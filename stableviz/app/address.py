@@ -7,8 +7,9 @@ from typing import Any, get_type_hints
 from urllib.parse import parse_qsl, urlencode
 
 from stableviz.app import lecture
-from stableviz.app.fields import as_text, brief, parse_number, parse_switch
-from stableviz.app.parameters import SNAPSHOTS
+from stableviz.app.families import FAMILIES, OWN, STABLE
+from stableviz.app.fields import as_text, brief, default_of, parse_number, parse_switch
+from stableviz.app.parameters import ANY_PARAMETER, FAMILY, SNAPSHOTS, parameters_of
 from stableviz.app.settings import Schema
 from stableviz.app.state import Given, State
 from stableviz.numerics.laplace import GaverStehfest, GaverWynnRho, LaplaceRule, Sinh, Vertical
@@ -36,12 +37,12 @@ def write(state: State) -> str:
     pairs += [
         (key, value)
         for key in ("sliders", "centred", *lecture.KEYS)
-        if (value := getattr(state, key)) != getattr(State, key)
+        if (value := getattr(state, key)) != getattr(State, key) and key in (*state.values, *lecture.KEYS)
     ]
     pairs += [
         (key, _LAW_SEPARATOR.join(map(as_text, law.parameters.values())))
         for key in SNAPSHOTS
-        if (law := getattr(state, key))
+        if (law := getattr(state, key)) and not law.own
     ]
     pairs += [(key, value) for key, value in state.options if not isinstance(value, Given)]
     pairs += [(key, True) for key in _OFF_IF_OMITTED.get(state.view, ()) if key not in dict(state.options)]
@@ -59,7 +60,7 @@ def read(link: object, settings: Schema, start: State) -> tuple[State, list[str]
     given, problems = _pairs(link)
     if "v" in given and (view := given.get("view", start.view).strip()) in settings.views:
         given = dict.fromkeys(_OFF_IF_OMITTED.get(view, ()), "0") | given
-    if (version := given.pop("v", VERSION).strip()) != VERSION:
+    if (version := given.get("v", VERSION).strip()) != VERSION:
         problems.append(f"v={brief(version)} is not a known link format; it was read as v={VERSION}.")
 
     changes: dict[str, Any] = {}
@@ -70,17 +71,24 @@ def read(link: object, settings: Schema, start: State) -> tuple[State, list[str]
             problems += [f"There is no setting called {brief(key)}." for key in scheme]
         except (ValueError, TypeError) as error:
             problems.append(f"The hand-made scheme was left out: {str(error).rstrip('.')}.")
+    state = start
+    try:
+        state = _with_family(settings, start, given)
+    except ValueError as error:
+        problems.append(str(error))
+        given = {
+            key: text for key, text in given.items() if key not in ANY_PARAMETER or key in ("T", "a1", "a2")
+        }
     for key, text in given.items():
         raw = tuple(text.split(_LAW_SEPARATOR)) if key in SNAPSHOTS and _LAW_SEPARATOR in text else text
         try:
-            if isinstance(value := settings.parse(key, raw), Given):
+            if isinstance(value := settings.parse(key, raw, state.family), Given):
                 raise ValueError(f"{key}={brief(text)} is not a value that a link can hold.")
             changes[key] = value
         except (ValueError, TypeError) as error:
             problems.append(str(error))
 
-    state = start
-    for group in _groups(changes):
+    for group in _groups(changes, state.family):
         try:
             state = settings.apply(state, group)
         except ValueError as error:
@@ -90,9 +98,22 @@ def read(link: object, settings: Schema, start: State) -> tuple[State, list[str]
     return state, problems
 
 
-def _groups(changes: dict[str, Any]) -> list[dict[str, Any]]:
+def _with_family(settings: Schema, start: State, given: dict[str, str]) -> State:
+    """A link with a version and no family is stable. A new family starts at its defaults."""
+    family = FAMILY.parse(given.pop("family", start.family if given.pop("v", None) is None else STABLE))
+    if family == start.family or family == OWN:
+        return settings.apply(start, {"family": family})
+    fields = parameters_of(family)
+    return settings.apply(
+        start, {"family": family} | {name: default_of(fields[name]) for name in FAMILIES[family].names}
+    )
+
+
+def _groups(changes: dict[str, Any], family: str) -> list[dict[str, Any]]:
     """Keys that can clash with others come late and in small groups, so that a clash costs only its group."""
-    jumps = ("c_plus", "c_minus", "beta", "scale")
+    jumps: tuple[str, ...] = ("c_plus", "c_minus", "beta", "scale")
+    if family != STABLE:
+        jumps = tuple(name for name in ANY_PARAMETER if name not in ("T", "a1", "a2", "mu", "centred"))
     late = [jumps, ("mu",), *((key,) for key in SNAPSHOTS), ("sliders", "centred"), ("enlarge",)]
     groups = [{key: changes.pop(key) for key in keys if key in changes} for keys in late]
     return [changes, *groups]

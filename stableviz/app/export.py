@@ -11,6 +11,7 @@ from stableviz.app.state import State
 Columns = Mapping[str, Sequence[Any] | np.ndarray]
 
 _FORMULA = re.compile(r"(?![+-][\d.]+(e[+-]?\d+)?\Z)\s*[=+\-@]")  # but not a signed number
+_CONSTRUCTOR = re.compile(r"(?<![\w.])(?=[A-Z]\w*[.(]|models\.)")
 _DELIMITER = re.compile(r'[,;|"\s]')
 
 
@@ -22,7 +23,8 @@ def stacked(parts: Sequence[Mapping[str, Any]]) -> Columns:
 
 def to_csv(state: State, columns: Columns) -> str:
     """Every row starts with the parameters, so that files can be joined. Numbers keep all their digits."""
-    parameters = {name: value for name, value in state.law.parameters.items() if name not in columns}
+    law = {"process": repr(state.law.own), "T": state.T} if state.law.own else state.law.parameters
+    parameters = {name: value for name, value in law.items() if name not in columns}
     cells = [column.tolist() if isinstance(column, np.ndarray) else column for column in columns.values()]
     rows: list[list[object]] = [
         [*parameters, *columns],
@@ -43,7 +45,7 @@ def to_python(state: State, body: str) -> str:
     return (
         "import numpy as np\n"
         "import stableviz as sv\n\n"
-        f"X = sv.{state.process!r}\n"
+        f"X = {_CONSTRUCTOR.sub('sv.', repr(state.process))}\n"
         f"T, a1, a2 = {state.T!r}, {state.a1!r}, {state.a2!r}\n\n"
         f"{body.strip()}\n"
     )

@@ -1,7 +1,8 @@
 """Lecture mode: how the app is shown, which changes no number."""
 
+from stableviz.app.families import FAMILIES, STABLE
 from stableviz.app.fields import Choice, Number, Switch
-from stableviz.app.parameters import PARAMETERS
+from stableviz.app.parameters import parameters_of as controls_of
 from stableviz.app.request import Request
 from stableviz.app.state import Given
 from stableviz.app.view import View
@@ -20,9 +21,10 @@ KEYS = ("enlarge", *SWITCHES)
 def parameters_of(view: View, request: Request) -> list[str]:
     """What a picture of this view needs said, once it is apart from its controls: "α = 1.2", and so on."""
     state, idle = request.state, view.ignores(request)
-    shared = [field for field in PARAMETERS.values() if field.name not in idle]
-    values = {field.name: getattr(state, field.name) for field in shared} | dict(request.options)
-    said = []
+    shared = [field for field in controls_of(state.family).values() if field.name not in idle]
+    values = {field.name: state.values[field.name] for field in shared} | dict(request.options)
+    named = state.family != STABLE and "family" not in idle
+    said = [repr(state.law.own) if state.law.own else FAMILIES[state.family].title] if named else []
     for field in (*shared, *view.options):
         if field.name not in values or isinstance(value := values[field.name], Given):
             continue

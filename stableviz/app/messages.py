@@ -9,9 +9,10 @@ from dataclasses import replace
 from typing import Any
 
 from stableviz.app import address, assets, export, lecture
+from stableviz.app.families import FAMILIES, OWN, STABLE
 from stableviz.app.fields import brief
 from stableviz.app.moves import Position, after_hello, text_of
-from stableviz.app.parameters import PARAMETERS, SNAPSHOTS
+from stableviz.app.parameters import PARAMETERS, SNAPSHOTS, parameters_of
 from stableviz.app.presets import PRESETS, preset_of
 from stableviz.app.request import Request
 from stableviz.app.settings import Schema
@@ -45,6 +46,11 @@ def layout(settings: Schema) -> Message:
             for name, item in PRESETS.items()
         ],
         "parameters": [{"key": name, **field.describe()} for name, field in PARAMETERS.items()],
+        "families": {
+            family: [{"key": name, **field.describe()} for name, field in parameters_of(family).items()]
+            for family in (*FAMILIES, OWN)
+            if family != STABLE
+        },
         "lecture": [{"key": name, **field.describe()} for name, field in lecture.SWITCHES.items()],
         "views": [
             {
@@ -65,15 +71,17 @@ def layout(settings: Schema) -> Message:
 
 def controls(settings: Schema, request: Request) -> Message:
     state = request.state
-    values = {name: getattr(state, name) for name in (*PARAMETERS, *lecture.KEYS)}
+    values = state.values | {name: getattr(state, name) for name in lecture.KEYS}
     values |= {name: getattr(state, name) is not None for name in SNAPSHOTS}
     values |= {settings.key(state.view, name): value for name, value in request.options.items()}
     values = {key: None if isinstance(value, Given) else value for key, value in values.items()}
-    values["sliders"] = "shape" if state.by_shape else "intensities"
     view = settings.views[state.view]
     # A parameter that is asked for by name shows whichever pair of sliders is chosen.
-    fields = (*(PARAMETERS.values() if settings.controls is None else ()), *view.options)
-    idle = {*view.ignores(request), *(_IDLE_IF_BROWNIAN if state.alpha == 2 else ())}
+    fields = (*(parameters_of(state.family).values() if settings.controls is None else ()), *view.options)
+    idle = {
+        *view.ignores(request),
+        *(_IDLE_IF_BROWNIAN if state.family == STABLE and state.alpha == 2 else ()),
+    }
     return {
         "type": "state",
         "view": state.view,
@@ -82,7 +90,8 @@ def controls(settings: Schema, request: Request) -> Message:
         "idle": sorted(idle),
         "given": {key: value.key.hex for key, value in state.options if isinstance(value, Given)},
         "preset": preset_of(state),
-        "remark": _runaway_remark(state),
+        "remark": _runaway_remark(state) if state.family == STABLE else "",
+        "about": repr(state.law.own) if state.law.own else FAMILIES[state.family].about,
         "address": address.write(state),
     }
 
@@ -160,7 +169,7 @@ def _plain(error: Exception) -> str:
 def _runaway_remark(state: State) -> str:
     if state.centred or state.alpha == 1 or abs(state.alpha - 1) > 0.2 or not 0 < state.scale < 1e200:
         return ""
-    location = state.process.to_scipy("S0")[2]
+    location = state.law.exponent.bulk(1)[0]
     if min(abs(location - state.mu), abs(location)) < _RUNAWAY_SCALES * state.scale:
         return ""
     return "With μ fixed, skew shifts the law by βσ tan(πα/2), which diverges at α = 1. Try “Keep centred”."

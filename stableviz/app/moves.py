@@ -8,13 +8,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from stableviz.app import address
+from stableviz.app.families import OWN, STABLE
 from stableviz.app.fields import Button, brief, parse_number
+from stableviz.app.model import Model
 from stableviz.app.presets import PRESETS
 from stableviz.app.request import Event, Request
 from stableviz.app.settings import Schema
-from stableviz.app.state import Given, Model, State
+from stableviz.app.state import Given, State
 from stableviz.app.steps import Step, Stop
-from stableviz.process import StableProcess
+from stableviz.processes.base import LevyProcess
 
 _MAX_NAME_LENGTH = 100
 _WHOLES = ("link", "preset", "process")
@@ -40,11 +42,13 @@ class Position:
         return {value for _, value in options if isinstance(value, Given)}
 
     def moved_to(self, state: State, dragging: bool = False) -> "Position":
-        return Position(state, self.fit if dragging and self.fit.scale else state, dragging)
+        return Position(
+            state, self.fit if dragging and not self.fit.law.has_no_jumps_left else state, dragging
+        )
 
     def request(self, settings: Schema) -> Request:
         state = self.state
-        fit = self.fit.with_law(state.lock) if state.lock else self.fit
+        fit = replace(self.fit, law=state.lock) if state.lock else self.fit
         options, fit_options = (settings.options(state.view, each) for each in (state, fit))
         hand = {"dragging": self.moving, "paused": self.paused, "moves_law": state.law != self.fit.law}
         return Request(
@@ -72,11 +76,25 @@ def with_keywords(settings: Schema, state: State, keywords: Mapping[str, Any]) -
         state = settings.apply(state, PRESETS[name].changes)
     if "process" in changes:
         process = changes.pop("process")
-        if not isinstance(process, StableProcess):
-            raise TypeError(f"process={brief(process)} must be a StableProcess.")
-        state = settings.apply(state, Model.of(process, state.T).parameters)
+        if not isinstance(process, LevyProcess):
+            raise TypeError(f"process={brief(process)} must be a process, such as a StableProcess.")
+        state = _with_process(settings, state, process)
     view = settings.parse("view", changes.get("view", state.view))
     return settings.apply(state, {settings.key(view, name): raw for name, raw in changes.items()})
+
+
+def _with_process(settings: Schema, state: State, process: LevyProcess) -> State:
+    law = Model.of(process, state.T)
+    _ = law.exponent  # it refuses a process that has no laws
+    if not law.own:
+        try:
+            return settings.apply(state, {"family": law.family} | law.parameters)
+        except ValueError:
+            if law.family == STABLE:
+                raise
+    return replace(
+        state, law=Model(OWN, (), state.T, process)
+    )  # or its values are beyond the controls' limits
 
 
 def stops_of(settings: Schema, first: State, steps: object) -> tuple[Stop, ...]:
@@ -133,6 +151,7 @@ def after_hello(
     """
     if "resume" in message and not greeted:
         blank = State(view=settings.start.view, options=position.state.given)
+        blank = replace(blank, law=position.state.law) if position.state.law.own else blank
         state, problems = address.read(message["resume"], settings, blank)
     else:
         state, problems = address.read(message.get("search", ""), settings, position.state)

@@ -1,12 +1,20 @@
 """The controls that all views share."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+from stableviz.app.families import FAMILIES, OWN, STABLE
 from stableviz.app.fields import Choice, Field, Number, Switch
 from stableviz.app.request import Request
 from stableviz.app.state import State
+from stableviz.processes.parameters import Parameter
 
 _START = State()
 _ANY_LEVEL = (-1e200, 1e200)
-_ANY_INTENSITY = (0.0, 1e9)
+_LARGEST, _LARGEST_DRIFT = 1e9, 1e15
+_MARKUP = str.maketrans({"₊": "<sub>+</sub>", "₋": "<sub>−</sub>"})
 
 
 def _by_intensities(request: Request) -> bool:
@@ -17,37 +25,41 @@ def _by_shape(request: Request) -> bool:
     return request.state.by_shape
 
 
-_FIELDS: tuple[Field, ...] = (
-    Number(
-        "alpha",
-        "<i>α</i>",
-        "The index of stability. Near 0 a few jumps do everything; at 2 the process is Brownian motion.",
-        *(_START.alpha, 0.1, 2),
-        caption="index",
+def slider(parameter: Parameter, default: float) -> Number:
+    """A declared parameter's control. One that has no upper bound gets more stops at its low end."""
+    (low, high), (least, most) = parameter.usual, parameter.allowed
+    return Number(
+        parameter.name,
+        f"<i>{parameter.symbol[0]}</i>{parameter.symbol[1:].translate(_MARKUP)}",
+        parameter.meaning,
+        *(default, low, high),
+        spacing="linear" if low < 0 or most < _LARGEST else "log" if low else "fine",
+        limits=(max(least, -_LARGEST_DRIFT), min(most, _LARGEST_DRIFT if least < 0 else _LARGEST)),
+        caption=parameter.caption,
         group="process",
-    ),
-    Number(
-        "c_plus",
-        "<i>c</i><sub>+</sub>",
-        "Upward jumps of size x arrive at the rate c₊ x^(−1−α) dx.",
-        *(_START.c_plus, 0, 2),
-        spacing="fine",
-        limits=_ANY_INTENSITY,
-        caption="upward jumps",
-        group="process",
-        when=_by_intensities,
-    ),
-    Number(
-        "c_minus",
-        "<i>c</i><sub>−</sub>",
-        "Downward jumps of size x arrive at the rate c₋ x^(−1−α) dx.",
-        *(_START.c_minus, 0, 2),
-        spacing="fine",
-        limits=_ANY_INTENSITY,
-        caption="downward jumps",
-        group="process",
-        when=_by_intensities,
-    ),
+    )
+
+
+@dataclass(frozen=True)
+class FamilyChoice(Choice):
+    """The menu cannot offer a process from Python, but a state may have one."""
+
+    def parse(self, raw: object) -> str:
+        return OWN if isinstance(raw, str) and raw == OWN else super().parse(raw)
+
+    def describe(self) -> dict[str, Any]:
+        return super().describe() | {"unlisted": [OWN, "From Python"]}
+
+
+FAMILY = FamilyChoice(
+    "family",
+    "",
+    "The kind of process. A change starts from the nearest one to the process on show.",
+    {name: family.title for name, family in FAMILIES.items()},
+    group="family",
+)
+
+_SHAPE = (
     Number(
         "beta",
         "<i>β</i>",
@@ -68,15 +80,8 @@ _FIELDS: tuple[Field, ...] = (
         group="process",
         when=_by_shape,
     ),
-    Number(
-        "mu",
-        "<i>μ</i>",
-        "The drift: the location of X₁ in the S1 parametrisation, and its mean if α > 1.",
-        *(_START.mu, -2, 2),
-        limits=(-1e15, 1e15),
-        caption="drift",
-        group="process",
-    ),
+)
+_SHARED: tuple[Field, ...] = (
     Number(
         "T",
         "<i>T</i>",
@@ -97,7 +102,7 @@ _FIELDS: tuple[Field, ...] = (
     Switch(
         "centred",
         "Keep centred",
-        "Adjust μ so that the bulk of the law (its S0 location) stays put while α and the jumps change.",
+        "Adjust μ so that the bulk of the law stays put while the other parameters change.",
         group="modes",
     ),
     Number(
@@ -120,7 +125,29 @@ _FIELDS: tuple[Field, ...] = (
     ),
 )
 
-PARAMETERS = {field.name: field for field in _FIELDS}
+
+@cache
+def parameters_of(family: str) -> Mapping[str, Field]:
+    """The controls that stand beside every view while this family is on show."""
+    if family == OWN:
+        return {field.name: field for field in (FAMILY, *_SHARED) if field.group != "modes"}
+    declared = zip(FAMILIES[family].parameters, FAMILIES[family].defaults, strict=True)
+    own = [
+        slider(parameter, _START.values[parameter.name] if family == STABLE else default)
+        for parameter, default in declared
+    ]
+    if family == STABLE:  # its jumps can be set by either of two pairs
+        own[1:3] = [*(replace(field, when=_by_intensities) for field in own[1:3]), *_SHAPE]
+    return {
+        field.name: field for field in (FAMILY, *own, *_SHARED) if family == STABLE or field.name != "sliders"
+    }
+
+
+PARAMETERS = parameters_of(STABLE)
+# Every family's controls. Of two with one name, this has the one that comes first on the menu.
+ANY_PARAMETER = {
+    name: field for family in reversed(FAMILIES) for name, field in parameters_of(family).items()
+}
 
 # In the state each of these holds a law, or None. Switching one on takes the current law.
 PIN = Switch(

@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass
 
-from stableviz.app.state import Model, State
+from stableviz.app.families import STABLE
+from stableviz.app.model import Model
+from stableviz.app.state import State
 from stableviz.process import StableProcess
+from stableviz.processes import models
 
 
 @dataclass(frozen=True)
@@ -16,12 +19,22 @@ class Preset:
 
     @property
     def group(self) -> str:
+        if self.law.family != STABLE:
+            return "Beyond the stable family"
         return "The paper’s tables" if self.title.startswith("Table") else "Classic processes"
 
     @property
     def changes(self) -> dict[str, object]:
-        skew = {"beta": 0.0} if self.law.alpha == 2 else {}
-        return {**self.law.parameters, **skew, "a1": self.a1, "a2": self.a2, "scheme": None, "lock": None}
+        skew = {"beta": 0.0} if "scale" in self.law.parameters else {}
+        levels = {"a1": self.a1, "a2": self.a2}
+        return {
+            "family": self.law.family,
+            **self.law.parameters,
+            **skew,
+            **levels,
+            "scheme": None,
+            "lock": None,
+        }
 
 
 def _law(alpha: float, beta: float, mu: float, T: float, scale: float = 0.2) -> Model:
@@ -63,6 +76,16 @@ PRESETS = {
         "Skewed α = 1",
         "The one case that the paper leaves out: its exponent has a logarithm.",
         *(_law(1.0, 0.7, 0.0, 1.0), 0.0, 0.4),
+    ),
+    "cgmy": Preset(
+        "CGMY",
+        "Tempering cuts off both power tails, so every moment is finite.",
+        *(Model.of(models.cgmy(1, 5, 5, 0.5), 1.0), 0.0, 0.4),
+    ),
+    "kou": Preset(
+        "Kou’s jump diffusion",
+        "The example of Kou and Wang, whose passage times have a closed form.",
+        *(Model.of(models.kou(0.2, 3, 0.5, 50, 100 / 3, 0.1), 1.0), 0.2, 0.3),
     ),
     "table1": Preset(
         "Tables 1 and 7",

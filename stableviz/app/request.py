@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from stableviz.app.state import State, Value
 from stableviz.numerics.tolerance import DRAFT_TOL
-from stableviz.process import StableProcess
+from stableviz.processes.base import LevyProcess
 
 DRAG_TOL = 1e-6
 REST_TOL = 1e-8
@@ -45,7 +45,7 @@ class Request:
         return not (any(map(self.shows, panels)) or has_readouts)
 
     @property
-    def process(self) -> StableProcess:
+    def process(self) -> LevyProcess:
         return self.state.process
 
     @property

@@ -2,22 +2,32 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, cast
+from itertools import takewhile
+from typing import Any
 
 from stableviz.app import lecture, selection
+from stableviz.app.changes import in_family, with_parameters
+from stableviz.app.families import FAMILIES, STABLE
 from stableviz.app.fields import Choice, Field, brief, default_of, parse_switch
 from stableviz.app.frame import Frame, Waiting
-from stableviz.app.parameters import PARAMETERS, SNAPSHOTS
+from stableviz.app.model import Model
+from stableviz.app.parameters import ANY_PARAMETER, FAMILY, SNAPSHOTS, parameters_of
 from stableviz.app.request import Request
-from stableviz.app.state import LAW_KEYS, Model, State
+from stableviz.app.state import State
 from stableviz.app.steps import Stop
 from stableviz.app.view import View
 from stableviz.numerics.scheme import Scheme
-from stableviz.process import StableProcess
 
-_JUMP_KEYS = {"alpha", "c_plus", "c_minus", "beta", "scale"}
-_CORE_KEYS = {"view", "scheme", *PARAMETERS, *SNAPSHOTS, *lecture.KEYS}
-_PLAIN_KEYS = _CORE_KEYS - {"beta", "scale", *SNAPSHOTS}  # stored just as they are given
+_CORE_KEYS = {"view", "scheme", *ANY_PARAMETER, *SNAPSHOTS, *lecture.KEYS}
+_PLAIN_KEYS = (
+    "view",
+    "scheme",
+    "a1",
+    "a2",
+    "sliders",
+    "centred",
+    *lecture.KEYS,
+)  # stored just as they are given
 
 
 class Schema:
@@ -33,7 +43,7 @@ class Schema:
         self, views: Sequence[View], panels: object = None, controls: object = None, readouts: object = False
     ) -> None:
         self.readouts = parse_switch("readouts", readouts)
-        self.fields: dict[str, Field] = {**PARAMETERS, **SNAPSHOTS, **lecture.SWITCHES}
+        self.fields: dict[str, Field] = {**ANY_PARAMETER, **SNAPSHOTS, **lecture.SWITCHES}
         for view in views:
             self.fields |= {o.name if o.shared else f"{view.name}.{o.name}": o for o in view.options}
 
@@ -47,7 +57,7 @@ class Schema:
         on_offer = self.panels or [name for view in views for name in view.panels]
         self.fields["enlarge"] = Choice("enlarge", "", "", dict.fromkeys(on_offer, ""))
         options = {option.name: option for view in views for option in view.options}
-        self.controls = selection.names("controls", controls, PARAMETERS | options)
+        self.controls = selection.names("controls", controls, ANY_PARAMETER | options)
 
         needs = {
             self.key(view.name, option): value
@@ -89,8 +99,13 @@ class Schema:
             if not option.derived and option.name not in SNAPSHOTS
         }
 
-    def parse(self, key: str, raw: object) -> Any:
-        """The checked value of one setting."""
+    def parse(self, key: str, raw: object, family: str = STABLE) -> Any:
+        """The checked value of one setting. What a parameter means depends on the family."""
+        if key in ANY_PARAMETER:
+            if key not in (fields := parameters_of(family)):
+                names = ", ".join(name for name, field in fields.items() if field.group == "process")
+                raise ValueError(f"The family {family!r} has no setting called {brief(key)}. It has {names}.")
+            return fields[key].parse(raw)
         if key == "scheme":
             if raw is not None and not isinstance(raw, Scheme):
                 raise TypeError(f"scheme={brief(raw)} must be a Scheme or None.")
@@ -100,24 +115,19 @@ class Schema:
         if key not in self.fields or self.fields[key].derived:
             raise ValueError(f"There is no setting called {brief(key)}.")
         if key in SNAPSHOTS and (raw is None or isinstance(raw, tuple)):
-            return raw and self._parse_law(
-                key, tuple(raw.parameters.values()) if isinstance(raw, Model) else raw
-            )
+            return raw if raw is None or isinstance(raw, Model) else self._parse_law(key, raw)
         return self.fields[key].parse(raw)
 
     def apply(self, state: State, changes: Mapping[str, object]) -> State:
         """The state after these changes. Raises ValueError or TypeError if any of them is refused."""
-        values = {key: self.parse(key, raw) for key, raw in changes.items()}
-        plain = {key: value for key, value in values.items() if key in _PLAIN_KEYS}
-        new = _with_shape(state, replace(state, **plain), values)
-        if new.c_plus or new.c_minus:  # both at 0 is where sliders can pass, and is shown as a failed frame
-            new.law.check()
-        if state.centred and "mu" not in values and values.keys() & _JUMP_KEYS:
-            new = _recentred(state, new)
+        family = FAMILY.parse(changes.get("family", state.family))
+        values = {key: self.parse(key, raw, family) for key, raw in changes.items()}
+        new = with_parameters(in_family(state, family, values), values)
+        new = replace(new, **{key: values[key] for key in _PLAIN_KEYS if key in values})
         for key in values.keys() & SNAPSHOTS.keys():
             snapshot: dict[str, Any] = {key: new.law if values[key] is True else values[key] or None}
             if snapshot[key]:
-                snapshot[key].check()
+                _ = snapshot[key].exponent  # there must be such a process
             new = replace(new, **snapshot)
         options = dict(state.options) | {key: value for key, value in values.items() if key not in _CORE_KEYS}
         kept = sorted((key, value) for key, value in options.items() if value != default_of(self.fields[key]))
@@ -139,51 +149,22 @@ class Schema:
         return self.apply(state, unmet) if asked else replace(state, enlarge="")
 
     def _parse_law(self, key: str, raw: tuple[object, ...]) -> Model:
-        keys = (*LAW_KEYS, "scale")
-        if len(raw) not in (len(LAW_KEYS), len(keys)):
-            raise ValueError(f"{key}={brief(raw)} must give the five numbers {', '.join(LAW_KEYS)}.")
+        """From the words of a family's name, if it is not the stable one, and then its parameters and T."""
+        words = [*takewhile(lambda each: isinstance(each, str) and each.isalpha(), raw)]
+        family = name if (name := "_".join(map(str, words))) in FAMILIES else STABLE
+        keys, numbers = (*FAMILIES[family].names, "T"), raw[len(words) * (name == family) :]
+        if len(numbers) - len(keys) not in (0, family == STABLE):
+            raise ValueError(f"{key}={brief(raw)} must give the {len(keys)} numbers {', '.join(keys)}.")
         try:
-            law = Model(*(self.parse(name, value) for name, value in zip(keys, raw, strict=False)))
-            if (law.alpha == 2) != (len(raw) == len(keys)) or (law.alpha == 2 and law.c_plus + law.c_minus):
+            values = {
+                name: self.parse(name, each, family)
+                for name, each in zip((*keys, "scale"), numbers, strict=False)
+            }
+            is_brownian = family == STABLE and values["alpha"] == 2
+            if is_brownian != ("scale" in values) or (is_brownian and values["c_plus"] + values["c_minus"]):
                 raise ValueError("at alpha=2, and only there, c± are 0 and the scale is a sixth number.")
-            law.check()
+            law = Model.made(family, values, values["T"])
+            _ = law.exponent
         except ValueError as error:
             raise ValueError(f"In {key}: {error}") from None
         return law
-
-
-def _with_shape(old: State, new: State, values: Mapping[str, Any]) -> State:
-    """Derives c± from β and the scale, if one of those is given, or if they are on show and α moves."""
-    shape_given, intensity_given = values.keys() & {"beta", "scale"}, values.keys() & {"c_plus", "c_minus"}
-    beta, scale = (values.get(key, _held(old, key)) for key in ("beta", "scale"))
-    if new.alpha == 2:
-        if any(values[key] for key in intensity_given):
-            raise ValueError("At alpha=2 there are no jumps: give scale in place of c_plus and c_minus.")
-        scale = cast(float, PARAMETERS["scale"].parse(scale or State().scale))
-        return replace(new, c_plus=0.0, c_minus=0.0, brownian_scale=scale, brownian_beta=beta)
-    if shape_given and intensity_given:
-        raise ValueError("Give either c_plus and c_minus, or beta and scale, but not both.")
-    new = replace(new, brownian_scale=0.0, brownian_beta=0.0)
-    holds_shape = old.by_shape and new.alpha != old.alpha and not intensity_given and old.scale > 0
-    if not (shape_given or holds_shape):
-        return new
-    process = StableProcess.from_scipy(new.alpha, beta, scale=scale or State().scale)
-    return _checked(new, c_plus=process.c_plus, c_minus=process.c_minus)
-
-
-def _held(state: State, key: str) -> float:
-    """Where β and σ come from c±, twelve digits remove the rounding that would build up over a drag."""
-    return getattr(state, key) if state.alpha == 2 else float(f"{getattr(state, key):.12g}")
-
-
-def _recentred(old: State, new: State) -> State:
-    """Gives the new law the S0 location of the old one."""
-    if not (old.scale and new.scale):
-        return new
-    location = old.process.to_scipy("S0")[2]
-    return _checked(new, mu=StableProcess.from_scipy(new.alpha, new.beta, location, new.scale, "S0").mu)
-
-
-def _checked(state: State, **derived: float) -> State:
-    values: dict[str, Any] = {name: PARAMETERS[name].parse(value) for name, value in derived.items()}
-    return replace(state, **values)

@@ -46,7 +46,10 @@ def keywords(settings: Schema, state: State) -> dict[str, Any]:
     }
     options |= {key: value for key in KEYS if (value := getattr(state, key))}
     selection = {"panels": settings.panels, "controls": settings.controls}
-    return view | state.parameters | options | {key: list(v) for key, v in selection.items() if v is not None}
+    law = state.parameters
+    if state.law.own:
+        law = {"process": state.law.own} | {key: value for key, value in law.items() if key != "family"}
+    return view | law | options | {key: list(v) for key, v in selection.items() if v is not None}
 
 
 def _frame(settings: Schema, state: State, seconds: float) -> Frame:

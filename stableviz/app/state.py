@@ -1,13 +1,15 @@
 """Everything that decides what the app shows, as one frozen value."""
 
-import math
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, cast
 from uuid import UUID, uuid4
 from weakref import WeakValueDictionary
 
+from stableviz.app.families import STABLE
+from stableviz.app.model import Model
 from stableviz.numerics.scheme import Scheme
 from stableviz.process import StableProcess
+from stableviz.processes.base import LevyProcess
 
 
 @dataclass(frozen=True)
@@ -32,68 +34,7 @@ def _unpickled(value: Any, key: UUID) -> Given:
 
 Value = float | int | bool | str | Given
 
-LAW_KEYS = ("alpha", "c_plus", "c_minus", "mu", "T")
-
-_TABLE_1 = StableProcess.from_scipy(alpha=1.2, beta=-0.2, loc=-0.02, scale=0.2)
-
-
-class Model(NamedTuple):
-    """Five numbers fix the joint law of X_T and its supremum. At α = 2, c± are 0 and σ is a sixth."""
-
-    alpha: float
-    c_plus: float
-    c_minus: float
-    mu: float
-    T: float
-    brownian_scale: float = 0.0
-
-    @classmethod
-    def of(cls, process: StableProcess, T: float) -> "Model":
-        brownian_scale = process.scale if process.alpha == 2 else 0.0
-        return cls(process.alpha, process.c_plus, process.c_minus, process.mu, T, brownian_scale)
-
-    @property
-    def process(self) -> StableProcess:
-        if self.alpha == 2:
-            return StableProcess.from_scipy(2, 0, self.mu, self.brownian_scale)
-        if self.c_plus == self.c_minus == 0:
-            raise ValueError("With c₊ = c₋ = 0 the process has no jumps. Raise c₊ or c₋, or σ, above 0.")
-        return StableProcess(alpha=self.alpha, c_plus=self.c_plus, c_minus=self.c_minus, mu=self.mu)
-
-    @property
-    def parameters(self) -> dict[str, float]:
-        """The settings that give this law."""
-        five = dict(zip(LAW_KEYS, self, strict=False))
-        return five | {"scale": self.brownian_scale} if self.alpha == 2 else five
-
-    @property
-    def never_rises(self) -> bool:
-        return self.alpha < 1 and not self.c_plus and self.mu <= 0
-
-    @property
-    def never_falls(self) -> bool:
-        return self.mirrored().never_rises
-
-    def mirrored(self) -> "Model":
-        """That of −X."""
-        return self._replace(c_plus=self.c_minus, c_minus=self.c_plus, mu=0.0 - self.mu)
-
-    def standardised(self) -> tuple["Model", float]:
-        """A law, and the unit of length in which this one is that one.
-
-        Without a drift, T and σ only set the unit. So all along a drag of either, the law that comes back
-        is the same, and the engine has its factors already. Skew at α = 1 acts as a drift, and near there
-        it magnifies the rounding of β.
-        """
-        alpha, beta, mu, scale = self.process.to_scipy("S1")
-        log_unit = math.log(scale) + math.log(self.T) / alpha
-        if mu or (beta and abs(alpha - 1) < 1e-3) or abs(log_unit) > 300:
-            return self, 1.0
-        return Model.of(StableProcess.from_scipy(alpha, round(beta, 12)), 1.0), math.exp(log_unit)
-
-    def check(self) -> None:
-        """Raises ValueError if there is no such process."""
-        _ = self.process
+_TABLE_1 = Model.of(StableProcess.from_scipy(alpha=1.2, beta=-0.2, loc=-0.02, scale=0.2), T=0.25)
 
 
 @dataclass(frozen=True)
@@ -101,11 +42,7 @@ class State:
     """Change it through `settings.apply`, which checks every value."""
 
     view: str = "laws"
-    alpha: float = _TABLE_1.alpha
-    c_plus: float = _TABLE_1.c_plus
-    c_minus: float = _TABLE_1.c_minus
-    mu: float = _TABLE_1.mu
-    T: float = 0.25
+    law: Model = _TABLE_1
     a1: float = 0.0
     a2: float = 0.05
     sliders: str = "intensities"
@@ -114,8 +51,8 @@ class State:
     lock: Model | None = None  # the law that the axes stay fitted to
     scheme: Scheme | None = None  # a hand-made scheme
     options: tuple[tuple[str, Value], ...] = ()  # the views' options that differ from their defaults
-    brownian_scale: float = 0.0  # σ while α = 2, where c± are 0
     brownian_beta: float = 0.0  # does nothing at α = 2, and comes back when α leaves it
+    intensities: tuple[float, float] | None = field(default=None, compare=False)  # c±, likewise
     enlarge: str = ""  # the one panel on show
     hide_controls: bool = False
     all_digits: bool = False
@@ -126,32 +63,64 @@ class State:
         return tuple(option for option in self.options if isinstance(option[1], Given))
 
     @property
-    def law(self) -> Model:
-        return Model(self.alpha, self.c_plus, self.c_minus, self.mu, self.T, self.brownian_scale)
+    def family(self) -> str:
+        return self.law.family
 
     @property
-    def process(self) -> StableProcess:
+    def T(self) -> float:
+        return self.law.T
+
+    @property
+    def process(self) -> LevyProcess:
         return self.law.process
 
     @property
+    def values(self) -> dict[str, Any]:
+        """What each of the shared controls shows."""
+        shared = {key: getattr(self, key) for key in ("family", "T", "a1", "a2", "centred")}
+        if self.family != STABLE:
+            return dict(self.law.values) | shared
+        pair = {
+            "beta": self.beta,
+            "scale": self.scale,
+            "sliders": "shape" if self.by_shape else "intensities",
+        }
+        return dict(self.law.values) | pair | shared
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The settings that give this law and these levels."""
+        if self.family == STABLE and self.alpha == 2:
+            return {key: self.values[key] for key in ("alpha", "beta", "scale", "mu", "T", "a1", "a2")}
+        return self.law.parameters | {"a1": self.a1, "a2": self.a2}
+
+    # The rest is for the stable family alone.
+
+    @property
+    def alpha(self) -> float:
+        return dict(self.law.values)["alpha"]
+
+    @property
+    def c_plus(self) -> float:
+        return dict(self.law.values)["c_plus"]
+
+    @property
+    def c_minus(self) -> float:
+        return dict(self.law.values)["c_minus"]
+
+    @property
+    def mu(self) -> float:
+        return dict(self.law.values)["mu"]
+
+    @property
     def beta(self) -> float:
-        return self.process.beta if self.c_plus + self.c_minus else self.brownian_beta
+        return cast(StableProcess, self.process).beta if self.c_plus + self.c_minus else self.brownian_beta
 
     @property
     def scale(self) -> float:
-        return self.process.scale if self.c_plus + self.c_minus else self.brownian_scale
+        return 0.0 if self.law.has_no_jumps_left else cast(StableProcess, self.process).scale
 
     @property
     def by_shape(self) -> bool:
         """Whether β and σ are the pair on show, rather than c±."""
         return self.sliders == "shape" or self.alpha == 2
-
-    @property
-    def parameters(self) -> dict[str, float]:
-        """The settings that give this law and these levels."""
-        if self.alpha < 2:
-            return self.law.parameters | {"a1": self.a1, "a2": self.a2}
-        return {key: getattr(self, key) for key in ("alpha", "beta", "scale", "mu", "T", "a1", "a2")}
-
-    def with_law(self, law: Model) -> "State":
-        return replace(self, **law._asdict())

@@ -1,15 +1,23 @@
-"""The readouts under the sliders, and the ranges of the two level sliders."""
+"""The readouts under the sliders, and the ranges of the sliders that follow the law."""
 
+import math
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
+from stableviz.app.families import FAMILIES
+from stableviz.app.fields import rounded
 from stableviz.app.frame import Readout
+from stableviz.app.model import Model
+from stableviz.app.parameters import parameters_of
 from stableviz.app.request import REST_TOL, Request
-from stableviz.app.state import Model, State
+from stableviz.app.state import State
 from stableviz.figures import theme
 from stableviz.figures.levels import marginal_axis, supremum_axis
 from stableviz.figures.text import estimate, number
 from stableviz.numerics.tolerance import DRAFT_TOL
+from stableviz.processes.stable import StableProcess
 
 
 def summary(request: Request) -> tuple[Readout, ...]:
@@ -52,8 +60,22 @@ def summary(request: Request) -> tuple[Readout, ...]:
 
 
 def _other_pair(state: State) -> tuple[Readout, Readout]:
-    """The two parameters that the sliders do not show."""
+    """Two facts that the sliders do not show. For a stable process, they are its other two parameters."""
     X = state.process
+    if not isinstance(X, StableProcess):
+        mean, index = X._exponent.mean * state.T, X._exponent.local_index(state.T)
+        return (
+            Readout(
+                "mean",
+                "none" if math.isnan(mean) else number(round(mean, 12), 3),
+                tooltip="The mean of X at the time T.",
+            ),
+            Readout(
+                "looks like <i>α</i>",
+                f"{index:.2f}",
+                tooltip="The index of the stable law that X resembles in its bulk at the time T.",
+            ),
+        )
     if state.by_shape:
         return (
             Readout("<i>c</i><sub>+</sub>", number(X.c_plus, 3), tooltip="The intensity of upward jumps."),
@@ -82,7 +104,15 @@ def _probabilities(law: Model, a1: float, a2: float, event: str, tol: float) -> 
 
 
 def level_ranges(state: State) -> dict[str, Any]:
-    return {
+    """The stops of the levels' sliders, and of any parameter whose range depends on another."""
+    ranges = {} if state.law.own else FAMILIES[state.family].ranges(dict(state.law.values))
+    bounded = {}
+    for name, (low, high) in ranges.items():
+        stops = parameters_of(state.family)[name].describe()["range"].get("stops")
+        stops = stops or [rounded(stop) for stop in np.linspace(low, high, 201).round(12).tolist()]
+        inside = sorted({stop for stop in stops if low < stop < high})
+        bounded[name] = {"stops": inside if len(inside) > 1 else [1.01 * low, 10 * low]}
+    return bounded | {
         "a1": {"stops": marginal_axis(state.process, state.T).stops()},
         "a2": {"stops": supremum_axis(state.process, state.T).stops()},
     }

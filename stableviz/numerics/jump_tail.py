@@ -35,7 +35,10 @@ def log_jump_tail(exponent: Exponent, log_levels: Reals, order: int = 0) -> Esti
 
 
 def total_jump_rate(exponent: Exponent) -> Estimate:
-    """The rate of all upward jumps. If it is finite, it is the tail at 0, along the tangent at a low level."""
+    """The rate of all upward jumps.
+
+    If it is finite, it is the tail at 0, along the tangent at a low level.
+    """
     if not exponent.upward or exponent.upward.activity >= 0:
         return Estimate.exact(np.array([math.inf if exponent.upward else 0.0]))
     levels = np.array([1e-6, 2e-6]) / (exponent.upper_rate or 1)

@@ -28,9 +28,23 @@ class NormalInverseGaussian(_Model):
 
     _constructor = "models.nig"
     parameters = (
-        Parameter("alpha", "α", "the steepness of the tails", usual=(0.1, 50), allowed=(1e-50, 1e50)),
-        Parameter("beta", "β", "the asymmetry, between −α and α", usual=(-50, 50)),
-        Parameter("delta", "δ", "the scale", usual=(0.01, 2), allowed=WORKABLE),
+        Parameter(
+            "alpha",
+            "α",
+            "steepness",
+            "The tails fall like exp(−(α ∓ β)·|x|).",
+            usual=(0.1, 50),
+            allowed=(1e-50, 1e50),
+        ),
+        Parameter("beta", "β", "asymmetry", "The asymmetry, which lies between −α and α.", usual=(-50, 50)),
+        Parameter(
+            "delta",
+            "δ",
+            "scale",
+            "Over short times, the process is a Cauchy process of this scale.",
+            usual=(0.01, 2),
+            allowed=WORKABLE,
+        ),
         DRIFT,
     )
 
@@ -60,8 +74,22 @@ class VarianceGamma(_Model):
     _constructor = "models.variance_gamma"
     parameters = (
         replace(VOLATILITY, allowed=(1e-30, 1e30)),
-        Parameter("theta", "θ", "the drift of the Brownian motion", usual=(-1, 1), allowed=(-1e30, 1e30)),
-        Parameter("nu", "ν", "the variance of the clock", usual=(0.01, 2), allowed=(1e-30, 1e30)),
+        Parameter(
+            "theta",
+            "θ",
+            "drift on the clock",
+            "The drift of the Brownian motion, which skews the jumps.",
+            usual=(-1, 1),
+            allowed=(-1e30, 1e30),
+        ),
+        Parameter(
+            "nu",
+            "ν",
+            "clock’s variance",
+            "The clock’s variance at the time 1, when its mean is 1.",
+            usual=(0.01, 2),
+            allowed=(1e-30, 1e30),
+        ),
         DRIFT,
     )
 
@@ -88,10 +116,33 @@ class Kou(_Model):
     _constructor = "models.kou"
     parameters = (
         VOLATILITY,
-        Parameter("rate", "λ", "the number of jumps per unit of time", usual=(0, 20), allowed=(0, 1e50)),
-        Parameter("p", "p", "the chance that a jump is upward", usual=(0, 1), allowed=(0, 1)),
-        Parameter("eta_plus", "η₊", "1 over the mean upward jump", usual=(0.5, 100), allowed=WORKABLE),
-        Parameter("eta_minus", "η₋", "1 over the mean downward jump", usual=(0.5, 100), allowed=WORKABLE),
+        Parameter(
+            "rate",
+            "λ",
+            "jump rate",
+            "The mean number of jumps per unit of time.",
+            usual=(0, 20),
+            allowed=(0, 1e50),
+        ),
+        Parameter(
+            "p", "p", "upward share", "The chance that a jump is upward.", usual=(0, 1), allowed=(0, 1)
+        ),
+        Parameter(
+            "eta_plus",
+            "η₊",
+            "upward decay",
+            "An upward jump has the mean size 1/η₊.",
+            usual=(0.5, 100),
+            allowed=WORKABLE,
+        ),
+        Parameter(
+            "eta_minus",
+            "η₋",
+            "downward decay",
+            "A downward jump has the mean size 1/η₋.",
+            usual=(0.5, 100),
+            allowed=WORKABLE,
+        ),
         DRIFT,
     )
 

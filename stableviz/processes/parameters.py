@@ -11,13 +11,15 @@ WORKABLE = (1e-100, 1e100)  # for a positive parameter that is squared or multip
 
 @dataclass(frozen=True)
 class Parameter:
-    """`usual` is the range that a slider covers, and `allowed` the range that is accepted.
+    """`caption` is a word or two, and `meaning` a sentence. `usual` is the range that a slider covers.
 
-    The ends of `allowed` belong to it, unless they are infinite or it is `strict`.
+    `allowed` is the range that is accepted. Its ends belong to it, unless they are infinite or it is
+    `strict`.
     """
 
     name: str
     symbol: str
+    caption: str
     meaning: str
     usual: tuple[float, float]
     allowed: tuple[float, float] = (-math.inf, math.inf)
@@ -27,9 +29,28 @@ class Parameter:
         return checks.number(self.name, value, *self.allowed, strict=self.strict)
 
 
-DRIFT = Parameter("mu", "μ", "the drift", usual=(-2, 2))
-C_PLUS = Parameter("c_plus", "c₊", "the intensity of upward jumps", usual=(0, 2), allowed=POSITIVE)
-C_MINUS = Parameter("c_minus", "c₋", "the intensity of downward jumps", usual=(0, 2), allowed=POSITIVE)
+DRIFT = Parameter("mu", "μ", "drift", "A steady motion, which is added to all the rest.", (-2, 2))
+C_PLUS = Parameter(
+    "c_plus",
+    "c₊",
+    "upward jumps",
+    "Small upward jumps of size x arrive at the rate c₊ x^(−1−α) dx.",
+    (0, 2),
+    POSITIVE,
+)
+C_MINUS = Parameter(
+    "c_minus",
+    "c₋",
+    "downward jumps",
+    "Small downward jumps of size x arrive at the rate c₋ x^(−1−α) dx.",
+    (0, 2),
+    POSITIVE,
+)
 VOLATILITY = Parameter(
-    "sigma", "σ", "the volatility of the Brownian motion", usual=(0.01, 2), allowed=WORKABLE
+    "sigma",
+    "σ",
+    "volatility",
+    "The Brownian motion has the variance σ² per unit of time.",
+    (0.01, 2),
+    WORKABLE,
 )

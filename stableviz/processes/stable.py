@@ -43,10 +43,19 @@ class StableProcess(LevyProcess):
     """
 
     parameters = (
-        Parameter("alpha", "α", "the index of stability", allowed=(MIN_ALPHA, 2), usual=(MIN_ALPHA, 2)),
+        Parameter(
+            "alpha",
+            "α",
+            "index",
+            "The index of stability. Near 0 a few jumps do everything; at 2 the process is Brownian motion.",
+            usual=(MIN_ALPHA, 2),
+            allowed=(MIN_ALPHA, 2),
+        ),
         C_PLUS,
         C_MINUS,
-        DRIFT,
+        replace(
+            DRIFT, meaning="The drift: the location of X₁ in the S1 parametrisation, and its mean if α > 1."
+        ),
     )
 
     alpha: float

@@ -37,11 +37,32 @@ class TemperedStableProcess(LevyProcess):
     """
 
     parameters = (
-        Parameter("alpha", "α", "the index of the small jumps", usual=(0, 1.99), allowed=(-1, 2)),
+        Parameter(
+            "alpha",
+            "α",
+            "index",
+            "The index of the small jumps. The higher it is, the more of them there are.",
+            usual=(0, 1.99),
+            allowed=(-1, 2),
+        ),
         C_PLUS,
         C_MINUS,
-        Parameter("lambda_plus", "λ₊", "the tempering of upward jumps", usual=(0, 50), allowed=_RATES),
-        Parameter("lambda_minus", "λ₋", "the tempering of downward jumps", usual=(0, 50), allowed=_RATES),
+        Parameter(
+            "lambda_plus",
+            "λ₊",
+            "upward tempering",
+            "An upward jump of size x is rarer by the factor exp(−λ₊x).",
+            usual=(0, 50),
+            allowed=_RATES,
+        ),
+        Parameter(
+            "lambda_minus",
+            "λ₋",
+            "downward tempering",
+            "A downward jump of size x is rarer by the factor exp(−λ₋x).",
+            usual=(0, 50),
+            allowed=_RATES,
+        ),
         DRIFT,
     )
 

@@ -8,7 +8,7 @@ from ipywidgets import Layout
 
 from stableviz.app.fields import default_of
 from stableviz.app.lecture import SWITCHES
-from stableviz.app.parameters import PARAMETERS, SNAPSHOTS
+from stableviz.app.parameters import ANY_PARAMETER, SNAPSHOTS
 from stableviz.app.steps import Step
 from stableviz.numerics.scheme import Scheme
 from stableviz.views import VIEWS
@@ -17,12 +17,27 @@ Constructor = TypeVar("Constructor", bound=Callable[..., None])
 
 
 class Common(TypedDict, total=False):
+    family: str
     alpha: float
     c_plus: float
     c_minus: float
     beta: float
     scale: float
     mu: float
+    lambda_plus: float
+    lambda_minus: float
+    sigma: float
+    alpha2: float
+    c2_plus: float
+    c2_minus: float
+    gamma: float
+    nu: float
+    delta: float
+    theta: float
+    rate: float
+    p: float
+    eta_plus: float
+    eta_minus: float
     T: float
     a1: float
     a2: float
@@ -66,7 +81,7 @@ class Paths(Common, total=False):
 
 
 class Passage(Common, total=False):
-    law: Literal["peak", "overshoot", "exit"]
+    law: Literal["peak", "overshoot", "exit", "drawdown"]
     time: float
     majorant: bool
     two_sided: bool
@@ -124,7 +139,7 @@ def spelled_out(constructor: Constructor) -> Constructor:
     (keywords,) = get_args(settings.annotation)
     views = [view for view in VIEWS if keywords is Dashboard or view.title == keywords.__name__]
     fields = [
-        *PARAMETERS.values(),
+        *ANY_PARAMETER.values(),
         *SNAPSHOTS.values(),
         *SWITCHES.values(),
         *(option for view in views for option in view.options),

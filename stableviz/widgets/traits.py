@@ -4,19 +4,21 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import anywidget
 import traitlets
 
 from stableviz.app import moves
 from stableviz.app.conversation import Conversation
-from stableviz.app.fields import parse_number
+from stableviz.app.families import STABLE
+from stableviz.app.fields import Number, default_of, parse_number
+from stableviz.app.parameters import ANY_PARAMETER
 from stableviz.app.state import State
-from stableviz.process import StableProcess
+from stableviz.processes.base import LevyProcess
 
-NUMBERS = ("alpha", "c_plus", "c_minus", "beta", "scale", "mu", "T", "a1", "a2")
-SYNCED = (*NUMBERS, "view")
+NUMBERS = tuple(name for name, field in ANY_PARAMETER.items() if isinstance(field, Number))
+SYNCED = (*NUMBERS, "family", "view")
 
 # While a page's drag is being announced: the widgets that have followed it, and must come to rest with it.
 _FOLLOWERS: ContextVar[set["Stateful"] | None] = ContextVar("followers", default=None)
@@ -42,22 +44,30 @@ class _Number(traitlets.Float[float, float]):
             return parse_number(str(self.name), value)
 
 
-class _Process(traitlets.TraitType[StableProcess, StableProcess]):
+class _Process(traitlets.TraitType[LevyProcess, LevyProcess]):
     """Checked with the other settings, so that None can be announced but not asked for."""
 
 
-class Stateful(anywidget.AnyWidget):
-    """The conversation holds the state. A trait that departs from what was last announced is a request."""
+if TYPE_CHECKING:
 
-    alpha = _Number(help="The index of stability.").tag(sync=True)
-    c_plus = _Number(help="The intensity of upward jumps.").tag(sync=True)
-    c_minus = _Number(help="The intensity of downward jumps.").tag(sync=True)
-    beta = _Number(help="The skewness.").tag(sync=True)
-    scale = _Number(help="The scale of X₁.").tag(sync=True)
-    mu = _Number(help="The drift.").tag(sync=True)
-    T = _Number(help="The horizon.").tag(sync=True)
-    a1 = _Number(help="The final level.").tag(sync=True)
-    a2 = _Number(help="The barrier.").tag(sync=True)
+    class _WithNumbers(anywidget.AnyWidget):
+        def __getattr__(self, name: str) -> Any: ...
+
+else:
+    _WithNumbers = type(
+        "_WithNumbers",
+        (anywidget.AnyWidget,),
+        {name: _Number(help=ANY_PARAMETER[name].tooltip).tag(sync=True) for name in NUMBERS},
+    )
+
+
+class Stateful(_WithNumbers):
+    """The conversation holds the state. A trait that departs from what was last announced is a request.
+
+    Each parameter of each family is a trait. One that the family on show lacks keeps its last value.
+    """
+
+    family = traitlets.Unicode(help="The name of the family of the process.").tag(sync=True)
     view = traitlets.Unicode(help="The name of the view on show.").tag(sync=True)
     process = _Process(None, help="None only while c₊ = c₋ = 0.")
 
@@ -104,7 +114,7 @@ class Stateful(anywidget.AnyWidget):
         requested = self._requested(**{proposal["trait"].name: proposal["value"]})
         with _refusing():
             if requested.get("process", True) is None:
-                raise TypeError("process=None must be a StableProcess.")
+                raise TypeError("process=None must be a process, such as a StableProcess.")
             if requested:
                 moves.with_keywords(self._conversation.settings, self._conversation.state, requested)
         return proposal["value"]
@@ -116,10 +126,13 @@ class Stateful(anywidget.AnyWidget):
 
 
 def _traits_of(state: State, given: Mapping[str, Any]) -> dict[str, Any]:
-    values = {name: getattr(state, name) for name in SYNCED}
-    # β and σ come back from c± with rounding. They keep the digits that they were given, as `link` insists.
-    for name, tidy in (("beta", round(state.beta, 13)), ("scale", float(f"{state.scale:.13g}"))):
-        wanted = parse_number(name, given.get(name, tidy))
-        close = math.isclose(wanted, values[name], rel_tol=1e-11, abs_tol=1e-14 * (name == "beta"))
-        values[name] = wanted if close else tidy
-    return values | {"process": state.process if state.scale else None}
+    values = {name: given.get(name, default_of(ANY_PARAMETER[name])) for name in NUMBERS}
+    values |= {name: value for name, value in state.values.items() if name in SYNCED} | {"view": state.view}
+    if state.family == STABLE:
+        # β and σ come back from c± with rounding. They keep the digits that they were given, as `link`
+        # insists.
+        for name, tidy in (("beta", round(state.beta, 13)), ("scale", float(f"{state.scale:.13g}"))):
+            wanted = parse_number(name, given.get(name, tidy))
+            close = math.isclose(wanted, values[name], rel_tol=1e-11, abs_tol=1e-14 * (name == "beta"))
+            values[name] = wanted if close else tidy
+    return values | {"process": None if state.law.has_no_jumps_left else state.process}

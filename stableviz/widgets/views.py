@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from stableviz import views
 from stableviz.app.moves import Position
-from stableviz.process import StableProcess
+from stableviz.processes.base import LevyProcess
 from stableviz.widgets import keywords
 from stableviz.widgets.widget import AppWidget
 
@@ -16,15 +16,22 @@ if TYPE_CHECKING:
 class Dashboard(AppWidget):
     """The whole app as an ipywidget.
 
-    `alpha`, `c_plus`, `c_minus`, `beta`, `scale`, `mu`, `T`, `a1`, `a2`, `view` and `process` are traits, in
-    step with the page. `figures`, `link` and `update` read and move the rest.
+    The family and its parameters, `T`, `a1`, `a2`, `view` and `process` are traits, in step with the page.
+    `figures`, `link` and `update` read and move the rest.
 
     Parameters
     ----------
-    process : StableProcess, optional
-        The process to show. Single parameters override it.
+    process : LevyProcess, optional
+        The process to show. Single parameters override it. One that is in no family has no sliders.
+    family : str
+        "stable", "tempered", "stable_brownian", "two_stable", "clock", "nig", "variance_gamma" or "kou".
+        The parameters that are not given are those of the nearest process to the one on show.
     alpha, c_plus, c_minus, beta, scale, mu : float
-        The process, with its jumps given by `c_plus` and `c_minus`, or by `beta` and `scale`.
+        A stable process, with its jumps given by `c_plus` and `c_minus`, or by `beta` and `scale`.
+    lambda_plus, lambda_minus, sigma, alpha2, c2_plus, c2_minus, gamma, nu : float
+        The tempering, the Brownian part, the second stable part, and the clock's index and variance.
+    delta, theta, rate, p, eta_plus, eta_minus : float
+        With some of the above, the parameters of the named models, as in `stableviz.models`.
     T, a1, a2 : float
         The horizon, the final level and the barrier.
     sliders : {"intensities", "shape"}
@@ -66,7 +73,7 @@ class Dashboard(AppWidget):
     @keywords.spelled_out
     def __init__(
         self,
-        process: StableProcess | None = None,
+        process: LevyProcess | None = None,
         *,
         own_page: bool = False,
         **settings: Unpack[keywords.Dashboard],
@@ -80,7 +87,7 @@ class LawsView(AppWidget):
 
     Parameters
     ----------
-    process : StableProcess, optional
+    process : LevyProcess, optional
         The process to show. Single parameters override it.
     mc, brownian, asymptote : bool
         Overlay Monte Carlo, the Brownian analogue, or the tails' power laws.
@@ -104,7 +111,7 @@ class LawsView(AppWidget):
     """
 
     @keywords.spelled_out
-    def __init__(self, process: StableProcess | None = None, **settings: Unpack[keywords.Laws]) -> None:
+    def __init__(self, process: LevyProcess | None = None, **settings: Unpack[keywords.Laws]) -> None:
         super().__init__([views.Laws()], {"process": process, **settings})
 
 
@@ -113,7 +120,7 @@ class JointView(AppWidget):
 
     Parameters
     ----------
-    process : StableProcess, optional
+    process : LevyProcess, optional
         The process to show. Single parameters override it.
     event : {"cdf", "crossed"}
         End at or below a1 without passing a2, or after passing it.
@@ -132,7 +139,7 @@ class JointView(AppWidget):
     """
 
     @keywords.spelled_out
-    def __init__(self, process: StableProcess | None = None, **settings: Unpack[keywords.Joint]) -> None:
+    def __init__(self, process: LevyProcess | None = None, **settings: Unpack[keywords.Joint]) -> None:
         super().__init__([views.Joint()], {"process": process, **settings})
 
 
@@ -141,7 +148,7 @@ class PathsView(AppWidget):
 
     Parameters
     ----------
-    process : StableProcess, optional
+    process : LevyProcess, optional
         The process to show. Single parameters override it.
     event : {"cdf", "crossed"}
         The event whose paths are green.
@@ -162,7 +169,7 @@ class PathsView(AppWidget):
     """
 
     @keywords.spelled_out
-    def __init__(self, process: StableProcess | None = None, **settings: Unpack[keywords.Paths]) -> None:
+    def __init__(self, process: LevyProcess | None = None, **settings: Unpack[keywords.Paths]) -> None:
         super().__init__([views.Paths()], {"process": process, **settings})
 
 
@@ -171,7 +178,7 @@ class PassageView(AppWidget):
 
     Parameters
     ----------
-    process : StableProcess, optional
+    process : LevyProcess, optional
         The process to show. Single parameters override it.
     law : {"peak", "overshoot", "exit"}
         The law under which samples pile up.
@@ -198,7 +205,7 @@ class PassageView(AppWidget):
     """
 
     @keywords.spelled_out
-    def __init__(self, process: StableProcess | None = None, **settings: Unpack[keywords.Passage]) -> None:
+    def __init__(self, process: LevyProcess | None = None, **settings: Unpack[keywords.Passage]) -> None:
         super().__init__([views.Passage()], {"process": process, **settings})
 
 
@@ -207,7 +214,7 @@ class PayoffsView(AppWidget):
 
     Parameters
     ----------
-    process : StableProcess, optional
+    process : LevyProcess, optional
         The process to show. Single parameters override it.
     payoff : str, a payoff from `sv.payoffs`, or a vectorised function f(x, m)
         A name from the view's menu takes its strike and barrier from a1 and a2.
@@ -234,7 +241,7 @@ class PayoffsView(AppWidget):
     """
 
     @keywords.spelled_out
-    def __init__(self, process: StableProcess | None = None, **settings: Unpack[keywords.Payoffs]) -> None:
+    def __init__(self, process: LevyProcess | None = None, **settings: Unpack[keywords.Payoffs]) -> None:
         super().__init__([views.Payoffs()], {"process": process, **settings})
 
 
@@ -245,7 +252,7 @@ class DataView(AppWidget):
     ----------
     data : array_like, Series, DataFrame or path
         By default "wti", the daily price of oil. Columns called Open, High, Low and Close are recognised.
-    process : StableProcess, optional
+    process : LevyProcess, optional
         Where the sliders start. They do not move the fit; its button moves them.
     column : str
         The name of the column to fit. By default it is guessed.
@@ -269,7 +276,7 @@ class DataView(AppWidget):
 
     @keywords.spelled_out
     def __init__(
-        self, data: Any = "wti", process: StableProcess | None = None, **settings: Unpack[keywords.Data]
+        self, data: Any = "wti", process: LevyProcess | None = None, **settings: Unpack[keywords.Data]
     ) -> None:
         source = Path(data) if isinstance(data, str) and data != "wti" else data
         super().__init__([views.Data()], {"data": source, "process": process, **settings})
@@ -291,7 +298,7 @@ class FactorsView(AppWidget):
 
     Parameters
     ----------
-    process : StableProcess, optional
+    process : LevyProcess, optional
         The process to show. Single parameters override it.
     q, angle : float
         The rate's modulus, and its argument in degrees.
@@ -308,7 +315,7 @@ class FactorsView(AppWidget):
     """
 
     @keywords.spelled_out
-    def __init__(self, process: StableProcess | None = None, **settings: Unpack[keywords.Factors]) -> None:
+    def __init__(self, process: LevyProcess | None = None, **settings: Unpack[keywords.Factors]) -> None:
         super().__init__([views.Factors()], {"process": process, **settings})
 
 
@@ -317,7 +324,7 @@ class ContoursView(AppWidget):
 
     Parameters
     ----------
-    process : StableProcess, optional
+    process : LevyProcess, optional
         The process to show. Single parameters override it.
     integral : {"supremum", "joint", "marginal", "factor"}
         What to compute.
@@ -342,7 +349,7 @@ class ContoursView(AppWidget):
     """
 
     @keywords.spelled_out
-    def __init__(self, process: StableProcess | None = None, **settings: Unpack[keywords.Contours]) -> None:
+    def __init__(self, process: LevyProcess | None = None, **settings: Unpack[keywords.Contours]) -> None:
         super().__init__([views.Contours()], {"process": process, **settings})
 
 
@@ -351,7 +358,7 @@ class ErrorsView(AppWidget):
 
     Parameters
     ----------
-    process : StableProcess, optional
+    process : LevyProcess, optional
         The process to show. Single parameters override it.
     study : {"methods", "convergence", "maps", "tables"}
         The study to run. `panels` chooses it too.
@@ -370,5 +377,5 @@ class ErrorsView(AppWidget):
     """
 
     @keywords.spelled_out
-    def __init__(self, process: StableProcess | None = None, **settings: Unpack[keywords.Errors]) -> None:
+    def __init__(self, process: LevyProcess | None = None, **settings: Unpack[keywords.Errors]) -> None:
         super().__init__([views.Errors()], {"process": process, **settings})

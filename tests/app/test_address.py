@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 from stableviz.app import address
 from stableviz.app.fields import Choice, Number, Switch
+from stableviz.app.model import Model
 from stableviz.app.settings import Schema
-from stableviz.app.state import Model, State
+from stableviz.app.state import State
 from stableviz.numerics.laplace import GaverStehfest, GaverWynnRho, Sinh, Vertical
 from stableviz.numerics.scheme import Grid, Scheme
 from stableviz.process import StableProcess
@@ -43,9 +44,9 @@ def test_a_version_1_link_keeps_its_meaning():
         root_correction=False,
     )
     expected = State(
-        *("joint", 1.5, 0.04, 0.06, -0.02, 2, -0.1, 0.3, "shape", True),
-        pin=Model(1.2, 0.1, 0, 0.5, 1),
-        lock=Model(0.8, 1, 1, 0, 0.01),
+        *("joint", Model.of(StableProcess(1.5, 0.04, 0.06, -0.02), 2), -0.1, 0.3, "shape", True),
+        pin=Model.of(StableProcess(1.2, 0.1, 0, 0.5), 1),
+        lock=Model.of(StableProcess(0.8, 1, 1, 0), 0.01),
         scheme=scheme,
         options=(("joint.event", "crossed"), ("laws.mc", True)),
     )
@@ -81,7 +82,7 @@ def test_every_key_may_be_missing(link):
 )
 def test_a_bad_key_is_named_and_the_rest_loads(part, named):
     state, problems = read(f"?T=2&{part}&a2=7")
-    assert state == State(T=2, a2=7)
+    assert state == State(law=State().law._replace(T=2), a2=7)
     assert len(problems) == 1 and named in problems[0]
 
 

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from harness.visitor import Visitor
-from stableviz.app.state import Model
+from stableviz.app.model import Model
 from stableviz.process import StableProcess
 from stableviz.views import VIEWS
 from stableviz.views.laws.captions import look_for

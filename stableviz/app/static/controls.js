@@ -136,11 +136,12 @@ class NumberControl {
   }
 }
 
-function choiceControl({ label, choices, tooltip }, set) {
+function choiceControl({ label, choices, tooltip, unlisted }, set) {
   const heading = label && h("span.sv-label", {}, rich(label));
   const name = plain(label) || tooltip;
   if (choices.reduce((sum, [, text]) => sum + plain(text).length, 0) > SEGMENTED_CHARACTERS) {
     const options = choices.map(([value, text]) => h("option", { value }, plain(text)));
+    if (unlisted) options.push(h("option", { value: unlisted[0], hidden: true }, unlisted[1]));
     const select = h("select.sv-select", { "aria-label": name, onchange: () => set(select.value) }, options);
     return { element: h("label.sv-choice", {}, heading, select), show: (value) => amend(select, { value }) };
   }
@@ -195,5 +196,23 @@ export class ControlSet extends Map {
       control.element.title = control.tooltip + (idle.includes(key) ? " It does nothing to these figures." : "");
       if ((values[key] ?? null) !== null) control.show(values[key]);
     }
+  }
+}
+
+/** The controls that all views share. Each family has a set of its own, which is built when it is first shown. */
+export class FamilyControls {
+  constructor({ parameters, families }, request, wanted = () => true) {
+    Object.assign(this, { fields: { stable: parameters, ...families }, request, wanted, sets: {} });
+    this.choose("stable");
+  }
+
+  /** Returns whether `current` has changed. The menu is the same element in every set, so that it keeps the focus. */
+  choose(family) {
+    if (family === this.family) return false;
+    const menu = this.current?.get("family");
+    this.family = family;
+    this.current = this.sets[family] ??= new ControlSet(this.fields[family].filter(this.wanted), this.request);
+    if (menu) this.current.set("family", menu);
+    return true;
   }
 }

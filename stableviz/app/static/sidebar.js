@@ -1,15 +1,16 @@
 // The control column: presets, the shared sliders, and the numbers that go with them.
-import { amend, h } from "./dom.js";
-import { ControlSet } from "./controls.js";
+import { amend, arrange, h } from "./dom.js";
+import { FamilyControls } from "./controls.js";
 import { readout } from "./blocks.js";
 
 const FACTS = 3; // this many readouts describe the process; the rest belong to the levels
 
 export class Sidebar {
   /** The context has `theme` and `lecture`. */
-  constructor({ parameters, presets }, context, request) {
+  constructor(layout, context, request) {
+    const { presets } = layout;
     Object.assign(this, { presets, context });
-    this.controls = new ControlSet(parameters, request);
+    this.sets = new FamilyControls(layout, request);
     this.preset = h(
       "select.sv-select.sv-control-preset",
       {
@@ -17,28 +18,40 @@ export class Sidebar {
         "aria-label": "Preset",
         onchange: () => request({ type: "set", name: "preset", value: this.preset.value }),
       },
-      h("option", { value: "", disabled: true }, "Choose a preset…"),
+      h("option", { value: "", disabled: true }, "Presets…"),
       [...new Set(presets.map(({ group }) => group))].map((label) =>
         h("optgroup", { label }, presets.filter(({ group }) => group === label).map(({ name, title, why }) => h("option", { value: name, title: why }, title)))),
     );
     this.why = h("p.sv-why");
     this.facts = h("div.sv-facts");
     this.probabilities = h("div.sv-probabilities");
+    this.sections = { process: h("div.sv-section"), modes: h("div.sv-modes"), levels: h("div.sv-section") };
     this.element = h(
       "aside.sv-sidebar",
       { "aria-label": "Parameters" },
-      h("div.sv-presets", {}, this.preset, this.why),
-      h("div.sv-section", {}, this.controls.elements("process"), h("div.sv-modes", {}, this.controls.elements("modes")), this.facts),
-      h("div.sv-section", {}, this.controls.elements("levels"), this.probabilities),
+      h("div.sv-presets", {}, h("div.sv-menus", {}, this.sets.current.elements("family"), this.preset), this.why),
+      this.sections.process,
+      this.sections.levels,
     );
+    this.fill();
   }
 
-  showState({ values, hidden, idle, preset, remark }) {
+  fill() {
+    const { process, modes, levels } = this.sections;
+    this.controls = this.sets.current;
+    arrange(modes, this.controls.elements("modes"));
+    arrange(process, [...this.controls.elements("process"), modes, this.facts]);
+    arrange(levels, [...this.controls.elements("levels"), this.probabilities]);
+    this.element.classList.toggle("sv-many", this.sets.family !== "stable");
+  }
+
+  showState({ values, hidden, idle, preset, remark, about }) {
+    if (this.sets.choose(values.family)) this.fill();
     this.controls.show(values, hidden, idle);
     this.probabilities.classList.toggle("sv-idle", idle.includes("T"));
     amend(this.preset, { value: preset });
     const why = this.presets.find(({ name }) => name === preset)?.why;
-    amend(this.why, { textContent: remark || why || "X is the process and M its supremum, the highest point so far." });
+    amend(this.why, { textContent: remark || why || about });
     this.why.classList.toggle("sv-remark", Boolean(remark));
   }
 
@@ -53,6 +66,6 @@ export class Sidebar {
     const elements = readouts.map((item) => readout(item, this.context));
     this.facts.replaceChildren(...elements.slice(0, FACTS));
     this.probabilities.replaceChildren(...elements.slice(FACTS));
-    for (const [key, range] of Object.entries(ranges)) this.controls.get(key).setRange(range);
+    for (const [key, range] of Object.entries(ranges)) this.controls.get(key)?.setRange(range);
   }
 }

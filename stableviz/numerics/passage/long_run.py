@@ -50,14 +50,26 @@ def long_run_logs(exponent: Exponent, quantity: LongRun, level: float) -> Estima
     )
 
 
+def _log_settled_pace(exponent: Exponent) -> float:
+    """ln|ψ| where the leading term at 0 has taken over, or 0 if it has by |ξ| = 1."""
+    y = np.arange(-300.0, 1)
+    logs, power = (
+        np.log(np.abs(exponent(y + 0j))),
+        1.0 if math.isfinite(exponent.mean) else exponent.power_at_zero,
+    )
+    settled = np.cumprod(np.abs(np.diff(logs) - power) < 0.02).astype(bool)
+    return min(float(logs[int(settled.sum())]), 0.0)
+
+
 def _at_small_rate(exponent: Exponent, quantity: LongRun, level: float, depth: float) -> Estimate:
     """The transform of P[M ≤ a] in the level is φ⁺_q(ip)/p, and a hyperbola inverts it."""
     length = level or exponent.natural_unit(1)
     pace = exponent.pace(length)
     exponent = exponent.rescaled(1 / pace, length)
-    # The limit is approached like a power of q. The margin is for a mean that is small beside the spread.
+    # The limit is approached like a power of q, once the time is so long that the mean outweighs the spread.
     power = min(survival_power(exponent) - (quantity == "mean_wait"), 1)
-    q = math.exp(-min(depth * (2 + 1 / max(power, 0.01)), 16 * depth * min(exponent.power_at_zero, 1)))
+    log_q = _log_settled_pace(exponent) - depth * (0.5 + 1 / max(power, 0.01))
+    q = math.exp(max(log_q, -16 * depth * min(exponent.power_at_zero, 1)))
     log_divisor = math.log(q) + math.log(pace) if quantity == "mean_wait" else 0.0
     noise = EPSILON * (4 - math.log(q))  # the factor integral sums logarithms as large as ln(1/q)
     if level == 0:

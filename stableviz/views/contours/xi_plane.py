@@ -17,6 +17,7 @@ from stableviz.figures.raster import underlay
 from stableviz.figures.theme import Spec
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.scheme import Scheme
+from stableviz.numerics.singularities import singularities
 from stableviz.views.contours.charts import Cartesian, Chart, Logarithmic
 from stableviz.views.contours.colouring import integrand_pixels
 from stableviz.views.shared import styling
@@ -74,15 +75,27 @@ def xi_plane_figure(
 
 
 def _axes_and_cuts(exponent: Exponent, chart: Chart) -> Iterator[Spec]:
-    """Upward jumps cut ψ along the lower half of the imaginary axis, and downward ones along the upper."""
+    """Upward jumps cut ψ along the lower half of the imaginary axis, and downward ones along the upper.
+
+    Tempering at the rate λ moves the start of a cut to the distance λ from 0.
+    """
     real = styling.joined([chart.ray(half, 0) for half in (1, -1)])
     yield styling.quiet(theme.line(*real, "", theme.INK, width=1))
-    cuts = [chart.ray(1, -_CUT)] * exponent.jumps_up
-    cuts += [chart.ray(1, _CUT), chart.ray(-1, -_CUT)] * exponent.jumps_down
+    below, above = singularities(exponent), singularities(exponent.mirrored())
+    cuts, poles = [], []
+    for found, half, angle in ((below, 1, -_CUT), (above, 1, _CUT), (above, -1, -_CUT)):
+        start = math.log(found.cut) if found.cut else -math.inf
+        if found.cut is not None and start < chart.radii[1]:
+            cuts.append(chart.ray(half, angle, (start, math.inf)))
+        radii = np.log(found.poles)
+        poles.append(chart.place(half, radii[chart.shows(radii)] + 1j * angle))
     if cuts:
-        name = "cuts" if exponent.jumps_up and exponent.jumps_down else "cut"
+        name = "cuts" if len(cuts) == 3 else "cut"
         line = theme.line(*styling.joined(cuts), f"{name} of <i>ψ</i>", theme.MUTED, width=4)
         yield styling.quiet(line, showlegend=True, legendrank=2, meta="cuts")
+    if any(len(x) for x, _ in poles):
+        dots = theme.dots(*styling.joined(poles), "poles of <i>ψ</i>", theme.MUTED, "x", 11)
+        yield styling.quiet(dots, showlegend=True, legendrank=2, meta="poles", cliponaxis=False)
 
 
 def _cones(integral: Integral, scheme: Scheme, rays: list[Ray], chart: Chart) -> Iterator[Spec]:

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from stableviz.app.families import STABLE
 from stableviz.app.frame import Block, Note, Plot, Table
 from stableviz.app.state import State
 from stableviz.diagnostics import budget, convergence, maps, methods, tables
@@ -47,7 +48,10 @@ def method_stages(experiment: Experiment, state: State) -> Iterator[Stage]:
             Plot(name, figures.methods_figure(steady, name, doubt), title=title, width=6, height=0.86)
             for name, title in (("nodes", "Error against nodes"), ("seconds", "Error against time"))
         )
-        findings = [*_findings(curves, state.alpha), "Shaded: the reference’s own error."]
+        findings = [
+            *_findings(curves, state.law.exponent.power_at_zero),
+            "Shaded: the reference’s own error.",
+        ]
         timing = Note("timing", "Each method’s times are a smooth fit to its timings.", about=["seconds"])
         return [*plots, Note("legend", " ".join(findings)), timing]
 
@@ -55,7 +59,7 @@ def method_stages(experiment: Experiment, state: State) -> Iterator[Stage]:
         yield done, partial(blocks, curves)
 
 
-def _findings(curves: dict[str, Curve], alpha: float) -> Iterator[str]:
+def _findings(curves: dict[str, Curve], tail_power: float) -> Iterator[str]:
     rounded, blurred = [], []
     for method in methods.GAVER_METHODS:
         if method in curves and (stall := methods.gaver_stall(curve := curves[method])):
@@ -68,7 +72,7 @@ def _findings(curves: dict[str, Curve], alpha: float) -> Iterator[str]:
         yield f"Large rings: rounding stops {_listed(rounded)}."
     if blurred:
         yield f"{_listed(blurred)}. That is blur, not rounding: real nodes average the law over time."
-    if "fft" in curves and alpha < 2:
+    if "fft" in curves and tail_power < 2:
         yield "Heavy tails hold the plain FFT to a power law."
     absent = [name for name, curve in curves.items() if name != "fft" and not any(curve.schemes)]
     if absent:
@@ -174,6 +178,12 @@ def map_stages(experiment: Experiment, state: State) -> Iterator[Stage]:
 
     def blocks(curves: dict[str, Curve]) -> list[Block]:
         errors = map_figures.error_map_figure(grid.errors(curves), here)
+        if state.family != STABLE:  # the other map is over α and β
+            plot = Plot(
+                "error_map", errors, title="Error: click to adopt a scheme", height=0.86, clickable=True
+            )
+            text = "Ring: the present setting." + " Blank cells are too costly to run." * _left_out(curves)
+            return [experiment.readouts(), plot, Note("legend", text)]
         angles = map_figures.angle_map_figure(
             maps.Map(maps.ALPHAS, maps.BETAS, room), (state.alpha, state.beta)
         )
@@ -189,7 +199,7 @@ def map_stages(experiment: Experiment, state: State) -> Iterator[Stage]:
     filled = 0
     for done, curves in progressively(grid.sweeps(experiment)):
         due = min(math.ceil(2 * done * len(maps.ALPHAS)), len(maps.ALPHAS))
-        if due > filled:
+        if due > filled and state.family == STABLE:
             room[:, filled:due] = maps.angle_map(
                 held_scale(state), state.mu, state.T, maps.ALPHAS[filled:due]
             ).value

@@ -8,9 +8,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from stableviz.app.export import Columns, stacked
+from stableviz.app.families import STABLE
 from stableviz.app.fields import Choice
 from stableviz.app.frame import Frame
-from stableviz.app.parameters import PARAMETERS
+from stableviz.app.parameters import ANY_PARAMETER
 from stableviz.app.request import Event, Request
 from stableviz.app.view import View
 from stableviz.diagnostics import budget, maps, methods, tables
@@ -65,8 +66,9 @@ class Errors(View):
         grow exponentially with $N$, so in double precision a higher order soon loses more than it gains. Each
         also averages the law over a span of time, which blurs a drift’s front.
 
-        The paper’s sinh contour and its rays share the angle $\pi/2 - |\arg C_+|$, which closes near
-        $\alpha = 1$ unless $\beta = 0$, and wherever the drift outweighs the jumps.
+        For a stable process, the paper’s sinh contour and its rays share the angle
+        $\pi/2 - |\arg C_+|$, which closes near $\alpha = 1$ unless $\beta = 0$, and wherever the
+        drift outweighs the jumps.
     """
     panels: ClassVar = {
         "nodes": {"study": "methods"},
@@ -111,7 +113,7 @@ class Errors(View):
     def react(self, request: Request, event: Event) -> Mapping[str, object]:
         if event.kind == "press":
             return {"scheme": None}
-        if event.name == "angle_map":
+        if event.name == "angle_map" and request.state.family == STABLE:
             shape = {"alpha": _nearest(maps.ALPHAS, event.x), "beta": _nearest(maps.BETAS, event.y)}
             return shape | {
                 "scale": studies.held_scale(request.state),
@@ -128,7 +130,7 @@ class Errors(View):
         return {}
 
     def ignores(self, request: Request) -> Collection[str]:
-        return tuple(PARAMETERS) if request.options["study"] == "tables" else unused_levels(request)
+        return tuple(ANY_PARAMETER) if request.options["study"] == "tables" else unused_levels(request)
 
     def data(self, request: Request) -> Columns:
         experiment, study, state = Experiment.of(request), request.options["study"], request.state
@@ -141,10 +143,11 @@ class Errors(View):
         }
         if study == "maps":
             grid = studies.MapGrid.of(experiment)
-            both = {
-                "error by (angle, step)": grid.errors(completed(grid.sweeps(experiment))),
-                "angle left by (alpha, beta)": maps.angle_map(studies.held_scale(state), state.mu, state.T),
-            }
+            both = {"error by (angle, step)": grid.errors(completed(grid.sweeps(experiment)))}
+            if state.family == STABLE:
+                both["angle left by (alpha, beta)"] = maps.angle_map(
+                    studies.held_scale(state), state.mu, state.T
+                )
             return stacked(
                 [
                     about | {"map": name, "x": m.x, "y": m.y[:, None], "value": m.value}
@@ -195,9 +198,13 @@ print(budget)
 angles = {grid.angles.tolist()}
 steps = {grid.steps.tolist()}
 errors = diagnostics.error_map(integral, scheme, angles, steps)  # .value has a row for each step
-room = diagnostics.angle_map({studies.held_scale(state)!r}, X.mu, T)  # .value has a row for each beta
 """,
         }
+        if state.family == STABLE:
+            scale = studies.held_scale(state)
+            calls["maps"] += (
+                f"room = diagnostics.angle_map({scale!r}, X.mu, T)  # .value has a row for each beta\n"
+            )
         return experiment.source() + calls[study]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from stableviz.app import address
 from stableviz.app.export import Columns, stacked
 from stableviz.app.frame import Block, Frame, Plot, Readout, Readouts
-from stableviz.app.parameters import PARAMETERS
+from stableviz.app.parameters import ANY_PARAMETER
 from stableviz.app.request import Request
 from stableviz.app.view import View
 from stableviz.figures import theme
@@ -34,7 +34,7 @@ class Exhibit(View):
     panels: ClassVar[Mapping[str, Mapping[str, object]]] = {"plot": {}}
 
     def ignores(self, request: Request) -> Collection[str]:
-        return PARAMETERS.keys() - self.controls
+        return ANY_PARAMETER.keys() - self.controls
 
     def process(self, request: Request) -> StableProcess:
         state = request.state

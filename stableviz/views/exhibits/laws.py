@@ -9,8 +9,8 @@ from scipy.special import erfc
 
 from stableviz.app.fields import Number
 from stableviz.app.frame import Frame, Note, Readout
+from stableviz.app.model import Model
 from stableviz.app.request import Request
-from stableviz.app.state import Model
 from stableviz.figures import theme
 from stableviz.figures.curves import Curve
 from stableviz.figures.laws import atom_traces

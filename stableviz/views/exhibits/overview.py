@@ -3,8 +3,8 @@
 import numpy as np
 
 from stableviz.app.frame import Frame, Plot, Readouts
+from stableviz.app.model import Model
 from stableviz.app.request import Request
-from stableviz.app.state import Model
 from stableviz.figures import theme
 from stableviz.figures.curves import Curve
 from stableviz.figures.theme import Spec

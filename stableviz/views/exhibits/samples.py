@@ -8,8 +8,8 @@ from scipy.special import ndtr, ndtri
 
 from stableviz.app.fields import Choice, Number
 from stableviz.app.frame import Frame, Readout
+from stableviz.app.model import Model
 from stableviz.app.request import Request
-from stableviz.app.state import Model
 from stableviz.figures import theme
 from stableviz.figures.curves import Curve
 from stableviz.laws.payoffs import Call

@@ -11,8 +11,9 @@ from scipy.ndimage import map_coordinates
 from stableviz.app.fields import rounded
 from stableviz.figures.curves import Curve
 from stableviz.numerics.arrays import EPSILON, Complexes, Reals
-from stableviz.numerics.roots import newton, seeds
-from stableviz.process import StableProcess
+from stableviz.numerics.roots import every_root
+from stableviz.numerics.singularities import singularities as singularities_of
+from stableviz.processes.base import LevyProcess
 from stableviz.views.factors.figures import Decay, Plane, Singularities
 
 TOL = 1e-12
@@ -26,24 +27,41 @@ _FINE_ANGLES = np.linspace(-0.1, 1.1, 121) * math.pi  # past both ends, where a 
 
 
 @lru_cache(maxsize=8)
-def radius_at(process: StableProcess, size: float) -> float:
+def radius_at(process: LevyProcess, size: float) -> float:
     """The first real ξ at which |ψ| reaches `size`."""
     xi = np.logspace(-200, 200, 4001)
     reached = ~(np.abs(process.psi(xi)) < size)
-    if reached[0] or not reached[-1]:
+    if reached[0] or (not reached[-1] and process._exponent.power_at_infinity >= 0.1):
         raise ValueError("The factors change at a ξ too far from 1 to be drawn. Bring q nearer to c₊ + c₋.")
-    return rounded(float(xi[reached.argmax()]), 2)
+    radius = float(xi[reached.argmax() if reached.any() else -1])
+    return rounded(radius, 2)
 
 
-def frequencies(process: StableProcess, rate: float) -> Reals:
+def _rates(process: LevyProcess) -> list[float]:
+    """How far from 0 the singularities of ψ begin, on the sides where that is not 0."""
+    return [
+        rate for rate in (process._exponent.upper_rate, process._exponent.lower_rate) if 0 < rate < math.inf
+    ]
+
+
+def picture_radius(process: LevyProcess, size: float) -> float:
+    """Where |ψ| reaches `size`, but with the starts of the cuts in sight if they are not far from there."""
+    radius, rates = radius_at(process, size), _rates(process)
+    if rates and process._exponent.power_at_infinity < 0.3:  # ψ grows too slowly to set a scale
+        radius = min(radius, 6 * max(rates))
+    return max([radius, *(rounded(1.4 * rate, 2) for rate in rates if rate < 3 * radius)])
+
+
+def frequencies(process: LevyProcess, rate: float) -> Reals:
     """From where both factors are still near 1, to far into their decay."""
-    knee = radius_at(process, rate)
-    high = np.clip(radius_at(process, rate * 1e9), knee * 1e8, knee * 1e40)
-    return np.geomspace(radius_at(process, rate / 30), high, POINTS)
+    low, knee = (min(radius_at(process, size), 1e100) for size in (rate / 30, rate))
+    if process._exponent.power_at_infinity < 0.1:  # ψ grows like a logarithm
+        return np.geomspace(low, 1e12 * max([low, *_rates(process)]), POINTS)
+    return np.geomspace(low, np.clip(radius_at(process, rate * 1e9), knee * 1e8, knee * 1e40), POINTS)
 
 
 @lru_cache(maxsize=4)
-def along_axis(process: StableProcess, q: complex, low: float, high: float) -> tuple[dict[str, Decay], Curve]:
+def along_axis(process: LevyProcess, q: complex, low: float, high: float) -> tuple[dict[str, Decay], Curve]:
     """Both factors' decay, and |φ⁺φ⁻(q + ψ)/q − 1|. Each factor is an integral over a line of its own."""
     xi, factors = np.geomspace(low, high, POINTS), process.wiener_hopf(q, tol=TOL)
     plus, minus = factors.evaluate("plus", xi), factors.evaluate("minus", xi)
@@ -56,26 +74,28 @@ def along_axis(process: StableProcess, q: complex, low: float, high: float) -> t
     return decays, Curve(xi, residual, error)
 
 
-def singularities(process: StableProcess, q: complex, which: str) -> Singularities:
+def singularities(process: LevyProcess, q: complex, which: str) -> Singularities:
     """In the lower half-plane φ⁺ = q/((q + ψ) φ⁻), and φ⁻ is regular there.
 
-    So φ⁺ has the cut of ψ, which only upward jumps make, and a pole at the root of q + ψ, if there is one.
+    So φ⁺ has the cut of ψ, which only upward jumps make, and a pole at each root of q + ψ.
     φ⁻(ξ) is φ⁺(−ξ) of the mirrored process.
     """
     exponent, unit = (process if which == "plus" else -process)._exponent.normalised(1 / abs(q))
     rate = np.array([complex(q.real, abs(q.imag)) / abs(q)])
     with np.errstate(all="ignore"):
-        (z,), (settled,) = newton(exponent, rate, seeds(exponent, rate))
-    lowest = -math.pi / 2 + (_ON_AXIS if exponent.jumps_up else -_ON_AXIS)  # a cut hides what lies behind it
-    if not (settled and lowest < z.imag < 0):
-        return Singularities(exponent.jumps_up, None, exponent.never_rises)
-    root = complex(np.exp(z)) / unit
-    root = root if q.imag >= 0 else -root.conjugate()
-    return Singularities(exponent.jumps_up, root if which == "plus" else -root, False)
+        z = every_root(exponent, rate)[1]
+    cut = singularities_of(exponent).cut
+    behind_cut = np.exp(z.real) >= (
+        math.inf if cut is None else cut
+    )  # a cut hides what lies on it or behind it
+    roots = np.exp(z[z.imag > -math.pi / 2 + np.where(behind_cut, _ON_AXIS, -_ON_AXIS)]) / unit
+    roots = roots if q.imag >= 0 else -roots.conj()
+    poles = tuple((roots if which == "plus" else -roots).tolist())
+    return Singularities(None if cut is None else cut / unit, poles, exponent.never_rises)
 
 
 @lru_cache(maxsize=2)
-def over_plane(process: StableProcess, q: complex, radius: float, coarse: bool) -> dict[str, Plane]:
+def over_plane(process: LevyProcess, q: complex, radius: float, coarse: bool) -> dict[str, Plane]:
     """Both factors up to |Im ξ| = `radius`, for Re q > 0. A `coarse` picture has the same level lines."""
     pixel = 2 * radius / _ROWS
     outward, upward = (np.r_[0:count:_LINE_STRIDE, count - 1] + 0.5 for count in (_COLUMNS // 2, _ROWS // 2))
@@ -90,7 +110,7 @@ def over_plane(process: StableProcess, q: complex, radius: float, coarse: bool) 
 
 
 def _interpolated(
-    process: StableProcess, q: complex, nearest: float, farthest: float
+    process: LevyProcess, q: complex, nearest: float, farthest: float
 ) -> Callable[[Complexes], dict[str, Complexes]]:
     """A function from rows of ξ above the real axis, to both factors at their mirror images and at them.
 

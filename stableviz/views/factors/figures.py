@@ -45,10 +45,10 @@ class Decay:
 
 @dataclass(frozen=True)
 class Singularities:
-    """Those of one factor. A `constant` factor has none."""
+    """Those of one factor. Its cut starts at the distance `cut` from 0. A `constant` factor has none."""
 
-    has_cut: bool
-    pole: complex | None
+    cut: float | None
+    poles: tuple[complex, ...]
     constant: bool
 
 
@@ -95,17 +95,18 @@ def plane_figure(which: str, plane: Plane, singular: Singularities, numbered: bo
         )
     end = -top if which == "plus" else top
     labels = []
-    if singular.has_cut:
+    if singular.cut is not None and singular.cut < top:
+        start = math.copysign(singular.cut, end)
         traces.append(
-            theme.line([0, 0], [0, end], "cut", INK, width=2.5, meta=f"{which}_cut", hoverinfo="name")
+            theme.line([0, 0], [start, end], "cut", INK, width=2.5, meta=f"{which}_cut", hoverinfo="name")
         )
         labels.append(_label("cut", 0.9j * end))
-    if (pole := singular.pole) is not None:
+    for pole in singular.poles:
         hover = "pole at ξ = (%{x:.3g}, %{y:.3g})<extra></extra>"
         more: Spec = {"meta": f"{which}_pole", "hovertemplate": hover}
         traces.append(theme.dots([pole.real], [pole.imag], "pole", INK, "x", 12, **more))
         traces[-1]["marker"]["line"] = {"color": theme.PAPER, "width": 1}
-        labels.append(_label("pole", pole))
+        labels += [_label("pole", pole)] * (abs(pole.imag) < top and abs(pole.real) < right)
     if flat:
         motion = "rises" if which == "plus" else "falls"
         claim = f"= 1: the process never {motion}" if singular.constant else f"≈ 1: it hardly ever {motion}"

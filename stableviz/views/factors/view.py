@@ -8,12 +8,14 @@ from typing import Any, ClassVar
 from stableviz.app.export import Columns, stacked
 from stableviz.app.fields import Number
 from stableviz.app.frame import Block, Frame, Note, Plot, Readout, Readouts, Waiting
+from stableviz.app.model import Model
 from stableviz.app.parameters import LOCK
 from stableviz.app.request import Request
-from stableviz.app.state import Model
 from stableviz.app.view import View
 from stableviz.figures.text import number
 from stableviz.numerics.arrays import Reals
+from stableviz.numerics.at_zero import logarithmic_skew
+from stableviz.numerics.singularities import singularities
 from stableviz.views.factors import curves, figures
 from stableviz.views.factors.figures import COLOURS, NAMES, Decay
 
@@ -36,8 +38,8 @@ class Factors(View):
           \pm\frac{1}{2\pi i}\int \frac{\xi\,\ln(1 + \psi(\eta)/q)}{\eta\,(\xi - \eta)}\,d\eta ,$$
         over a contour below $\xi$ for $\phi^+_q$ and above it for $\phi^-_q$. The residual compares two such
         integrals, taken over different lines. Far out, $|\phi^\pm_q(\xi)|$ falls like $|\xi|^{-\alpha_\pm}$.
-        Where jumps outweigh the drift, $\alpha_\pm = \alpha/2 \mp \operatorname{arg}(C_+)/\pi$. For
-        $\alpha < 1$ a drift gives one factor the exponent 1, and the other tends to an atom $a^\pm$.
+        Where stable jumps outweigh the drift, $\alpha_\pm = \alpha/2 \mp \operatorname{arg}(C_+)/\pi$.
+        For $\alpha < 1$ a drift gives one factor the exponent 1, and the other tends to an atom $a^\pm$.
     """
     panels: ClassVar = {"plus": {}, "minus": {}, "decay": {}, "residual": {}}
     options = (
@@ -109,7 +111,7 @@ def _planes(request: Request) -> list[Block]:
     if not any(map(request.shows, NAMES)):
         return []
     process, q = request.process, _rate(request.options)
-    radius = curves.radius_at(request.fit.process, _PICTURE_REACH * request.fit_options["q"])
+    radius = curves.picture_radius(request.fit.process, _PICTURE_REACH * request.fit_options["q"])
     return [
         Plot(
             which,
@@ -161,31 +163,40 @@ def _readouts(which: str, decay: Decay) -> list[Readout]:
 
 
 def _look_for(law: Model) -> str:
-    if law.alpha == 2:
+    X = law.exponent
+    if not X.jumps_up and not X.jumps_down:
         return "With no jumps there are no cuts. Each factor has one pole, so both extrema are exponential."
-    for side, way, own, other in ((law, "up", "plus", "minus"), (law.mirrored(), "down", "minus", "plus")):
+    for side, way, own, other in ((X, "up", "plus", "minus"), (X.mirrored(), "down", "minus", "plus")):
         if side.never_rises:
             return (
                 f"The process never moves {way}, so {NAMES[own]} = 1, and {NAMES[other]} is the whole of "
                 "<i>q</i>/(<i>q</i> + <i>ψ</i>)."
             )
-        if not side.c_plus:
+        if not side.jumps_up:
             return (
                 f"With no {way}ward jumps {NAMES[own]} has no cut, only a pole: "
                 f"{_SUBJECTS[own]} is exponential."
             )
-    if law.alpha == 1 and law.c_plus != law.c_minus:
+    if logarithmic_skew(X):
         return "With skew at α = 1, one factor decays like a power of ln ξ: so slowly that it mimics an atom."
-    if law.alpha < 1 and law.mu:
-        held = "plus" if law.mu < 0 else "minus"
+    if X.bounded_variation and X.drift:
+        held = "plus" if X.drift < 0 else "minus"
         return f"The drift can hold {_SUBJECTS[held]} at 0, so {NAMES[held]} levels off at that atom."
+    cuts = [singularities(side).cut for side in (X, X.mirrored())]
+    if cuts == [None, None]:
+        return f"{Factors.look_for} Exponential jumps make no cut, only poles."
+    if any(cuts):
+        return f"{Factors.look_for} On the other side, tempering has moved the cut away from 0."
     return f"{Factors.look_for} On the other side, the jumps make a cut."
 
 
 def _remark(request: Request, decays: Mapping[str, Decay]) -> str:
-    if request.state.alpha == 1 and request.state.beta:
+    X = request.state.law.exponent
+    if X.power_at_infinity == 0:
+        return "Here ψ grows like ln ξ without its drift, so the powers hold only up to powers of ln ξ."
+    if logarithmic_skew(X):
         return "At α = 1 with skew, the predicted powers hold only up to powers of ln ξ."
     if max(abs(decay.measured - decay.exponent) for decay in decays.values()) > _SETTLED:
-        cause = "Drift and jumps still compete here: the" if request.state.mu else "The"
+        cause = "Drift and jumps still compete here: the" if X.drift else "The"
         return f"{cause} predicted slopes set in only farther out."
     return ""

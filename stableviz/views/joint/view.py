@@ -9,9 +9,9 @@ import numpy as np
 from stableviz.app.export import Columns, stacked
 from stableviz.app.fields import Choice
 from stableviz.app.frame import Block, Frame, Handle, Note, Plot, Waiting
+from stableviz.app.model import Model
 from stableviz.app.parameters import LOCK
 from stableviz.app.request import REST_TOL, Event, Request
-from stableviz.app.state import Model
 from stableviz.app.view import View
 from stableviz.figures import joint as figures
 from stableviz.figures import theme

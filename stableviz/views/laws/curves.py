@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stableviz.app.model import Model
 from stableviz.app.request import DRAG_TOL, REST_TOL, Request
-from stableviz.app.state import Model
 from stableviz.figures.axes import LevelAxis
 from stableviz.figures.curves import Curve
 from stableviz.figures.laws import cdf_placing, density_placing, density_range, tail_placing
@@ -24,6 +24,7 @@ from stableviz.figures.refinement import refined
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.tolerance import DRAFT_TOL
 from stableviz.process import StableProcess
+from stableviz.processes.base import LevyProcess
 
 SAMPLES = 5000
 _LEVELS = 120
@@ -76,7 +77,7 @@ def fit_of(request: Request) -> Fit:
 @lru_cache(maxsize=4)
 def axes_for(fit: Fit) -> Axes:
     first, *others = ((law.process, law.T) for law in fit.laws)
-    depths = [(EXTRAS[name], law.mirrored().process, law.T) for law in fit.laws for name in fit.extras]
+    depths = [(EXTRAS[name], -law.process, law.T) for law in fit.laws for name in fit.extras]
     more = [np.sort(sign * supremum_quantiles(process, T)[0]) for sign, process, T in depths]
     return Axes(shared_axis(*first, *others, more=more), tail_distances(*first))
 
@@ -122,7 +123,7 @@ def extra_for(name: str, law: Model, fit: Fit, tol: float) -> Extra:
     )
 
 
-def brownian_analogue(law: Model) -> StableProcess:
+def brownian_analogue(law: Model) -> LevyProcess:
     """The Brownian motion whose value at T has the same centre and scale."""
     centre, scale = centre_and_scale(law.process, law.T)
     return StableProcess.from_scipy(2, 0, centre / law.T, scale / math.sqrt(law.T))
@@ -140,7 +141,7 @@ def samples(law: Model) -> Reals:
     return np.sort([ends, tops, tops - ends])
 
 
-def _tail_levels(process: StableProcess, T: float, axes: Axes) -> Reals:
+def _tail_levels(process: LevyProcess, T: float, axes: Axes) -> Reals:
     """A light tail, or the tail in front of a distant centre, falls off the plot within a few scales."""
     centre, scale = centre_and_scale(process, T)
     cliff = abs(centre) + scale * np.array([-8, -5, -3, -2, -1, *np.arange(0.5, 8, 0.5), 9])
@@ -179,7 +180,7 @@ def _curves(law: Model, axes: Axes, tol: float) -> Curves:
     return _refined(curves, process, T, axes) if tol == REST_TOL else curves
 
 
-def _refined(curves: Curves, process: StableProcess, T: float, axes: Axes) -> Curves:
+def _refined(curves: Curves, process: LevyProcess, T: float, axes: Axes) -> Curves:
     marginal, supremum = process.marginal(T, tol=REST_TOL), process.supremum(T, tol=REST_TOL)
     heights = density_range(axes.levels, [curves.marginal_pdf, curves.sup_pdf])
     cdf, pdf = cdf_placing(axes.levels), density_placing(axes.levels, heights)

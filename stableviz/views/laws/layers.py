@@ -1,15 +1,17 @@
 """The traces of the Laws view."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from stableviz.app.state import Model
+from stableviz.app.model import Model
 from stableviz.figures import laws as figures
 from stableviz.figures import theme
 from stableviz.figures.levels import level_grid
 from stableviz.figures.theme import INFIMUM, MARGINAL, SUPREMUM, Spec
 from stableviz.numerics.arrays import Reals
+from stableviz.numerics.jump_tail import log_jump_tail
 from stableviz.views.laws import curves as computed
 from stableviz.views.laws.curves import EXTRAS, SAMPLES, Curves, Extra, Fit, axes_for
 
@@ -101,11 +103,17 @@ class Layers:
 
     def add_asymptotes(self, law: Model) -> None:
         far = self.axes.distances
-        for key, intensity in (("right", law.c_plus), ("left", law.c_minus)):
-            if intensity:
-                y = intensity * law.T / law.alpha * far**-law.alpha
-                more: Spec = {"meta": f"{key}_asymptote", "showlegend": key == "right" or not law.c_plus}
-                self.tail.append(theme.line(far, y, "asymptote", theme.INK, width=1, **more))
+        for key, side in (("right", law.exponent), ("left", law.exponent.mirrored())):
+            if side.jumps_up:
+                y = law.T * np.exp(log_jump_tail(side, np.log(far)).value)
+                more: Spec = {
+                    "meta": f"{key}_asymptote",
+                    "showlegend": key == "right" or not law.exponent.jumps_up,
+                }
+                name = "asymptote" if math.isfinite(side.upper_power) else "one jump"
+                self.tail.append(
+                    theme.line(far, np.where(y > 1e-200, y, np.nan), name, theme.INK, width=1, **more)
+                )
 
     def add_samples(self, law: Model, extras: list[str]) -> None:
         ends, tops, depths = computed.samples(law)

@@ -7,11 +7,12 @@ from typing import ClassVar
 import numpy as np
 
 from stableviz.app.export import Columns, stacked
+from stableviz.app.families import FAMILIES
 from stableviz.app.fields import Switch
 from stableviz.app.frame import Block, Frame, Handle, Plot
+from stableviz.app.model import Model
 from stableviz.app.parameters import LOCK, PIN
 from stableviz.app.request import REST_TOL, Event, Request
-from stableviz.app.state import Model
 from stableviz.app.view import View
 from stableviz.figures import laws as figures
 from stableviz.figures.axes import LevelAxis
@@ -32,12 +33,14 @@ class Laws(View):
     title = "Laws"
     look_for = "The supremum is never below the process, so its law lies to the right."
     formula = r"""
-        The process $X$ has drift $\mu$. Jumps of size $x$, upwards and downwards, arrive at the rates
-        $c_\pm x^{-1-\alpha}\,dx$. Its supremum is $M_T = \sup_{t \le T} X_t$. With
-        $E\,e^{i\xi X_T} = e^{-T\psi(\xi)}$ and $\phi^+_q$ the Wiener-Hopf factor of $q/(q + \psi)$,
+        A stable process $X$ has drift $\mu$, and jumps of size $x$, upwards and downwards, arrive at the
+        rates $c_\pm x^{-1-\alpha}\,dx$. The other families differ in those rates. The supremum is $M_T =
+        \sup_{t \le T} X_t$. With $E\,e^{i\xi X_T} = e^{-T\psi(\xi)}$ and $\phi^+_q$ the Wiener-Hopf factor of
+        $q/(q + \psi)$,
         $$P[M_T > a] = \frac{1}{2\pi i}\int \frac{e^{qT}}{q}\,
           \frac{1}{2\pi}\int e^{-ia\xi}\,\frac{\phi^+_q(\xi) - 1}{i\xi}\,d\xi\,dq .$$
-        Both contours are bent until the integrands decay fast. On a side with jumps, as $x \to \infty$,
+        Both contours are bent until the integrands decay fast. On a side with stable jumps, as $x \to
+        \infty$,
         $$P[M_T > x] \sim P[X_T > x] \sim \frac{c_+ T}{\alpha}\,x^{-\alpha}, \qquad
           P[X_T \le -x] \sim \frac{c_- T}{\alpha}\,x^{-\alpha} .$$
         Reverse time, and the drawdown $D_T = M_T - X_T$ becomes the depth $-I_T$ of the infimum: the two have
@@ -52,7 +55,9 @@ class Laws(View):
             "brownian", "Brownian analogue", "The Brownian motion with the same centre and scale at time T."
         ),
         Switch(
-            "asymptote", "Tail asymptotes", "The power laws c± T x^(−α)/α: the chance of one jump beyond x."
+            "asymptote",
+            "Tail asymptotes",
+            "The chance of one jump beyond x. For a stable process it is the power law c± T x^(−α)/α.",
         ),
         PIN,
         LOCK,
@@ -160,7 +165,10 @@ def _handle(index: str, position: float, height: float, colour: str) -> Handle:
 
 def _pin_label(pin: Model, law: Model) -> str:
     """Names the first few parameters in which the pinned law differs."""
-    symbols = {"alpha": "α", "scale": "σ", "c_plus": "c₊", "c_minus": "c₋", "mu": "μ", "T": "T"}
+    if pin.family != law.family:
+        return f"pinned: {'from Python' if pin.own else FAMILIES[pin.family].title}"
+    declared = {} if pin.own else {each.name: each.symbol for each in FAMILIES[pin.family].parameters}
+    symbols = {"alpha": "α", "scale": "σ"} | declared | {"T": "T"}
     old, new = pin.parameters, law.parameters
     differences = [
         f"{symbol} = {number(old[key], 3)}"

@@ -1,4 +1,4 @@
-"""The parts of one path: its peak, its passage, its exit and its concave majorant."""
+"""The parts of one path: its peak, its passage, its exit, its deepest fall and its concave majorant."""
 
 import math
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from stableviz.app.state import Model
+from stableviz.app.model import Model
 from stableviz.numerics.arrays import Flags, Reals
 
 STEPS = 1000
@@ -37,6 +37,16 @@ class Path:
     @property
     def peak(self) -> int:
         return int(self.values.argmax())
+
+    @property
+    def deepest_fall(self) -> tuple[int, int]:
+        """The moments at which the maximum drawdown starts and ends."""
+        end = int((self.supremum - self.values).argmax())
+        return int(self.values[: end + 1].argmax()), end
+
+    @property
+    def max_drawdown(self) -> float:
+        return float((self.supremum - self.values).max())
 
     @property
     def passage(self) -> int | None:

@@ -1,4 +1,4 @@
-"""The three laws of the Passage view, each as exact values and samples on the same bars."""
+"""The laws of the Passage view, each as exact values and samples on the same bars."""
 
 import math
 from dataclasses import dataclass
@@ -7,16 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stableviz.app.state import Model
+from stableviz.app.model import Model
 from stableviz.figures.curves import Curve
 from stableviz.figures.levels import centre_and_scale
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.tolerance import DRAFT_TOL
 from stableviz.views.passage.simulation import Exits, simulate_exits
+from stableviz.views.shared.sampled import extremes
 
 BARS = 24
 SAMPLES = 2000
-TOL = 1e-6
+TOL, DRAWDOWN_TOL = 1e-6, 1e-5
+ON_LOG_AXIS = ("overshoot", "drawdown")
 _POINTS_PER_BAR = 4
 
 
@@ -30,7 +32,12 @@ class Question(NamedTuple):
 
     @classmethod
     def of(cls, kind: str, law: Model, lower: float, upper: float) -> "Question":
-        return cls(kind, law, lower if kind == "exit" else -math.inf, math.inf if kind == "peak" else upper)
+        return cls(
+            kind,
+            law,
+            lower if kind == "exit" else -math.inf,
+            upper if kind in ("overshoot", "exit") else math.inf,
+        )
 
 
 @dataclass(frozen=True)
@@ -80,11 +87,15 @@ def can_be_asked(question: Question) -> bool:
 
 @lru_cache(maxsize=6)
 def window(question: Question) -> tuple[float, float]:
-    """The first and the last edge. An overshoot's are powers of ten around the bulk of its jumps."""
+    """The first and the last edge. On a log axis they are powers of ten around the bulk."""
     law = question.law
+    if question.kind == "drawdown":
+        depths = extremes(law.process, law.T, SAMPLES, 0)[:, 3]
+        least, most = np.log10(np.quantile(depths[depths > 0], [0.02, 0.95])) if depths.any() else (-1, 1)
+        return 10.0 ** min(math.floor(least), math.ceil(most) - 2), 10.0 ** math.ceil(most)
     if question.kind != "overshoot":
         return 0.0, law.T
-    decades = 2 + 3 / law.alpha
+    decades = 2 + 3 / law.exponent.local_index(law.T)
     powers = round(math.log10(_size(question))) + np.arange(-math.ceil(2 * decades), math.ceil(decades) + 1.0)
     middle = powers[math.ceil(2 * decades)]
     low, high = middle - 3, middle + 1
@@ -99,9 +110,9 @@ def window(question: Question) -> tuple[float, float]:
 
 
 def points(question: Question, span: tuple[float, float], rough: bool = False) -> Reals:
-    """Each octave of exit times is a Laplace inversion, so a rough curve has only the bars' edges."""
-    count = BARS * (1 if rough and question.kind == "exit" else _POINTS_PER_BAR) + 1
-    return np.geomspace(*span, count) if question.kind == "overshoot" else np.linspace(*span, count)
+    """Exit times and drawdowns are dear, so a rough curve of them has only the bars' edges."""
+    count = BARS * (1 if rough and question.kind in ("exit", "drawdown") else _POINTS_PER_BAR) + 1
+    return np.geomspace(*span, count) if question.kind in ON_LOG_AXIS else np.linspace(*span, count)
 
 
 @lru_cache(maxsize=6)
@@ -115,6 +126,9 @@ def for_question(
         cdf, at_end = Curve.of(law, "cdf", x), X.drawdown(T, tol=tol).evaluate("cdf", 0.0)
         cdf.value[-1], cdf.error[-1] = 1 - at_end.value, at_end.error  # the atom at T has a bar of its own
         return (BinnedLaw("peak", cdf, law.rvs(SAMPLES, random_state=seed), SAMPLES),)
+    if question.kind == "drawdown":
+        cdf = Curve.of(X.max_drawdown(T, tol=max(tol, DRAWDOWN_TOL)), "cdf", x)
+        return (BinnedLaw("drawdown", cdf, extremes(X, T, SAMPLES, seed)[:, 3], SAMPLES),)
     if not can_be_asked(question):
         return ()
     exits = _exits(question, span, seed)
@@ -143,4 +157,4 @@ def _exits(question: Question, span: tuple[float, float], seed: int) -> Exits:
 
 def _size(question: Question) -> float:
     centre, scale = centre_and_scale(question.law.process, question.law.T)
-    return question.upper or max(scale, min(abs(centre), abs(question.law.mu * question.law.T)))
+    return question.upper or max(scale, min(abs(centre), abs(question.law.exponent.drift * question.law.T)))

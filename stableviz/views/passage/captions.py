@@ -1,6 +1,6 @@
 """What to look for in each law of the Passage view."""
 
-from stableviz.app.state import Model
+from stableviz.app.model import Model
 
 MAJORANT = (
     "The majorant’s faces are our sampler’s sticks: the rising ones add up to the rise, and end at the peak."
@@ -12,8 +12,8 @@ def peak(law: Model) -> str:
         return "This process never rises, so its maximum is at the start."
     if law.never_falls:
         return "This process never falls, so its maximum is at the end."
-    if law.mu:
-        way = "earlier" if law.mu > 0 else "later"
+    if drift := law.exponent.drift:
+        way = "earlier" if drift > 0 else "later"
         return f"Skew and drift decide when the maximum comes. With μ = 0 it would come {way} than here."
     return "The maximum tends to come very early or very late, seldom in between."
 
@@ -21,10 +21,17 @@ def peak(law: Model) -> str:
 def overshoot(law: Model) -> str:
     if law.never_rises:
         return "This process never rises, so it passes no barrier above its start."
-    if not law.c_plus:
+    if not law.exponent.jumps_up:
         return "With no upward jumps the process creeps over the barrier, so every overshoot is 0."
-    if law.alpha < 1 and law.mu > 0:
+    if law.exponent.has_gaussian_part:
+        return (
+            "A jump clears the barrier with an overshoot. The Brownian part can also creep over "
+            "it, with none."
+        )
+    if law.exponent.creeps_up:
         return "A jump clears the barrier with an overshoot. The drift can also creep over it, with none."
+    if not law.exponent.is_one_power:
+        return "A barrier is cleared by a jump, so the overshoot’s tail follows that of the jumps."
     return "A barrier is cleared by a jump. Raise α towards 2, and the overshoot shrinks to creeping."
 
 
@@ -35,4 +42,12 @@ def exit_time(law: Model) -> str:
     return "Drag a barrier towards the start: that side takes more of the exits, and they come sooner."
 
 
-OF_LAW = {"peak": peak, "overshoot": overshoot, "exit": exit_time}
+def drawdown(law: Model) -> str:
+    if law.never_falls:
+        return "This process never falls, so its maximum drawdown is 0."
+    if law.never_rises:
+        return "This process never rises, so its deepest fall is from the start to the end."
+    return "The maximum drawdown is the deepest fall from a running maximum, wherever it comes."
+
+
+OF_LAW = {"peak": peak, "overshoot": overshoot, "exit": exit_time, "drawdown": drawdown}

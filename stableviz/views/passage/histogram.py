@@ -10,14 +10,14 @@ from stableviz.figures.axes import power
 from stableviz.figures.text import number
 from stableviz.figures.theme import INK, MUTED, SUPREMUM, Spec
 from stableviz.numerics.arrays import Reals
-from stableviz.views.passage.binned_laws import BARS, BinnedLaw
-from stableviz.views.passage.picture import LOWER, OVERSHOOT, PEAK
+from stableviz.views.passage.binned_laws import BARS, ON_LOG_AXIS, BinnedLaw
+from stableviz.views.passage.picture import DRAWDOWN, LOWER, OVERSHOOT, PEAK
 
-COLOURS = {"peak": PEAK, "overshoot": OVERSHOOT, "upper": SUPREMUM, "lower": LOWER}
+COLOURS = {"peak": PEAK, "overshoot": OVERSHOOT, "upper": SUPREMUM, "lower": LOWER, "drawdown": DRAWDOWN}
 
 _PLACES = np.r_[-2.5, np.arange(BARS) + 0.5, BARS + 2.5]  # the two outer bars stand apart
 _NOTICEABLE = 5e-4
-_OUTER_NAMES = {"peak": ("at 0", "at <i>T</i>"), "overshoot": ("≈ 0", "more")}
+_OUTER_NAMES = {"peak": ("at 0", "at <i>T</i>"), "overshoot": ("≈ 0", "more"), "drawdown": ("less", "more")}
 
 
 def reach(laws: Sequence[BinnedLaw]) -> tuple[float, float]:
@@ -102,12 +102,12 @@ def _place(binned: BinnedLaw, value: float) -> list[float]:
 def _axis(binned: BinnedLaw) -> Spec:
     first, last = binned.edges[[0, -1]].tolist()
     outer = _outer(binned) > _NOTICEABLE
-    if binned.name == "overshoot":
+    if binned.name in ON_LOG_AXIS:
         low, high = round(math.log10(first)), round(math.log10(last))
         stride = math.ceil((high - low) / 4)
-        powers = range(low + 1, high, stride)
+        powers = range(low + int(outer[0]), high + 1 - int(outer[1]), stride)
         ticks = {BARS * (n - low) / (high - low): power(10.0**n) for n in powers}
-        title = "overshoot <i>O</i> (log scale)"
+        title = ("overshoot <i>O</i>" if binned.name == "overshoot" else "maximum drawdown") + " (log scale)"
     else:
         shares = [0.5, *([] if outer[0] else [0]), *([] if outer[1] else [1])]
         ticks = {BARS * share: number(share * last, 3) for share in shares}

@@ -13,7 +13,7 @@ from stableviz.numerics.arrays import Reals
 from stableviz.views.passage.anatomy import Path
 from stableviz.views.passage.labels import Labels
 
-PEAK, OVERSHOOT, LOWER = PAYOFF, PASSAGE, INFIMUM
+PEAK, OVERSHOOT, LOWER, DRAWDOWN = PAYOFF, PASSAGE, INFIMUM, MARGINAL
 HANDLE_PLACES = {"a2": 0.035, "lower": 0.11}  # across the plot; apart, since the barriers can be close
 
 _ROOM = 1.19  # the time axis goes on past T, to hold the rise and the fall
@@ -90,6 +90,7 @@ class Picture:
         self._passage()
         self._exit()
         self._peak()
+        self._deepest_fall()
         self._lower_barrier()
         ticks = {"tickvals": (self._horizon * np.linspace(0, 1, 6)).tolist(), "tickformat": ".3~g"}
         return theme.figure(
@@ -176,6 +177,18 @@ class Picture:
         if moment is not None and moment != path.passage:
             self._dot(moment, "exit", LOWER, "diamond", path.lower)
             self._name("exit", LOWER, path.times[moment], path.lower, ["below left", "below right"])
+
+    def _deepest_fall(self) -> None:
+        """A shaded box from the high before it to the low that ends it."""
+        moments = list(self._path.deepest_fall)
+        (start, end), levels = self._path.times[moments], self._path.values[moments]
+        if start == end:
+            return
+        top, bottom = self._heights.height(levels).tolist()
+        box = {"x0": start, "x1": end, "y0": top, "y1": bottom, "layer": "below", "line": {"width": 0}}
+        self._shapes.append({"type": "rect", **box, "fillcolor": theme.faint(DRAWDOWN, 0.1)})
+        self._draw([end, end], levels, "deepest_fall", DRAWDOWN, width=3)
+        self._name("deepest fall", DRAWDOWN, end, levels[1], ["below left", "below right"])
 
     def _lower_barrier(self) -> None:
         if 0 <= (place := float(self._heights.place(self._path.lower))) <= 1:

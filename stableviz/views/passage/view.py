@@ -1,4 +1,4 @@
-"""One path with its parts named, beside the law of its peak time, its overshoot or its exit."""
+"""One path with its parts named, beside the law of one of them."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -26,7 +26,7 @@ from stableviz.views.shared.barrier import lower_barrier
 from stableviz.views.shared.gaps import gap_notes
 from stableviz.views.shared.sampled import REDRAW, SEED, linear_axis, next_seed
 
-_TITLES = {"peak": "Peak times", "overshoot": "Overshoots", "exit": "Exits"}
+_TITLES = {"peak": "Peak times", "overshoot": "Overshoots", "exit": "Exits", "drawdown": "Deepest falls"}
 
 
 @dataclass(frozen=True)
@@ -48,27 +48,30 @@ class Passage(View):
     title = "Passage"
     look_for = "One path with its parts named, beside the law of one of them."
     formula = r"""
-        The peak time $G$ is when the supremum over $[0, T]$ is reached. Without drift, $G/T$ has the law
-        $\mathrm{Beta}(\rho, 1 - \rho)$, where $\rho = P[X_1 > 0]$; for $\rho = 1/2$ that is the arcsine law.
-        The faces of the concave majorant are a uniform stick-breaking of $[0, T]$, and $G$ is the length of
-        those that rise.
+        The peak time $G$ is when the supremum over $[0, T]$ is reached. For a stable process without drift,
+        $G/T$ has the law $\mathrm{Beta}(\rho, 1 - \rho)$, where $\rho = P[X_1 > 0]$; for $\rho = 1/2$ that is
+        the arcsine law. The faces of the concave majorant are a uniform stick-breaking of $[0, T]$, and $G$
+        is the length of those that rise.
 
         The overshoot is $O = X_\tau - a_2$ at the first passage $\tau$, given $\tau \le T$. At an exponential
         time the supremum has the tail $\sum_k w_k e^{-p_k a}$, and
         $$E\,e^{-q\tau - uO} = \sum_k \frac{w_k\, p_k\, e^{-p_k a_2}}{(p_k + u)\,\phi_q^+(iu)} .$$
         A passage is an exit on that side, or one on the other side and then a passage from where it landed.
-        That is a small linear system for the two exits.
+        That is a small linear system for the two exits. The maximum drawdown passes $d$ when the process
+        leaves an interval of width $d$ that hangs from its running maximum, so the same system gives its law.
 
         Each curve is the exact chance of a bar centred there. The samples use none of these formulas: peak
-        times come from stick-breaking, and the rest from paths whose steps shrink near a barrier.
+        times and drawdowns come from stick-breaking, and the rest from paths whose steps shrink near a
+        barrier.
     """
     panels: ClassVar = {"path": {}, "law": {}}
     options = (
         Choice(
             "law",
             "Law",
-            "When the maximum comes, how far a₂ is overshot, or when either barrier is first crossed.",
-            {"peak": "peak", "overshoot": "overshoot", "exit": "exit"},
+            "When the maximum comes, how far a₂ is overshot, when a barrier is first crossed,"
+            " or the deepest fall.",
+            {"peak": "peak", "overshoot": "overshoot", "exit": "exit", "drawdown": "drawdown"},
         ),
         Clock(
             "time",
@@ -159,6 +162,9 @@ at_bottom = X.exit_time(lower, max(a2, 0), side="lower", tol={binned_laws.TOL}).
         elif question.kind == "peak":
             law = f"""law, t = X.peak_time(T, tol={binned_laws.TOL}), np.linspace(0, T, {count})
 cdf, samples = law.cdf(t), law.rvs({binned_laws.SAMPLES}, random_state={seed})"""
+        elif question.kind == "drawdown":
+            law = f"""depths = np.geomspace({first!r}, {last!r}, {count})
+cdf = X.max_drawdown(T, tol={binned_laws.DRAWDOWN_TOL}).cdf(depths)"""
         elif binned_laws.can_be_asked(question):
             law = f"""y = np.geomspace({first!r}, {last!r}, {count})
 cdf = X.overshoot(max(a2, 0), T, tol={binned_laws.TOL}).cdf(y)"""
@@ -187,8 +193,8 @@ def _question(state: State, options: Mapping[str, Any]) -> Question:
 
 
 def _span(request: Request) -> tuple[float, float]:
-    """Times end at the horizon itself; the overshoot's axis holds still during a drag."""
-    state = request.fit if request.options["law"] == "overshoot" else request.state
+    """Times end at the horizon itself; a log axis holds still during a drag."""
+    state = request.fit if request.options["law"] in binned_laws.ON_LOG_AXIS else request.state
     return binned_laws.window(_question(state, request.options))
 
 
@@ -257,6 +263,8 @@ def _own_value(path: Path, kind: str) -> tuple[str, float]:
     """The pile that this path falls in so far, and where."""
     if kind == "peak":
         return "peak", float(path.times[path.peak])
+    if kind == "drawdown":
+        return "drawdown", path.max_drawdown
     if kind == "overshoot":
         return ("" if path.passage is None else "overshoot"), path.overshoot
     if path.exit is None:
@@ -273,6 +281,12 @@ def _parts(path: Path) -> list[Readout]:
             ("peak time", number(path.times[path.peak], 3), picture.PEAK, "When this path was highest."),
             ("rise", number(top, 3), theme.JOINT, "From the start up to the maximum."),
             ("fall", number(top - path.values[-1], 3), theme.INFIMUM, "From the maximum down to the end."),
+            (
+                "deepest fall",
+                number(path.max_drawdown, 3),
+                picture.DRAWDOWN,
+                "The maximum drawdown of this path.",
+            ),
             (
                 "first passage",
                 "none" if passage is None else number(path.times[passage], 3),
@@ -296,6 +310,7 @@ def _chance(binned: BinnedLaw) -> Readout:
     label = {
         "peak": "P[<i>G</i> ≤ <i>T</i>/2]",
         "overshoot": f"P[<i>O</i> ≤ {number(at.x[0], 3)}], given a passage",
+        "drawdown": f"P[deepest fall ≤ {number(at.x[0], 3)}]",
         "upper": "top by <i>T</i>",
         "lower": "bottom by <i>T</i>",
     }[binned.name]

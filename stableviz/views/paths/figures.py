@@ -11,7 +11,7 @@ from stableviz.figures.levels import PROBABILITIES, marginal_quantiles, shared_a
 from stableviz.figures.theme import JOINT, MARGINAL, MUTED, PASSAGE, SUPREMUM, Spec
 from stableviz.laws.sampling import Paths
 from stableviz.numerics.arrays import Flags, Reals
-from stableviz.process import StableProcess
+from stableviz.processes.base import LevyProcess
 
 _VISIBLE_JUMP = 0.012  # as a fraction of the plot's height; a smaller jump is part of the line
 _FARTHEST_BARRIER = 12  # in heights of the bulk; one that is farther would flatten the paths
@@ -19,7 +19,7 @@ _ROOM = 1.04  # the time axis goes on past T, to hold the end points
 _MARGIN = {"l": 62, "r": 16, "t": 30, "b": 48}
 
 
-def path_axis(process: StableProcess, T: float, barrier: float, linear: bool) -> LevelAxis:
+def path_axis(process: LevyProcess, T: float, barrier: float, linear: bool) -> LevelAxis:
     """From the law's quantiles and never from the sample, so that one huge jump flattens nothing."""
     axis = shared_axis(process, T)
     heavy = any(piece.log for piece in axis.pieces)

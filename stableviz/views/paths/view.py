@@ -9,9 +9,10 @@ import numpy as np
 from stableviz.app.export import Columns, stacked
 from stableviz.app.fields import Choice, Number, Switch
 from stableviz.app.frame import Block, Frame, Handle, Plot, Readout, Readouts, Waiting
+from stableviz.app.model import Model
 from stableviz.app.parameters import LOCK
 from stableviz.app.request import Event, Request
-from stableviz.app.state import Model, State
+from stableviz.app.state import State
 from stableviz.app.view import View
 from stableviz.figures import theme
 from stableviz.figures.axes import LevelAxis
@@ -199,22 +200,29 @@ def _estimates(request: Request, paths: sampling.Paths) -> list[Block]:
 
 
 def _look_for(state: State, axis: LevelAxis) -> str:
-    law = state.law
+    law, X = state.law, state.law.exponent
     if not axis.is_plain:
         return "On this log axis a small jump near 0 looks as large as a huge one far out, and a drift bends."
     if state.a2 < 0:
         return "The barrier lies below the start, so every path has passed it at once."
-    if law.alpha == 2:
+    if not X.jumps_up and not X.jumps_down:
         return "Brownian paths have no jumps: they creep over the barrier. Lower α, and jumps appear."
     if law.never_rises:
         return "This process never rises, so its supremum stays at 0 and no path passes the barrier."
     if law.never_falls:
         return "This process never falls, so each path is its own supremum."
-    if not law.c_plus:
+    if not X.jumps_up:
         return "Every jump goes down, so a path can only creep over the barrier."
-    if law.alpha < 1:
-        between = "follows the drift in a straight line" if law.mu else "hardly moves"
+    if X.bounded_variation:
+        between = "follows the drift in a straight line" if X.drift else "hardly moves"
         return f"A path is little more than its few largest jumps. Between them it {between}."
+    if X.has_gaussian_part:
+        return (
+            "A path wanders like Brownian motion between its jumps, so it can creep over the "
+            "barrier or leap it."
+        )
+    if not X.is_one_power:
+        return "Countless small jumps make the jitter, and a few large ones clear the barrier."
     return "Lower α, and the same random numbers turn from jitter into a few leaps that clear the barrier."
 
 

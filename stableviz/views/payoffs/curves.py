@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from stableviz.app.state import Given, Model, State
+from stableviz.app.model import Model
+from stableviz.app.state import Given, State
 from stableviz.figures.curves import Curve
 from stableviz.figures.levels import centre_and_scale
 from stableviz.figures.simulation import Band, frequency_band, mean_band
@@ -58,15 +59,13 @@ class Contract:
     def unbounded_jumps(self) -> str:
         """The direction of the jumps that give the payoff a heavy tail, if any do."""
         growth, damped = self.entry.growth, isinstance(self.payoff, Exchange) and self.payoff.damping > 0
+        powers = {"upward": self.law.exponent.upper_power, "downward": self.law.exponent.lower_power}
+        heavy = [way for way, power in powers.items() if math.isfinite(power)]
         if self.entry.is_own:
-            jumps = {"upward": self.law.c_plus, "downward": self.law.c_minus}
-            heavy = (
-                way for way in jumps if jumps[way] and 2 * own.growth(self.payoff, way) >= self.law.alpha
-            )
-            return next(heavy, "")
-        if growth == "up" and self.law.c_plus and not damped:
+            return next((way for way in heavy if 2 * own.growth(self.payoff, way) >= powers[way]), "")
+        if growth == "up" and powers["upward"] <= 2 and not damped:
             return "upward"
-        return "downward" if growth == "down" and self.law.c_minus else ""
+        return "downward" if growth == "down" and powers["downward"] <= 2 else ""
 
     @property
     def lower(self) -> float:
@@ -79,7 +78,7 @@ class Contract:
         """Sampled end points and maxima from the start x1, and whether each path kept above `lower`."""
         law = self.law._replace(T=T or self.law.T)
         if math.isfinite(self.lower):
-            end, top, bottom = extremes(law.process, law.T, count, seed).T
+            end, top, bottom, _ = extremes(law.process, law.T, count, seed).T
         else:
             end, top, bottom = *pairs(law, seed, count).T, np.zeros(count)
         return x1 + end, np.maximum(self.x2, x1 + top), x1 + bottom >= self.lower

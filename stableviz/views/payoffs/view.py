@@ -41,7 +41,7 @@ class Payoffs(View):
         $$\int_0^\infty q\,e^{-qT}\,V\,dT =
           E\,f\left(x_1 + M_{e_q} - D_{e_q},\ \max(x_2,\ x_1 + M_{e_q})\right) .$$
         Both tails are sums of exponentials, against which each payoff here integrates in closed form. If
-        it grows with jumps that the process has, its variance is infinite, and for $\alpha \le 1$ its mean.
+        it grows with stable jumps of the process, its variance is infinite, and for $\alpha \le 1$ its mean.
     """
     panels: ClassVar = {"payoff": {}, "start": {}, "horizon": {}}
     options = (

@@ -11,8 +11,9 @@ import numpy as np
 
 from stableviz.app.fields import Button, Choice, Number, rounded
 from stableviz.app.frame import Note, Readout, Readouts
+from stableviz.app.model import Model
 from stableviz.app.request import Request
-from stableviz.app.state import Model, State
+from stableviz.app.state import State
 from stableviz.diagnostics.analyticity import strips
 from stableviz.diagnostics.conditions import Diagnosis, diagnose
 from stableviz.diagnostics.integral import Integral, grids, level_range, node_counts, operations, rates
@@ -99,7 +100,7 @@ class Experiment:
     @classmethod
     def fitted(cls, request: Request) -> "Experiment":
         """As it was when the present drag began. These views have no lock, and heed no other view's."""
-        fit = request.fit.with_law(request.state.law) if request.state.lock else request.fit
+        fit = replace(request.fit, law=request.state.law) if request.state.lock else request.fit
         return _experiment_for(fit, request.fit_options)
 
     def diagnosis(self) -> Diagnosis:

@@ -6,10 +6,10 @@ from functools import lru_cache
 import numpy as np
 
 from stableviz.app.fields import Button, Number, Switch
+from stableviz.app.model import Model
 from stableviz.app.request import Request
-from stableviz.app.state import Model
 from stableviz.numerics.arrays import Reals
-from stableviz.process import StableProcess
+from stableviz.processes.base import LevyProcess
 
 SAMPLES = 4000
 _SEEDS = 10**6
@@ -33,8 +33,13 @@ def linear_axis(applies: Callable[[Request], bool] = lambda request: True) -> Sw
         "Linear axis",
         "Off, levels that span decades get a log axis, which bends a drift and magnifies small jumps.",
         True,
-        when=lambda request: applies(request) and (request.state.alpha < 1 or not request.options["linear"]),
+        when=lambda request: applies(request) and (_spans_decades(request) or not request.options["linear"]),
     )
+
+
+def _spans_decades(request: Request) -> bool:
+    law = request.state.law
+    return not law.has_no_jumps_left and law.exponent.local_index(law.T) < 1
 
 
 def next_seed(request: Request) -> dict[str, object]:
@@ -48,12 +53,14 @@ def pairs(law: Model, seed: int, count: int = SAMPLES) -> Reals:
 
 
 @lru_cache(maxsize=8)
-def extremes(process: StableProcess, T: float, count: int, seed: int) -> Reals:
-    """Samples of X_T, its supremum and its infimum, in three columns.
+def extremes(process: LevyProcess, T: float, count: int, seed: int) -> Reals:
+    """Samples of X_T, its supremum, its infimum and its maximum drawdown, in four columns.
 
     Over each of a few pieces of time, the increment has its exact law with either extremum, though not with
-    both. That matters only to a path that crosses both ends of a corridor within one piece.
+    both. That matters only to a path whose rise and whose fall both come within one piece.
     """
     moves, rises = process.joint(T / PIECES).rvs((PIECES, count), random_state=seed).transpose(2, 0, 1)
     ends = np.cumsum(moves, axis=0)
-    return np.column_stack([ends[-1], (ends - moves + rises).max(axis=0), (ends - rises).min(axis=0)])
+    highest, lows = np.maximum.accumulate(ends - moves + rises), ends - rises
+    falls = np.maximum(np.vstack([0 * highest[:1], highest[:-1]]) - lows, highest - ends)
+    return np.column_stack([ends[-1], highest[-1], lows.min(axis=0), falls.max(axis=0)])

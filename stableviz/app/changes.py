@@ -1,0 +1,90 @@
+"""What a change of some parameters does to the rest of the law."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, cast
+
+from stableviz.app.families import FAMILIES, OWN, STABLE
+from stableviz.app.model import Model
+from stableviz.app.parameters import PARAMETERS, parameters_of
+from stableviz.app.state import State
+from stableviz.processes.stable import StableProcess
+
+_PAIRS = {"c_plus", "c_minus"}, {"beta", "scale"}
+
+
+def in_family(state: State, family: str, given: Mapping[str, object]) -> State:
+    """The state with the nearest process of the family, unless all its parameters are about to be `given`."""
+    if family == state.family:
+        return state
+    if family == OWN:
+        raise ValueError("That process was given in Python, and only Python can give it again.")
+    names, defaults = FAMILIES[family].names, FAMILIES[family].defaults
+    if given.keys() >= {*names}:
+        law = Model.made(family, dict(zip(names, defaults, strict=True)), state.T)
+    else:
+        law = state.law.nearest_in(family)
+    return replace(state, law=law, scheme=None, brownian_beta=0.0, intensities=None)
+
+
+def with_parameters(state: State, given: Mapping[str, Any]) -> State:
+    """The state after the given parameters of its own family, and T, have been set."""
+    T, old = given.get("T", state.T), dict(state.law.values)
+    if state.family == OWN:
+        return replace(state, law=state.law._replace(T=T))
+    values = old | {name: given[name] for name in FAMILIES[state.family].names if name in given}
+    new = (
+        _stable(state, values, given, T)
+        if state.family == STABLE
+        else replace(state, law=Model.made(state.family, values, T))
+    )
+    if new.law.has_no_jumps_left:
+        return new
+    _ = new.law.exponent  # it refuses values that do not go together
+    reshaped = given.keys() & (parameters_of(state.family).keys() & {*values, *_PAIRS[1]}) - {"mu"}
+    if state.centred and reshaped and "mu" not in given and not state.law.has_no_jumps_left:
+        return _recentred(state, new)
+    return new
+
+
+def _stable(old: State, values: dict[str, float], given: Mapping[str, Any], T: float) -> State:
+    """Derives c± from β and the scale, if one of those is given, or if they are on show and α moves.
+
+    At α = 2 only β and the scale can be shown. The chosen pair comes back when α leaves 2 again.
+    """
+    intensity_given, shape_given = (given.keys() & pair for pair in _PAIRS)
+    beta, scale = (given.get(key, _held(old, key)) for key in ("beta", "scale"))
+    scale = scale or State().scale
+    if values["alpha"] == 2:
+        if any(given[key] for key in intensity_given):
+            raise ValueError("At alpha=2 there are no jumps: give scale in place of c_plus and c_minus.")
+        kept = old.intensities if old.alpha == 2 else None if old.by_shape else (old.c_plus, old.c_minus)
+        values |= {"c_plus": 0.0, "c_minus": 0.0, "scale": _checked("scale", scale)}
+        law = Model.made(STABLE, values, T)
+        return replace(old, law=law, brownian_beta=beta, intensities=None if shape_given else kept)
+    if shape_given and intensity_given:
+        raise ValueError("Give either c_plus and c_minus, or beta and scale, but not both.")
+    holds_pair = values["alpha"] != old.alpha and not intensity_given and not shape_given
+    if holds_pair and old.intensities:
+        values["c_plus"], values["c_minus"] = old.intensities
+    elif shape_given or (holds_pair and old.by_shape and old.scale > 0):
+        process = StableProcess.from_scipy(values["alpha"], beta, scale=scale)
+        values |= {key: _checked(key, getattr(process, key)) for key in _PAIRS[0]}
+    return replace(old, law=Model.made(STABLE, values, T), brownian_beta=0.0, intensities=None)
+
+
+def _held(state: State, key: str) -> float:
+    """Where β and σ come from c±, twelve digits remove the rounding that would build up over a drag."""
+    return getattr(state, key) if state.alpha == 2 else float(f"{getattr(state, key):.12g}")
+
+
+def _recentred(old: State, new: State) -> State:
+    """Gives the new law the centre of the old one: at the time T, or for a stable one its S0 location."""
+    time, values = 1.0 if new.family == STABLE else new.T, dict(new.law.values)
+    driftless = Model.made(new.family, values | {"mu": 0.0}, new.T)
+    mu = (old.law.exponent.bulk(time)[0] - driftless.exponent.bulk(time)[0]) / time
+    return replace(new, law=Model.made(new.family, values | {"mu": _checked("mu", mu)}, new.T))
+
+
+def _checked(name: str, value: float) -> float:
+    return cast(float, PARAMETERS[name].parse(value))

@@ -3,6 +3,7 @@ from . import models as models
 from . import payoffs as payoffs
 from .data.fitting import Fit as Fit
 from .data.fitting import fit as fit
+from .data.source import read_series as read_series
 from .figures import plot as plot
 from .laws.law import Law as Law
 from .laws.result import AccuracyWarning as AccuracyWarning

@@ -80,6 +80,7 @@ class Table(Block):
     header: Sequence[str]
     cells: Sequence[Sequence[str]]
     flagged: Sequence[int] = ()  # rows to highlight
+    marked: Sequence[int] = ()  # columns to highlight
 
 
 @dataclass(frozen=True)

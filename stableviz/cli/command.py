@@ -46,7 +46,7 @@ def _run(command: str | None, given: dict[str, Any], others: list[str]) -> None:
     if command == "fit":
         from stableviz.cli.fit import fit_file
 
-        fit_file(given["file"], given.get("column"), given.get("kind"), given.get("json", False))
+        fit_file(**given)
         return
 
     if command == "lab":
@@ -123,11 +123,22 @@ def _parser() -> ArgumentParser:
 
     summary = "fit a stable process to a column of a file"
     fit = commands.add_parser("fit", help=summary, description=summary, argument_default=SUPPRESS)
-    fit.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV, text or xlsx; - is standard input")
-    fit.add_argument("--column", metavar="NAME", help="the column to fit (default: a guess)")
+    formats = "CSV, TSV, text, JSON, xlsx or ods, also in a gzip or zip file; - is standard input"
+    fit.add_argument("file", type=Path, metavar="FILE", help=formats)
+    column = "the column to fit (default: a guess, which is open-to-close steps if the file has both)"
+    fit.add_argument("--column", metavar="NAME", help=column)
     kinds = ("prices", "levels", "increments")
     fit.add_argument("--as", dest="kind", choices=kinds, help="what the column holds (default: a guess)")
-    fit.add_argument("--json", action="store_true", help="print the result as JSON")
+    fit.add_argument(
+        "--series", dest="label", metavar="NAME", help="one symbol or track (default: all, pooled)"
+    )
+    fit.add_argument("--sheet", metavar="NAME", help="a workbook's sheet, or a file in a zip archive")
+    marks = (".", ",", "point", "comma")
+    fit.add_argument(
+        "--decimal", choices=marks, metavar="MARK", help="point or comma, for numbers like 1,234"
+    )
+    fit.add_argument("--dates", choices=("dmy", "mdy", "ymd"), help="the order in dates like 01/02/03")
+    fit.add_argument("--json", dest="as_json", action="store_true", help="print the result as JSON")
     return parser
 
 

@@ -1,4 +1,4 @@
-"""Dates in their usual spellings. They serve only to put the rows in order."""
+"""Dates in their usual spellings. They put the rows in order, and label the plot of the series."""
 
 import re
 import unicodedata
@@ -30,8 +30,7 @@ _CLOCK = re.compile(
     r"(?:^|[ t_,]+)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)?"
     r" ?(?:z|utc|gmt|[a-z]{1,3}[sde]t)? ?(?:([-+])(\d\d):?(\d\d)?)?(?= |$)"
 )
-_DAY = 86_400
-_EPOCH = datetime(1, 1, 1)
+_EPOCH = datetime(1970, 1, 1)
 _LONGEST = 60
 ORDERS = ("ymd", "mdy", "dmy")
 
@@ -40,16 +39,27 @@ def is_date(cell: str) -> bool:
     return any(not np.isnan(_moment(cell, order)) for order in ORDERS)
 
 
-def readings(cells: Sequence[str]) -> list[Reals]:
-    """The cells in seconds, or NaN, under each order of day, month and year that reads the most of them."""
+def readings(cells: Sequence[str], preferred: str | None = None) -> list[Reals]:
+    """The cells in seconds from 1970, or NaN, under each order of day, month and year that reads the most.
+
+    If the `preferred` order is one of those, it is the only one.
+    """
     with suppress(ValueError, OverflowError):
         return [np.array([_seconds(datetime.fromisoformat(cell)) for cell in cells])]
     probe = cells[:: max(len(cells) // 500, 1)]
     counts = {order: sum(not np.isnan(_moment(cell, order)) for cell in probe) for order in ORDERS}
     orders = [order for order in ORDERS if counts[order] == max(counts.values())]
-    found = [np.array([_moment(cell, order) for cell in cells]) for order in orders]
-    fewest = min(np.isnan(times).sum() for times in found)
-    return [times for times in found if np.isnan(times).sum() == fewest]
+    found = {order: np.array([_moment(cell, order) for cell in cells]) for order in orders}
+    fewest = min(np.isnan(times).sum() for times in found.values())
+    best = [order for order in orders if np.isnan(found[order]).sum() == fewest]
+    return [found[order] for order in best if order == preferred or preferred not in best]
+
+
+def spelled(seconds: Reals, place: int) -> str:
+    """One of these moments in ISO form, with no more parts than they need: 2024-01 if all begin a month."""
+    moments = seconds.astype("datetime64[s]")
+    coarser = (moments.astype(f"datetime64[{unit}]") for unit in "YMDms")
+    return str(next(each for each in coarser if (each == moments).all())[place]).replace("T", " ")
 
 
 def _seconds(moment: datetime) -> float:
@@ -80,7 +90,7 @@ def _midnight(text: str, order: str) -> float:
         return np.nan
     plain = unicodedata.normalize("NFKD", text).encode("ascii", "replace").decode()
     fields = re.findall(r"\d+", plain)
-    month = _named_month(plain.replace("?", ""))
+    month = named_month(plain.replace("?", ""))
     if month is None and re.search(r"[a-ln-z]{4}", plain):
         return np.nan
     if quarter := re.search(r"q([1-4])(?!\d)", plain):
@@ -99,12 +109,12 @@ def _midnight(text: str, order: str) -> float:
     if len(parts["y"]) == 2:  # a record lies in the past
         year += 2000 if 2000 + year <= date.today().year + 1 else 1900
     try:
-        return (date(year, month or int(parts["m"]), int(parts.get("d", 1))).toordinal() - 1) * _DAY
+        return _seconds(datetime(year, month or int(parts["m"]), int(parts.get("d", 1))))
     except ValueError:
         return np.nan
 
 
-def _named_month(text: str) -> int | None:
+def named_month(text: str) -> int | None:
     """The last word that names one: a weekday, such as "mardi", comes before it."""
     for word in reversed(re.findall(r"[a-z]{3,}", text)):
         for number, names in enumerate(_MONTHS, 1):

@@ -5,6 +5,7 @@ from importlib.resources import files
 
 from stableviz.data.table import Table, read_table
 
+EXAMPLE = "wti"
 CREDIT = "WTI oil, 1986–2019, from the US Energy Information Administration"
 
 

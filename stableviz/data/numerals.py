@@ -13,6 +13,7 @@ MISSING = frozenset(
     {"", ".", "..", "...", "-", "--", "—", "–", "?", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "nd"}
     | {"null", "none", "nil", "\\n"}
 )
+UNSAVED = "=(no saved value)"  # stands in a workbook's cell for a formula that was never computed
 
 _UNITS = r"(?:[$€£¥₹₽%]|US\$|R\$|USD|EUR|GBP|CHF|JPY|kr\.?|zł)"
 _AFFIX = re.compile(rf"^([-+(]?) ?{_UNITS} ?| ?{_UNITS}(?=\)?$)", re.IGNORECASE)

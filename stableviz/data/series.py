@@ -1,38 +1,83 @@
 """One column of a table as increments, with the highs and lows of each step where the table has them."""
 
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from stableviz.data.table import Column, Table, quoted
+from stableviz.data import dates
+from stableviz.data.bars import bars_of
+from stableviz.data.clock import Clock
+from stableviz.data.columns import Column, quoted
+from stableviz.data.guesses import OPEN_TO_CLOSE, choices, ends_of, guess_column, guess_kind
+from stableviz.data.table import Table, listed, matched
 from stableviz.numerics.arrays import Reals
 
-KINDS = ("prices", "levels", "increments")
-OPEN_TO_CLOSE = "Open to close"
 
-_ROLES = {
-    "open": r"open|eröffnung|ouverture|apertura",
-    "high": r"high|hoch|plus haut|máximo",
-    "low": r"low|tief|plus bas|mínimo",
-    "close": r"close|last|close/last|price|schluss(kurs)?|clôture|cierre",
-}
-_FAVOURITES = (r"close", r"price|preis|prix|kurs", r"return|increment", r"value|level")
-_INCREMENT_NAME = re.compile(r"return|increment|change|diff|rendite", re.IGNORECASE)
-_PERSISTENT = 0.6  # the correlation of neighbours' ranks is near 1 in a path, and near 0 in its increments
+@dataclass(frozen=True, eq=False)
+class Record:
+    """The values that were used, as the file has them: series after series, each oldest first."""
+
+    name: str
+    values: Reals
+    lines: np.ndarray
+    codes: np.ndarray  # the series of each value, as its place in `labels`
+    labels: tuple[str, ...]
+    clock: Clock | None
+
+    def describe(self, place: int) -> dict[str, float | int | str | None]:
+        """One value, and where it is from."""
+        time = None
+        if self.clock:
+            times = self.clock.readings[0]
+            time = dates.spelled(times, place) if self.clock.is_dates else f"{times[place]:.12g}"
+        series = self.labels[self.codes[place]] if self.labels else None
+        return {
+            "value": float(self.values[place]),
+            "time": time,
+            "series": series,
+            "line": int(self.lines[place]),
+        }
+
+    @property
+    def span(self) -> str:
+        """A sentence that gives the first and the last value."""
+
+        def said(place: int) -> str:
+            about = self.describe(place)
+            unit = f"{self.clock.names[0]} " if self.clock and not self.clock.is_dates else ""
+            parts = [f"series {about['series']}"] * bool(self.labels) + [f"{unit}{about['time']}"] * bool(
+                self.clock
+            )
+            parts.append(f"line {about['line']}")
+            return f"{about['value']:.12g} ({', '.join(parts)})"
+
+        if not self.values.size:
+            return ""
+        return f"In {quoted(self.name)}, the first value used is {said(0)}, and the last is {said(-1)}."
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
+    """What `stableviz.read_series` read. `print` gives an account of it."""
+
     column: str
     kind: str
-    increments: Reals  # of the logarithm, for prices
-    highs: Reals | None  # the greatest rise within each step, from its start; NaN where it is not known
-    lows: Reals | None
-    rows_used: int
+    increments: Reals = field(repr=False)  # of the logarithm, for prices
+    lengths: np.ndarray = field(repr=False)  # how many of them each of the pooled series has
+    highs: Reals | None = field(repr=False)  # the greatest rise within each step, from its start, or NaN
+    lows: Reals | None = field(repr=False)
+    record: Record = field(repr=False)
     left_out: Mapping[str, int]
     notes: tuple[str, ...]
+
+    def __str__(self) -> str:
+        reading = f"Column {quoted(self.column)}, as {self.kind}. {self.account}"
+        return "\n".join([reading, self.record.span, *self.notes])
+
+    @property
+    def rows_used(self) -> int:
+        return self.record.values.size
 
     @property
     def account(self) -> str:
@@ -42,45 +87,26 @@ class Series:
         return f"{used}. Left out: {reasons}." if reasons else f"{used}; none left out."
 
 
-def choices(table: Table) -> list[str]:
-    """The names that `series_of` takes."""
-    names = [column.name for column in table.columns]
-    has_day = _role(table, "open") and _role(table, "close") and OPEN_TO_CLOSE not in names
-    return [OPEN_TO_CLOSE, *names] if has_day else names
+def series_of(
+    table: Table, name: str | None = None, kind: str | None = None, label: str | None = None
+) -> Series:
+    """The column and its kind are guessed unless they are given, and all series are pooled unless one is named.
 
-
-def guess_column(table: Table) -> str:
-    """Open to close is the span that a row's high and low belong to. A column that counts rows comes last."""
-    names = choices(table)
-    if names[0] == OPEN_TO_CLOSE:
-        return OPEN_TO_CLOSE
-    varied = [column.name for column in table.columns if not _counts_rows(column.values)] or names
-    liked = (name for pattern in _FAVOURITES for name in varied if re.search(pattern, name, re.IGNORECASE))
-    return next(liked, varied[0])
-
-
-def guess_kind(table: Table, name: str) -> str:
-    opening, column = _columns(table, name)
-    values = column.values[~np.isnan(column.values)]
-    if opening is None and (_INCREMENT_NAME.search(name) and _persistence(values) < 0.9):
-        return "increments"
-    if opening is None and _persistence(values) < _PERSISTENT:
-        return "increments"
-    return "prices" if (values > 0).all() else "levels"
-
-
-def series_of(table: Table, name: str | None = None, kind: str | None = None) -> Series:
-    """The column and its kind are guessed unless they are given. A gap joins the steps on either side."""
-    name = resolved(table, name) if name is not None else guess_column(table)
+    A gap joins the steps on either side of it. No step goes from one series to the next.
+    """
+    if table.problem:
+        raise ValueError(table.problem)
+    name = guess_column(table) if name is None else matched(name, choices(table), "column of numbers")
     kind = kind or guess_kind(table, name)
-    opening, column = _columns(table, name)
+    bars, (opening, column) = bars_of(table), ends_of(table, name)
     for each in filter(None, (opening, column)):
         if each.problem:
             raise ValueError(each.problem)
     if opening and kind == "increments":
         raise ValueError(f"{OPEN_TO_CLOSE} needs prices or levels. For increments, choose one column.")
-    used = ~np.isnan(column.values)
-    left_out = {**table.left_out, **column.left_out}
+    chosen = np.full(table.codes.size, True) if label is None else table.rows_of(label)
+    used = chosen & ~np.isnan(column.values)
+    left_out = {**table.left_out, **column.taken(chosen).left_out}
     if opening and (unopened := used & np.isnan(opening.values)).any():
         left_out[f"with no {quoted(opening.name)}"] = int(unopened.sum())
         used &= ~unopened
@@ -96,67 +122,44 @@ def series_of(table: Table, name: str | None = None, kind: str | None = None) ->
             )
         return np.log(np.where(values > 0, values, np.nan))
 
-    ends = path(column)
-    starts = path(opening) if opening else np.zeros(ends.size) if kind == "increments" else ends[:-1]
-    skipped = ends.size - starts.size
-    increments, highs, lows, notes = ends[skipped:] - starts, None, None, table.notes
-    high, low = _role(table, "high"), _role(table, "low")
-    if high and low and column is _role(table, "close") and kind != "increments":
-        highs, lows = path(high)[skipped:] - starts, path(low)[skipped:] - starts
-        sound = (lows <= increments) & (increments <= highs) & (not (high.problem or low.problem))
-        highs, lows = (
-            np.where(sound, np.maximum(highs, 0), np.nan),
-            np.where(sound, np.minimum(lows, 0), np.nan),
+    codes, ends = table.codes[used], path(column)
+    if opening or kind == "increments":
+        stepped = np.arange(ends.size)  # the rows at which a step ends
+        starts = path(opening) if opening else np.zeros(ends.size)
+    else:
+        stepped = np.flatnonzero(np.diff(codes) == 0) + 1
+        starts = ends[stepped - 1]
+    increments, highs, lows = ends[stepped] - starts, None, None
+    notes = [*table.notes, *_pooling(table, label)]
+    if opening:
+        notes.append(
+            f"The steps are open-to-close: each goes from {quoted(opening.name)} to {quoted(column.name)} in one "
+            f"row, so moves between rows are left out. For close-to-close steps, choose {quoted(column.name)}."
         )
+    if bars.high and bars.low and column is bars.close and kind != "increments":
+        highs, lows = path(bars.high)[stepped] - starts, path(bars.low)[stepped] - starts
+        sound = (lows <= increments) & (increments <= highs) & (not (bars.high.problem or bars.low.problem))
+        highs = np.where(sound, np.maximum(highs, 0), np.nan)
+        lows = np.where(sound, np.minimum(lows, 0), np.nan)
         if not sound.all():
-            notes += (
-                f"Rows whose high and low are missing, or do not enclose the close: {(~sound).sum():,}.",
+            notes.append(
+                f"Rows whose high and low are missing, or do not enclose the close: {(~sound).sum():,}."
             )
         if sound.sum() < sound.size / 2:
             highs = lows = None
-    return Series(name, kind, increments, highs, lows, int(used.sum()), left_out, notes)
+    clock = table.clock and table.clock.taken(used)
+    record = Record(column.name, column.values[used], table.lines[used], codes, table.labels, clock)
+    lengths = np.unique(codes[stepped], return_counts=True)[1]
+    return Series(name, kind, increments, lengths, highs, lows, record, left_out, tuple(notes))
 
 
-def resolved(table: Table, name: str) -> str:
-    names = choices(table)
-    alike = [each for each in names if each.casefold() == " ".join(name.split()).casefold()]
-    if name not in names and len(alike) != 1:
-        listed = ", ".join(map(quoted, names[:20])) + ", …" * (len(names) > 20)
-        raise ValueError(f"No column of numbers is called {quoted(name)}. There are: {listed}.")
-    return name if name in names else alike[0]
-
-
-def _columns(table: Table, name: str) -> tuple[Column | None, Column]:
-    """Where each step starts, unless at the row before, and where it ends."""
-    for column in table.columns:
-        if column.name == name:
-            return None, column
-    close = _role(table, "close")
-    assert close is not None
-    return _role(table, "open"), close
-
-
-def _role(table: Table, role: str) -> Column | None:
-    """The column called so, or the only one with that word in its name, as in "AAPL.High"."""
-    for pattern in (_ROLES[role], rf"(?!.*adj)(.*[\W_])?{role}([\W_].*)?"):
-        found = [each for each in table.columns if re.fullmatch(pattern, each.name, re.IGNORECASE)]
-        if len(found) == 1:
-            return found[0]
-    return None
-
-
-def _counts_rows(values: Reals) -> bool:
-    """Whether it goes one way in steps that are mostly equal."""
-    steps = np.diff(values[~np.isnan(values)])
-    if not steps.size:
-        return True
-    one_way = (steps >= 0).all() or (steps <= 0).all()
-    return bool(one_way and np.isclose(steps, np.median(steps), rtol=1e-6, atol=0).mean() > 0.6)
-
-
-def _persistence(values: Reals) -> float:
-    if values.size < 3:
-        return 0.0
-    ranks = np.searchsorted(np.sort(values), values).astype(float)
-    ranks -= ranks.mean()
-    return float(ranks[1:] @ ranks[:-1] / max(ranks @ ranks, 1))
+def _pooling(table: Table, label: str | None) -> list[str]:
+    if not table.labels:
+        return []
+    by = " and ".join(map(quoted, table.labelled_by)) or "where the time starts again"
+    held = f"The data hold {len(table.labels):,} series, told apart by {by}"
+    if label is not None:
+        return [f"{held}. Only {quoted(label)} was used."]
+    return [
+        f"{held}: {listed(table.labels, 5)}. Their steps are pooled, and no step goes from one to another."
+    ]

@@ -1,51 +1,98 @@
-"""A file, an array or a DataFrame as columns of numbers, oldest row first."""
+"""A file, an array or a DataFrame as columns of numbers: series after series, each oldest row first."""
 
 import re
 import reprlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from stableviz.data import dates, numerals
-from stableviz.data.grid import HEAD_ROWS, MAX_COLUMNS, MAX_ROWS, Grid, read_grid
+from stableviz.data import dates, headings, numerals
+from stableviz.data.clock import Clock, find_clock
+from stableviz.data.columns import NAME_LENGTH, Column, is_numeric, mostly, parsed, probe, quoted
+from stableviz.data.formats.detect import sheets_of
+from stableviz.data.grid import MAX_COLUMNS, MAX_ROWS, Grid
+from stableviz.data.grouping import find_series
+from stableviz.data.layout import first_table
 from stableviz.numerics.arrays import Reals
 
-_TIME_NAME = re.compile(
-    r"(\w+[ _])?(date|datum|fecha|time|zeit|timestamp|datetime|unix|epoch)\b.*|year|jahr|t", re.IGNORECASE
-)
-_NAME_LENGTH = 80
-_PROBE = 400
+Cells = list[str] | np.ndarray
 
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    name: str
-    values: Reals  # NaN where a row has no number
-    left_out: Mapping[str, int] = field(default_factory=dict)  # those rows, counted by reason
-    problem: str = ""  # why its numbers cannot be trusted
+_PREVIEW_ROWS = 8
+_PREVIEW_LENGTH = 30
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
     name: str
     columns: tuple[Column, ...]
-    left_out: Mapping[str, int] = field(default_factory=dict)  # rows that no column has, counted by reason
-    notes: tuple[str, ...] = ()
+    lines: np.ndarray  # where each row is in the file, from 1
+    clock: Clock | None  # with the one reading that was taken
+    codes: np.ndarray  # the series of each row, as its place in `labels`
+    labels: tuple[str, ...]  # of the series; none if there is only one
+    labelled_by: tuple[str, ...]  # the names of the columns that hold the labels
+    preview: list[list[str]]  # the names and the first rows as they are written, each after its line's number
+    left_out: Mapping[str, int]  # the rows that no column has, counted by reason
+    notes: tuple[str, ...]
+    problem: str = ""  # why the order of the rows cannot be trusted
+    sheets: tuple[str, ...] = ()  # all those of the file, if it has several
+    sheet: str = ""
 
     def __repr__(self) -> str:
-        return f"<table of {self.columns[0].values.size:,} rows>"
+        return f"<table of {self.lines.size:,} rows>"
+
+    def rows_of(self, label: str) -> np.ndarray:
+        """Marks the rows of one series."""
+        if not self.labels:
+            raise ValueError(f"There is no series called {quoted(label)}: the data hold only one series.")
+        return self.codes == self.labels.index(matched(label, self.labels, "series"))
 
 
-def quoted(text: str) -> str:
-    return reprlib.repr(text) if len(text) > _NAME_LENGTH + 8 else repr(text)
+def listed(names: Sequence[str], most: int = 20) -> str:
+    return ", ".join(map(quoted, names[:most])) + ", …" * (len(names) > most)
 
 
-def read_table(content: bytes, name: str) -> Table:
-    """Raises ValueError, with the cause and the remedy, if the file cannot be read with certainty."""
-    return _table(read_grid(content), name)
+def matched(name: str, names: Sequence[str], what: str) -> str:
+    """The one of `names` that the user means, whatever the case and the spaces."""
+    alike = [each for each in names if each.casefold().split() == name.casefold().split()]
+    if name not in names and len(alike) != 1:
+        raise ValueError(f"No {what} is called {quoted(name)}. There are: {listed(names)}.")
+    return name if name in names else alike[0]
+
+
+def read_table(
+    content: bytes, name: str, sheet: str | None = None, decimal: str | None = None, order: str | None = None
+) -> Table:
+    """Raises ValueError, with the cause and the remedy, if the file cannot be read with certainty.
+
+    `decimal` is "." or ",", and `order` is one of `dates.ORDERS`. They settle only what is ambiguous.
+    """
+    sheets = sheets_of(content, decimal)
+    if sheet is not None and not any(sheets):
+        raise ValueError(f"There is no sheet called {quoted(sheet)}: this file has no sheets.")
+    refusals: list[ValueError] = []
+    for title in sheets if sheet is None else [matched(sheet, list(sheets), "sheet")]:
+        try:
+            grid = sheets[title]()
+            if grid.hidden and refusals:
+                hidden = (
+                    f"The workbook also has a hidden sheet, {quoted(title)}, which can be asked for by name."
+                )
+                refusals[0] = ValueError(f"{refusals[0]} {hidden}")
+                break
+            table = _table(grid, name, decimal, order)
+        except ValueError as error:
+            refusals.append(ValueError(f"In {quoted(title)}: {error}") if len(sheets) > 1 else error)
+            continue
+        if len(sheets) == 1:
+            return table
+        others = listed([other for other in sheets if other != title], 5)
+        note = f"Of the file's {len(sheets)} sheets, {quoted(title)} was read, and not {others}."
+        passed = [f"{error}" for error in refusals[:1]]
+        return replace(table, sheets=tuple(sheets), sheet=title, notes=(note, *passed, *table.notes))
+    raise refusals[0]
 
 
 def as_table(data: Any) -> Table:
@@ -54,8 +101,10 @@ def as_table(data: Any) -> Table:
         data = data.to_frame()
     if hasattr(data, "columns") or isinstance(data, Mapping):
         given = [(str(key), np.asarray(data[key])) for key in getattr(data, "columns", data)]
-        index = np.asarray(getattr(data, "index", 0))
-        given += [("index", index)] if index.ndim == 1 and index.dtype.kind in "MO" else []
+        index: Any = getattr(data, "index", None)
+        for level in range(getattr(index, "nlevels", 0)):
+            values, label = np.asarray(index.get_level_values(level)), index.names[level]
+            given += [(str(label or "index"), values)] if label or values.dtype.kind in "MO" else []
     else:
         array = np.ma.filled(data.astype(float), np.nan) if np.ma.isMA(data) else np.asarray(data)
         if array.ndim not in (1, 2):
@@ -63,35 +112,21 @@ def as_table(data: Any) -> Table:
         given = [("", column) for column in (array.T if array.ndim == 2 else [array])[: MAX_COLUMNS + 1]]
     if len({values.shape for _, values in given}) != 1 or given[0][1].ndim != 1:
         raise ValueError("data must have columns of one length, each with its own name.")
-    if len(given[0][1]) > MAX_ROWS or len(given) > MAX_COLUMNS:
-        raise ValueError(f"data must have at most {MAX_ROWS:,} rows and {MAX_COLUMNS:,} columns.")
+    if not 0 < len(given[0][1]) <= MAX_ROWS or len(given) > MAX_COLUMNS:
+        raise ValueError(f"data must have from 1 to {MAX_ROWS:,} rows, and at most {MAX_COLUMNS:,} columns.")
     cells = [values if values.dtype.kind in "fiu" else values.astype(str).tolist() for _, values in given]
     lines = np.arange(1, len(cells[0]) + 1)
-    return _assembled("your data", [name for name, _ in given], cells, lines, "", Counter(), [])
+    return _Builder([name for name, _ in given], cells, lines, Counter(), []).table("your data")
 
 
-def _is_value(cell: str) -> bool:
-    return bool(numerals.marks_of(cell)) or dates.is_date(cell)
-
-
-def _table(grid: Grid, name: str) -> Table:
-    rows = grid.rows
-    filled = [i for i, row in enumerate(rows) if "".join(row).strip() and not row[0].startswith("# ")]
-    first = _first_data_row([rows[i] for i in filled[: 2 * HEAD_ROWS]])
-    kept = filled[first:]
-    if len(kept) > MAX_ROWS:
-        raise ValueError(f"The file has more than {MAX_ROWS:,} rows. Keep fewer, or take longer steps.")
-    body = [rows[i] for i in kept]
+def _table(grid: Grid, name: str, decimal: str | None, order: str | None) -> Table:
+    layout = first_table(grid)
+    header, body = layout.header, [grid.rows[i] for i in layout.rows]
     width = max(map(len, body))
     usual = Counter(map(len, body)).most_common(1)[0][0]
-    header = _header([rows[i] for i in filled[:first]], body[0])
-    if grid.delimiter in (" ", "\t") and header and len(header) == usual - 1 and body[0][-1].strip():
-        header = ["", *header]  # R gives its row names no heading
-    if grid.delimiter == " " and len(header) != usual:
-        header = []  # names with spaces in them cannot be told apart
     expected = len(header) if len(header) > 1 else usual
     if grid.delimiter and width > expected:
-        for line, row in zip(kept, body, strict=True):
+        for line, row in zip(layout.rows, body, strict=True):
             if any(map(numerals.marks_of, row[expected:])):
                 raise ValueError(
                     f"Line {line + 1} has {len(row)} cells, where {expected} were expected: "
@@ -101,206 +136,185 @@ def _table(grid: Grid, name: str) -> Table:
     if width * len(body) > 30 * MAX_ROWS:
         width = max(usual, len(header))  # a stray cell far to the right
     cells = [[row[k].strip() if k < len(row) else "" for row in body] for k in range(width)]
-    left_out = Counter({"empty": kept[-1] + 1 - kept[0] - len(kept)})
     names = [*header, *[""] * width][:width]
-    return _assembled(name, names, cells, np.array(kept) + 1, grid.delimiter, left_out, list(grid.notes))
+    builder = _Builder(names, cells, np.array(layout.rows) + 1, layout.left_out, [*grid.notes, *layout.notes])
+    return builder.table(name, grid.delimiter, decimal, order)
 
 
-def _first_data_row(rows: list[list[str]]) -> int:
-    """The first with values where most rows have them. A title may hold a date or a number too."""
-    shapes = [frozenset(k for k, cell in enumerate(row) if _is_value(cell)) for row in rows]
-    common = Counter(shape for shape in shapes if shape).most_common(1)
-    if not common:
-        raise ValueError("The file has no numbers." if rows else "The file is empty.")
-    usual = common[0][0]
+class _Builder:
+    """Tells the dates, the labels and the numbers apart, and puts the rows in order."""
 
-    def fits(index: int) -> bool:
-        cells = (rows[index][k] for k in usual - shapes[index] if k < len(rows[index]))
-        return min(usual) in shapes[index] and all(cell.strip().lower() in numerals.MISSING for cell in cells)
+    def __init__(
+        self,
+        names: Sequence[str],
+        cells: Sequence[Cells],
+        lines: np.ndarray,
+        left_out: Counter[str],
+        notes: list[str],
+    ) -> None:
+        self.names, self.cells, self.lines = _distinct(names), cells, lines
+        self.left_out, self.notes, self.problem = left_out, notes, ""
+        self.texts = {k: column for k, column in enumerate(cells) if isinstance(column, list)}
+        self.probes = {k: probe(column) for k, column in self.texts.items()}
+        self.dated = [
+            k
+            for k, some in self.probes.items()
+            if mostly(dates.is_date, some, 0.7)
+            and (k == 0 or not is_numeric(some) or headings.says(self.names[k], headings.TIME))
+        ]
+        self.numeric = [
+            k
+            for k in range(len(cells))
+            if k not in self.dated and (k not in self.probes or is_numeric(self.probes[k]))
+        ]
 
-    fitting = [index for index in range(len(rows)) if fits(index)]
-    # A header that follows a lone number or date makes that a part of the title.
-    first = next((i for i in fitting[:5] if i + 1 in fitting or i + 1 == len(rows)), fitting[0])
-    while first and (fits(first - 1) or _is_gap(rows[first - 1], usual, shapes[first - 1])):
-        first -= 1
-    if first == 0 and [cell.strip() for cell in rows[0][-len(usual) :]] == [
-        str(k) for k in range(len(usual))
-    ]:
-        return int(len(rows) > 1)  # pandas numbers the columns that have no names
-    return first
+    def table(
+        self, name: str, delimiter: str = "", decimal: str | None = None, order: str | None = None
+    ) -> Table:
+        if not self.numeric:
+            example = next((some[0] for k, some in self.probes.items() if some and k not in self.dated), "")
+            raise ValueError("No column holds numbers." + f" A cell reads {quoted(example)}." * bool(example))
+        clock = self._dates(order)
+        rows = self._with_time(clock, np.arange(self.lines.size))
+        columns = self._columns(rows, delimiter, decimal)
+        texts = {
+            self.names[k]: [cells[i] for i in rows.tolist()]
+            for k, cells in self.texts.items()
+            if k not in self.numeric and k not in self.dated
+        }
+        numbers = {column.name: column.values for column in columns}
+        clock = find_clock(clock and clock.taken(rows), numbers, texts)
+        if clock is None and (unread := [each for each in texts if headings.says(each, headings.TIME)]):
+            self.notes.append(
+                f"The dates in {quoted(unread[0])} were not understood; the top row counts as oldest."
+            )
+
+        timed = self._with_time(clock, rows)  # from here on, the places among `rows` of those that are kept
+        told = clock.names if clock else ()
+        grouping = find_series(
+            clock.readings[0][timed] if clock else None,
+            {key: values[timed] for key, values in numbers.items() if key not in told},
+            {key: [cells[i] for i in timed.tolist()] for key, cells in texts.items() if key not in told},
+        )
+        codes = np.full(rows.size, -1)
+        codes[timed] = grouping.codes if grouping else 0
+        self.left_out["in no series"] = int((codes[timed] < 0).sum())
+        kept = np.flatnonzero(codes >= 0)
+        kept = kept[np.argsort(codes[kept], kind="stable")]
+        if clock:
+            kept, clock = self._in_order(clock, kept, codes[kept], self.lines[rows])
+        # A column that is named as the time is no data. One that only looks like it can still be chosen.
+        shown = [
+            each for each in columns if each.name not in told or not headings.says(each.name, headings.TIME)
+        ]
+        return Table(
+            name,
+            tuple(column.taken(kept).without_codes() for column in shown or columns),
+            self.lines[rows][kept],
+            clock,
+            codes[kept],
+            tuple(_printable(label) for label in grouping.labels) if grouping else (),
+            grouping.names if grouping else (),
+            self._preview(),
+            dict(+self.left_out),
+            tuple(self.notes),
+            self.problem,
+        )
+
+    def _dates(self, order: str | None) -> Clock | None:
+        """From the first column of dates that varies, with the times of day if the next column holds them."""
+        if not self.dated:
+            return None
+        variety = {k: len(set(self.probes[k])) for k in self.dated}
+        k = next(k for k in self.dated if variety[k] > max(variety.values()) / 2)
+        stamps, names = self.texts[k], self.names[k : k + 1]
+        if mostly(re.compile(r"\d\d?:\d\d").match, self.probes.get(k + 1, []), 0.9):
+            pairs, names = zip(stamps, self.texts[k + 1], strict=True), self.names[k : k + 2]
+            stamps = [f"{day.removesuffix(' 00:00:00')} {time}" for day, time in pairs]
+        readings = dates.readings(stamps, order)
+        for i in np.flatnonzero(np.isnan(readings[0])).tolist():
+            if re.match(r"\d+[-/. ]\w+[-/. ]\d", self.texts[k][i]):
+                raise ValueError(
+                    f"The date {quoted(self.texts[k][i])} on line {self.lines[i]} does not exist, or is not "
+                    "spelled like the others. Write them all as 2024-01-31."
+                )
+        return Clock(tuple(names), readings, True)
+
+    def _with_time(self, clock: Clock | None, rows: np.ndarray) -> np.ndarray:
+        """The places among `rows` of those that have a time. The others are counted as left out."""
+        untimed = np.isnan(clock.readings).any(axis=0) if clock else np.zeros(rows.size, dtype=bool)
+        if untimed.all():
+            raise ValueError("The dates were not understood. Write them as 2024-01-31.")
+        if untimed.any():
+            self.left_out[f"with no date, such as line {self.lines[rows][untimed][0]}"] = int(untimed.sum())
+        return np.flatnonzero(~untimed)
+
+    def _columns(self, rows: np.ndarray, delimiter: str, decimal: str | None) -> list[Column]:
+        """Where a column leaves its decimal mark open, the user's choice settles it, or the other columns do."""
+        some = (cell for k in self.numeric for cell in self.probes.get(k, ()))
+        seen = {marks for cell in some if len(marks := numerals.marks_of(cell)) == 1}
+        mark = decimal or (seen.pop() if len(seen) == 1 else "")
+        columns, places = [], rows.tolist()
+        for k in self.numeric:
+            if isinstance(cells := self.cells[k], list):
+                kept = [cells[i] for i in places]
+                columns.append(parsed(self.names[k], k, kept, self.lines[rows], mark, delimiter))
+            else:
+                values = cells[rows].astype(float)
+                columns.append(Column(self.names[k], k, np.where(np.isfinite(values), values, np.nan)))
+        return columns
+
+    def _in_order(
+        self, clock: Clock, rows: np.ndarray, codes: np.ndarray, lines: np.ndarray
+    ) -> tuple[np.ndarray, Clock]:
+        """Sorts each series by time. A date such as 01/02/2024 is ambiguous only if the order hangs on it."""
+        inside = np.diff(codes) == 0
+
+        def direction(times: Reals) -> int:
+            steps = np.diff(times[rows])[inside]
+            return 1 if (steps >= 0).all() else -1 if (steps <= 0).all() else 0
+
+        def ordered(times: Reals) -> np.ndarray:
+            return rows[np.lexsort((np.arange(rows.size) * (direction(times) or 1), times[rows], codes))]
+
+        readings = [times for times in clock.readings if direction(times)] or clock.readings
+        times = min(readings, key=lambda times: np.diff(np.sort(times[rows])).max(initial=0))  # the most even
+        order = ordered(times)
+        if any(not np.array_equal(order, ordered(other)) for other in readings if other is not times):
+            line = lines[rows[np.argmax(np.ptp(readings, axis=0)[rows] > 0)]]
+            cell = self.texts[self.names.index(clock.names[0])][int(np.searchsorted(self.lines, line))]
+            self.problem = (
+                f"The dates are ambiguous, and the order of the rows depends on them: in {quoted(cell)} on line "
+                f"{line}, which part is the day? Choose the order of the parts in the view, or with --dates."
+            )
+        by = "date" if clock.is_dates else quoted(clock.names[0])
+        if direction(times) < 0:
+            self.notes.append("The newest row came first, so the order was reversed.")
+        elif direction(times) == 0:
+            self.notes.append(f"The rows were out of order, and were sorted by {by}.")
+        if repeats := int((np.diff(times[order])[inside] == 0).sum()):
+            self.notes.append(
+                f"Rows with the same {by} as the one before: {repeats:,}. Each counts as a step."
+            )
+        return order, replace(clock, readings=[times[order]])
+
+    def _preview(self) -> list[list[str]]:
+        rows = (
+            [str(line), *(_printable(str(cells[i]))[:_PREVIEW_LENGTH] for cells in self.cells)]
+            for i, line in enumerate(self.lines[:_PREVIEW_ROWS].tolist())
+        )
+        return [["line", *self.names], *rows]
 
 
-def _is_gap(row: list[str], usual: frozenset[int], shape: frozenset[int]) -> bool:
-    """A row of data with some of its values missing or mistyped, rather than a header."""
-    blank = all(row[k].strip().lower() in numerals.MISSING for k in usual if k < len(row))
-    return len(row) > max(usual) and ((blank and len(usual) == len(row)) or min(usual) in shape)
-
-
-def _header(above: list[list[str]], first: list[str]) -> list[str]:
-    """Of the last rows above the data, the fullest, and the earliest of those: units may follow the names."""
-
-    def names(row: list[str]) -> int:
-        return sum(bool(cell.strip()) for cell in row)
-
-    header = above[-1] if above else []
-    if len(first) > 1:
-        header = max(above[-3:], key=lambda row: min(names(row), len(first)), default=[])
-        if header is not (above or [header])[-1] and not _holds_names(header, above[-1]):
-            header = above[-1]
-    return header if names(header) >= min(names(first) - 1, 2) else []
-
-
-def _holds_names(earlier: list[str], last: list[str]) -> bool:
-    """Whether the last row above the data only adds units or a ticker to the names in an earlier one."""
-    added = {cell.strip() for cell in last[1:]} - {""}
-    is_units = all(re.fullmatch(r"[(\[].*[)\]]|[-=:\s]+|[A-Z]{3}|\W", cell) for cell in added)
-    return is_units and not any(map(_is_value, earlier))
-
-
-def _assembled(
-    name: str,
-    names: Sequence[str],
-    cells: Sequence[list[str] | np.ndarray],
-    lines: np.ndarray,
-    delimiter: str,
-    left_out: Counter[str],
-    notes: list[str],
-) -> Table:
-    names = _distinct(names)
-    probes = {k: _probe(column) for k, column in enumerate(cells) if isinstance(column, list)}
-    dated = [k for k, probe in probes.items() if _mostly(dates.is_date, probe, 0.7)]
-    dated = [k for k in dated if _TIME_NAME.fullmatch(names[k]) or k == 0 or not _is_numeric(probes[k])]
-    numeric = [k for k in range(len(cells)) if k not in dated and (k not in probes or _is_numeric(probes[k]))]
-    seen = {
-        marks for k in numeric for cell in probes.get(k, ()) if len(marks := numerals.marks_of(cell)) == 1
-    }
-
-    def column(k: int, rows: np.ndarray) -> Column:
-        source = cells[k]
-        if isinstance(source, list):
-            return _column(names[k], [source[i] for i in rows.tolist()], lines[rows], delimiter, seen)
-        values = np.where(np.isfinite(source[rows]), source[rows], np.nan).astype(float)
-        return Column(names[k], values, +Counter({"with no value": int(np.isnan(values).sum())}))
-
-    rows = np.arange(lines.size)
-    clock = next((k for k in numeric if _TIME_NAME.fullmatch(names[k])), None) if len(numeric) > 1 else None
-    if dated:
-        rows = _in_order(dates.readings(_stamps(cells, dated[0])), cells[dated[0]], lines, left_out, notes)
-    elif clock is not None and (order := _direction(column(clock, rows).values)):
-        numeric.remove(clock)
-        rows = rows[::order]
-        notes += ["The newest row came first, so the order was reversed."] * (order < 0)
-    elif unread := [names[k] for k in probes if k not in numeric and _TIME_NAME.fullmatch(names[k])]:
-        notes.append(f"The dates in {quoted(unread[0])} were not understood; the top row counts as oldest.")
-    if not numeric:
-        example = next((probe[0] for k, probe in probes.items() if probe and k not in dated), "")
-        raise ValueError("No column holds numbers." + f" A cell reads {quoted(example)}." * bool(example))
-    return Table(name, tuple(column(k, rows) for k in numeric), dict(+left_out), tuple(notes))
+def _printable(text: str) -> str:
+    return " ".join("".join(c for c in text[:200] if c.isprintable() or c.isspace()).split())
 
 
 def _distinct(names: Sequence[str]) -> list[str]:
     taken: dict[str, None] = {}
     for place, name in enumerate(names, 1):
-        name = " ".join("".join(c for c in name[:200] if c.isprintable() or c.isspace()).split())
-        name = name[:_NAME_LENGTH].strip() or f"column {place}"
+        name = _printable(name)[:NAME_LENGTH].strip() or f"column {place}"
         while name in taken:
-            name = f"{name[:_NAME_LENGTH]} ({place})" if not name.endswith(f"({place})") else f"{name}′"
+            name = f"{name[:NAME_LENGTH]} ({place})" if not name.endswith(f"({place})") else f"{name}′"
         taken[name] = None
     return list(taken)
-
-
-def _probe(cells: list[str]) -> list[str]:
-    """Cells that are not gaps, from all along the column."""
-    present = [cell for cell in cells if cell.lower() not in numerals.MISSING]
-    return present[:: max(len(present) // _PROBE, 1)]
-
-
-def _mostly(test: Any, probe: list[str], share: float) -> bool:
-    return sum(bool(test(cell)) for cell in probe) > share * len(probe)
-
-
-def _is_numeric(probe: list[str]) -> bool:
-    return _mostly(numerals.marks_of, probe, 0.5)
-
-
-def _column(name: str, cells: list[str], lines: np.ndarray, delimiter: str, seen: set[str]) -> Column:
-    """The column's own cells decide its decimal mark; then those of the file, and then the delimiter."""
-    probe = _probe(cells)
-    own = Counter(marks for cell in probe if len(marks := numerals.marks_of(cell)) == 1)
-    doubtful = next((cell for cell in probe if numerals.is_ambiguous(cell)), None)
-    if not own and doubtful:  # the one cell that settles it may be anywhere
-        settling = (marks for cell in cells if len(marks := numerals.marks_of(cell)) == 1)
-        own = Counter([next(settling, "")]) - Counter([""])
-    mark = own.most_common(1)[0][0] if own else next(iter(seen)) if len(seen) == 1 else "."
-    values = numerals.parse(cells, mark)
-    problem = ""
-    if doubtful and not own and len(seen) != 1 and ("," in doubtful or delimiter == ";"):
-        whole, fraction = re.sub("[.,]", "", doubtful), doubtful.replace(",", ".")
-        problem = (
-            f"In {quoted(name)}, {quoted(doubtful)} on line {lines[cells.index(doubtful)]} is ambiguous: it "
-            f"may be {whole} or {fraction}. Save it without thousands separators, or with more decimals."
-        )
-    failed = np.flatnonzero(np.isnan(values)).tolist()
-    odd = [i for i in failed if cells[i].lower() not in numerals.MISSING]
-    left_out = {"with no value": len(failed) - len(odd)}
-    if odd:
-        first = min(odd, key=lambda i: lines[i])
-        left_out[f"not a number, such as {quoted(cells[first])} on line {lines[first]}"] = len(odd)
-    if (
-        other := next((i for i in odd[:_PROBE] if numerals.marks_of(cells[i]) not in ("", ".,", mark)), None)
-    ) is not None:
-        problem = (
-            f"{quoted(name)} mixes decimal points and decimal commas: see {quoted(cells[other])} on line "
-            f"{lines[other]}. Write all its numbers in one way."
-        )
-    return Column(name, values, dict(+Counter(left_out)), problem)
-
-
-def _stamps(cells: Sequence[Any], k: int) -> list[str]:
-    """The dates, with the times of day if the next column holds them."""
-    beside = cells[k + 1] if k + 1 < len(cells) else None
-    if isinstance(beside, list) and _mostly(re.compile(r"\d\d?:\d\d").match, _probe(beside), 0.9):
-        return [
-            f"{day[:10] if day.endswith(' 00:00:00') else day} {time}"
-            for day, time in zip(cells[k], beside, strict=True)
-        ]
-    return cells[k]
-
-
-def _direction(times: Reals) -> int:
-    """1 if they never fall, −1 if they never rise, and otherwise 0."""
-    steps = np.diff(times[~np.isnan(times)])
-    return 1 if (steps >= 0).all() else -1 if (steps <= 0).all() else 0
-
-
-def _in_order(
-    readings: list[Reals], cells: Any, lines: np.ndarray, left_out: Counter[str], notes: list[str]
-) -> np.ndarray:
-    """The rows that have a date, oldest first. 01/02/2024 is ambiguous only if the order hangs on it."""
-    readings = [times for times in readings if _direction(times)] or readings
-    orders = []
-    for times in readings:
-        rows = np.flatnonzero(~np.isnan(times))[:: _direction(times) or 1]
-        orders.append(rows[np.argsort(times[rows], kind="stable")])
-    rows, times = orders[0], readings[0]
-    if any(not np.array_equal(rows, other) for other in orders):
-        raise ValueError(
-            "The dates are ambiguous, and the order of the rows depends on them: in "
-            f"{quoted(cells[rows[0]])} on line {lines[rows[0]]}, which part is the day? "
-            "Write them as 2024-01-31."
-        )
-    undated = np.flatnonzero(np.isnan(times))
-    if misread := [i for i in undated.tolist() if re.match(r"\d+[-/. ]\w+[-/. ]\d", cells[i])]:
-        raise ValueError(
-            f"The date {quoted(cells[misread[0]])} on line {lines[misread[0]]} does not exist, or is not "
-            "spelled like the others. Write them all as 2024-01-31."
-        )
-    if undated.size:
-        left_out[f"with no date, such as line {lines[undated[0]]}"] = undated.size
-    if _direction(times) < 0:
-        notes.append("The newest row came first, so the order was reversed.")
-    elif _direction(times) == 0:
-        notes.append("The rows were out of order, and were sorted by date.")
-    if repeats := int((np.diff(times[rows]) == 0).sum()):
-        notes.append(f"Rows with the same date as the one before: {repeats:,}. Each counts as a step.")
-    return rows

@@ -103,6 +103,11 @@ class Payoffs(Common, total=False):
 class Data(Common, total=False):
     column: str
     kind: Literal["guess", "prices", "levels", "increments"]
+    series: str | int
+    sheet: str
+    decimal: Literal["guess", "point", "comma", ".", ","]
+    dates: Literal["guess", "dmy", "mdy", "ymd"]
+    rows: bool
     window: int
 
 

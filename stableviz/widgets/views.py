@@ -251,17 +251,23 @@ class DataView(AppWidget):
     Parameters
     ----------
     data : array_like, Series, DataFrame or path
-        By default "wti", the daily price of oil. Columns called Open, High, Low and Close are recognised.
+        By default "wti", the daily price of oil. With an open and a close, the steps are open-to-close.
     process : LevyProcess, optional
         Where the sliders start. They do not move the fit; its button moves them.
     column : str
         The name of the column to fit. By default it is guessed.
     kind : {"guess", "prices", "levels", "increments"}
         What the column holds.
+    series, sheet : str
+        The one symbol or track to fit, and the sheet of a workbook. By default all series are pooled.
+    decimal, dates : str
+        The decimal mark ("point" or "comma") and the order in dates ("dmy", "mdy" or "ymd"), if in doubt.
+    rows : bool
+        Whether to show the first rows of the data.
     window : int
         The steps in a period, where the data have no highs and lows of their own.
     panels : list of str, optional
-        Any of "fit", "fit_tails", "quantiles", "highs", "lows".
+        Any of "record", "fit", "fit_tails", "quantiles", "highs", "lows".
     **settings
         The parameters, levels, `preset`, `link`, `controls` and ipywidgets' keywords, as for `Dashboard`.
 

@@ -14,7 +14,8 @@ from openpyxl import Workbook
 
 import stableviz as sv
 from stableviz.cli import main
-from stableviz.data.series import OPEN_TO_CLOSE, series_of
+from stableviz.data.guesses import OPEN_TO_CLOSE
+from stableviz.data.series import series_of
 from stableviz.data.table import as_table, read_table
 
 DAYS = [date(1999, 11, 1) + timedelta(k) for k in range(90)]
@@ -130,6 +131,7 @@ def test_times_of_day_order_the_rows():
 def unpacking_to(size):
     saved = io.BytesIO()
     with zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("[Content_Types].xml", b"")
         archive.writestr("xl/worksheets/sheet1.xml", b" " * size)
     return saved.getvalue()
 

@@ -28,8 +28,8 @@ const BLOCK_KINDS = {
   plot: (context) => new Plot(context),
   readouts: rebuilt("div.sv-readouts", ({ items }, context) => items.map((item) => readout(item, context))),
   note: rebuilt("div", ({ text, tone }) => [h(`p.sv-note.sv-${tone}`, {}, rich(text))]),
-  table: rebuilt("div.sv-table", ({ header, cells, flagged }) => {
-    const row = (tag, texts, marked) => h(marked ? "tr.sv-flagged" : "tr", {}, texts.map((text) => h(tag, {}, rich(text))));
+  table: rebuilt("div.sv-table", ({ header, cells, flagged, marked: columns }) => {
+    const row = (tag, texts, marked) => h(marked ? "tr.sv-flagged" : "tr", {}, texts.map((text, place) => h(columns.includes(place) ? `${tag}.sv-marked` : tag, {}, rich(text))));
     const rows = cells.map((texts, place) => row("td", texts, flagged.includes(place)));
     return [h("table", {}, h("thead", {}, row("th", header)), h("tbody", {}, rows))];
   }),

@@ -3,43 +3,44 @@
 import os
 import re
 from dataclasses import dataclass
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 from stableviz.app.fields import Choice, brief
 from stableviz.app.state import Given, Value
 from stableviz.app.uploads import Upload
-from stableviz.data.example import example
+from stableviz.data.example import EXAMPLE, example
 from stableviz.data.grid import MAX_BYTES
-from stableviz.data.table import Table, as_table, read_table
+from stableviz.data.source import MARKS, Source, content_of
+from stableviz.data.table import as_table, read_table
 
-EXAMPLE = "wti"
 GUESS = "guess"
 
 
-def table_of(value: Value) -> Table:
-    return value.value if isinstance(value, Given) else example()
+def source_of(value: Value) -> Source:
+    return value.value if isinstance(value, Given) else Source(example(), path=EXAMPLE)
 
 
 @dataclass(frozen=True)
-class Source(Upload):
+class File(Upload):
     """The example, a page's file, or an object from Python. Text is never a path: a page could send that."""
 
     max_bytes = MAX_BYTES
-    accept = ".csv,.tsv,.tab,.txt,.dat,.xlsx"
-    resets = ("column", "kind")
+    accept = ".csv,.tsv,.tab,.txt,.dat,.json,.jsonl,.xlsx,.ods,.gz,.zip"
+    resets = ("column", "kind", "series", "sheet", "decimal", "dates")
 
     def read(self, content: bytes, name: str) -> Given:
-        return Given(read_table(content, name))
+        return Given(Source(read_table(content, name), content, f"./{name}" if name == EXAMPLE else name))
 
     def parse(self, raw: object) -> Any:
         if isinstance(raw, Given):
             return raw
         if isinstance(raw, os.PathLike):
-            with Path(raw).open("rb") as stream:
-                return self.read(stream.read(MAX_BYTES + 1), Path(raw).name)
+            content = content_of(path := Path(raw))
+            return Given(Source(read_table(content, path.name), content, os.path.join(".", path)))
         if not isinstance(raw, str):
-            return Given(as_table(raw))
+            return Given(Source(as_table(raw)))
         if raw not in self.choices:
             raise ValueError(f"data={brief(raw)} must be {EXAMPLE}, or an array, a DataFrame or a Path.")
         return raw
@@ -54,12 +55,20 @@ class Menu(Choice):
 
 
 @dataclass(frozen=True)
-class ColumnMenu(Menu):
-    """A page names a column by its place, as "#2". A name is a part of the data, and stays out of links."""
+class NameMenu(Menu):
+    """A page names an entry by its place, as "#2". A name is a part of the data, and stays out of links."""
 
     def parse(self, raw: object) -> Any:
         if isinstance(raw, Given):
             return raw
-        if not isinstance(raw, str | int) or len(str(raw)) > 200:
-            raise TypeError(f"column={brief(raw)} must be the name of a column.")
-        return raw if re.fullmatch(rf"{GUESS}|#[1-9]\d{{0,3}}", str(raw), re.ASCII) else Given(str(raw))
+        if not isinstance(raw, str | Integral) or len(str(raw)) > 200:
+            raise TypeError(f"{self.name}={brief(raw)} must be the name of a {self.name}.")
+        return raw if re.fullmatch(rf"{GUESS}|#[1-9]\d{{0,5}}", str(raw), re.ASCII) else Given(str(raw))
+
+
+@dataclass(frozen=True)
+class MarkMenu(Menu):
+    """Python may give the decimal mark itself in place of its name."""
+
+    def parse(self, raw: object) -> str:
+        return super().parse(next((name for name, mark in MARKS.items() if mark == raw), raw))

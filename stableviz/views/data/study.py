@@ -120,7 +120,9 @@ class Study:
 
     def horizon(self, window: int) -> int:
         """The steps in a period: one where each has its own high and low."""
-        return 1 if self.series.highs is not None else min(window, self.fit.n // FEWEST_WINDOWS)
+        if self.series.highs is not None:
+            return 1
+        return next(k for k in range(window, 0, -1) if (self.series.lengths // k).sum() >= FEWEST_WINDOWS)
 
     @cached_property
     def _sorted(self) -> Reals:
@@ -140,8 +142,8 @@ class Study:
 
 
 @cached_while_alive
-def study_of(table: Table, column: str, kind: str) -> Study:
-    return Study(series_of(table, column, kind))
+def study_of(table: Table, column: str, kind: str, label: str | None) -> Study:
+    return Study(series_of(table, column, kind, label))
 
 
 @cached_while_alive
@@ -152,10 +154,10 @@ def extremes(study: Study, steps: int) -> dict[str, Extreme]:
     if series.highs is not None and series.lows is not None:
         seen = series.highs, -series.lows
     else:
-        seen = _peaks(series.increments, steps)
-        size = min(_SIMULATED_STEPS, 40_000 * steps)
+        seen = _peaks(_periods(series, steps))
+        shape = min(_SIMULATED_STEPS // steps, 40_000), steps
         simulated = [
-            _peaks(np.asarray(each.marginal(1).rvs(size, random_state=0)), steps)
+            _peaks(np.asarray(each.marginal(1).rvs(shape, random_state=0)))
             for each in (process, study.gaussian)
         ]
     found = {}
@@ -181,9 +183,15 @@ def extremes(study: Study, steps: int) -> dict[str, Extreme]:
     return found
 
 
-def _peaks(increments: Reals, steps: int) -> tuple[Reals, Reals]:
-    """The highest rise and the deepest fall from its start, in each of the windows that do not overlap."""
-    paths = increments[: increments.size // steps * steps].reshape(-1, steps).cumsum(axis=1)
+def _periods(series: Series, steps: int) -> Reals:
+    """The increments, with a row for each period. Periods do not overlap, and each lies within one series."""
+    parts = np.split(series.increments, series.lengths.cumsum()[:-1])
+    return np.concatenate([part[: part.size // steps * steps] for part in parts]).reshape(-1, steps)
+
+
+def _peaks(periods: Reals) -> tuple[Reals, Reals]:
+    """The highest rise and the deepest fall from its start, in each period."""
+    paths = periods.cumsum(axis=1)
     return np.maximum(paths.max(axis=1), 0), np.maximum(-paths.min(axis=1), 0)
 
 

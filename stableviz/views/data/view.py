@@ -6,27 +6,26 @@ from functools import partial
 from typing import Any, ClassVar
 
 from stableviz.app.export import Columns, stacked
-from stableviz.app.fields import Button, Number
+from stableviz.app.fields import Button, Number, Switch
 from stableviz.app.frame import Block, Controls, Frame, Note, Plot, Readout, Readouts
 from stableviz.app.parameters import PARAMETERS
 from stableviz.app.request import Event, Request
 from stableviz.app.state import Given
 from stableviz.app.view import View
+from stableviz.data.example import EXAMPLE
 from stableviz.data.fitting import NAMES
-from stableviz.data.series import KINDS, choices, guess_column, guess_kind, resolved
+from stableviz.data.guesses import KINDS
 from stableviz.data.table import Table
 from stableviz.figures import theme
 from stableviz.figures.text import number
-from stableviz.numerics.caching import cached_while_alive
 from stableviz.views.data import figures
-from stableviz.views.data.options import EXAMPLE, GUESS, ColumnMenu, Menu, Source, table_of
-from stableviz.views.data.study import LONGEST_WINDOW, Curve, Extreme, Study, extremes, study_of
+from stableviz.views.data.options import GUESS, File, MarkMenu, Menu, NameMenu
+from stableviz.views.data.reading import Reading, inert
+from stableviz.views.data.record import MOST_SERIES, record_plot
+from stableviz.views.data.study import LONGEST_WINDOW, Curve, Extreme, Study, extremes
 
 _QUICK_POINTS = 20_000  # a longer series shows its progress
 _ROW = 0.41
-
-_guessed_column = cached_while_alive(guess_column)
-_guessed_kind = cached_while_alive(guess_kind)
 
 
 class Data(View):
@@ -43,10 +42,11 @@ class Data(View):
         $\max_{k \le T} X_k \le M_T$.
     """
     options = (
-        Source(
+        File(
             "data",
             "Choose a file…",
-            "CSV, TSV, text or xlsx, up to 20 MB. Or drop one here. It is kept in memory, and in no link.",
+            "CSV, text, JSON, xlsx or ods, also in gzip or zip, up to 20 MB. Or drop one here. "
+            "It is kept in memory, and in no link.",
             {EXAMPLE: "WTI crude oil"},
         ),
         Button(
@@ -55,12 +55,40 @@ class Data(View):
             "Go back to the daily price of oil.",
             when=lambda request: isinstance(request.options["data"], Given),
         ),
-        ColumnMenu("column", "Column", "The column to fit.", {GUESS: GUESS}),
+        NameMenu("column", "Column", "The column to fit.", {GUESS: GUESS}),
         Menu(
             "kind",
             "holds",
             "Prices are fitted by their log returns, levels by their differences, increments as they are.",
             {name: name for name in (GUESS, *KINDS)},
+        ),
+        Switch("rows", "First rows", "Show the top of the file, with the column that is fitted marked."),
+        NameMenu("sheet", "Sheet", "The sheet, or the file in an archive.", {GUESS: GUESS}, group="sheet"),
+        NameMenu(
+            "series",
+            "Series",
+            "Fit one symbol or track, or the steps of all.",
+            {GUESS: GUESS},
+            group="series",
+        ),
+        MarkMenu(
+            "decimal",
+            "Decimal mark",
+            "How to read numbers that could have either mark.",
+            {GUESS: "not chosen", "point": "point: 1,234 is 1234", "comma": "comma: 1.234 is 1234"},
+            group="decimal",
+        ),
+        Menu(
+            "dates",
+            "Dates",
+            "How to read dates such as 01/02/03.",
+            {
+                GUESS: "not chosen",
+                "dmy": "day, month, year",
+                "mdy": "month, day, year",
+                "ymd": "year, month, day",
+            },
+            group="dates",
         ),
         Button("use", "Use this process", "Move the sliders to the fit, and so every other view."),
         Number(
@@ -74,14 +102,17 @@ class Data(View):
             group="periods",
         ),
     )
-    panels: ClassVar = {name: {} for name in ("fit", "fit_tails", "quantiles", "highs", "lows")}
+    panels: ClassVar = {name: {} for name in ("record", "fit", "fit_tails", "quantiles", "highs", "lows")}
 
     def draw(self, request: Request) -> Iterator[Frame]:
-        table, column, kind, remarks = _reading(request)
-        frame: Callable[..., Frame] = partial(Frame, **_menus(request, table, column))
+        reading = Reading(request)
+        table = reading.table
+        frame: Callable[..., Frame] = partial(Frame, **reading.menus())
+        source = [*reading.controls(), *reading.remarks]
         try:
-            study = study_of(table, column, kind)
-            source = [_source(table, study), *remarks]
+            study = reading.study
+            source += _source(table, study)
+            source += reading.first_rows() if request.options["rows"] else []
             if study.series.increments.size > _QUICK_POINTS and not study.is_fitted:
                 yield frame([*source, Note("wait", "Fitting…")], 0.15)
                 yield frame(
@@ -90,7 +121,10 @@ class Data(View):
             if not study.fit.converged:
                 raise ValueError("The search found no maximum of the likelihood, so there is no fit to show.")
         except ValueError as error:
-            yield frame([Note("refusal", _inert(f"{table.name}: {error}"), "warning")])
+            refusal = Note("refusal", inert(f"{table.name}: {error}"), "warning")
+            yield frame(
+                [refusal, *(block for block in source if block.name != "rows"), *reading.first_rows()]
+            )
             return
         steps = study.horizon(request.options["window"])
         yield frame(
@@ -103,7 +137,7 @@ class Data(View):
 
     def react(self, request: Request, event: Event) -> Mapping[str, object]:
         if event.name == "example":
-            return {"data": EXAMPLE, "column": GUESS, "kind": GUESS}
+            return {"data": EXAMPLE} | dict.fromkeys(File.resets, GUESS)
         if event.name != "use":
             return {}
         study, steps = _settled(request)
@@ -114,7 +148,7 @@ class Data(View):
 
     def study(self, request: Request) -> Study:
         """Raises ValueError if the column cannot be read."""
-        return study_of(*_reading(request)[:3])
+        return Reading(request).study
 
     def data(self, request: Request) -> Columns:
         study, steps = _settled(request)
@@ -147,9 +181,14 @@ class Data(View):
         )
 
     def script(self, request: Request) -> str:
-        """The data stay out of it: it starts from their fit."""
         study, steps = _settled(request)
-        lines = [f"fitted = sv.{study.fit.process!r}  # sv.fit(increments).process"]
+        lines = [
+            Reading(request).loading(),
+            "",
+            "fit = sv.fit(increments)",
+            "print(fit)",
+            "fitted = fit.process",
+        ]
         for side, found in extremes(study, steps).items():
             level = float(found.curve.levels[found.marked])
             call = (
@@ -159,60 +198,27 @@ class Data(View):
         return "\n".join(lines)
 
 
-def _reading(request: Request) -> tuple[Table, str, str, list[Block]]:
-    """The table, the column and its kind, and a warning if the column that was asked for is not there."""
-    table, chosen, kind = (
-        table_of(request.options["data"]),
-        request.options["column"],
-        request.options["kind"],
-    )
-    names, remarks = choices(table), list[Block]()
-    try:
-        if isinstance(chosen, Given):
-            column = resolved(table, chosen.value)
-        elif chosen != GUESS and int(chosen[1:]) > len(names):
-            raise ValueError(f"These data have no column {chosen}.")
-        else:
-            column = _guessed_column(table) if chosen == GUESS else names[int(chosen[1:]) - 1]
-    except ValueError as error:
-        column = _guessed_column(table)
-        remarks.append(Note("column", _inert(f"{error} This is {column!r} instead."), "warning"))
-    return table, column, _guessed_kind(table, column) if kind == GUESS else kind, remarks
-
-
 def _settled(request: Request) -> tuple[Study, int]:
-    study = study_of(*_reading(request)[:3])
+    study = Reading(request).study
     if not study.fit.converged:
         raise ValueError("The search found no maximum of the likelihood, so there is no fit.")
     return study, study.horizon(request.options["window"])
 
 
-def _menus(request: Request, table: Table, column: str) -> dict[str, Any]:
-    names = choices(table)
-    columns = [(f"#{place}", name) for place, name in enumerate(names, 1)]
-    kinds = [(kind, kind) for kind in KINDS]
-    return {
-        "shown": {"column": GUESS if request.options["column"] == GUESS else f"#{names.index(column) + 1}"},
-        "ranges": {
-            "column": {"choices": [(GUESS, f"{_guessed_column(table)} (a guess)"), *columns]},
-            "kind": {"choices": [(GUESS, f"{_guessed_kind(table, column)} (a guess)"), *kinds]},
-        },
-    }
-
-
-def _inert(text: str) -> str:
-    """Text from a file. An invisible joiner keeps <b> and the like from being taken for markup."""
-    return text.replace("<", "<\u2060")
-
-
-def _source(table: Table, study: Study) -> Note:
-    return Note("source", _inert(" ".join([f"{table.name}: {study.series.account}", *study.series.notes])))
+def _source(table: Table, study: Study) -> list[Block]:
+    """The series itself, and an account of how it was read."""
+    series = study.series
+    account = Note("source", inert(" ".join([f"{table.name}: {series.account}", *series.notes])))
+    if not series.rows_used:
+        return [account]
+    title = "What was read" + f": the first {MOST_SERIES} series" * (series.lengths.size > MOST_SERIES)
+    return [Plot("record", record_plot(series), title=title, height=0.28), account]
 
 
 def _parameters(table: Table, study: Study) -> list[str]:
     fit, symbols = study.fit, {"alpha": "α", "beta": "β", "scale": "σ", "loc": "δ"}
     fitted = [f"<i>{symbol}</i> = {number(getattr(fit, name), 3)}" for name, symbol in symbols.items()]
-    return [_inert(f"{table.name}: {study.series.column}"), *fitted]
+    return [inert(f"{table.name}: {study.series.column}"), *fitted]
 
 
 def _estimates(study: Study) -> list[Block]:

@@ -1,0 +1,126 @@
+"""Which column of a table holds the data, and whether they are prices, levels or increments."""
+
+import numpy as np
+
+from stableviz.data import dates, headings
+from stableviz.data.bars import bars_of
+from stableviz.data.clock import counts, is_whole
+from stableviz.data.columns import Column
+from stableviz.data.headings import says
+from stableviz.data.sample import PERSISTENT, persistence
+from stableviz.data.table import Table, listed
+from stableviz.numerics.arrays import Reals
+
+KINDS = ("prices", "levels", "increments")
+OPEN_TO_CLOSE = "Open to close"
+
+
+def choices(table: Table) -> list[str]:
+    """The names that can be given as the column."""
+    names, bars = [column.name for column in table.columns], bars_of(table)
+    return [OPEN_TO_CLOSE, *names] if bars.open and bars.close and OPEN_TO_CLOSE not in names else names
+
+
+def ends_of(table: Table, name: str) -> tuple[Column | None, Column]:
+    """The column where each step starts, unless it starts in the row before, and the one where it ends."""
+    for column in table.columns:
+        if column.name == name:
+            return None, column
+    bars = bars_of(table)
+    assert bars.close is not None
+    return bars.open, bars.close
+
+
+def guess_column(table: Table) -> str:
+    """Raises ValueError, and lists the columns, if no guess is safe."""
+    bars = bars_of(table)
+    if bars.open and bars.close and choices(table)[0] == OPEN_TO_CLOSE:
+        # From open to close is the span that a row's high and low belong to. But a fund's open is its close.
+        is_flat = np.mean((bars.open.values == bars.close.values) | ~(np.abs(bars.open.values) > 0)) > 0.5
+        return bars.close.name if is_flat and not bars.open.problem else OPEN_TO_CLOSE
+    possible = [column for column in table.columns if not _is_bookkeeping(table, column)]
+    likely = [each for each in possible if each not in bars.copies and not _is_beside_the_data(table, each)]
+    for pattern in headings.FAVOURITES[:3]:
+        if liked := [column for column in likely if says(column.name, pattern)]:
+            return (bars.close if bars.close in liked else liked[0]).name
+    if bars.close in likely:
+        return bars.close.name
+    for pattern in headings.FAVOURITES[3:]:
+        if liked := [column for column in likely if says(column.name, pattern)]:
+            return liked[0].name
+    if doubt := _doubt(likely or possible, bool(likely), bars.is_doubtful):
+        raise ValueError(
+            f"Which column holds the data? {doubt} Choose one in the view, or with --column. "
+            f"There are: {listed(choices(table))}."
+        )
+    return (likely or possible)[0].name
+
+
+def guess_kind(table: Table, name: str) -> str:
+    opening, column = ends_of(table, name)
+    values = _known(column)
+    if opening is None and persistence(values) < (0.9 if says(name, headings.INCREMENT) else PERSISTENT):
+        return "increments"
+    if not (values > 0).all():
+        return "levels"
+    if opening or column is bars_of(table).close or says(name, headings.PRICE):
+        return "prices"
+    # Frames, and dates that are split into a year and a month, are the habits of measurements.
+    clock = table.clock.names if table.clock else ()
+    is_measured = any(says(part, r"frame.*") for part in clock) or (
+        len(clock) > 1 and any(each.name == clock[0] for each in table.columns)
+    )
+    return "levels" if is_measured or says(name, headings.MEASUREMENT) else "prices"
+
+
+def _known(column: Column) -> Reals:
+    return column.values[~np.isnan(column.values)]
+
+
+def _steps(table: Table, column: Column) -> Reals:
+    known = ~np.isnan(column.values)
+    return np.diff(column.values[known])[np.diff(table.codes[known]) == 0]
+
+
+def _is_bookkeeping(table: Table, column: Column) -> bool:
+    """Whether it is a time, a part of a date, a label, an ID or a counter. These are never guessed."""
+    name, values = column.name, _known(column)
+    if name in table.labelled_by or (table.clock and name in table.clock.names):
+        return True
+    if says(name, headings.SURELY_TIME) or counts(_steps(table, column)):
+        return True
+    if not is_whole(values):
+        return False
+    is_numbering = values.size > 20 and np.ptp(values) < 1.5 * values.size == 1.5 * np.unique(values).size
+    is_dates = all(dates.is_date(f"{value:.0f}") for value in values[:50].tolist())
+    return is_numbering or is_dates or says(name, f"{headings.IDENTIFIER}|{headings.ANY_CALENDAR}")
+
+
+def _is_beside_the_data(table: Table, column: Column) -> bool:
+    """Whether it looks like a volume, a flag, a constant or a running total. It is guessed only if alone."""
+    values, steps = _known(column), _steps(table, column)
+    if says(column.name, f"{headings.BESIDE_THE_DATA}|{headings.TIME}"):
+        return True
+    if column.problem:
+        return False
+    if not steps.any() or (steps.size > 10 and ((steps >= 0).all() or (steps <= 0).all())):
+        return True
+    is_count = values.min() >= 0 and (persistence(values) < PERSISTENT or np.mean(steps == 0) > 0.8)
+    return is_whole(values) and is_count and not says(column.name, headings.PRICE)
+
+
+def _doubt(columns: list[Column], are_likely: bool, has_unclear_bars: bool) -> str:
+    """Why the first of these columns, none of which has a telling name, cannot be taken as the guess."""
+    if not columns:
+        return "Every column of numbers looks like a date, an ID or a counter."
+    if len(columns) == 1:
+        return ""
+    if has_unclear_bars:
+        return "There seem to be a high and a low, but the numbers do not show which column is the close."
+    if len({dates.named_month(column.name.lower()) for column in columns} - {None}) == 12:
+        return "Each month has its own column; for monthly steps, save the table with one month to a row."
+    first = _known(columns[0])
+    is_path = [persistence(_known(column)) > PERSISTENT for column in columns]
+    if not are_likely or (not is_path[0] and any(is_path) and (first >= 0).all()):
+        return "Neither the names nor the numbers settle it."
+    return ""

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from stableviz.app.state import State
+from stableviz.processes.base import source_of
 
 Columns = Mapping[str, Sequence[Any] | np.ndarray]
 
 _FORMULA = re.compile(r"(?![+-][\d.]+(e[+-]?\d+)?\Z)\s*[=+\-@]")  # but not a signed number
-_CONSTRUCTOR = re.compile(r"(?<![\w.])(?=[A-Z]\w*[.(]|models\.)")
 _DELIMITER = re.compile(r'[,;|"\s]')
 
 
@@ -45,7 +45,7 @@ def to_python(state: State, body: str) -> str:
     return (
         "import numpy as np\n"
         "import stableviz as sv\n\n"
-        f"X = {_CONSTRUCTOR.sub('sv.', repr(state.process))}\n"
+        f"X = {source_of(state.process)}\n"
         f"T, a1, a2 = {state.T!r}, {state.a1!r}, {state.a2!r}\n\n"
         f"{body.strip()}\n"
     )

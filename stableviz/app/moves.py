@@ -11,6 +11,7 @@ from stableviz.app import address
 from stableviz.app.families import OWN, STABLE
 from stableviz.app.fields import Button, brief, parse_number
 from stableviz.app.model import Model
+from stableviz.app.parameters import ANY_PARAMETER, PARAMETERS
 from stableviz.app.presets import PRESETS
 from stableviz.app.request import Event, Request
 from stableviz.app.settings import Schema
@@ -19,7 +20,8 @@ from stableviz.app.steps import Step, Stop
 from stableviz.processes.base import LevyProcess
 
 _MAX_NAME_LENGTH = 100
-_WHOLES = ("link", "preset", "process")
+# For these keywords, None is the same as not giving them.
+_OPTIONAL = {"link", "preset", "process", "family", *(ANY_PARAMETER.keys() - PARAMETERS.keys())}
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ class Position:
 
 def with_keywords(settings: Schema, state: State, keywords: Mapping[str, Any]) -> State:
     """`state` after Python's keywords: a link, a preset and a process first, then single settings."""
-    changes = {key: raw for key, raw in keywords.items() if raw is not None or key not in _WHOLES}
+    changes = {key: raw for key, raw in keywords.items() if raw is not None or key not in _OPTIONAL}
     if "link" in changes:
         state, problems = address.read(changes.pop("link"), settings, state)
         if problems:

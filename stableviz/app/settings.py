@@ -112,6 +112,12 @@ class Schema:
             return raw
         if key == "enlarge" and raw in (None, ""):
             return ""
+        if (
+            key == "enlarge"
+            and len(self.views) > 1
+            and not any(raw in [*view.panels] for view in self.views.values())
+        ):
+            raise ValueError(f"enlarge={brief(raw)} must be the name of a panel, such as cdf.")
         if key not in self.fields or self.fields[key].derived:
             raise ValueError(f"There is no setting called {brief(key)}.")
         if key in SNAPSHOTS and (raw is None or isinstance(raw, tuple)):

@@ -121,7 +121,7 @@ def _parser() -> ArgumentParser:
     _add_port(lab, "JupyterLab's choice")
     _add_no_browser(lab)
 
-    summary = "fit a stable process to a column of a file"
+    summary = "fit a process to a column of a file"
     fit = commands.add_parser("fit", help=summary, description=summary, argument_default=SUPPRESS)
     formats = "CSV, TSV, text, JSON, xlsx or ods, also in a gzip or zip file; - is standard input"
     fit.add_argument("file", type=Path, metavar="FILE", help=formats)
@@ -138,6 +138,8 @@ def _parser() -> ArgumentParser:
         "--decimal", choices=marks, metavar="MARK", help="point or comma, for numbers like 1,234"
     )
     fit.add_argument("--dates", choices=("dmy", "mdy", "ymd"), help="the order in dates like 01/02/03")
+    families = ("stable", "cgmy", "nig", "stable_brownian")
+    fit.add_argument("--family", choices=families, help="the kind of process (default: stable)")
     fit.add_argument("--json", dest="as_json", action="store_true", help="print the result as JSON")
     return parser
 

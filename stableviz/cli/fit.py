@@ -3,16 +3,20 @@
 import json
 import math
 import sys
+import time
 from pathlib import Path
+from typing import cast
 
 from stableviz.cli.options import CommandError
 from stableviz.data.columns import quoted
-from stableviz.data.fitting import NAMES, fit_with_doubts
+from stableviz.data.fitting import Fit, fitting
 from stableviz.data.grid import MAX_BYTES
 from stableviz.data.misfit import misfits
 from stableviz.data.series import series_of
 from stableviz.data.source import MARKS, content_of
 from stableviz.data.table import read_table
+from stableviz.numerics.arrays import Reals
+from stableviz.processes.base import source_of
 
 
 def fit_file(
@@ -24,6 +28,7 @@ def fit_file(
     sheet: str | None = None,
     decimal: str | None = None,
     dates: str | None = None,
+    family: str = "stable",
 ) -> None:
     try:
         content = sys.stdin.buffer.read(MAX_BYTES + 1) if str(file) == "-" else content_of(file)
@@ -42,33 +47,54 @@ def fit_file(
         *["To read another sheet, give --sheet NAME."] * bool(table.sheets and sheet is None),
     ]
     try:
-        fit, _ = fit_with_doubts(series.increments)
+        fit = _with_progress(series.increments, family)
     except ValueError as error:
         raise CommandError(" ".join([str(error), *filter(None, reading)])) from None
     cautions = misfits(series.increments, fit.process) if fit.converged else []
     if as_json:
-        report = {name: getattr(fit, name) for name in NAMES} | {
-            "parameterization": "S0",
-            "mu": fit.process.mu,
-            "stderr": {name: None if math.isnan(error) else error for name, error in fit.stderr.items()},
-            "loglik": fit.loglik,
-            "converged": fit.converged,
-            "n": fit.n,
-            "column": series.column,
-            "as": series.kind,
-            "series": [
-                table.labels[code] for code in sorted({*series.record.codes.tolist()}) if table.labels
-            ],
-            "sheet": table.sheet or None,
-            "first": series.record.describe(0),
-            "last": series.record.describe(-1),
-            "rows_used": series.rows_used,
-            "rows_left_out": series.left_out,
-            "notes": [*series.notes, *fit.notes, *cautions],
-        }
+        stable = {"parameterization": "S0"} if "loc" in fit.parameters else {}
+        report = (
+            fit.parameters
+            | stable
+            | {
+                "mu": fit.process._exponent.drift,
+                "family": family,
+                "aic": fit.aic,
+                "stderr": {name: None if math.isnan(error) else error for name, error in fit.stderr.items()},
+                "loglik": fit.loglik,
+                "converged": fit.converged,
+                "n": fit.n,
+                "column": series.column,
+                "as": series.kind,
+                "series": [
+                    table.labels[code] for code in sorted({*series.record.codes.tolist()}) if table.labels
+                ],
+                "sheet": table.sheet or None,
+                "first": series.record.describe(0),
+                "last": series.record.describe(-1),
+                "rows_used": series.rows_used,
+                "rows_left_out": series.left_out,
+                "notes": [*series.notes, *fit.notes, *cautions],
+            }
+        )
         print(json.dumps(report, indent=2))
     else:
         unit = ["The increments are log returns: 0.01 is about 1%."] * (series.kind == "prices")
-        print(*reading, *unit, "", fit, *cautions, "", f"sv.{fit.process!r}", sep="\n")
+        print(*reading, *unit, "", fit, *cautions, "", source_of(fit.process), sep="\n")
     if not fit.converged:
         raise CommandError("The search found no maximum of the likelihood.")
+
+
+def _with_progress(increments: Reals, family: str) -> Fit:
+    """A search that takes a while counts its steps on a terminal."""
+    steps, start, line, count = fitting(increments, family=family), time.monotonic(), "", 0
+    try:
+        while True:
+            next(steps)
+            count += 1
+            if sys.stderr.isatty() and time.monotonic() > start + 0.5:
+                print(line := f"\rFitting {family}: step {count}", end="", file=sys.stderr, flush=True)
+    except StopIteration as stop:
+        return cast(Fit, stop.value[0])
+    finally:
+        print(f"\r{' ' * len(line)}\r" * bool(line), end="", file=sys.stderr)

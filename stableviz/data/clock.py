@@ -94,7 +94,7 @@ def _with_time_of_day(dated: Clock, numbers: Mapping[str, Reals]) -> Clock:
 def _calendar(numbers: Mapping[str, Reals], texts: Mapping[str, list[str]]) -> Clock | None:
     """A column of years, with the columns of months, days and so on that belong to it."""
     months = {name: values for name, cells in texts.items() if (values := _months(cells)) is not None}
-    parts = _named_parts(numbers) | {"month": name for name in months}
+    parts = _named_parts(numbers) | ({"month": [*months][-1]} if months else {})
     others = [name for name in numbers if is_whole(numbers[name]) and name not in parts.values()]
     numbers = {**numbers, **months}
     if "year" not in parts:
@@ -187,7 +187,7 @@ def _unnamed(numbers: Mapping[str, Reals]) -> Clock | None:
 
 
 def _as_dates(name: str, values: Reals) -> Clock | None:
-    """Months written as 202401, or Unix times in seconds or in their thousandths, millionths or billionths."""
+    """Months written as 202401, or Unix times in any unit from seconds to nanoseconds."""
     year, month = np.divmod(values, 100)
     is_month = (year >= 1000) & (year <= 2200) & (month >= 1) & (month <= 12)
     if is_whole(values) and is_month.mean() > 0.7:

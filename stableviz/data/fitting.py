@@ -2,21 +2,31 @@
 
 import math
 import warnings
+from collections.abc import Generator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from stableviz.data.families.cgmy import CgmyLikelihood
+from stableviz.data.families.nig import NigLikelihood
 from stableviz.data.families.stable import StableLikelihood
-from stableviz.data.likelihood import OutOfReach
+from stableviz.data.families.stable_brownian import StableBrownianLikelihood
+from stableviz.data.likelihood import Likelihood, OutOfReach
 from stableviz.data.sample import checked_sample
-from stableviz.data.search import Maximum, maximise
+from stableviz.data.search import Maximum, finished, maximise
 from stableviz.laws.result import AccuracyWarning
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import Reals
-from stableviz.process import StableProcess
 
-NAMES = ("alpha", "beta", "loc", "scale")
+FAMILIES: dict[str, type[Likelihood]] = {
+    "stable": StableLikelihood,
+    "cgmy": CgmyLikelihood,
+    "nig": NigLikelihood,
+    "stable_brownian": StableBrownianLikelihood,
+}
+_FIELDS = ("alpha", "beta", "loc", "scale")
 
 
 @dataclass(frozen=True)
@@ -25,11 +35,19 @@ class Fit:
 
     Attributes
     ----------
-    process : StableProcess
+    process : LevyProcess
+    family : str
+    parameters : dict
+        The family's parameters, by name. Each is an attribute too, as in `fit.Y`.
     alpha, beta, loc, scale : float
-        Those of X₁. `loc` is the S0 location; the drift, or S1 location, is `process.mu`.
+        For a stable part, those of X₁. `loc` is the S0 location; the drift, or S1 location, is `process.mu`.
+        They are NaN where the family has no parameter of that name.
+    others : tuple
+        The name and the value of each further parameter.
+    aic : float
+        Akaike's information criterion. Of two fits to the same data, the one with the lower value is better.
     stderr : dict
-        The standard error of each of the four, by name: 0 if it was held, NaN where there is none.
+        The standard error of each parameter, by name: 0 if it was held, NaN where there is none.
     loglik : float
     converged : bool
         Whether the search ended on a maximum.
@@ -46,7 +64,7 @@ class Fit:
     (50.0, 2.901, True)
     """
 
-    process: StableProcess
+    process: Any  # a LevyProcess of the family's own class
     alpha: float
     beta: float
     loc: float
@@ -56,6 +74,22 @@ class Fit:
     converged: bool
     n: int
     notes: tuple[str, ...]
+    family: str = "stable"
+    others: tuple[tuple[str, float], ...] = ()
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {name: getattr(self, name) for name in self.stderr}
+
+    @property
+    def aic(self) -> float:
+        return 2 * sum(error != 0 for error in self.stderr.values()) - 2 * self.loglik
+
+    def __getattr__(self, name: str) -> float:
+        try:
+            return float(dict(self.others)[name])
+        except KeyError:
+            raise AttributeError(f"A {self.family} fit has no attribute {name!r}.") from None
 
     def __str__(self) -> str:
         lines = []
@@ -69,12 +103,14 @@ def fit(
     increments: ArrayLike,
     dt: float = 1,
     *,
+    family: str = "stable",
     alpha: float | None = None,
     beta: float | None = None,
     loc: float | None = None,
     scale: float | None = None,
+    **held: float | None,
 ) -> Fit:
-    """The stable process under which these independent increments are likeliest.
+    """The process of a family under which these independent increments are likeliest.
 
     Parameters
     ----------
@@ -82,8 +118,13 @@ def fit(
         At least 20 finite numbers: a list, an array or a pandas Series.
     dt : float
         The time that each increment spans.
+    family : {"stable", "cgmy", "nig", "stable_brownian"}
+        "cgmy" has the parameters C, G, M, Y and mu, and "nig" has alpha, beta, delta and mu, as in
+        `stableviz.models`. "stable_brownian" has those of "stable", and the volatility sigma.
     alpha, beta, loc, scale : float, optional
         Parameters of X₁ to hold fixed. `loc` is the S0 location.
+    **held : float
+        Any other parameters of the family to hold fixed.
 
     Warns
     -----
@@ -99,32 +140,34 @@ def fit(
     >>> abs(fit.process.alpha - 1.5) < 2 * fit.stderr["alpha"], round(fit.stderr["alpha"], 2)
     (True, 0.02)
     """
-    result, doubts = fit_with_doubts(increments, dt, alpha, beta, loc, scale)
+    given = {"alpha": alpha, "beta": beta, "loc": loc, "scale": scale} | held
+    result, doubts = finished(fitting(increments, dt, family, given))
     if doubts:
         warnings.warn(" ".join(doubts), AccuracyWarning, stacklevel=2)
     return result
 
 
-def fit_with_doubts(
+def fitting(
     increments: ArrayLike,
     dt: float = 1,
-    alpha: float | None = None,
-    beta: float | None = None,
-    loc: float | None = None,
-    scale: float | None = None,
-) -> tuple[Fit, list[str]]:
-    """`fit`, and those of its notes that it would warn of."""
-    dt = checks.number("dt", dt, 0, strict=True)
-    given = {"alpha": alpha, "beta": beta, "loc": loc, "scale": scale}
-    held = {name: StableLikelihood.checked(name, value) for name, value in given.items() if value is not None}
+    family: str = "stable",
+    given: Mapping[str, float | None] | None = None,
+) -> Generator[None, None, tuple[Fit, list[str]]]:
+    """`fit`, and those of its notes that it would warn of. It yields after each step of the search."""
+    dt, kind = (
+        checks.number("dt", dt, 0, strict=True),
+        FAMILIES[checks.choice("family", family, tuple(FAMILIES))],
+    )
+    given = {name: value for name, value in (given or {}).items() if value is not None}
+    if strange := given.keys() - kind.symbols.keys():
+        raise TypeError(
+            f"The family {family!r} has no parameter {min(strange)!r}. It has {', '.join(kind.symbols)}."
+        )
+    held = {name: kind.checked(name, value) for name, value in given.items()}
     sample, doubts = checked_sample(increments)
-    likelihood = StableLikelihood(sample, dt, held)
+    likelihood = kind(sample, dt, held)
     try:
-        search = maximise(likelihood)
-        while True:
-            next(search)
-    except StopIteration as stop:
-        maximum = stop.value
+        maximum = yield from maximise(likelihood)
     except OutOfReach:
         raise ValueError(
             "Some increments lie where a law with the held parameters has no density. Hold fewer of them."
@@ -139,12 +182,14 @@ def fit_with_doubts(
     errors, remarks = _standard_errors(maximum)
     return Fit(
         likelihood.process(estimate),
-        **estimate,
+        **{name: estimate.get(name, math.nan) for name in _FIELDS},
         stderr=dict(zip(estimate, errors.tolist(), strict=True)),
         loglik=trial.loglik,
         converged=maximum.covariance is not None,
         n=sample.size,
         notes=(*doubts, *remarks),
+        family=family,
+        others=tuple((name, value) for name, value in estimate.items() if name not in _FIELDS),
     ), doubts
 
 
@@ -168,6 +213,13 @@ def _standard_errors(maximum: Maximum) -> tuple[Reals, list[str]]:
         for index in np.flatnonzero(likelihood.free & (room <= 0) & ~trial.inert)
     ]
     remarks += trial.remarks()
+    if undetermined := [
+        symbols[k] for k in np.flatnonzero(likelihood.free & ~maximum.moving & (room > 0) & ~trial.inert)
+    ]:
+        remarks.append(
+            f"The data do not determine {' and '.join(undetermined)}: other values fit as well, so a simpler "
+            "family would do."
+        )
     spread = np.zeros(errors.size)
     spread[maximum.moving] = np.sqrt(np.diag(maximum.covariance))
     remarks += [

@@ -25,7 +25,10 @@ def find_series(
 ) -> Grouping | None:
     """None if the rows are one series. The columns are given by name, without those that tell the time."""
     whole = ((name, values) for name, values in numbers.items() if is_whole(values))
-    columns = [*islice(texts.items(), _MOST_COLUMNS), *islice(whole, _MOST_COLUMNS * (len(numbers) > 1))]
+    columns: list[tuple[str, list[str] | Reals]] = [
+        *islice(texts.items(), _MOST_COLUMNS),
+        *islice(whole, _MOST_COLUMNS * (len(numbers) > 1)),
+    ]
     found = [grouping for name, cells in columns if (grouping := _labelled(name, cells))]
     named = [each for each in found if headings.says(each.names[0], headings.SERIES)]
     if times is not None:

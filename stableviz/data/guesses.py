@@ -36,7 +36,9 @@ def guess_column(table: Table) -> str:
     bars = bars_of(table)
     if bars.open and bars.close and choices(table)[0] == OPEN_TO_CLOSE:
         # From open to close is the span that a row's high and low belong to. But a fund's open is its close.
-        is_flat = np.mean((bars.open.values == bars.close.values) | ~(np.abs(bars.open.values) > 0)) > 0.5
+        # And beside prices, an open of 0 stands for a missing one.
+        is_missing = np.isnan(bars.open.values) | ((bars.open.values == 0) & (_known(bars.close) > 0).all())
+        is_flat = np.mean((bars.open.values == bars.close.values) | is_missing) > 0.5
         return bars.close.name if is_flat and not bars.open.problem else OPEN_TO_CLOSE
     possible = [column for column in table.columns if not _is_bookkeeping(table, column)]
     likely = [each for each in possible if each not in bars.copies and not _is_beside_the_data(table, each)]
@@ -87,13 +89,13 @@ def _is_bookkeeping(table: Table, column: Column) -> bool:
     name, values = column.name, _known(column)
     if name in table.labelled_by or (table.clock and name in table.clock.names):
         return True
-    if says(name, headings.SURELY_TIME) or counts(_steps(table, column)):
+    if says(name, headings.SURELY_TIME) or (values.size > 5 and counts(_steps(table, column))):
         return True
     if not is_whole(values):
         return False
     is_numbering = values.size > 20 and np.ptp(values) < 1.5 * values.size == 1.5 * np.unique(values).size
     is_dates = all(dates.is_date(f"{value:.0f}") for value in values[:50].tolist())
-    return is_numbering or is_dates or says(name, f"{headings.IDENTIFIER}|{headings.ANY_CALENDAR}")
+    return bool(is_numbering) or is_dates or says(name, f"{headings.IDENTIFIER}|{headings.ANY_CALENDAR}")
 
 
 def _is_beside_the_data(table: Table, column: Column) -> bool:

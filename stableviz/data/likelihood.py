@@ -16,7 +16,7 @@ import numpy as np
 
 from stableviz.data.sample import Sample
 from stableviz.numerics.arrays import Reals
-from stableviz.process import StableProcess
+from stableviz.processes.base import LevyProcess
 
 _SCORE_STEP = 1e-6
 
@@ -64,7 +64,7 @@ class Likelihood(ABC):
         return None
 
     @abstractmethod
-    def process(self, parameters: Mapping[str, float]) -> StableProcess:
+    def process(self, parameters: Mapping[str, float]) -> LevyProcess:
         """The process with these parameters."""
 
 
@@ -75,6 +75,7 @@ class Trial(ABC):
     theta: Reals
     logs: Reals  # the log density at each of the sample's values
     units: Reals  # of each coordinate, in steps, scores and the information
+    may_have_ridges = False  # whether several values of θ can give nearly the same law
 
     @abstractmethod
     def at(self, theta: Reals, likelihood: Likelihood | None = None) -> Self:
@@ -87,6 +88,10 @@ class Trial(ABC):
     def prepared(self) -> "Trial":
         """The same law, in the coordinates from which the next step is best taken."""
         return self
+
+    def at_corner(self) -> "Trial | None":
+        """Where no smooth step gains: the same law, with the coordinate that is to blame made `inert`."""
+        return None
 
     @property
     def inert(self) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Two ways in which real series depart from a stable process, each with a test of it."""
+"""Two ways in which real series depart from a Lévy process, each with a test of it."""
 
 from collections.abc import Callable, Iterator
 
@@ -6,20 +6,20 @@ import numpy as np
 from scipy.special import bdtr, bdtrc
 
 from stableviz.numerics.arrays import Reals
-from stableviz.process import StableProcess
+from stableviz.processes.base import LevyProcess
 
 _LEVEL = 0.005  # how often one test may cry wolf
 _TOL = 1e-6
 
 
 def misfits(
-    increments: Reals, process: StableProcess, size_of: Callable[[float], str] = "{:.3g}".format
+    increments: Reals, process: LevyProcess, size_of: Callable[[float], str] = "{:.3g}".format
 ) -> list[str]:
     """A sentence for each departure that chance does not explain."""
     return [*_tails(increments, process, size_of), *_clusters(increments)]
 
 
-def _tails(increments: Reals, process: StableProcess, size_of: Callable[[float], str]) -> Iterator[str]:
+def _tails(increments: Reals, process: LevyProcess, size_of: Callable[[float], str]) -> Iterator[str]:
     """Counts the moves beyond the quantiles that should leave about ten on each side."""
     size = increments.size
     share = min(10 / size, 0.05)
@@ -31,7 +31,8 @@ def _tails(increments: Reals, process: StableProcess, size_of: Callable[[float],
         f"and the data have {count or 'none'}"
     )
     if bdtr(count, size, 2 * share) < _LEVEL:
-        yield f"The tails are lighter than stable: {evidence}. It overstates the largest moves."
+        model = "stable" if process._exponent.is_one_power else "the fit's"
+        yield f"The tails are lighter than {model}: {evidence}. It overstates the largest moves."
     elif count and bdtrc(count - 1, size, 2 * share) < _LEVEL:
         yield f"The tails are heavier than the fit's: {evidence}. It understates the largest moves."
 
@@ -48,6 +49,6 @@ def _clusters(increments: Reals) -> Iterator[str]:
     ):
         yield (
             "Large moves cluster: one of the largest tenth is followed by another "
-            f"{repeats / chances:.0%} of the time, not {large.mean():.0%}. The model has no calm or wild "
-            "spells, and its standard errors are too small."
+            f"{repeats / chances:.0%} of the time, not {large.mean():.0%}. No Lévy process has calm and wild "
+            "spells, whatever its tails, so the standard errors are too small."
         )

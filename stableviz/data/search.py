@@ -3,7 +3,7 @@
 import math
 from collections.abc import Generator
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -14,14 +14,27 @@ _MAX_STEPS = 120
 # Newton's decrement, step · gradient, is twice the log-likelihood that the step is expected to gain.
 _SETTLED = 1e-6
 _CLOSE_ENOUGH = 1e-3  # accepted once rounding stops the line search
+_LEVEL_RIDGE = 1e-3  # of the greatest curvature
 _HUGE_SCORE = 1e5
 _THINNED_SIZE = 4000
+
+
+Result = TypeVar("Result")
 
 
 class Maximum(NamedTuple):
     trial: Trial
     moving: np.ndarray  # the coordinates that are neither held nor on a bound
     covariance: Reals | None  # of those; None if the search ended elsewhere than on a maximum
+
+
+def finished(steps: Generator[None, None, Result]) -> Result:
+    """What a search returns, once all its steps have been taken."""
+    try:
+        while True:
+            next(steps)
+    except StopIteration as stop:
+        return cast(Result, stop.value)
 
 
 def maximise(likelihood: Likelihood) -> Generator[None, None, Maximum]:
@@ -60,14 +73,36 @@ def _ascend(trial: Trial, to_beat: float) -> Generator[None, None, Maximum]:
             step, moving, covariance = _newton_step(trial)
             decrement = float(step @ trial.gradient)
             if decrement < _SETTLED:
-                return Maximum(trial, moving, covariance)
+                return _settled(trial, moving, covariance)
             if covariance is not None and decrement < 0.1 and trial.loglik + 3 * decrement < to_beat:
                 break
             higher = _line_search(trial, step, decrement)
+            if higher is None or (covariance is None and decrement < 0.1):
+                higher = (higher or trial).at_corner() or higher
             if higher is None:
-                return Maximum(trial, moving, covariance if decrement < _CLOSE_ENOUGH else None)
+                return (
+                    _settled(trial, moving, covariance)
+                    if decrement < _CLOSE_ENOUGH
+                    else Maximum(trial, moving, None)
+                )
             trial = higher
     return Maximum(trial, moving, None)
+
+
+def _settled(trial: Trial, moving: np.ndarray, covariance: Reals | None) -> Maximum:
+    """Where the top is a level ridge, the coordinate that runs most along it is taken as known."""
+    if covariance is not None or not trial.may_have_ridges:
+        return Maximum(trial, moving, covariance)
+    information, kept, places = trial.information(moving), moving.copy(), np.flatnonzero(moving)
+    while np.isfinite(information).all():
+        part = information[np.ix_(kept[places], kept[places])]
+        if (covariance := _inverse(part)) is not None:
+            break
+        curvatures, directions = np.linalg.eigh(part)
+        if curvatures[0] < -_LEVEL_RIDGE * curvatures[-1]:  # a saddle
+            break
+        kept[np.flatnonzero(kept)[np.abs(directions[:, 0]).argmax()]] = False
+    return Maximum(trial, kept, covariance)
 
 
 def _off_the_bound(trial: Trial) -> Trial:
@@ -95,7 +130,7 @@ def _newton_step(trial: Trial) -> tuple[Reals, np.ndarray, Reals | None]:
         inverse = _inverse(products)
         if inverse is None:
             inverse = np.diag(1 / np.maximum(np.diag(products), 1e-300))
-        if gradient @ inverse @ gradient < 4:  # near the maximum, the true curvature is worth its cost
+        if gradient @ inverse @ gradient < 4:  # the exact information is dear, and pays only near the maximum
             covariance = _inverse(trial.information(moving))
         step[moving] = (inverse if covariance is None else covariance) @ gradient
         if not blocked(step).any():
@@ -126,7 +161,7 @@ def _line_search(trial: Trial, step: Reals, decrement: float) -> Trial | None:
         return None
 
     length = min(1.0, longest)
-    for _ in range(25):
+    for _ in range(10 if trial.may_have_ridges else 25):
         best = reached(length)
         if best and best.loglik - trial.loglik > 0.1 * length * decrement - 1e-9 * (length == longest):
             break

@@ -90,7 +90,7 @@ class Series:
 def series_of(
     table: Table, name: str | None = None, kind: str | None = None, label: str | None = None
 ) -> Series:
-    """The column and its kind are guessed unless they are given, and all series are pooled unless one is named.
+    """The column and its kind are guessed unless given, and all series are pooled unless one is named.
 
     A gap joins the steps on either side of it. No step goes from one series to the next.
     """
@@ -133,8 +133,10 @@ def series_of(
     notes = [*table.notes, *_pooling(table, label)]
     if opening:
         notes.append(
-            f"The steps are open-to-close: each goes from {quoted(opening.name)} to {quoted(column.name)} in one "
-            f"row, so moves between rows are left out. For close-to-close steps, choose {quoted(column.name)}."
+            f"The steps are open-to-close: each goes from {quoted(opening.name)} to "
+            f"{quoted(column.name)} in one "
+            "row, so moves between rows are left out. For close-to-close steps, choose "
+            f"{quoted(column.name)}."
         )
     if bars.high and bars.low and column is bars.close and kind != "increments":
         highs, lows = path(bars.high)[stepped] - starts, path(bars.low)[stepped] - starts

@@ -56,7 +56,8 @@ def read_series(
     Parameters
     ----------
     file : str or path
-        A text, JSON, xlsx or ods file, which may be in a gzip or zip archive. "wti" is the daily price of oil.
+        A text, JSON, xlsx or ods file, which may be in a gzip or zip archive. "wti" is the daily price of
+        oil.
     column : str, optional
         The name of the column. By default it is guessed.
     kind : {"prices", "levels", "increments"}, optional
@@ -73,8 +74,8 @@ def read_series(
     Returns
     -------
     Series
-        Its `increments` are ready for `fit`. Its `column`, `kind`, `rows_used`, `left_out` and `notes` say what
-        was read, and so does `print`.
+        Its `increments` are ready for `fit`. Its `column`, `kind`, `rows_used`, `left_out` and `notes` say
+        what was read, and so does `print`.
 
     Examples
     --------

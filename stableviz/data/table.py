@@ -250,7 +250,7 @@ class _Builder:
         return np.flatnonzero(~untimed)
 
     def _columns(self, rows: np.ndarray, delimiter: str, decimal: str | None) -> list[Column]:
-        """Where a column leaves its decimal mark open, the user's choice settles it, or the other columns do."""
+        """Where a column leaves its decimal mark open, the user's choice or the other columns settle it."""
         some = (cell for k in self.numeric for cell in self.probes.get(k, ()))
         seen = {marks for cell in some if len(marks := numerals.marks_of(cell)) == 1}
         mark = decimal or (seen.pop() if len(seen) == 1 else "")
@@ -284,7 +284,8 @@ class _Builder:
             line = lines[rows[np.argmax(np.ptp(readings, axis=0)[rows] > 0)]]
             cell = self.texts[self.names.index(clock.names[0])][int(np.searchsorted(self.lines, line))]
             self.problem = (
-                f"The dates are ambiguous, and the order of the rows depends on them: in {quoted(cell)} on line "
+                "The dates are ambiguous, and the order of the rows depends on them: in "
+                f"{quoted(cell)} on line "
                 f"{line}, which part is the day? Choose the order of the parts in the view, or with --dates."
             )
         by = "date" if clock.is_dates else quoted(clock.names[0])

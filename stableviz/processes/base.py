@@ -1,6 +1,7 @@
 """`LevyProcess`, the way in to every law. A family adds only its parameters and its exponent."""
 
 import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from functools import lru_cache
@@ -545,6 +546,11 @@ class LevyProcess(ABC):
 def exponent_of(process: LevyProcess) -> Exponent:
     """The exponent of any process, also of one that is only fit to be a part of another."""
     return process._make_exponent()
+
+
+def source_of(process: LevyProcess) -> str:
+    """Python that builds the process, after `import stableviz as sv`."""
+    return re.sub(r"(?<![\w.])(?=[A-Z]\w*[.(]|models\.)", "sv.", repr(process))
 
 
 def _shown(value: ArrayLike) -> str:

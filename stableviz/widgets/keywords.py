@@ -8,7 +8,7 @@ from ipywidgets import Layout
 
 from stableviz.app.fields import default_of
 from stableviz.app.lecture import SWITCHES
-from stableviz.app.parameters import ANY_PARAMETER, SNAPSHOTS
+from stableviz.app.parameters import PARAMETERS, SNAPSHOTS
 from stableviz.app.steps import Step
 from stableviz.numerics.scheme import Scheme
 from stableviz.views import VIEWS
@@ -17,27 +17,27 @@ Constructor = TypeVar("Constructor", bound=Callable[..., None])
 
 
 class Common(TypedDict, total=False):
-    family: str
+    family: str | None
     alpha: float
     c_plus: float
     c_minus: float
     beta: float
     scale: float
     mu: float
-    lambda_plus: float
-    lambda_minus: float
-    sigma: float
-    alpha2: float
-    c2_plus: float
-    c2_minus: float
-    gamma: float
-    nu: float
-    delta: float
-    theta: float
-    rate: float
-    p: float
-    eta_plus: float
-    eta_minus: float
+    lambda_plus: float | None
+    lambda_minus: float | None
+    sigma: float | None
+    alpha2: float | None
+    c2_plus: float | None
+    c2_minus: float | None
+    gamma: float | None
+    nu: float | None
+    delta: float | None
+    theta: float | None
+    rate: float | None
+    p: float | None
+    eta_plus: float | None
+    eta_minus: float | None
     T: float
     a1: float
     a2: float
@@ -108,6 +108,7 @@ class Data(Common, total=False):
     decimal: Literal["guess", "point", "comma", ".", ","]
     dates: Literal["guess", "dmy", "mdy", "ymd"]
     rows: bool
+    model: Literal["stable", "cgmy", "nig", "stable_brownian"]
     window: int
 
 
@@ -144,13 +145,13 @@ def spelled_out(constructor: Constructor) -> Constructor:
     (keywords,) = get_args(settings.annotation)
     views = [view for view in VIEWS if keywords is Dashboard or view.title == keywords.__name__]
     fields = [
-        *ANY_PARAMETER.values(),
+        *PARAMETERS.values(),
         *SNAPSHOTS.values(),
         *SWITCHES.values(),
         *(option for view in views for option in view.options),
     ]
     defaults: dict[str, Any] = {field.name: default_of(field) for field in fields[::-1] if not field.derived}
-    defaults |= {"view": views[0].name, "layout": {}, "readouts": False}
+    defaults |= {"family": None, "view": views[0].name, "layout": {}, "readouts": False}
     spelled = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=defaults.get(name), annotation=hint)
         for name, hint in get_type_hints(keywords).items()

@@ -126,7 +126,9 @@ class Stateful(_WithNumbers):
 
 
 def _traits_of(state: State, given: Mapping[str, Any]) -> dict[str, Any]:
-    values = {name: given.get(name, default_of(ANY_PARAMETER[name])) for name in NUMBERS}
+    values = {
+        name: default_of(ANY_PARAMETER[name]) if given.get(name) is None else given[name] for name in NUMBERS
+    }
     values |= {name: value for name, value in state.values.items() if name in SYNCED} | {"view": state.view}
     if state.family == STABLE:
         # β and σ come back from c± with rounding. They keep the digits that they were given, as `link`

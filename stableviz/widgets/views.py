@@ -180,7 +180,7 @@ class PassageView(AppWidget):
     ----------
     process : LevyProcess, optional
         The process to show. Single parameters override it.
-    law : {"peak", "overshoot", "exit"}
+    law : {"peak", "overshoot", "exit", "drawdown"}
         The law under which samples pile up.
     time : float
         The share of the horizon that has run, from 0 to 1.
@@ -264,10 +264,12 @@ class DataView(AppWidget):
         The decimal mark ("point" or "comma") and the order in dates ("dmy", "mdy" or "ymd"), if in doubt.
     rows : bool
         Whether to show the first rows of the data.
+    model : {"stable", "cgmy", "nig", "stable_brownian"}
+        The family to fit.
     window : int
         The steps in a period, where the data have no highs and lows of their own.
     panels : list of str, optional
-        Any of "record", "fit", "fit_tails", "quantiles", "highs", "lows".
+        Any of "record", "fit", "fit_tails", "quantiles", "highs", "lows", "drawdowns".
     **settings
         The parameters, levels, `preset`, `link`, `controls` and ipywidgets' keywords, as for `Dashboard`.
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from stableviz.app import address
 from stableviz.app.fields import Choice, Number, Switch
 from stableviz.app.model import Model
+from stableviz.app.parameters import ANY_PARAMETER, PARAMETERS
 from stableviz.app.settings import Schema
 from stableviz.app.state import State
 from stableviz.numerics.laplace import GaverStehfest, GaverWynnRho, Sinh, Vertical
@@ -124,7 +125,8 @@ STORED = {
     key: values_of(field)
     for key, field in SETTINGS.fields.items()
     if not field.derived and isinstance(field, Number | Choice | Switch)
-    if key not in ("beta", "scale", "enlarge")  # these do not go with every other value
+    if key not in ("beta", "scale", "enlarge", "family")  # these do not go with every other value
+    if key in PARAMETERS or key not in ANY_PARAMETER
 } | {"c_plus": st.floats(1e-6, 2), "alpha": st.floats(0.1, 2, exclude_max=True)}
 GRIDS = st.builds(Grid, st.floats(0.1, 1), st.floats(-40, -2), st.floats(2, 40))
 RULES = st.one_of(

@@ -189,7 +189,7 @@ def test_highs_and_lows_are_measured_from_the_start_of_their_step():
         {"Open": [9, 12, 8, 9], "High": [11, 15, 9, 5], "Low": [8, 11, 6, 8], "Close": [10, 13, 7, 9]}
     )
     day, closes = series_of(table, None, "levels"), series_of(table, "Close", "levels")
-    assert day.column == OPEN_TO_CLOSE and "do not enclose the close: 1" in day.notes[0]
+    assert day.column == OPEN_TO_CLOSE and "do not enclose the close: 1" in day.notes[-1]
     np.testing.assert_equal(
         [day.increments, day.highs, day.lows], [[1, 1, -1, 0], [2, 3, 1, np.nan], [-1, -1, -2, np.nan]]
     )

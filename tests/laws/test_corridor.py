@@ -32,7 +32,7 @@ def test_brownian_motion_by_images(terminal):
 
 @pytest.mark.parametrize("X", [S(0.5, 0.1, 0.1, 0.7), S(1.3, 0.1, 0.2, -0.3)], ids=repr)
 def test_monte_carlo_with_drift(X):
-    end, top, bottom = extremes(X, 1, 20_000, seed=0).T
+    end, top, bottom = extremes(X, 1, 20_000, seed=0).T[:3]
     for terminal in TERMINALS:
         payoff = Corridor(-0.5, 0.8, terminal)
         paid = payoff(end, top) * (bottom >= -0.5)

@@ -4,7 +4,6 @@ import pytest
 from scipy import integrate, stats
 
 import stableviz as sv
-from stableviz.laws.peak import _light
 from stableviz.numerics.stable.peak_tail import decay_rate
 from tests.references import TABLE_1, process, rows
 
@@ -73,7 +72,9 @@ def test_the_light_tail_joins_the_bulk(X):
     T = 8 / decay_rate(X._exponent)
     law, s = X.peak_time(T), T * np.array([1e-4, 0.1, 0.55])
     for quantity in ("cdf", "pdf"):
-        light = _light(law._horizon, quantity, s, T - s)
+        light = law._horizon.exponent.peak_time_logs(quantity, s / T, 1 - s / T) + -np.log(T) * (
+            quantity == "pdf"
+        )
         np.testing.assert_allclose(np.exp(light.value), law._inside(quantity, s).value, rtol=1e-8)
 
 

@@ -26,6 +26,7 @@ SPECIAL = {
     "expit": [(WIDE,)],
     "ndtr": [(WIDE,)],
     "log_ndtr": [(WIDE,)],
+    "k1e": [(np.geomspace(1e-14, 1e12, 200),)],
     "logit": [(SHARES,)],
     "ndtri": [(SHARES,)],
     "gammaln": [(WIDE[np.isfinite(WIDE)],)],

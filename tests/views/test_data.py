@@ -17,6 +17,12 @@ WALK = sv.StableProcess.from_scipy(1.5, -0.4).marginal(1).rvs(600, random_state=
 FILE = "\n".join(["secret,other", *(f"{level},{-level}" for level in WALK)]).encode()
 
 
+@pytest.fixture(autouse=True)
+def without_the_slow_families(monkeypatch):
+    """The ranking has a test of its own."""
+    monkeypatch.setattr("stableviz.views.data.view._HEAVIEST", 3)
+
+
 def send(visitor, content, step=4000, **changes):
     for offset in range(0, max(len(content), 1), step):
         data = base64.b64encode(content[offset : offset + step]).decode()
@@ -47,7 +53,7 @@ def test_true_highs_and_lows_match_the_fitted_extrema():
     for side in ("highs", "lows"):
         seen, fitted = (visitor.traces[f"{source}_{side}"] for source in ("observed", "fitted"))
         np.testing.assert_allclose([seen["y"], fitted["y"]], 2 * [stats.halfnorm.sf(seen["x"])], atol=0.03)
-    assert "periods" not in visitor.blocks and "misfit_0" not in visitor.blocks
+    assert "each step" in visitor.blocks["highs"]["title"] and "misfit_0" not in visitor.blocks
 
 
 def test_a_discrete_record_falls_short_by_what_is_shown():

@@ -80,8 +80,8 @@ def test_only_jumps_make_a_cut_and_the_caption_agrees(preset, marks, words):
 def test_the_pole_is_the_root_of_the_laplace_exponent(degrees):
     q, process = cmath.rect(3, np.radians(degrees)), sv.StableProcess.from_scipy(1.5, -1, 0, 0.2)
     rate = (q * 2**-0.5) ** (1 / 1.5) / 0.2
-    assert singularities(process, q, "plus").pole == pytest.approx(-1j * rate)
-    assert singularities(-process, q, "minus").pole == pytest.approx(1j * rate)
+    assert next(iter(singularities(process, q, "plus").poles), None) == pytest.approx(-1j * rate)
+    assert next(iter(singularities(-process, q, "minus").poles), None) == pytest.approx(1j * rate)
 
 
 def test_a_pole_is_marked_exactly_where_the_factor_winds_about_one():
@@ -94,7 +94,7 @@ def test_a_pole_is_marked_exactly_where_the_factor_winds_about_one():
         loop = np.r_[radii, radii[-1] * turn, radii[::-1] * turn[-1], radii[0] * turn[::-1]]
         loop = loop if degrees > 0 else -loop.conj()
         phase = np.unwrap(np.angle(process.wiener_hopf(q, tol=1e-4).evaluate("plus", loop).value))
-        pole = singularities(process, q, "plus").pole
+        pole = next(iter(singularities(process, q, "plus").poles), None)
         assert (pole is not None and abs(pole) < 1e3) == round(abs(phase[-1] - phase[0]) / (2 * np.pi))
         assert pole is None or abs(q + process.psi(pole)) < 1e-9
         poles += pole is not None

@@ -11,6 +11,8 @@ import numpy as np
 from stableviz.data.families.stable_density import LogDensity, cusp
 from stableviz.data.families.stable_scan import CUSP_BELOW, scan
 from stableviz.data.likelihood import Likelihood, OutOfReach, Trial, likeliest
+from stableviz.data.sample import Sample
+from stableviz.data.search import finished, maximise
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import Reals
 from stableviz.process import MIN_ALPHA, StableProcess
@@ -103,6 +105,12 @@ class StableLikelihood(Likelihood):
                 yield StableTrial(self, theta, from_cusp)
 
 
+def stable_fit(sample: Sample, held: Mapping[str, float]) -> list[float]:
+    """α, β, the S0 location and the scale of one increment, for a family that contains this one."""
+    trial = finished(maximise(StableLikelihood(sample, 1.0, held))).trial
+    return list(trial.parameters(trial.theta).tolist())
+
+
 class StableTrial(Trial):
     """The location is the cusp if `from_cusp`, and otherwise the S0 location."""
 
@@ -125,7 +133,7 @@ class StableTrial(Trial):
         with np.errstate(over="ignore"):
             self._stretch = (likelihood.sample.values - theta[LOC]) / self.scale  # −dz/d(ln scale)
         self._z = self._stretch - (self._offset(alpha, beta) if "loc" in held else 0.0)
-        if table is None or not table.covers(alpha, beta, self._z[0], self._z[-1]):
+        if table is None or not table.serves(alpha, beta, self._z[0], self._z[-1]):
             table = LogDensity(alpha, beta, from_cusp, self._z[0], self._z[-1])
         self._table = table
         self.logs = table(self._z) - theta[SCALE]

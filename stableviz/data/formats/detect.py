@@ -35,14 +35,17 @@ _UNREAD = {
     rb"7z\xbc\xaf": f"a 7z archive. {_UNPACK}",
     rb"Rar!\x1a": f"a RAR archive. {_UNPACK}",
     rb"(?s).{257}ustar[\0 ]": f"a tar archive. {_UNPACK}",
-    rb"(?i)\W{0,20}<(!doctype html|html|table)\b": f"an HTML page, and perhaps a download that failed. {_SAVE}",
+    rb"(?i)\W{0,20}<(!doctype html|html|table)\b": f"an HTML page, perhaps from a failed download. {_SAVE}",
     rb"(?s)\W{0,20}<\?xml.*opendocument": "a flat OpenDocument file. Save it as .ods, xlsx or CSV.",
     rb"\W{0,20}<\?xml": f"an XML file. {_SAVE}",
 }
 
 
 def sheets_of(content: bytes, decimal: str | None = None) -> Sheets:
-    """A function that reads each sheet, by name, with the likeliest sheet first. A lone one may have no name."""
+    """A function that reads each sheet, by name, with the likeliest sheet first.
+
+    A lone one may have no name.
+    """
     if len(content) > MAX_BYTES:
         raise ValueError(
             f"The file is over the limit of {MAX_BYTES >> 20} MB. Keep only the rows and columns you need."

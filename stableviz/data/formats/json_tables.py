@@ -28,7 +28,10 @@ def is_json(text: str) -> bool:
 
 
 def read(text: str) -> dict[str, Grid]:
-    """Each table is named by its path. They keep their order, but those far shorter than the longest go last."""
+    """Each table is named by its path.
+
+    They keep their order, but those far shorter than the longest go last.
+    """
     columns: dict[int, dict[Path, list[Any]]] = defaultdict(dict)
     try:
         tables = dict(_tables(_parsed(text), (), columns))

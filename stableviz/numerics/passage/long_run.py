@@ -18,6 +18,7 @@ from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.exponents.interface import LongRun
 from stableviz.numerics.factors import plus_factor
 from stableviz.numerics.in_level import level_rule
+from stableviz.numerics.tails.question import Question
 
 _SHIFT_FROM = 8.0  # beyond this θ·a, the factor e^(−θa) is taken out of the chance of ever passing a
 
@@ -48,6 +49,16 @@ def long_run_logs(exponent: Exponent, quantity: LongRun, level: float) -> Estima
     return (
         confirmed_logs(partial(_at_small_rate, exponent, quantity, level), deep=True) if own is None else own
     )
+
+
+def for_ever(question: Question, exponent: Exponent, known: Estimate) -> Estimate:
+    """The `known` logarithms, improved where the question is about an endless time."""
+
+    def limit(part: Question) -> Estimate:
+        logs = long_run_logs(exponent, "ever" if part.quantity == "above" else "never", float(part.levels[0]))
+        return logs[np.zeros(len(part.times), dtype=int)]
+
+    return question.tried(known, limit, np.isinf(question.times) & question.in_range)
 
 
 def _log_settled_pace(exponent: Exponent) -> float:
@@ -84,6 +95,6 @@ def _at_small_rate(exponent: Exponent, quantity: LongRun, level: float, depth: f
         rule.weights()[0] * rule.nodes() / p,
     )
     total = (weights @ (1 - factors if quantity == "ever" else factors)).real
-    rounding = noise * float(np.abs(weights) @ np.abs(factors)) / 4
+    rounding = noise * float(np.abs(weights) @ np.abs(factors))
     logs = Estimate(np.array([total]), np.array([rounding])).log(underflowed=True)
     return logs + Estimate(np.array([-shift - log_divisor]), np.array([16 * EPSILON * shift]))

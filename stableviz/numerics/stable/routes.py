@@ -7,6 +7,7 @@ import numpy as np
 
 from stableviz.numerics.estimate import Estimate, unknown
 from stableviz.numerics.exponents.stable import StableExponent
+from stableviz.numerics.passage.long_run import for_ever
 from stableviz.numerics.stable import faint, light
 from stableviz.numerics.stable.heavy import heavy_tail
 from stableviz.numerics.tails.low import low_levels
@@ -27,6 +28,7 @@ def answer(question: Question, process: StableExponent, known: Estimate) -> Esti
 def _in_closed_form(question: Question, exponent: StableExponent, known: Estimate) -> Estimate:
     """The routes that need no natural unit."""
     quantity, finite = question.quantity, np.isfinite(question.times) & question.in_range
+    known = for_ever(question, exponent, known)
     if not exponent.jumps_up and quantity != "below":
         known = question.tried(
             known, lambda at: light.upper_tail(exponent, quantity, at.levels, at.times), finite

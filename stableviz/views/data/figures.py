@@ -15,6 +15,11 @@ Entry = tuple[str, str]
 
 _GAUSSIAN_KEY = ("- - Gaussian", theme.MUTED)
 _MOST_TICKS = 5
+_EXTREMES = {
+    "highs": ("supremum", theme.SUPREMUM, "rise from the period's start"),
+    "lows": ("infimum", theme.INFIMUM, "fall from the period's start"),
+    "drawdowns": ("drawdown", theme.MARGINAL, "deepest fall within the period"),
+}
 
 
 def density(study: Study) -> Spec:
@@ -28,17 +33,17 @@ def density(study: Study) -> Spec:
         "name": "data",
         "marker": {"color": theme.faint(theme.SIMULATION, 0.28)},
     }
-    top = 1.12 * max(bins.observed.max(), min(fine.stable.max(), 2 * bins.observed.max())) / unit
+    top = 1.12 * max(bins.observed.max(), min(fine.fitted.max(), 2 * bins.observed.max())) / unit
     return figure(
         [
             bars,
-            line(fine.levels * unit, fine.stable / unit, "stable", theme.MARGINAL, meta="fit_density"),
+            line(fine.levels * unit, fine.fitted / unit, study.title, theme.MARGINAL, meta="fit_density"),
             _gaussian(fine.levels * unit, fine.gaussian / unit),
         ],
         xaxis=axis(_moves(study), ticksuffix=_suffix(study), range=list(fine.levels[[0, -1]] * unit)),
         yaxis=axis("density", range=[0, top]),
         bargap=0,
-        **_key("top", ("▮ data", theme.SIMULATION), ("— stable", theme.MARGINAL), _GAUSSIAN_KEY),
+        **_key("top", ("▮ data", theme.SIMULATION), (f"— {study.title}", theme.MARGINAL), _GAUSSIAN_KEY),
     )
 
 
@@ -49,11 +54,11 @@ def tails(study: Study) -> Spec:
         (colour, symbol), x = looks[name], curve.levels * study.unit
         traces += [
             dots(x, curve.observed, name, colour, symbol, 6),
-            line(x, curve.stable, f"stable, {name}", colour, width=2),
+            line(x, curve.fitted, f"{study.title}, {name}", colour, width=2),
             _gaussian(x, curve.gaussian),
         ]
     levels = np.concatenate([curve.levels for curve in study.tails.values()])
-    key = [("▲ up", theme.SUPREMUM), ("▼ down", theme.INFIMUM), ("— stable", theme.INK)]
+    key = [("▲ up", theme.SUPREMUM), ("▼ down", theme.INFIMUM), (f"— {study.title}", theme.INK)]
     return _log_log(traces, study, "distance from the median", levels, key, study.fit.n)
 
 
@@ -61,7 +66,7 @@ def quantiles(study: Study) -> Spec:
     """Both axes are linear near the median and logarithmic far from it."""
     curve = study.quantiles
     centre = float(np.median(curve.observed))
-    width = max(2 * study.fit.scale, 1e-6 * float(np.ptp(curve.observed)))
+    width = max(2 * study.width, 1e-6 * float(np.ptp(curve.observed)))
 
     def placed(values: Reals) -> Reals:
         return np.arcsinh((values - centre) / width)
@@ -83,31 +88,30 @@ def quantiles(study: Study) -> Spec:
     return figure(
         [
             line(x[[0, -1]], x[[0, -1]], "equal", theme.RULE, width=1.5, hoverinfo="skip"),
-            dots(x, placed(curve.stable), "stable", theme.MARGINAL, size=5, **hover(curve.stable)),
+            dots(x, placed(curve.fitted), study.title, theme.MARGINAL, size=5, **hover(curve.fitted)),
             dots(
                 x, placed(curve.gaussian), "Gaussian", theme.MUTED, "circle-open", 5, **hover(curve.gaussian)
             ),
         ],
         xaxis=scale("quantile of the data", curve.observed, 4),
-        yaxis=scale("of the fit", np.concatenate([curve.observed, curve.stable, curve.gaussian]), 7),
-        **_key("top", ("● stable", theme.MARGINAL), ("○ Gaussian", theme.MUTED)),
+        yaxis=scale("of the fit", np.concatenate([curve.observed, curve.fitted, curve.gaussian]), 7),
+        **_key("top", (f"● {study.title}", theme.MARGINAL), ("○ Gaussian", theme.MUTED)),
     )
 
 
 def extreme(study: Study, name: str, found: Extreme) -> Spec:
     curve: Curve = found.curve
     x = curve.levels * study.unit
-    law, colour = ("supremum", theme.SUPREMUM) if name == "highs" else ("infimum", theme.INFIMUM)
+    law, colour, title = _EXTREMES[name]
     traces = [
         dots(x, curve.observed, "data", theme.SIMULATION, size=5, meta=f"observed_{name}"),
-        line(x, curve.stable, f"fitted {law}", colour, meta=f"fitted_{name}"),
+        line(x, curve.fitted, f"fitted {law}", colour, meta=f"fitted_{name}"),
         _gaussian(x, curve.gaussian),
     ]
     key = [("● data", theme.SIMULATION), (f"— fitted {law}", colour)]
     if found.recorded is not None:
         key.append(("··· the fit, seen once a step", colour))
         traces.insert(2, line(x, found.recorded, "the fit, seen once a step", colour, "dot", 2))
-    title = "rise from the period's start" if name == "highs" else "fall from the period's start"
     return _log_log(traces, study, title, curve.levels, key, found.periods)
 
 

@@ -14,7 +14,7 @@ from stableviz.data.source import MARKS
 from stableviz.data.table import Table, matched
 from stableviz.numerics.caching import cached_while_alive
 from stableviz.views.data.options import GUESS, source_of
-from stableviz.views.data.study import Study, study_of
+from stableviz.views.data.study import Study, studies_of
 
 _MOST_ENTRIES = 2000  # of a menu
 _PREVIEW_COLUMNS = 16
@@ -48,12 +48,16 @@ class Reading:
 
     @property
     def study(self) -> Study:
+        return self.studies[self._options["model"]]
+
+    @property
+    def studies(self) -> dict[str, Study]:
         """Raises ValueError if the data cannot be read in this way."""
         if self._refusal:
             raise ValueError(self._refusal)
         column = self._column or _guessed_column(self.table)
         kind = self._options["kind"]
-        return study_of(
+        return studies_of(
             self.table, column, _guessed_kind(self.table, column) if kind == GUESS else kind, self.label
         )
 
@@ -108,7 +112,7 @@ class Reading:
         if not self.source.path:
             numbers = [repr(number) for number in series.increments.tolist()]
             rows = "".join(f"    {', '.join(numbers[k : k + 4])},\n" for k in range(0, len(numbers), 4))
-            return f"# The data came from Python and not from a file, so here are their steps.\nincrements = [\n{rows}]"
+            return f"# The data came from no file, so here are their steps.\nincrements = [\n{rows}]"
         given = {
             "series": self.label,
             "sheet": self.table.sheet or None,

@@ -43,7 +43,7 @@ def record_plot(series: Series) -> Spec:
 
 
 def _outline(values: Reals, most: int) -> np.ndarray:
-    """The places of about `most` values: the ends, and the lowest and highest of each run, so no spike is lost."""
+    """The places of about `most` values: the ends, and each run's lowest and highest, so no spike is lost."""
     run = -(-2 * values.size // most)
     if run <= 2:
         return np.arange(values.size)

@@ -1,25 +1,31 @@
 """The numbers behind the figures: a series' fit, and its extremes beside those of the fitted process."""
 
-from dataclasses import dataclass
+import threading
+import time
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit, logit
 
-from stableviz.data.fitting import Fit, fit_with_doubts
+from stableviz.data.fitting import FAMILIES, Fit, fitting
 from stableviz.data.misfit import misfits
 from stableviz.data.series import Series, series_of
 from stableviz.data.table import Table
 from stableviz.figures.text import number
+from stableviz.laws.law import Law
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.caching import cached_while_alive
 from stableviz.process import StableProcess
+from stableviz.processes.base import LevyProcess
 
 TOL = 1e-7
 LONGEST_WINDOW = 250
 FEWEST_WINDOWS = 10
 
+_DRAWDOWN_TOL = 1e-5
 _LEVELS = 60
 _FEWEST_HITS = 400
 _SIMULATED_STEPS = 2_000_000
@@ -30,32 +36,74 @@ class Curve(NamedTuple):
 
     levels: Reals
     observed: Reals
-    stable: Reals
+    fitted: Reals
     error: Reals
     gaussian: Reals
 
 
 class Extreme(NamedTuple):
-    """P[the highest rise, or the deepest fall, in a period exceeds a level]."""
+    """The chance that a period's highest rise, deepest fall or maximum drawdown exceeds a level."""
 
     curve: Curve
     recorded: Reals | None  # the same for the fitted process if it too is seen only once a step
     recorded_gaussian: Reals | None
     marked: int  # the place of a round level that about a quarter of the periods exceed
     periods: int
+    steps: int  # in each period
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Study:
-    series: Series
+    """One family's fit to a series."""
 
-    @property
-    def is_fitted(self) -> bool:
-        return "fitted" in vars(self)
+    series: Series
+    family: str
+    seconds: float = 0.0  # that the search has taken so far
+    _outcome: tuple[Fit, list[str]] | str | None = None  # the fit with its doubts, or why there is none
+    _lock: threading.Lock = field(default_factory=threading.Lock)
 
     @cached_property
+    def _steps(self) -> Generator[None, None, tuple[Fit, list[str]]]:
+        return fitting(self.series.increments, family=self.family)
+
+    @property
+    def is_searched(self) -> bool:
+        return self._outcome is not None
+
+    def search(self) -> Iterator[None]:
+        """Takes the steps that are left. If it is given up, the next call goes on from there."""
+        while not self.is_searched:
+            with self._lock:
+                start = time.perf_counter()
+                try:
+                    next(self._steps)
+                except StopIteration as stop:
+                    self._outcome = self._outcome or stop.value
+                except ValueError as error:
+                    self._outcome = str(error)
+                except BaseException:
+                    del self._steps  # it has ended, so the next call must start again
+                    raise
+                self.seconds += time.perf_counter() - start
+            yield
+
+    @property
     def fitted(self) -> tuple[Fit, list[str]]:
-        return fit_with_doubts(self.series.increments)
+        """Raises ValueError if the series cannot be fitted."""
+        for _ in self.search():
+            pass
+        if not isinstance(self._outcome, tuple):
+            raise ValueError(self._outcome)
+        return self._outcome
+
+    @property
+    def title(self) -> str:
+        return FAMILIES[self.family].title
+
+    @property
+    def width(self) -> float:
+        """The scale of one fitted step."""
+        return float(self.fit.process._exponent.bulk(1)[1])
 
     @property
     def fit(self) -> Fit:
@@ -114,14 +162,12 @@ class Study:
         reach = -logit(0.5 / size)
         ranks = np.unique((size * expit(np.linspace(-reach, reach, 2 * _LEVELS))).astype(int))
         shares = (ranks + 0.5) / size
-        stable = self.fit.process.marginal(1).evaluate("ppf", shares)
+        fitted = self.fit.process.marginal(1).evaluate("ppf", shares)
         gaussian = self.gaussian.marginal(1).evaluate("ppf", shares)
-        return Curve(shares, self._sorted[ranks], stable.value, stable.error, gaussian.value)
+        return Curve(shares, self._sorted[ranks], fitted.value, fitted.error, gaussian.value)
 
-    def horizon(self, window: int) -> int:
-        """The steps in a period: one where each has its own high and low."""
-        if self.series.highs is not None:
-            return 1
+    def period(self, window: int) -> int:
+        """The longest period, up to `window`, of which the series has enough."""
         return next(k for k in range(window, 0, -1) if (self.series.lengths // k).sum() >= FEWEST_WINDOWS)
 
     @cached_property
@@ -134,53 +180,51 @@ class Study:
         return float(largest * (self._sorted / largest).std())
 
     def _marginal(self, quantity: str, levels: Reals, observed: Reals) -> Curve:
-        stable, gaussian = (
+        fitted, gaussian = (
             process.marginal(1, tol=TOL).evaluate(quantity, levels)
             for process in (self.fit.process, self.gaussian)
         )
-        return Curve(levels, observed, stable.value, stable.error, gaussian.value)
+        return Curve(levels, observed, fitted.value, fitted.error, gaussian.value)
 
 
 @cached_while_alive
-def study_of(table: Table, column: str, kind: str, label: str | None) -> Study:
-    return Study(series_of(table, column, kind, label))
+def studies_of(table: Table, column: str, kind: str, label: str | None) -> dict[str, Study]:
+    """A study for each family. None of them is fitted until it is asked."""
+    series = series_of(table, column, kind, label)
+    return {family: Study(series, family) for family in FAMILIES}
 
 
 @cached_while_alive
-def extremes(study: Study, steps: int) -> dict[str, Extreme]:
-    """ "highs" and "lows", the latter as depths. One is absent if the series hardly ever goes that way."""
-    series, process = study.series, study.fit.process
-    simulated = []
-    if series.highs is not None and series.lows is not None:
-        seen = series.highs, -series.lows
-    else:
-        seen = _peaks(_periods(series, steps))
-        shape = min(_SIMULATED_STEPS // steps, 40_000), steps
-        simulated = [
-            _peaks(np.asarray(each.marginal(1).rvs(shape, random_state=0)))
-            for each in (process, study.gaussian)
-        ]
+def extremes(study: Study, window: int) -> dict[str, Extreme]:
+    """The "highs", the "lows" as depths, and the maximum "drawdowns". One that is seldom seen is absent."""
+    series, processes, period = study.series, (study.fit.process, study.gaussian), study.period(window)
+    shape = min(_SIMULATED_STEPS // period, 40_000), period
+    seen = _peaks(_periods(series, period))
+    simulated = [_peaks(np.asarray(each.marginal(1).rvs(shape, random_state=0))) for each in processes]
     found = {}
-    for side, name in enumerate(("highs", "lows")):
-        sample = np.sort(seen[side][~np.isnan(seen[side])])
+    for side, name in enumerate(("highs", "lows", "drawdowns")):
+        own = (
+            None if series.highs is None or series.lows is None else (series.highs, -series.lows, None)[side]
+        )
+        sample, steps = (seen[side], period) if own is None else (own, 1)
+        sample = np.sort(sample[~np.isnan(sample)])
         levels, _ = _exceedances(sample, 0.75)
         if levels.size < 2:
             continue
         marked = _round(float(np.quantile(sample[sample > 0], 0.75)))
         levels = np.union1d(levels, [marked])
-        stable, gaussian = (
-            (-each if side else each).supremum(steps, tol=TOL).evaluate("sf", levels)
-            for each in (process, study.gaussian)
-        )
-        curve = Curve(levels, _share_from(sample, levels), stable.value, stable.error, gaussian.value)
-        recorded, gaussian_too = [_simulated_share(peaks[side], levels) for peaks in simulated] or (
-            None,
-            None,
-        )
-        found[name] = Extreme(
-            curve, recorded, gaussian_too, int(np.searchsorted(levels, marked)), sample.size
-        )
+        fitted, gaussian = (_law(each, name, steps).evaluate("sf", levels) for each in processes)
+        curve = Curve(levels, _share_from(sample, levels), fitted.value, fitted.error, gaussian.value)
+        recorded = [_simulated_share(peaks[side], levels) if own is None else None for peaks in simulated]
+        place = int(np.searchsorted(levels, marked))
+        found[name] = Extreme(curve, recorded[0], recorded[1], place, sample.size, steps)
     return found
+
+
+def _law(process: LevyProcess, name: str, steps: int) -> Law[float]:
+    if name == "drawdowns":
+        return process.max_drawdown(steps, tol=_DRAWDOWN_TOL)
+    return (process if name == "highs" else -process).supremum(steps, tol=TOL)
 
 
 def _periods(series: Series, steps: int) -> Reals:
@@ -189,10 +233,11 @@ def _periods(series: Series, steps: int) -> Reals:
     return np.concatenate([part[: part.size // steps * steps] for part in parts]).reshape(-1, steps)
 
 
-def _peaks(periods: Reals) -> tuple[Reals, Reals]:
-    """The highest rise and the deepest fall from its start, in each period."""
+def _peaks(periods: Reals) -> tuple[Reals, Reals, Reals]:
+    """In each period: the highest rise and the deepest fall from its start, and the maximum drawdown."""
     paths = periods.cumsum(axis=1)
-    return np.maximum(paths.max(axis=1), 0), np.maximum(-paths.min(axis=1), 0)
+    highest = np.maximum.accumulate(np.maximum(paths, 0), axis=1)
+    return highest[:, -1], np.maximum(-paths.min(axis=1), 0), (highest - paths).max(axis=1)
 
 
 def _exceedances(sample: Reals, most: float) -> tuple[Reals, Reals]:

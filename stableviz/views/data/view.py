@@ -1,19 +1,24 @@
 """The Data view: its options, its frames and its exports."""
 
 import math
+import time
 from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any, ClassVar
 
 from stableviz.app.export import Columns, stacked
-from stableviz.app.fields import Button, Number, Switch
+from stableviz.app.families import STABLE
+from stableviz.app.fields import Button, Choice, Number, Switch
 from stableviz.app.frame import Block, Controls, Frame, Note, Plot, Readout, Readouts
-from stableviz.app.parameters import PARAMETERS
+from stableviz.app.frame import Table as TableBlock
+from stableviz.app.model import Model
+from stableviz.app.parameters import ANY_PARAMETER
 from stableviz.app.request import Event, Request
 from stableviz.app.state import Given
 from stableviz.app.view import View
 from stableviz.data.example import EXAMPLE
-from stableviz.data.fitting import NAMES
+from stableviz.data.fitting import FAMILIES
 from stableviz.data.guesses import KINDS
 from stableviz.data.table import Table
 from stableviz.figures import theme
@@ -24,8 +29,12 @@ from stableviz.views.data.reading import Reading, inert
 from stableviz.views.data.record import MOST_SERIES, record_plot
 from stableviz.views.data.study import LONGEST_WINDOW, Curve, Extreme, Study, extremes
 
-_QUICK_POINTS = 20_000  # a longer series shows its progress
+_HEAVIEST, _LONGEST_SEARCH = 0.55, 12.0  # the stable fit's α, and seconds
+_PATIENCE = 0.4  # seconds of work between two frames that show progress
 _ROW = 0.41
+_MOVES = {"highs": "rise", "lows": "fall", "drawdowns": "drawdown"}
+_LENGTHS = ("loc", "scale", "sigma", "delta", "mu")
+_LABELS = {"loc": "S0 location", "scale": "scale", "sigma": "Brownian <i>σ</i>"}
 
 
 class Data(View):
@@ -33,9 +42,10 @@ class Data(View):
     look_for = "The fit sees only the steps. Does it also predict how high and how low the series went?"
     formula = r"""
         The fit maximises the likelihood of the increments, taken to be independent copies of $X_1$:
-        $$\ln L(\alpha, \beta, \delta, \sigma) = \sum_i \ln \frac{1}{\sigma}
-        f_{\alpha, \beta}\left(\frac{x_i - \delta}{\sigma}\right).$$
-        Here $f$ is the stable density and $\delta$ the S0 location. For prices, $x_i = \ln(p_i / p_{i-1})$.
+        $$\ln L(\theta) = \sum_i \ln f_\theta(x_i),$$
+        where $f_\theta$ is the family's density. For prices, $x_i = \ln(p_i / p_{i-1})$. Akaike's criterion
+        $\mathrm{AIC} = 2k - 2 \ln L$ charges a family for its $k$ parameters, and the lowest value is the
+        best.
 
         That fixes the whole process, and so $P[M_T > a]$ with no further parameter. A record
         that is kept once a step misses the peaks between its entries:
@@ -90,11 +100,17 @@ class Data(View):
             },
             group="dates",
         ),
+        Choice(
+            "model",
+            "Fit",
+            "The family of processes to fit.",
+            {name: family.title for name, family in FAMILIES.items()},
+        ),
         Button("use", "Use this process", "Move the sliders to the fit, and so every other view."),
         Number(
             "window",
             "Period",
-            "The highs and lows are those of periods of this many steps, which do not overlap.",
+            "The extremes are those of periods of this many steps, which do not overlap.",
             *(20, 2, LONGEST_WINDOW),
             spacing="log",
             integer=True,
@@ -102,7 +118,9 @@ class Data(View):
             group="periods",
         ),
     )
-    panels: ClassVar = {name: {} for name in ("record", "fit", "fit_tails", "quantiles", "highs", "lows")}
+    panels: ClassVar = {
+        name: {} for name in ("record", "fit", "fit_tails", "quantiles", "highs", "lows", "drawdowns")
+    }
 
     def draw(self, request: Request) -> Iterator[Frame]:
         reading = Reading(request)
@@ -113,11 +131,8 @@ class Data(View):
             study = reading.study
             source += _source(table, study)
             source += reading.first_rows() if request.options["rows"] else []
-            if study.series.increments.size > _QUICK_POINTS and not study.is_fitted:
-                yield frame([*source, Note("wait", "Fitting…")], 0.15)
-                yield frame(
-                    [*source, Note("wait", f"Comparing α = {study.fit.alpha:.3f} with the record…")], 0.75
-                )
+            for count in _now_and_then(study.search()):
+                yield frame([*source, Note("wait", f"Fitting the {study.title} family…")], _share(count) / 2)
             if not study.fit.converged:
                 raise ValueError("The search found no maximum of the likelihood, so there is no fit to show.")
         except ValueError as error:
@@ -126,33 +141,48 @@ class Data(View):
                 [refusal, *(block for block in source if block.name != "rows"), *reading.first_rows()]
             )
             return
-        steps = study.horizon(request.options["window"])
-        yield frame(
-            [*source, *_estimates(study), *_plots(study), *_extremes(study, steps), *_cautions(study)],
-            parameters=_parameters(table, study),
-        )
+        shown = [*source, *_estimates(study), *_plots(study), *_extremes(study, request), *_cautions(study)]
+        frame = partial(frame, parameters=_parameters(table, study))
+        if request.panels is not None:
+            yield frame(shown)
+            return
+        studies = list(reading.studies.values())
+        for place, other in enumerate(studies):
+            if _is_too_slow(other, studies[0]):
+                continue
+            for count in _now_and_then(other.search(), at_once=True):
+                if _is_too_slow(other, studies[0]):
+                    break
+                yield frame(
+                    [*shown, _ranking(studies, study)], 0.5 + (place + _share(count)) / 2 / len(studies)
+                )
+        yield frame([*shown, _ranking(studies, study)])
 
     def ignores(self, request: Request) -> Collection[str]:
-        return PARAMETERS.keys()
+        return ANY_PARAMETER.keys()
 
     def react(self, request: Request, event: Event) -> Mapping[str, object]:
         if event.name == "example":
             return {"data": EXAMPLE} | dict.fromkeys(File.resets, GUESS)
         if event.name != "use":
             return {}
-        study, steps = _settled(request)
-        highs = extremes(study, steps).get("highs")
-        barrier = highs.curve.levels[highs.marked] if highs else study.fit.scale
-        shape = {"alpha": study.fit.alpha, "beta": study.fit.beta, "scale": study.fit.scale}
-        return shape | {"mu": study.fit.process.mu, "T": steps, "a1": 0, "a2": barrier, "sliders": "shape"}
+        study, found = _settled(request)
+        highs, fit = found.get("highs"), study.fit
+        barrier = highs.curve.levels[highs.marked] if highs else study.width
+        law = Model.of(fit.process, highs.steps if highs else study.period(request.options["window"]))
+        settings = {"family": law.family, **law.parameters, "a1": 0, "a2": barrier}
+        if fit.family == STABLE:
+            del settings["c_plus"], settings["c_minus"]
+            settings |= {"beta": fit.beta, "scale": fit.scale, "sliders": "shape"}
+        return settings
 
     def study(self, request: Request) -> Study:
         """Raises ValueError if the column cannot be read."""
         return Reading(request).study
 
     def data(self, request: Request) -> Columns:
-        study, steps = _settled(request)
-        fitted = {f"fit_{key}": getattr(study.fit, key) for key in NAMES}
+        study, extreme = _settled(request)
+        fitted = {f"fit_{key}": value for key, value in study.fit.parameters.items()}
 
         def rows(quantity: str, steps: int, curve: Curve, recorded: Any = None) -> dict[str, Any]:
             return {
@@ -162,10 +192,10 @@ class Data(View):
                 "steps": steps,
                 "level": curve.levels,
                 "observed": curve.observed,
-                "stable": curve.stable,
+                study.family: curve.fitted,
                 "error": curve.error,
                 "gaussian": curve.gaussian,
-                "stable_once_a_step": "" if recorded is None else recorded,
+                f"{study.family}_once_a_step": "" if recorded is None else recorded,
             }
 
         return stacked(
@@ -173,36 +203,97 @@ class Data(View):
                 rows("density", 1, study.density[0]),
                 *(rows(f"tail_{side}", 1, curve) for side, curve in study.tails.items()),
                 rows("quantile", 1, study.quantiles),
-                *(
-                    rows(side, steps, each.curve, each.recorded)
-                    for side, each in extremes(study, steps).items()
-                ),
+                *(rows(side, each.steps, each.curve, each.recorded) for side, each in extreme.items()),
             ]
         )
 
     def script(self, request: Request) -> str:
-        study, steps = _settled(request)
+        study, extreme = _settled(request)
         lines = [
             Reading(request).loading(),
             "",
-            "fit = sv.fit(increments)",
+            f"fit = sv.fit(increments, family={study.family!r})",
             "print(fit)",
             "fitted = fit.process",
         ]
-        for side, found in extremes(study, steps).items():
+        for side, found in extreme.items():
             level = float(found.curve.levels[found.marked])
-            call = (
-                f"supremum({steps}).sf({level!r})" if side == "highs" else f"infimum({steps}).cdf({-level!r})"
-            )
+            call = {
+                "highs": f"supremum({found.steps}).sf({level!r})",
+                "lows": f"infimum({found.steps}).cdf({-level!r})",
+                "drawdowns": f"max_drawdown({found.steps}, tol=1e-6).sf({level!r})",
+            }[side]
             lines.append(f"print(fitted.{call})  # observed: {found.curve.observed[found.marked]:.4f}")
         return "\n".join(lines)
 
 
-def _settled(request: Request) -> tuple[Study, int]:
+def _settled(request: Request) -> tuple[Study, dict[str, Extreme]]:
     study = Reading(request).study
     if not study.fit.converged:
         raise ValueError("The search found no maximum of the likelihood, so there is no fit.")
-    return study, study.horizon(request.options["window"])
+    return study, extremes(study, request.options["window"])
+
+
+def _now_and_then(steps: Iterator[None], at_once: bool = False) -> Iterator[int]:
+    """The number of steps taken, whenever enough time has passed to show it."""
+    due = time.perf_counter() + _PATIENCE * (not at_once)
+    for count, _ in enumerate(steps):
+        if time.perf_counter() >= due:
+            yield count
+            due = time.perf_counter() + _PATIENCE
+
+
+def _share(count: int) -> float:
+    """How far a search has come, roughly. Most take about twenty steps."""
+    return count / (count + 8)
+
+
+def _is_too_slow(study: Study, stable: Study) -> bool:
+    """Whether a family is left out of the ranking. On very heavy tails, a tabulated fit takes minutes."""
+    with suppress(ValueError):
+        if (
+            study.family in ("cgmy", "stable_brownian")
+            and stable.is_searched
+            and stable.fit.alpha < _HEAVIEST
+        ):
+            return True
+    return study.seconds > _LONGEST_SEARCH
+
+
+def _ranking(studies: list[Study], chosen: Study) -> Block:
+    """The families by AIC, the best first. One that is still being fitted, or has no fit, comes last."""
+    fits, rest = [], []
+    for study in studies:
+        try:
+            if not study.is_searched:
+                rest.append(
+                    [
+                        study.title,
+                        "",
+                        "slow: choose it to fit it" if _is_too_slow(study, studies[0]) else "fitting…",
+                        "",
+                    ]
+                )
+            elif study.fit.converged:
+                fits.append((study.fit.aic, study.title, len(study.fit.parameters), study.fit.loglik))
+            else:
+                rest.append([study.title, "", "no maximum found", ""])
+        except ValueError:
+            rest.append([study.title, "", "cannot be fitted", ""])
+    loglik = chosen.fit.loglik - chosen.gain
+    fits = sorted([*fits, (4 - 2 * loglik, "Gaussian", 2, loglik)])
+    rows = [
+        [
+            title,
+            str(count),
+            f"{loglik:,.1f}".replace("-", "−"),
+            f"+{aic - fits[0][0]:,.1f}" if place else "best",
+        ]
+        for place, (aic, title, count, loglik) in enumerate(fits)
+    ] + rest
+    rows = [[f"<b>{cell}</b>" for cell in row] if row[0] == chosen.title else row for row in rows]
+    header = ["family", "parameters", "log-likelihood", "AIC above the best"]
+    return TableBlock("ranking", header, rows, title="The families, ranked by AIC", width=8)
 
 
 def _source(table: Table, study: Study) -> list[Block]:
@@ -216,28 +307,34 @@ def _source(table: Table, study: Study) -> list[Block]:
 
 
 def _parameters(table: Table, study: Study) -> list[str]:
-    fit, symbols = study.fit, {"alpha": "α", "beta": "β", "scale": "σ", "loc": "δ"}
+    symbols, fit = FAMILIES[study.family].symbols, study.fit
     fitted = [f"<i>{symbol}</i> = {number(getattr(fit, name), 3)}" for name, symbol in symbols.items()]
+    fitted = [study.title] * (study.family != STABLE) + fitted
     return [inert(f"{table.name}: {study.series.column}"), *fitted]
 
 
 def _estimates(study: Study) -> list[Block]:
-    fit = study.fit
+    fit, symbols = study.fit, FAMILIES[study.family].symbols
 
     def readout(label: str, name: str, shown: Callable[[float, int], str]) -> Readout:
         """With the digits that the error supports."""
         value, error = getattr(fit, name), fit.stderr[name]
         if math.isnan(error):
             why = "no effect" if name == "beta" and fit.alpha == 2 else "on the boundary"
+            why = (
+                "not determined"
+                if any(symbols[name] in note and "determine" in note for note in fit.notes)
+                else why
+            )
             return Readout(label, shown(value, 4), why)
         digits = 2 + math.floor(math.log10(max(abs(value), error))) - math.floor(math.log10(error))
         return Readout(label, shown(value, digits), f"± {shown(error, 2)}", tooltip="± one standard error")
 
     items = [
-        readout("<i>α</i>", "alpha", number),
-        readout("<i>β</i>", "beta", number),
-        readout("scale <i>σ</i>", "scale", study.size),
-        readout("S0 location", "loc", study.size),
+        *(
+            readout(_LABELS.get(name, f"<i>{symbol}</i>"), name, study.size if name in _LENGTHS else number)
+            for name, symbol in symbols.items()
+        ),
         Readout(
             "log-lik. over Gaussian",
             f"{max(study.gain, 0):+,.1f}",
@@ -259,16 +356,14 @@ def _plots(study: Study) -> list[Block]:
     ]
 
 
-def _extremes(study: Study, steps: int) -> list[Block]:
-    found = extremes(study, steps)
-    own = study.series.highs is not None
-    period = "each step" if own else f"periods of {steps} steps"
+def _extremes(study: Study, request: Request) -> list[Block]:
+    found = extremes(study, request.options["window"])
     width = 12 // max(len(found), 1)
     blocks: list[Block] = [
         Plot(
             name,
             figures.extreme(study, name, each),
-            title=f"{name.title()} of {period}",
+            title=f"{name.title()} of {'each step' if each.steps == 1 else f'periods of {each.steps} steps'}",
             width=width,
             height=_ROW,
         )
@@ -286,7 +381,7 @@ def _extremes(study: Study, steps: int) -> list[Block]:
         for name, way in (("highs", "above"), ("lows", "below"))
         if name not in found
     ]
-    return blocks if own else [*blocks, Controls("periods")]
+    return [*blocks, Controls("periods")]
 
 
 def _check(study: Study, name: str, found: Extreme) -> str:
@@ -294,9 +389,9 @@ def _check(study: Study, name: str, found: Extreme) -> str:
     seen = curve.observed[place]
     noise = math.sqrt(max(seen * (1 - seen), 1 / found.periods) / found.periods)
     text = (
-        f"A {'rise' if name == 'highs' else 'fall'} of {study.size(curve.levels[place])} came in "
+        f"A {_MOVES[name]} of {study.size(curve.levels[place])} came in "
         f"<b>{seen:.3f}</b> ± {noise:.3f} of the {found.periods:,} periods. "
-        f"The fit gives <b>{curve.stable[place]:.3f}</b>, and a Gaussian {curve.gaussian[place]:.3f}."
+        f"The fit gives <b>{curve.fitted[place]:.3f}</b>, and a Gaussian {curve.gaussian[place]:.3f}."
     )
     if found.recorded is None or found.recorded_gaussian is None or math.isnan(found.recorded[place]):
         return text

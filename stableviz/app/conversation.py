@@ -30,7 +30,7 @@ class Conversation:
     """
 
     def __init__(
-        self, settings: Schema, state: State, send: Send, scheduler: type[Scheduler] = Scheduler
+        self, settings: Schema, state: State, send: Send, scheduler: Callable[..., Scheduler] = Scheduler
     ) -> None:
         self.settings = settings
         self._position = Position(state, state)

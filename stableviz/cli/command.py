@@ -49,6 +49,12 @@ def _run(command: str | None, given: dict[str, Any], others: list[str]) -> None:
         fit_file(**given)
         return
 
+    if command == "site":
+        from stableviz.cli.site import write_site
+
+        write_site(given["folder"], given.get("notebooks", ()), given.get("runtime"))
+        return
+
     if command == "lab":
         from stableviz.cli.lab import open_lab
 
@@ -95,6 +101,17 @@ def _parser() -> ArgumentParser:
     _add_port(serve, f"{ServerOptions.port}; 0 takes any free port")
     _add_no_browser(serve, "accepted, and always so: serve opens no browser")
     _add_hosting_options(serve)
+
+    summary = "write the dashboard and the lessons as a static site that computes in the browser"
+    site = commands.add_parser("site", help=summary, description=summary, argument_default=SUPPRESS)
+    site.add_argument("folder", type=Path, metavar="DIR", help="a new or empty folder, or an earlier export")
+    site.add_argument("notebooks", nargs="*", type=Path, metavar="NOTEBOOK", help="your own, to publish too")
+    site.add_argument(
+        "--runtime",
+        type=Path,
+        metavar="FOLDER",
+        help="a folder that holds Pyodide and NumPy (default: fetch them once, with npm and pip)",
+    )
 
     summary = "show the dashboard, or your own notebook, in Voila"
     voila = commands.add_parser(

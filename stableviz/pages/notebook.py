@@ -8,8 +8,6 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
-
 from stableviz.pages import prose
 
 _APPS = "application/vnd.stableviz.apps"
@@ -17,8 +15,8 @@ _PLOT = "application/vnd.plotly.v1+json"
 LEFT_OUT = "svp-left-out"  # the class of the note that stands for any other library's widget
 
 
-def execute(path: Path, glossary: bool = True) -> tuple[str, bytes]:
-    """The HTML, and a pickled list of each app's (schema, state). It needs a process of its own.
+def execute(path: Path, glossary: bool = True) -> tuple[str, list[tuple[Any, Any]]]:
+    """The HTML, and each app's (schema, state). It needs a process of its own.
 
     With `glossary`, the terms of the lessons get their definitions and colours.
     """
@@ -42,7 +40,7 @@ def execute(path: Path, glossary: bool = True) -> tuple[str, bytes]:
             if not any(_APPS in data for data in shown):  # an app needs no preface
                 parts.append(prose.code(source))
             parts += map(_output, [{"text/plain": captured.stdout}, *shown])
-    return prose.with_contents(parts), cloudpickle.dumps(apps)
+    return prose.with_contents(parts), apps
 
 
 def plot_place(figure: dict[str, Any]) -> str:

@@ -1,7 +1,6 @@
 """What all the requests of one server share."""
 
 import asyncio
-import pickle
 from contextlib import closing
 from typing import Any
 
@@ -50,4 +49,4 @@ class Resources:
         async with self._executing:
             with closing(Worker(PATIENT_SECONDS)) as worker:
                 html, apps = await worker.call(execute, lessons()[name].path)
-        return html, [Figure(*app) for app in pickle.loads(apps)]
+        return html, [Figure(*app) for app in apps]

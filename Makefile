@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-BENCHMARKS := benchmarks/core.py benchmarks/passage.py benchmarks/fit.py benchmarks/browser.py benchmarks/arrival.py
+BENCHMARKS := benchmarks/core.py benchmarks/passage.py benchmarks/fit.py benchmarks/browser.py benchmarks/arrival.py benchmarks/static_site.py
 
 export OPENBLAS_NUM_THREADS ?= 1
 
@@ -18,7 +18,7 @@ test: $(VENV)/.dev # Run the tests; pass options as ARGS="-k laws"
 	@$(BIN)/python -m compileall -q stableviz harness # once, and not in each server and kernel that the tests start
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
-test-long: # Run the long browser tests: JupyterLab, notebooks in Voilà, nginx, and every lesson
+test-long: .ci/node_modules # Run the long tests: JupyterLab, Voilà, nginx, the static site, accessibility
 	$(MAKE) test ARGS="-m 'long and not hosts' $(ARGS)"
 
 lint: $(VENV)/.dev # Check style, types and the direction of imports
@@ -27,8 +27,7 @@ lint: $(VENV)/.dev # Check style, types and the direction of imports
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-lint-js: # Check the JavaScript; needs npm
-	npm install --prefix .ci --no-package-lock --no-audit --no-fund --loglevel=error
+lint-js: .ci/node_modules # Check the JavaScript; needs npm
 	.ci/node_modules/.bin/eslint --config .ci/eslint.config.mjs stableviz
 
 check-hosts: $(VENV)/.dev # Try the widgets in further hosts: Notebook 7 and marimo
@@ -45,13 +44,17 @@ check-oldest: $(VENV)/.dev # Run the tests with every dependency at its lower bo
 	build/oldest/bin/python -m pytest $(ARGS)
 
 bench: $(VENV)/.dev # Time the numerical core and the browser
-	@for script in $(BENCHMARKS); do echo "== $$script"; $(BIN)/python $$script || status=1; done; exit $$status
+	@for script in $(BENCHMARKS); do echo "== $$script"; $(BIN)/python -m $$(echo $${script%.py} | tr / .) || status=1; done; exit $$status
 
 bench-load: $(VENV)/.dev # A lecture hall on loopback, for about twelve minutes
 	$(BIN)/python -m benchmarks.load $(ARGS)
 
 walk: $(VENV)/.dev # A random walk of 2,000 steps over every control and view
 	$(BIN)/python benchmarks/walk.py $(ARGS)
+
+.ci/node_modules: .ci/package.json
+	npm install --prefix .ci --no-package-lock --no-audit --no-fund --loglevel=error
+	@touch $@
 
 $(VENV)/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Name one: make PYTHON=python3.12 ...")'

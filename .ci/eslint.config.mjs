@@ -8,5 +8,5 @@ export default [
   { ignores: UNCHECKED.map((name) => `stableviz/app/static/${name}.js`) },
   js.configs.recommended,
   { languageOptions: { globals: globals.browser } },
-  { files: ["stableviz/pages/static/page.js"], languageOptions: { sourceType: "script" } },
+  { files: ["stableviz/pages/static/page.js", "stableviz/site/page/faults.js"], languageOptions: { sourceType: "script" } },
 ];

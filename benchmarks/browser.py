@@ -1,6 +1,6 @@
 """Time from a move of the hand to its painted frame, in Chromium.
 
-    python -m benchmarks.browser [--host voila] [--moves N] [DRAG ...]
+    python -m benchmarks.browser [--host voila|site] [--moves N] [DRAG ...]
 
 Each move is divided by the yardstick S, which is timed just before it. Python's share lasts until the frame
 reaches the page, so it includes the way there and back. The browser's share is the rest.
@@ -9,13 +9,16 @@ reaches the page, so it includes the way there and back. The browser's share is 
 import argparse
 import subprocess
 import time
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import numpy as np
 from scipy.stats import levy_stable
 
 from harness import driver
-from harness.servers import Server, serving, voila_serving, wait_for
+from harness.servers import Server, serving, static_site, voila_serving, wait_for
 
 Point = tuple[float, float]
 
@@ -48,8 +51,11 @@ class Knob(NamedTuple):
 
 ALPHA = Slider("alpha", 0.94, 0.2)  # from 1.9 to 0.5
 VIEWS = ("laws", "joint", "paths", "passage", "payoffs", "factors", "contours")
+_SHAPES = dict.fromkeys(("tempered", "stable_brownian", "two_stable", "clock"), "alpha")
+_SHAPES |= {"nig": "delta", "variance_gamma": "nu", "kou": "eta_plus"}
 DRAGS = {
     **{view: (f"view={view}", ALPHA) for view in VIEWS},
+    **{family: (f"view=laws&family={family}", Slider(key, 0.6, 0.3)) for family, key in _SHAPES.items()},
     "laws-a2": ("view=laws", Slider("a2", 0.1, 0.9)),
     "joint-T": ("view=joint", Slider("T", 0.1, 0.9)),
     "joint-T-no-drift": ("view=joint&mu=0", Slider("T", 0.1, 0.9)),
@@ -57,13 +63,21 @@ DRAGS = {
     "contours-bend": ("view=contours", Knob("bend", 60, 0)),
 }
 
-# Both hosts talk over a websocket, and a message's type is near its start.
+# A frame comes over a websocket or from a worker, and a message's type is near its start.
 _NOTE_FRAMES = """window.WebSocket = class extends WebSocket {
   constructor(...address) {
     super(...address);
     this.addEventListener("message", ({ data }) => {
       const start = typeof data === "string" ? data : new TextDecoder().decode(data.slice(0, 2000));
       if (/"type": ?"frame"/.test(start)) window.frameCame = performance.now();
+    });
+  }
+};
+window.Worker = class extends Worker {
+  constructor(...script) {
+    super(...script);
+    this.addEventListener("message", ({ data }) => {
+      if (data.text?.startsWith('{"type": "frame"')) window.frameCame = performance.now();
     });
   }
 };"""
@@ -128,16 +142,24 @@ def main() -> None:
     parser.add_argument(
         "drags", nargs="*", metavar="DRAG", help=f"any of {', '.join(DRAGS)}; a view's moves α"
     )
-    parser.add_argument("--host", choices=["serve", "voila"], default="serve")
+    parser.add_argument("--host", choices=["serve", "voila", "site"], default="serve")
     parser.add_argument("--moves", type=int, default=40)
     options = parser.parse_args()
     if unknown := set(options.drags) - set(DRAGS):
         parser.error(f"there is no drag called {unknown.pop()}")
     yardstick()
-    with (
-        serving("serve") if options.host == "serve" else voila_serving(stderr=subprocess.DEVNULL) as server,
-        driver.chromium() as browser,
-    ):
+    with ExitStack() as stack:
+        if options.host == "site":
+            server, (url, _) = (
+                None,
+                stack.enter_context(static_site(Path(stack.enter_context(TemporaryDirectory())))),
+            )
+        else:
+            server = stack.enter_context(
+                serving("serve") if options.host == "serve" else voila_serving(stderr=subprocess.DEVNULL)
+            )
+            url = server.url
+        browser = stack.enter_context(driver.chromium())
         page = browser.new_page(viewport=driver.LAPTOP)
         page.add_init_script(_NOTE_FRAMES)
         print(
@@ -145,9 +167,9 @@ def main() -> None:
         )
         for name in options.drags or DRAGS:
             query, hand = DRAGS[name]
-            page.goto(f"{server.url}?v=1&{query}")
+            page.goto(f"{url}?v=1&{query}")
             app = driver.App(page).settle()
-            wait_for(lambda: is_idle(server))
+            wait_for(lambda: server is None or is_idle(server))
             report(name, *time_drag(app, *hand.track(app), options.moves))
 
 

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -123,3 +124,18 @@ def voila_serving(
         server = Server(process, f"http://127.0.0.1:{port}/")
         wait_for(lambda: server.get("voila/static/voila.js").ok)
         yield server
+
+
+@contextlib.contextmanager
+def static_site(folder: Path, *notebooks: Path) -> Iterator[tuple[str, str]]:
+    """Exports a site into a subfolder, and serves it by a plain file server.
+
+    Yields its address and warnings.
+    """
+    done = subprocess.run([*COMMAND, "site", folder / "course", *notebooks], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    port = free_port()
+    command = [sys.executable, "-m", "http.server", "--bind", "127.0.0.1", "--directory", folder, str(port)]
+    with running(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
+        wait_for(lambda: http_session().get(f"http://127.0.0.1:{port}/course/").ok)
+        yield f"http://127.0.0.1:{port}/course/", done.stderr

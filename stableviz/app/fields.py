@@ -4,7 +4,7 @@ import math
 import numbers
 import re
 import reprlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
 
@@ -130,6 +130,8 @@ class Choice(Field):
     """One of `choices`, which maps each value to its label; the first is the default."""
 
     choices: Mapping[str, str]
+    _: KW_ONLY
+    overruled: Callable[[Request], bool] | None = None  # while this holds, no choice is shown as made
 
     @property
     def default(self) -> str:
@@ -153,6 +155,20 @@ class Switch(Field):
 
 
 @dataclass(frozen=True)
+class Names(Field):
+    """Some of the names in `known`, with commas between them."""
+
+    known: Collection[str] = ()
+    default: str = ""
+
+    def parse(self, raw: object) -> str:
+        names = [name.strip() for name in raw.split(",") if name.strip()] if isinstance(raw, str) else None
+        if names is None or any(name not in self.known for name in names):
+            raise ValueError(f"{self.name}={brief(raw)} must be names of controls, such as alpha,T.")
+        return ",".join(dict.fromkeys(names))
+
+
+@dataclass(frozen=True)
 class Button(Field):
     """Pressing it sends an Event of kind "press" to View.react."""
 
@@ -164,5 +180,5 @@ class Button(Field):
 
 
 def default_of(field: Field) -> Value:
-    assert isinstance(field, Number | Choice | Switch)
+    assert isinstance(field, Number | Choice | Switch | Names)
     return field.default

@@ -64,10 +64,12 @@ class Readout:
     detail: str = ""
     colour: str = ""
     tooltip: str = ""
+    whole: bool = False  # its digits are the point, so they are never cut to three
     brief: tuple[str, str] = field(init=False)  # the value and the detail as they are shown at first
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "brief", in_brief(self.value, self.detail))
+        whole = self.value, self.detail
+        object.__setattr__(self, "brief", whole if self.whole else in_brief(*whole))
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ SWITCHES = {
         Switch("all_digits", "All digits", "Show every digit that the error estimate supports, not three."),
     )
 }
-KEYS = ("enlarge", *SWITCHES)
+KEYS = ("enlarge", "keep", *SWITCHES)
 
 
 def parameters_of(view: View, request: Request) -> list[str]:

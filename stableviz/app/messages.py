@@ -10,7 +10,7 @@ from typing import Any
 
 from stableviz.app import address, assets, export, lecture
 from stableviz.app.families import FAMILIES, OWN, STABLE
-from stableviz.app.fields import brief
+from stableviz.app.fields import Choice, brief
 from stableviz.app.moves import Position, after_hello, text_of
 from stableviz.app.parameters import PARAMETERS, SNAPSHOTS, parameters_of
 from stableviz.app.presets import PRESETS, preset_of
@@ -76,6 +76,8 @@ def controls(settings: Schema, request: Request) -> Message:
     values |= {settings.key(state.view, name): value for name, value in request.options.items()}
     values = {key: None if isinstance(value, Given) else value for key, value in values.items()}
     view = settings.views[state.view]
+    overruled = [f for f in view.options if isinstance(f, Choice) and f.overruled and f.overruled(request)]
+    values |= {settings.key(state.view, field.name): "" for field in overruled}
     # A parameter that is asked for by name shows whichever pair of sliders is chosen.
     fields = (*(parameters_of(state.family).values() if settings.controls is None else ()), *view.options)
     idle = {

@@ -172,6 +172,9 @@ def after_move(settings: Schema, position: Position, message: Mapping[str, Any])
         state = _reaction(settings, position, event)
     elif name == "preset":
         return position.moved_to(with_keywords(settings, state, {name: message.get("value") or ""}))
+    elif name == "link":  # Back or Forward. What no address can hold, such as an uploaded file, stays
+        blank = State(view=state.view, law=state.law, options=state.given)
+        return position.moved_to(with_keywords(settings, blank, {name: str(message.get("value"))}))
     elif name == "step":
         place = parse_number(name, message.get("value"))
         if place not in range(len(settings.stops)):

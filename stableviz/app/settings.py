@@ -8,7 +8,7 @@ from typing import Any
 from stableviz.app import lecture, selection
 from stableviz.app.changes import in_family, with_parameters
 from stableviz.app.families import FAMILIES, STABLE
-from stableviz.app.fields import Choice, Field, brief, default_of, parse_switch
+from stableviz.app.fields import Choice, Field, Names, brief, default_of, parse_switch
 from stableviz.app.frame import Frame, Waiting
 from stableviz.app.model import Model
 from stableviz.app.parameters import ANY_PARAMETER, FAMILY, SNAPSHOTS, parameters_of
@@ -53,6 +53,7 @@ class Schema:
                 raise ValueError("panels must name at least one plot.")
             views = [view for view in views if view.panels.keys() & self.panels]
         self.views = {view.name: view for view in views}
+        self.fields["keep"] = Names("keep", "", "", frozenset(self.fields))
         self.fields["view"] = Choice("view", "", "", {view.name: view.title for view in views})
         on_offer = self.panels or [name for view in views for name in view.panels]
         self.fields["enlarge"] = Choice("enlarge", "", "", dict.fromkeys(on_offer, ""))
@@ -117,7 +118,7 @@ class Schema:
             and len(self.views) > 1
             and not any(raw in [*view.panels] for view in self.views.values())
         ):
-            raise ValueError(f"enlarge={brief(raw)} must be the name of a panel, such as cdf.")
+            raise ValueError(f"enlarge={brief(raw)} must be the name of a panel, such as cdf or tails.")
         if key not in self.fields or self.fields[key].derived:
             raise ValueError(f"There is no setting called {brief(key)}.")
         if key in SNAPSHOTS and (raw is None or isinstance(raw, tuple)):

@@ -55,6 +55,7 @@ class State:
     intensities: tuple[float, float] | None = field(default=None, compare=False)  # c±, likewise
     enlarge: str = ""  # the one panel on show
     hide_controls: bool = False
+    keep: str = ""  # the keys of the controls that are not hidden with the rest, with commas between them
     all_digits: bool = False
 
     @property

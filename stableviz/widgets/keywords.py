@@ -46,6 +46,7 @@ class Common(TypedDict, total=False):
     lock: bool
     enlarge: str | None
     hide_controls: bool
+    keep: str
     all_digits: bool
     preset: str | None
     link: str | None
@@ -108,6 +109,7 @@ class Data(Common, total=False):
     decimal: Literal["guess", "point", "comma", ".", ","]
     dates: Literal["guess", "dmy", "mdy", "ymd"]
     rows: bool
+    misfits: bool
     model: Literal["stable", "cgmy", "nig", "stable_brownian"]
     window: int
 
@@ -127,6 +129,9 @@ class _Laboratory(Common, total=False):
 
 class Contours(_Laboratory, total=False):
     plane: Literal["cartesian", "log"]
+    colours: bool
+    cones: bool
+    fields: bool
 
 
 class Errors(_Laboratory, total=False):
@@ -151,7 +156,7 @@ def spelled_out(constructor: Constructor) -> Constructor:
         *(option for view in views for option in view.options),
     ]
     defaults: dict[str, Any] = {field.name: default_of(field) for field in fields[::-1] if not field.derived}
-    defaults |= {"family": None, "view": views[0].name, "layout": {}, "readouts": False}
+    defaults |= {"family": None, "view": views[0].name, "layout": {}, "readouts": False, "keep": ""}
     spelled = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=defaults.get(name), annotation=hint)
         for name, hint in get_type_hints(keywords).items()

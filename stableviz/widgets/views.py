@@ -54,6 +54,8 @@ class Dashboard(AppWidget):
         The panel that fills the app, in larger type, until Esc is pressed.
     hide_controls, all_digits : bool
         Show the parameters as a line of text; show every digit that the error supports, not three.
+    keep : str
+        The controls that stay when the others are hidden, such as "alpha,T". Each slider gets a Play button.
     own_page : bool
         Under Voilà, fill the window and keep the state in the page's address.
     layout, tooltip, tabbable
@@ -264,6 +266,8 @@ class DataView(AppWidget):
         The decimal mark ("point" or "comma") and the order in dates ("dmy", "mdy" or "ymd"), if in doubt.
     rows : bool
         Whether to show the first rows of the data.
+    misfits : bool
+        Whether to warn of the ways in which the data contradict the fit.
     model : {"stable", "cgmy", "nig", "stable_brownian"}
         The family to fit.
     window : int
@@ -344,6 +348,8 @@ class ContoursView(AppWidget):
         The q-node whose integrand is shown.
     plane : {"cartesian", "log"}
         The coordinates of the ξ-plane.
+    colours, cones, fields : bool
+        Whether to paint the integrand, to mark the angles that a ray may have, and to show every setting.
     panels : list of str, optional
         Any of "xi", "q", "along".
     **settings

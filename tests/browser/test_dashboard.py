@@ -200,6 +200,42 @@ def test_the_menu_shows_all_digits_and_hides_the_controls(served):
     expect(app.root.locator(".sv-parameters")).to_contain_text("α = 1.2")
 
 
+def test_a_kept_slider_stays_when_the_rest_are_hidden_and_plays(served):
+    app = served()
+    app.root.get_by_text("Lecture", exact=True).click()
+    app.root.locator(".sv-keepers input[value=T]").check()
+    expect(app.settle().click("hide_controls").control("alpha")).to_be_hidden()
+    assert "keep=T" in app.page.url and is_in_sight(app.control("T"))
+    app.control("T").get_by_text("Play").click()
+    expect(app.entry("T")).not_to_have_value("0.25")
+    app.control("T").get_by_text("Pause").click()
+    assert_plot_matches_library(app.settle())
+
+
+def test_back_and_forward_undo_and_redo_a_move(served):
+    app = served().type("alpha", 0.8).slide("a2", 0.8).view("paths")
+    barrier = app.value("a2")
+    for _ in range(2):
+        app.page.go_back()
+    expect(app.entry("a2")).to_have_value("0.05")  # a whole drag is one move
+    assert app.settle().value("alpha") == 0.8
+    assert_plot_matches_library(app)
+    app.page.go_back()
+    expect(app.entry("alpha")).to_have_value("1.2")
+    app.page.go_forward()
+    app.page.go_forward()
+    expect(app.entry("a2")).not_to_have_value("0.05")
+    assert app.settle().value("a2") == barrier
+
+
+def test_an_exported_picture_has_the_legend_that_it_shares_on_screen(served):
+    app = served()
+    app.root.get_by_text("Export", exact=True).click()
+    with app.page.expect_download() as download:
+        app.root.locator(".sv-menu-row", has_text="Density").get_by_text("SVG").click()
+    assert 'class="legendtext"' in download.value.path().read_text(encoding="utf-8")
+
+
 def test_a_small_screen_has_the_verdict_the_surface_and_the_probabilities_in_sight(served):
     app = served("?view=contours", viewport={"width": 1024, "height": 768})
     assert is_in_sight(app.block("diagnosis"))

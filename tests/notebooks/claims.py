@@ -141,6 +141,14 @@ def real_data(lesson):
     yield lesson.answers.fit.stderr["alpha"]
 
 
+def beyond_stable(lesson):
+    moves = series_of(example()).increments
+    yield sv.fit(moves, family="cgmy").loglik - sv.fit(moves).loglik
+    yield exhibit("tempering", rate=0.1)["variance"] / exhibit("tempering", rate=1)["variance"], 10**0.8
+    yield math.log10(standard(2).subordinate(sv.StableProcess(0.5, 0.5 / math.pi**0.5, 0)).psi(10).real)
+    yield lesson.answers.mean, lesson.answers.by_formula
+
+
 CLAIMS = {
     "1-stable-processes": stable_processes,
     "2-the-supremum": the_supremum,
@@ -150,4 +158,5 @@ CLAIMS = {
     "6-laplace-inversion": laplace_inversion,
     "7-when-and-how": when_and_how,
     "8-real-data": real_data,
+    "9-beyond-stable": beyond_stable,
 }

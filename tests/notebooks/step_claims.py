@@ -7,6 +7,9 @@ import math
 
 import numpy as np
 
+import stableviz as sv
+from stableviz.data.example import example
+from stableviz.data.series import series_of
 from stableviz.numerics.laplace import Vertical
 from stableviz.widgets import PassageView
 from tests.notebooks.claims import standard
@@ -23,9 +26,9 @@ def never_sinks(shown):
     return (np.diff(heights[~np.isnan(heights)]) >= 0).all()
 
 
-def break_across_the_imaginary_axis(shown, heights):
-    plus = shown.process.wiener_hopf(1, tol=1e-6).plus
-    return np.abs(plus(1j * np.array(heights) + 1e-6) - plus(1j * np.array(heights) - 1e-6))
+def break_across_the_imaginary_axis(shown, heights, which="plus"):
+    factor = getattr(shown.process.wiener_hopf(1, tol=1e-6), which)
+    return np.abs(factor(1j * np.array(heights) + 1e-6) - factor(1j * np.array(heights) - 1e-6))
 
 
 def has_only_a_pole(shown):
@@ -58,12 +61,18 @@ def sticks(shown):
     return np.concatenate([np.diff(shown.trace(f"{way}_sticks")["x"]) for way in ("rising", "falling")])
 
 
+def expects_about_one_disaster(shown):
+    moves = series_of(example()).increments
+    law = sv.fit(moves, family=dict(shown.state.options)["data.model"]).process.marginal(1)
+    return 0.5 < moves.size * (law.cdf(-0.25) + law.sf(0.25)) < 2
+
+
 STEP_CLAIMS = {
     "1-stable-processes": {
-        (1, 1): lambda s: s["visible jumps up"] == s["visible jumps down"] == 0,
-        (4, 1): lambda s: s["visible jumps down"] == 0 and not never_sinks(s),
-        (4, 2): never_sinks,
-        (5, 2): lambda s: math.erfc(10 / 2) / 2 < 1e-12 and s["ratio"] < 1.1,
+        (2, 1): lambda s: s["visible jumps up"] == s["visible jumps down"] == 0,
+        (5, 1): lambda s: s["visible jumps down"] == 0 and not never_sinks(s),
+        (5, 2): never_sinks,
+        (6, 2): lambda s: math.erfc(10 / 2) / 2 < 1e-12 and s["ratio"] < 1.1,
     },
     "2-the-supremum": {
         (1, 1): lambda s: largest_leap(s, "running supremum") < 0.1,
@@ -77,13 +86,17 @@ STEP_CLAIMS = {
     "3-wiener-hopf": {
         (1, 1): lambda s: s["rise"] > 3 * s["fall"],
         (1, 2): lambda s: s["fall"] > 3 * s["rise"],
-        (3, 1): lambda s: s["exponent α+"] == s["exponent α−"],
-        (3, 2): lambda s: s["exponent α+"] + s["exponent α−"] == 1.5,
-        (4, 1): lambda s: (
+        (4, 1): lambda s: s["exponent α+"] == s["exponent α−"],
+        (4, 2): lambda s: s["exponent α+"] + s["exponent α−"] == 1.5,
+        (5, 1): lambda s: (
             break_across_the_imaginary_axis(s, [0.3, 1, 3]).max() < 1e-4
             and break_across_the_imaginary_axis(s, [-0.3, -1, -3]).min() > 0.01
         ),
-        (4, 2): has_only_a_pole,
+        (5, 2): has_only_a_pole,
+        (6, 1): lambda s: (
+            break_across_the_imaginary_axis(s, [-0.3, -1], "minus").max() < 1e-4
+            and break_across_the_imaginary_axis(s, [0.3, 1], "minus").min() > 0.01
+        ),
     },
     "4-barriers-and-payoffs": {
         (1, 3): lambda s: abs(s["F"] - s.process.supremum(1).cdf(1)) < 5e-4,
@@ -98,9 +111,10 @@ STEP_CLAIMS = {
     "5-deforming-a-contour": {
         (2, 2): lambda s: s["blue area"] == s["blue less orange"],
         (2, 3): lambda s: s.readouts["blue less orange"] == "diverges",
-        (4, 2): lambda s: s.state.alpha * abs(s.state.scheme.omega_minus) > math.pi / 2,
-        (5, 1): lambda s: any("crossed" in note.text and note.tone == "warning" for note in s.notes),
-        (5, 2): lambda s: s["strip"] > math.pi / 10 and all(note.tone != "warning" for note in s.notes),
+        (5, 2): lambda s: s.state.alpha * abs(s.state.scheme.omega_minus) > math.pi / 2,
+        (5, 3): lambda s: s["error"] < 1e-8,
+        (6, 1): lambda s: any("crossed" in note.text and note.tone == "warning" for note in s.notes),
+        (6, 2): lambda s: s["strip"] > math.pi / 10 and all(note.tone != "warning" for note in s.notes),
     },
     "6-laplace-inversion": {(4, 1): only_the_vertical_line_is_left},
     "7-when-and-how": {
@@ -115,4 +129,10 @@ STEP_CLAIMS = {
         (5, 2): lambda s: np.sort(sticks(s))[-5:].sum() > 0.95,
     },
     "8-real-data": {(1, 2): lambda s: s["days beyond ±10%"] == 0, (1, 3): lambda s: s["largest move"] > 0.43},
+    "9-beyond-stable": {
+        (1, 1): lambda s: s["at x = 100"] == 0,
+        (2, 2): lambda s: s["to the Gaussian"] == 0,
+        (3, 2): lambda s: s["widest gap to the stable"] == 0,
+        (5, 1): expects_about_one_disaster,
+    },
 }

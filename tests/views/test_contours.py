@@ -129,7 +129,7 @@ def test_clicking_a_node_or_a_root_shows_that_integrand():
     def picture():
         return visitor.blocks["xi"]["spec"]["layout"]["images"][0]["source"]
 
-    visitor = Visitor(ContoursView(scheme=SCHEME))
+    visitor = Visitor(ContoursView(scheme=SCHEME, colours=True))
     before = picture()
     visitor.send({"type": "point", "name": "q", "trace": "q_nodes", "index": 20})
     q, (root, *_) = SCHEME.laplace.nodes()[20], points(visitor.traces["chosen_roots"])
@@ -161,7 +161,11 @@ def test_a_hand_made_scheme_travels_by_link_and_as_python(integral):
     names, (row, *_) = exported(visitor), csv.DictReader(io.StringIO(visitor.export("csv")))
     assert names["trial"].value == complex(float(row["real"]), float(row["imag"]))
     assert float(row["error"]) == names["trial"].error > 1e-6
-    assert readouts(visitor)[0].startswith(f"{names['trial'].value.real:.14f}")
+    shown = readouts(visitor)[0].split()[0]  # its last digit is the first that the error affects
+    last_place = 10.0 ** -len(shown.split(".")[1])
+    assert abs(float(shown) - names["trial"].value.real) <= last_place / 2
+    assert last_place <= names["trial"].error < 10 * last_place
+    assert visitor.values["method"] == "" and visitor.app.link.count("scheme.") > 5
     if integral != "factor":
         assert names["result"].value == pytest.approx(names["trial"].value, abs=1e-15)
     assert readouts(Visitor(Dashboard(), visitor.app.link))[:3] == readouts(visitor)[:3]

@@ -44,7 +44,7 @@ def test_steady_times_recover_a_cost_from_scattered_timings():
 
 def test_blur_at_a_front_is_not_blamed_on_rounding():
     note = Visitor(ErrorsView(preset="front")).blocks["legend"]["text"]
-    assert re.search(r"Gaver-Stehfest stays about 0\.\d+ off\. That is blur", note)
+    assert re.search(r"Gaver-Stehfest comes no closer than 0\.\d+\. That is blur", note)
     assert not re.search(r"rounding stops[^.]*Stehfest", note)
     assert "leave out <b>sinh</b> and <b>paper’s sinh</b>:" in note
 

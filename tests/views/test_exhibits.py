@@ -103,5 +103,5 @@ def test_every_ray_inside_the_cone_gives_the_cauchy_density():
 
 def test_an_exhibit_names_itself_and_refuses_another_name():
     assert repr(Exhibit("ratio", alpha=2)) == "Exhibit('ratio', level=1, alpha=2.0, beta=0.0)"
-    with pytest.raises(ValueError, match="one of path, jumps"):
+    with pytest.raises(ValueError, match="one of random_walk, path"):
         Exhibit("rato")

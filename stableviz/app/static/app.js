@@ -29,6 +29,7 @@ class App {
     this.root.append(standIn ?? "", this.alerts.lost);
     el.append(this.root);
     this.root.classList.toggle("sv-page", this.ownsPage);
+    if (this.ownsPage) addEventListener("popstate", this.returnToAddress);
     this.connection = new Connection(transport, (message) => this.receive(message), (health) => this.showHealth(health));
     this.connection.open(this.ownsPage ? location.search.slice(0, SEARCH_SENT) : "", resume?.slice(0, SEARCH_SENT));
   }
@@ -40,6 +41,7 @@ class App {
   request = (message) => {
     this.alerts.notice.replaceChildren();
     this.dragging = message.dragging;
+    this.moved = message.name !== "link";
     this.connection.request(message);
     this.showStatus("busy");
   };
@@ -104,13 +106,13 @@ class App {
     this.steps = new Steps(stops, this.request, () => this.stage.element.scrollIntoView({ block: "nearest" }));
     const guided = h("div.sv-guided");
     figure.replaceWith(guided);
-    guided.append(figure, this.steps.element);
+    guided.append(this.steps.row, figure, this.steps.element);
   }
 
   /** Tells the style sheet how much of the window's height is above the figures. */
   fitStage() {
     const above = this.intro.getBoundingClientRect().bottom - this.root.getBoundingClientRect().top;
-    this.root.style.setProperty("--sv-above", `${Math.round(above)}px`);
+    for (const name of ["--sv-above", "--sv-top"]) this.root.style.setProperty(name, `${Math.round(above)}px`);
   }
 
   stepTab({ key, target }) {
@@ -125,13 +127,18 @@ class App {
     if (this.connection.isOutdated(state)) return;
     if (state.view !== this.view) this.openView(state.view);
     this.sidebar.showState(state);
-    this.lecture.showState(state);
     this.options.show(state.values, state.hidden, state.idle);
+    this.lecture.showState(state, new Map([...this.sidebar.sets.current, ...this.options]));
     if (state.address !== this.address) this.showStatus("busy"); // Python may have made the move
     this.address = state.address;
     this.steps?.show(state.address);
-    if (this.ownsPage && !this.dragging) writeAddress(state.address);
+    if (this.ownsPage && !this.dragging) writeAddress(state.address, this.moved);
   }
+
+  returnToAddress = () => {
+    const value = location.search.slice(0, SEARCH_SENT);
+    if (this.views) this.request({ type: "set", name: "link", value });
+  };
 
   openView(name) {
     const view = this.views.find((candidate) => candidate.name === name);
@@ -243,6 +250,7 @@ class App {
 
   close() {
     this.closed = true;
+    removeEventListener("popstate", this.returnToAddress);
     this.stage?.show([]);
     this.resizer?.disconnect();
     for (const part of [this.theme, this.lecture, this.exporter, this.connection]) part?.close();

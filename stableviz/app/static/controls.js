@@ -177,7 +177,7 @@ export class ControlSet extends Map {
     for (const field of fields) {
       const set = (value, dragging = false) => request({ type: "set", name: field.key, value, dragging });
       const control = CONTROL_KINDS[field.kind](field, set);
-      control.group = field.group;
+      Object.assign(control, { group: field.group, field });
       control.element.title = control.tooltip = field.tooltip;
       control.element.classList.add(`sv-control-${field.key.replace(".", "-")}`);
       this.set(field.key, control);

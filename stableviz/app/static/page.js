@@ -2,8 +2,9 @@
 
 const HOST_KEYS = ["token", "theme"];
 
-export function writeAddress(query) {
+/** A `move` of the user's becomes an entry in the history, so that Back undoes it. */
+export function writeAddress(query, move) {
   const kept = new URLSearchParams([...new URLSearchParams(location.search)].filter(([key]) => HOST_KEYS.includes(key)));
   const search = `?${[query, kept.toString()].filter(Boolean).join("&")}`;
-  if (search !== location.search) history.replaceState(history.state, "", search + location.hash);
+  if (search !== location.search) history[move ? "pushState" : "replaceState"](history.state, "", search + location.hash);
 }

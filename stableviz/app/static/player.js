@@ -12,6 +12,13 @@ class Player {
     control.element.prepend(this.button);
   }
 
+  remove() {
+    this.stop();
+    this.button.remove();
+    this.control.element.classList.remove("sv-playable");
+    this.control.player = undefined;
+  }
+
   start() {
     const { min, max, step, valueAsNumber } = this.control.slider;
     const [from, began] = [valueAsNumber > max - step ? Number(min) : valueAsNumber, performance.now()];

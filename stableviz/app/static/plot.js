@@ -157,9 +157,12 @@ export class Plot {
     this.request({ type: "point", name: this.block.name, x: point.x, y: point.y, index, trace });
   }
 
-  /** The figure as a data URL, as it is zoomed, with its title, the labels of its handles and its `parameters`. */
+  /** The figure as a data URL, as it is zoomed, with its title, its legend, the labels of its handles and its `parameters`. */
   image(format, parameters) {
     const layout = structuredClone(this.graph.layout);
+    for (const [name, part] of Object.entries(this.theme.recolour(this.block.alone))) {
+      layout[name] = typeof part === "object" ? { ...layout[name], ...part, ...(layout[name]?.range && { range: layout[name].range }) } : part;
+    }
     if (this.block.title) {
       layout.title = { text: this.block.title, x: 0.01, xanchor: "left", y: 1, yanchor: "top", pad: { t: 14 }, font: { size: 16 } };
       layout.margin.t += 32;

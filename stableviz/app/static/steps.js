@@ -12,6 +12,9 @@ export class Steps {
       };
       return h(place ? "button.sv-button.sv-step" : "button.sv-button.sv-reset", { onclick: press }, rich(label));
     });
+    this.copies = this.buttons.slice(1).map((button, place) =>
+      h("button.sv-button.sv-quick-step", { onclick: () => button.click() }, rich(stops[place + 1].label)));
+    this.row = h("div.sv-quick-steps", { role: "group", "aria-label": "Try it, in short" }, this.copies);
     const items = stops.slice(1).map(({ question, answer }, place) =>
       h("li", {}, h("p", {}, this.buttons[place + 1], " ", rich(question)),
         answer && h("details", {}, h("summary", {}, "Answer"), h("p", {}, rich(answer)))));
@@ -21,6 +24,8 @@ export class Steps {
 
   /** Marks the step whose state is on show. */
   show(address) {
-    this.stops.forEach((stop, place) => place && this.buttons[place].setAttribute("aria-pressed", stop.address === address));
+    this.stops.slice(1).forEach((stop, place) => {
+      for (const button of [this.buttons[place + 1], this.copies[place]]) button.setAttribute("aria-pressed", stop.address === address);
+    });
   }
 }

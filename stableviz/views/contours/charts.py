@@ -48,10 +48,6 @@ class Chart(ABC):
         """ln|ξ| at this fraction of the way out to an edge of the chart, where little else is drawn."""
 
     @abstractmethod
-    def rungs(self) -> Reals:
-        """Values of ln|ξ| that look evenly spaced, for hatching."""
-
-    @abstractmethod
     def axes(self) -> Spec: ...
 
     def shows(self, y: Reals) -> Flags:
@@ -95,9 +91,6 @@ class Cartesian(Chart):
     def radius(self, fraction: float) -> float:
         return math.log(fraction * self.reach / self.unit)
 
-    def rungs(self) -> Reals:
-        return self.radii[1] + np.log(np.arange(1, _RUNGS + 1) / _RUNGS)
-
     def axes(self) -> Spec:
         look = {"range": list(self.spans[0]), "showgrid": False, "nticks": 5, "tickangle": 0}
         return {
@@ -133,9 +126,6 @@ class Logarithmic(Chart):
 
     def radius(self, fraction: float) -> float:
         return self.low + (1 - fraction) * (self.high - self.low) * 0.9
-
-    def rungs(self) -> Reals:
-        return np.linspace(*self.radii, _RUNGS)
 
     def axes(self) -> Spec:
         """ln|ξ| is the engine's, as in the controls for the ends of the grids."""

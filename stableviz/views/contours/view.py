@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from stableviz.app.export import Columns, stacked
-from stableviz.app.fields import Choice
+from stableviz.app.fields import Choice, Switch
 from stableviz.app.frame import Block, Controls, Frame, Handle, Note, Plot, Waiting
 from stableviz.app.request import Event, Request
 from stableviz.app.view import View
@@ -31,6 +31,17 @@ _OMEGAS = {"omega_minus": "<i>ω</i><sub>−</sub>", "omega_plus": "<i>ω</i><su
 _GROUP_TITLES = {"outer": "Fourier integral", "laplace": "Bromwich integral", "inner": "Factor integral"}
 _OSCILLATION = "Off the real axis, oscillation turns into decay."
 _NO_OSCILLATION = "This integrand does not oscillate; its contour need only keep clear of the roots."
+_KEY = (
+    "The dots on a ray are the nodes of its sum. The <b>strip</b> is how far the ray could turn before it "
+    "meets trouble. A diamond is a <b>root</b> of <i>q</i> + <i>ψ</i> = 0, where the integrand has a pole. "
+    "In the <i>q</i>-plane, a node on one of the curves would have a root exactly on a ray. A dotted curve "
+    "<b>may be crossed</b>, because the residue of such a root is added back."
+)
+_TERMS = (
+    "<b>Root correction</b> adds the residue of each root that a ray has passed. <b>Tail closure</b> sums "
+    "the endless run of nodes near <i>ξ</i> = 0 as a geometric series, so that the grid can be short. "
+    "<b>From</b> and <b>to</b> are the ends of a grid, in ln|<i>ξ</i>|."
+)
 _LIBRARY_CALLS = {
     "supremum": 'X.supremum(T, scheme=scheme).evaluate("cdf", integral.a2)',
     "joint": 'X.joint(T, scheme=scheme).evaluate("crossed", integral.a1, integral.a2)',
@@ -42,7 +53,7 @@ class Contours(View):
     name = "contours"
     title = "Contours"
     group = "The method"
-    look_for = "Drag a ray: the wider its hatched strip, the smaller the error."
+    look_for = "Drag a ray: the wider its green strip, the smaller the error."
     formula = r"""
         With $\xi = e^{y + i\omega}$ on two rays, the supremum at an exponential time $e_q$ has the tail
         $$P[M_{e_q} > a] =
@@ -57,8 +68,9 @@ class Contours(View):
         about $e^{-2\pi d/h}$ for the step $h$. A ray that passes a root of $q + \psi$ leaves its residue
         behind, unless the root correction adds it back.
 
-        In the picture, hue is the integrand’s argument. The colour fades as the modulus falls, with a line at
-        every second decade, and turns grey where it is huge. $\ln|\xi|$ takes $X_T$ in its natural unit.
+        Where the integrand is painted, hue is the integrand’s argument. The colour fades as the modulus
+        falls, with a line at every second decade, and turns grey where it is huge. $\ln|\xi|$ takes $X_T$ in
+        its natural unit.
     """
     panels: ClassVar = {"xi": {}, "q": {}, "along": {}}
     options = (
@@ -70,6 +82,9 @@ class Contours(View):
             "Cartesian coordinates, or (ln|ξ|, arg ξ), in which rays are lines and every decade shows.",
             {"cartesian": "Cartesian", "log": "log"},
         ),
+        Switch("colours", "Integrand", "Paint the integrand: the hue is its argument, and pale is small."),
+        Switch("cones", "Allowed angles", "Mark the cone of angles at which each ray may lie."),
+        Switch("fields", "All settings", "Show the steps, the ends and the rules of all three integrals."),
         RESET,
         *editor.FIELDS,
     )
@@ -101,10 +116,13 @@ class Contours(View):
             *experiment.notes(),
             *drawn,
             Controls("scheme"),
+            *[Note("key", _KEY, about=["q"]), Note("terms", _TERMS, about=["q"])][
+                : 1 + request.options["fields"]
+            ],
             *(
                 Controls(group, title=title)
                 for group, title in _GROUP_TITLES.items()
-                if any(field.name in shown for field in editor.GROUPS[group])
+                if request.options["fields"] and any(field.name in shown for field in editor.GROUPS[group])
             ),
         ]
         aim = _NO_OSCILLATION if experiment.integral.kind == "factor" else _OSCILLATION
@@ -179,12 +197,13 @@ def _xi_plot(request: Request, diagnosis: Diagnosis) -> Plot:
     integral, scheme, row = experiment.integral, experiment.scheme, experiment.row
     # Moving a ray leaves the picture as it is; anything else redraws it, coarsely until the hand rests.
     still = (integral, scheme.laplace, row) == (fitted.integral, fitted.scheme.laplace, fitted.row)
+    colours, cones = request.options["colours"], request.options["cones"]
     pixels = _HURRIED_PIXELS if request.dragging and not still else _PIXELS
-    figure = xi_plane.xi_plane_figure(integral, scheme, row, diagnosis, chart, pixels)
+    figure = xi_plane.xi_plane_figure(integral, scheme, row, diagnosis, chart, pixels * colours, cones)
     return Plot(
         "xi",
         figure,
-        title=_xi_title(experiment),
+        title=_xi_title(experiment) if colours else "<i>ξ</i>-plane: the rays, and what they must avoid",
         width=6,
         rows=2,
         height=0.74,

@@ -54,20 +54,21 @@ def _picture(integrand: Integrand, chart: Chart, size: int) -> Spec:
 
 
 def xi_plane_figure(
-    integral: Integral, scheme: Scheme, row: int, diagnosis: Diagnosis, chart: Chart, pixels: int
+    integral: Integral, scheme: Scheme, row: int, diagnosis: Diagnosis, chart: Chart, pixels: int, cones: bool
 ) -> Spec:
+    """The integrand is painted behind the rest, unless `pixels` is 0."""
     rays = geometry.rays(integral, scheme)
     traces = [
         *_axes_and_cuts(geometry.exponent_of(sides(integral, scheme)[0]), chart),
-        *_cones(integral, scheme, rays, chart),
         *_strip(integral, scheme, rays, chart),
+        *(_cones(integral, scheme, rays, chart) if cones else ()),
         *_rays(integral, rays, chart, diagnosis),
         *_roots(integral, scheme, row, diagnosis, chart),
     ]
     return theme.figure(
         traces,
         **chart.axes(),
-        images=[_picture(Integrand.of(integral, scheme, row), chart, pixels)],
+        images=[_picture(Integrand.of(integral, scheme, row), chart, pixels)] if pixels else [],
         legend=styling.side_legend(),
         margin={"l": 68 if isinstance(chart, Logarithmic) else 52, "r": 126, "t": 6, "b": 42},
         uirevision=repr(chart.spans),
@@ -118,14 +119,18 @@ def _strip(integral: Integral, scheme: Scheme, rays: list[Ray], chart: Chart) ->
     """Of the main grid, as far as the cut. Beyond that it goes on over the next sheet."""
     grid = grids(integral)[0]
     width = strips(integral, scheme)[grid].half_width
-    edges, rungs = [], []
+    outlines = []
     for ray in (ray for ray in rays if ray.grid == grid):
-        angles = max(ray.angle - width, -_CUT), min(ray.angle + width, _CUT)
-        edges += [chart.ray(ray.half, angle) for angle in angles]
-        rungs += [chart.arc(ray.half, y, angles) for y in chart.rungs()]
-    yield styling.quiet(theme.line(*styling.joined(rungs), "", theme.faint(theme.INK, 0.2), width=1))
-    outline = theme.line(*styling.joined(edges), "analytic strip", theme.faint(theme.INK, 0.7), "dash", 1.2)
-    yield styling.quiet(outline, showlegend=True, meta="strip", legendrank=21)
+        low, high = max(ray.angle - width, -_CUT), min(ray.angle + width, _CUT)
+        near, far = (
+            chart.arc(ray.half, y, ends)
+            for y, ends in zip(chart.radii, ((high, low), (low, high)), strict=True)
+        )
+        x, y = (np.concatenate([first, second, first[:1]]) for first, second in zip(near, far, strict=True))
+        outlines.append((x, y))
+    shading = {"fill": "toself", "fillcolor": theme.faint(theme.JOINT, 0.22)}
+    strip = theme.line(*styling.joined(outlines), "strip", theme.JOINT, "dash", 1.5, **shading)
+    yield styling.quiet(strip, showlegend=True, meta="strip", legendrank=21)
 
 
 def _rays(integral: Integral, rays: list[Ray], chart: Chart, diagnosis: Diagnosis) -> Iterator[Spec]:
@@ -170,7 +175,7 @@ def _roots(
     if shown.any():
         x, y = chart.place(roots.half[shown], roots.z[shown])
         size = np.interp(roots.log_weight[shown], (-30, 0), (3, 7))
-        trace = theme.dots(x, y, "<i>q</i> + <i>ψ</i> = 0", theme.INK, "diamond", meta="roots", legendrank=30)
+        trace = theme.dots(x, y, "roots", theme.INK, "diamond", meta="roots", legendrank=30)
         trace["marker"] |= {"size": size, "opacity": 0.9, "line": {"width": 0}}
         yield trace | {"customdata": roots.row[shown], "hovertemplate": "q-node %{customdata}<extra></extra>"}
         own = (roots.row[shown] == row) | (integral.kind == "factor")

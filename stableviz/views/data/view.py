@@ -73,6 +73,7 @@ class Data(View):
             {name: name for name in (GUESS, *KINDS)},
         ),
         Switch("rows", "First rows", "Show the top of the file, with the column that is fitted marked."),
+        Switch("misfits", "Warnings", "Warn of where the data contradict the fit.", True, group="unplaced"),
         NameMenu("sheet", "Sheet", "The sheet, or the file in an archive.", {GUESS: GUESS}, group="sheet"),
         NameMenu(
             "series",
@@ -141,7 +142,13 @@ class Data(View):
                 [refusal, *(block for block in source if block.name != "rows"), *reading.first_rows()]
             )
             return
-        shown = [*source, *_estimates(study), *_plots(study), *_extremes(study, request), *_cautions(study)]
+        shown = [
+            *source,
+            *_estimates(study),
+            *_plots(study),
+            *_extremes(study, request),
+            *_cautions(study, request),
+        ]
         frame = partial(frame, parameters=_parameters(table, study))
         if request.panels is not None:
             yield frame(shown)
@@ -400,9 +407,10 @@ def _check(study: Study, name: str, found: Extreme) -> str:
     return text + ("." if math.isnan(gaussian) else f", and the Gaussian {gaussian:.3f}.")
 
 
-def _cautions(study: Study) -> list[Block]:
+def _cautions(study: Study, request: Request) -> list[Block]:
     remarks = [note for note in study.fit.notes if note not in study.cautions]
+    cautions = study.cautions if request.options["misfits"] else study.fitted[1]
     return [
-        *(Note(f"misfit_{place}", text, "warning") for place, text in enumerate(study.cautions)),
+        *(Note(f"misfit_{place}", text, "warning") for place, text in enumerate(cautions)),
         *([Note("errors", " ".join(remarks))] if remarks else []),
     ]

@@ -17,6 +17,7 @@ from stableviz.figures import theme
 from stableviz.figures.laws import log_scale
 from stableviz.figures.text import number
 from stableviz.figures.theme import Spec
+from stableviz.numerics.arrays import Reals
 from stableviz.process import StableProcess
 
 END, TOP = "<i>X<sub>T</sub></i>", "<i>M<sub>T</sub></i>"
@@ -40,8 +41,12 @@ class Exhibit(View):
         state = request.state
         return StableProcess.from_scipy(state.alpha, state.beta if "beta" in self.controls else 0)
 
-    def frame(self, spec: Spec, readouts: Sequence[Readout], *more: Block, title: str = "") -> Frame:
-        return Frame([Plot("plot", spec, title=title or self.title), Readouts("numbers", readouts), *more])
+    def frame(
+        self, spec: Spec, readouts: Sequence[Readout], *more: Block, title: str = "", **plot: Any
+    ) -> Frame:
+        """The keywords in `plot` are those of `Plot`, such as its handles."""
+        main = Plot("plot", spec, title=title or self.title, **plot)
+        return Frame([main, Readouts("numbers", readouts), *more])
 
     def data(self, request: Request) -> Columns:
         """The points of every curve. A curve without a name is given its number."""
@@ -68,6 +73,13 @@ class Exhibit(View):
 def growing_counts(total: int) -> list[int]:
     """How many of `total` samples to show at each stage of a `Plot.buildup`: a few at first, then more."""
     return np.unique(np.geomspace(3, total, _STAGES + 1).astype(int))[:-1].tolist()
+
+
+def dots_arriving(*groups: tuple[Reals, Reals]) -> list[list[Spec]]:
+    """The `Plot.buildup` of a figure whose first traces are these groups of dots."""
+    most = max(len(x) for x, _ in groups)
+    shares = np.array(growing_counts(most)[::2]) / most
+    return [[{"x": x[: int(s * len(x))], "y": y[: int(s * len(y))]} for x, y in groups] for s in shares]
 
 
 def chart(traces: Sequence[Spec], across: Spec, up: Spec, **layout: Any) -> Spec:

@@ -1,14 +1,15 @@
 """Exhibits of a Fourier integral that is known: the Cauchy density p(x) = Re ∫₀^∞ e^(−ixξ − ξ) dξ/π."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 
 from stableviz.app.fields import Number
-from stableviz.app.frame import Frame, Plot, Readout
-from stableviz.app.request import Request
+from stableviz.app.frame import Frame, Handle, Plot, Readout
+from stableviz.app.request import Event, Request
 from stableviz.figures import theme
 from stableviz.figures.theme import Spec
 from stableviz.numerics.arrays import Reals
@@ -64,7 +65,19 @@ def on_ray(y: Reals, omega: float) -> Reals:
     return (np.exp(-(1 + 1j * X) * xi) * xi).real / math.pi
 
 
-class Ray(Exhibit):
+class _WithRay(Exhibit):
+    """An exhibit whose ray can be dragged."""
+
+    def handles(self, request: Request) -> list[Handle]:
+        place = np.exp(1j * math.radians(request.options["omega"]))
+        return [Handle("omega", place.real, place.imag, "Drag to turn the ray.", "<i>ω</i>")]
+
+    def react(self, request: Request, event: Event) -> Mapping[str, object]:
+        angle = round(math.degrees(math.atan2(event.y, max(event.x, 0))))
+        return {"omega": min(max(angle, _OMEGA.low), _OMEGA.high)} if event.kind == "drag" else {}
+
+
+class Ray(_WithRay):
     name, title = "ray", f"The integrand along the ray, for <i>x</i> = {X:g}"
     controls: ClassVar[tuple[str, ...]] = ("omega",)
     options: ClassVar[tuple[Number, ...]] = (_OMEGA,)
@@ -79,12 +92,21 @@ class Ray(Exhibit):
         curve = [*_areas(y, np.clip(values, -3 * top, 3 * top)), *marks]
         spare = min(omega - _WALLS[0], _WALLS[1] - omega)
         return self.frame(
-            chart(curve, linear("<i>y</i> = ln|<i>ξ</i>|", y[0], y[-1]), linear("", -top, top)),
+            chart(
+                curve,
+                linear("<i>y</i> = ln|<i>ξ</i>|", y[0], y[-1]),
+                linear("integrand (the axis follows it)", -top, top),
+            ),
             [
                 Readout("angle to spare, <i>d</i>", f"{math.degrees(spare):.1f}°" if inside else "none"),
                 *readouts,
             ],
-            Plot("plane", _plane(omega, inside), title="The plane of complex <i>ξ</i>"),
+            Plot(
+                "plane",
+                _plane(omega, inside),
+                title="The plane of complex <i>ξ</i>",
+                handles=self.handles(request),
+            ),
         )
 
     def summed(self, request: Request, omega: float) -> tuple[list[Spec], list[Readout]]:
@@ -129,15 +151,42 @@ class Nodes(Ray):
         ]
 
 
+class Walls(_WithRay):
+    name, title = "walls", "Where exp(−<i>ixξ</i> − <i>ξ<sup>α</sup></i>) dies out, and where it blows up"
+    controls = ("omega", "alpha")
+    options = (replace(_OMEGA, default=-30),)
+
+    def draw(self, request: Request) -> Frame:
+        alpha, omega = request.state.alpha, math.radians(request.options["omega"])
+        # Far out, exp(−ixξ) dies below the real axis, and exp(−ξ^α) dies where |αω| < π/2.
+        wall = -min(math.pi / (2 * alpha), math.pi / 2)
+        sectors = (
+            ((0, math.pi / 2), "exp(−<i>ixξ</i>) grows", theme.SUPREMUM),
+            ((wall, 0), "both factors decay", theme.JOINT),
+            ((-math.pi / 2, wall), "exp(−<i>ξ<sup>α</sup></i>) grows", theme.INFIMUM),
+        )
+        traces = [_sector(*sector) for sector in sectors if sector[0][0] < sector[0][1]]
+        spare = min(-omega, omega - wall)
+        readouts = [
+            Readout("lower wall", f"{math.degrees(wall):.0f}°".replace("-", "−")),
+            Readout("angle to the nearer wall", f"{math.degrees(spare):.0f}°" if spare > 0 else "none"),
+        ]
+        return self.frame(_with_ray(traces, omega, spare > 0), readouts, handles=self.handles(request))
+
+
+def _sector(angles: tuple[float, float], name: str, colour: str) -> Spec:
+    edge = np.concatenate([[0], 9 * np.exp(1j * np.linspace(*angles, 12)), [0]])
+    shade = {"fill": "toself", "fillcolor": theme.faint(colour, 0.16)}
+    return theme.line(edge.real, edge.imag, name, colour, width=1, **shade)
+
+
 def _plane(omega: float, inside: bool) -> Spec:
-    cone = np.concatenate([[0], 9 * np.exp(1j * np.linspace(*_WALLS, 12)), [0]])
-    ray, shade = 9 * np.exp(1j * omega), theme.faint(theme.JOINT, 0.16)
-    traces = [
-        theme.line(
-            cone.real, cone.imag, "integrand decays", theme.JOINT, width=1, fill="toself", fillcolor=shade
-        ),
-        theme.line([0, ray.real], [0, ray.imag], "ray", theme.INK if inside else theme.BAD, width=3.5),
-    ]
+    return _with_ray([_sector(_WALLS, "integrand decays", theme.JOINT)], omega, inside)
+
+
+def _with_ray(sectors: list[Spec], omega: float, inside: bool) -> Spec:
+    ray, colour = 9 * np.exp(1j * omega), theme.INK if inside else theme.BAD
+    traces = [*sectors, theme.line([0, ray.real], [0, ray.imag], "ray", colour, width=3.5)]
     zero = {"zeroline": True, "zerolinecolor": theme.MUTED}
     across, up = (
         linear("Re <i>ξ</i>", -1, 2, **zero),

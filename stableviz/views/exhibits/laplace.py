@@ -1,15 +1,15 @@
 """Exhibits of one Laplace inversion with a known answer: the chance of having passed a level by time T."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 from scipy.special import erfc
 
 from stableviz.app.fields import Choice, Number, Switch
-from stableviz.app.frame import Frame, Plot, Readout
-from stableviz.app.request import Request
+from stableviz.app.frame import Frame, Handle, Plot, Readout
+from stableviz.app.request import Event, Request
 from stableviz.figures import theme
 from stableviz.figures.text import number
 from stableviz.figures.theme import Spec
@@ -140,17 +140,33 @@ class Bend(Exhibit):
             theme.line(y, curve, "", theme.PAYOFF, width=1.5),
             theme.dots(at, heights, "", theme.INK),
         ]
-        exact = case.exact(now)[0]
+        exact, grip = case.exact(now)[0], _grip(options["omega"])
+        handle = Handle("omega", grip.real, grip.imag, "Drag to bend the contour.", "<i>ω</i>", theme.PAYOFF)
         return self.frame(
-            chart(traces, linear("<i>y</i>", 0, _LENGTH), linear("", -top, top)),
+            chart(traces, linear("<i>y</i>", 0, _LENGTH), linear("integrand", -top, top)),
             [
                 Readout("exact, at <i>T</i> = 1", number(exact, _DIGITS), colour=theme.SUPREMUM),
                 Readout("sum", number(terms.sum(), _DIGITS), colour=theme.PAYOFF),
                 error_of(abs(terms.sum() - exact)),
                 figure_of("largest weight", abs(rule.weights()).max()),
             ],
-            Plot("plane", _plane(fine.nodes(), rule.nodes()), title="The plane of complex <i>q</i>"),
+            Plot(
+                "plane",
+                _plane(fine.nodes(), rule.nodes()),
+                title="The plane of complex <i>q</i>",
+                handles=[handle],
+            ),
         )
+
+    def react(self, request: Request, event: Event) -> Mapping[str, object]:
+        """The bend whose handle is nearest to the hand."""
+        nearest = np.argmin([abs(_grip(degrees) - complex(event.x, event.y)) for degrees in range(86)])
+        return {"omega": int(nearest)} if event.kind == "drag" else {}
+
+
+def _grip(degrees: float) -> complex:
+    """A point of the contour, at which its handle sits."""
+    return complex(Sinh(_CENTRE, _SIZE, math.radians(degrees), math.asinh(13 / _SIZE), 1).nodes()[-1])
 
 
 def _integrand(rule: Sinh, terms: Reals) -> tuple[Reals, Reals]:

@@ -256,3 +256,28 @@ class Comeback(Exhibit):
             ],
             *[Note("never", "This process goes one way only, so no path comes back.", "warning")] * one_way,
         )
+
+
+class Halves(Exhibit):
+    name, title = "halves", "The logarithm of the transform, split in two (real parts, at <i>q</i> = 1)"
+    controls = ("alpha", "beta")
+
+    def draw(self, request: Request) -> Frame:
+        process, xi = self.process(request), np.geomspace(0.01, 100, 81)
+        factors = process.wiener_hopf(1, tol=request.tol)
+        upper, lower = np.log(abs(factors.plus(xi))), np.log(abs(factors.minus(xi)))
+        whole = -np.log(abs(1 + process.psi(xi)))
+        traces = [
+            theme.line(xi, whole, "ln <i>q</i>/(<i>q</i> + <i>ψ</i>)", theme.INK, width=3),
+            theme.line(xi, upper, "upper half, ln <i>φ</i><sup>+</sup>", theme.SUPREMUM, width=2.5),
+            theme.line(xi, lower, "lower half, ln <i>φ</i><sup>−</sup>", theme.INFIMUM, "dash", 2.5),
+            theme.dots(xi[::5], (upper + lower)[::5], "their sum", theme.MARGINAL, size=9),
+        ]
+        return self.frame(
+            chart(traces, logarithmic("<i>ξ</i>", 0.01, 100), linear("logarithm", -9.5, 1)),
+            [
+                figure_of("at <i>ξ</i> = 100: the whole", whole[-1]),
+                figure_of("upper half", upper[-1], theme.SUPREMUM),
+                figure_of("lower half", lower[-1], theme.INFIMUM),
+            ],
+        )

@@ -16,6 +16,7 @@ from stableviz.views.exhibits.exhibit import Exhibit, chart, linear, share_of
 
 LARGE, HUGE = 5, 10  # moves, in per cent
 
+_SECONDS_IN_A_YEAR = 365.25 * 86400
 _TITLES = {
     "oil": "The daily moves of the price of oil, 1986 to 2019",
     "shuffled": "The same moves in a random order",
@@ -39,11 +40,14 @@ class Moves(Exhibit):
     def draw(self, request: Request) -> Frame:
         chosen = request.options["series"]
         moves = moves_of(chosen)
+        clock = series_of(example()).record.clock
+        assert clock is not None
+        years = 1970 + clock.readings[0][1:] / _SECONDS_IN_A_YEAR
         large = abs(moves) > LARGE
         colour = theme.MARGINAL if chosen in ("oil", "shuffled") else theme.PAYOFF
-        traces = [theme.line(np.arange(moves.size), np.clip(moves, -99, 99), "", colour, width=0.8)]
+        traces = [theme.line(years, np.clip(moves, -99, 99), "", colour, width=0.8)]
         return self.frame(
-            chart(traces, linear("trading day", 0, moves.size), linear("move (%)", -43, 43)),
+            chart(traces, linear("year", years[0], years[-1]), linear("move (%)", -43, 43)),
             [
                 Readout(f"days beyond ±{HUGE}%", str((abs(moves) > HUGE).sum())),
                 Readout("largest move", f"{abs(moves).max():.3g}%"),

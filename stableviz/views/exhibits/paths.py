@@ -4,25 +4,35 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from stableviz.app.fields import Choice, Field, Number
-from stableviz.app.frame import Frame, Readout
+from stableviz.app.frame import Frame, Handle, Readout
 from stableviz.app.request import Event, Request
 from stableviz.figures import theme
 from stableviz.figures.theme import Spec
 from stableviz.numerics.arrays import Reals
 from stableviz.process import StableProcess
-from stableviz.views.exhibits.exhibit import END, TOP, Exhibit, chart, figure_of, guide, linear, share_of
+from stableviz.views.exhibits.exhibit import (
+    END,
+    TOP,
+    Exhibit,
+    area,
+    chart,
+    figure_of,
+    guide,
+    linear,
+    share_of,
+)
 from stableviz.views.shared.sampled import REDRAW, SEED, next_seed
 
 STEPS = 1024
-BARRIER = 1.0
 MOST_JUMPS = 2000
 GRID_PATHS = 8000
 
+_LEVEL = Number("level", "<i>a</i>", "The level to be passed.", 1, 0.1, 2, caption="level")
 _VISIBLE = 0.02  # of the path's height
 TIMES = np.linspace(0, 1, STEPS + 1)
 
@@ -59,16 +69,19 @@ class Walk:
         ]
 
 
-def _picture(traces: Sequence[Spec], *heights: Reals | list[float], right: float = 1.0) -> Spec:
-    levels = np.concatenate(heights)
+def picture(traces: Sequence[Spec], *heights: Reals | list[float], right: float = 1.0) -> Spec:
+    """The axis has to follow the path, so a band from −1 to 1 shows how far it has been stretched."""
+    levels = np.concatenate([*heights, [-1.5, 1.5]])
     margin = 0.06 * np.ptp(levels)
-    up = linear(
-        "position", levels.min() - margin, levels.max() + margin, zeroline=True, zerolinecolor=theme.RULE
-    )
-    return chart(traces, linear("time <i>t</i>", 0, right, tickvals=[0, 0.25, 0.5, 0.75, 1]), up)
+    ends = levels.min() - margin, levels.max() + margin
+    up = linear("position (shaded: −1 to 1)", *ends, zeroline=True, zerolinecolor=theme.RULE)
+    band = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": -1, "y1": 1, "layer": "below"}
+    band |= {"fillcolor": theme.faint(theme.MUTED, 0.1), "line": {"width": 0}}
+    ticks = np.linspace(0, math.floor(right), 5).tolist()
+    return chart(traces, linear("time <i>t</i>", 0, right, tickvals=ticks), up, shapes=[band])
 
 
-class _OnePath(Exhibit):
+class OnePath(Exhibit):
     options: ClassVar[tuple[Field, ...]] = (REDRAW, SEED)
     controls: ClassVar[tuple[str, ...]] = ("alpha", "beta", "redraw")
 
@@ -79,13 +92,13 @@ class _OnePath(Exhibit):
         return next_seed(request) if event.kind == "press" else {}
 
 
-class Path(_OnePath):
+class Path(OnePath):
     name, title = "path", "One path. A dotted line is a jump"
 
     def draw(self, request: Request) -> Frame:
         walk = self.walk(request)
         return self.frame(
-            _picture(walk.traces("", theme.MARGINAL), walk.values),
+            picture(walk.traces("", theme.MARGINAL), walk.values),
             [
                 Readout("visible jumps up", str((walk.visible_jumps > 0).sum())),
                 Readout("visible jumps down", str((walk.visible_jumps < 0).sum())),
@@ -97,7 +110,39 @@ class Path(_OnePath):
         )
 
 
-class Jumps(_OnePath):
+class RandomWalk(OnePath):
+    name, title = "random_walk", "A sum of independent steps"
+    controls = ("timing", "count", "redraw")
+    options = (
+        Choice(
+            "timing", "Steps come", "When the steps are taken.", {"even": "evenly", "random": "at random"}
+        ),
+        Number(
+            "count",
+            "<i>n</i>",
+            "Steps per unit of time.",
+            10,
+            2,
+            1000,
+            spacing="log",
+            integer=True,
+            caption="steps",
+        ),
+        *OnePath.options,
+    )
+
+    def draw(self, request: Request) -> Frame:
+        count, rng = request.options["count"], np.random.default_rng(request.options["seed"])
+        steps, waits = rng.normal(size=2000) * math.sqrt(2 / count), rng.exponential(size=2000)
+        times = np.cumsum(waits if request.options["timing"] == "random" else np.ones(2000)) / count
+        taken = int(np.sum(times <= 1))
+        heights = np.append(0, steps[:taken].cumsum())
+        x, y = np.r_[0, times[:taken].repeat(2), 1], heights.repeat(2)
+        readouts = [Readout("steps taken", f"{taken:,}"), figure_of("typical step", math.sqrt(2 / count))]
+        return self.frame(picture([theme.line(x, y, "", theme.MARGINAL, width=1.8)], y), readouts)
+
+
+class Jumps(OnePath):
     name, title = "jumps", "A path, and the sum of its largest jumps"
     controls = ("count", "alpha", "redraw")
     options = (
@@ -110,7 +155,7 @@ class Jumps(_OnePath):
             integer=True,
             caption="largest first",
         ),
-        *_OnePath.options,
+        *OnePath.options,
     )
 
     def draw(self, request: Request) -> Frame:
@@ -128,7 +173,7 @@ class Jumps(_OnePath):
             share_of("widest gap ÷ the path’s range", abs(whole - part).max() / np.ptp(whole)),
         ]
         title = "" if sizes.any() else "Brownian motion has no jumps to add up"
-        return self.frame(_picture(traces, whole, part), readouts, title=title)
+        return self.frame(picture(traces, whole, part), readouts, title=title)
 
 
 def jump_series(process: StableProcess, seed: int) -> tuple[np.ndarray, Reals, Reals]:
@@ -145,7 +190,7 @@ def jump_series(process: StableProcess, seed: int) -> tuple[np.ndarray, Reals, R
     return places, sizes, np.cumsum(np.bincount(places, sizes, STEPS + 1) + dust)
 
 
-class Record(_OnePath):
+class Record(OnePath):
     name, title = "record", "A path, and the highest that it has been"
 
     def draw(self, request: Request) -> Frame:
@@ -158,10 +203,10 @@ class Record(_OnePath):
             figure_of(f"end point {END}", walk.values[-1], theme.MARGINAL),
             figure_of(f"supremum {TOP}", walk.supremum[-1], theme.SUPREMUM),
         ]
-        return self.frame(_picture(traces, walk.values), readouts)
+        return self.frame(picture(traces, walk.values), readouts)
 
 
-class RiseAndFall(_OnePath):
+class RiseAndFall(OnePath):
     name, title = "rise_and_fall", "A path, cut at its highest point"
 
     def draw(self, request: Request) -> Frame:
@@ -180,38 +225,102 @@ class RiseAndFall(_OnePath):
             figure_of("end point <i>M</i> − <i>D</i>", end, theme.MARGINAL),
             figure_of("time of the peak", when),
         ]
-        return self.frame(_picture(traces, walk.values, right=1.04), readouts)
+        return self.frame(picture(traces, walk.values, right=1.04), readouts)
 
 
-class Mirror(_OnePath):
+class Alarm(OnePath):
+    name, title = "alarm", "A path, stopped when its clock rings"
+    controls = ("waited", "redraw")
+    options = (
+        Number("waited", "<i>s</i>", "The clock has not rung before this time.", 0, 0, 2, caption="waited"),
+        *OnePath.options,
+    )
+
+    def draw(self, request: Request) -> Frame:
+        waited, seed = request.options["waited"], request.options["seed"]
+        # The ring is drawn given that it comes after `waited`, by discarding the clocks that rang before.
+        rings = np.random.default_rng(seed).exponential(size=200_000)
+        rings = rings[rings > waited]
+        times, values = 4 * TIMES, 4 ** (2 / 3) * Walk.of(StableProcess.from_scipy(1.5, 0), seed).values
+        ring = rings[rings < 4][0]
+        seen = times <= ring
+        peak, end = int(values[seen].argmax()), values[seen][-1]
+        edges = np.linspace(waited, 4, 41)
+        chances = np.histogram(rings, edges)[0] / (rings.size * (edges[1] - edges[0]))
+        traces = [
+            area(edges.repeat(2)[1:-1], chances.repeat(2), "when clocks ring", theme.PASSAGE)
+            | {"yaxis": "y2"},
+            theme.line(times[~seen], values[~seen], "", theme.faint(theme.MUTED, 0.4), width=1),
+            theme.line(times[seen], values[seen], "", theme.MARGINAL, width=1.8),
+            guide([times[peak], ring], [values[peak]] * 2),
+            theme.line([times[peak]] * 2, [0, values[peak]], "rise", theme.SUPREMUM, width=5),
+            theme.line([ring] * 2, [values[peak], end], "fall", theme.INFIMUM, width=5),
+            theme.dots(
+                [ring], [0], "this ring", theme.PASSAGE, "triangle-up", 14, yaxis="y2", cliponaxis=False
+            ),
+        ]
+        spec = picture(traces, values, right=4)
+        spec["layout"]["yaxis"]["domain"] = [0.27, 1]
+        spec["layout"]["xaxis"]["anchor"] = "y2"
+        spec["layout"]["yaxis2"] = linear("", 0, 1.05, domain=[0, 0.22], showticklabels=False, ticks="")
+        further = Readout(
+            "mean wait from <i>s</i> on", f"{np.mean(rings - waited):.1f}", colour=theme.PASSAGE
+        )
+        return self.frame(spec, [figure_of("this clock rings at", ring), further])
+
+
+class _WithLevel(OnePath):
+    """A path and a level, which can be dragged."""
+
+    options: ClassVar[tuple[Field, ...]] = (_LEVEL, *OnePath.options)
+
+    def level_plot(self, request: Request, traces: list[Spec], *heights: Reals) -> dict[str, Any]:
+        """The axis leaves room for any level, so that it holds still under the hand."""
+        level = request.options["level"]
+        line = guide([0, 1], [level] * 2, "level", theme.SUPREMUM)
+        handle = Handle("level", 0.04, level, "Drag to move the level.", "<i>a</i>", theme.SUPREMUM, "y")
+        return {"spec": picture([line, *traces], *heights, [_LEVEL.high]), "handles": [handle]}
+
+    def react(self, request: Request, event: Event) -> Mapping[str, object]:
+        if event.kind == "drag":
+            return {"level": round(float(np.clip(event.y, _LEVEL.low, _LEVEL.high)), 2)}
+        return super().react(request, event)
+
+
+class Mirror(_WithLevel):
     name, title = "mirror", "A path, and its mirror image from the moment it passes the level"
 
     def draw(self, request: Request) -> Frame:
-        walk = self.walk(request)
-        traces = [guide([0, 1], [BARRIER] * 2, "level", theme.SUPREMUM), *walk.traces("path", theme.MARGINAL)]
-        if walk.supremum[-1] <= BARRIER:
-            spec = _picture(traces, walk.values, [BARRIER])
-            return self.frame(spec, [Readout("overshoot", "none")], title="This path never passes the level")
-        at = int(np.argmax(walk.values > BARRIER))
-        landing = walk.values[at] if walk.jumps[at] else BARRIER  # a smaller overshoot is the grid's
+        walk, level = self.walk(request), request.options["level"]
+        traces = walk.traces("path", theme.MARGINAL)
+        if walk.supremum[-1] <= level:
+            plot, none = self.level_plot(request, traces, walk.values), [Readout("overshoot", "none")]
+            return self.frame(readouts=none, title="This path never passes the level", **plot)
+        at = int(np.argmax(walk.values > level))
+        landing = walk.values[at] if walk.jumps[at] else level  # a smaller overshoot is the grid's
         twin = Walk(2 * landing - walk.values, -walk.jumps)
         traces += twin.traces("mirror image", theme.INFIMUM, start=at)
         traces.append(theme.line([TIMES[at], 1], [landing] * 2, "mirror", theme.INK, width=1))
         traces.append(theme.dots([TIMES[at]], [landing], "", theme.INK, size=9))
         readouts = [
-            figure_of("overshoot", landing - BARRIER) if walk.jumps[at] else Readout("overshoot", "≈ 0"),
-            Readout("ends above the level", f"{sum(w.values[-1] > BARRIER for w in (walk, twin))} of the 2"),
+            figure_of("overshoot", landing - level) if walk.jumps[at] else Readout("overshoot", "≈ 0"),
+            Readout("ends above the level", f"{sum(w.values[-1] > level for w in (walk, twin))} of the 2"),
         ]
-        return self.frame(_picture(traces, walk.values, twin.values[at:]), readouts)
+        return self.frame(
+            readouts=readouts, **self.level_plot(request, traces, walk.values, twin.values[at:])
+        )
 
     def react(self, request: Request, event: Event) -> Mapping[str, object]:
         """The next path that passes the level, if one is near."""
+        if event.kind != "press":
+            return super().react(request, event)
+        level = request.options["level"]
         seeds = [(request.options["seed"] + ahead) % int(SEED.high + 1) for ahead in range(1, 30)]
-        passing = (seed for seed in seeds if Walk.of(self.process(request), seed).supremum[-1] > BARRIER)
-        return {"seed": next(passing, seeds[0])} if event.kind == "press" else {}
+        passing = (seed for seed in seeds if Walk.of(self.process(request), seed).supremum[-1] > level)
+        return {"seed": next(passing, seeds[0])}
 
 
-class GridSimulation(_OnePath):
+class GridSimulation(_WithLevel):
     name, title = "grid", "A path, and what a simulation on a grid sees of it"
     controls = ("points", "redraw")
     options = (
@@ -221,7 +330,7 @@ class GridSimulation(_OnePath):
             "How often the path is looked at.",
             {n: n for n in ("4", "16", "64", "256")},
         ),
-        *_OnePath.options,
+        *_WithLevel.options,
     )
 
     def process(self, request: Request) -> StableProcess:
@@ -231,25 +340,23 @@ class GridSimulation(_OnePath):
         walk, points = self.walk(request), int(request.options["points"])
         seen = slice(None, None, STEPS // points)
         traces = [
-            guide([0, 1], [BARRIER] * 2, "level", theme.SUPREMUM),
             *walk.traces("path", theme.faint(theme.MARGINAL, 0.6), 1.4),
             theme.dots(TIMES[seen], walk.values[seen], "seen", theme.INK, size=8 if points < 64 else 4),
         ]
-        shares, exact = _passing_on_grids(self.process(request))
+        level, process = request.options["level"], self.process(request)
+        share, exact = np.mean(_peaks_on_grids(process)[points] > level), process.supremum(1).sf(level)
         readouts = [
             figure_of("highest point seen", walk.values[seen].max()),
-            figure_of(f"share of {GRID_PATHS:,} paths seen to pass", shares[points]),
-            figure_of(f"exact P[{TOP} > 1]", exact, theme.SUPREMUM),
+            figure_of(f"share of {GRID_PATHS:,} paths seen to pass", share),
+            figure_of(f"exact P[{TOP} > {level:g}]", exact, theme.SUPREMUM),
         ]
-        return self.frame(_picture(traces, walk.values, [BARRIER]), readouts)
+        return self.frame(readouts=readouts, **self.level_plot(request, traces, walk.values))
 
 
 @lru_cache(maxsize=1)
-def _passing_on_grids(process: StableProcess) -> tuple[dict[int, float], float]:
-    """The same paths serve every grid, so that only the grid makes the difference."""
+def _peaks_on_grids(process: StableProcess) -> dict[int, Reals]:
+    """Each path's highest point, by the size of the grid. The same paths serve every grid."""
     rng, counts = np.random.default_rng(0), (4, 16, 64, 256)
-    batches = (process.sample_paths(1, GRID_PATHS // 8, 256, rng).values > BARRIER for _ in range(8))
-    shares = np.mean(
-        [[above[:, :: 256 // n].any(axis=1).mean() for n in counts] for above in batches], axis=0
-    )
-    return dict(zip(counts, shares.tolist(), strict=True)), process.supremum(1).sf(BARRIER)
+    batches = (process.sample_paths(1, GRID_PATHS // 8, 256, rng).values for _ in range(8))
+    peaks = np.hstack([[paths[:, :: 256 // n].max(axis=1) for n in counts] for paths in batches])
+    return dict(zip(counts, peaks, strict=True))

@@ -1,15 +1,16 @@
 """Exhibits of many samples: sums of steps, rises and falls, outcomes, and running averages."""
 
 import math
+from collections.abc import Mapping
 from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from stableviz.app.fields import Choice, Number
-from stableviz.app.frame import Frame, Readout
+from stableviz.app.frame import Frame, Handle, Readout
 from stableviz.app.model import Model
-from stableviz.app.request import Request
+from stableviz.app.request import Event, Request
 from stableviz.figures import theme
 from stableviz.figures.curves import Curve
 from stableviz.laws.payoffs import Call
@@ -21,7 +22,9 @@ from stableviz.views.exhibits.exhibit import (
     Exhibit,
     area,
     chart,
+    dots_arriving,
     figure_of,
+    growing_counts,
     guide,
     linear,
     share_of,
@@ -67,7 +70,10 @@ class Sums(Exhibit):
         limit, quartile = _limit_of(tail)
         sums, largest = sums_of_steps(tail, count)
         edges = np.linspace(-5, 5, _BARS + 1) * quartile
-        heights = np.histogram(sums, edges)[0] / (SAMPLES * (edges[1] - edges[0]))
+        *stages, heights = (
+            np.histogram(sums[:seen], edges)[0] / (SAMPLES * (edges[1] - edges[0]))
+            for seen in (*growing_counts(SAMPLES), SAMPLES)
+        )
         x = np.linspace(edges[0], edges[-1], 241)
         law = limit.marginal(1, tol=1e-6)
         density, deviation = law.pdf(x), quartile / ndtri(0.75)
@@ -93,6 +99,7 @@ class Sums(Exhibit):
                 ),
                 figure_of("longest step ÷ sum, typically", largest),
             ],
+            buildup=() if request.dragging else [[{"y": np.repeat(stage, 2)}] for stage in stages],
         )
 
 
@@ -154,6 +161,7 @@ class Split(Exhibit):
                 Readout("rank correlation", correlation, f"± {2 / math.sqrt(SAMPLES):.2f}"),
                 share_of("paths in the dashed corner", np.mean(np.maximum(rise, fall) < 1 - _CORNER)),
             ],
+            buildup=() if request.dragging else dots_arriving((rise[:_DOTS], fall[:_DOTS])),
         )
 
 
@@ -187,7 +195,17 @@ class Outcomes(Exhibit):
                 figure_of("<i>F</i>: and stayed under", stayed.value, theme.JOINT, stayed.error),
                 figure_of("<i>V</i>: and crossed", crossed.value, theme.SUPREMUM, crossed.error),
             ],
+            handles=[
+                Handle("a1", a1, 4.6, "Drag to move this level.", _A1, theme.MARGINAL, "x"),
+                Handle("a2", -4.5, a2, "Drag to move the barrier.", _A2, theme.SUPREMUM, "y"),
+            ],
+            # Only as the figure opens: a moved level sorts the same dots, which should hold still.
+            buildup=dots_arriving(*((end[kept], top[kept]) for kept, _, _ in groups)) * ((a1, a2) == (0, 1)),
         )
+
+    def react(self, request: Request, event: Event) -> Mapping[str, object]:
+        level = np.clip(event.x, -5, 5) if event.name == "a1" else np.clip(event.y, 0.01, 5)
+        return {event.name: round(float(level), 2)} if event.name in ("a1", "a2") else {}
 
 
 class Averages(Exhibit):

@@ -61,6 +61,8 @@ def histogram_figure(
                 )
                 text = f"{100 * chance:.{0 if chance > 0.095 else 1}f}%"
                 notes.append(_note(text, colour, x=place, y=min(chance, heights[1]), yanchor="bottom"))
+                if chance > heights[1]:
+                    traces.append(_break_mark(place, heights[1]))
         if binned.name in ("upper", "lower"):
             corner = {"x": 1, "xref": "paper", "xanchor": "right", "y": int(sign > 0), "yref": "paper"}
             corner["yanchor"] = "top" if sign > 0 else "bottom"
@@ -73,13 +75,23 @@ def histogram_figure(
         traces,
         xaxis=_axis(laws[0]),
         yaxis=theme.axis(
-            range=list(heights), tickvals=ticks, ticktext=[f"{abs(100 * t):.3g}%" for t in ticks]
+            "share of the paths",
+            range=list(heights),
+            tickvals=ticks,
+            ticktext=[f"{abs(100 * t):.3g}%" for t in ticks],
         ),
         annotations=notes,
         barmode="overlay",
         showlegend=False,
-        margin={"l": 48, "r": 8, "t": 20, "b": 48},
+        margin={"l": 62, "r": 8, "t": 20, "b": 48},
     )
+
+
+def _break_mark(place: float, top: float) -> Spec:
+    """A slanted gap across a bar that is taller than the plot."""
+    x, y = place + np.array([-1.1, 1.1, 1.1, -1.1, -1.1]), top * np.array([0.85, 0.89, 0.92, 0.88, 0.85])
+    gap = {"fill": "toself", "fillcolor": theme.PAPER, "hoverinfo": "skip", "meta": "break"}
+    return theme.line(x, y, "", INK, width=1, **gap)
 
 
 def _heights(binned: BinnedLaw, share: float) -> Reals:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from stableviz.figures import theme
 from stableviz.figures.axes import power
-from stableviz.figures.theme import INFIMUM, INK, JOINT, MARGINAL, MUTED, PASSAGE, PAYOFF, SUPREMUM, Spec
+from stableviz.figures.theme import INFIMUM, INK, MARGINAL, MUTED, PASSAGE, PAYOFF, SUPREMUM, Spec
 from stableviz.numerics.arrays import Reals
 from stableviz.views.passage.anatomy import Path
 from stableviz.views.passage.labels import Labels
@@ -142,7 +142,7 @@ class Picture:
         guides = [0, rise, gap, now, fall, gap, now, fall], [0, 0, gap, top, top, gap, end, end]
         self._draw(*guides, "guides", theme.faint(MUTED, 0.55), "1px,3px")
         for name, x, start, stop, colour, anchor in (
-            ("rise", rise, 0.0, top, JOINT, "right"),
+            ("rise", rise, 0.0, top, SUPREMUM, "right"),
             ("fall", fall, top, end, INFIMUM, "left"),
         ):
             self._draw([x, x], [start, stop], name, colour, width=2.2)
@@ -218,7 +218,7 @@ class Picture:
         path, corners = self._path, self._path.majorant()
         floor = self._heights.low + 0.014 * (self._heights.high - self._heights.low)
         for name, chosen, colour in (
-            ("rising", corners[corners <= path.peak], JOINT),
+            ("rising", corners[corners <= path.peak], SUPREMUM),
             ("falling", corners[corners >= path.peak], INFIMUM),
         ):
             times = path.times[chosen]

@@ -279,7 +279,7 @@ def _parts(path: Path) -> list[Readout]:
         Readout(label, value, colour=colour, tooltip=tooltip)
         for label, value, colour, tooltip in (
             ("peak time", number(path.times[path.peak], 3), picture.PEAK, "When this path was highest."),
-            ("rise", number(top, 3), theme.JOINT, "From the start up to the maximum."),
+            ("rise", number(top, 3), theme.SUPREMUM, "From the start up to the maximum."),
             ("fall", number(top - path.values[-1], 3), theme.INFIMUM, "From the maximum down to the end."),
             (
                 "deepest fall",

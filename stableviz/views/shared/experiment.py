@@ -38,6 +38,7 @@ METHOD = Choice(
     "Scheme",
     "The scheme to start from: the planner’s own, or the paper’s wedges with sinh or with Gaver-Wynn-Rho.",
     {"auto": "automatic", "paper_sinh": "paper, sinh", "paper_gwr": "paper, GWR"},
+    overruled=lambda request: request.state.scheme is not None,
     shared=True,
     clears_scheme=True,
 )
@@ -73,6 +74,7 @@ _X, _M, _A1, _A2 = (
     "<i>a</i><sub>1</sub>",
     "<i>a</i><sub>2</sub>",
 )
+_VALUE_TIP = "The value that this scheme gives, up to the first digit that its error affects."
 _QUANTITIES = {
     "supremum": (f"P[{_M} ≤ {_A2}]", theme.SUPREMUM),
     "joint": (f"P[{_X} ≤ {_A1}, {_M} > {_A2}]", theme.JOINT),
@@ -117,14 +119,16 @@ class Experiment:
         count, each = node_counts(integral, scheme)
         error = number(trial.error, 2) if cmath.isfinite(trial.error) else "unbounded"
         items = [
-            Readout(label, _digits(trial.value), colour=colour, tooltip="The value that this scheme gives."),
+            Readout(label, _digits(trial.value, trial.error), colour=colour, tooltip=_VALUE_TIP, whole=True),
             Readout(
                 "error",
                 error if trial.error > 1e-16 else "below 10⁻¹⁶",
                 tooltip=f"The distance to the automatic method’s value, which is itself good to {doubt:.0e}.",
             ),
             Readout(
-                "nodes", f"{count} × {each:,}" if count > 1 else f"{each:,}", tooltip="q-nodes × ξ-nodes."
+                "nodes",
+                f"{count} × {each:,}" if count > 1 else f"{each:,}",
+                tooltip="The number of values of q, times the number of values of ξ.",
             ),
             Readout(
                 "time",
@@ -134,7 +138,7 @@ class Experiment:
             Readout(
                 "strip <i>d</i>",
                 f"{strips(integral, scheme)[grids(integral)[0]].half_width:.3f}",
-                tooltip="The half-width of the hatched strip. The trapezoid rule’s error is exp(−2πd/step).",
+                tooltip="The half-width of the shaded strip. The trapezoid rule’s error is exp(−2πd/step).",
             ),
             Readout("scheme", "planner’s" if scheme == self.planned else "hand-made"),
         ]
@@ -173,12 +177,14 @@ def affordable(integral: Integral, scheme: Scheme) -> Scheme:
     return scheme
 
 
-def _digits(value: float | complex) -> str:
+def _digits(value: float | complex, error: float) -> str:
     if not cmath.isfinite(value):
         return "overflow"
     if isinstance(value, complex):
-        return f"{_digits(value.real)} {'−' if value.imag < 0 else '+'} {_digits(abs(value.imag))} <i>i</i>"
-    return f"{value:.14f}".replace("-", "−") if 1e-4 < abs(value) < 10 else number(value, 11)
+        real, imaginary = _digits(value.real, error), _digits(abs(value.imag), error)
+        return f"{real} {'−' if value.imag < 0 else '+'} {imaginary} <i>i</i>"
+    places = int(np.clip(np.ceil(-np.log10(max(error, 1e-14))), 1, 14)) if cmath.isfinite(error) else 1
+    return f"{value:.{places}f}".replace("-", "−") if abs(value) < 10 else number(value, 3)
 
 
 def _experiment_for(state: State, options: Mapping[str, Any]) -> Experiment:

@@ -2,11 +2,11 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-BENCHMARKS := benchmarks/core.py benchmarks/passage.py benchmarks/fit.py benchmarks/browser.py benchmarks/arrival.py benchmarks/static_site.py
+BENCHMARKS := core families passage fit browser arrival static_site
 
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: run voila test test-long lint lint-js check-hosts check-install check-oldest bench bench-load walk
+.PHONY: run voila test test-long lint lint-js docs check-hosts check-install check-oldest bench bench-load walk
 
 run: $(VENV)/.run # Open the dashboard; pass options as ARGS="--port 9000"
 	$(BIN)/stableviz $(ARGS)
@@ -30,6 +30,9 @@ lint: $(VENV)/.dev # Check style, types and the direction of imports
 lint-js: .ci/node_modules # Check the JavaScript; needs npm
 	.ci/node_modules/.bin/eslint --config .ci/eslint.config.mjs stableviz
 
+docs: $(VENV)/.dev # Build the manual in build/docs; a warning or a broken link is an error
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/docs
+
 check-hosts: $(VENV)/.dev # Try the widgets in further hosts: Notebook 7 and marimo
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check "notebook>=7" marimo
 	$(BIN)/python -m pytest -m hosts tests/browser $(ARGS)
@@ -44,13 +47,13 @@ check-oldest: $(VENV)/.dev # Run the tests with every dependency at its lower bo
 	build/oldest/bin/python -m pytest $(ARGS)
 
 bench: $(VENV)/.dev # Time the numerical core and the browser
-	@for script in $(BENCHMARKS); do echo "== $$script"; $(BIN)/python -m $$(echo $${script%.py} | tr / .) || status=1; done; exit $$status
+	@for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name || status=1; done; exit $$status
 
 bench-load: $(VENV)/.dev # A lecture hall on loopback, for about twelve minutes
 	$(BIN)/python -m benchmarks.load $(ARGS)
 
 walk: $(VENV)/.dev # A random walk of 2,000 steps over every control and view
-	$(BIN)/python benchmarks/walk.py $(ARGS)
+	$(BIN)/python -m benchmarks.walk $(ARGS)
 
 .ci/node_modules: .ci/package.json
 	npm install --prefix .ci --no-package-lock --no-audit --no-fund --loglevel=error

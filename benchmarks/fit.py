@@ -1,6 +1,6 @@
 """The speed of `sv.fit`, the coverage of its intervals, and a check on NASDAQ's highs and lows.
 
-    python -m benchmarks.fit [speed] [coverage] [nasdaq]
+    python -m benchmarks.fit [speed] [families] [coverage] [nasdaq]
 
 Coverage takes minutes, and runs only if it is named.
 The comparisons need `pip install levy-stable arch`, which stableviz does not depend on; without them they
@@ -9,14 +9,16 @@ are left out. The yardstick S is the time of `scipy.stats.levy_stable.cdf` on 20
 
 import gzip
 import sys
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
+from scipy.stats import norminvgauss
 
 import stableviz as sv
 from benchmarks.core import in_yardsticks, report, seconds
-from stableviz.data.fitting import NAMES
+from stableviz.data.fitting import FAMILIES
 from stableviz.data.series import series_of
 from stableviz.data.table import read_table
 
@@ -43,6 +45,25 @@ def speed() -> None:
     report("a million points", f"{in_yardsticks(lambda: sv.fit(x)):.0f} S")
 
 
+def families() -> None:
+    """Each family on the last 5,000 daily returns of oil, and on 5,000 points from a process of its own."""
+    oil = 100 * sv.read_series("wti").increments[-5000:]
+    own = {
+        "stable": sv.StableProcess.from_scipy(1.5, 0.3),
+        "cgmy": sv.models.cgmy(1, 5, 8, 0.8),
+        "nig": sv.models.nig(15, -5, 0.5),
+        "stable_brownian": sv.StableProcess.from_scipy(1.2, 0.3) + sv.BrownianMotion(1),
+    }
+    for family in FAMILIES:
+        for name, x in (("oil", oil), ("its own sample", own[family].marginal(1).rvs(5000, random_state=0))):
+            fitting = partial(sv.fit, x, family=family)
+            report(f"{family}, on {name}", f"{np.median([in_yardsticks(fitting) for _ in range(3)]):.3g} S")
+            if family == "nig":
+                report(
+                    "    over SciPy's time", f"{seconds(fitting) / seconds(partial(norminvgauss.fit, x)):.2f}"
+                )
+
+
 def coverage() -> None:
     """A missing standard error counts as a miss."""
     margin = 3 * (0.95 * 0.05 / REPEATS) ** 0.5
@@ -50,7 +71,7 @@ def coverage() -> None:
         fits = [sv.fit(sample(alpha, beta, COVERAGE_POINTS, place * REPEATS + k)) for k in range(REPEATS)]
         shares = [
             np.mean([abs(getattr(fit, name) - truth) < 1.96 * fit.stderr[name] for fit in fits])
-            for name, truth in zip(NAMES, (alpha, beta, 0, 1), strict=True)
+            for name, truth in {"alpha": alpha, "beta": beta, "loc": 0, "scale": 1}.items()
         ]
         figures = " ".join(f"{share:.3f}" for share in shares)
         report(
@@ -70,6 +91,6 @@ def nasdaq() -> None:
 
 
 if __name__ == "__main__":
-    for part in (speed, coverage, nasdaq):
-        if part.__name__ in (sys.argv[1:] or ["speed", "nasdaq"]):
+    for part in (speed, families, coverage, nasdaq):
+        if part.__name__ in (sys.argv[1:] or ["speed", "families", "nasdaq"]):
             part()

@@ -57,7 +57,7 @@ def lecture(server: Server, room: Classroom) -> Iterator[Row]:
     yield "Move to figure, 95th percentile", f"{p95:.0f} ms", "500 ms", p95 <= 500
     yield "Move to figure, worst", f"{worst:.0f} ms", "", True
     yield "The worst was at", f"?{record.slowest[1]}", "", True
-    yield "Answers that were drafts", f"{np.mean(record.drafts):.1%}", "", True
+    yield "Answers that were previews", f"{np.mean(record.previews):.1%}", "", True
     yield "Figures complete before the next move", f"{np.mean(record.completed):.1%}", "", True
     yield "Processor time per move", f"{1000 * own / max(count, 1):.0f} ms", "", True
     yield "Peak memory, all processes", f"{peak:.0f} MB", "1000 MB", peak < 1000

@@ -1,4 +1,4 @@
-"""The speed of the peak time, the overshoot and the exit time, and a sweep of their error estimates.
+"""The speed of the peak time, overshoot, exit time and maximum drawdown, and a sweep of their errors.
 
     python -m benchmarks.passage                  # speed
     python -m benchmarks.passage --sweep 100      # that many seeded positions; about 4 s each
@@ -16,11 +16,13 @@ from harness.passage_sweep import sweep
 
 TOL = 1e-6
 LENGTHS, TIMES = np.geomspace(1e-4, 10, 100), np.geomspace(0.03, 0.3, 100)
+DEPTHS = np.linspace(0.01, 0.5, 50)
 TASKS = {
     "peak time cdf, 100 points": lambda: table_1().peak_time(T, tol=TOL).cdf(np.linspace(0, T, 100)),
     "overshoot cdf, 100 points": lambda: table_1().overshoot(0.05, T, tol=TOL).cdf(LENGTHS),
     "the same with no horizon": lambda: table_1().overshoot(0.05, tol=TOL).cdf(LENGTHS),
     "exit cdf, 100 times in a decade": lambda: table_1().exit_time(-0.05, 0.05, tol=TOL).cdf(TIMES),
+    "maximum drawdown cdf, 50 depths": lambda: table_1().max_drawdown(T, tol=TOL).cdf(DEPTHS),
 }
 
 

@@ -21,7 +21,7 @@ class Record:
     arrivals: list[float] = field(default_factory=list)
     latencies: list[float] = field(default_factory=list)
     slowest: tuple[float, str] = (0, "")  # a latency, and the address that had it
-    drafts: list[bool] = field(default_factory=list)
+    previews: list[bool] = field(default_factory=list)
     completed: list[bool] = field(default_factory=list)  # whether the final figure came before the next move
     reconnections: list[int] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
@@ -62,7 +62,7 @@ class Classroom:
                     self.record.slowest = max(
                         self.record.slowest, (time.perf_counter() - due, frame["address"])
                     )
-                    self.record.drafts.append(frame.get("draft", False))
+                    self.record.previews.append(frame.get("preview", False))
                     assert is_own(frame, state), f"another's state, {frame['address']}"
         except Exception as error:
             self.record.errors.append(f"visitor {number} at {state}: {error!r}")
@@ -81,9 +81,9 @@ class Classroom:
         return client.move(name, value)[-1]
 
     def _watch(self, client, frame, until):
-        """Reads the rest of a study, or the full figure after a draft."""
+        """Reads the rest of a study, or the full figure after a preview."""
         client.socket.settimeout(_PATIENCE_SECONDS)
         while client.hears(until):
             reply = client.reply()
             frame = reply if reply.get("type") == "frame" else frame
-        self.record.completed.append(not frame.get("draft") and frame["frame"]["progress"] is None)
+        self.record.completed.append(not frame.get("preview") and frame["frame"]["progress"] is None)

@@ -1,4 +1,4 @@
-"""The state as a query string, version 1. docs/links.md is its specification."""
+"""The state as a query string, version 1. docs/reference/links.md is its specification."""
 
 import dataclasses
 import re

@@ -40,7 +40,7 @@ def with_parameters(state: State, given: Mapping[str, Any]) -> State:
     )
     if new.law.has_no_jumps_left:
         return new
-    _ = new.law.exponent  # it refuses values that do not go together
+    _ = new.law.exponent  # Asking for the exponent raises an error if the values do not go together.
     reshaped = given.keys() & (parameters_of(state.family).keys() & {*values, *_PAIRS[1]}) - {"mu"}
     if state.centred and reshaped and "mu" not in given and not state.law.has_no_jumps_left:
         return _recentred(state, new)
@@ -69,7 +69,7 @@ def _stable(old: State, values: dict[str, float], given: Mapping[str, Any], T: f
         values["c_plus"], values["c_minus"] = old.intensities
     elif shape_given or (holds_pair and old.by_shape and old.scale > 0):
         process = StableProcess.from_scipy(values["alpha"], beta, scale=scale)
-        values |= {key: _checked(key, getattr(process, key)) for key in _PAIRS[0]}
+        values |= {key: _checked(key, getattr(process, key)) for key in ("c_plus", "c_minus")}
     return replace(old, law=Model.made(STABLE, values, T), brownian_beta=0.0, intensities=None)
 
 

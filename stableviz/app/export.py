@@ -11,7 +11,8 @@ from stableviz.processes.base import source_of
 
 Columns = Mapping[str, Sequence[Any] | np.ndarray]
 
-_FORMULA = re.compile(r"(?![+-][\d.]+(e[+-]?\d+)?\Z)\s*[=+\-@]")  # but not a signed number
+# Text that a spreadsheet would run as a formula. A signed number is not one.
+_FORMULA = re.compile(r"(?![+-][\d.]+(e[+-]?\d+)?\Z)\s*[=+\-@]")
 _DELIMITER = re.compile(r'[,;|"\s]')
 
 

@@ -19,7 +19,7 @@ from stableviz.processes.tempered import TemperedStableProcess
 Values = Mapping[str, float]
 
 STABLE = "stable"
-OWN = "own"  # in the place of a family's name, for a process from Python that is in none of them
+OWN = "own"  # This stands in for a family's name when a process from Python is in none of them.
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,8 @@ class Family:
     guess: Callable[[Likeness], Values]
     held: tuple[str, ...] = ()
     read: Callable[[Any], Values] = vars
-    ranges: Callable[[Values], Mapping[str, tuple[float, float]]] = lambda values: {}  # that depend on others
+    # The ranges of those parameters whose limits depend on the other values.
+    ranges: Callable[[Values], Mapping[str, tuple[float, float]]] = lambda values: {}
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -131,8 +132,10 @@ def _guess_two_stable(like: Likeness) -> Values:
 _INDEX = replace(StableProcess.parameters[0], usual=(0.1, 1.99), allowed=(0.1, 1.999999))
 _JUMPS = (_INDEX, C_PLUS, C_MINUS)
 _SECOND_JUMPS = tuple(
-    replace(each, name=name, symbol=each.symbol[0] + "′" + each.symbol[1:], caption=f"{each.caption}, second")
-    for each, name in zip(_JUMPS, ("alpha2", "c2_plus", "c2_minus"), strict=True)
+    replace(each, name=name, symbol=each.symbol[0] + "′" + each.symbol[1:], caption=f"second {word}")
+    for each, name, word in zip(
+        _JUMPS, ("alpha2", "c2_plus", "c2_minus"), ("index", "part, up", "part, down"), strict=True
+    )
 )
 _CLOCK = (
     Parameter(

@@ -64,7 +64,7 @@ class Readout:
     detail: str = ""
     colour: str = ""
     tooltip: str = ""
-    whole: bool = False  # its digits are the point, so they are never cut to three
+    whole: bool = False  # Whether its digits are the point, so that they are never cut to three.
     brief: tuple[str, str] = field(init=False)  # the value and the detail as they are shown at first
 
     def __post_init__(self) -> None:
@@ -106,7 +106,8 @@ class Frame:
     blocks: Sequence[Block]
     progress: float | None = None  # from 0 to 1 while more frames are to come
     shown: Mapping[str, Value] = field(default_factory=dict)  # the values of derived controls
-    ranges: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # of sliders: {"stops": [...]}
+    # What this frame says about each slider's range, as {"stops": [...]}.
+    ranges: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     look_for: str = ""  # stands in for the view's own sentence, where that would not fit this frame
     parameters: Sequence[str] = ()  # what its pictures are of, where the controls do not say so
 

@@ -87,7 +87,7 @@ def with_keywords(settings: Schema, state: State, keywords: Mapping[str, Any]) -
 
 def _with_process(settings: Schema, state: State, process: LevyProcess) -> State:
     law = Model.of(process, state.T)
-    _ = law.exponent  # it refuses a process that has no laws
+    _ = law.exponent  # Asking for the exponent raises an error if the process has no laws.
     if not law.own:
         try:
             return settings.apply(state, {"family": law.family} | law.parameters)
@@ -182,7 +182,7 @@ def after_move(settings: Schema, position: Position, message: Mapping[str, Any])
         return position.moved_to(settings.stops[int(place)].state)
     elif (field := settings.fields.get(name)) and field.derived:
         value = field.parse(message.get("value"))
-        # A control that was used just before its view was left no longer has a say.
+        # Ignore a control that was used just before its view was left.
         if name.startswith(f"{state.view}."):
             event = Event("press" if isinstance(field, Button) else "set", field.name, value=value)
             state = _reaction(settings, position, event)

@@ -15,8 +15,10 @@ from stableviz.processes.base import LevyProcess
 from stableviz.processes.parameters import Parameter
 from stableviz.processes.stable import StableProcess
 
-_LOG_FREQUENCIES = np.log([1, 0.1, 0.25, 0.5, 1.5, 2.5]) + 0j  # times the scale; the first fixes the centre
-_PULL = 2e-3  # towards the guess, which decides what the law leaves open
+# The frequencies that are compared, times the scale. The first one fixes the centre.
+_LOG_FREQUENCIES = np.log([1, 0.1, 0.25, 0.5, 1.5, 2.5]) + 0j
+# The weight of a slight pull towards the guess. It decides the parameters that the law leaves open.
+_PULL = 2e-3
 _STEPS = 12
 
 

@@ -21,7 +21,7 @@ class Request:
     options: Mapping[str, Any]  # the view's own stored options, by name
     fit_options: Mapping[str, Any]  # the same, as they are in `fit`
     dragging: bool = False
-    draft: bool = False  # the server is busy
+    preview: bool = False  # The server is busy, so it wants a quick frame before the full one.
     panels: tuple[str, ...] | None = None  # the only ones on show
     readouts: bool = True  # whether those come with their readouts and notes
     paused: bool = False  # the hand rests in mid-drag: draw as at rest, but on the axes of `fit`
@@ -51,11 +51,11 @@ class Request:
     @property
     def hurried(self) -> bool:
         """Whether speed comes first. While only a level is dragged, the last results still serve."""
-        return self.draft or (self.dragging and self.state.law != self.fit.law)
+        return self.preview or (self.dragging and self.state.law != self.fit.law)
 
     @property
     def tol(self) -> float:
-        return DRAFT_TOL if self.draft else DRAG_TOL if self.hurried else REST_TOL
+        return DRAFT_TOL if self.preview else DRAG_TOL if self.hurried else REST_TOL
 
 
 @dataclass(frozen=True)
@@ -68,4 +68,4 @@ class Event:
     y: float = 0.0
     trace: str = ""  # the `meta` of the clicked trace
     index: int = 0  # the clicked point within it; for a heatmap, its column
-    value: Value = 0.0  # of a "set", already checked by the control
+    value: Value = 0.0  # The new value in a "set" message. The control has already checked it.

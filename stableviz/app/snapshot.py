@@ -13,7 +13,7 @@ from stableviz.app.settings import Schema
 from stableviz.app.state import Given, State
 from stableviz.figures import theme
 
-WIDTH = 720  # of the picture on a screen, in pixels
+WIDTH = 720  # The width of the picture on a screen, in pixels.
 
 _PICTURE_SECONDS = 4  # a longer study is pictured as far as it has come
 

@@ -27,7 +27,7 @@ def summary(request: Request) -> tuple[Readout, ...]:
     tol = DRAFT_TOL if request.hurried else REST_TOL
     event = request.options.get("event", "cdf")  # the joint event that the view shows
     positive, below, stayed, both = (
-        pending if request.draft else _probabilities(state.law, state.a1, state.a2, event, tol)
+        pending if request.preview else _probabilities(state.law, state.a1, state.a2, event, tol)
     )
     ends, stays = "<i>X<sub>T</sub></i> ≤ <i>a</i><sub>1</sub>", "<i>M<sub>T</sub></i> ≤ <i>a</i><sub>2</sub>"
     return (

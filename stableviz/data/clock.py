@@ -16,7 +16,7 @@ _CYCLES = (7, 12, 23, 24, 30, 31, 59)  # a count that starts again after one of 
 
 @dataclass(frozen=True, eq=False)
 class Clock:
-    names: tuple[str, ...]  # of the columns that it is made of
+    names: tuple[str, ...]  # The names of the columns that it is made of.
     readings: list[Reals]  # the time of each row, or NaN, under each way of reading those columns
     is_dates: bool  # if so, the times are seconds from 1970
 

@@ -12,7 +12,7 @@ import numpy as np
 from stableviz.data.numerals import marks_of
 from stableviz.numerics.arrays import Reals
 
-_MONTHS = (  # how their names begin in English, German, French, Spanish, Italian, Portuguese and Dutch
+_MONTHS = (  # How the months' names begin in English, German, French, Spanish, Italian, Portuguese and Dutch.
     "jan|ene|gen",
     "feb|fev",
     "mar|mrz|mrt|maa",
@@ -106,7 +106,7 @@ def _midnight(text: str, order: str) -> float:
     if len(parts["y"]) not in (2, 4) or any(len(parts.get(key, "")) > 2 for key in "md"):
         return np.nan
     year = int(parts["y"])
-    if len(parts["y"]) == 2:  # a record lies in the past
+    if len(parts["y"]) == 2:  # The dates of a record are taken to lie in the past.
         year += 2000 if 2000 + year <= date.today().year + 1 else 1900
     try:
         return _seconds(datetime(year, month or int(parts["m"]), int(parts.get("d", 1))))

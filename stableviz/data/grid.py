@@ -6,7 +6,7 @@ MAX_BYTES = 20 * 2**20
 MAX_ROWS = 1_000_000
 MAX_COLUMNS = 1000
 MAX_CELLS = 12_000_000
-HEAD_ROWS = 200  # the title and the header are looked for among this many
+HEAD_ROWS = 200  # The title and the header are looked for among this many first rows.
 
 TOO_MANY_ROWS = f"The file has more than {MAX_ROWS:,} rows. Keep fewer, or take longer steps."
 TOO_WIDE = f"The file has more than {MAX_COLUMNS:,} columns. Put the series in one column, a value to a row."

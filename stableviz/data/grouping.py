@@ -10,12 +10,13 @@ from stableviz.data import headings, numerals
 from stableviz.data.clock import is_whole, share_against
 from stableviz.numerics.arrays import Reals
 
-_MOST_COLUMNS = 30  # of each kind, that are tried as labels
+_MOST_COLUMNS = 30  # At most this many columns of each kind are tried as labels.
 
 
 @dataclass(frozen=True, eq=False)
 class Grouping:
-    names: tuple[str, ...]  # of the columns that label the series; none if the times just start again
+    # The names of the columns that label the series. There are none if the times simply start again.
+    names: tuple[str, ...]
     labels: list[str]
     codes: np.ndarray  # each row's place in `labels`, or −1 if it has no label
 

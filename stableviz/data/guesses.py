@@ -67,7 +67,7 @@ def guess_kind(table: Table, name: str) -> str:
         return "levels"
     if opening or column is bars_of(table).close or says(name, headings.PRICE):
         return "prices"
-    # Frames, and dates that are split into a year and a month, are the habits of measurements.
+    # Frame numbers, and separate columns for the year and the month, suggest measurements and not prices.
     clock = table.clock.names if table.clock else ()
     is_measured = any(says(part, r"frame.*") for part in clock) or (
         len(clock) > 1 and any(each.name == clock[0] for each in table.columns)

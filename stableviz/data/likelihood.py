@@ -34,10 +34,10 @@ class Likelihood(ABC):
     held: Mapping[str, float]
 
     title: ClassVar[str]  # as in "a stable fit"
-    symbols: ClassVar[Mapping[str, str]]  # of the parameters, by name and in order
+    symbols: ClassVar[Mapping[str, str]]  # The symbol of each parameter, by name and in order.
     lower: ClassVar[Reals]  # the bounds of θ
     upper: ClassVar[Reals]
-    longest_step: ClassVar[Reals]  # of θ, in one iteration
+    longest_step: ClassVar[Reals]  # The most by which each coordinate of θ may change in one iteration.
 
     @cached_property
     def free(self) -> np.ndarray:
@@ -74,7 +74,7 @@ class Trial(ABC):
     likelihood: Likelihood
     theta: Reals
     logs: Reals  # the log density at each of the sample's values
-    units: Reals  # of each coordinate, in steps, scores and the information
+    units: Reals  # The unit of each coordinate, in which steps, scores and the information are measured.
     may_have_ridges = False  # whether several values of θ can give nearly the same law
 
     @abstractmethod

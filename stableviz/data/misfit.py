@@ -8,7 +8,7 @@ from scipy.special import bdtr, bdtrc
 from stableviz.numerics.arrays import Reals
 from stableviz.processes.base import LevyProcess
 
-_LEVEL = 0.005  # how often one test may cry wolf
+_LEVEL = 0.005  # The chance that one test warns of a misfit when there is none.
 _TOL = 1e-6
 
 

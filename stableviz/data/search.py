@@ -13,8 +13,9 @@ from stableviz.numerics.arrays import Reals
 _MAX_STEPS = 120
 # Newton's decrement, step · gradient, is twice the log-likelihood that the step is expected to gain.
 _SETTLED = 1e-6
-_CLOSE_ENOUGH = 1e-3  # accepted once rounding stops the line search
-_LEVEL_RIDGE = 1e-3  # of the greatest curvature
+_CLOSE_ENOUGH = 1e-3  # A decrement this small is accepted if rounding stops the line search.
+# A negative curvature below this share of the greatest one counts as a level ridge, and not as a saddle.
+_LEVEL_RIDGE = 1e-3
 _HUGE_SCORE = 1e5
 _THINNED_SIZE = 4000
 
@@ -25,7 +26,8 @@ Result = TypeVar("Result")
 class Maximum(NamedTuple):
     trial: Trial
     moving: np.ndarray  # the coordinates that are neither held nor on a bound
-    covariance: Reals | None  # of those; None if the search ended elsewhere than on a maximum
+    # The covariance of the moving coordinates. It is None if the search did not end on a maximum.
+    covariance: Reals | None
 
 
 def finished(steps: Generator[None, None, Result]) -> Result:
@@ -130,7 +132,9 @@ def _newton_step(trial: Trial) -> tuple[Reals, np.ndarray, Reals | None]:
         inverse = _inverse(products)
         if inverse is None:
             inverse = np.diag(1 / np.maximum(np.diag(products), 1e-300))
-        if gradient @ inverse @ gradient < 4:  # the exact information is dear, and pays only near the maximum
+        if (
+            gradient @ inverse @ gradient < 4
+        ):  # The exact information is costly, and helps only near the maximum.
             covariance = _inverse(trial.information(moving))
         step[moving] = (inverse if covariance is None else covariance) @ gradient
         if not blocked(step).any():

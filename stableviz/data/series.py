@@ -63,7 +63,7 @@ class Series:
 
     column: str
     kind: str
-    increments: Reals = field(repr=False)  # of the logarithm, for prices
+    increments: Reals = field(repr=False)  # For prices, these are the increments of the logarithm.
     lengths: np.ndarray = field(repr=False)  # how many of them each of the pooled series has
     highs: Reals | None = field(repr=False)  # the greatest rise within each step, from its start, or NaN
     lows: Reals | None = field(repr=False)

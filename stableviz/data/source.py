@@ -17,9 +17,9 @@ MARKS = {"point": ".", "comma": ","}
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    guessed: Table  # as it is read with no choice made
+    guessed: Table  # The table as it is read when the user has made no choice.
     content: bytes = b""  # none if the data did not come from a file
-    path: str = ""  # by which a script finds the file
+    path: str = ""  # The path by which an exported script finds the file.
 
     def __repr__(self) -> str:
         return repr(self.guessed)

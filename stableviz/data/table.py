@@ -31,7 +31,7 @@ class Table:
     lines: np.ndarray  # where each row is in the file, from 1
     clock: Clock | None  # with the one reading that was taken
     codes: np.ndarray  # the series of each row, as its place in `labels`
-    labels: tuple[str, ...]  # of the series; none if there is only one
+    labels: tuple[str, ...]  # The names of the series. There are none if the table has only one.
     labelled_by: tuple[str, ...]  # the names of the columns that hold the labels
     preview: list[list[str]]  # the names and the first rows as they are written, each after its line's number
     left_out: Mapping[str, int]  # the rows that no column has, counted by reason

@@ -18,7 +18,7 @@ from stableviz.numerics.arrays import Flags, Reals
 from stableviz.numerics.laplace import Sinh, Vertical
 from stableviz.numerics.scheme import Scheme
 
-_DEPTH = 18.0  # obstacles are compared where the error is e^(−_DEPTH), midway to rounding
+_DEPTH = 18.0  # Obstacles are compared at the step whose error is e^(−_DEPTH), which is midway to rounding.
 _NEGLIGIBLE = -27.0  # ln of a weight that no longer shows in a value
 _GROWTH = 4.0  # ln of the size at which an integrand counts as growing
 _ROOT = "a root of q + ψ"

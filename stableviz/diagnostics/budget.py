@@ -19,7 +19,8 @@ from stableviz.numerics.planner import Reach, plan
 from stableviz.numerics.scheme import Scheme
 
 _JITTER = 2.0**-44  # a turn of the rays that changes every rounding error, and nothing else
-_DEPTH = 36.0  # a refined source aims at the error e^(−_DEPTH)
+# To measure one source of error, it is refined until it should cause only the error e^(−_DEPTH).
+_DEPTH = 36.0
 _LIMIT = 4 * MAX_OPERATIONS
 _PARTS = ("outer", "inner", "laplace")
 

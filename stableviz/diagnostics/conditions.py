@@ -19,8 +19,8 @@ from stableviz.numerics.laplace import BromwichRule, GaverStehfest, GaverWynnRho
 from stableviz.numerics.planner import ray_cone
 from stableviz.numerics.scheme import Scheme
 
-_ATTAINABLE = 1e-12  # no scheme is blamed for less
-_SLACK = 1000  # a predicted size explains an error up to this many times larger
+_ATTAINABLE = 1e-12  # A scheme whose error is below this is never said to have failed.
+_SLACK = 1000  # A predicted error can explain a measured one that is up to this many times larger.
 _GAVER_SLACK = 30
 _GRID_NAMES = {"outer": "Fourier integral", "inner": "factor integral", "laplace": "Bromwich integral"}
 

@@ -16,7 +16,7 @@ from stableviz.numerics.scheme import Scheme
 _DEPTHS = np.linspace(2, 36, 21)  # the predicted −ln error at the steps that are tried
 _NARROWEST = 0.03  # a strip that has all but closed is swept as if it had this half-width
 _FRACTIONS = np.linspace(0.1, 1.3, 13)
-_ASYMPTOTIC = 1e-4  # larger errors do not follow the predicted law yet
+_ASYMPTOTIC = 1e-4  # Errors larger than this do not yet follow the predicted rate of convergence.
 _ABOVE_FLOOR = 30
 
 

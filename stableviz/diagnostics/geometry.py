@@ -17,7 +17,7 @@ from stableviz.numerics.laplace import BromwichRule
 from stableviz.numerics.roots import every_root
 from stableviz.numerics.scheme import Scheme
 
-_LARGEST_RATE = 1e12  # beyond it, no root is looked for
+_LARGEST_RATE = 1e12  # No root is looked for at rates q beyond this, or below its reciprocal.
 
 
 @dataclass(frozen=True)

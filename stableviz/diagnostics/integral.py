@@ -34,7 +34,7 @@ from stableviz.processes.base import LevyProcess
 KINDS = ("supremum", "joint", "marginal", "factor")
 LAB_TOL = 1e-10
 _REFERENCE_TOL = 1e-13
-_LONGEST_RAY = 1500  # nodes; a longer ray costs more than a Laplace inversion does
+_LONGEST_RAY = 1500  # A ray with more nodes than this costs more than a Laplace inversion does.
 
 # Processor time does not count the waits on a busy machine, but Windows measures it too coarsely.
 clock = time.perf_counter if sys.platform in ("win32", "emscripten") else time.thread_time

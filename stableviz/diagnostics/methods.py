@@ -19,8 +19,9 @@ _DIGITS = range(2, 17)
 _ORDERS = range(4, 32, 2)
 _FFT_SIZES = [2**power for power in range(6, 21, 2)]
 GAVER_METHODS = ("gwr", "stehfest")
-_ROUNDING_SLACK = 100  # the terms that the weights magnify are themselves off by many ε
-_SMOOTH_ERROR = 1e-5  # about what the rules reach on a law that is smooth in time
+# The terms that Gaver's weights magnify are themselves off by up to this many units of rounding.
+_ROUNDING_SLACK = 100
+_SMOOTH_ERROR = 1e-5  # About the error that Gaver's rules reach on a law that is smooth in time.
 
 
 def method_sweeps(integral: Integral) -> dict[str, Sweep]:

@@ -8,12 +8,13 @@ from stableviz.figures.curves import Curve
 from stableviz.numerics.arrays import Flags, Reals
 
 _BEND = 0.008  # a point this far off its neighbours' chord, as a share of the plot, is a visible corner
-_SPARE = 1e-3  # a line that breaks off at a smaller relative error than this can be continued
+_SPARE = 1e-3  # A line that breaks off where its relative error is still below this can be continued.
 _SPLITS = np.arange(1, 6) / 6
 _ROUNDS = 5
-_MOST_INTERVALS = 24  # in one round
+_MOST_INTERVALS = 24  # The most intervals that are refined in one round.
 
-Placing = Callable[[Curve], tuple[Reals, Reals]]  # from 0 to 1 across and up the plot; NaN if not drawn
+# Gives each point's place across and up the plot, from 0 to 1, or NaN if it is not drawn.
+Placing = Callable[[Curve], tuple[Reals, Reals]]
 
 
 def refined(curve: Curve, more: Callable[[Reals], Curve], place: Placing) -> Curve:

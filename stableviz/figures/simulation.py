@@ -10,7 +10,7 @@ from stableviz.figures.theme import SIMULATION, Spec
 from stableviz.numerics.arrays import Reals
 
 _Z = 1.959964  # the normal quantile of a 95% band
-_FEWEST_PAID = 20  # with fewer nonzero samples, their variance says little
+_FEWEST_PAID = 20  # With fewer nonzero samples than this, their variance is too uncertain for a band.
 
 
 class Band(NamedTuple):

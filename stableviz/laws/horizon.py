@@ -22,10 +22,10 @@ from stableviz.numerics.sums import mirrored_scheme
 from stableviz.numerics.terms import Kernel, Term, rate
 from stableviz.numerics.tolerance import TIGHTEST_TOL, AccuracySettings
 
-NEGLIGIBLE = 1e-17  # a length this much shorter than the others in a problem is nothing
-FAR_AWAY = 1e13  # beyond it, a finite integral of a heavy tail is that of its asymptote
-LOW_LEVEL = 1e-40  # in natural units; below it the route for low levels is quicker than the engine
-_TYPICAL_RATE = 10.0  # of the Laplace nodes that carry the rounding
+NEGLIGIBLE = 1e-17  # A length that is this much shorter than the others in a problem is treated as 0.
+FAR_AWAY = 1e13  # Beyond this level, the integral of a heavy tail is taken from its asymptote.
+LOW_LEVEL = 1e-40  # Below this level, in natural units, the route for low levels is quicker than the engine.
+_TYPICAL_RATE = 10.0  # A typical size of q among the Laplace nodes that cause most of the rounding error.
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Horizon:
     T: float
     settings: AccuracySettings
     factorised: bool = True
-    flipped: bool = False  # this is −X, and schemes are given and reported as X sees them
+    flipped: bool = False  # Whether this is −X. Schemes are still given and reported as they apply to X.
 
     @cached_property
     def unit(self) -> float:

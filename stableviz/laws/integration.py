@@ -17,15 +17,16 @@ from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.jump_tail import log_jump_tail
 
 BULK = np.array([0, 1e-6, 1e-3, 0.03, 0.2, 0.5, 1, 2])  # in natural units
-SMALLEST = 1e-10  # times the lesser of 1 and the unit: below it f is taken as constant, if it is
+# Below this multiple of min(1, unit), f is taken as constant, provided that it is seen to be so.
+SMALLEST = 1e-10
 OVERFLOW_ADVICE = (
     "If a factor overflows there, inf·0 is NaN: write np.where(x < 1, np.exp(x), 0), not np.exp(x) * (x < 1)."
 )
 
-_BUDGET = 2_000_000  # nodes spent on refinement
+_BUDGET = 2_000_000  # The most nodes that refinement may spend.
 _PROBE_STEP = 0.5  # in ln u
 _LOG_FURTHEST = 690.0
-_SETTLED = 1e-10  # a tail's slope this close to its limit
+_SETTLED = 1e-10  # A tail's slope has settled once it is this close to its limit.
 _SCAN = np.array([0, 0.5, 1, 1.5, 2, 3, 4.5, 7, 10, 15, 22, 33, 50, 75, 110, 170, 250, 380, 570, 850, 1300])
 
 Tail = Callable[[Reals], Estimate]
@@ -80,7 +81,7 @@ class HalfLaw:
             return self.log_bound(np.exp(probes)), np.full(probes.shape, np.inf)
         if self.log_weight is not None:
             settled = probes - log_unit > math.log(FAR_AWAY) / min(self.power, 1)
-            # Faint jumps leave a light part, and none falls more slowly than the Gaussian of this unit.
+            # With faint jumps the tail has a light part, which falls at least as fast as this Gaussian.
             light = -(np.maximum(np.exp(probes - log_unit) - 1.5, 0) ** 2) / 8
             outline = np.maximum(np.minimum(self.log_weight - self.power * probes, 0), light)
             return outline, np.where(settled, 0, np.inf)

@@ -20,7 +20,7 @@ RandomState = int | np.random.Generator | np.random.RandomState | None
 
 MAX_SAMPLES = 100_000_000
 MAX_ORDER = 50
-_TIGHTEST_QUADRATURE = 1e-8  # that a tabulated law can confirm
+_TIGHTEST_QUADRATURE = 1e-8  # The tightest tolerance that a quadrature against a tabulated law can confirm.
 QUANTITIES = ("cdf", "sf", "pdf", "logcdf", "logsf", "logpdf", "ppf", "isf")
 
 

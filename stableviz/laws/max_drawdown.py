@@ -24,7 +24,7 @@ from stableviz.numerics.tolerance import AccuracySettings
 
 _TIGHT = AccuracySettings(1e-13)
 _SAMPLE_TOL = 1e-6
-_SURE = 45.0  # with this many falls of a depth to be expected, one is sure to come
+_SURE = 45.0  # If this many falls of some depth are to be expected, at least one is certain, up to rounding.
 
 
 def max_drawdown_law(horizon: Horizon) -> SingleLaw:

@@ -24,9 +24,9 @@ if TYPE_CHECKING:
 
 Function = Callable[[Reals], Reals]
 
-_NARROW = 0.1  # a law is narrow if its quartile is within this share of the distance to its mean
+_NARROW = 0.1  # A law is narrow if a quartile is nearer to the mean than this share of the mean's own size.
 _RARE = 0.1  # levels with less mass than this are integrated under the law that is conditioned on them
-_ROUGH = AccuracySettings(1e-4)  # enough to find a quartile
+_ROUGH = AccuracySettings(1e-4)  # This accuracy is enough to find a quartile.
 
 
 def mean_of(law: "SingleLaw", f: Function, kinks: Reals, least_size: float, about: float | None) -> Estimate:

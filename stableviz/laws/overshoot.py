@@ -30,7 +30,8 @@ from stableviz.numerics.tolerance import DEFAULT_TOL, DRAFT_TOL, AccuracySetting
 _TIGHT = AccuracySettings(1e-14)
 _ENDLESS = 32.0  # −ln of the share of passages that may be left out as too late
 _STRIDE = 50.0  # in ln y, between the points that confirm a power
-_ONE_JUMP = 34.0  # α·ln of a length, in natural units, that one jump from the start covers and nothing else
+# At a length y with α·ln y above this, in natural units, only a single jump from the start gets so far.
+_ONE_JUMP = 34.0
 
 
 class Overshoot(SingleLaw):
@@ -64,7 +65,7 @@ class Overshoot(SingleLaw):
         process, length = self._process, self._level or 1.0
         if process.endless_overshoot():
             return process.rescaled(1 / process.pace(length), length), length
-        # An exponential time stands in, so long that the share of later passages, a power of it, is nothing.
+        # Use so long an exponential time that the share of later passages, a power of q, is negligible.
         power = min(survival_power(process), 1) * min(process.power_at_zero, 1)
         longer = min(max(_ENDLESS / max(power, 0.01), 2 * _ENDLESS), reach(process) - 50)
         return process.normalised(

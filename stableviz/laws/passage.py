@@ -25,7 +25,7 @@ from stableviz.numerics.terms import Term
 from stableviz.numerics.tolerance import DEEPEST, AccuracySettings
 
 _IN_TIME: dict[str, Quantity] = {"cdf": "above", "sf": "below", "pdf": "time_density"}
-_LOOSE = 1e-8  # from this tolerance up, the engine is the quicker at any level
+_LOOSE = 1e-8  # At this tolerance and looser ones, the engine is quicker than the route for low levels.
 _LOG_LARGEST_SIZE = 640.0
 _SAMPLE_TOL = 1e-9
 

@@ -41,7 +41,7 @@ class Payoff(ABC, Generic[Level]):
     """
 
     _needs_supremum = True
-    _default_tol = DEFAULT_TOL  # of a closed form
+    _default_tol = DEFAULT_TOL  # This is the default for a payoff with a closed form.
 
     @property
     def _by_quadrature(self) -> bool:

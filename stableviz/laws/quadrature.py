@@ -34,8 +34,9 @@ from stableviz.numerics.terms import Term
 
 DEFAULT_QUADRATURE_TOL = 1e-7
 
-_TABLE_SHARE = 0.01  # of the tolerance, for the tabulated probabilities
-_OUTER_BUDGET, _INNER_BUDGET = 3000, 1500  # nodes spent on refinement
+_TABLE_SHARE = 0.01  # The tabulated probabilities may use this share of the tolerance.
+# The most nodes that refinement may spend, in the outer and the inner integral.
+_OUTER_BUDGET, _INNER_BUDGET = 3000, 1500
 
 Surface = Callable[[Reals, Reals], Reals]
 

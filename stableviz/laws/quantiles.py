@@ -1,8 +1,8 @@
 """Quantiles of laws whose levels span hundreds of decades.
 
-A draft of the law, which is many times cheaper, closes in on each quantile. The law itself is then
-interpolated on that bracket. The interpolant's last coefficients check it, and where they are too large, as
-at a front, the bracket is narrowed.
+The search first brackets each quantile with a guide: the same law at a loose tolerance, which is many times
+cheaper. The law itself is then interpolated on that bracket. The interpolant's last coefficients show whether
+it is accurate. Where they are too large, as at a front, the bracket is narrowed.
 """
 
 import math
@@ -20,12 +20,14 @@ from stableviz.numerics.tolerance import AccuracySettings
 
 LOG_HUGE = 708.0
 _TINY = 1e-320
-_POINTS = 18  # of an interpolant; the widest cell between them is a tenth of its bracket
-_ROUNDS = 24  # enough to narrow any bracket to the spacing of floats
+_POINTS = 18  # The number of points of an interpolant. The widest gap between them is a tenth of its bracket.
+_ROUNDS = 24  # This many rounds narrow any bracket to the spacing of floats.
 _NEWTON_STEPS = 4
 _FEW = 20  # more quantiles than this share wide brackets, instead of each having a narrow one
-_ATOM_LIKE = 1e-6  # a greater relative rise from one float to the next is followed to the upper one
-_DRAFT_SHARE = 0.125  # of its tolerance, or of a quarter of a small value: about a draft's error
+# If the law rises by more than this share from one float to the next, the quantile is the upper float.
+_ATOM_LIKE = 1e-6
+# A guide's error is taken to be this share of its tolerance, or of a quarter of a small probability.
+_GUIDE_SHARE = 0.125
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ class _Cells(NamedTuple):
     high: Reals
     is_inside: Flags  # if not, the cell is the bracket's nearest
     root: Reals
-    slope: Reals  # of the tail's logarithm, per unit of level
+    slope: Reals  # The slope of the tail's logarithm, per unit of level.
     doubt: Reals  # the interpolant's error in that logarithm
     law: Estimate  # at the node with the larger error
 
@@ -76,7 +78,7 @@ class Tail:
     axis: Axis
     settings: AccuracySettings
 
-    def quantiles(self, mass: Reals, draft: "Tail | None" = None) -> tuple[Estimate, Flags]:
+    def quantiles(self, mass: Reals, guide: "Tail | None" = None) -> tuple[Estimate, Flags]:
         """The least levels at which the tail has reached `mass`, and whether each is resolved.
 
         A quantile beyond the range of floats is given as the support's end, and counts as a miss.
@@ -84,15 +86,15 @@ class Tail:
         levels = self.axis.level(np.full(mass.shape, -np.inf))
         estimate, resolved = Estimate.exact(levels), np.ones(mass.shape, dtype=bool)
         wanted = self._target(mass) > self._rising(np.array([-np.inf]))  # the others lie in an atom
-        for guide in (draft, None) if draft else (None,):
+        for rough in (guide, None) if guide else (None,):
             if not wanted.any():
                 break
             low, high = (
-                guide._enclosures(mass[wanted]) if guide else self._brackets(self._target(mass[wanted]))
+                rough._enclosures(mass[wanted]) if rough else self._brackets(self._target(mass[wanted]))
             )
             found, resolved[wanted], lost = self._resolved(mass[wanted], low, high)
             estimate = estimate.placed(wanted, found)
-            wanted[wanted] = lost  # where the draft misled, the law searches for itself
+            wanted[wanted] = lost  # where the guide misled, the law searches for itself
         return estimate, resolved
 
     def _target(self, mass: Reals) -> Reals:
@@ -137,8 +139,8 @@ class Tail:
             grid, table = np.insert(grid, places, more), np.insert(table, places, self._rising(more))
 
     def _enclosures(self, mass: Reals) -> tuple[Reals, Reals]:
-        """A draft's brackets, which allow for its error, and in which the law is smooth."""
-        margin = np.minimum(self.settings.tol, mass / 4) * _DRAFT_SHARE
+        """A guide's brackets, which allow for its error, and in which the law is smooth."""
+        margin = np.minimum(self.settings.tol, mass / 4) * _GUIDE_SHARE
         targets = self._target(np.concatenate([mass - self.sign * margin, mass + self.sign * margin]))
         low, high = self._brackets(targets)
         rough = np.isfinite(low) & (len(mass) <= _FEW)

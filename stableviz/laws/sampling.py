@@ -16,7 +16,9 @@ from stableviz.numerics.inversion_sampler import by_inversion
 _TINY = float(np.finfo(float).tiny)
 _SHORTEST = 1e-295  # the drift over a shorter stick could be outweighed by a jump that has underflowed
 _STICKS_PER_ROUND = 16
-_NEGLIGIBLE = 1e-10  # the unbroken remainder's share of the result, or its chance of ending an atom
+# Stick-breaking ends when the remainder's share of the result, or its chance of ending an atom, is below
+# this.
+_NEGLIGIBLE = 1e-10
 _JUMP = 8.0  # a step this many scales from its centre is one jump; for Brownian motion it is 5.7σ
 
 

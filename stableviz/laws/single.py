@@ -21,8 +21,8 @@ from stableviz.numerics.tolerance import DRAFT_TOL, SMALL_PROBABILITY, AccuracyS
 
 OTHER_TAIL = {"cdf": "sf", "sf": "cdf"}
 
-_SMALLEST = 1e-300  # smaller floats have too few digits to be judged
-_DRAFT_GAIN = 5e3  # a tolerance that is less than this much looser saves too little
+_SMALLEST = 1e-300  # Floats smaller than this have too few digits for a relative error to mean anything.
+_GUIDE_GAIN = 5e3  # A guide saves too little time unless its tolerance is at least this many times looser.
 
 
 class SingleLaw(Law[float]):
@@ -155,17 +155,19 @@ class SingleLaw(Law[float]):
         small = mass.min() < SMALL_PROBABILITY * 10
         tail = Tail(partial(self._sharp, quantity, small=small), sign, axis, settings)
         tol = min(float(mass.min()) / 4, DRAFT_TOL)
-        by_logs = tol < _DRAFT_GAIN * settings.tol  # so small a mass shows in a draft only by its routes
+        # So small a probability is lost in a guide's absolute error, so the guide uses the routes to
+        # logarithms.
+        by_logs = tol < _GUIDE_GAIN * settings.tol
         law = self._with(AccuracySettings(DRAFT_TOL if by_logs else tol))
         if law is None or not (settings.keeps_small_values if by_logs else settings.is_automatic):
             return tail.quantiles(mass)
 
-        def draft(x: Reals) -> Estimate:
+        def guide(x: Reals) -> Estimate:
             if by_logs:
                 return law._refined(quantity, x, law._anywhere(quantity, x), both_ends=False).exp()
             return law._sharp(quantity, x)
 
-        return tail.quantiles(mass, Tail(draft, sign, axis, law._settings))
+        return tail.quantiles(mass, Tail(guide, sign, axis, law._settings))
 
     def _moment_result(self, order: int, central: bool) -> Result[Value]:
         low, high = self.support()

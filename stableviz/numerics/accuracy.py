@@ -1,4 +1,4 @@
-"""The accuracy decision: which schemes to run for a tolerance, and how wrong the result may be.
+"""Which schemes to run for a tolerance, and how wrong the result may be.
 
 A planned value is confirmed by a second, coarser plan that differs in every step and truncation. Their
 difference bounds the finer one's error. Any other value is compared with a planned one.
@@ -30,11 +30,13 @@ from stableviz.numerics.tolerance import (
 
 # Empirical, from sweeps over all parameters (benchmarks/honesty.py). Depths are added to −ln tol.
 _CHECK_MARGIN = 1.5
-_STRIDE = 2.0  # from one plan to the next finer one
+_STRIDE = 2.0  # The difference in depth between one plan and the next finer one.
 _OVERSHOOT = 4.0  # a plan's error is at most this many times its aim
 _RETRIES = 2
-_ROUNDING = 3 * EPSILON  # per unit of the Laplace weights' absolute sum
-# Of a route's two runs: for a loose tolerance, for any other, and for limits. Each is the retry of the last.
+# The rounding error for each unit of the sum of the Laplace weights' absolute values.
+_ROUNDING = 3 * EPSILON
+# The depths of a route's two runs: for a loose tolerance, for any other, and for long-run limits. If one
+# pair misses the tolerance, the next is tried.
 _LOG_DEPTHS = ((16.0, 19.0), (25.0, 29.0), (33.0, 37.0))
 
 _SELF_CHECKED = ("auto", "sinh", "vertical", "ray")
@@ -107,7 +109,7 @@ def _rounding(exponent: Exponent, scheme: Scheme) -> float:
         displacement = (
             EPSILON * abs(exponent.drift) / max(float(exponent(np.zeros(1, complex))[0].real), 1e-3)
         )
-    # Where ψ vanishes very slowly at 0, the floats end before the summands do, in both plans alike.
+    # Where ψ vanishes very slowly at 0, both plans miss the same terms below the smallest float.
     cut_off = scheme.outer.lower <= -MAX_LOG_RADIUS and not scheme.tail_closure
     left_out = (
         np.exp(exponent.log_summand(np.array([-MAX_LOG_RADIUS])))[0] / exponent.power_at_zero

@@ -9,7 +9,7 @@ from numpy.polynomial import chebyshev
 from stableviz.numerics.arrays import Reals
 
 _POINTS = 25
-_PARTS = 3  # into which an interval is split
+_PARTS = 3  # The number of parts into which an interval is split.
 _INSET = 1e-9  # the end nodes lie this far inside, so that a jump at an end is seen from the proper side
 
 # (tags of the intervals, a row of nodes for each) → the integrand there, and its own error

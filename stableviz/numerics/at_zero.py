@@ -16,7 +16,7 @@ from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.factors import FULL_PRECISION
 from stableviz.numerics.scheme import exact_step
 
-_STRETCH = 20.0  # in y; the integral is summed in such stretches, until one adds nothing
+_STRETCH = 20.0  # The integral is summed in stretches of this length in y, until one of them adds nothing.
 _REACH_PER_DEPTH = 15.0  # a deeper plan goes further, so an integral that has not converged fails its check
 
 

@@ -22,7 +22,8 @@ from stableviz.numerics.sums import ExponentialSums, exponential_sums, fourier_s
 from stableviz.numerics.terms import LOWER, UPPER, Kernel, Term
 
 CACHE_BYTES = 24_000_000
-_ENTRY_BYTES = 10_000  # besides the weights: the rates, the roots and the key
+# The memory that an entry needs besides its weights, for the rates, the roots and the key.
+_ENTRY_BYTES = 10_000
 
 
 @cached_by_size(

@@ -8,7 +8,8 @@ import numpy as np
 from stableviz.numerics.arrays import EPSILON, Flags, Reals
 from stableviz.numerics.scheme import Scheme
 
-TIGHTEST_RELATIVE = 1e-10  # densities and expectations are held to tol relative to their size, down to this
+# Densities and expectations are held to tol relative to their size, but to nothing tighter than this.
+TIGHTEST_RELATIVE = 1e-10
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class Estimate:
     scheme: Scheme | None = None
     size: Reals | None = None
 
-    __array_ufunc__ = None  # so that array * estimate comes here
+    __array_ufunc__ = None  # This makes NumPy leave `array * estimate` to the methods of this class.
 
     @classmethod
     def exact(cls, value: Reals) -> "Estimate":

@@ -18,8 +18,9 @@ from stableviz.numerics.roots import pole_factor
 from stableviz.numerics.scheme import MAX_LOG_RADIUS, Grid, exact_step
 
 FULL_PRECISION = 39.0  # −ln of an error that is lost in rounding
-_STRETCH_BEYOND = 40.0  # in ln|ξ|; this far beyond the last target, it no longer matters where ψ reaches q
-_SERIES_BELOW = 0.03  # ln(1 + w) is ten terms of its series
+# This far beyond the last target, in ln|ξ|, it no longer matters where ψ reaches the size of q.
+_STRETCH_BEYOND = 40.0
+_SERIES_BELOW = 0.03  # For |w| below this, ten terms of its series give ln(1 + w).
 _SERIES = np.array([(-1) ** (n + 1) / n for n in range(1, 11)])
 
 

@@ -21,9 +21,10 @@ from stableviz.numerics.roots import ROOT_REACH, find_roots, newton, seeds
 from stableviz.numerics.scheme import Grid, Scheme
 from stableviz.numerics.sums import bare_residues, factor_integral
 
-_SCAN_STEP = 0.5  # in u; a stretch of slow phase is wider than this
-_PANEL = 3.0  # in u; the amplitude is analytic within π/2 of the line
-_ANCHORS_PER_NEPER = 1.0  # Chebyshev points a panel for each factor e of accuracy
+# The step of the scan in u. Any stretch of slow phase is wider than this, so none is missed.
+_SCAN_STEP = 0.5
+_PANEL = 3.0  # The width of a panel in u. The amplitude is analytic within π/2 of the line.
+_ANCHORS_PER_NEPER = 1.0  # A panel gets this many Chebyshev points for each factor e of accuracy.
 _ANCHORS_AT_ONCE = 64
 # Fast phases are removed by W again, as a function of the phase's rate in u. It is delayed by this share of
 # its length: if the two windows' edges overlapped, their product would be narrow, and pass fast phases.

@@ -1,4 +1,4 @@
-"""A dear function of one variable, interpolated wherever it is asked for often enough to repay that."""
+"""A costly function of one variable, interpolated wherever it is needed often enough to save time."""
 
 import math
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from stableviz.numerics.adaptive import lobatto
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.estimate import Estimate, unknown
 
-_WIDTH = 2.0  # of a panel that has not been halved
+_WIDTH = 2.0  # The width of a panel that has not been halved.
 _POINTS = 17
 _LEBESGUE = 2.8  # the most by which interpolation at that many points magnifies the errors at its nodes
 _HALVINGS = 12

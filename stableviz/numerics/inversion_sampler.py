@@ -10,7 +10,7 @@ from stableviz.numerics.arrays import Reals
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.marginal import marginal_logs
 
-_WIDEST = 37.0  # of the log-odds of a uniform float
+_WIDEST = 37.0  # The log-odds of a uniform random float lie within this distance of 0.
 _NODES = 160
 _BITS = 24  # a duration is resolved to this many binary digits
 

@@ -13,7 +13,7 @@ from stableviz.numerics.arrays import EPSILON, Complexes, Reals, chunks, exp, na
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.exponents import Exponent
 
-_STEP = 1 / 16  # twice this already gives full precision, and is the check
+_STEP = 1 / 16  # Twice this step already gives full precision, so the sum with that step serves as the check.
 
 
 def log_jump_tail(exponent: Exponent, log_levels: Reals, order: int = 0) -> Estimate:

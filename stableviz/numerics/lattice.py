@@ -20,10 +20,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from stableviz.numerics.arrays import Complexes, Reals
 
-FINEST_STEP = 0.05  # below it, a block's matrices are too large to keep
+FINEST_STEP = 0.05  # With a finer step than this, a block's matrices are too large to keep.
 
-_SPAN = 2.5  # of a block, in ln|ξ|
-_TERMS = np.arange(7)  # of a series in x² or 1/x², beyond the next block; e^(−7·2·_SPAN) is below rounding
+_SPAN = 2.5  # The length of a block, in ln|ξ|.
+# The terms of a series in x² or 1/x², used beyond the next block. The first one left out, e^(−7·2·_SPAN), is
+# below rounding.
+_TERMS = np.arange(7)
 _NUMERATORS = np.array([2, 1])  # the powers of x that multiply f₊ − f₋ and f₊ + f₋
 _RAYS = np.array([1, -1])  # the constants in the denominators
 

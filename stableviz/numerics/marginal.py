@@ -1,4 +1,4 @@
-"""The law of X₁ for any process, to relative accuracy in both tails. See docs/marginal.md.
+"""The law of X₁ for any process, to relative accuracy in both tails. See docs/explanation/marginal.md.
 
 With f(ξ) = ψ(ξ) + iξx, the density at x is (1/π)·Re ∫ e^(−f) dξ, and P[X₁ > x] is (1/π)·Im ∫ e^(−f) dξ/ξ.
 Each level has a contour of its own. It starts at a vertex ξ = −iθ on the imaginary axis, next to the saddle,
@@ -21,10 +21,12 @@ from stableviz.numerics.arrays import EPSILON, Flags, Reals, chunks, exp, log, n
 from stableviz.numerics.estimate import Estimate, unknown
 from stableviz.numerics.exponents import Exponent
 
-_TABLE = 690 * np.sinh(np.linspace(-5.5, 5.5, 201)) / math.sinh(5.5)  # about 0.3 apart near 0
+# The points of the table. Near 0 they are about 0.3 apart.
+_TABLE = 690 * np.sinh(np.linspace(-5.5, 5.5, 201)) / math.sinh(5.5)
 _HALVINGS = 3
-_NEAR_CUT = 25.0  # a vertex stays e^(−this) of its distance from 0 away from a branch point
-_BEYOND_FLOATS = 1e13  # from this height on, the rounding of f is too large for any sum
+# A vertex keeps away from a branch point by at least e^(−_NEAR_CUT) times its own distance from 0.
+_NEAR_CUT = 25.0
+_BEYOND_FLOATS = 1e13  # Where |f| is above this, its rounding error is too large for any sum.
 
 # (points, values of the rule's variable) → terms [tail or density, point, node], and their rounding
 _Terms = Callable[[np.ndarray, Reals], tuple[Reals, Reals]]

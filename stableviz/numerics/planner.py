@@ -25,11 +25,13 @@ MARGINAL_METHODS = (*METHODS, "ray")
 
 SHALLOWEST_PLAN, DEEPEST_PLAN = 9.5, 39.0  # the range of depths
 
-_GAVER_DEPTH = 37.0  # Gaver's rules magnify errors, so their transforms are computed to rounding
+# Gaver's rules magnify errors, so the transforms that they invert are computed to rounding.
+_GAVER_DEPTH = 37.0
 _VERTEX = 0.9  # the strip's leftmost hyperbola crosses the real axis at (1 − _VERTEX)·σ
 _SINH_PREFERRED = 0.25  # below this angle the vertical line needs fewer nodes
 _SINH_POSSIBLE = 0.02
-_ALONG_THE_CURVE, _FINE_STRETCH = 240, 50.0  # points, over at most this stretch of ln|ξ| at first
+# The curve is first sampled at this many points, over at most this stretch of ln|ξ|.
+_ALONG_THE_CURVE, _FINE_STRETCH = 240, 50.0
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,8 @@ _TAYLOR = (-1.0) ** _DEGREES / factorial(_DEGREES)
 _DEAD = 42.0  # terms with Re p·a above this are dropped
 _BAND_OVERHEAD = 400.0  # the cost of a band, in points times units of ln a (empirical)
 _ROUNDING_DEPTH = 35.0
-_WIDEST_INTERPOLATED = 3.5  # in ln a; across more, the low end's rounding would drown a far tail
+# One interpolant spans at most this much of ln a. Over more, rounding at the low end would hide a far tail.
+_WIDEST_INTERPOLATED = 3.5
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,8 @@ _SEED_SPACING = 0.45
 # Ever finer searches: the grid's spacing in ln|ξ|, its number of angles, and the seeds for each q.
 _SEARCHES = ((0.3, 6, 2), (0.1, 16, 5), (0.04, 40, 12))
 _NEWTON_STEPS = 16
-_SETTLED = 1e-8  # Newton's next error is the square of this
+# Newton's method stops after a step this small, because the remaining error is about its square.
+_SETTLED = 1e-8
 _SAME = 1e-9
 _FURTHEST_DRAWN = 25.0  # in ln|ξ|
 

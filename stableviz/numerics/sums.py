@@ -14,8 +14,9 @@ from stableviz.numerics.roots import ROOT_REACH, find_roots, pole_factor
 from stableviz.numerics.scheme import Scheme
 
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
-_CLOSE_TO_NODE = 0.05  # in z; within it, four Gauss points give the mean slope of ψ to rounding
-_ON_NODE = 3e-4  # in z; nearer than this, the node's term and the root's cancel by too many digits
+# Within this distance of a node in z, four Gauss points give the mean slope of ψ to rounding.
+_CLOSE_TO_NODE = 0.05
+_ON_NODE = 3e-4  # If a root is nearer than this to a node in z, their two terms cancel by too many digits.
 _CIRCLE = 4 * _ON_NODE * np.exp(2j * math.pi * np.arange(6) / 6)
 
 
@@ -145,7 +146,7 @@ def _sums(
     right *= weights
     left -= regulariser.conj()
     left *= -weights
-    right[roots.doubtful] = np.nan  # without all its roots a sum is wrong, and must not pass for right
+    right[roots.doubtful] = np.nan  # A sum that lacks a root is wrong, so it must be marked as failed.
     residues = bare_residues(exponent, q[roots.rows], roots.z, log_at_roots)
     shares = pole_factor(roots.offsets / scheme.outer.step)
     return ExponentialSums(rates, right, left, roots.rows, 1j * np.exp(roots.z), residues * shares)

@@ -9,8 +9,10 @@ from stableviz.numerics.scheme import Scheme
 
 DEFAULT_TOL = 1e-12
 TIGHTEST_TOL = 1e-15
-DRAFT_TOL = 1e-3  # from here up, the shallowest plan has room to spare, and is not confirmed
-SMALL_PROBABILITY = 1e-5  # below it, a probability is held to tol/SMALL_PROBABILITY of its own size
+# A value with this tolerance or a looser one is a draft. The shallowest plan meets it easily, and is not
+# confirmed.
+DRAFT_TOL = 1e-3
+SMALL_PROBABILITY = 1e-5  # A probability below this is held to the relative error tol/SMALL_PROBABILITY.
 TIGHTEST_FOR_SMALL, LOOSEST_FOR_SMALL = 1e-7, 0.1  # the range of that relative tolerance
 
 

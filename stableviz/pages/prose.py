@@ -29,7 +29,7 @@ _CODE_OR_MATHS = re.compile(r"(```.*?```|`[^`]*`|\\\$)|\$\$.+?\$\$|\$.+?\$", re.
 # A tag, or an element whose text is left as it is.
 _NOT_PROSE = r"<(?P<tag>a|code|pre|math|summary|h\d|th)\b.*?</(?P=tag)>|<[^>]*>"
 _HEADING = re.compile(r"<h2>(.*?)</h2>", re.DOTALL)
-_LEAST_SECTIONS = 3  # that are worth a list of contents
+_LEAST_SECTIONS = 3  # A page with fewer sections than this gets no list of contents.
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,7 @@ from stableviz.processes.parameters import Parameter
 
 
 class Accuracy(TypedDict, total=False):
-    """The keywords that every law takes."""
+    """The keywords of those laws that can be computed by a chosen method or scheme."""
 
     tol: float
     method: str

@@ -103,7 +103,7 @@ class VarianceGamma(_Model):
 
     def _built(self) -> LevyProcess:
         """The difference of two gamma processes, whose rates solve 1 − νθs − νσ²s²/2 = 0."""
-        product = self.nu * self.sigma**2 / 2  # of the two sides' mean jumps
+        product = self.nu * self.sigma**2 / 2  # The product of the two sides' mean jumps.
         larger = math.hypot(self.nu * self.theta / 2, math.sqrt(product)) + self.nu * abs(self.theta) / 2
         rates = (1 / larger, larger / product)[:: 1 if self.theta >= 0 else -1]
         return TemperedStableProcess(0, 1 / self.nu, 1 / self.nu, rates[0], rates[1], self.mu)

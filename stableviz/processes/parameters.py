@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from stableviz.numerics import checks
 
 POSITIVE = (0.0, math.inf)
-WORKABLE = (1e-100, 1e100)  # for a positive parameter that is squared or multiplied by another
+# The range of a positive parameter that will be squared, or multiplied by another, without overflow.
+WORKABLE = (1e-100, 1e100)
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,11 @@ from stableviz.server.access import GuardedHandler
 from stableviz.server.session import Session
 
 MAX_MESSAGE_BYTES = 2**20
-MESSAGES_PER_SECOND, BYTES_PER_SECOND = 200, 4e6  # a faster page waits, in its own buffers
+# A page that sends faster than this has to wait, and the excess stays in its own buffers.
+MESSAGES_PER_SECOND, BYTES_PER_SECOND = 200, 4e6
 UNREAD_SECONDS = 30
-SPARE_PINGS = 100  # beyond one a second; each is answered, whether the page reads or not
+# A page may send this many pings beyond one a second. There is a limit because each must be answered.
+SPARE_PINGS = 100
 FULL, NOT_UNDERSTOOD = 1013, 1003  # close codes
 
 

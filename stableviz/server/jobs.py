@@ -22,7 +22,8 @@ from stableviz.numerics.caching import SizedCache
 from stableviz.server import memory
 
 OPEN_STUDIES = 8
-OBJECT_BYTES = 64_000_000  # of visitors' tables, in each worker; the largest legal table just fits
+# The most memory that visitors' tables may take in each worker. The largest legal table just fits.
+OBJECT_BYTES = 64_000_000
 
 _PATH = re.compile(r"""(?<![\w)])(?:[A-Za-z]:\\|/[\w.-]+/)[^'"\s]*""")
 _settings = lru_cache(maxsize=64)(pickle.loads)
@@ -47,7 +48,7 @@ class Figure:
 class Answer:
     bodies: tuple[bytes, ...]
     progress: float = 1  # below 1 while a study has more frames to come
-    draft: bool = False
+    preview: bool = False
     failed: bool = False
 
 
@@ -63,12 +64,12 @@ def encode(message: Message) -> bytes:
     return b"".join([line.encode(), b"\n", *buffers])
 
 
-def first_frame(recipe: bytes, position: Position, draft: bool = False) -> Answer:
+def first_frame(recipe: bytes, position: Position, preview: bool = False) -> Answer:
     """With the readouts, unless a drag is waiting for the figure."""
     _retain(position)
-    request = replace(position.request(_settings(recipe)), draft=draft)
-    frame = next(messages.frames(_settings(recipe), request)) | {"draft": draft}
-    return _answer(frame, *([] if position.moving else [_readouts(recipe, position, draft)]))
+    request = replace(position.request(_settings(recipe)), preview=preview)
+    frame = next(messages.frames(_settings(recipe), request)) | {"preview": preview}
+    return _answer(frame, *([] if position.moving else [_readouts(recipe, position, preview)]))
 
 
 def next_frame(recipe: bytes, position: Position) -> Answer:
@@ -131,10 +132,10 @@ def _size(value: object) -> int:
     return len(rest) + sum(memoryview(array).nbytes for array in arrays)
 
 
-def _readouts(recipe: bytes, position: Position, draft: bool = False) -> Message:
+def _readouts(recipe: bytes, position: Position, preview: bool = False) -> Message:
     settings = _settings(recipe)
     return messages.readouts(
-        replace(position.request(settings), draft=draft), sidebar=settings.controls is None
+        replace(position.request(settings), preview=preview), sidebar=settings.controls is None
     )
 
 
@@ -144,4 +145,4 @@ def _progress(frame: Message) -> float:
 
 def _answer(frame: Message, *more: Message) -> Answer:
     bodies = tuple(map(encode, (frame, *more)))
-    return Answer(bodies, _progress(frame), frame.get("draft", False), frame["type"] == "failure")
+    return Answer(bodies, _progress(frame), frame.get("preview", False), frame["type"] == "failure")

@@ -16,7 +16,7 @@ from stableviz.server.jobs import Answer, Figure, encode
 from stableviz.server.worker import WorkerLost
 from stableviz.server.worker_pool import WorkerPool
 
-PAUSE_SECONDS = 1.5  # after a draft, until the full figure is begun
+PAUSE_SECONDS = 1.5  # After a preview, the visitor must pause this long before the full figure is begun.
 HEARTBEAT_SECONDS = 3  # while a request waits for a worker, the page is told this often that the line is up
 MAX_WAITING_REQUESTS, MAX_EXPORTS = 200, 8
 
@@ -58,7 +58,9 @@ class Session:
             return await self._handle(message)
         self._requests.append(message)
         self._work_through("requests", self._requests, self._handle)
-        if len(self._requests) > MAX_WAITING_REQUESTS:  # no hand is that fast, so let the sender wait
+        if (
+            len(self._requests) > MAX_WAITING_REQUESTS
+        ):  # No person sends this fast, so the sender has to wait.
             await asyncio.wait([self._tasks["requests"]])
 
     async def _handle(self, message: Any) -> None:
@@ -138,11 +140,11 @@ class Session:
                 self._behind.clear()
                 answer = await self._pool.first_frame(self._figure, position)
             await self._tell(answer, token)
-            if position.moving and answer.draft:
+            if position.moving and answer.preview:
                 continue
             if position.moving:
                 await self._summarise(position, token)
-            if not self._behind.is_set() and (answer.draft or answer.progress < 1):
+            if not self._behind.is_set() and (answer.preview or answer.progress < 1):
                 self._start("finish", self._finish(position, token, answer))
 
     async def _summarise(self, position: Position, token: str) -> None:
@@ -158,7 +160,7 @@ class Session:
             await self._send(readouts, token)
 
     async def _finish(self, position: Position, token: str, first: Answer) -> None:
-        await asyncio.sleep(PAUSE_SECONDS if first.draft else 0)
+        await asyncio.sleep(PAUSE_SECONDS if first.preview else 0)
         async with aclosing(self._pool.next_frames(self._figure, position, first)) as answers:
             async for answer in answers:
                 await self._tell(answer, token)

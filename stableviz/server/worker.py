@@ -17,7 +17,8 @@ Result = TypeVar("Result")
 ONE_BLAS_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OPENBLAS", "OMP", "MKL", "BLIS")} | {
     "VECLIB_MAXIMUM_THREADS": "1"
 }
-START_SECONDS = 300  # for a new process to import what its first job needs, however busy the machine
+# The time allowed for a new process to import what its first job needs, however busy the machine is.
+START_SECONDS = 300
 
 _SPAWN = multiprocessing.get_context("spawn")
 

@@ -1,7 +1,7 @@
 """Shares the workers and a cache among all visitors.
 
 Quick workers draw first frames, in order of arrival. Whatever can take long goes to the patient ones, which
-yield the processor to them: the rest of a study, the full figure after a draft, an export.
+yield the processor to them: the rest of a study, the full figure after a preview, an export.
 """
 
 import asyncio
@@ -20,7 +20,8 @@ from stableviz.server.options import ServerOptions
 from stableviz.server.worker import Result, Worker
 
 CACHE_BYTES = 32_000_000
-QUICK_SECONDS, PATIENT_SECONDS = 30, 300  # after which a job is stopped
+# A job is stopped after this long, on a quick worker and on a patient one.
+QUICK_SECONDS, PATIENT_SECONDS = 30, 300
 _KEY_BYTES = 2000
 _SWEEP_SECONDS = 1
 
@@ -35,8 +36,9 @@ class WorkerPool:
         self._warm: set[Worker] = set()
         self._idle: list[Worker] = []  # a stack, since the last one used has warm caches
         self._vacancies = asyncio.Semaphore(0)  # unlike a Queue, it lets nobody jump the line
-        self._requests = 0  # that have a quick worker, or wait for one
-        self._crowd = max(2, workers)  # with so many, every core is taken, and first frames are drafts
+        self._requests = 0  # The number of requests that have a quick worker or are waiting for one.
+        # With this many requests every core is taken, and first frames are previews.
+        self._crowd = max(2, workers)
         self._studies = asyncio.Semaphore(jobs.OPEN_STUDIES)
         self._rehearsal = (rehearsal.recipe, Position(rehearsal.state, rehearsal.state))
         self._cache: LRUCache[Any, Answer] = LRUCache(CACHE_BYTES, _size)
@@ -90,7 +92,7 @@ class WorkerPool:
     async def next_frames(
         self, figure: Figure, position: Position, first: Answer
     ) -> AsyncGenerator[Answer, None]:
-        """What follows a draft or a study's first frame. Open studies take turns, a frame each."""
+        """What follows a preview or a study's first frame. Open studies take turns, a frame each."""
         key, shown = (figure.recipe, position), first.progress
         async with self._studies if first.progress < 1 else nullcontext():
             while True:
@@ -109,7 +111,7 @@ class WorkerPool:
         except Exception as error:
             logging.getLogger("stableviz").error("A frame was lost: %r", error)
             return jobs.failure(position, error)
-        key = (figure.recipe, position, answer.draft)
+        key = (figure.recipe, position, answer.preview)
         known = self._cache.get(key)
         if known and known.progress > answer.progress:
             return known

@@ -16,7 +16,7 @@ class Exhibit(AppWidget):
     Parameters
     ----------
     name : str
-        Which one. docs/lessons.md lists them, with their controls.
+        Which one. The manual's page on the lessons lists them, with their controls.
     **settings
         Values for its controls, and `controls`, `steps` and ipywidgets' keywords, as for `Dashboard`.
 

@@ -248,5 +248,8 @@ def test_a_small_screen_has_the_verdict_the_surface_and_the_probabilities_in_sig
 
     app.view("laws").page.set_viewport_size(driver.PHONE)
     assert app.root.locator(".sv-column").bounding_box()["height"] < 0.22 * driver.PHONE["height"]
+    assert is_in_sight(app.control("a2"))
+    app.root.get_by_role("button", name="Presets and more").click()
+    assert is_in_sight(app.control("preset")) and app.choose("preset", "cauchy").value("alpha") == 1
     app.slide("a2", 0.5)  # the last slider, so the sheet has scrolled
     assert all(map(is_in_sight, app.root.locator(".sv-probabilities .sv-value").all()))

@@ -38,8 +38,11 @@ def test_a_lesson_is_served_live_and_fits_a_phone(name, dashboard_url, new_page)
     assert answer.locator("pre").is_visible()
 
 
+STABLE_PATH = 1  # its place among the figures of the first lesson
+
+
 def tries_the_first_step(app):
-    """Of the first lesson's first figure."""
+    """Of the first lesson's path of a stable process."""
     step, answer = app.root.locator(".sv-step").first, app.root.locator(".sv-steps details p").first
     figure, button = app.block("plot").bounding_box(), step.bounding_box()
     assert button["x"] > figure["x"] + figure["width"] and not answer.is_visible()
@@ -52,7 +55,9 @@ def tries_the_first_step(app):
 
 
 def test_a_step_beside_a_served_figure_sets_its_state(served):
-    tries_the_first_step(served("lessons/1-stable-processes"))
+    page = served("lessons/1-stable-processes").page
+    page.locator("[data-figure]").nth(STABLE_PATH).scroll_into_view_if_needed()
+    tries_the_first_step(driver.App(page, STABLE_PATH).settle("ready"))
 
 
 @pytest.mark.long
@@ -67,7 +72,9 @@ def test_stableviz_lab_opens_the_first_lesson_and_it_runs(new_page, tmp_path):
         page.locator(".sv-layout").wait_for(state="attached")  # the sandbox, which comes last
         assert page.locator(".jp-OutputArea [data-mime-type$='stderr']").count() == 0
         page.locator(".jp-Notebook .jp-WindowedPanel-outer").evaluate("scroller => scroller.scrollTo(0, 0)")
-        tries_the_first_step(driver.App(page).settle("ready"))
+        app = driver.App(page, STABLE_PATH)
+        app.root.scroll_into_view_if_needed()
+        tries_the_first_step(app.settle("ready"))
 
 
 def test_the_page_follows_the_system_theme_unless_the_address_names_one(dashboard_url, new_page):

@@ -80,14 +80,14 @@ def test_a_quantile_lies_within_its_error(name):
     assert np.all((below <= p) & (p <= above) & (above - below < 1e-9))
 
 
-def test_a_misleading_draft_costs_time_but_not_accuracy():
+def test_a_misleading_guide_costs_time_but_not_accuracy():
     def exponential(rate):
         axis = Axis.logarithmic(1.0, -50, 50, 2.0)
         return Tail(lambda x: Estimate.exact(np.exp(-rate * x)), -1, axis, AccuracySettings())
 
     mass = np.array([0.5, 0.01])
     with np.errstate(all="ignore"):
-        found, resolved = exponential(1).quantiles(mass, draft=exponential(3))
+        found, resolved = exponential(1).quantiles(mass, guide=exponential(3))
     assert resolved.all()
     assert found.value == pytest.approx(-np.log(mass), rel=1e-11)
 

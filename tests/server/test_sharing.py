@@ -43,7 +43,7 @@ def scripted_view(folder):
                 time.sleep(0.01)
                 if alpha == STUDY:
                     yield Frame([], progress=1 - 1e9 / time.time() / 2)
-            yield Frame([Note("alpha", f"{alpha}{' draft' * request.draft}")])
+            yield Frame([Note("alpha", f"{alpha}{' preview' * request.preview}")])
 
         def react(self, request, event):
             hold()
@@ -204,7 +204,7 @@ async def test_a_page_that_does_not_read_is_sent_no_more_and_holds_no_worker(roo
 
 
 @in_the_room
-async def test_a_queue_gets_drafts_which_are_then_completed(room, monkeypatch):
+async def test_a_queue_gets_previews_which_are_then_completed(room, monkeypatch):
     monkeypatch.undo()
     monkeypatch.setattr(session, "PAUSE_SECONDS", 0)
     await room.page(HELD)
@@ -212,8 +212,8 @@ async def test_a_queue_gets_drafts_which_are_then_completed(room, monkeypatch):
     middle, twin, last = [await room.page(alpha) for alpha in (1.5, 1.5, 1.6)]
     await asyncio.sleep(0)
     room.release()
-    await until(lambda: middle.shown == ["1.5 draft", "1.5"] and last.shown == ["1.6"])
-    assert twin.shown[0] == "1.5 draft"
+    await until(lambda: middle.shown == ["1.5 preview", "1.5"] and last.shown == ["1.6"])
+    assert twin.shown[0] == "1.5 preview"
     await until(lambda: len(middle.of("summary")) == 2)
     assert ["…" in str(summary) for summary in middle.of("summary")] == [True, False]
     late = await room.page(1.5)

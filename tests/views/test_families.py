@@ -93,7 +93,9 @@ def test_the_true_cuts_poles_and_roots_are_drawn():
     assert trace(FactorsView(tempered), "plus", "plus_cut").y[0] == pytest.approx(-3)
     kou = sv.models.kou(0.2, 3, 0.5, 10, 20)
     assert {*np.round(trace(ContoursView(kou), "xi", "poles").y, 6).tolist()} >= {-10, 20}
-    roots = [each.y[0] for each in FactorsView(kou).figures["plus"].data if each.meta == "plus_pole"]
+    figure = FactorsView(kou).figures["plus"]
+    roots = [each.y[0] for each in figure.data if each.meta == "plus_pole"]
+    assert min(roots) > figure.layout.yaxis.range[0]
     assert len(roots) == 2 and np.abs(1 + kou.psi(1j * np.array(roots))).max() < 1e-6
 
 

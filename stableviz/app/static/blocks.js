@@ -7,7 +7,7 @@ export function readout({ label, colour, tooltip, brief, ...full }, { theme, lec
   const [value, detail] = lecture.allDigits ? [full.value, full.detail] : brief;
   const more = value === full.value ? "" : plain(`${full.value} ${full.detail}`);
   const element = h(
-    "div.sv-readout",
+    colour ? "div.sv-readout.sv-coloured" : "div.sv-readout",
     { title: `${more}\n${tooltip}`.trim() || undefined },
     h("div.sv-name", {}, rich(label)),
     h("div", {}, h("span.sv-value", {}, rich(value)), detail && h("span.sv-detail", {}, rich(detail))),

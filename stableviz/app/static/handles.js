@@ -32,7 +32,8 @@ export class Handle {
     if (spec.label !== this.spec?.label) element.replaceChildren(rich(spec.label));
     this.spec = spec;
     Object.assign(element.dataset, { name: spec.name, move: spec.move });
-    element.title = element.ariaLabel = spec.tooltip;
+    element.title = spec.tooltip;
+    element.ariaLabel = spec.label ? null : spec.tooltip; // a label that is on show must be the name
     element.classList.toggle("sv-labelled", Boolean(spec.label));
     element.style.setProperty("--sv-colour", this.theme.recolour(spec.colour));
     if (this.moved) return; // the hand is ahead of the frame

@@ -26,14 +26,24 @@ export class Sidebar {
     this.facts = h("div.sv-facts");
     this.probabilities = h("div.sv-probabilities");
     this.sections = { process: h("div.sv-section"), modes: h("div.sv-modes"), levels: h("div.sv-section") };
+    this.more = h("button.sv-button.sv-more", { onclick: () => this.unfold(!this.element.matches(".sv-unfolded")) });
     this.element = h(
       "aside.sv-sidebar",
       { "aria-label": "Parameters" },
       h("div.sv-presets", {}, h("div.sv-menus", {}, this.sets.current.elements("family"), this.preset), this.why),
       this.sections.process,
       this.sections.levels,
+      this.more,
     );
+    this.unfold(false);
     this.fill();
+  }
+
+  /** On a phone, the menus and the sliders' names are folded away at first. */
+  unfold(unfolded) {
+    this.element.classList.toggle("sv-unfolded", unfolded);
+    Object.assign(this.more, { ariaExpanded: unfolded, textContent: unfolded ? "Fewer controls" : "Presets and more" });
+    this.element.parentElement?.scrollTo(0, 0);
   }
 
   fill() {

@@ -27,10 +27,10 @@ Values = dict[str, float]
 
 _ACCURACY = AccuracySettings(1e-10)
 _RAY_ANGLE, _RAY_STEP = math.pi / 12, 0.05
-_STEEPEST = 1e4  # with both rates there, a law is Gaussian to eight digits
-_SMOOTH_FROM = 0.3  # with a higher index of the small jumps, the density has no corner to speak of
+_STEEPEST = 1e4  # When both tails fall at this rate, a law is Gaussian to eight digits.
+_SMOOTH_FROM = 0.3  # If the index of the small jumps is above this, the density has no sharp corner.
 _CORNERS_TRIED = 8
-_SMALL_SAMPLE = 1000  # a smaller one can have several maxima
+_SMALL_SAMPLE = 1000  # The likelihood of a sample smaller than this can have several maxima.
 
 
 class GeneralLikelihood(Likelihood):
@@ -168,7 +168,7 @@ def centre_of(exponent: Exponent) -> float:
 
 
 def _log_density(exponent: Exponent, z: Reals) -> Reals:
-    """On two shared rays where that has the digits, and elsewhere by the law's own, dearer, contours."""
+    """On two shared rays where that has the digits, and elsewhere by the law's own, slower, contours."""
     flat, logs = z.ravel(), np.empty(z.size)
     logs[flat >= 0], logs[flat < 0] = (
         _on_a_ray(exponent, flat[flat >= 0]),

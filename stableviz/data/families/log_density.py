@@ -9,7 +9,7 @@ from numpy.polynomial import chebyshev
 from stableviz.data.likelihood import OutOfReach
 from stableviz.numerics.arrays import Reals
 
-_NODES = (1 - np.cos(np.pi * (np.arange(14) + 0.5) / 14)) / 2  # Chebyshev's, on (0, 1)
+_NODES = (1 - np.cos(np.pi * (np.arange(14) + 0.5) / 14)) / 2  # Chebyshev points on (0, 1).
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(2 * _NODES - 1, _NODES.size - 1))
 _TO_POWERS = np.array(
     [
@@ -17,7 +17,7 @@ _TO_POWERS = np.array(
         for basis in (chebyshev.Chebyshev.basis(k, (0, 1)) for k in range(_NODES.size))
     ]
 ).T
-_TOL = 1e-9  # of a panel's last coefficients, relative to max(1, |ln f|)
+_TOL = 1e-9  # The largest size allowed for a panel's last coefficients, relative to max(1, |ln f|).
 _MAX_SPLITS = 12
 _MAX_PANELS = 2000
 

@@ -21,7 +21,7 @@ ALPHA, BETA, LOC, SCALE = range(4)
 
 _SPIKY_BELOW = 0.5  # for smaller α, each value near the cusp can be a local maximum in the location
 _SPIKES_TRIED = 24
-_SMALL_SAMPLE = 300  # a smaller one can have several maxima whatever its α
+_SMALL_SAMPLE = 300  # The likelihood of a sample smaller than this can have several maxima, whatever its α.
 
 
 def drift_gap(alpha: float, beta: float, dt: float) -> float:

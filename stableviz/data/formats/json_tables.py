@@ -18,7 +18,7 @@ from stableviz.data.grid import (
 
 Path = tuple[str, ...]
 
-_FEWEST_ROWS = 5  # anything shorter is taken for a description of the data
+_FEWEST_ROWS = 5  # A list with fewer rows is taken for a description of the data.
 _MOST_TABLES = 200
 
 

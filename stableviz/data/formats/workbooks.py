@@ -38,7 +38,8 @@ def read(members: dict[str, bytes]) -> dict[str, Grid]:
         raise ValueError("This is a Word or PowerPoint document. Save the table as xlsx or CSV.")
     is_open_document = "content.xml" in members
     try:
-        with warnings.catch_warnings(action="ignore"):  # of styles and extensions that openpyxl does not know
+        # openpyxl warns of styles and extensions that it does not know.
+        with warnings.catch_warnings(action="ignore"):
             grids = _grids(_open_document(members["content.xml"]) if is_open_document else _excel(members))
     except OverflowError:
         raise ValueError(f"The workbook reaches beyond {MAX_ROWS:,} rows or {MAX_CELLS:,} cells.") from None

@@ -9,9 +9,10 @@ import numpy as np
 
 from stableviz.numerics.arrays import Reals, nan_as_inf
 
-_POINTS = 700 * np.sinh(np.linspace(-4, 4, 161)) / math.sinh(4)  # about 1.3 apart near 0
+# The values of y in the table. Near 0 they are about 1.3 apart.
+_POINTS = 700 * np.sinh(np.linspace(-4, 4, 161)) / math.sinh(4)
 _LOG_TINY = -745.0
-_FLAT = 0.15  # where ψ grows at a lower power than this for good, it is as good as a logarithm
+_FLAT = 0.15  # If ψ grows at a lower power than this from some point on, it is treated like a logarithm.
 
 
 @dataclass(frozen=True)

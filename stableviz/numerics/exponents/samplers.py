@@ -15,7 +15,7 @@ _TINY = float(np.finfo(float).tiny)
 _DELTA_AT_ONE = 1e-20  # in S0 the law is smooth in α, so α = 1 + 1e-20 is α = 1 to every digit
 _NEAR_ONE = 0.01  # within this distance of α = 1, samples are taken about the S0 location
 _LOG_LEAST = -700.0
-_FEW = 30.0  # up to this mean, a Poisson variate is found by inverting its cdf
+_FEW = 30.0  # Up to this mean, a Poisson variate is found by inverting its cdf.
 
 
 def skew_tangent(alpha: float) -> float:

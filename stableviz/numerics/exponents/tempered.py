@@ -20,9 +20,11 @@ from stableviz.numerics.exponents.samplers import (
     spread_per_intensity,
 )
 
-_SERIES_WITHIN, _SERIES_TERMS = 0.1, 17  # in |s/λ|; the next term is below rounding
+# The series is used for |s/λ| below the first number. With this many terms, the next is below rounding.
+_SERIES_WITHIN, _SERIES_TERMS = 0.1, 17
 _NEAR_ONE = 0.25
-_MOST_PIECES = 4  # a longer increment is quicker to draw from a table than by rejection
+# An increment that needs more pieces than this is quicker to draw from a table than by rejection.
+_MOST_PIECES = 4
 
 
 class _Term(NamedTuple):

@@ -11,7 +11,9 @@ from stableviz.numerics.arrays import Complexes
 from stableviz.numerics.exponents.interface import Exponent, Jumps
 
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
-_NEAR = 0.02  # as a share of the distance to the nearest cut; within it, four Gauss points reach rounding
+# Within this share of the distance to the nearest cut, four Gauss points integrate the derivative to
+# rounding.
+_NEAR = 0.02
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,4 @@
-"""The peak time, the overshoot, exits from an interval and the long-run limits. See docs/passage.md."""
+"""The peak time, the overshoot, exits from an interval and the long-run limits.
+
+See docs/explanation/passage.md.
+"""

@@ -1,4 +1,4 @@
-"""The maximum drawdown, from the linear system of `interval.System`. See docs/passage.md.
+"""The maximum drawdown, from the linear system of `interval.System`. See docs/explanation/passage.md.
 
 It exceeds d once the process leaves, at the bottom, an interval of width d whose top is the running maximum.
 Let the start tend to the top, and divide by the chance of not passing the top. The overshoot transforms at
@@ -26,8 +26,8 @@ from stableviz.numerics.profiles import Profile
 from stableviz.numerics.scheme import Scheme
 from stableviz.numerics.terms import LOWER, UPPER, Term
 
-_BAND = 2.0  # in ln d; the depths in one band share all but the last step of the solution
-_TURNS = 6  # points on a circle, from which the terms of a front's series are read
+_BAND = 2.0  # Depths within a band of this width in ln d share all but the last step of the solution.
+_TURNS = 6  # The number of points on a circle from which the terms of a front's series are computed.
 _FURTHEST_FRONT = 8.0  # in natural units
 
 

@@ -23,9 +23,10 @@ from stableviz.numerics.profiles import Profile
 from stableviz.numerics.scheme import Scheme
 from stableviz.numerics.terms import LOWER, UPPER, OfRate, Term
 
-_CROSSINGS = 6  # each crossing makes a front smoother by q^(−2)
+# Fronts are followed for this many crossings. Each crossing makes a front smoother by the factor q^(−2).
+_CROSSINGS = 6
 _FURTHEST_FRONT = 8.0  # in natural units
-_LONGEST_APPROACH = 9.0  # to an end, in ln of the distance, for each unit of depth
+_LONGEST_APPROACH = 9.0  # An end is approached by at most this much in ln(distance), for each unit of depth.
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,4 +1,4 @@
-"""Leaving an interval before an exponential time: one small linear system for each q. See docs/passage.md.
+"""Leaving an interval before an exponential time: one small linear system for each q.
 
 A passage over the top is an exit there, or an exit at the bottom and then a passage from where that landed.
 So the exits at the top have the supremum's sum, with w_k e^(−p_k a) replaced by
@@ -26,7 +26,7 @@ from stableviz.numerics.scheme import Scheme, exact_step
 from stableviz.numerics.sums import ExponentialSums, factor_integral, outer_nodes
 from stableviz.numerics.terms import LOWER, UPPER
 
-_DISTANCES = 2.0  # sample distances from an end, for each factor e of accuracy
+_DISTANCES = 2.0  # The number of sample distances from an end, for each factor e of accuracy.
 
 
 @dataclass(frozen=True)
@@ -161,7 +161,7 @@ class Exits:
 class System:
     """A side's unknowns are the other side's overshoot transform, at the skeleton and its own roots.
 
-    What is dear to set up serves a range of `widths`. `of_width` then gives a system that can be solved.
+    What is costly to set up serves a range of `widths`. `of_width` then gives a system that can be solved.
     """
 
     _across: list[Sum]

@@ -14,11 +14,14 @@ from stableviz.numerics.arrays import Complexes, Reals
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.passage.exits import ExitProblem
 
-_STARTS = (1 - np.cos(np.pi * (np.arange(16) + 0.5) / 16)) / 2  # as shares of the width
+# The starting points, as shares of the interval's width.
+_STARTS = (1 - np.cos(np.pi * (np.arange(16) + 0.5) / 16)) / 2
 _TIMES = np.linspace(0.5, 1, 24)
-_SHIFTS = 8  # of the table in time, which stand in for more starts
+# The table is also shifted in time this often. The shifted copies serve in place of more starting points.
+_SHIFTS = 8
 _DEPTH, _NOISE = 32.0, 3e-13
-_SWEET_SPOT = 1e-5  # the chance of staying to a window's end at which its rates come out best
+# The rates come out best if the chance of staying inside until the window's end is about this.
+_SWEET_SPOT = 1e-5
 _WINDOWS = (0.8, 1.0, 1.25)
 
 

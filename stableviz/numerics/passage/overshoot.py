@@ -1,4 +1,4 @@
-"""The overshoot O at the passage over a level, as a mixture of exponentials. See docs/passage.md.
+"""The overshoot O at the passage over a level, as a mixture of exponentials. See docs/explanation/passage.md.
 
 A jump from a − x lands beyond a + y at the rate Σ n(s)·e^(−s(x + y)), so P[O > y] = Σ m(s)·e^(−sy). For a
 Pareto tail the rates s are real. For any other they lie on two rays, where n comes from ψ itself.
@@ -27,8 +27,9 @@ from stableviz.numerics.sums import ExponentialSums, factor_integral
 from stableviz.numerics.terms import OfRate, Term
 
 _STRIP = 0.45 * math.pi  # e^(−sy) is bounded for |arg s| < π/2
-_NEAR = 0.02  # in natural units; below it, P[M ≤ level] can be lost in the rounding of 1
-_DEAD = 45.0  # e^(−sy) is nothing beyond this sy
+# Below this level, in natural units, P[M ≤ level] can be lost in rounding when it is taken from 1.
+_NEAR = 0.02
+_DEAD = 45.0  # For s·y beyond this, e^(−sy) is negligible.
 
 
 @dataclass(frozen=True)

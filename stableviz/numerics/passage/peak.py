@@ -1,4 +1,4 @@
-"""The time G at which the supremum over [0, 1] is reached. See docs/passage.md.
+"""The time G at which the supremum over [0, 1] is reached. See docs/explanation/passage.md.
 
 With κ the Laplace exponent of the ladder time, P[G ≤ s] has the double transform
 (κ(b)/(b·κ(a)) − 1/a)/(a − b) in s and 1 − s. κ is analytic off the negative axis for every process,

@@ -15,7 +15,7 @@ from stableviz.numerics.arrays import EPSILON, Complexes, Reals
 from stableviz.numerics.exponents.samplers import offset_from_one
 from stableviz.numerics.exponents.stable import NEAR_ONE, StableExponent
 
-LOG_STEEPEST = 600.0  # a larger ln L changes nothing in the path but its scale
+LOG_STEEPEST = 600.0  # A larger ln L than this changes only the scale of the path.
 _SERIES_WITHIN = 0.3
 _ORDERS = np.arange(2, 17)
 

@@ -15,7 +15,8 @@ from stableviz.numerics.arrays import Reals, nan_as_inf
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.exponents.stable import NEAR_ONE, StableExponent
 
-_NODES = np.array([1, 2.5, 5, 8, 11, 13.5, 15])  # crowded at the ends, so that errors are magnified little
+# The nodes are crowded at the ends, so that interpolation magnifies errors only a little.
+_NODES = np.array([1, 2.5, 5, 8, 11, 13.5, 15])
 _SPACING = 2e-3
 
 

@@ -26,7 +26,7 @@ _WIDEST = (
 )
 _DEAD = -80.0
 _RIGHT_OF = 0.25  # poles to the right of this are taken out of the vertical line's sum
-_HOPELESS = -12.0  # ln of a light part, as a share of the heavy one, that makes this route useless
+_HOPELESS = -12.0  # If ln(light part/heavy part) is above this, the route cannot give enough digits.
 
 
 def heavy_tail(

@@ -17,7 +17,7 @@ from stableviz.numerics.in_level import Line, level_rule, log_over_drift
 from stableviz.numerics.stable.cumulant import Cumulant
 
 _ORDERS = np.arange(1, 18)
-_FAR_ROOT = 200.0  # beyond this ln Φ, the root of Ψ(s) = q does not feel q
+_FAR_ROOT = 200.0  # If ln Φ is beyond this, the root of Ψ(s) = q no longer depends on q, up to rounding.
 
 
 def log_atom(exponent: StableExponent, q: Complexes, depth: float) -> Complexes:

@@ -1,4 +1,4 @@
-"""The law of X₁ at any level, to relative accuracy in both tails. See docs/marginal.md."""
+"""The law of X₁ at any level, to relative accuracy in both tails. See docs/explanation/marginal.md."""
 
 import math
 from dataclasses import replace
@@ -15,7 +15,9 @@ from stableviz.numerics.stable.zolotarev import DescentPath, Means
 
 Quantity = Literal["cdf", "sf", "pdf"]
 
-_FAINTEST = 1e-40  # the law is linear in a side fainter than this, which the path's table does not reach
+# The table of the path does not reach a side that is fainter than this. There the law is linear in its
+# intensity.
+_FAINTEST = 1e-40
 _TINY = float(np.finfo(float).tiny)
 
 

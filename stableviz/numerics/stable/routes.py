@@ -13,7 +13,8 @@ from stableviz.numerics.stable.heavy import heavy_tail
 from stableviz.numerics.tails.low import low_levels
 from stableviz.numerics.tails.question import Question
 
-_MEMBER_SHARE = 0.1  # of the tolerance, for each neighbouring process: interpolation magnifies their errors
+# Each neighbouring process gets this share of the tolerance, because interpolation magnifies its error.
+_MEMBER_SHARE = 0.1
 
 
 def answer(question: Question, process: StableExponent, known: Estimate) -> Estimate:
@@ -54,7 +55,7 @@ def _by_contours(question: Question, exponent: StableExponent, known: Estimate) 
 
 
 def _by_interpolation(question: Question, exponent: StableExponent, known: Estimate) -> Estimate:
-    """By interpolation in the faintness of the jumps that lead to each point: the dearest route."""
+    """By interpolation in the faintness of the jumps that lead to each point: the slowest route."""
     beyond_bulk, in_range = question.levels > exponent.bulk(1)[0] * question.times, question.in_range
     upward = np.full(
         question.times.shape, {"above": True, "below": False}.get(question.quantity, beyond_bulk)

@@ -3,7 +3,7 @@
 Along the path of steepest descent the Fourier integral becomes ∫ exp(−g) da over an angle a in
 (0, width), where ln g = s + L: s depends on the level alone, and L on the angle alone and increases.
 By parts, every quantity is a mean of a positive function against Gumbel's density g·exp(−g) in ln g.
-The angle is written a = width·expit(t). See docs/marginal.md.
+The angle is written a = width·expit(t). See docs/explanation/marginal.md.
 """
 
 import math
@@ -26,7 +26,7 @@ _GAUSS_NODES = 8
 _SHARP = 50.0  # empirical: from this dL/dt on, the Gauss rule is exact to rounding
 _THIN = 2.5  # beyond this t, width − a is too small to be found by subtraction
 _UNDERFLOW = 750.0  # exp(−g) is 0 from here on
-_FURTHEST = 200.0  # in |t|
+_FURTHEST = 200.0  # The table reaches this far in |t|.
 
 
 class _Table(NamedTuple):

@@ -1,1 +1,1 @@
-"""Small probabilities and densities, as logarithms with all digits. See docs/tails.md."""
+"""Small probabilities and densities, as logarithms with all digits. See docs/explanation/tails.md."""

@@ -20,9 +20,9 @@ from stableviz.numerics.in_level import Line, level_rule, log_over_drift
 from stableviz.numerics.planner import vertical_rule
 from stableviz.numerics.tails.question import Quantity
 
-_BAND = 2.0  # in ln a; one hyperbola serves levels this far apart
+_BAND = 2.0  # One hyperbola serves the levels that lie within this distance in ln a.
 _ROOT_REACH = 4.0  # the hyperbola encloses the roots with |p|·a up to this
-_SERIES_BELOW = 1e-4  # ln(1 + w) is four terms of its series
+_SERIES_BELOW = 1e-4  # For |w| below this, four terms of its series give ln(1 + w).
 _FASTEST = 150.0  # about the largest |q| that the window passes
 
 

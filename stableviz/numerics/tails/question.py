@@ -16,7 +16,8 @@ from stableviz.numerics.laplace import octave_ends
 Quantity = Literal["above", "below", "level_density", "time_density"]
 
 _Exponent = TypeVar("_Exponent", bound=Exponent)
-_DROWNED = -25.0  # ln of a value, in natural units, of which the engine gives few digits at any depth
+# If ln of a value in natural units is below this, the engine gives few of its digits at any depth.
+_DROWNED = -25.0
 
 
 @dataclass(frozen=True)

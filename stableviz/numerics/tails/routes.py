@@ -1,4 +1,4 @@
-"""Which route gives a small probability of the supremum its digits. See docs/tails.md."""
+"""Which route gives a small probability of the supremum its digits. See docs/explanation/tails.md."""
 
 import numpy as np
 

@@ -26,8 +26,9 @@ from stableviz.numerics.tails.question import Question
 from stableviz.numerics.terms import Kernel, Term
 from stableviz.numerics.tolerance import AccuracySettings
 
-_MOST_TILTS = 24  # in one call; the points that they leave out keep their warning
-_LOSS = 7.0  # one tilt serves the points at which its Chernoff bound is within e^this of their best
+_MOST_TILTS = 24  # The most tilts that one call tries. The points that they leave out keep their warning.
+# One tilt serves the points at which its Chernoff bound is within the factor e^_LOSS of their best bound.
+_LOSS = 7.0
 _POLE_WITHIN = 1.0  # the pole q = −Ψ must lie well to the left of every Bromwich contour
 
 

@@ -22,7 +22,7 @@ class Host:
     def __init__(self, recipes: Sequence[bytes], post: Post) -> None:
         self._recipes, self._post = recipes, post
         self._conversations: dict[int, Conversation] = {}
-        self._turns = deque[_Stepper]()  # those that have a job, in the order of their next steps
+        self._turns = deque[_Stepper]()  # The figures that have a job, in the order of their next steps.
         self._silent = False
 
     def receive(self, figure: int, text: str) -> None:

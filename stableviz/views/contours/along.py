@@ -15,9 +15,10 @@ from stableviz.numerics.arrays import Complexes, Reals
 from stableviz.numerics.scheme import MAX_LOG_RADIUS, Scheme
 from stableviz.views.shared import styling
 
-_DETAIL = 900  # points on the real axis
-_RESOLVED = 1.2  # radians of phase between two points, beyond which only the envelope is drawn
-_VISIBLE = 0.03  # of the largest modulus
+_DETAIL = 900  # The number of points drawn on the real axis.
+# If the phase changes by more radians than this between two points, only the envelope is drawn.
+_RESOLVED = 1.2
+_VISIBLE = 0.03  # The integrand is visible where its modulus is above this share of the largest.
 _MAX_DOTS = 120
 _BEYOND = 2 * MAX_LOG_RADIUS
 

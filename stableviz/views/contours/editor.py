@@ -31,7 +31,7 @@ _RULE_LABELS = {
     "gwr": "Gaver-Wynn-Rho",
     "stehfest": "Gaver-Stehfest",
 }
-_ANY_SINH = Sinh(3.0, 3.0, 0.4, 0.1, 40)  # to try where the planner has none to offer
+_ANY_SINH = Sinh(3.0, 3.0, 0.4, 0.1, 40)  # A hyperbola to try where the planner has none to offer.
 _PARTS = ("outer", "inner", "laplace")
 _RIGHT_ANGLE = (-math.pi / 2, math.pi / 2)
 _RADII = (-MAX_LOG_RADIUS, MAX_LOG_RADIUS)

@@ -17,8 +17,8 @@ from stableviz.numerics.laplace import BromwichRule, Sinh, Vertical
 from stableviz.numerics.scheme import Scheme
 from stableviz.views.shared import styling
 
-_LEFT = -36.0  # e^q is lost in rounding beyond it
-_FAR = 1e4  # in window sizes; curves are cut there, so that the browser can draw them
+_LEFT = -36.0  # To the left of this Re q, e^q is lost in rounding.
+_FAR = 1e4  # Curves are cut off at this many window sizes, so that the browser can draw them.
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from stableviz.views.contours.charts import Cartesian, Chart, Logarithmic
 from stableviz.views.contours.colouring import integrand_pixels
 from stableviz.views.shared import styling
 
-MAX_DRAWN_NODES = 250  # on one ray; more would only merge into a line
+MAX_DRAWN_NODES = 250  # The most nodes that are drawn on one ray. More would only merge into a line.
 TRACKS = {"omega_minus": 0.88, "omega_plus": 0.74}  # how far out each ray's handle and cone are drawn
 _CUT = math.pi / 2
 

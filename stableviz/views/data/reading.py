@@ -16,7 +16,7 @@ from stableviz.numerics.caching import cached_while_alive
 from stableviz.views.data.options import GUESS, source_of
 from stableviz.views.data.study import Study, studies_of
 
-_MOST_ENTRIES = 2000  # of a menu
+_MOST_ENTRIES = 2000  # The most entries that a menu shows.
 _PREVIEW_COLUMNS = 16
 
 _guessed_column = cached_while_alive(guess_column)

@@ -49,7 +49,7 @@ class Extreme(NamedTuple):
     recorded_gaussian: Reals | None
     marked: int  # the place of a round level that about a quarter of the periods exceed
     periods: int
-    steps: int  # in each period
+    steps: int  # The number of steps in each period.
 
 
 @dataclass(eq=False)
@@ -58,7 +58,7 @@ class Study:
 
     series: Series
     family: str
-    seconds: float = 0.0  # that the search has taken so far
+    seconds: float = 0.0  # The time that the search has taken so far.
     _outcome: tuple[Fit, list[str]] | str | None = None  # the fit with its doubts, or why there is none
     _lock: threading.Lock = field(default_factory=threading.Lock)
 

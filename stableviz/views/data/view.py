@@ -29,7 +29,9 @@ from stableviz.views.data.reading import Reading, inert
 from stableviz.views.data.record import MOST_SERIES, record_plot
 from stableviz.views.data.study import LONGEST_WINDOW, Curve, Extreme, Study, extremes
 
-_HEAVIEST, _LONGEST_SEARCH = 0.55, 12.0  # the stable fit's α, and seconds
+# The ranking leaves out the slow families if the stable fit's α is below the first number, and stops a search
+# after this many seconds.
+_HEAVIEST, _LONGEST_SEARCH = 0.55, 12.0
 _PATIENCE = 0.4  # seconds of work between two frames that show progress
 _ROW = 0.41
 _MOVES = {"highs": "rise", "lows": "fall", "drawdowns": "drawdown"}

@@ -27,8 +27,10 @@ from stableviz.views.shared.experiment import Experiment
 # The fraction done, and a function that draws what there is so far. Most stages are never drawn.
 Stage = tuple[float, Callable[[], list[Block]]]
 
-_CELL_OPERATIONS = 1.5e8  # the map has two hundred cells
-_FULL_WIDTH = (3, 6)  # the other tables stand in pairs of equal length
+# The most operations that one cell of the error map may cost. It is low because the map has two hundred
+# cells.
+_CELL_OPERATIONS = 1.5e8
+_FULL_WIDTH = (3, 6)  # These tables get the full width. The others stand in pairs of equal length.
 _NARROW = 0.25  # the map's angles and steps shrink with a planner's angle below this
 
 

@@ -28,7 +28,9 @@ from stableviz.views.shared.experiment import (
     unused_levels,
 )
 
-_FIRST_FRAME, _NEXT_FRAME = 0.15, 0.3  # seconds of work before each; a moved slider stops a study at a frame
+# The seconds of work before the first frame and before each later one. A move can stop a study only at a
+# frame.
+_FIRST_FRAME, _NEXT_FRAME = 0.15, 0.3
 _STAGES = {
     "methods": studies.method_stages,
     "convergence": studies.convergence_stages,

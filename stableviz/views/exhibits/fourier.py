@@ -15,7 +15,7 @@ from stableviz.figures.theme import Spec
 from stableviz.numerics.arrays import Reals
 from stableviz.views.exhibits.exhibit import Exhibit, area, chart, error_of, figure_of, linear
 
-X = 10.0  # of the rays' integral
+X = 10.0  # The level x at which the rays' integral is taken.
 FIRST, LAST = -32.0, 5.0  # the ends of the sum, in y = ln|ξ|
 
 _WALLS = (-math.atan(X) - math.pi / 2, math.atan(1 / X))  # between these angles, Re (1 + ix)ξ > 0

@@ -18,12 +18,12 @@ from stableviz.numerics.laplace import GaverStehfest, LaplaceRule, Sinh
 from stableviz.views.exhibits.exhibit import Exhibit, area, chart, error_of, figure_of, guide, linear
 
 NOISE = 1e-10
-ARRIVAL = 0.9  # of the pure drift
+ARRIVAL = 0.9  # The time at which the pure drift reaches its level.
 
 _TIMES = np.union1d(np.linspace(0.01, 3, 300).round(2), ARRIVAL + 1e-9)
 _DIGITS = 9
 _NOW = int(_TIMES.searchsorted(1))
-_CENTRE, _SIZE, _LENGTH = 3.0, 2.0, 3.6  # of the hyperbola
+_CENTRE, _SIZE, _LENGTH = 3.0, 2.0, 3.6  # The shape of the hyperbola.
 
 
 class Case(NamedTuple):

@@ -29,8 +29,8 @@ from stableviz.views.exhibits.exhibit import (
 )
 from stableviz.views.shared.gaps import gap_notes
 
-_SMALL_TOL = 1e-10  # from here on, a small probability has all its digits
-_LEAST_ALPHA = 0.6  # of the median's plot
+_SMALL_TOL = 1e-10  # At this tolerance and tighter ones, a small probability has all its digits.
+_LEAST_ALPHA = 0.6  # The median's plot starts at this α.
 
 
 def _level(label: str, default: float, low: float, high: float) -> Number:

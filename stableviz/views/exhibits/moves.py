@@ -14,7 +14,7 @@ from stableviz.figures import theme
 from stableviz.numerics.arrays import Reals
 from stableviz.views.exhibits.exhibit import Exhibit, chart, linear, share_of
 
-LARGE, HUGE = 5, 10  # moves, in per cent
+LARGE, HUGE = 5, 10  # The sizes of a large and of a huge move, in per cent.
 
 _SECONDS_IN_A_YEAR = 365.25 * 86400
 _TITLES = {

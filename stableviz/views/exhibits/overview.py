@@ -14,7 +14,7 @@ from stableviz.views.exhibits.paths import TIMES, Walk
 from stableviz.views.shared.gaps import gap_notes
 from stableviz.views.shared.sampled import SAMPLES, pairs
 
-_SEED = 0  # of a path that stays on the plot for most α
+_SEED = 0  # This seed gives a path that stays on the plot for most α.
 _LOW, _HIGH = -3.0, 4.0
 _EDGES = np.linspace(_LOW, _HIGH, 36)
 _WIDEST = 0.85  # the density at the right edge of each law's panel

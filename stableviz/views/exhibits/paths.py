@@ -33,7 +33,7 @@ MOST_JUMPS = 2000
 GRID_PATHS = 8000
 
 _LEVEL = Number("level", "<i>a</i>", "The level to be passed.", 1, 0.1, 2, caption="level")
-_VISIBLE = 0.02  # of the path's height
+_VISIBLE = 0.02  # A jump is drawn as a break if it is more than this share of the path's height.
 TIMES = np.linspace(0, 1, STEPS + 1)
 
 

@@ -18,12 +18,14 @@ from stableviz.views.factors.figures import Decay, Plane, Singularities
 
 TOL = 1e-12
 POINTS = 80
-_ROWS, _COLUMNS = 176, 280  # of pixels
+_ROWS, _COLUMNS = 176, 280  # The size of the picture, in pixels.
 _LINE_STRIDE = 4  # pixels between the points that the level lines are traced from
-_ON_AXIS = 1e-7  # radians
+_ON_AXIS = 1e-7  # A point within this many radians of an axis counts as lying on it.
 _PICTURE_TOL = 1e-3
+_PICTURE_REACH = 4  # The picture reaches up to where |ψ| is this many times |q|.
 _RADII, _ANGLES = 36, 17
-_FINE_ANGLES = np.linspace(-0.1, 1.1, 121) * math.pi  # past both ends, where a fast spline is poor
+# The angles go past both ends, because the fast spline is poor near the ends of its grid.
+_FINE_ANGLES = np.linspace(-0.1, 1.1, 121) * math.pi
 
 
 @lru_cache(maxsize=8)
@@ -44,12 +46,17 @@ def _rates(process: LevyProcess) -> list[float]:
     ]
 
 
-def picture_radius(process: LevyProcess, size: float) -> float:
-    """Where |ψ| reaches `size`, but with the starts of the cuts in sight if they are not far from there."""
-    radius, rates = radius_at(process, size), _rates(process)
+def picture_radius(process: LevyProcess, rate: float) -> float:
+    """Where |ψ| is a few times the rate |q|, or further if that brings nearby cuts and poles into sight."""
+    radius, rates = radius_at(process, _PICTURE_REACH * rate), _rates(process)
     if rates and process._exponent.power_at_infinity < 0.3:  # ψ grows too slowly to set a scale
         radius = min(radius, 6 * max(rates))
-    return max([radius, *(rounded(1.4 * rate, 2) for rate in rates if rate < 3 * radius)])
+    if rates:
+        poles = (
+            pole for which in ("plus", "minus") for pole in singularities(process, complex(rate), which).poles
+        )
+        rates += map(abs, poles)
+    return max([radius, *(rounded(1.4 * each, 2) for each in rates if each < 3 * radius)])
 
 
 def frequencies(process: LevyProcess, rate: float) -> Reals:
@@ -74,6 +81,7 @@ def along_axis(process: LevyProcess, q: complex, low: float, high: float) -> tup
     return decays, Curve(xi, residual, error)
 
 
+@lru_cache(maxsize=8)
 def singularities(process: LevyProcess, q: complex, which: str) -> Singularities:
     """In the lower half-plane φ⁺ = q/((q + ψ) φ⁻), and φ⁻ is regular there.
 

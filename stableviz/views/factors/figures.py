@@ -16,7 +16,7 @@ COLOURS = {"plus": SUPREMUM, "minus": INFIMUM}
 NAMES = {"plus": "<i>φ</i><sup>+</sup>", "minus": "<i>φ</i><sup>−</sup>"}
 RESIDUAL_FLOOR = 1e-17
 
-_WIDTHS = {"plus": 5, "minus": 2.5}  # both show where they coincide
+_WIDTHS = {"plus": 5, "minus": 2.5}  # The widths differ, so that both lines show where they coincide.
 _FLAT = 0.005
 _HOVER = "ξ = (%{x:.3g}, %{y:.3g})<br>|φ| = %{z:.3g}, arg φ = %{customdata:.2f}<extra></extra>"
 _MARGIN = {"l": 62, "r": 16, "t": 8, "b": 48}

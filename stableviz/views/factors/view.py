@@ -19,7 +19,6 @@ from stableviz.numerics.singularities import singularities
 from stableviz.views.factors import curves, figures
 from stableviz.views.factors.figures import COLOURS, NAMES, Decay
 
-_PICTURE_REACH = 4  # the picture's top edge is where |ψ| is this many times |q|
 _SETTLED = 0.01  # a measured exponent this close to the predicted one needs no comment
 _SIGNS = {"plus": "+", "minus": "−"}
 _SUBJECTS = {"plus": "the supremum", "minus": "the infimum"}
@@ -111,7 +110,7 @@ def _planes(request: Request) -> list[Block]:
     if not any(map(request.shows, NAMES)):
         return []
     process, q = request.process, _rate(request.options)
-    radius = curves.picture_radius(request.fit.process, _PICTURE_REACH * request.fit_options["q"])
+    radius = curves.picture_radius(request.fit.process, request.fit_options["q"])
     return [
         Plot(
             which,

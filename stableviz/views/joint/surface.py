@@ -4,7 +4,7 @@ from stableviz.figures import theme
 from stableviz.figures.joint import Sheet, axis_scale, coordinate, sheet_grid, sheet_hover
 from stableviz.figures.theme import Spec
 
-_PIN = 0.12  # its length, as a fraction of the height
+_PIN = 0.12  # The length of the pin, as a fraction of the height.
 
 
 def surface_figure(sheet: Sheet, top: float, point: tuple[float, float, float]) -> Spec:

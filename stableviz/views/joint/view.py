@@ -66,7 +66,7 @@ class Joint(View):
         )
         sheet = _sheet(state.law, fit.law, event, request.hurried)
         # The chance of crossing can be small everywhere, so its colours are fitted like an axis.
-        top = 1.0 if event == "cdf" else _sheet(fit.law, fit.law, event, request.draft).top
+        top = 1.0 if event == "cdf" else _sheet(fit.law, fit.law, event, request.preview).top
         title, width = _EVENT.format("≤" if event == "cdf" else ">"), 6 if show == "both" else 12
         blocks: list[Block] = []
         if show != "surface":

@@ -83,8 +83,8 @@ def axes_for(fit: Fit) -> Axes:
 
 
 @lru_cache(maxsize=4)
-def density_heights(fit: Fit, draft: bool) -> tuple[float, float]:
-    tol = DRAFT_TOL if draft else REST_TOL
+def density_heights(fit: Fit, preview: bool) -> tuple[float, float]:
+    tol = DRAFT_TOL if preview else REST_TOL
     fitted = [curves_for(law, fit, tol) for law in fit.laws]
     densities = [pdf for curves in fitted for pdf in (curves.marginal_pdf, curves.sup_pdf)]
     densities += [extra_for(name, law, fit, tol).pdf for law in fit.laws for name in fit.extras]

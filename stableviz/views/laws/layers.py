@@ -30,14 +30,14 @@ class Layers:
     """The traces of the three plots, on the axes that are fitted to `fit`."""
 
     fit: Fit
-    draft: bool
+    preview: bool
     cdf: list[Spec] = field(default_factory=list)
     density: list[Spec] = field(default_factory=list)
     tail: list[Spec] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.axes = axes_for(self.fit)
-        self.heights = computed.density_heights(self.fit, self.draft)
+        self.heights = computed.density_heights(self.fit, self.preview)
 
     def add(self, curves: Curves, overlay: str = "", label: str = "") -> None:
         """The current law's curves, or paler ones for an overlay, which has one entry in the legend."""

@@ -25,7 +25,7 @@ from stableviz.views.laws.curves import EXTRAS, SAMPLES, Curves, axes_for, curve
 from stableviz.views.laws.layers import Layers
 from stableviz.views.shared.gaps import gap_notes
 
-_PIXEL, _TALL = 0.003, 0.1  # as shares of the plot
+_PIXEL, _TALL = 0.003, 0.1  # A pixel's width, and the height that counts as tall, as shares of the plot.
 
 
 class Laws(View):
@@ -66,7 +66,7 @@ class Laws(View):
     def draw(self, request: Request) -> Frame:
         state, fit = request.state, fit_of(request)
         curves = curves_for(state.law, fit, request.tol)
-        layers = Layers(fit, request.draft)
+        layers = Layers(fit, request.preview)
         if state.pin:
             layers.add(curves_for(state.pin, fit, REST_TOL), "pinned", _pin_label(state.pin, state.law))
         if request.options["brownian"]:

@@ -110,7 +110,7 @@ def window(question: Question) -> tuple[float, float]:
 
 
 def points(question: Question, span: tuple[float, float], rough: bool = False) -> Reals:
-    """Exit times and drawdowns are dear, so a rough curve of them has only the bars' edges."""
+    """Exit times and drawdowns are costly, so a rough curve of them has only the bars' edges."""
     count = BARS * (1 if rough and question.kind in ("exit", "drawdown") else _POINTS_PER_BAR) + 1
     return np.geomspace(*span, count) if question.kind in ON_LOG_AXIS else np.linspace(*span, count)
 

@@ -14,10 +14,11 @@ from stableviz.views.passage.anatomy import Path
 from stableviz.views.passage.labels import Labels
 
 PEAK, OVERSHOOT, LOWER, DRAWDOWN = PAYOFF, PASSAGE, INFIMUM, MARGINAL
-HANDLE_PLACES = {"a2": 0.035, "lower": 0.11}  # across the plot; apart, since the barriers can be close
+# The handles' places across the plot. They differ, because the barriers can be close together.
+HANDLE_PLACES = {"a2": 0.035, "lower": 0.11}
 
 _ROOM = 1.19  # the time axis goes on past T, to hold the rise and the fall
-_DWARFED = 12.0  # a length this many times shorter than the axis is lost on it
+_DWARFED = 12.0  # A length that is this many times shorter than the axis cannot be seen on it.
 _VISIBLE_JUMP = 0.012  # as a fraction of the plot's height; a smaller jump is part of the line
 _QUIET: Spec = {"hoverinfo": "skip"}
 

@@ -219,7 +219,7 @@ def _law_blocks(request: Request, path: Path) -> list[Block]:
     moved = request.dragging and _question(request.state, options) != fitted
     if request.waits("law", costly=moved):
         return [Waiting("law"), Waiting("chances")]
-    drawn = _binned_laws(request, rough=request.draft or moved)
+    drawn = _binned_laws(request, rough=request.preview or moved)
     chances = Readouts("chances", [_chance(binned) for binned in drawn], width=4, about=["law"])
     if not drawn:
         return [
@@ -227,7 +227,8 @@ def _law_blocks(request: Request, path: Path) -> list[Block]:
             chances,
         ]
     heights = histogram.reach(
-        binned_laws.for_question(fitted, binned_laws.window(fitted), options["seed"], request.draft) or drawn
+        binned_laws.for_question(fitted, binned_laws.window(fitted), options["seed"], request.preview)
+        or drawn
     )
     figure = histogram.histogram_figure(drawn, options["time"], heights, _own_value(path, options["law"]))
     count = sum(int(binned.counts(options["time"]).sum()) for binned in drawn)

@@ -14,7 +14,8 @@ from stableviz.numerics.arrays import Flags, Reals
 from stableviz.processes.base import LevyProcess
 
 _VISIBLE_JUMP = 0.012  # as a fraction of the plot's height; a smaller jump is part of the line
-_FARTHEST_BARRIER = 12  # in heights of the bulk; one that is farther would flatten the paths
+# A barrier farther than this many heights of the bulk is left off the plot, since it would flatten the paths.
+_FARTHEST_BARRIER = 12
 _ROOM = 1.04  # the time axis goes on past T, to hold the end points
 _MARGIN = {"l": 62, "r": 16, "t": 30, "b": 48}
 

@@ -23,8 +23,9 @@ from stableviz.views.shared.sampled import SAMPLES, extremes, pairs
 
 TOL, DRAGGED_TOL = 1e-7, 1e-4
 STARTS = 60
-HORIZONS = np.arange(15) ** 2 / 100  # in units of T; dense near 0, where an expectation moves like T^(1/α)
-_MOST_POINTS = 32  # of a curve that fills in point by point
+# The horizons, in units of T. They are dense near 0, where an expectation moves like T^(1/α).
+HORIZONS = np.arange(15) ** 2 / 100
+_MOST_POINTS = 32  # The most points of a curve that fills in point by point.
 _SLOW_STARTS = 17
 _BEND = 0.05  # a corner this far off its chord, as a share of the height, gets another point
 _NARROWEST = 0.008

@@ -14,9 +14,10 @@ from stableviz.numerics.arrays import Reals
 
 Window = tuple[float, float]
 
-_FEWEST_INSIDE = 0.4  # with a smaller share of the outcomes in the windows, the plane gets its margins
+# If a smaller share of the outcomes than this lies in the windows, the plane gets logarithmic margins.
+_FEWEST_INSIDE = 0.4
 _HELD = 0.95  # the share of the outcomes that the margins reach out to
-_MARGIN = 0.45  # the width of each, as a share of the window's
+_MARGIN = 0.45  # The width of each margin, as a share of the window's.
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from stableviz.numerics.laplace import MAX_NODES
 from stableviz.numerics.scheme import Scheme
 from stableviz.numerics.tolerance import AccuracySettings
 
-MAX_OPERATIONS = 5e9  # a few seconds
+MAX_OPERATIONS = 5e9  # This many operations take a few seconds.
 
 INTEGRAL = Choice(
     "integral",

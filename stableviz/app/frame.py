@@ -13,7 +13,7 @@ import numpy as np
 
 from stableviz.app.state import Value
 from stableviz.figures.text import in_brief
-from stableviz.figures.theme import ACCENT, Spec
+from stableviz.figures.theme import ACCENT, Spec, axis
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,12 @@ class Plot(Block):
     alone: Spec = field(default_factory=dict)  # layout that it needs without its neighbours, such as a legend
     # Stages that the page plays on the way to `spec`. Each gives other data to the first few traces.
     buildup: Sequence[Sequence[Spec]] = ()
+    y_title: str = ""  # for a y axis that its heading explains in the view, but that needs a title on a slide
+
+    def __post_init__(self) -> None:
+        if self.y_title:
+            titled = self.spec["layout"]["yaxis"] | {"title": axis(self.y_title)["title"]}
+            object.__setattr__(self, "alone", self.alone | {"yaxis": titled})
 
     @property
     def spec_alone(self) -> Spec:

@@ -51,3 +51,10 @@ def test_factors_follow_q(served):
     xi, modulus = app.trace("minus_decay")
     np.testing.assert_allclose(modulus, np.abs(process_of(app).wiener_hopf(q).minus(xi)), rtol=1e-9)
     assert q.imag > 1 and app.graph("plus").locator("image").get_attribute("href") != picture
+
+
+def test_a_payoffs_barrier_can_be_dragged(served):
+    app = served("?view=payoffs")
+    before = app.value("a2")
+    assert app.drag_handle("a2", 0, 40).value("a2") < before
+    assert app.value("payoffs.x1") == 0

@@ -233,3 +233,9 @@ def test_a_control_is_dimmed_just_if_it_does_nothing_to_the_figures(keywords):
     idle, before = Visitor(sv.Dashboard(**keywords)).last["state"]["idle"], drawn(sv.Dashboard(**keywords))
     for name, value in {"beta": 0.4, "T": 1, "a1": -0.03, "a2": 0.08}.items():
         assert (drawn(sv.Dashboard(**keywords, **{name: value})) == before) == (name in idle), name
+
+
+@pytest.mark.parametrize("view", ["laws", "paths", "payoffs", "factors"])
+def test_a_plot_taken_out_of_its_view_has_both_axis_titles(view):
+    for name, figure in sv.Dashboard(view=view).figures.items():
+        assert figure.layout.xaxis.title.text and figure.layout.yaxis.title.text, name

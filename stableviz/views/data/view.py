@@ -146,7 +146,7 @@ class Data(View):
             return
         shown = [
             *source,
-            *_estimates(study),
+            *_estimates(study, request.options["misfits"]),
             *_plots(study),
             *_extremes(study, request),
             *_cautions(study, request),
@@ -322,7 +322,7 @@ def _parameters(table: Table, study: Study) -> list[str]:
     return [inert(f"{table.name}: {study.series.column}"), *fitted]
 
 
-def _estimates(study: Study) -> list[Block]:
+def _estimates(study: Study, with_misfits: bool) -> list[Block]:
     fit, symbols = study.fit, FAMILIES[study.family].symbols
 
     def readout(label: str, name: str, shown: Callable[[float, int], str]) -> Readout:
@@ -350,7 +350,7 @@ def _estimates(study: Study) -> list[Block]:
             tooltip=f"The gain in log-likelihood. The fit's own is {fit.loglik:.3f}.",
         ),
     ]
-    if study.cautions:
+    if study.cautions and with_misfits:
         count = f"{len(study.cautions)} warning{'s' * (len(study.cautions) > 1)}"
         items.append(Readout("misfit", count, "below", theme.BAD, " ".join(study.cautions)))
     return [Readouts("estimates", items, about=["fit", "fit_tails", "quantiles"])]

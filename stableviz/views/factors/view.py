@@ -132,9 +132,21 @@ def _along_axis(request: Request) -> list[Block]:
     floor = min(0.1, *(float(decay.curve.value.min()) for decay in fitted.values()))
     identity = f"|{NAMES['plus']}{NAMES['minus']}(<i>q</i> + <i>ψ</i>)/<i>q</i> − 1|"
     return [
-        Plot("decay", figures.decay_figure(decays, floor), title="Decay", width=6, height=0.41),
         Plot(
-            "residual", figures.residual_figure(residual), title=f"Residual {identity}", width=6, height=0.41
+            "decay",
+            figures.decay_figure(decays, floor),
+            title="Decay",
+            y_title="modulus",
+            width=6,
+            height=0.41,
+        ),
+        Plot(
+            "residual",
+            figures.residual_figure(residual),
+            title=f"Residual {identity}",
+            y_title="residual",
+            width=6,
+            height=0.41,
         ),
         Readouts("limits", [item for pair in decays.items() for item in _readouts(*pair)], width=7),
         Note("remark", _remark(request, decays), width=5),

@@ -97,9 +97,25 @@ class Laws(View):
             layers.axes.distances, layers.tail, [(abs(state.a1), MARGINAL), (state.a2, SUPREMUM)]
         )
         blocks: list[Block] = [
-            Plot("cdf", cdf, title="Distribution function", width=7, rows=2, handles=handles),
-            Plot("density", density, title="Density", width=5, height=0.47, alone={"showlegend": True}),
-            Plot("tails", tail, title="Tails", width=5, height=0.53),
+            Plot(
+                "cdf",
+                cdf,
+                title="Distribution function",
+                width=7,
+                rows=2,
+                handles=handles,
+                y_title="probability",
+            ),
+            Plot(
+                "density",
+                density,
+                title="Density",
+                width=5,
+                height=0.47,
+                alone={"showlegend": True},
+                y_title="density",
+            ),
+            Plot("tails", tail, title="Tails", width=5, height=0.53, y_title="probability"),
         ]
         cdfs = [curves.marginal_cdf, curves.sup_cdf, *(extra.cdf for extra in extras.values())]
         blocks += gap_notes(*(curve.on_linear_axis() for curve in cdfs))

@@ -100,6 +100,7 @@ class Paths(View):
                     height=0.68,
                     handles=handles,
                     alone=figures.with_named_time(fit.T),
+                    y_title="position",
                 ),
                 *_estimates(request, paths),
             ],
@@ -183,6 +184,7 @@ def _estimates(request: Request, paths: sampling.Paths) -> list[Block]:
         Plot(
             "convergence",
             convergence_figure(_TRIALS, band, float(drawable(value, error)), float(np.nan_to_num(centre))),
+            y_title="probability",
             title="The probability of that event",
             width=4,
             height=0.68,
@@ -190,6 +192,7 @@ def _estimates(request: Request, paths: sampling.Paths) -> list[Block]:
         Plot(
             "passage",
             figures.passage_figure(passage, crossings, fit.T, top),
+            y_title="probability",
             title="First passage ◆ over <i>a</i><sub>2</sub>: P[<i>τ</i> ≤ <i>t</i>]",
             width=8,
             height=0.32,

@@ -151,7 +151,14 @@ class Display:
         figure = figures.start_figure(self.by_start, before, at_once, self.check, now, across, self.spans[0])
         if slow and progress is not None:  # shows which points are known so far
             figure["data"][0] |= {"mode": "lines+markers", "marker": {"size": 5, "color": theme.PAYOFF}}
-        return Plot("start", figure, title="Its expectation against the start", width=6, height=height)
+        return Plot(
+            "start",
+            figure,
+            title="Its expectation against the start",
+            y_title="expectation",
+            width=6,
+            height=height,
+        )
 
     def against_horizon(self, progress: float | None, height: float) -> Plot:
         contract, unit, dragging = self.contract, self.request.fit.T, self.request.dragging
@@ -164,6 +171,7 @@ class Display:
             "horizon",
             figure,
             title="Its expectation against the horizon",
+            y_title="expectation",
             width=6,
             height=height,
             alone=figures.WITH_LEGEND,
@@ -190,7 +198,11 @@ class Display:
             for axis, level, colour in (lines[name] for name in contract.entry.levels)
         ]
         x1, x2 = self.plane.drawn([contract.x1, contract.x2]).tolist()
-        handle = Handle("start", x1, x2, "Drag to move the start (x₁, x₂).", colour=theme.INK)
+        handles = [Handle("start", x1, x2, "Drag to move the start (x₁, x₂).", colour=theme.INK)]
+        if "a2" in contract.entry.levels:
+            place, tip = float(self.plane.drawn(state.a2)), "Drag to move the barrier."
+            label = "<i>a</i><sub>2</sub>"
+            handles.append(Handle("a2", 0.06, place, tip, label, theme.SUPREMUM, move="y", xref="paper"))
         return Plot(
             "payoff",
             figures.payoff_figure(contract.payoff, self.plane, _cloud(contract, self.seed), guides),
@@ -198,7 +210,7 @@ class Display:
             width=6,
             rows=2,
             height=height,
-            handles=[handle],
+            handles=handles,
             clickable=True,
         )
 

@@ -109,7 +109,10 @@ class Payoffs(View):
     def react(self, request: Request, event: Event) -> Mapping[str, object]:
         if event.kind == "press":
             return next_seed(request)
-        across, up = (LevelAxis((Piece(*window),)) for window in Display(request).windows)
+        display = Display(request)
+        across, up = (LevelAxis((Piece(*window),)) for window in display.windows)
+        if event.name == "a2":
+            return {"a2": max(float(f"{display.plane.level(event.y):.3g}"), 0.0)}
         x1, x2 = (
             axis.tidy(float(np.clip(axis.position(at), 0, 1)))
             for axis, at in ((across, event.x), (up, event.y))

@@ -1,9 +1,12 @@
 """Makes the manual's pictures from the running app: python -m assets.screenshots [name ...]"""
 
 import io
+import re
 import sys
+import tempfile
 from pathlib import Path
 
+import nbformat
 import numpy as np
 from PIL import Image
 from playwright.sync_api import Browser
@@ -14,6 +17,7 @@ from stableviz.pages.catalogue import DASHBOARD
 
 FOLDER = Path(__file__).parent
 PIXEL_RATIO = 1.5
+BUILD_UP_MS = 12_000  # The front page piles up its samples within this time.
 
 # name: (address, colour scheme)
 PICTURES = {
@@ -22,6 +26,8 @@ PICTURES = {
     "paths": ("?view=paths&alpha=1.5&beta=0&scale=0.2&mu=0&T=1&a1=0.1&a2=0.3", "light"),
     "passage": ("?view=passage", "light"),
     "contours": ("?view=contours", "light"),
+    "data": ("?view=data&data.model=cgmy", "light"),
+    "start": ("start", "light"),
     "lesson": ("lessons/1-stable-processes", "light"),
 }
 DRAG_FROM = "?alpha=2&beta=0&scale=0.2&mu=-0.2&T=1&a1=-0.3&a2=0.3&sliders=shape"
@@ -34,6 +40,7 @@ def still(browser: Browser, url: str, name: str) -> None:
     page.goto(url + address)
     driver.App(page).settle("ready")
     page.wait_for_function("!document.querySelector('.sv-probabilities:empty')")
+    page.wait_for_timeout(BUILD_UP_MS * (name == "start"))
     page.screenshot(path=FOLDER / f"{name}.png", animations="disabled")
     page.close()
 
@@ -71,13 +78,33 @@ def own_dashboard(browser: Browser) -> None:
         page.locator(".widget-vbox").screenshot(path=FOLDER / "own-dashboard.png")
 
 
+def tutorial(browser: Browser) -> None:
+    """The tutorial's plot and widget, from its own lines."""
+    text = (FOLDER.parent / "docs/tutorial.md").read_text(encoding="utf-8")
+    setup = "\n".join(re.findall(r"^>>> (import .*|X = .*|end, top = .*)", text, re.MULTILINE))
+    plot, widget = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
+    names: dict = {}
+    exec(setup, names)
+    page = browser.new_page(viewport={"width": 900, "height": 420}, device_scale_factor=PIXEL_RATIO)
+    page.set_content(eval(plot, names).to_html(config={"displayModeBar": False}))
+    page.locator(".js-plotly-plot").screenshot(path=FOLDER / "plot.png")
+    with tempfile.TemporaryDirectory() as folder:
+        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(f"{setup}\n{widget}")])
+        nbformat.write(notebook, path := Path(folder) / "tutorial.ipynb")
+        with voila_serving(path) as server:
+            page.goto(server.url)
+            driver.App(page).settle("ready").root.screenshot(path=FOLDER / "widget.png")
+
+
 def main(names: list[str]) -> None:
     with serving() as server, driver.chromium() as browser:
-        for name in names or ["drag", "own-dashboard", *PICTURES]:
+        for name in names or ["drag", "own-dashboard", "tutorial", *PICTURES]:
             if name == "drag":
                 drag(browser, server.url)
             elif name == "own-dashboard":
                 own_dashboard(browser)
+            elif name == "tutorial":
+                tutorial(browser)
             else:
                 still(browser, server.url, name)
 

@@ -1,5 +1,6 @@
 """A line that is dead without a sign, or slow, loses nothing that the user did."""
 
+import numpy as np
 import pytest
 
 from harness import driver
@@ -52,7 +53,7 @@ def test_moves_and_an_export_made_on_a_dead_line_are_carried_out_in_order(app):
 @pytest.mark.long
 def test_a_move_does_not_wait_long_behind_an_upload_at_200_kbit(app):
     app.view("data").page.evaluate("line.rate = 25000")
-    content = "\n".join(f"{(step * 7919) % 1013 - 506}.000000000" for step in range(9000))
+    content = "\n".join(f"{step:.10f}" for step in np.random.default_rng(0).standard_t(3, 9000))
     file = {"name": "slow.csv", "mimeType": "text/csv", "buffer": content.encode()}
     app.root.locator("input[type=file]").set_input_files(file)
     enter(app, "T", 2)

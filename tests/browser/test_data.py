@@ -46,6 +46,7 @@ def test_and_in_jupyterlab(lab):
     uses_the_file(lab("from stableviz.widgets import DataView\nDataView()"))
 
 
+@pytest.mark.long
 def test_a_name_stays_text_in_the_exports(served):
     name = "%{x};=1+1;$b$"
     app = choose(served("?view=data"), "\n".join([f'"{name}",other', *(f"{a},{-a}" for a in STEPS[:300])]))
@@ -53,6 +54,7 @@ def test_a_name_stays_text_in_the_exports(served):
     assert f',"{name}",'.encode() in app.download("CSV") and name.encode() in app.download("SVG")
 
 
+@pytest.mark.long
 def test_a_dropped_file_survives_a_reconnect_and_no_one_else_sees_it(new_page, dashboard_url, served):
     page = new_page()
     page.add_init_script(

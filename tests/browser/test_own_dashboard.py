@@ -166,9 +166,8 @@ def test_widgets_fit_their_boxes_follow_jslink_and_leave_the_page_alone(notebook
         expect(apps[0].root.locator(".sv-notice")).to_contain_text("alpha=2.5 must be")
 
         dashboard = apps[6].type("alpha", 1.4)
-        assert [
-            dashboard.control(key).evaluate("c => getComputedStyle(c).opacity") for key in ("mu", "T")
-        ] == ["1", "0.4"]
+        opacity = "c => getComputedStyle(c.querySelector('.sv-slider')).opacity"
+        assert [dashboard.control(key).evaluate(opacity) for key in ("mu", "T")] == ["1", "0.35"]
         assert "alpha" not in page.url and ("voila" not in page.url or page.url.endswith("?student=ann"))
         assert not page.locator(".sv-page").count() and not dashboard.root.locator(".sv-notice").inner_text()
 

@@ -35,5 +35,11 @@ def _as_mathml(writer: HTML5Translator, node: nodes.Element) -> None:
     raise nodes.SkipNode
 
 
+def _keep_bars(app: Sphinx, what: str, name: str, obj: object, options: object, lines: list[str]) -> None:
+    """In a docstring |x| is an absolute value, which reStructuredText would take for a substitution."""
+    lines[:] = [line if ">>>" in line else line.replace("|", r"\|") for line in lines]
+
+
 def setup(app: Sphinx) -> None:
+    app.connect("autodoc-process-docstring", _keep_bars)
     app.add_html_math_renderer("mathml", (_as_mathml, None), (_as_mathml, None))

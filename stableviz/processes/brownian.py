@@ -10,7 +10,7 @@ from stableviz.processes.parameters import DRIFT, VOLATILITY
 
 @dataclass(frozen=True, repr=False)
 class BrownianMotion(LevyProcess):
-    """Brownian motion whose value at the time t has the mean `mu`·t and the variance `sigma`²·t.
+    """Brownian motion whose value at the time t has the mean μt and the variance σ²t.
 
     Examples
     --------

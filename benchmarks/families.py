@@ -6,6 +6,7 @@ The processes are those of the seeded sweep, so their parameters span several de
 """
 
 from functools import partial
+from itertools import product
 
 import numpy as np
 from scipy.stats import norminvgauss
@@ -18,14 +19,17 @@ POSITIONS = 40
 
 
 def supremum_curves() -> None:
-    """Each curve has 200 points, from 0 to about the 99% quantile of |X_T|, at the default tolerance."""
-    for family in FAMILIES[1:]:
+    """Each curve has 200 points, from 0 to about the 99% quantile of |X_T|.
+
+    The default tolerance also gives seven digits to the curve's small probabilities, and 1e-8 does not.
+    """
+    for tol, family in product((1e-12, 1e-8), FAMILIES[1:]):
         generator, ratios = np.random.default_rng(0), []
         for _ in range(POSITIONS):
             X, T = family_position(generator, family)
             levels = np.linspace(0, np.abs(X.marginal(T, tol=1e-4).ppf([0.01, 0.99])).max(), 200)
-            ratios.append(in_yardsticks(partial(X.supremum(T).evaluate, "cdf", levels)))
-        report_spread(f"{family}: supremum cdf", ratios)
+            ratios.append(in_yardsticks(partial(X.supremum(T, tol=tol).evaluate, "cdf", levels)))
+        report_spread(f"{family}: supremum cdf at {tol:g}", ratios)
 
 
 def nig_beside_scipy() -> None:

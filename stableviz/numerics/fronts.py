@@ -23,9 +23,12 @@ from stableviz.numerics.sums import bare_residues, factor_integral
 
 # The step of the scan in u. Any stretch of slow phase is wider than this, so none is missed.
 _SCAN_STEP = 0.5
-_PANEL = 3.0  # The width of a panel in u. The amplitude is analytic within π/2 of the line.
+_PANEL = 3.0  # A panel's width in u. For one power, the amplitude is analytic within π/2 of the line.
 _ANCHORS_PER_NEPER = 1.0  # A panel gets this many Chebyshev points for each factor e of accuracy.
 _ANCHORS_AT_ONCE = 64
+_PROBES = np.linspace(0, 1, 6)  # Interpolation is checked at these shares of a panel's width.
+_SMOOTH = 1e-12  # A smaller misfit at the probes is rounding.
+_HALVINGS = 4
 # Fast phases are removed by W again, as a function of the phase's rate in u. It is delayed by this share of
 # its length: if the two windows' edges overlapped, their product would be narrow, and pass fast phases.
 _DELAY = 0.5
@@ -57,6 +60,11 @@ class _Track:
         return self._events(levels, times) @ self._bases[1]
 
     @property
+    def z_rate(self) -> Complexes:
+        """dz/du."""
+        return -1j * self.q.imag / self.exponent.with_slope(self.z)[1]
+
+    @property
     def _drift(self) -> float:
         return self.exponent.drift if abs(self.exponent.drift) < 4 else 0.0  # a larger one cancels inside ψ
 
@@ -70,6 +78,11 @@ class _Track:
         psi, slope = self.exponent.shifted(-self._drift).with_slope(self.z)
         z_rate = -1j * self.q.imag / (slope - 1j * self._drift * xi)
         return np.array([psi, 1j * xi]), np.array([(slope * z_rate).imag, (xi * z_rate).real])
+
+
+def _on_panels(ends: Reals, places: Reals) -> Reals:
+    """The points at the given shares of each panel's width, a row for each panel."""
+    return ends[:-1, None] + np.outer(np.diff(ends), places)
 
 
 class Front:
@@ -136,15 +149,33 @@ class FrontQuadrature:
         start = scan.u[0]
         step = 2 * math.pi / (3 * rule.length)  # resolves the phase and both windows
         fine = scan.at(np.arange(start, end, step))
-        panels = math.ceil((end - start) / _PANEL)
-        width, count = (end - start) / panels, max(math.ceil(_ANCHORS_PER_NEPER * depth), 4)
-        self._anchors = scan.at(start + width * np.add.outer(np.arange(panels), gauss_points(count)).ravel())
-        panel, place = np.divmod((fine.u - start) / width, 1)
+        count = max(math.ceil(_ANCHORS_PER_NEPER * depth), 4)
+        ends = self._panel_ends(scan, end, count)
+        self._anchors = scan.at(_on_panels(ends, gauss_points(count)).ravel())
+        panel, place = np.divmod(np.interp(fine.u, ends, np.arange(len(ends))), 1)
         measure = step / math.pi * fine.q.imag / fine.q * rule.window(rule.length - fine.q.imag)
         shares: Complexes = measure[:, None] * interpolation(count, place).astype(complex)
-        edges = panel.searchsorted(np.arange(panels + 1))
+        edges = panel.searchsorted(np.arange(len(ends)))
         self._panels = [(fine[low:high], shares[low:high]) for low, high in pairwise(edges)]
         self.width = len(fine.u)
+
+    def _panel_ends(self, scan: _Track, end: float, count: int) -> Reals:
+        """Equal panels, which are halved where the root is not smooth enough to interpolate.
+
+        With several roots, two of them can nearly meet, or one can enter through a cut. The amplitude is
+        then as rough as dz/du, which is much cheaper to compute.
+        """
+        ends = np.linspace(scan.u[0], end, math.ceil((end - scan.u[0]) / _PANEL) + 1)
+        points = np.append(gauss_points(count), _PROBES)
+        for _ in range(0 if scan.exponent.is_one_power else _HALVINGS):
+            rates = scan.at(_on_panels(ends, points).ravel()).z_rate.reshape(-1, len(points))
+            misfit = np.abs(rates[:, :count] @ interpolation(count, _PROBES).T - rates[:, count:]).max(axis=1)
+            cut_off = self._rule.window(self._rule.length - np.exp(ends[1:]))
+            rough = misfit * cut_off > max(math.exp(-self._depth), _SMOOTH)
+            if not rough.any():
+                break
+            ends = np.union1d(ends, (ends[1:] + ends[:-1])[rough] / 2)
+        return ends
 
     @property
     def q(self) -> Complexes:

@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -93,6 +94,19 @@ def test_kendalls_identity_up_to_a_drifts_front(alpha):
         np.array([1.002, 1.05, 1.5]),
     )
     assert X.first_passage(1).pdf(times) == pytest.approx(X.marginal(times).pdf(1) / times, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "T"),
+    [((0.1691, -0.39, 0.01617, 0.2162), 0.04126), ((0.2958, 0.3313, 0.1616, 0.3773), 0.4676)],
+)
+def test_low_levels_behind_a_front(parameters, T):
+    """Here the front's root is not smooth. This far behind the front, a longer line needs no correction."""
+    X, levels = sv.models.variance_gamma(*parameters), parameters[-1] * T * np.array([0.085, 0.12, 0.2])
+    result = X.supremum(T).evaluate("cdf", levels)
+    line = replace(result.scheme.laplace, length=4 * result.scheme.laplace.length, fronts=False)
+    plain = X.supremum(T, scheme=replace(result.scheme, laplace=line)).evaluate("cdf", levels)
+    assert result.converged.all() and result.value == pytest.approx(plain.value, abs=1e-12)
 
 
 def test_the_marginals_keep_their_digits_in_both_tails():

@@ -52,17 +52,19 @@ def by_tilting(exponent: Exponent, question: Question) -> Estimate:
         unknown(len(times)),
         (tilts != 0) & (bounds < 0) & ((tilts < 0) | (cumulants > -_POLE_WITHIN)),
     )
+    # Probabilities that a float can hold come first. Among the others, the first failure ends the search.
+    in_range = np.exp(bounds) > 0
     for _ in range(_MOST_TILTS):
         if not waiting.any():
             break
-        points = np.flatnonzero(waiting)
+        points = np.flatnonzero(waiting & in_range if np.any(waiting & in_range) else waiting)
         pick = points[np.argsort(bounds[points])[len(points) // 2]]
         loss = times * cumulants[pick] - tilts[pick] * levels - bounds
         served = waiting & (loss < _LOSS) & (upper == upper[pick])
         served[pick] = True
         with suppress(ValueError):  # the tilted process is beyond the range of floats, or of the grids
             result = result.placed(served, _tilted(exponent, float(tilts[pick]), question[served]))
-        waiting &= ~served
+        waiting &= ~served & (in_range[pick] | np.isfinite(result.error[pick]))
     return result
 
 

@@ -2,6 +2,7 @@
 // the frames that were prepared at export, and every other request waits in the worker.
 
 const HEARTBEAT_MS = 3000; // so that a long wait is not taken for a broken line
+const DRAWING_BEGINS_MS = 100; // A timer that is due during the drawing fires after it.
 const PAGE_KEYS = ["theme", "figure"];
 const SITE_FAULTS = {
   download: "A part of this page could not be downloaded, so its figures cannot move. Check your connection, and reload.",
@@ -17,8 +18,8 @@ function canonical(query) {
 }
 
 export class PagePython {
-  /** `figures` is a promise of the page's bundle, which site/figures.py describes. */
-  constructor(start, figures) {
+  /** `figures` is a promise of the page's bundle, which site/figures.py describes, and `plotly` one of that library. */
+  constructor(start, figures, plotly) {
     this.figures = figures;
     this.listeners = new Map();
     this.standing = new Map(); // the prepared frame of each figure that has not been moved
@@ -26,15 +27,18 @@ export class PagePython {
     this.showProgress(0);
     figures.catch((error) => this.fail("download", error.message));
     if (this.box.role === "alert") this.fail();
-    else this.launch(start);
+    else this.launch(start, plotly);
   }
 
-  launch(start) {
+  launch(start, plotly) {
     this.worker = Object.assign(new Worker(new URL("worker.js", import.meta.url), { type: "module" }), {
       onmessage: ({ data }) => this.hear(data),
       onerror: ({ message }) => this.fail(message ? "python" : "download", message),
     });
-    this.worker.postMessage({ start });
+    // Starting Python would halve the speed of the first drawing, so it waits for that, or until it is needed.
+    const needed = new Promise((resolve) => (this.need = resolve));
+    needed.then(() => this.worker.postMessage({ start }));
+    plotly.then(() => setTimeout(this.need, DRAWING_BEGINS_MS));
     this.figures.then(({ head, pieces }) => {
       this.worker.postMessage({ recipes: head.map((figure) => (figure ? pieces[figure.recipe].slice() : new Uint8Array())) });
     }, () => {});
@@ -57,8 +61,9 @@ export class PagePython {
       this.standing.delete(figure);
       this.listeners.get(figure).el.classList.add("svp-waiting");
     }
-    if (this.failed) this.listeners.get(figure).onLine("gone");
-    else this.worker.postMessage({ figure, message, prepared });
+    if (this.failed) return this.listeners.get(figure).onLine("gone");
+    if (!prepared) this.need();
+    this.worker.postMessage({ figure, message, prepared });
   }
 
   /** Answers a hello, if a frame was prepared for exactly its address. Returns whether one was. */

@@ -13,11 +13,12 @@ async function pageFigures() {
 }
 
 window.siteStarted = true;
+const plotly = pagePlotly(() => window.showSiteFault("The library that draws the figures could not be downloaded. Check your connection, and reload."));
 const pagePython = document.querySelector("[data-figure]") &&
-  new PagePython({ ...hostData, root: new URL(hostData.root, location).href }, pageFigures());
+  new PagePython({ ...hostData, root: new URL(hostData.root, location).href }, pageFigures(), plotly);
 mountFigures({
   transport: (index, el) => pagePython.transport(index, el),
-  plotly: pagePlotly(() => window.showSiteFault("The library that draws the figures could not be downloaded. Check your connection, and reload.")),
+  plotly,
   trouble: SITE_TROUBLE,
   note: PRIVACY,
 });

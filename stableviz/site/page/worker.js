@@ -1,6 +1,6 @@
 // The Web Worker that runs Python for all the figures of a page. browser/host.py is its other half.
 //
-// It is sent { start }, then { recipes }, and then { figure, message, prepared } for each request.
+// It is sent { start } and { recipes } once, and { figure, message, prepared } for each request.
 // It sends { loaded } as a fraction, { live }, { fault }, and { figure, text, buffers } for each answer.
 import { readBundle } from "./bundles.js";
 

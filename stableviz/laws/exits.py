@@ -21,7 +21,7 @@ from stableviz.numerics.passage.exits import ExitProblem, settling_time
 from stableviz.numerics.passage.modes import Modes, fit_modes
 from stableviz.numerics.planner import sinh_angle
 from stableviz.numerics.terms import LOWER, UPPER, OfRate
-from stableviz.numerics.tolerance import TIGHTEST_TOL, AccuracySettings
+from stableviz.numerics.tolerance import DEEPEST, TIGHTEST_TOL, AccuracySettings
 
 DEFAULT_INTERVAL_TOL = 1e-10
 ExitSide = Literal["upper", "lower"] | None
@@ -179,6 +179,14 @@ class ExitTime(SingleLaw):
             total, error=total.error + (np.where(times > 0, 4 * both / times, 0) if density else both)
         )
 
+    def _sharp(self, quantity: str, x: Reals, small: bool = True) -> Estimate:
+        """A formula gives a small value all its digits, and a moment can depend on them."""
+        found = super()._sharp(quantity, x, small)
+        chosen = (found.value < 0.01) & self._is_positive(quantity, x) & self._settings.keeps_small_values
+        if not small or quantity == "pdf" or not chosen.any():
+            return found
+        return found.placed(chosen, found[chosen].or_better(self._log_by_formula(quantity, x[chosen]).exp()))
+
     def _logs_inside(self, quantity: str, x: Reals, known: Estimate) -> Estimate:
         """The routes are tried in order of cost, each where the ones before have too few digits."""
         routes: list[Callable[[Reals], Estimate]] = [
@@ -280,11 +288,35 @@ class ExitTime(SingleLaw):
         return super()._quantiles(quantity, p)
 
     def _mean(self) -> Estimate:
-        """∫ P[τ > t] dt up to the last time, which is a factor 1/q. The rest is about P[τ > last]·E τ."""
-        spent = 1 - _total(self._exits(self._last, np.ones(1), np.reciprocal, _TIGHT), self._ends)
-        staying = 1 - _total(self._exits(self._last, np.ones(1), None, _TIGHT), self._ends)
-        error = spent.error + np.abs(staying.value) / 16
-        return Estimate(spent.value, error, spent.scheme, np.array([1 / 256])) * self._last
+        return self._moment_up_to(self._last, 1, 0.0)
+
+    def _moment(self, order: int, about: float) -> Estimate:
+        """A shorter time has less rounding, until too many paths are left. The tail's integral comes last."""
+        T, best = self._last, unknown(1)
+        while (moment := self._moment_up_to(T, order, about)).error[0] < best.error[0] / 2:
+            T, best = T / 2, replace(moment, size=np.abs(moment.value))
+            if self._is_relative(best)[0]:
+                return best
+        return super()._moment(order, about)
+
+    def _moment_up_to(self, T: float, order: int, about: float) -> Estimate:
+        """E f(τ) for f(t) = (t − about)^order, by one inversion, if nearly every path has left by the time T.
+
+        With T as the unit of time, E f(τ) = f(1) − ∫ f′(t)·P[τ ≤ t] dt. Integration by parts turns that into
+        the factor f′(1)/q − f″(1)/q² + … on the transform. A path that is still inside stays about T/16 more.
+        """
+        end = 1 - about / T
+
+        def clock(q: Complexes) -> Complexes:
+            terms = [math.perm(order, n) * end ** (order - n) / (-q) ** n for n in range(1, order + 1)]
+            return -np.sum(terms, axis=0) / order
+
+        settings = _TIGHT if order < 3 else DEEPEST
+        integral = _total(self._exits(T, np.ones(1), clock, settings), self._ends) * order
+        staying = 1 - _total(self._exits(T, np.ones(1), None, settings), self._ends)
+        error = integral.error + order * np.abs(staying.value) / 16
+        moment = Estimate(end**order - integral.value, error, integral.scheme, np.array([1 / 256]))
+        return moment * np.float64(T) ** order
 
     def _tail_powers(self) -> tuple[float, float]:
         return math.inf, math.inf

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from stableviz.numerics.accuracy import solve
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.estimate import Estimate, unknown
 from stableviz.numerics.interpolant import LazyInterpolant
-from stableviz.numerics.jump_tail import total_jump_rate
+from stableviz.numerics.jump_tail import log_jump_tail, total_jump_rate
 from stableviz.numerics.passage.drawdown import DrawdownProblem
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.tolerance import AccuracySettings
@@ -68,7 +68,7 @@ class MaxDrawdown(LawAtHorizon):
         return unknown(len(x)) if density else tail[np.zeros(len(x), dtype=int)]
 
     @cached_property
-    def _tables(self) -> list[LazyInterpolant]:
+    def _tables(self) -> list[Callable[[Reals], Estimate]]:
         """The upper tail and its density in ln(depth), with panels that end at a drift's front."""
         drift = abs(self._horizon.exponent.drift) if self._horizon.process.bounded_variation else 0
         origin, settings = (
@@ -87,10 +87,8 @@ class MaxDrawdown(LawAtHorizon):
         """The upper tail, or the density times the depth, in natural units."""
         exponent, falls = self._horizon.exponent, replace(self._falls, settings=settings)
         # Far out, the deepest fall is a single jump, wherever it starts.
-        far, sure = (
-            depths >= falls.asymptote_from * (1 if falls.is_heavy else 2),
-            depths < self._surely_passed,
-        )
+        far = depths >= falls.asymptote_from * (1 if falls.is_heavy else 2)
+        sure = depths < self._surely_passed
         estimate = Estimate(np.where(sure, float(not density), 0), np.where(sure, 1e-17, 0))
         estimate = where(
             far,
@@ -113,10 +111,13 @@ class MaxDrawdown(LawAtHorizon):
     def _surely_passed(self) -> float:
         """A depth below which the cdf is under e^(−45), in natural units.
 
-        Of n equal stretches of time, none may end with a fall of that depth, and they are independent.
+        No single jump may be that deep. And of n equal stretches of time, which are independent, none may
+        end with a fall of that depth.
         """
-        depth, shares = 0.0, (4.0**-power for power in range(3, 7))
-        for share in shares:
+        log_depths = np.arange(-40.0, 0)
+        rates = log_jump_tail(self._falls.exponent, log_depths)
+        depth = float(np.exp(log_depths[rates.value - rates.error > math.log(_SURE)]).max(initial=0))
+        for share in (4.0**-power for power in range(3, 7)):
             short = Horizon(self._falls.exponent, share, AccuracySettings(1e-6))
             chance = min(-math.expm1(-_SURE * share) * 1.01, 0.6)
             level, found = Marginal(replace(short, factorised=False))._quantiles("isf", np.array([chance]))
@@ -147,7 +148,7 @@ class MaxDrawdown(LawAtHorizon):
 
     @cached_property
     def _for_integrals(self) -> "MaxDrawdown":
-        return self._with(AccuracySettings(self._quadrature_tol / 8))
+        return _ForIntegrals(replace(self._horizon, settings=AccuracySettings(self._quadrature_tol / 40)))
 
     def _axis(self) -> Axis:
         exponent, unit = self._horizon.exponent, self._horizon.unit
@@ -161,3 +162,19 @@ class MaxDrawdown(LawAtHorizon):
     def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
         sampler = self._with(AccuracySettings(_SAMPLE_TOL))
         return np.asarray(sampler.evaluate("isf", 1 - rng.random(shape)).value)
+
+
+class _ForIntegrals(MaxDrawdown):
+    """For a quadrature, which has panels of its own. Each depth is solved once, and is then remembered."""
+
+    @cached_property
+    def _tables(self) -> list[Callable[[Reals], Estimate]]:
+        return [partial(self._remembered, {}, density) for density in (False, True)]
+
+    def _remembered(self, known: dict[float, tuple[float, float]], density: bool, t: Reals) -> Estimate:
+        """A moment multiplies the errors of the far tail by large depths, so those solves are tighter."""
+        new = np.setdiff1d(t, list(known))
+        for part, share in ((new[new < 0], 1.0), (new[new >= 0], 0.01)):
+            found = self._exactly(np.exp(part), density, AccuracySettings(self._settings.tol * share))
+            known.update(zip(part.tolist(), zip(found.value, found.error, strict=True), strict=True))
+        return Estimate(*np.array([known[each] for each in t.tolist()]).reshape(-1, 2).T)

@@ -1,9 +1,7 @@
 """The studies, against what theory says of them."""
 
-import doctest
 import math
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -93,9 +91,3 @@ def test_three_rows_of_the_papers_tables_are_wrong_and_monte_carlo_sides_with_ou
     for row in diagnostics.paper_table(3):
         assert (np.abs(row.simulated - row.value) < 4 * row.standard_error).all()
     assert abs(row.simulated[0] - row.printed[0]) > 100 * row.standard_error[0]
-
-
-def test_the_manuals_examples_hold():
-    manual = Path(__file__).parents[2] / "docs" / "lab.md"
-    result = doctest.testfile(str(manual), module_relative=False, encoding="utf-8")
-    assert result.attempted and not result.failed

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 import pytest
-from scipy import special
+from scipy import integrate, special
 
 import stableviz as sv
 from tests.references import BROWNIAN
@@ -32,6 +32,24 @@ def test_a_peak_time_far_below_its_horizon():
     """With no horizon, the cumulant of order n is ∫ t^(n − 1) P[X_t > 0] dt."""
     law = P(2, 0, -1).peak_time(1e12)
     assert (law.mean(), law.var()) == pytest.approx((1, 3), rel=1e-8)
+
+
+@pytest.mark.parametrize(("drift", "far", "mean"), [(1, 1e12, 1), (0, 1e6, 5e5)])
+def test_an_exit_time_with_one_end_far_away(drift, far, mean):
+    """These are Wald's identities: E τ = a/μ with a drift, and ab/σ² without one."""
+    assert P(2, 0, drift).exit_time(-far, 1).mean() == pytest.approx(mean, rel=1e-10)
+
+
+def test_the_higher_moments_of_an_exit_time():
+    """For standard Brownian motion E exp(−qτ) = 1/cosh √(2q), whose series has Euler's numbers."""
+    law = BROWNIAN.exit_time(-1, 1)
+    assert (law.var(), law.moment(3), law.moment(4)) == pytest.approx((2 / 3, 61 / 15, 1385 / 105), rel=1e-8)
+
+
+def test_the_second_moment_of_the_cauchy_exit_time():
+    """E τ² is twice the integral of Riesz's Green function times Getoor's mean, √(1 − y²)."""
+    half = integrate.quad(lambda y: np.arccosh(1 / y) / np.pi * np.sqrt(1 - y * y), 0, 1, epsabs=1e-12)[0]
+    assert P(1, 0).exit_time(-1, 1).moment(2) == pytest.approx(4 * half, rel=1e-8)
 
 
 @pytest.mark.parametrize("level", [3, 14.142, 200])

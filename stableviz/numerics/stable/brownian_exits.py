@@ -23,13 +23,14 @@ def exit_logs(exponent: StableExponent, quantity: str, above: float, below: floa
     a, b, v = above / width, below / width, exponent.drift * width / variance
     s = np.minimum(times * (variance / width / width), 1e300)[:, None]
     logs = _by_images(quantity, a, abs(v), s)
-    if quantity == "cdf":  # the whole chance, sinh(vb)/sinh(v), less what remains
+    if quantity != "cdf":
+        logs = logs.or_better(_by_modes(quantity, a, b, v, s))
+    if quantity != "pdf":  # the exits so far and those that remain add up to sinh(vb)/sinh(v)
         speed = max(abs(v), 1e-300)
         whole = math.log(math.expm1(-2 * speed * b) / math.expm1(-2 * speed)) - speed * a
-        late = (_by_modes("remaining", a, b, v, s) + -whole).log_complement()
-        logs = logs.or_better(late + Estimate(np.array([whole]), np.array([4 * EPSILON * (1 - whole)])))
-    else:
-        logs = logs.or_better(_by_modes(quantity, a, b, v, s))
+        total = Estimate(np.array([whole]), np.array([4 * EPSILON * (1 - whole)]))
+        other = _by_modes("remaining", a, b, v, s) if quantity == "cdf" else _by_images("cdf", a, abs(v), s)
+        logs = logs.or_better((other - total).log_complement() + total)
     per_time = math.log(variance) - 2 * math.log(width) if quantity == "pdf" else 0.0
     return logs + Estimate(np.array([v * a + per_time]), np.array([2 * EPSILON * abs(v * a)]))
 

@@ -86,9 +86,8 @@ def _faults(visitor):
         return [] if _EXPECTED_FAILURE in visitor.failure else [visitor.failure]
     faults = [text for text in visitor.notices if "failed" in text]
     summary, blocks = visitor.answers.get("summary", {}), visitor.blocks.values()
-    faults += (
-        [summary["problem"]] if _EXPECTED_FAILURE not in summary.get("problem", _EXPECTED_FAILURE) else []
-    )
+    if "problem" in summary and _EXPECTED_FAILURE not in summary["problem"]:
+        faults.append(summary["problem"])
     explained = any(block.get("tone") == "warning" for block in blocks)
     readouts = [*summary.get("readouts", ()), *(item for block in blocks for item in block.get("items", ()))]
     texts = [item["value"] + " " + item["detail"] for item in readouts]

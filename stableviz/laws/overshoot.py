@@ -15,7 +15,6 @@ from stableviz.numerics.arrays import EPSILON, Flags, Reals
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.jump_tail import log_jump_tail
-from stableviz.numerics.passage.long_run import survival_power
 from stableviz.numerics.passage.overshoot import (
     ByTimeOne,
     OnRays,
@@ -25,6 +24,7 @@ from stableviz.numerics.passage.overshoot import (
     mixture,
     reach,
 )
+from stableviz.numerics.tails.long_run import survival_power
 from stableviz.numerics.tolerance import DEFAULT_TOL, DRAFT_TOL, AccuracySettings
 
 _TIGHT = AccuracySettings(1e-14)

@@ -15,10 +15,10 @@ from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.jump_tail import log_jump_tail, total_jump_rate
 from stableviz.numerics.laplace import octave_ends
-from stableviz.numerics.passage.long_run import long_run_logs, survival_power
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.problem import Limit
 from stableviz.numerics.profiles import Profile
+from stableviz.numerics.tails.long_run import long_run_logs, survival_power
 from stableviz.numerics.tails.question import Quantity, Question
 from stableviz.numerics.tails.routes import answer
 from stableviz.numerics.terms import Term

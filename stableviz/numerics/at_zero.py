@@ -16,7 +16,8 @@ from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.factors import FULL_PRECISION
 from stableviz.numerics.scheme import exact_step
 
-_STRETCH = 20.0  # The integral is summed in stretches of this length in y, until one of them adds nothing.
+_NOISE = 2e-15  # The rounding in the integrand of a limit.
+_BEYOND = 10.0  # The integral goes on this far in ln p after the last value above that rounding.
 _REACH_PER_DEPTH = 15.0  # a deeper plan goes further, so an integral that has not converged fails its check
 
 
@@ -67,22 +68,18 @@ def _log_limit(exponent: Exponent, q: Complexes, power: int, depth: float) -> Co
     low, high = exponent.log_radius(np.array([size.min() * math.exp(-depth - 2), size.max()]))
     end = min(_REACH_PER_DEPTH * depth, exponent.log_radius_limit * (0.6 + depth / 110))
 
-    def stretch(y: Reals) -> Complexes:
-        z = y + 1j * angle
+    def integrand(q: Complexes, y: Reals) -> Complexes:
+        z, q = y + 1j * angle, q[:, None]
         (right, right_slope), (left, left_slope) = exponent.with_slope(z), mirrored.with_slope(z)
-        sums = np.empty(len(q), dtype=complex)
-        for rows in chunks(len(q), len(y)):
-            up, down = 1 + right / q[rows, None], 1 + left / q[rows, None]
-            ratio = log(up / down).real + 1j * (np.angle(up) - np.angle(down))
-            rates = ratio / (2j * math.pi) - (right_slope / up + left_slope / down) / (4 * q[rows, None])
-            sums[rows] = (rates + power * (1 + np.tanh(z)) / 2).sum(axis=1)  # the last term adds up to ln p
-        return sums * complex(step)
+        up, down = 1 + right / q, 1 + left / q
+        ratio = log(up / down).real + 1j * (np.angle(up) - np.angle(down))
+        rates = ratio / (2j * math.pi) - (right_slope / up + left_slope / down) / (4 * q)
+        return rates + power * (1 + np.tanh(z)) / 2  # the last term adds up to ln p
 
-    first, last = math.floor(min(low, -depth / 2) / step), math.ceil(max(min(high, end), depth / 2) / step)
-    total, count = stretch(step * np.arange(first, last)), math.ceil(_STRETCH / step)
-    while last * step < end:
-        added = stretch(step * np.arange(last, min(last + count, math.ceil(end / step) + 1)))
-        total, last = total + added, last + count
-        if np.abs(added).max() < max(math.exp(-depth), 2e-14):
-            break
-    return total
+    # The integrand can die out and come back, as when a process looks Brownian on two scales. So the whole
+    # range is scanned for the last place where it matters.
+    scan = np.arange(max(min(high, end), depth / 2), end + 1)
+    alive = np.abs(integrand(q[[size.argmax()]], scan)[0]) > max(math.exp(-depth - 4), _NOISE)
+    top = min(scan[alive].max(initial=max(min(high, end), depth / 2)) + _BEYOND, end)
+    y = step * np.arange(math.floor(min(low, -depth / 2) / step), math.ceil(top / step) + 1)
+    return step * np.concatenate([integrand(q[rows], y).sum(axis=1) for rows in chunks(len(q), len(y))])

@@ -81,7 +81,9 @@ def plan(exponent: Exponent, method: str, depth: float, reach: Reach | None = No
     if method.startswith("paper"):
         return _paper_scheme(exponent, method, depth, reach)
     rule = _laplace_rule(exponent, method, depth, reach)
-    if isinstance(rule, Vertical):  # an error that oscillates with the root is magnified by about e^σ
+    # An error that is not smooth in q is magnified by about e^σ. On the vertical line it oscillates with the
+    # root, and with several roots it jumps where one of them meets a cut.
+    if isinstance(rule, Vertical) or (isinstance(rule, Sinh) and not exponent.is_one_power):
         depth += max(rule.sigma - 3, 0)
     outer, inner = _grids(exponent, rule, depth, reach, math.pi / 4, closed=True)
     return Scheme(laplace=rule, outer=outer, inner=inner, tail_closure=exponent.is_one_power)

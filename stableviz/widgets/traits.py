@@ -126,7 +126,7 @@ class Stateful(_WithNumbers):
 
 
 def _traits_of(state: State, given: Mapping[str, Any]) -> dict[str, Any]:
-    values = {
+    values: dict[str, Any] = {
         name: default_of(ANY_PARAMETER[name]) if given.get(name) is None else given[name] for name in NUMBERS
     }
     values |= {name: value for name, value in state.values.items() if name in SYNCED} | {"view": state.view}

@@ -133,6 +133,17 @@ def test_kous_ruin_probability_and_endless_overshoot():
     )
 
 
+def test_creeping_with_no_drift_and_no_horizon():
+    """Kou and Wang's formula for the chance of a jump over the level, where Ψ has the roots 0 and r.
+
+    From far away this process looks like a Brownian motion of larger variance, which would always creep.
+    """
+    sigma, rate, eta, a = 0.5, 3, 5, 0.2
+    r = math.sqrt(eta**2 + 2 * rate / sigma**2)
+    law = sv.models.kou(sigma, rate, 0.5, eta, eta).overshoot(a)
+    assert law.sf(0) == pytest.approx((1 - eta / r) * -math.expm1(-r * a), abs=1e-10)
+
+
 @pytest.mark.parametrize("name", ["kou", "variance gamma"])
 def test_walds_identity(name):
     X = EXAMPLES[name]

@@ -7,9 +7,9 @@ import numpy as np
 
 from stableviz.numerics.estimate import Estimate, unknown
 from stableviz.numerics.exponents.stable import StableExponent
-from stableviz.numerics.passage.long_run import for_ever
 from stableviz.numerics.stable import faint, light
 from stableviz.numerics.stable.heavy import heavy_tail
+from stableviz.numerics.tails.long_run import for_ever
 from stableviz.numerics.tails.low import low_levels
 from stableviz.numerics.tails.question import Question
 

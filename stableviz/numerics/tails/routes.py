@@ -4,7 +4,7 @@ import numpy as np
 
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.passage.long_run import for_ever
+from stableviz.numerics.tails.long_run import for_ever
 from stableviz.numerics.tails.low import low_levels
 from stableviz.numerics.tails.question import Question
 from stableviz.numerics.tails.tilt import by_tilting

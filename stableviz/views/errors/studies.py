@@ -69,7 +69,7 @@ def _findings(curves: dict[str, Curve], tail_power: float) -> Iterator[str]:
             if cause == "rounding":
                 rounded.append(f"{name} at <i>N</i> = {curve.setting[place]:.0f}")
             else:
-                blurred.append(f"{name} comes no closer than {number(np.nanmin(curve.error), 1)}")
+                blurred.append(f"{name} comes no closer than {number(float(np.nanmin(curve.error)), 1)}")
     if rounded:
         yield f"Large rings: rounding stops {_listed(rounded)}."
     if blurred:

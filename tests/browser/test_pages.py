@@ -54,6 +54,15 @@ def tries_the_first_step(app):
     assert app.settle("ready").value("alpha") == 1.5 and step.get_attribute("aria-pressed") == "false"
 
 
+@pytest.mark.long
+def test_no_figure_runs_into_the_text_below_it(served):
+    page = served("lessons/8-real-data").page
+    for index, place in enumerate(page.locator("[data-figure]").all()[:-1]):
+        place.scroll_into_view_if_needed()
+        figure = driver.App(page, index).settle("ready").root.locator(".sv-figure")
+        assert figure.bounding_box()["height"] <= place.bounding_box()["height"] + 1
+
+
 def test_a_step_beside_a_served_figure_sets_its_state(served):
     page = served("lessons/1-stable-processes").page
     page.locator("[data-figure]").nth(STABLE_PATH).scroll_into_view_if_needed()

@@ -23,6 +23,8 @@ TASKS = {
     "the same with no horizon": lambda: table_1().overshoot(0.05, tol=TOL).cdf(LENGTHS),
     "exit cdf, 100 times in a decade": lambda: table_1().exit_time(-0.05, 0.05, tol=TOL).cdf(TIMES),
     "maximum drawdown cdf, 50 depths": lambda: table_1().max_drawdown(T, tol=TOL).cdf(DEPTHS),
+    "variance of the exit time": lambda: table_1().exit_time(-0.05, 0.05).var(),
+    "mean of the maximum drawdown": lambda: table_1().max_drawdown(T).mean(),
 }
 
 

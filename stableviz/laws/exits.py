@@ -12,6 +12,7 @@ from stableviz.laws.horizon import Horizon, clipped, where
 from stableviz.laws.passage import FirstPassage, front_times
 from stableviz.laws.quantiles import Axis
 from stableviz.laws.single import SingleLaw
+from stableviz.laws.waits import moment_of_wait, moment_up_to
 from stableviz.numerics import checks
 from stableviz.numerics.accuracy import solve
 from stableviz.numerics.arrays import Complexes, Flags, Reals, nan_as_inf
@@ -21,7 +22,7 @@ from stableviz.numerics.passage.exits import ExitProblem, settling_time
 from stableviz.numerics.passage.modes import Modes, fit_modes
 from stableviz.numerics.planner import sinh_angle
 from stableviz.numerics.terms import LOWER, UPPER, OfRate
-from stableviz.numerics.tolerance import DEEPEST, TIGHTEST_TOL, AccuracySettings
+from stableviz.numerics.tolerance import TIGHTEST_TOL, AccuracySettings
 
 DEFAULT_INTERVAL_TOL = 1e-10
 ExitSide = Literal["upper", "lower"] | None
@@ -288,35 +289,14 @@ class ExitTime(SingleLaw):
         return super()._quantiles(quantity, p)
 
     def _mean(self) -> Estimate:
-        return self._moment_up_to(self._last, 1, 0.0)
+        return moment_up_to(self._left_by, self._last, 1, 0.0)
 
     def _moment(self, order: int, about: float) -> Estimate:
-        """A shorter time has less rounding, until too many paths are left. The tail's integral comes last."""
-        T, best = self._last, unknown(1)
-        while (moment := self._moment_up_to(T, order, about)).error[0] < best.error[0] / 2:
-            T, best = T / 2, replace(moment, size=np.abs(moment.value))
-            if self._is_relative(best)[0]:
-                return best
-        return super()._moment(order, about)
+        found = moment_of_wait(self._left_by, self._last, order, about, self._quadrature_tol)
+        return found or super()._moment(order, about)
 
-    def _moment_up_to(self, T: float, order: int, about: float) -> Estimate:
-        """E f(τ) for f(t) = (t − about)^order, by one inversion, if nearly every path has left by the time T.
-
-        With T as the unit of time, E f(τ) = f(1) − ∫ f′(t)·P[τ ≤ t] dt. Integration by parts turns that into
-        the factor f′(1)/q − f″(1)/q² + … on the transform. A path that is still inside stays about T/16 more.
-        """
-        end = 1 - about / T
-
-        def clock(q: Complexes) -> Complexes:
-            terms = [math.perm(order, n) * end ** (order - n) / (-q) ** n for n in range(1, order + 1)]
-            return -np.sum(terms, axis=0) / order
-
-        settings = _TIGHT if order < 3 else DEEPEST
-        integral = _total(self._exits(T, np.ones(1), clock, settings), self._ends) * order
-        staying = 1 - _total(self._exits(T, np.ones(1), None, settings), self._ends)
-        error = integral.error + order * np.abs(staying.value) / 16
-        moment = Estimate(end**order - integral.value, error, integral.scheme, np.array([1 / 256]))
-        return moment * np.float64(T) ** order
+    def _left_by(self, T: float, clock: OfRate | None, settings: AccuracySettings) -> Estimate:
+        return _total(self._exits(T, np.ones(1), clock, settings), self._ends)
 
     def _tail_powers(self) -> tuple[float, float]:
         return math.inf, math.inf

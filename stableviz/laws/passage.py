@@ -9,9 +9,10 @@ import numpy as np
 from stableviz.laws.horizon import LOW_LEVEL, Horizon, clipped, where
 from stableviz.laws.quantiles import LOG_HUGE, Axis
 from stableviz.laws.single import SingleLaw
+from stableviz.laws.waits import moment_of_wait
 from stableviz.numerics.arrays import Complexes, Flags, Reals
 from stableviz.numerics.at_zero import atom
-from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.estimate import Estimate, unknown
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.jump_tail import log_jump_tail, total_jump_rate
 from stableviz.numerics.laplace import octave_ends
@@ -21,7 +22,7 @@ from stableviz.numerics.profiles import Profile
 from stableviz.numerics.tails.long_run import long_run_logs, survival_power
 from stableviz.numerics.tails.question import Quantity, Question
 from stableviz.numerics.tails.routes import answer
-from stableviz.numerics.terms import Term
+from stableviz.numerics.terms import OfRate, Term
 from stableviz.numerics.tolerance import DEEPEST, AccuracySettings
 
 _IN_TIME: dict[str, Quantity] = {"cdf": "above", "sf": "below", "pdf": "time_density"}
@@ -191,6 +192,23 @@ class FirstPassage(SingleLaw):
 
     def _mean(self) -> Estimate:
         return replace(long_run_logs(self._start.process, "mean_wait", self._level).exp(), size=np.zeros(1))
+
+    def _moment(self, order: int, about: float) -> Estimate:
+        found = None
+        if self._settings.is_automatic and math.isinf(survival_power(self._start.process)):
+            times = self._mean().value * 4.0 ** np.arange(2, 9)
+            times = times[(times > self._time_range[0]) & (times < self._time_range[1])]
+            late = (T for T in times.tolist() if self._passed_by(T, None, self._settings).value > 1 - 1e-12)
+            if T := next(late, None):
+                found = moment_of_wait(self._passed_by, T, order, about, self._quadrature_tol)
+        return found or super()._moment(order, about)
+
+    def _passed_by(self, T: float, clock: OfRate | None, settings: AccuracySettings) -> Estimate:
+        horizon = Horizon(self._start.process, T, settings)
+        level = np.array([self._level / horizon.unit])
+        if not LOW_LEVEL < level[0] < horizon.asymptote_from:
+            return unknown(1)
+        return horizon.solve([Term(Profile(level), clock=clock)])
 
     def _tail_powers(self) -> tuple[float, float]:
         return math.inf, survival_power(self._start.process)

@@ -17,6 +17,13 @@ def test_the_variance_of_a_narrow_law():
     assert P(2, 0, 1, 1e-7).first_passage(1).var() == pytest.approx(2e-14, rel=1e-8, abs=0)
 
 
+def test_the_variance_of_a_passage_without_upward_jumps():
+    """The passage time over a is then a subordinator in a, with the variance a·Var X₁/(E X₁)³."""
+    X = sv.TemperedStableProcess(0.6, 0, 0.4, 0, 3, 1.5)
+    expected = 2 * X.marginal(1).var() / X.marginal(1).mean() ** 3
+    assert X.first_passage(2).var() == pytest.approx(expected, rel=1e-8)
+
+
 @pytest.mark.long
 def test_the_variance_of_a_narrow_extremum():
     assert P(2, 0, -1, 1e-7).infimum(1).var() == pytest.approx(2e-14, rel=1e-8, abs=0)

@@ -115,7 +115,8 @@ def test_a_refused_file_loses_nothing(content, changes, message):
 
 def test_only_python_can_name_a_path(tmp_path):
     (path := tmp_path / "mine.csv").write_bytes(FILE)
-    assert DataView(str(path)).fit == DataView(path).fit == DataView(pd.read_csv(path)).fit
+    frame = pd.DataFrame({"secret": WALK, "other": -WALK})
+    assert DataView(str(path)).fit == DataView(path).fit == DataView(frame).fit
     visitor = Visitor(DataView(WALK), f"?data.data={path}")
     assert "must be wti" in visitor.notices[0]
     assert "must be wti" in visitor.set("data.data", str(path)).notices[0]

@@ -77,6 +77,8 @@ RELEASED = {
     sv.diagnostics.error_map: "integral scheme angles steps",
     sv.diagnostics.angle_map: "scale mu T alphas betas",
     sv.diagnostics.paper_table: "number",
+    sv.fit: "increments dt family alpha beta loc scale",
+    sv.plot: "law quantity axis",
 }
 
 

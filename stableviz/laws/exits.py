@@ -254,7 +254,7 @@ class ExitTime(SingleLaw):
             return Estimate(value, np.where(usable, error, np.inf))
 
         logs = where(
-            np.isfinite(t) & (t > self._last / 256),
+            np.isfinite(t) & (t > self._last / 256) & (self._last > 1e-280),
             from_modes,
             Estimate(np.zeros(t.shape), np.full(t.shape, np.inf)),
         )
@@ -267,7 +267,7 @@ class ExitTime(SingleLaw):
 
     def _axis(self) -> Axis:
         process, nearer = self._process, min(distance or math.inf for distance in self._distances)
-        typical = 1 / process.pace(nearer)
+        typical = 1 / min(max(process.pace(nearer), 1e-300), 1e300)
         end = int(process.drift < 0)
         fronts = front_times(process.mirrored() if end else process, self._distances[end], (0, self._last))
         return Axis.of_times(

@@ -15,6 +15,7 @@ from stableviz.numerics.tolerance import DEEPEST, AccuracySettings
 Inversion = Callable[[float, OfRate | None, AccuracySettings], Estimate]
 
 _TIGHT = AccuracySettings(1e-13)
+_HALVINGS = 8
 
 
 def moment_of_wait(invert: Inversion, T: float, order: int, about: float, tol: float) -> Estimate | None:
@@ -23,10 +24,13 @@ def moment_of_wait(invert: Inversion, T: float, order: int, about: float, tol: f
     A shorter time has less rounding, so T is halved until too many paths are still waiting.
     """
     least = math.inf
-    while (moment := moment_up_to(invert, T, order, about)).error[0] < least / 2:
+    for halvings in range(_HALVINGS):
+        moment = moment_up_to(invert, T / 2**halvings, order, about)
+        if not moment.error[0] < least / 2:
+            break
         if moment.error[0] <= tol * abs(moment.value[0]):
             return replace(moment, size=np.abs(moment.value))
-        T, least = T / 2, moment.error[0]
+        least = moment.error[0]
     return None
 
 

@@ -47,6 +47,11 @@ def test_an_exit_time_with_one_end_far_away(drift, far, mean):
     assert P(2, 0, drift).exit_time(-far, 1).mean() == pytest.approx(mean, rel=1e-10)
 
 
+def test_the_variance_of_an_exit_time_with_one_end_far_away():
+    """Without a drift it is ab(a² + b²)/(3σ⁴)."""
+    assert BROWNIAN.exit_time(-1e5, 1).var() == pytest.approx(1e5 * (1e10 + 1) / 3, rel=1e-8)
+
+
 def test_the_higher_moments_of_an_exit_time():
     """For standard Brownian motion E exp(−qτ) = 1/cosh √(2q), whose series has Euler's numbers."""
     law = BROWNIAN.exit_time(-1, 1)

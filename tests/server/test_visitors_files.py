@@ -36,10 +36,12 @@ def test_a_table_goes_when_its_visitor_does():
     content = "\n".join(",".join(map(str, row)) for row in cells.tolist()).encode()
     with serving("serve", "--workers=1") as server:
         wait_for(lambda: server.status()["preheated"] == 2)
-        with Client(server.url) as client:
-            client.open("?v=1&view=data")
-            upload(client, b"\n".join(content.split(b"\n")[:50]), "small.csv")
-            client.move("view", "data")
+        with Client(server.url) as client:  # The fits load code and fill caches, which belong to no visitor.
+            client.open()
+            upload(client, "\n".join(map(str, cells[:, -1])).encode(), "small.csv")
+            frame = client.move("view", "data")[-1]
+            while frame["frame"]["progress"] not in (None, 1):
+                frame = client.next("frame")
         before = server.megabytes()
         for name in ("first.csv", "second.csv"):
             with Client(server.url) as client:

@@ -6,10 +6,13 @@ import time
 from collections import Counter
 from urllib.parse import parse_qs
 
+import psutil
+
 from harness.walk import walk
+from stableviz.server import memory
 
 PATIENCE = 0.15  # the other long studies are interrupted, as by a moving slider
-MAX_LATE_GROWTH = 1.15  # of the peak memory, over the second half of the walk
+MAX_LATE_GROWTH = 1.15  # of the memory held between steps; the peak shows only the costliest figure
 
 
 def peak_megabytes() -> float:
@@ -17,21 +20,21 @@ def peak_megabytes() -> float:
 
 
 def main(steps: int = 2000, seed: int = 0) -> int:
-    start, faulty, peaks = time.perf_counter(), 0, []
+    start, faulty, held = time.perf_counter(), 0, []
     visits: Counter[str] = Counter()
     for step, (link, faults) in enumerate(walk(steps, seed, PATIENCE), 1):
         visits[parse_qs(link)["view"][0]] += 1
-        peaks.append(peak_megabytes())
         if faults:
             faulty += 1
             print(f"step {step}: {'; '.join(faults)}\n  {link}", flush=True)
         if step % max(1, steps // 10) == 0:
-            print(
-                f"{step:5} steps  {time.perf_counter() - start:5.0f} s  peak {peaks[-1]:4.0f} MB", flush=True
-            )
-    growth = peaks[-1] / peaks[steps // 2]
+            memory.release()
+            held.append(psutil.Process().memory_info().rss / 2**20)
+            sizes = f"held {held[-1]:4.0f} MB  peak {peak_megabytes():4.0f} MB"
+            print(f"{step:5} steps  {time.perf_counter() - start:5.0f} s  {sizes}", flush=True)
+    growth = max(held) / max(held[: (len(held) + 1) // 2])
     print(f"Steps in each view: {dict(visits)}")
-    print(f"{faulty} faulty steps. Peak memory grew by {growth - 1:.0%} in the second half.")
+    print(f"{faulty} faulty steps. The memory held grew by {growth - 1:.0%} in the second half.")
     return int(faulty > 0 or growth > MAX_LATE_GROWTH)
 
 

@@ -18,17 +18,16 @@ from stableviz.numerics.accuracy import solve
 from stableviz.numerics.arrays import Complexes, Flags, Reals, nan_as_inf
 from stableviz.numerics.estimate import Estimate, unknown
 from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.passage.exits import ExitProblem, settling_time
+from stableviz.numerics.passage.exits import ExitProblem, finite_pace, settling_time
 from stableviz.numerics.passage.modes import Modes, fit_modes
 from stableviz.numerics.planner import sinh_angle
 from stableviz.numerics.terms import LOWER, UPPER, OfRate
-from stableviz.numerics.tolerance import TIGHTEST_TOL, AccuracySettings
+from stableviz.numerics.tolerance import TIGHT, TIGHTEST_TOL, AccuracySettings
 
 DEFAULT_INTERVAL_TOL = 1e-10
 ExitSide = Literal["upper", "lower"] | None
 SIDES = {None: (UPPER, LOWER), "upper": (UPPER,), "lower": (LOWER,)}
 
-_TIGHT = AccuracySettings(1e-13)
 _OUT_OF_REACH = 3e-17
 
 
@@ -193,7 +192,7 @@ class ExitTime(SingleLaw):
         routes: list[Callable[[Reals], Estimate]] = [
             partial(self._log_by_formula, quantity),
             *[partial(self._log_early, quantity)] * (quantity != "sf"),
-            lambda t: self._at(quantity, t, _TIGHT).log(True),
+            lambda t: self._at(quantity, t, TIGHT).log(True),
             *[partial(self._log_late, quantity)] * (quantity != "cdf"),
         ]
         for route in routes:
@@ -267,7 +266,7 @@ class ExitTime(SingleLaw):
 
     def _axis(self) -> Axis:
         process, nearer = self._process, min(distance or math.inf for distance in self._distances)
-        typical = 1 / min(max(process.pace(nearer), 1e-300), 1e300)
+        typical = 1 / finite_pace(process, nearer)
         end = int(process.drift < 0)
         fronts = front_times(process.mirrored() if end else process, self._distances[end], (0, self._last))
         return Axis.of_times(

@@ -20,9 +20,8 @@ from stableviz.numerics.interpolant import LazyInterpolant
 from stableviz.numerics.jump_tail import log_jump_tail, total_jump_rate
 from stableviz.numerics.passage.drawdown import DrawdownProblem
 from stableviz.numerics.planner import smallest_level
-from stableviz.numerics.tolerance import AccuracySettings
+from stableviz.numerics.tolerance import TIGHT, AccuracySettings
 
-_TIGHT = AccuracySettings(1e-13)
 _SAMPLE_TOL = 1e-6
 _SURE = 45.0  # If this many falls of some depth are to be expected, at least one is certain, up to rounding.
 
@@ -128,7 +127,7 @@ class MaxDrawdown(LawAtHorizon):
         unit, density = self._horizon.unit, quantity == "pdf"
 
         def tightly(some: np.ndarray) -> Estimate:
-            found = self._exactly(x[some] / unit, density, _TIGHT)
+            found = self._exactly(x[some] / unit, density, TIGHT)
             logs = (1 - found if quantity == "cdf" else found).log(underflowed=True)
             return known[some].or_better(logs + -np.log(x[some]) * density)
 

@@ -9,12 +9,11 @@ import numpy as np
 from stableviz.numerics.arrays import Complexes
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.terms import OfRate
-from stableviz.numerics.tolerance import DEEPEST, AccuracySettings
+from stableviz.numerics.tolerance import DEEPEST, TIGHT, AccuracySettings
 
 # P[τ ≤ T], with its transform multiplied by a function of the rate q, for which T is the unit of time.
 Inversion = Callable[[float, OfRate | None, AccuracySettings], Estimate]
 
-_TIGHT = AccuracySettings(1e-13)
 _HALVINGS = 8
 
 
@@ -40,7 +39,7 @@ def moment_up_to(invert: Inversion, T: float, order: int, about: float) -> Estim
     With T as the unit of time, E f(τ) = f(1) − ∫ f′(t)·P[τ ≤ t] dt. Integration by parts turns that into the
     factor f′(1)/q − f″(1)/q² + … on the transform. A wait that is not over lasts about T/16 more.
     """
-    end, settings = 1 - about / T, _TIGHT if order < 3 else DEEPEST
+    end, settings = 1 - about / T, TIGHT if order < 3 else DEEPEST
 
     def factor(q: Complexes) -> Complexes:
         terms = [math.perm(order, n) * end ** (order - n) / (-q) ** n for n in range(1, order + 1)]

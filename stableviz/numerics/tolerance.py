@@ -67,4 +67,5 @@ class AccuracySettings:
         return AccuracySettings(self.tol)
 
 
+TIGHT = AccuracySettings(1e-13)  # For a second try at a small value, and for the parts of a moment.
 DEEPEST = AccuracySettings(TIGHTEST_TOL)

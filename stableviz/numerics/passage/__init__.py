@@ -1,4 +1,4 @@
-"""The peak time, the overshoot, exits from an interval and the long-run limits.
+"""The peak time, the overshoot, exits from an interval and the maximum drawdown.
 
 See docs/explanation/passage.md.
 """

@@ -181,9 +181,14 @@ class ExitProblem:
         return series, self._read(system, unit)[0], returns
 
 
+def finite_pace(process: Exponent, length: float) -> float:
+    """The rate at which a length is crossed, kept so that the matching time is within the range of floats."""
+    return min(max(process.pace(length), 1e-300), 1e300)
+
+
 def settling_time(process: Exponent, width: float) -> float:
     """A power of two by which nearly every path has left. The slowest rate of exit is about |ψ(1/width)|."""
-    return 2.0 ** math.ceil(math.log2(40 / min(max(process.pace(width), 1e-300), 1e300)))
+    return 2.0 ** math.ceil(math.log2(40 / finite_pace(process, width)))
 
 
 _cached_transforms = cached_by_size(

@@ -18,9 +18,9 @@ from scipy.stats import norminvgauss
 
 import stableviz as sv
 from benchmarks.core import in_yardsticks, report, seconds
-from stableviz.data.fitting import FAMILIES
-from stableviz.data.series import series_of
-from stableviz.data.table import read_table
+from stableviz.data.fitting.fits import FAMILIES
+from stableviz.data.reading.series import series_of
+from stableviz.data.reading.table import read_table
 
 REPEATS, COVERAGE_POINTS = 200, 1000
 

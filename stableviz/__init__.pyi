@@ -1,9 +1,9 @@
 from . import diagnostics as diagnostics
 from . import models as models
 from . import payoffs as payoffs
-from .data.fitting import Fit as Fit
-from .data.fitting import fit as fit
-from .data.source import read_series as read_series
+from .data.fitting.fits import Fit as Fit
+from .data.fitting.fits import fit as fit
+from .data.reading.source import read_series as read_series
 from .figures import plot as plot
 from .laws.law import Law as Law
 from .laws.result import AccuracyWarning as AccuracyWarning

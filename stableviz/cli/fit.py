@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import cast
 
 from stableviz.cli.options import CommandError
-from stableviz.data.columns import quoted
-from stableviz.data.fitting import Fit, fitting
-from stableviz.data.grid import MAX_BYTES
-from stableviz.data.misfit import misfits
-from stableviz.data.series import series_of
-from stableviz.data.source import MARKS, content_of
-from stableviz.data.table import read_table
+from stableviz.data.fitting.fits import Fit, fitting
+from stableviz.data.fitting.misfit import misfits
+from stableviz.data.reading.columns import quoted
+from stableviz.data.reading.grid import MAX_BYTES
+from stableviz.data.reading.series import series_of
+from stableviz.data.reading.source import MARKS, content_of
+from stableviz.data.reading.table import read_table
 from stableviz.numerics.arrays import Reals
 from stableviz.processes.base import source_of
 

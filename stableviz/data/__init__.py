@@ -1,1 +1,1 @@
-"""Reading a series from a file, and fitting a process to it. See docs/reference/files.md."""
+"""Two jobs that share little: `reading` a series from a file, and `fitting` a process to it."""

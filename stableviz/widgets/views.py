@@ -10,7 +10,7 @@ from stableviz.widgets import keywords
 from stableviz.widgets.widget import AppWidget
 
 if TYPE_CHECKING:
-    from stableviz.data.fitting import Fit
+    from stableviz.data.fitting.fits import Fit
 
 
 class Dashboard(AppWidget):

@@ -13,7 +13,7 @@ from openpyxl import Workbook
 import stableviz as sv
 from harness.visitor import Visitor
 from stableviz.cli import main
-from stableviz.data.table import read_table
+from stableviz.data.reading.table import read_table
 from stableviz.widgets import DataView
 
 FILES = Path(__file__).with_name("files")

@@ -11,8 +11,8 @@ import pytest
 from scipy import stats
 
 import stableviz as sv
-from stableviz.data import fitting, search
-from stableviz.data.misfit import misfits
+from stableviz.data.fitting import fits, search
+from stableviz.data.fitting.misfit import misfits
 
 NAMES = ("alpha", "beta", "loc", "scale")
 
@@ -212,5 +212,5 @@ def test_misfit_is_named_where_it_is_and_only_there():
 
 
 def test_the_examples_give_what_they_show():
-    result = doctest.testmod(fitting)
+    result = doctest.testmod(fits)
     assert result.attempted and not result.failed

@@ -14,9 +14,9 @@ from openpyxl import Workbook
 
 import stableviz as sv
 from stableviz.cli import main
-from stableviz.data.guesses import OPEN_TO_CLOSE
-from stableviz.data.series import series_of
-from stableviz.data.table import as_table, read_table
+from stableviz.data.reading.guesses import OPEN_TO_CLOSE
+from stableviz.data.reading.series import series_of
+from stableviz.data.reading.table import as_table, read_table
 
 DAYS = [date(1999, 11, 1) + timedelta(k) for k in range(90)]
 PRICES = np.round(1200 * np.exp(np.random.default_rng(0).standard_t(3, 90).cumsum() / 100), 2)

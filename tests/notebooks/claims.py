@@ -13,8 +13,8 @@ from scipy.integrate import quad
 import stableviz as sv
 from stableviz import widgets
 from stableviz.app.presets import PRESETS
-from stableviz.data.example import example
-from stableviz.data.series import series_of
+from stableviz.data.reading.example import example
+from stableviz.data.reading.series import series_of
 from stableviz.diagnostics import paper_table
 from tests.notebooks.reading import Above, Below, Shown
 

@@ -8,8 +8,8 @@ import math
 import numpy as np
 
 import stableviz as sv
-from stableviz.data.example import example
-from stableviz.data.series import series_of
+from stableviz.data.reading.example import example
+from stableviz.data.reading.series import series_of
 from stableviz.numerics.laplace import Vertical
 from stableviz.widgets import PassageView
 from tests.notebooks.claims import standard

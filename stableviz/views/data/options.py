@@ -10,10 +10,10 @@ from typing import Any
 from stableviz.app.fields import Choice, brief
 from stableviz.app.state import Given, Value
 from stableviz.app.uploads import Upload
-from stableviz.data.example import EXAMPLE, example
-from stableviz.data.grid import MAX_BYTES
-from stableviz.data.source import MARKS, Source, content_of
-from stableviz.data.table import as_table, read_table
+from stableviz.data.reading.example import EXAMPLE, example
+from stableviz.data.reading.grid import MAX_BYTES
+from stableviz.data.reading.source import MARKS, Source, content_of
+from stableviz.data.reading.table import as_table, read_table
 
 GUESS = "guess"
 

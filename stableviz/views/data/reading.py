@@ -9,9 +9,9 @@ from stableviz.app import frame
 from stableviz.app.frame import Block, Controls, Note
 from stableviz.app.request import Request
 from stableviz.app.state import Given
-from stableviz.data.guesses import KINDS, choices, ends_of, guess_column, guess_kind
-from stableviz.data.source import MARKS
-from stableviz.data.table import Table, matched
+from stableviz.data.reading.guesses import KINDS, choices, ends_of, guess_column, guess_kind
+from stableviz.data.reading.source import MARKS
+from stableviz.data.reading.table import Table, matched
 from stableviz.numerics.caching import cached_while_alive
 from stableviz.views.data.options import GUESS, source_of
 from stableviz.views.data.study import Study, studies_of

@@ -4,7 +4,7 @@ from itertools import cycle
 
 import numpy as np
 
-from stableviz.data.series import Series
+from stableviz.data.reading.series import Series
 from stableviz.figures import theme
 from stableviz.figures.theme import Spec, axis, figure, line
 from stableviz.numerics.arrays import Reals

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, logit
 
-from stableviz.data.fitting import FAMILIES, Fit, fitting
-from stableviz.data.misfit import misfits
-from stableviz.data.series import Series, series_of
-from stableviz.data.table import Table
+from stableviz.data.fitting.fits import FAMILIES, Fit, fitting
+from stableviz.data.fitting.misfit import misfits
+from stableviz.data.reading.series import Series, series_of
+from stableviz.data.reading.table import Table
 from stableviz.figures.text import number
 from stableviz.laws.law import Law
 from stableviz.numerics.arrays import Reals

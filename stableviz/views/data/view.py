@@ -17,10 +17,10 @@ from stableviz.app.parameters import ANY_PARAMETER
 from stableviz.app.request import Event, Request
 from stableviz.app.state import Given
 from stableviz.app.view import View
-from stableviz.data.example import EXAMPLE
-from stableviz.data.fitting import FAMILIES
-from stableviz.data.guesses import KINDS
-from stableviz.data.table import Table
+from stableviz.data.fitting.fits import FAMILIES
+from stableviz.data.reading.example import EXAMPLE
+from stableviz.data.reading.guesses import KINDS
+from stableviz.data.reading.table import Table
 from stableviz.figures import theme
 from stableviz.figures.text import number
 from stableviz.views.data import figures

@@ -7,9 +7,9 @@ import numpy as np
 from stableviz.app.fields import Choice
 from stableviz.app.frame import Frame, Readout
 from stableviz.app.request import Request
-from stableviz.data.example import example
-from stableviz.data.fitting import fit
-from stableviz.data.series import series_of
+from stableviz.data.fitting.fits import fit
+from stableviz.data.reading.example import example
+from stableviz.data.reading.series import series_of
 from stableviz.figures import theme
 from stableviz.numerics.arrays import Reals
 from stableviz.views.exhibits.exhibit import Exhibit, chart, linear, share_of

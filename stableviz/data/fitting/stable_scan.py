@@ -11,8 +11,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from stableviz.data.families.stable_density import density
-from stableviz.data.sample import Sample
+from stableviz.data.fitting.sample import Sample
+from stableviz.data.fitting.stable_density import density
 from stableviz.numerics.arrays import Reals
 
 CUSP_BELOW = 0.75  # for smaller α the data fix the cusp far better than they fix the S0 location

@@ -14,8 +14,8 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from stableviz.data.families.log_density import LogTable
-from stableviz.data.likelihood import Likelihood, OutOfReach, Trial
+from stableviz.data.fitting.likelihood import Likelihood, OutOfReach, Trial
+from stableviz.data.fitting.log_density import LogTable
 from stableviz.laws.horizon import Horizon
 from stableviz.laws.marginal import Marginal
 from stableviz.numerics import checks

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stableviz.data import numerals
-from stableviz.data.missing_codes import coded
+from stableviz.data.reading import numerals
+from stableviz.data.reading.missing_codes import coded
 from stableviz.numerics.arrays import Reals
 
 NAME_LENGTH = 80

@@ -7,8 +7,8 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from stableviz.data.grid import HEAD_ROWS, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Grid, cell_text
-from stableviz.data.numerals import UNSAVED
+from stableviz.data.reading.grid import HEAD_ROWS, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Grid, cell_text
+from stableviz.data.reading.numerals import UNSAVED
 
 Rows = Iterable[tuple[list[str], int]]  # each row, with the number of times that it repeats
 Sheet = tuple[str, bool, Rows]  # its name, whether it is hidden, and its rows

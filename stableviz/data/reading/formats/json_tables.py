@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from stableviz.data.grid import (
+from stableviz.data.reading.grid import (
     MAX_CELLS,
     MAX_COLUMNS,
     MAX_ROWS,

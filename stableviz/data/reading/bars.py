@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stableviz.data import headings
-from stableviz.data.columns import Column
-from stableviz.data.table import Table
+from stableviz.data.reading import headings
+from stableviz.data.reading.columns import Column
+from stableviz.data.reading.table import Table
 from stableviz.numerics.caching import cached_while_alive
 
 _MOST_COLUMNS = 24

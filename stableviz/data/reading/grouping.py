@@ -6,8 +6,8 @@ from itertools import combinations, islice
 
 import numpy as np
 
-from stableviz.data import headings, numerals
-from stableviz.data.clock import is_whole, share_against
+from stableviz.data.reading import headings, numerals
+from stableviz.data.reading.clock import is_whole, share_against
 from stableviz.numerics.arrays import Reals
 
 _MOST_COLUMNS = 30  # At most this many columns of each kind are tried as labels.

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stableviz.data import dates, headings
+from stableviz.data.reading import dates, headings
 from stableviz.numerics.arrays import Reals
 
 _RANGES = {"quarter": 4, "month": 12, "week": 53, "day": 366, "hour": 24, "minute": 59, "second": 60}

@@ -8,11 +8,11 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from stableviz.data.families.stable_density import LogDensity, cusp
-from stableviz.data.families.stable_scan import CUSP_BELOW, scan
-from stableviz.data.likelihood import Likelihood, OutOfReach, Trial, likeliest
-from stableviz.data.sample import Sample
-from stableviz.data.search import finished, maximise
+from stableviz.data.fitting.likelihood import Likelihood, OutOfReach, Trial, likeliest
+from stableviz.data.fitting.sample import Sample
+from stableviz.data.fitting.search import finished, maximise
+from stableviz.data.fitting.stable_density import LogDensity, cusp
+from stableviz.data.fitting.stable_scan import CUSP_BELOW, scan
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import Reals
 from stableviz.process import MIN_ALPHA, StableProcess

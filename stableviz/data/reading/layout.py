@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from stableviz.data import dates, headings, numerals
-from stableviz.data.grid import HEAD_ROWS, MAX_ROWS, TOO_MANY_ROWS, Grid
+from stableviz.data.reading import dates, headings, numerals
+from stableviz.data.reading.grid import HEAD_ROWS, MAX_ROWS, TOO_MANY_ROWS, Grid
 
 Row = list[str]
 Shape = frozenset[int]  # the places of the cells in a row that hold a number or a date

@@ -7,9 +7,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from stableviz.data.families.general import GeneralLikelihood, Values
-from stableviz.data.families.stable import stable_fit
-from stableviz.data.likelihood import OutOfReach
+from stableviz.data.fitting.general import GeneralLikelihood, Values
+from stableviz.data.fitting.likelihood import OutOfReach
+from stableviz.data.fitting.stable import stable_fit
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.exponents.tempered import TemperedExponent
 from stableviz.processes.base import LevyProcess

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from stableviz.data import dates, headings, numerals
-from stableviz.data.clock import Clock, find_clock
-from stableviz.data.columns import NAME_LENGTH, Column, is_numeric, mostly, parsed, probe, quoted
-from stableviz.data.formats.detect import sheets_of
-from stableviz.data.grid import MAX_COLUMNS, MAX_ROWS, Grid
-from stableviz.data.grouping import find_series
-from stableviz.data.layout import first_table
+from stableviz.data.reading import dates, headings, numerals
+from stableviz.data.reading.clock import Clock, find_clock
+from stableviz.data.reading.columns import NAME_LENGTH, Column, is_numeric, mostly, parsed, probe, quoted
+from stableviz.data.reading.formats.detect import sheets_of
+from stableviz.data.reading.grid import MAX_COLUMNS, MAX_ROWS, Grid
+from stableviz.data.reading.grouping import find_series
+from stableviz.data.reading.layout import first_table
 from stableviz.numerics.arrays import Reals
 
 Cells = list[str] | np.ndarray

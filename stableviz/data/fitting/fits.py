@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stableviz.data.families.cgmy import CgmyLikelihood
-from stableviz.data.families.nig import NigLikelihood
-from stableviz.data.families.stable import StableLikelihood
-from stableviz.data.families.stable_brownian import StableBrownianLikelihood
-from stableviz.data.likelihood import Likelihood, OutOfReach
-from stableviz.data.sample import checked_sample
-from stableviz.data.search import Maximum, finished, maximise
+from stableviz.data.fitting.cgmy import CgmyLikelihood
+from stableviz.data.fitting.likelihood import Likelihood, OutOfReach
+from stableviz.data.fitting.nig import NigLikelihood
+from stableviz.data.fitting.sample import checked_sample
+from stableviz.data.fitting.search import Maximum, finished, maximise
+from stableviz.data.fitting.stable import StableLikelihood
+from stableviz.data.fitting.stable_brownian import StableBrownianLikelihood
 from stableviz.laws.result import AccuracyWarning
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import Reals

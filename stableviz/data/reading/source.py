@@ -4,12 +4,12 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from stableviz.data import dates as date_spellings
-from stableviz.data.example import EXAMPLE, example
-from stableviz.data.grid import MAX_BYTES
-from stableviz.data.guesses import KINDS
-from stableviz.data.series import Series, series_of
-from stableviz.data.table import Table, read_table
+from stableviz.data.reading import dates as date_spellings
+from stableviz.data.reading.example import EXAMPLE, example
+from stableviz.data.reading.grid import MAX_BYTES
+from stableviz.data.reading.guesses import KINDS
+from stableviz.data.reading.series import Series, series_of
+from stableviz.data.reading.table import Table, read_table
 from stableviz.numerics.caching import cached_while_alive
 
 MARKS = {"point": ".", "comma": ","}

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from stableviz.data import dates, headings
-from stableviz.data.bars import bars_of
-from stableviz.data.clock import counts, is_whole
-from stableviz.data.columns import Column
-from stableviz.data.headings import says
-from stableviz.data.sample import PERSISTENT, persistence
-from stableviz.data.table import Table, listed
+from stableviz.data.fitting.sample import PERSISTENT, persistence
+from stableviz.data.reading import dates, headings
+from stableviz.data.reading.bars import bars_of
+from stableviz.data.reading.clock import counts, is_whole
+from stableviz.data.reading.columns import Column
+from stableviz.data.reading.headings import says
+from stableviz.data.reading.table import Table, listed
 from stableviz.numerics.arrays import Reals
 
 KINDS = ("prices", "levels", "increments")

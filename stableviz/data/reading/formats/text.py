@@ -7,7 +7,15 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import islice, pairwise
 
-from stableviz.data.grid import HEAD_ROWS, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, TOO_MANY_ROWS, TOO_WIDE, Grid
+from stableviz.data.reading.grid import (
+    HEAD_ROWS,
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_ROWS,
+    TOO_MANY_ROWS,
+    TOO_WIDE,
+    Grid,
+)
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _MARKS = (

@@ -3,7 +3,7 @@
 from functools import cache
 from importlib.resources import files
 
-from stableviz.data.table import Table, read_table
+from stableviz.data.reading.table import Table, read_table
 
 EXAMPLE = "wti"
 CREDIT = "WTI oil, 1986–2019, from the US Energy Information Administration"

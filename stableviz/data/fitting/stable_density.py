@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from stableviz.data.families.log_density import LogTable
-from stableviz.data.likelihood import OutOfReach
+from stableviz.data.fitting.likelihood import OutOfReach
+from stableviz.data.fitting.log_density import LogTable
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.exponents.samplers import skew_tangent
 from stableviz.numerics.exponents.stable import StableExponent

@@ -7,8 +7,8 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import k1e
 
-from stableviz.data.families.general import GeneralLikelihood, GeneralTrial, Values
-from stableviz.data.likelihood import OutOfReach
+from stableviz.data.fitting.general import GeneralLikelihood, GeneralTrial, Values
+from stableviz.data.fitting.likelihood import OutOfReach
 from stableviz.numerics.arrays import Reals
 from stableviz.processes.base import LevyProcess
 from stableviz.processes.models import nig

@@ -12,8 +12,8 @@ import zlib
 from collections.abc import Callable
 from functools import partial
 
-from stableviz.data.formats import json_tables, text, workbooks
-from stableviz.data.grid import MAX_BYTES, Grid
+from stableviz.data.reading.formats import json_tables, text, workbooks
+from stableviz.data.reading.grid import MAX_BYTES, Grid
 
 Sheets = dict[str, Callable[[], Grid]]
 

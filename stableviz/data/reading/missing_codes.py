@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stableviz.data.sample import PERSISTENT, persistence
+from stableviz.data.fitting.sample import PERSISTENT, persistence
 from stableviz.numerics.arrays import Reals
 
 _NINES = [float("9" * whole + "." + "9" * decimals) for whole in range(2, 9) for decimals in range(5)]

@@ -14,7 +14,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from stableviz.data.sample import Sample
+from stableviz.data.fitting.sample import Sample
 from stableviz.numerics.arrays import Reals
 from stableviz.processes.base import LevyProcess
 

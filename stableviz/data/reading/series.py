@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from stableviz.data import dates
-from stableviz.data.bars import bars_of
-from stableviz.data.clock import Clock
-from stableviz.data.columns import Column, quoted
-from stableviz.data.guesses import OPEN_TO_CLOSE, choices, ends_of, guess_column, guess_kind
-from stableviz.data.table import Table, listed, matched
+from stableviz.data.reading import dates
+from stableviz.data.reading.bars import bars_of
+from stableviz.data.reading.clock import Clock
+from stableviz.data.reading.columns import Column, quoted
+from stableviz.data.reading.guesses import OPEN_TO_CLOSE, choices, ends_of, guess_column, guess_kind
+from stableviz.data.reading.table import Table, listed, matched
 from stableviz.numerics.arrays import Reals
 
 

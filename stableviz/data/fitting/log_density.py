@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from stableviz.data.likelihood import OutOfReach
+from stableviz.data.fitting.likelihood import OutOfReach
 from stableviz.numerics.arrays import Reals
 
 _NODES = (1 - np.cos(np.pi * (np.arange(14) + 0.5) / 14)) / 2  # Chebyshev points on (0, 1).

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from stableviz.data.numerals import marks_of
+from stableviz.data.reading.numerals import marks_of
 from stableviz.numerics.arrays import Reals
 
 _MONTHS = (  # How the months' names begin in English, German, French, Spanish, Italian, Portuguese and Dutch.

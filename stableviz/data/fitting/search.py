@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from stableviz.data.likelihood import Likelihood, OutOfReach, Trial, likeliest
+from stableviz.data.fitting.likelihood import Likelihood, OutOfReach, Trial, likeliest
 from stableviz.numerics.arrays import Reals
 
 _MAX_STEPS = 120

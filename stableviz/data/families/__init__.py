@@ -1,1 +1,0 @@
-"""The likelihood of each family that can be fitted."""

@@ -1,0 +1,1 @@
+"""Reading a series from a file. See docs/reference/files.md."""

@@ -9,10 +9,14 @@ from .laws.law import Law as Law
 from .laws.result import AccuracyWarning as AccuracyWarning
 from .laws.result import Result as Result
 from .laws.sampling import Paths as Paths
+from .numerics.contour import Contour as Contour
 from .numerics.laplace import GaverStehfest as GaverStehfest
 from .numerics.laplace import GaverWynnRho as GaverWynnRho
 from .numerics.laplace import Sinh as Sinh
 from .numerics.laplace import Vertical as Vertical
+from .numerics.rivals import DeHoog as DeHoog
+from .numerics.rivals import Euler as Euler
+from .numerics.rivals import Talbot as Talbot
 from .numerics.scheme import Grid as Grid
 from .numerics.scheme import Scheme as Scheme
 from .processes.base import LevyProcess as LevyProcess

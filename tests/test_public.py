@@ -67,6 +67,10 @@ RELEASED = {
     sv.Vertical: "sigma step length sharpness fronts",
     sv.GaverWynnRho: "order",
     sv.GaverStehfest: "order",
+    sv.Talbot: "count",
+    sv.Euler: "count",
+    sv.DeHoog: "count",
+    sv.Contour: "path step count",
     sv.diagnostics.Integral: "process kind T a1 a2 q",
     sv.diagnostics.diagnose: "integral scheme tol",
     **{

@@ -12,7 +12,8 @@ from stableviz.app.fields import as_text, brief, default_of, parse_number, parse
 from stableviz.app.parameters import ANY_PARAMETER, FAMILY, SNAPSHOTS, parameters_of
 from stableviz.app.settings import Schema
 from stableviz.app.state import Given, State
-from stableviz.numerics.laplace import GaverStehfest, GaverWynnRho, LaplaceRule, Sinh, Vertical
+from stableviz.numerics.laplace import LaplaceRule
+from stableviz.numerics.rivals import NAMED_RULES, name_of
 from stableviz.numerics.scheme import Scheme
 
 VERSION = "1"
@@ -23,13 +24,7 @@ _HOST_KEYS = ("token", "theme")
 _LAW_SEPARATOR = "_"
 # A view's switches that the app starts with on, but that are off in a link which says v=1 and omits them.
 _OFF_IF_OMITTED = {"paths": ("paths.linear",)}
-_RULES: dict[str, type[LaplaceRule] | None] = {
-    "sinh": Sinh,
-    "vertical": Vertical,
-    "gwr": GaverWynnRho,
-    "stehfest": GaverStehfest,
-    "none": None,
-}
+_RULES: dict[str, type[LaplaceRule] | None] = {**NAMED_RULES, "none": None}
 
 
 def write(state: State) -> str:
@@ -46,7 +41,7 @@ def write(state: State) -> str:
     ]
     pairs += [(key, value) for key, value in state.options if not isinstance(value, Given)]
     pairs += [(key, True) for key in _OFF_IF_OMITTED.get(state.view, ()) if key not in dict(state.options)]
-    if state.scheme:
+    if state.scheme and (state.scheme.laplace is None or name_of(state.scheme.laplace)):  # not a user's rule
         pairs += _flatten("scheme", state.scheme)
     return urlencode([(key, as_text(value)) for key, value in pairs])
 
@@ -133,7 +128,7 @@ def _pairs(link: str) -> tuple[dict[str, str], list[str]]:
 
 def _flatten(prefix: str, value: Any) -> Iterator[tuple[str, Any]]:
     if value is None or isinstance(value, LaplaceRule):
-        yield prefix, next(name for name, rule in _RULES.items() if rule is (value and type(value)))
+        yield prefix, name_of(value) or "none"
     if dataclasses.is_dataclass(value):
         for field in dataclasses.fields(value):
             yield from _flatten(f"{prefix}.{field.name}", getattr(value, field.name))

@@ -24,7 +24,7 @@ def in_family(state: State, family: str, given: Mapping[str, object]) -> State:
         law = Model.made(family, dict(zip(names, defaults, strict=True)), state.T)
     else:
         law = state.law.nearest_in(family)
-    return replace(state, law=law, scheme=None, brownian_beta=0.0, intensities=None)
+    return replace(state, law=law, brownian_beta=0.0, intensities=None)
 
 
 def with_parameters(state: State, given: Mapping[str, Any]) -> State:

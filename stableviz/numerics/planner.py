@@ -16,16 +16,25 @@ from stableviz.numerics.at_zero import logarithmic_skew
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.jump_tail import log_jump_tail
 from stableviz.numerics.laplace import GaverStehfest, GaverWynnRho, LaplaceRule, Sinh, Vertical
+from stableviz.numerics.rivals import DeHoog, Euler, Talbot
 from stableviz.numerics.roots import ROOT_REACH
 from stableviz.numerics.scheme import MAX_GRID_NODES, MAX_LOG_RADIUS, Grid, Scheme, exact_step
 from stableviz.numerics.terms import Term
 
-METHODS = ("auto", "sinh", "vertical", "gwr", "stehfest", "paper_sinh", "paper_gwr")
+# These methods take the same rule for every process and tolerance, with the count at which it does best.
+_FIXED_RULES: dict[str, LaplaceRule] = {
+    "gwr": GaverWynnRho(),
+    "stehfest": GaverStehfest(),
+    "talbot": Talbot(16),
+    "euler": Euler(35),
+    "de_hoog": DeHoog(31),
+}
+METHODS = ("auto", "sinh", "vertical", *_FIXED_RULES, "paper_sinh", "paper_gwr")
 MARGINAL_METHODS = (*METHODS, "ray")
 
 SHALLOWEST_PLAN, DEEPEST_PLAN = 9.5, 39.0  # the range of depths
 
-# Gaver's rules magnify errors, so the transforms that they invert are computed to rounding.
+# The fixed rules magnify errors, so the transforms that they invert are computed to rounding.
 _GAVER_DEPTH = 37.0
 _VERTEX = 0.9  # the strip's leftmost hyperbola crosses the real axis at (1 − _VERTEX)·σ
 _SINH_PREFERRED = 0.25  # below this angle the vertical line needs fewer nodes
@@ -74,7 +83,7 @@ def smallest_level(exponent: Exponent) -> float:
 def plan(exponent: Exponent, method: str, depth: float, reach: Reach | None = None) -> Scheme:
     """A scheme for the normalised exponent, or a ValueError if the method cannot apply to it."""
     reach = reach or Reach()
-    if method in ("gwr", "stehfest", "paper_gwr"):
+    if method in (*_FIXED_RULES, "paper_gwr"):
         depth = _GAVER_DEPTH
     if method == "ray":
         return _rotated_ray(exponent, depth, reach)
@@ -121,10 +130,8 @@ def ray_cone(exponent: Exponent) -> tuple[float, float]:
 
 
 def _laplace_rule(exponent: Exponent, method: str, depth: float, reach: Reach) -> LaplaceRule:
-    if method == "gwr":
-        return GaverWynnRho()
-    if method == "stehfest":
-        return GaverStehfest()
+    if method in _FIXED_RULES:
+        return _FIXED_RULES[method]
     if method != "vertical":
         angle = sinh_angle(exponent, depth, reach.earliest)
         if method == "sinh" or angle >= _SINH_PREFERRED:

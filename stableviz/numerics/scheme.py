@@ -106,9 +106,7 @@ class Scheme:
 
     def __post_init__(self) -> None:
         if not isinstance(self.laplace, LaplaceRule | None):
-            raise TypeError(
-                f"laplace must be a Sinh, Vertical, GaverWynnRho, GaverStehfest or None, got {self.laplace!r}"
-            )
+            raise TypeError(f"laplace must be a rule such as Sinh or Contour, or None, got {self.laplace!r}")
         for name in ("outer", "inner"):
             if not isinstance(getattr(self, name), Grid):
                 raise TypeError(f"{name} must be a Grid, got {getattr(self, name)!r}")

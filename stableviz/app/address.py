@@ -39,6 +39,8 @@ def write(state: State) -> str:
         for key in SNAPSHOTS
         if (law := getattr(state, key)) and not law.own
     ]
+    if state.intensities:
+        pairs.append(("intensities", _LAW_SEPARATOR.join(map(as_text, state.intensities))))
     pairs += [(key, value) for key, value in state.options if not isinstance(value, Given)]
     pairs += [(key, True) for key in _OFF_IF_OMITTED.get(state.view, ()) if key not in dict(state.options)]
     if state.scheme and (state.scheme.laplace is None or name_of(state.scheme.laplace)):  # not a user's rule
@@ -74,6 +76,9 @@ def read(link: object, settings: Schema, start: State) -> tuple[State, list[str]
         given = {
             key: text for key, text in given.items() if key not in ANY_PARAMETER or key in ("T", "a1", "a2")
         }
+    intensities = given.pop("intensities", None)
+    if state.family == STABLE and given.keys() & {"c_plus", "c_minus"}:
+        given.setdefault("sliders", start.sliders)  # they stay on show, although α may leave 2 first
     for key, text in given.items():
         raw = tuple(text.split(_LAW_SEPARATOR)) if key in SNAPSHOTS and _LAW_SEPARATOR in text else text
         try:
@@ -88,6 +93,11 @@ def read(link: object, settings: Schema, start: State) -> tuple[State, list[str]
             state = settings.apply(state, group)
         except ValueError as error:
             problems.append(f"{' and '.join(group)} could not be set: {error}")
+    if intensities is not None:
+        try:
+            state = _with_intensities(settings, state, intensities)
+        except ValueError as error:
+            problems.append(f"In intensities: {error}")
     if len(problems) > MAX_PROBLEMS:
         problems[MAX_PROBLEMS:] = [f"There are {len(problems) - MAX_PROBLEMS} more problems."]
     return state, problems
@@ -101,6 +111,16 @@ def _with_family(settings: Schema, start: State, given: dict[str, str]) -> State
     fields = parameters_of(family)
     return settings.apply(
         start, {"family": family} | {name: default_of(fields[name]) for name in FAMILIES[family].names}
+    )
+
+
+def _with_intensities(settings: Schema, state: State, text: str) -> State:
+    """At α = 2, the c± that come back when α leaves it."""
+    if state.family != STABLE or state.alpha != 2:
+        raise ValueError("they belong to the stable family at alpha=2.")
+    up, _, down = text.partition(_LAW_SEPARATOR)
+    return dataclasses.replace(
+        state, intensities=(settings.parse("c_plus", up), settings.parse("c_minus", down))
     )
 
 

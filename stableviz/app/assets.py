@@ -57,6 +57,9 @@ def formula_html(source: str) -> str:
     def piece(text: str) -> str:
         if not text.startswith("$"):
             return html.escape(text)
+        if text.startswith("$$") and r"\qquad" in text and r"\begin" not in text:  # here a line may break
+            parts = (piece(f"$${part}$$") for part in text.strip("$").split(r"\qquad"))
+            return f'<span class="sv-formulas">{"".join(parts)}</span>'
         mathml = convert(text.strip("$"), display="block" if text.startswith("$$") else "inline")
         for pattern, mended in _MENDS:
             mathml = re.sub(pattern, mended, mathml)

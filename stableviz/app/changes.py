@@ -24,7 +24,7 @@ def in_family(state: State, family: str, given: Mapping[str, object]) -> State:
         law = Model.made(family, dict(zip(names, defaults, strict=True)), state.T)
     else:
         law = state.law.nearest_in(family)
-    return replace(state, law=law, brownian_beta=0.0, intensities=None)
+    return replace(state, law=law, brownian_beta=0.0, intensities=None, brownian_scale=None)
 
 
 def with_parameters(state: State, given: Mapping[str, Any]) -> State:
@@ -50,27 +50,39 @@ def with_parameters(state: State, given: Mapping[str, Any]) -> State:
 def _stable(old: State, values: dict[str, float], given: Mapping[str, Any], T: float) -> State:
     """Derives c± from β and the scale, if one of those is given, or if they are on show and α moves.
 
-    At α = 2 only β and the scale can be shown. The chosen pair comes back when α leaves 2 again.
+    At α = 2 only β and the scale can be shown. If c± were on show, they come back when α leaves 2 again.
+    If there are none to come back to, β and the scale stay on show. So the positions that α passes on its
+    way leave no trace.
     """
     intensity_given, shape_given = (given.keys() & pair for pair in _PAIRS)
-    beta, scale = (given.get(key, _held(old, key)) for key in ("beta", "scale"))
+    beta, scale = given.get("beta", _held(old, "beta")), given.get("scale", _held(old, "scale"))
     scale = scale or State().scale
+    brownian_scale = given.get("scale", old.brownian_scale or scale)
+    blank = replace(old, brownian_beta=0.0, intensities=None, brownian_scale=None)
     if values["alpha"] == 2:
         if any(given[key] for key in intensity_given):
             raise ValueError("At alpha=2 there are no jumps: give scale in place of c_plus and c_minus.")
         kept = old.intensities if old.alpha == 2 else None if old.by_shape else (old.c_plus, old.c_minus)
-        values |= {"c_plus": 0.0, "c_minus": 0.0, "scale": _checked("scale", scale)}
+        values |= {
+            "c_plus": 0.0,
+            "c_minus": 0.0,
+            "scale": _checked("scale", brownian_scale if kept else scale),
+        }
         law = Model.made(STABLE, values, T)
-        return replace(old, law=law, brownian_beta=beta, intensities=None if shape_given else kept)
+        return replace(blank, law=law, brownian_beta=beta, intensities=None if shape_given else kept)
     if shape_given and intensity_given:
         raise ValueError("Give either c_plus and c_minus, or beta and scale, but not both.")
-    holds_pair = values["alpha"] != old.alpha and not intensity_given and not shape_given
-    if holds_pair and old.intensities:
-        values["c_plus"], values["c_minus"] = old.intensities
-    elif shape_given or (holds_pair and old.by_shape and old.scale > 0):
+    if not (intensity_given or shape_given):
+        if old.intensities or not old.by_shape:
+            values["c_plus"], values["c_minus"] = old.intensities or (old.c_plus, old.c_minus)
+            blank = replace(blank, brownian_scale=brownian_scale)
+        elif old.alpha == 2:
+            blank = replace(blank, sliders="shape")
+    holds_shape = values["alpha"] != old.alpha and blank.sliders == "shape" and old.scale > 0
+    if shape_given or (holds_shape and not intensity_given and not old.intensities):
         process = StableProcess.from_scipy(values["alpha"], beta, scale=scale)
         values |= {key: _checked(key, getattr(process, key)) for key in ("c_plus", "c_minus")}
-    return replace(old, law=Model.made(STABLE, values, T), brownian_beta=0.0, intensities=None)
+    return replace(blank, law=Model.made(STABLE, values, T))
 
 
 def _held(state: State, key: str) -> float:

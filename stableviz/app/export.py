@@ -1,6 +1,7 @@
 """A view's numbers as CSV, and as the Python that computes them."""
 
 import re
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -40,6 +41,12 @@ def _cell(value: object) -> str:
         return "" if value is None else str(value)
     text = f"'{value}" if _FORMULA.match(value) else value
     return '"{}"'.format(text.replace('"', '""')) if _DELIMITER.search(text) else text
+
+
+def literal(*arrays: Sequence[float] | np.ndarray) -> str:
+    """Python for an array of the distinct numbers in these, with all their digits."""
+    numbers = ", ".join(map(repr, np.unique(np.concatenate(arrays)).tolist()))
+    return f"np.array([\n{textwrap.fill(numbers, 100, initial_indent='    ', subsequent_indent='    ')}\n])"
 
 
 def to_python(state: State, body: str) -> str:

@@ -11,7 +11,7 @@ from stableviz.processes.brownian import BrownianMotion
 from stableviz.processes.drift import Drift
 from stableviz.processes.models import Kou, NormalInverseGaussian, VarianceGamma
 from stableviz.processes.parameters import C_MINUS, C_PLUS, DRIFT, VOLATILITY, Parameter
-from stableviz.processes.stable import StableProcess
+from stableviz.processes.stable import MIN_ALPHA, StableProcess
 from stableviz.processes.subordinated import Subordinated
 from stableviz.processes.sum import Sum
 from stableviz.processes.tempered import TemperedStableProcess
@@ -64,14 +64,28 @@ def _stable(alpha: float, c_plus: float, c_minus: float, mu: float, scale: float
     if alpha == 2:
         return StableProcess.from_scipy(2, 0, mu, scale)
     if c_plus == c_minus == 0:
-        raise ValueError("With c₊ = c₋ = 0 the process has no jumps. Raise c₊ or c₋, or σ, above 0.")
+        raise ValueError("With c₊ = c₋ = 0 there are no stable jumps. Raise c₊ or c₋ above 0.")
     return StableProcess(alpha, c_plus, c_minus, mu)
 
 
 def _tempered(**values: float) -> LevyProcess:
     if values["c_plus"] == values["c_minus"] == 0:
         raise ValueError("With c₊ = c₋ = 0 the process has no jumps. Raise c₊ or c₋ above 0.")
+    for side, sign in (("plus", "₊"), ("minus", "₋")):
+        if values["alpha"] < MIN_ALPHA and values[f"c_{side}"] and not values[f"lambda_{side}"]:
+            raise ValueError(f"With α below {MIN_ALPHA}, jumps must be tempered. Raise λ{sign} or α first.")
     return TemperedStableProcess(**values)
+
+
+def _tempered_ranges(values: Values) -> Mapping[str, tuple[float, float]]:
+    """A side that is not tempered needs an index that a stable process can have."""
+    sides = [side for side in ("plus", "minus") if values[f"c_{side}"]]
+    untempered = any(not values[f"lambda_{side}"] for side in sides)
+    rates = {
+        f"lambda_{side}": (0.0 if values["alpha"] < MIN_ALPHA and side in sides else -1.0, math.inf)
+        for side in ("plus", "minus")
+    }
+    return rates | {"alpha": (MIN_ALPHA * untempered, math.inf)}
 
 
 def _with_brownian(sigma: float, **stable: float) -> LevyProcess:
@@ -79,6 +93,10 @@ def _with_brownian(sigma: float, **stable: float) -> LevyProcess:
 
 
 def _two_stable(alpha2: float, c2_plus: float, c2_minus: float, **first: float) -> LevyProcess:
+    if c2_plus == c2_minus == 0:
+        raise ValueError(
+            "With c′₊ = c′₋ = 0 there is no second part. For one part, choose the family Stable."
+        )
     return _stable(**first) + _stable(alpha2, c2_plus, c2_minus, 0.0)
 
 
@@ -176,6 +194,7 @@ FAMILIES = {
         _tempered,
         Likeness.tempered,
         held=("lambda_plus", "lambda_minus"),
+        ranges=_tempered_ranges,
     ),
     "stable_brownian": Family(
         "Stable plus Brownian",

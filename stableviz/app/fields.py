@@ -86,7 +86,13 @@ class Field:
     def describe(self) -> dict[str, Any]:
         """What the browser needs to build the control."""
         kind = next(each for each in type(self).__mro__ if Field in each.__bases__).__name__.lower()
-        return {"kind": kind, "label": self.label, "tooltip": self.tooltip, "group": self.group}
+        return {
+            "kind": kind,
+            "label": self.label,
+            "tooltip": self.tooltip,
+            "group": self.group,
+            "derived": self.derived,
+        }
 
 
 @dataclass(frozen=True)
@@ -121,7 +127,7 @@ class Number(Field):
         else:
             stops = self.low + (self.high - self.low) * np.linspace(0, 1, _STOPS) ** 3
         tidy = {round(stop) if self.integer else rounded(stop, 2) for stop in stops[1:-1].tolist()}
-        inner = sorted(stop for stop in tidy if self.low < stop < self.high)
+        inner = sorted(stop for stop in {*tidy, self.default} if self.low < stop < self.high)
         return described | {"range": {"stops": [self.low, *inner, self.high]}}
 
 

@@ -22,9 +22,6 @@ from stableviz.figures import theme
 
 Message = dict[str, Any]
 
-# In a drag the figure comes first. The readouts follow in a lull between moves, or else after a while.
-LULL_SECONDS, READOUT_SECONDS = 0.04, 0.3
-
 _LOG = logging.getLogger("stableviz")
 _IDLE_IF_BROWNIAN = ("beta", "c_plus", "c_minus", "sliders")
 _RUNAWAY_SCALES = 3  # how far the skew must carry the bulk before the note appears
@@ -57,6 +54,7 @@ def layout(settings: Schema) -> Message:
                 "name": view.name,
                 "title": view.title,
                 "group": view.group,
+                "panel": next(iter(view.panels), ""),
                 "lookFor": view.look_for,
                 "formula": assets.formula_html(view.formula),
                 "options": [
@@ -116,11 +114,12 @@ def frames(settings: Schema, request: Request) -> Iterator[Message]:
         yield {"type": "failure", **about, "message": _plain(error)}
 
 
-def readouts(request: Request, sidebar: bool = True) -> Message:
+def readouts(settings: Schema, request: Request) -> Message:
     """The ranges of the level sliders, and the numbers that only the sidebar shows."""
     try:
         ranges = {} if request.dragging or request.paused else level_ranges(request.state)
-        return {"type": "summary", "readouts": summary(request) if sidebar else (), "ranges": ranges}
+        numbers = summary(request) if settings.controls is None else ()
+        return {"type": "summary", "readouts": numbers, "ranges": ranges}
     except Exception as error:
         return {"type": "summary", "problem": _plain(error)}
 

@@ -6,12 +6,13 @@ These are functions of plain values, so a host may run them in any thread or pro
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
+from urllib.parse import parse_qsl
 
 from stableviz.app import address
 from stableviz.app.families import OWN, STABLE
 from stableviz.app.fields import Button, brief, parse_number
 from stableviz.app.model import Model
-from stableviz.app.parameters import ANY_PARAMETER, PARAMETERS
+from stableviz.app.parameters import ANY_PARAMETER, PARAMETERS, in_symbols
 from stableviz.app.presets import PRESETS
 from stableviz.app.request import Event, Request
 from stableviz.app.settings import Schema
@@ -20,6 +21,7 @@ from stableviz.app.steps import Step, Stop
 from stableviz.processes.base import LevyProcess
 
 _MAX_NAME_LENGTH = 100
+_MAX_LINKED_MOVES = 32
 # For these keywords, None is the same as not giving them.
 _OPTIONAL = {"link", "preset", "process", "family", *(ANY_PARAMETER.keys() - PARAMETERS.keys())}
 
@@ -68,7 +70,7 @@ def with_keywords(settings: Schema, state: State, keywords: Mapping[str, Any]) -
     """`state` after Python's keywords: a link, a preset and a process first, then single settings."""
     changes = {key: raw for key, raw in keywords.items() if raw is not None or key not in _OPTIONAL}
     if "link" in changes:
-        state, problems = address.read(changes.pop("link"), settings, state)
+        state, problems = read_link(changes.pop("link"), settings, state)
         if problems:
             raise ValueError(" ".join(problems))
     if "preset" in changes:
@@ -83,6 +85,24 @@ def with_keywords(settings: Schema, state: State, keywords: Mapping[str, Any]) -
         state = _with_process(settings, state, process)
     view = settings.parse("view", changes.get("view", state.view))
     return settings.apply(state, {settings.key(view, name): raw for name, raw in changes.items()})
+
+
+def read_link(link: object, settings: Schema, start: State) -> tuple[State, list[str]]:
+    """As `address.read`. After the key `then` come the moves that a page made while it was cut off."""
+    link, _, later = link.partition("&then=1&") if isinstance(link, str) else (link, "", "")
+    state, problems = address.read(link, settings, start)
+    pairs = [
+        pair for pair in parse_qsl(later[: address.MAX_LENGTH], True) if pair[0] not in ("token", "theme")
+    ]
+    for name, value in pairs[:_MAX_LINKED_MOVES]:
+        try:
+            state = _after_setting(settings, state, name, value)
+        except (TypeError, ValueError) as error:
+            problems.append(str(error))
+    problems += [f"Only the first {_MAX_LINKED_MOVES} moves after then=1 were made."] * (
+        len(pairs) > _MAX_LINKED_MOVES
+    )
+    return state, problems
 
 
 def _with_process(settings: Schema, state: State, process: LevyProcess) -> State:
@@ -154,9 +174,9 @@ def after_hello(
     if "resume" in message and not greeted:
         blank = State(view=settings.start.view, options=position.state.given)
         blank = replace(blank, law=position.state.law) if position.state.law.own else blank
-        state, problems = address.read(message["resume"], settings, blank)
+        state, problems = read_link(message["resume"], settings, blank)
     else:
-        state, problems = address.read(message.get("search", ""), settings, position.state)
+        state, problems = read_link(message.get("search", ""), settings, position.state)
     return position.moved_to(state), problems
 
 
@@ -170,16 +190,9 @@ def after_move(settings: Schema, position: Position, message: Mapping[str, Any])
         trace = text_of(message, "trace")
         event = Event("drag" if message.get("handle") is True else "click", name, x, y, trace, int(index))
         state = _reaction(settings, position, event)
-    elif name == "preset":
-        return position.moved_to(with_keywords(settings, state, {name: message.get("value") or ""}))
     elif name == "link":  # Back or Forward. What no address can hold, such as an uploaded file, stays
         blank = State(view=state.view, law=state.law, options=state.given)
         return position.moved_to(with_keywords(settings, blank, {name: str(message.get("value"))}))
-    elif name == "step":
-        place = parse_number(name, message.get("value"))
-        if place not in range(len(settings.stops)):
-            raise ValueError(f"This figure has no step {place:g}.")
-        return position.moved_to(settings.stops[int(place)].state)
     elif (field := settings.fields.get(name)) and field.derived:
         value = field.parse(message.get("value"))
         # Ignore a control that was used just before its view was left.
@@ -187,10 +200,27 @@ def after_move(settings: Schema, position: Position, message: Mapping[str, Any])
             event = Event("press" if isinstance(field, Button) else "set", field.name, value=value)
             state = _reaction(settings, position, event)
     else:
-        dropped = {"scheme": None} if field and field.clears_scheme else {}
-        raw = message.get("value")  # a list or a dict counts as text: only Python may give one to an option
-        state = settings.apply(state, dropped | {name: brief(raw) if isinstance(raw, list | dict) else raw})
+        state = _after_setting(settings, state, name, message.get("value"))
     return position.moved_to(state, message.get("dragging") is True)
+
+
+def _after_setting(settings: Schema, state: State, name: str, raw: object) -> State:
+    """The state after the use of a control that needs no computing. A refusal uses the page's own labels."""
+    if name == "preset":
+        return with_keywords(settings, state, {name: raw or ""})
+    if name == "step":
+        if (place := parse_number(name, raw)) not in range(len(settings.stops)):
+            raise ValueError(f"This figure has no step {place:g}.")
+        return settings.on_slide(settings.stops[int(place)].state, state.enlarge)
+    field = settings.fields.get(name)
+    changes: dict[str, object] = {"scheme": None} if field and field.clears_scheme else {}
+    changes[name] = (
+        brief(raw) if isinstance(raw, list | dict) else raw
+    )  # only Python may give an option these
+    try:
+        return settings.apply(state, changes)
+    except ValueError as error:
+        raise ValueError(in_symbols(str(error), state.family, *filter(None, [field]))) from None
 
 
 def _reaction(settings: Schema, position: Position, event: Event) -> State:

@@ -1,5 +1,6 @@
 """The controls that all views share."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
@@ -15,6 +16,8 @@ _START = State()
 _ANY_LEVEL = (-1e200, 1e200)
 _LARGEST, _LARGEST_DRIFT = 1e9, 1e15
 _MARKUP = str.maketrans({"₊": "<sub>+</sub>", "₋": "<sub>−</sub>"})
+_SUBSCRIPTS = str.maketrans("+−12", "₊₋₁₂")
+_GREEK = ("alpha", "beta", "gamma", "delta", "theta", "mu", "nu", "sigma")
 
 
 def _by_intensities(request: Request) -> bool:
@@ -141,6 +144,18 @@ def parameters_of(family: str) -> Mapping[str, Field]:
     return {
         field.name: field for field in (FAMILY, *own, *_SHARED) if family == STABLE or field.name != "sliders"
     }
+
+
+def in_symbols(text: str, family: str, *more: Field) -> str:
+    """A message with the page's labels in place of Python's names, such as λ₊ for lambda_plus."""
+    for field in (*parameters_of(family).values(), *more):
+        if isinstance(field, Number):
+            label = re.sub(r"<sub>(.)</sub>", lambda sign: sign[1].translate(_SUBSCRIPTS), field.label)
+            label = re.sub("<.*?>", "", label)
+            text = re.sub(rf"(?<![\w']){field.name}=", f"{label} = ", text)
+            if "_" in field.name or field.name in _GREEK:  # other names are also plain words
+                text = re.sub(rf"(?<![\w']){field.name}\b", label, text)
+    return text
 
 
 PARAMETERS = parameters_of(STABLE)

@@ -18,6 +18,8 @@ from stableviz.app.steps import Stop
 from stableviz.app.view import View
 from stableviz.numerics.scheme import Scheme
 
+ALL = "all"  # As the panel to enlarge, this stands for all the panels of a small figure.
+
 _CORE_KEYS = {"view", "scheme", *ANY_PARAMETER, *SNAPSHOTS, *lecture.KEYS}
 _PLAIN_KEYS = (
     "view",
@@ -56,7 +58,9 @@ class Schema:
         self.fields["keep"] = Names("keep", "", "", frozenset(self.fields))
         self.fields["view"] = Choice("view", "", "", {view.name: view.title for view in views})
         on_offer = self.panels or [name for view in views for name in view.panels]
-        self.fields["enlarge"] = Choice("enlarge", "", "", dict.fromkeys(on_offer, ""))
+        self.fields["enlarge"] = Choice(
+            "enlarge", "", "", dict.fromkeys([*on_offer, *[ALL] * bool(self.panels)], "")
+        )
         options = {option.name: option for view in views for option in view.options}
         self.controls = selection.names("controls", controls, ANY_PARAMETER | options)
 
@@ -85,7 +89,13 @@ class Schema:
 
     def panels_of(self, state: State) -> tuple[str, ...] | None:
         """The only plots on show; None for all."""
-        return (state.enlarge,) if state.enlarge else self.panels
+        return (state.enlarge,) if state.enlarge not in ("", ALL) else self.panels
+
+    def on_slide(self, state: State, enlarge: str) -> State:
+        """The state with this panel enlarged, or else with the first one that its options draw."""
+        names = [enlarge, *(self.panels or self.views[state.view].panels)] if enlarge else []
+        slides = (self._with_enlarged(replace(state, enlarge=name), asked=False) for name in names)
+        return next((slide for slide in slides if slide.enlarge), state)
 
     def key(self, view: str, name: str) -> str:
         """The key that `name` means in this view."""
@@ -116,6 +126,7 @@ class Schema:
         if (
             key == "enlarge"
             and len(self.views) > 1
+            and self.panels is None
             and not any(raw in [*view.panels] for view in self.views.values())
         ):
             raise ValueError(f"enlarge={brief(raw)} must be the name of a panel, such as cdf or tails.")
@@ -142,7 +153,7 @@ class Schema:
 
     def _with_enlarged(self, state: State, asked: bool) -> State:
         """A panel that is `asked` for brings the options that it needs. It goes when they or its view do."""
-        if not state.enlarge:
+        if state.enlarge in ("", ALL):
             return state
         panels = self.views[state.view].panels
         if state.enlarge not in panels:

@@ -52,7 +52,9 @@ class State:
     scheme: Scheme | None = None  # a hand-made scheme
     options: tuple[tuple[str, Value], ...] = ()  # the views' options that differ from their defaults
     brownian_beta: float = 0.0  # does nothing at α = 2, and comes back when α leaves it
-    intensities: tuple[float, float] | None = field(default=None, compare=False)  # c±, likewise
+    intensities: tuple[float, float] | None = None  # c±, likewise
+    # The σ that α = 2 will have. While α moves with c± held, it stays what it was when α set out.
+    brownian_scale: float | None = field(default=None, compare=False)
     enlarge: str = ""  # the one panel on show
     hide_controls: bool = False
     keep: str = ""  # the keys of the controls that are not hidden with the rest, with commas between them

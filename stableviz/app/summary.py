@@ -108,7 +108,10 @@ def level_ranges(state: State) -> dict[str, Any]:
     ranges = {} if state.law.own else FAMILIES[state.family].ranges(dict(state.law.values))
     bounded = {}
     for name, (low, high) in ranges.items():
-        stops = parameters_of(state.family)[name].describe()["range"].get("stops")
+        own = parameters_of(state.family)[name].describe()["range"]
+        if not (stops := own.get("stops")) and high == math.inf:
+            bounded[name] = own | {"low": low}
+            continue
         stops = stops or [rounded(stop) for stop in np.linspace(low, high, 201).round(12).tolist()]
         inside = sorted({stop for stop in stops if low < stop < high})
         bounded[name] = {"stops": inside if len(inside) > 1 else [1.01 * low, 10 * low]}

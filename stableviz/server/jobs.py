@@ -36,6 +36,7 @@ class Figure:
 
     def __init__(self, settings: Schema, state: State) -> None:
         self.settings, self.state = settings, state
+        self.start = Position(state, state)
         self.recipe: bytes = cloudpickle.dumps(settings)
         self.layout = encode(messages.layout(settings))
 
@@ -69,24 +70,24 @@ def first_frame(recipe: bytes, position: Position, preview: bool = False) -> Ans
     _retain(position)
     request = replace(position.request(_settings(recipe)), preview=preview)
     frame = next(messages.frames(_settings(recipe), request)) | {"preview": preview}
-    return _answer(frame, *([] if position.moving else [_readouts(recipe, position, preview)]))
+    return _answer(frame, *([] if position.moving else [messages.readouts(_settings(recipe), request)]))
 
 
 def next_frame(recipe: bytes, position: Position) -> Answer:
     """One more step of a study, which all who ask for it share. The last brings the readouts."""
     _retain(position)
-    frames = _studies.pop((recipe, position), iter(()))
+    request, frames = position.request(_settings(recipe)), _studies.pop((recipe, position), iter(()))
     if (frame := next(frames, None)) is None:
-        frames = messages.frames(_settings(recipe), position.request(_settings(recipe)))
+        frames = messages.frames(_settings(recipe), request)
         frame = next(frames)
     if _progress(frame) < 1:
         _studies[recipe, position] = frames
         return _answer(frame)
-    return _answer(frame, _readouts(recipe, position))
+    return _answer(frame, messages.readouts(_settings(recipe), request))
 
 
 def readouts(recipe: bytes, position: Position) -> bytes:
-    return encode(_readouts(recipe, position))
+    return encode(messages.readouts(_settings(recipe), position.request(_settings(recipe))))
 
 
 def export(recipe: bytes, position: Position, asked: Message) -> bytes:
@@ -130,13 +131,6 @@ def _size(value: object) -> int:
     arrays: list[pickle.PickleBuffer] = []
     rest = cloudpickle.dumps(value, protocol=5, buffer_callback=arrays.append)
     return len(rest) + sum(memoryview(array).nbytes for array in arrays)
-
-
-def _readouts(recipe: bytes, position: Position, preview: bool = False) -> Message:
-    settings = _settings(recipe)
-    return messages.readouts(
-        replace(position.request(settings), preview=preview), sidebar=settings.controls is None
-    )
 
 
 def _progress(frame: Message) -> float:

@@ -40,7 +40,7 @@ class WorkerPool:
         # With this many requests every core is taken, and first frames are previews.
         self._crowd = max(2, workers)
         self._studies = asyncio.Semaphore(jobs.OPEN_STUDIES)
-        self._rehearsal = (rehearsal.recipe, Position(rehearsal.state, rehearsal.state))
+        self._rehearsal = (rehearsal.recipe, rehearsal.start)
         self._cache: LRUCache[Any, Answer] = LRUCache(CACHE_BYTES, _size)
         self._sweep: asyncio.TimerHandle | None = None
         for worker in self._workers[: options.preheat]:

@@ -65,6 +65,7 @@ class Laws(Common, total=False):
     asymptote: bool
     infimum: bool
     drawdown: bool
+    max_drawdown: bool
     pin: bool
 
 
@@ -83,6 +84,7 @@ class Paths(Common, total=False):
 
 class Passage(Common, total=False):
     law: Literal["peak", "overshoot", "exit", "drawdown"]
+    depth: float
     time: float
     majorant: bool
     two_sided: bool

@@ -93,8 +93,8 @@ class LawsView(AppWidget):
         The process to show. Single parameters override it.
     mc, brownian, asymptote : bool
         Overlay Monte Carlo, the Brownian analogue, or the tails' power laws.
-    infimum, drawdown : bool
-        Show these laws too.
+    infimum, drawdown, max_drawdown : bool
+        Show these laws too. `drawdown` is the final drawdown, at the time T.
     pin : bool
         Keep the present curves on show, for comparison.
     panels : list of str, optional
@@ -186,6 +186,8 @@ class PassageView(AppWidget):
         The law under which samples pile up.
     time : float
         The share of the horizon that has run, from 0 to 1.
+    depth : float
+        For the law "drawdown", the readout is the chance of a fall deeper than this.
     majorant : bool
         Draw the path's concave majorant and its sticks.
     two_sided, lower : bool, float

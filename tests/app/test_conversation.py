@@ -1,12 +1,16 @@
 import math
 import threading
 
+import numpy as np
 import pytest
 
 import stableviz as sv
 from harness.visitor import Visitor
 from stableviz.app.conversation import Conversation
+from stableviz.app.families import FAMILIES
 from stableviz.app.frame import Frame, Note
+from stableviz.app.moves import with_keywords
+from stableviz.app.parameters import parameters_of
 from stableviz.app.presets import PRESETS
 from stableviz.app.settings import Schema
 from stableviz.app.view import View
@@ -167,3 +171,32 @@ def test_a_repeated_request_is_carried_out_once_and_every_export_is_answered():
         talk.receive({"type": "export", "format": "python", "id": name})
     assert talk.wait(30) and 4 * schema.start.T == talk.state.T
     assert [message["export"] for message in heard if "export" in message] == list("xyz")
+
+
+@pytest.mark.parametrize(
+    "start", [{}, {"preset": "brownian"}, {"sliders": "shape"}, {"centred": True}], ids=str
+)
+@pytest.mark.parametrize("end", [0.5, 2])
+def test_the_positions_that_alpha_passes_leave_no_trace(start, end):
+    settings = LawsView()._conversation.settings
+    first = with_keywords(settings, settings.start, start)
+
+    def after(*alphas):
+        state = first
+        for alpha in (*alphas, end):
+            state = settings.apply(state, {"alpha": alpha})
+        return dict(state.law.values)
+
+    for way in ([1.99, 1.3, 0.51], [1.7, 2, 1.93, 0.3, 1.99], [0.5, 1, 1.87]):
+        assert after(*way) == pytest.approx(after(), rel=1e-10, abs=1e-13)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_both_ends_of_every_slider_can_be_reached(family):
+    visitor = Visitor(LawsView(family=family, panels=["cdf"], controls=["mu"]), frames=1)
+    start, ranges = visitor.conversation.state, visitor.last["summary"]["ranges"]
+    for name, field in parameters_of(family).items():
+        if field.group == "process":
+            span = ranges.get(name) or field.describe()["range"]
+            for end in np.take(span["stops"], [0, -1]) if "stops" in span else (span["low"], span["high"]):
+                assert visitor.conversation.settings.apply(start, {name: end}).law.exponent

@@ -160,7 +160,7 @@ def test_logarithmic_margins_leave_the_levels_where_they_are():
 def test_a_sample_mean_that_one_jump_throws_high_is_explained():
     visitor = Visitor(PayoffsView(payoff="lookback"))
     names, remark = run_script(visitor), visitor.blocks["remark"]
-    paid = names["payoff"](names["end"], names["top"])
+    paid = names["payoff"](*names["X"].joint(names["T"]).rvs(4000, random_state=0).T)
     assert paid.mean() > 1.5 * float(visitor.blocks["estimates"]["items"][0]["value"])
     assert "too high" in remark["text"] and remark["tone"] == "warning"
     assert f"supplies {paid.max() / paid.sum():.0%}" in remark["text"]

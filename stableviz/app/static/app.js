@@ -5,13 +5,14 @@ import { ControlSet } from "./controls.js";
 import { Theme } from "./theme.js";
 import { Stage } from "./blocks.js";
 import { Exporter } from "./export.js";
+import { fitFormulas } from "./formulas.js";
 import { Lecture } from "./lecture.js";
 import { Sidebar } from "./sidebar.js";
 import { groupTabs } from "./tabs.js";
 import { Steps } from "./steps.js";
 import { Strip } from "./strip.js";
 import { Uploader } from "./upload.js";
-import { writeAddress } from "./page.js";
+import { withMoves, writeAddress } from "./page.js";
 
 const TROUBLE = {
   slow: "The server is not answering. It may be busy, or gone.",
@@ -22,8 +23,8 @@ const TROUBLE = {
 const SEARCH_SENT = 10000; // enough for Python to see that an address is over its limit
 
 class App {
-  constructor(el, { transport, plotly, ownsPage = false, trouble, standIn, start, note, resume, link }) {
-    Object.assign(this, { plotly, ownsPage, standIn, start, note, hostLink: link, troubles: { ...TROUBLE, ...trouble } });
+  constructor(el, { transport, plotly, ownsPage = false, trouble, standIn, start, note, resume, link, onState }) {
+    Object.assign(this, { plotly, ownsPage, standIn, start, note, onState, hostLink: link, troubles: { ...TROUBLE, ...trouble } });
     this.root = h("div.sv-app", { "data-status": "busy" });
     this.alerts = Object.fromEntries(["lost", "failure", "notice"].map((name) => [name, h(`div.sv-alert.sv-${name}`, { role: "alert" })]));
     this.root.append(standIn ?? "", this.alerts.lost);
@@ -44,7 +45,19 @@ class App {
     this.moved = message.name !== "link";
     this.connection.request(message);
     this.showStatus("busy");
+    this.keepAddress();
   };
+
+  /** The address of what the controls show. A drag of a handle, or a button, means nothing until Python has answered it. */
+  latestAddress() {
+    const isSetting = ({ type, name }) => type === "set" && !this.options?.get(name)?.field.derived;
+    return withMoves(this.address, this.connection.pending().filter(isSetting));
+  }
+
+  /** While Python is out of reach, the address follows the controls all the same, so that a reload loses nothing. */
+  keepAddress() {
+    if (this.trouble && this.ownsPage && this.address && !this.dragging) writeAddress(this.latestAddress(), false);
+  }
 
   receive(message) {
     if (this.uploader?.takes(message)) return;
@@ -73,6 +86,7 @@ class App {
     this.lookFor = h("p.sv-look-for");
     this.toolbar = h("div.sv-toolbar");
     this.formula = h("div.sv-formula-body");
+    this.formulaFitter = fitFormulas(this.formula);
     this.progress = h("div.sv-progress", { role: "progressbar", "aria-label": "Computing" });
     const toggle = h("button.sv-button.sv-theme", { title: "Switch between light and dark.", "aria-label": "Light or dark", onclick: () => this.theme.toggle() });
     const lessons = this.ownsPage && window.stablevizLessons &&
@@ -86,6 +100,7 @@ class App {
       rich("<i>X</i> is a Lévy process, and <i>M</i> its running maximum."));
     if (!this.small) header.prepend(brand.cloneNode(true)); // for a phone, whose sidebar is at the foot
     const { back, parameters } = this.lecture;
+    this.root.addEventListener("focusin", ({ target }) => target.matches(".sv-main :focus-visible") && target.scrollIntoView({ block: "nearest" }));
     this.intro = h("div.sv-intro", {}, back, this.lookFor, this.toolbar, parameters);
     this.root.append(
       this.small ? h("div.sv-figure", {}, header, alerts, back, this.stage.element, this.sidebar.element, parameters) : h("div.sv-layout", {},
@@ -99,7 +114,7 @@ class App {
     this.root.classList.toggle("sv-small", this.small);
     this.root.classList.toggle("sv-selective", layout.selective);
     this.resizer = new ResizeObserver(() => requestAnimationFrame(() => this.fitStage()));
-    this.resizer.observe(this.intro);
+    for (const part of [this.intro, this.sidebar.element]) this.resizer.observe(part);
   }
 
   addSteps(stops, figure) {
@@ -109,10 +124,13 @@ class App {
     guided.append(this.steps.row, figure, this.steps.element);
   }
 
-  /** Tells the style sheet how much of the window's height is above the figures. */
+  /** Tells the style sheet how much of the window's height is above the figures, and how much is below. */
   fitStage() {
     const above = this.intro.getBoundingClientRect().bottom - this.root.getBoundingClientRect().top;
     for (const name of ["--sv-above", "--sv-top"]) this.root.style.setProperty(name, `${Math.round(above)}px`);
+    const sheet = `${this.root.querySelector(".sv-column")?.offsetHeight ?? 0}px`; // on a phone, the controls at the foot
+    this.root.style.setProperty("--sv-sheet", sheet);
+    if (!this.root.querySelector(".sv-unfolded")) this.root.style.setProperty("--sv-folded-sheet", sheet);
   }
 
   stepTab({ key, target }) {
@@ -133,6 +151,13 @@ class App {
     this.address = state.address;
     this.steps?.show(state.address);
     if (this.ownsPage && !this.dragging) writeAddress(state.address, this.moved);
+    this.onState?.({
+      enlarged: Boolean(state.values.enlarge),
+      step: this.steps?.current ?? 0,
+      steps: this.steps?.copies.length ?? 0,
+      enlarge: (on) => this.lecture.enlarge(!on ? "" : this.root.matches(".sv-selective") ? "all" : this.views.find(({ name }) => name === this.view).panel),
+      goTo: (place) => this.steps && this.request({ type: "set", name: "step", value: place }),
+    });
   }
 
   returnToAddress = () => {
@@ -236,6 +261,7 @@ class App {
     const reload = this.ownsPage && h("button.sv-button", { onclick: () => location.reload() }, "Reload");
     this.alerts.lost.replaceChildren(...(this.trouble ? [h("p", {}, `${this.trouble} ${remedy}`), reload || ""] : []));
     this.showStatus(this.status ?? "busy");
+    this.keepAddress();
   }
 
   plots() {
@@ -243,16 +269,16 @@ class App {
   }
 
   link() {
-    if (this.hostLink) return this.hostLink(this.address);
-    if (this.ownsPage) return `${location.origin}${location.pathname}?${this.address}`;
-    return `?${this.address}`;
+    const address = this.latestAddress();
+    if (this.hostLink) return this.hostLink(address);
+    return `${this.ownsPage ? location.origin + location.pathname : ""}?${address}`;
   }
 
   close() {
     this.closed = true;
     removeEventListener("popstate", this.returnToAddress);
     this.stage?.show([]);
-    this.resizer?.disconnect();
+    for (const observer of [this.resizer, this.formulaFitter]) observer?.disconnect();
     for (const part of [this.theme, this.lecture, this.exporter, this.connection]) part?.close();
   }
 }
@@ -266,7 +292,8 @@ class App {
  * - `standIn`: an element to show in place of the app until there is a figure;
  * - `start`: the address of the front page, if the host has one;
  * - `note`: a sentence of its own, to stand under the dashboard's controls;
- * - `resume`: a whole state to open on, and `link(state)`: the address that opens this figure on that state.
+ * - `resume`: a whole state to open on, and `link(state)`: the address that opens this figure on that state;
+ * - `onState(figure)`: hears whether the figure is `enlarged`, and its `step` of so many `steps`. It may call `enlarge(on)` and `goTo(step)`.
  */
 export function mount(el, host) {
   const app = new App(el, host);

@@ -61,6 +61,11 @@ export class Connection {
     for (const message of this.held.splice(0)) this.post(message);
   }
 
+  /** The requests that Python has not acknowledged, in order. */
+  pending() {
+    return [...this.sent, ...this.held];
+  }
+
   /** Whether a message was made before Python had seen our latest request. */
   isOutdated({ token }) {
     if (this.held.length) return true;

@@ -6,6 +6,7 @@ import { menuControl, uploadControl } from "./upload.js";
 const SEGMENTED_CHARACTERS = 36;
 const WIDENING_STOPS = 24;
 const STREAM_MS = 1500;
+const SWIPE_PX = 6; // a finger that has moved so far sideways is dragging, and not scrolling
 
 function shortNumber(value) {
   const size = Math.abs(value);
@@ -35,6 +36,12 @@ function reaching(range, value) {
   return value > stops.at(-1) ? { stops: [...stops, ...stopsBeyond(stops.at(-1), value)] } : range;
 }
 
+/** The range, with a stop at the value if it has none there. */
+function stoppingAt(range, value) {
+  const { stops } = range;
+  return stops && stops[0] < value && value < stops.at(-1) && !stops.includes(value) ? { stops: [...stops, value].sort((a, b) => a - b) } : range;
+}
+
 class NumberControl {
   constructor({ label, caption, range }, set) {
     const name = `${plain(label)} ${caption}`.trim();
@@ -43,7 +50,10 @@ class NumberControl {
     this.slider = h("input.sv-slider", {
       type: "range",
       "aria-label": name,
-      onpointerdown: () => this.grab("pointerup", "pointercancel"),
+      onpointerdown: (event) => {
+        if (event.pointerType === "touch") this.awaitSwipe(event);
+        this.grab("pointerup", "pointercancel");
+      },
       onkeydown: (event) => MOVE_KEYS.test(event.key) && this.grab("keyup", "focusout"),
       oninput: () => this.input(),
       onchange: () => (this.lastInput = undefined),
@@ -68,6 +78,26 @@ class NumberControl {
     this.element = h("div.sv-number", {}, heading, this.slider, this.entry);
   }
 
+  /** A touch on the track moves the thumb at once. That counts only when it proves a tap or a drag, and not a scroll. */
+  awaitSwipe(start) {
+    const touch = new AbortController();
+    const on = (type, handle) => window.addEventListener(type, handle, { signal: touch.signal, capture: true });
+    const decide = (counts) => {
+      touch.abort();
+      const { nudged } = this.touch;
+      this.touch = undefined;
+      if (nudged && counts) this.slide();
+      else if (nudged) this.show(this.value);
+    };
+    this.touch = {};
+    on("pointermove", ({ clientX, clientY }) => {
+      if (Math.abs(clientX - start.clientX) > Math.max(SWIPE_PX, Math.abs(clientY - start.clientY))) decide(true);
+    });
+    on("pointerup", () => decide(true));
+    on("pointercancel", () => this.show(this.value)); // the browser has begun to scroll
+    for (const type of ["touchend", "touchcancel"]) on(type, () => decide(false));
+  }
+
   /** Moves are a drag until one of these events, or a call of the result. */
   grab(...endings) {
     if (this.grabbed) return;
@@ -85,6 +115,7 @@ class NumberControl {
 
   /** Not every device reports a press. Inputs that follow each other with no change between them are a drag too. */
   input() {
+    if (this.touch) return void (this.touch.nudged = true);
     if (performance.now() - this.lastInput < STREAM_MS && !this.grabbed) this.endStream = this.grab("change");
     this.lastInput = performance.now();
     clearTimeout(this.silence);
@@ -118,7 +149,9 @@ class NumberControl {
   show(value) {
     if (this.moved) return;
     this.value = value;
-    if (!this.grabbed) this.range = reaching(this.base, value) === this.base ? this.base : reaching(this.range, value);
+    // A value between two stops, such as a preset's, becomes a stop, so that the thumb can return to it.
+    if (stoppingAt(this.base, value) !== this.base) this.home = value;
+    if (!this.grabbed) this.range = reaching(this.base, value) === this.base ? stoppingAt(this.base, this.home) : reaching(this.range, value);
     const { stops, low, high, step } = this.range;
     amend(this.slider, stops ? { min: 0, max: stops.length - 1, step: 1 } : { min: low, max: high, step });
     const distance = (place) => Math.abs(stops[place] - value);

@@ -2,6 +2,16 @@
 
 const HOST_KEYS = ["token", "theme"];
 
+/** The address, followed by moves that Python has not answered yet. docs/reference/links.md has the format. */
+export function withMoves(address, moves) {
+  let later = [];
+  for (const { name, value } of moves) {
+    if (name === "link") [address, later] = [value.replace(/^\?/, ""), []];
+    else later.splice(later.at(-1)?.[0] === name ? -1 : later.length, 1, [name, value]);
+  }
+  return later.length ? `${address}&then=1&${new URLSearchParams(later)}` : address;
+}
+
 /** A `move` of the user's becomes an entry in the history, so that Back undoes it. */
 export function writeAddress(query, move) {
   const kept = new URLSearchParams([...new URLSearchParams(location.search)].filter(([key]) => HOST_KEYS.includes(key)));

@@ -157,7 +157,7 @@ export class Plot {
     this.request({ type: "point", name: this.block.name, x: point.x, y: point.y, index, trace });
   }
 
-  /** The figure as a data URL, as it is zoomed, with its title, its legend, the labels of its handles and its `parameters`. */
+  /** The figure as a data URL, as it is zoomed, with its title, its legend, marks for its handles and its `parameters`. */
   image(format, parameters) {
     const layout = structuredClone(this.graph.layout);
     for (const [name, part] of Object.entries(this.theme.recolour(this.block.alone))) {
@@ -167,11 +167,11 @@ export class Plot {
       layout.title = { text: this.block.title, x: 0.01, xanchor: "left", y: 1, yanchor: "top", pad: { t: 14 }, font: { size: 16 } };
       layout.margin.t += 32;
     }
-    const labels = [...this.handles.values()].filter(({ element, spec }) => spec.label && !element.matches("[hidden], .sv-beyond"));
+    const labels = [...this.handles.values()].filter(({ element }) => !element.matches("[hidden], .sv-beyond"));
     const onAxis = (letter, reference, value) => (layout[`${letter}axis${reference.slice(1)}`]?.type === "log" ? Math.log10(value) : value);
     layout.annotations = (layout.annotations ?? []).concat(labels.map(({ spec: { x, y, xref, yref, label, colour } }) => ({
       ...{ x: onAxis("x", xref, x), y: onAxis("y", yref, y), xref, yref, xanchor: "center", yanchor: "middle" },
-      ...{ text: label, showarrow: false, bgcolor: layout.paper_bgcolor, font: { color: this.theme.recolour(colour) } },
+      ...{ text: label || "●", showarrow: false, font: { color: this.theme.recolour(colour) }, ...(label && { bgcolor: layout.paper_bgcolor }) },
     })));
     const width = Math.max(this.size.width, 720);
     const font = { size: Math.round(13 * this.textScale), color: this.theme.recolour(this.theme.colours.muted) };

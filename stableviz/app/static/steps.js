@@ -22,10 +22,12 @@ export class Steps {
       h("div.sv-steps-head", {}, h("b", {}, "Try it"), this.buttons[0]), h("ol", {}, items));
   }
 
-  /** Marks the step whose state is on show. */
+  /** Marks the step whose state is on show, on a slide or not. `current` is its place, or −1. */
   show(address) {
+    const state = (text) => text.replace(/&enlarge=[^&]*/, "");
+    this.current = this.stops.findLastIndex((stop) => state(stop.address) === state(address));
     this.stops.slice(1).forEach((stop, place) => {
-      for (const button of [this.buttons[place + 1], this.copies[place]]) button.setAttribute("aria-pressed", stop.address === address);
+      for (const button of [this.buttons[place + 1], this.copies[place]]) button.setAttribute("aria-pressed", state(stop.address) === state(address));
     });
   }
 }

@@ -14,9 +14,10 @@ export function offerDefinitions() {
     if (!term) return;
     term.setAttribute("aria-describedby", box.id);
     box.textContent = term.dataset.means;
-    const { left, bottom } = [...term.getClientRects()].at(-1);
+    const { left, top, bottom } = [...term.getClientRects()].at(-1);
     const room = document.documentElement.clientWidth - box.offsetWidth - DEFINITION_MARGIN_PX;
-    Object.assign(box.style, { left: `${Math.max(DEFINITION_MARGIN_PX, Math.min(left, room))}px`, top: `${bottom + scrollY}px` });
+    const fitsBelow = bottom + box.offsetHeight + DEFINITION_MARGIN_PX <= innerHeight;
+    Object.assign(box.style, { left: `${Math.max(DEFINITION_MARGIN_PX, Math.min(left, room))}px`, top: `${(fitsBelow ? bottom : top - box.offsetHeight) + scrollY}px` });
   }
 
   const follow = ({ target }) => box.contains(target) || show(target.closest?.(".svp-term"));

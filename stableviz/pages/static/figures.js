@@ -1,6 +1,8 @@
 // The figures of a page, for any host: each place gets an app, and can be linked to.
 import { mount } from "../../app/static/app.js";
+import { fitFormulas } from "../../app/static/formulas.js";
 import { offerDefinitions } from "./definitions.js";
+import { Slides } from "./slides.js";
 
 const pageData = document.getElementById("svp-app").dataset;
 
@@ -47,13 +49,15 @@ function keepInSight(el) {
 export function mountFigures({ transport, plotly, ...options }) {
   const ownsPage = document.body.classList.contains("svp-dashboard");
   window.stablevizLessons = pageData.lessons;
+  const slides = ownsPage || new Slides();
   for (const el of document.querySelectorAll("[data-figure]")) {
     const index = Number(el.dataset.figure);
-    const own = ownsPage ? { start: pageData.start } : linkOptions(el, index);
+    const own = ownsPage ? { start: pageData.start } : { ...linkOptions(el, index), onState: (figure) => slides.follow(el, figure) };
     mount(el, { transport: transport(index, el), plotly, ownsPage, ...own, ...options });
   }
   for (const el of document.querySelectorAll("[data-plot]")) {
     plotly.then(({ newPlot }) => newPlot(el, { ...JSON.parse(el.dataset.plot), config: { responsive: true, displaylogo: false, showSendToCloud: false } }));
   }
   offerDefinitions();
+  for (const cells of document.querySelectorAll("#svp-cells")) fitFormulas(cells);
 }

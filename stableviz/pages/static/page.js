@@ -15,13 +15,19 @@
   // A cookie holds the login from here on. The token should not show on a projector or travel with a copied link.
   // A frame shows no address and may be denied cookies, so there the token stays, and follows the page's own links.
   const token = address.searchParams.get("token");
+  const carried = { ...(["light", "dark"].includes(forced) && { theme: forced }), ...(token !== null && window !== top && { token }) };
   if (token !== null && window === top) {
     address.searchParams.delete("token");
     history.replaceState(null, "", address);
-  } else if (token !== null) {
-    addEventListener("click", ({ target }) => {
-      const link = target.closest("a[href^='/']");
-      if (link?.origin === location.origin) link.search = new URLSearchParams({ token });
-    });
   }
+
+  // A chosen theme follows the page's own links too. The app adds links of its own, so the page is watched.
+  function carry() {
+    for (const link of document.querySelectorAll("a[href]:not([href^='#'])")) {
+      const query = new URLSearchParams(link.search);
+      const missing = link.origin === location.origin ? Object.entries(carried).filter(([key]) => !query.has(key)) : [];
+      if (missing.length) link.search = new URLSearchParams([...query, ...missing]);
+    }
+  }
+  if (Object.keys(carried).length) new MutationObserver(carry).observe(document.body, { childList: true, subtree: true });
 })();

@@ -8,6 +8,7 @@ import numpy as np
 from stableviz.figures import theme
 from stableviz.figures.curves import Curve
 from stableviz.figures.raster import underlay
+from stableviz.figures.text import number
 from stableviz.figures.theme import INFIMUM, INK, MUTED, SUPREMUM, Spec
 from stableviz.numerics.arrays import Complexes, Reals
 from stableviz.views.factors.phase import phase_key, phase_pixels
@@ -101,10 +102,16 @@ def plane_figure(which: str, plane: Plane, singular: Singularities, numbered: bo
             theme.line([0, 0], [start, end], "cut", INK, width=2.5, meta=f"{which}_cut", hoverinfo="name")
         )
         labels.append(_label("cut", 0.9j * end))
+    elif singular.cut is not None:
+        arrow, start = "↓" if which == "plus" else "↑", number(math.copysign(singular.cut, end), 3)
+        labels.append(
+            _label(f"{arrow} cut from {start}<i>i</i>", 0.9j * end) | {"xanchor": "center", "xshift": 0}
+        )
     for pole in singular.poles:
+        real = pole.real if abs(pole.real) > 1e-12 * abs(pole) else 0.0  # on the axis, up to rounding
         hover = "pole at ξ = (%{x:.3g}, %{y:.3g})<extra></extra>"
         more: Spec = {"meta": f"{which}_pole", "hovertemplate": hover}
-        traces.append(theme.dots([pole.real], [pole.imag], "pole", INK, "x", 12, **more))
+        traces.append(theme.dots([real], [pole.imag], "pole", INK, "x", 12, **more))
         traces[-1]["marker"]["line"] = {"color": theme.PAPER, "width": 1}
         labels += [_label("pole", pole)] * (abs(pole.imag) < top and abs(pole.real) < right)
     if flat:

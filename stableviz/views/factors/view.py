@@ -196,8 +196,9 @@ def _look_for(law: Model) -> str:
     cuts = [singularities(side).cut for side in (X, X.mirrored())]
     if cuts == [None, None]:
         return f"{Factors.look_for} Exponential jumps make no cut, only poles."
-    if any(cuts):
-        return f"{Factors.look_for} On the other side, tempering has moved the cut away from 0."
+    if moved := [NAMES[which] for which, cut in zip(NAMES, cuts, strict=True) if cut]:
+        whose = "each cut" if len(moved) == 2 else f"the cut of {moved[0]}"
+        return f"{Factors.look_for} On the other side, tempering has moved {whose} away from 0."
     return f"{Factors.look_for} On the other side, the jumps make a cut."
 
 

@@ -29,7 +29,8 @@ from stableviz.processes.base import LevyProcess
 SAMPLES = 5000
 _LEVELS = 120
 
-EXTRAS = {"infimum": -1, "drawdown": 1}  # each has the law of this sign times the supremum of −X
+# Each is this sign times a depth. For the first two, the depth has the law of the supremum of −X.
+EXTRAS = {"infimum": -1, "drawdown": 1, "max_drawdown": 1}
 
 
 class Fit(NamedTuple):
@@ -53,7 +54,7 @@ class Curves:
 
 @dataclass(frozen=True)
 class Extra:
-    """The infimum or the drawdown."""
+    """The infimum, the final drawdown or the maximum drawdown."""
 
     cdf: Curve  # on its own side of 0; at 0 the infimum's is the limit from the left
     pdf: Curve
@@ -96,10 +97,17 @@ def curves_for(law: Model, fit: Fit, tol: float) -> Curves:
     return _curves(law, axes_for(fit), tol)
 
 
+def tolerance_of(name: str, tol: float) -> float:
+    """Each depth of the maximum drawdown takes a solve of its own, so it gets only the digits that show."""
+    return tol if name != "max_drawdown" else 1e-5 if tol == REST_TOL else DRAFT_TOL
+
+
 @lru_cache(maxsize=8)
 def extra_for(name: str, law: Model, fit: Fit, tol: float) -> Extra:
     axes, sign = axes_for(fit), EXTRAS[name]
     depth, fine = (law.process.drawdown(law.T, tol=each) for each in (tol, 100 * tol))
+    if name == "max_drawdown":
+        depth = fine = law.process.max_drawdown(law.T, tol=tolerance_of(name, tol))
 
     def cdf(x: Reals) -> Curve:
         return replace(Curve.of(depth, "cdf" if sign > 0 else "sf", np.abs(x)), x=x)

@@ -14,12 +14,14 @@ from stableviz.numerics.arrays import Reals
 from stableviz.numerics.jump_tail import log_jump_tail
 from stableviz.views.laws import curves as computed
 from stableviz.views.laws.curves import EXTRAS, SAMPLES, Curves, Extra, Fit, axes_for
+from stableviz.views.shared.sampled import deepest_falls
 
 _X, _M, _I, _D = (f"<i>{letter}<sub>T</sub></i>" for letter in "XMID")
 # A name, that of its tail, and a dash.
 _EXTRA_LOOKS = {
     "infimum": (f"infimum {_I}", f"P[{_I} < −<i>x</i>]", "solid"),
-    "drawdown": (f"drawdown {_D}", f"P[{_D} > <i>x</i>]", "dash"),
+    "drawdown": (f"final drawdown {_D}", f"P[{_D} > <i>x</i>]", "dash"),
+    "max_drawdown": (f"maximum drawdown {_D}*", f"P[{_D}* > <i>x</i>]", "dashdot"),
 }
 _DOTS = 30
 _FEWEST_IN_TAIL = 5  # a Monte Carlo tail stops where fewer samples than this are left
@@ -127,12 +129,17 @@ class Layers:
         def tail(counts: np.ndarray, colour: str, key: str) -> Spec:
             return dots(far, np.where(counts >= _FEWEST_IN_TAIL, counts / SAMPLES, np.nan), colour, key)
 
-        more = [(name, np.sort(EXTRAS[name] * depths), INFIMUM) for name in extras]
+        sizes = {name: depths for name in extras if name != "max_drawdown"}
+        if "max_drawdown" in extras:
+            deepest, resolved = deepest_falls(law.process, law.T, SAMPLES, 0)
+            sizes |= {"max_drawdown": np.sort(deepest)} if resolved else {}
+        more = [(name, np.sort(EXTRAS[name] * each), INFIMUM) for name, each in sizes.items()]
         for key, sample, colour in (("marginal", ends, MARGINAL), ("sup", tops, SUPREMUM), *more):
             self.cdf.append(dots(edges, sample.searchsorted(edges, "right") / SAMPLES, colour, f"{key}_cdf"))
             counts = np.diff(sample[sample != 0].searchsorted(edges, "right"))  # an atom has no density
             heights = np.where(counts > 0, counts / SAMPLES / np.diff(edges), np.nan)
             self.density.append(dots(middles, heights, colour, f"{key}_pdf"))
-            sizes = depths if key in EXTRAS else sample
-            self.tail.append(tail(SAMPLES - sizes.searchsorted(far, "right"), colour, f"{key}_sf"))
+            self.tail.append(
+                tail(SAMPLES - sizes.get(key, sample).searchsorted(far, "right"), colour, f"{key}_sf")
+            )
         self.tail.append(tail(ends.searchsorted(-far, "right"), MARGINAL, "marginal_left_tail"))

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from stableviz.app.export import Columns, stacked
+from stableviz.app.export import Columns, literal, stacked
 from stableviz.app.families import FAMILIES
 from stableviz.app.fields import Switch
 from stableviz.app.frame import Block, Frame, Handle, Plot
@@ -43,14 +43,23 @@ class Laws(View):
         \infty$,
         $$P[M_T > x] \sim P[X_T > x] \sim \frac{c_+ T}{\alpha}\,x^{-\alpha}, \qquad
           P[X_T \le -x] \sim \frac{c_- T}{\alpha}\,x^{-\alpha} .$$
-        Reverse time, and the drawdown $D_T = M_T - X_T$ becomes the depth $-I_T$ of the infimum: the two have
-        one law, that of the supremum of $-X$.
+        Reverse time, and the final drawdown $D_T = M_T - X_T$ becomes the depth $-I_T$ of the infimum: the
+        two have one law, that of the supremum of $-X$. The maximum drawdown is $D^*_T = \sup_{t \le T} D_t$.
     """
     panels: ClassVar = {"cdf": {}, "density": {}, "tails": {}}
     options = (
-        Switch("infimum", "Infimum", "The lowest point so far. It has the law of minus the drawdown."),
-        Switch("drawdown", "Drawdown", "How far the process ends below its supremum."),
-        Switch("mc", "Monte Carlo", f"Dots from {SAMPLES:,} samples, drawn with no time grid."),
+        Switch("infimum", "Infimum", "The lowest point so far. It has the law of minus the final drawdown."),
+        Switch("drawdown", "Final drawdown", "How far the process is below its supremum at the time T."),
+        Switch(
+            "max_drawdown",
+            "Maximum drawdown",
+            "The deepest fall from a running maximum, at any time up to T.",
+        ),
+        Switch(
+            "mc",
+            "Monte Carlo",
+            f"Dots from {SAMPLES:,} samples. Only the maximum drawdown’s need a time grid.",
+        ),
         Switch(
             "brownian", "Brownian analogue", "The Brownian motion with the same centre and scale at time T."
         ),
@@ -128,35 +137,42 @@ class Laws(View):
         return {event.name: max(level, 0.0) if event.name == "a2" else level}
 
     def data(self, request: Request) -> Columns:
-        curves = curves_for(request.state.law, fit_of(request), REST_TOL)
-        named = {item.name: getattr(curves, item.name) for item in fields(curves) if item.type is Curve}
-        for name in _extras(request):
-            extra = extra_for(name, request.state.law, fit_of(request), REST_TOL)
-            named |= {f"{name}_cdf": extra.cdf, f"{name}_pdf": extra.pdf, f"{name}_tail": extra.tail}
-        return stacked([{"quantity": name, **vars(curve)} for name, curve in named.items()])
+        return stacked([{"quantity": name, **vars(curve)} for name, curve in _named(request).items()])
 
     def script(self, request: Request) -> str:
-        axes = axes_for(fit_of(request))
-        extras = "".join(
-            f"\n{name} = X.{name}(T, tol={REST_TOL})\n"
-            f'{name}_cdf, {name}_pdf = {name}.evaluate("cdf", x), {name}.evaluate("pdf", x)\n'
-            for name in _extras(request)
-        )
+        named, extras = _named(request), ""
+        far = [curve.x for name, curve in named.items() if name.endswith(("sf", "tail"))]
+        for name in _extras(request):
+            tail = '"cdf", -far' if name == "infimum" else '"sf", far'
+            extras += f"""
+{name} = X.{name}(T, tol={computed.tolerance_of(name, REST_TOL)})
+{name}_cdf, {name}_pdf = {name}.evaluate("cdf", x), {name}.evaluate("pdf", x)
+{name}_tail = {name}.evaluate({tail})
+"""
         return f"""
 marginal, supremum = X.marginal(T, tol={REST_TOL}), X.supremum(T, tol={REST_TOL})
 print(marginal.cdf(a1), supremum.cdf(a2))
 
-# Each result has .value and .error.
-x = {axes.levels.source(200)}
+# These are the levels of the CSV file. Each result has .value and .error.
+x = {literal(*(curve.x for name, curve in named.items() if name.endswith(("cdf", "pdf"))))}
 marginal_cdf, sup_cdf = marginal.evaluate("cdf", x), supremum.evaluate("cdf", x)
 marginal_pdf, sup_pdf = marginal.evaluate("pdf", x), supremum.evaluate("pdf", x)
 
-far = np.geomspace({axes.distances[0]:.6g}, {axes.distances[-1]:.6g}, 100)
+far = {literal(*far)}
 marginal_sf, sup_sf = marginal.evaluate("sf", far), supremum.evaluate("sf", far)
 marginal_left_tail = marginal.evaluate("cdf", -far)
 {extras}
 figure = sv.plot(supremum)  # figure.show()
 """
+
+
+def _named(request: Request) -> dict[str, Curve]:
+    curves = curves_for(request.state.law, fit_of(request), REST_TOL)
+    named = {item.name: getattr(curves, item.name) for item in fields(curves) if item.type is Curve}
+    for name in _extras(request):
+        extra = extra_for(name, request.state.law, fit_of(request), REST_TOL)
+        named |= {f"{name}_cdf": extra.cdf, f"{name}_pdf": extra.pdf, f"{name}_tail": extra.tail}
+    return named
 
 
 def _extras(request: Request) -> list[str]:

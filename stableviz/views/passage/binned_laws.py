@@ -12,12 +12,13 @@ from stableviz.figures.curves import Curve
 from stableviz.figures.levels import centre_and_scale
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.tolerance import DRAFT_TOL
-from stableviz.views.passage.simulation import Exits, simulate_exits
-from stableviz.views.shared.sampled import extremes
+from stableviz.views.passage.simulation import simulate_exits
+from stableviz.views.shared.sampled import deepest_falls
 
 BARS = 24
 SAMPLES = 2000
 TOL, DRAWDOWN_TOL = 1e-6, 1e-5
+KINDS = ("peak", "overshoot", "exit", "drawdown")
 ON_LOG_AXIS = ("overshoot", "drawdown")
 _POINTS_PER_BAR = 4
 
@@ -48,6 +49,7 @@ class BinnedLaw:
     cdf: Curve
     samples: Reals
     trials: int  # the number of paths that the shares refer to
+    simulated: bool = True  # If not, the samples were drawn from `cdf` itself, and are no check of it.
 
     @property
     def _stride(self) -> int:
@@ -90,8 +92,14 @@ def window(question: Question) -> tuple[float, float]:
     """The first and the last edge. On a log axis they are powers of ten around the bulk."""
     law = question.law
     if question.kind == "drawdown":
-        depths = extremes(law.process, law.T, SAMPLES, 0)[:, 3]
+        depths, resolved = deepest_falls(law.process, law.T, SAMPLES, 0)
         least, most = np.log10(np.quantile(depths[depths > 0], [0.02, 0.95])) if depths.any() else (-1, 1)
+        if not resolved:  # the true depths can be far smaller than a step's
+            powers = math.ceil(most) + np.arange(-6.0, 2)
+            cdf = np.nan_to_num(
+                law.process.max_drawdown(law.T, tol=DRAFT_TOL).evaluate("cdf", 10**powers).value
+            )
+            least, most = powers[np.sum(cdf[1:] < 0.02)], powers[np.sum(cdf[:-1] < 0.95)]
         return 10.0 ** min(math.floor(least), math.ceil(most) - 2), 10.0 ** math.ceil(most)
     if question.kind != "overshoot":
         return 0.0, law.T
@@ -128,10 +136,14 @@ def for_question(
         return (BinnedLaw("peak", cdf, law.rvs(SAMPLES, random_state=seed), SAMPLES),)
     if question.kind == "drawdown":
         cdf = Curve.of(X.max_drawdown(T, tol=max(tol, DRAWDOWN_TOL)), "cdf", x)
-        return (BinnedLaw("drawdown", cdf, extremes(X, T, SAMPLES, seed)[:, 3], SAMPLES),)
+        samples, resolved = deepest_falls(X, T, SAMPLES, seed)
+        if not resolved:
+            chances = np.random.default_rng(seed).random(SAMPLES)
+            samples = np.interp(chances, np.fmax.accumulate(cdf.value), cdf.x)
+        return (BinnedLaw("drawdown", cdf, samples, SAMPLES, resolved),)
     if not can_be_asked(question):
         return ()
-    exits = _exits(question, span, seed)
+    exits = simulate_exits(X, (question.lower, question.upper), T, SAMPLES, seed, exit_floor(question, span))
     if question.kind == "overshoot":
         cdf = Curve.of(X.overshoot(question.upper, T, tol=tol), "cdf", x)
         return (BinnedLaw("overshoot", cdf, exits.overshoots, int(exits.upward.sum())),)
@@ -146,13 +158,17 @@ def for_question(
     )
 
 
-def _exits(question: Question, span: tuple[float, float], seed: int) -> Exits:
+def exit_floor(question: Question, span: tuple[float, float]) -> float:
+    """A simulated path that creeps to within this distance of a barrier has reached it."""
     if question.kind == "overshoot":
-        floor = max(span[0] / 10, 1e-9 * question.upper)
-    else:
-        floor = 1e-3 * min(question.upper or math.inf, -question.lower)
-    law, ends = question.law, (question.lower, question.upper)
-    return simulate_exits(law.process._exponent, ends, law.T, SAMPLES, seed, floor)
+        return max(span[0] / 10, 1e-9 * question.upper)
+    return 1e-3 * min(question.upper or math.inf, -question.lower)
+
+
+@lru_cache(maxsize=4)
+def deeper_than(law: Model, depth: float, rough: bool) -> Curve:
+    """The chance that the maximum drawdown exceeds this depth."""
+    return Curve.of(law.process.max_drawdown(law.T, tol=DRAFT_TOL if rough else TOL), "sf", np.array([depth]))
 
 
 def _size(question: Question) -> float:

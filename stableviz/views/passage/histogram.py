@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from stableviz.app.fields import rounded
 from stableviz.figures import theme
 from stableviz.figures.axes import power
 from stableviz.figures.text import number
@@ -85,6 +86,16 @@ def histogram_figure(
         showlegend=False,
         margin={"l": 62, "r": 8, "t": 20, "b": 48},
     )
+
+
+def place_of(span: tuple[float, float], value: float) -> float:
+    """Where a value lies on a logarithmic axis of bars."""
+    return BARS * math.log(value / span[0]) / math.log(span[1] / span[0])
+
+
+def value_at(span: tuple[float, float], place: float) -> float:
+    """The inverse of `place_of`, within the bars and to two digits."""
+    return rounded(span[0] * (span[1] / span[0]) ** min(max(place / BARS, 0), 1), 2)
 
 
 def _break_mark(place: float, top: float) -> Spec:

@@ -13,7 +13,7 @@ from stableviz.numerics.arrays import Reals
 from stableviz.views.passage.anatomy import Path
 from stableviz.views.passage.labels import Labels
 
-PEAK, OVERSHOOT, LOWER, DRAWDOWN = PAYOFF, PASSAGE, INFIMUM, MARGINAL
+PEAK, OVERSHOOT, LOWER, DRAWDOWN = PAYOFF, PASSAGE, INFIMUM, INFIMUM
 # The handles' places across the plot. They differ, because the barriers can be close together.
 HANDLE_PLACES = {"a2": 0.035, "lower": 0.11}
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from stableviz.laws.sampling import increments
 from stableviz.numerics.arrays import Flags, Reals
-from stableviz.numerics.exponents import Exponent
+from stableviz.processes.base import LevyProcess
 
 _DRIFT_PACE = 3.0  # a drift is predictable, so its steps may be this many times longer
 _ON_AN_END = 1e-30  # a start on an end is this far inside, in units of `floor`
@@ -25,7 +25,7 @@ class Exits(NamedTuple):
 
 
 def simulate_exits(
-    exponent: Exponent,
+    process: LevyProcess,
     ends: tuple[float, float],
     T: float,
     count: int,
@@ -34,7 +34,7 @@ def simulate_exits(
     pace: float = 0.03,
 ) -> Exits:
     """The bias is of the order of `pace`. A path that creeps to within `floor` of an end has reached it."""
-    rng = np.random.default_rng(seed)
+    rng, exponent = np.random.default_rng(seed), process._exponent
     exits = Exits(np.full(count, np.inf), np.zeros(count, dtype=bool), np.full(count, np.nan))
     # The two distances are carried apart, so that each keeps its digits near its own end.
     below, above = (np.full(count, max(abs(end), _ON_AN_END * floor)) for end in ends)

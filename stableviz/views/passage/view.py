@@ -25,8 +25,12 @@ from stableviz.views.passage.picture import Heights, Picture
 from stableviz.views.shared.barrier import lower_barrier
 from stableviz.views.shared.gaps import gap_notes
 from stableviz.views.shared.sampled import REDRAW, SEED, linear_axis, next_seed
+from stableviz.views.shared.styling import guide
 
 _TITLES = {"peak": "Peak times", "overshoot": "Overshoots", "exit": "Exits", "drawdown": "Deepest falls"}
+_FROM_THE_CURVE = (
+    "The drift undoes these falls too fast to simulate, so the bars are drawn from the exact law."
+)
 
 
 @dataclass(frozen=True)
@@ -61,8 +65,8 @@ class Passage(View):
         leaves an interval of width $d$ that hangs from its running maximum, so the same system gives its law.
 
         Each curve is the exact chance of a bar centred there. The samples use none of these formulas: peak
-        times and drawdowns come from stick-breaking, and the rest from paths whose steps shrink near a
-        barrier.
+        times come from stick-breaking, drawdowns from paths on a fine grid, and the rest from paths whose
+        steps shrink near a barrier.
     """
     panels: ClassVar = {"path": {}, "law": {}}
     options = (
@@ -71,7 +75,7 @@ class Passage(View):
             "Law",
             "When the maximum comes, how far a₂ is overshot, when a barrier is first crossed,"
             " or the deepest fall.",
-            {"peak": "peak", "overshoot": "overshoot", "exit": "exit", "drawdown": "drawdown"},
+            {kind: kind for kind in binned_laws.KINDS},
         ),
         Clock(
             "time",
@@ -79,6 +83,16 @@ class Passage(View):
             "How much of the path has run, and how many of the samples have fallen.",
             *(1.0, 0, 1),
             step=0.005,
+        ),
+        Number(
+            "depth",
+            "<i>d</i>",
+            "The readout is the chance of a fall deeper than this from a running maximum, by the time T.",
+            *(0.1, 0.001, 10),
+            spacing="log",
+            limits=(1e-200, 1e200),
+            caption="depth",
+            when=lambda request: request.options["law"] == "drawdown",
         ),
         REDRAW,
         Switch("majorant", "Majorant", "Draw the least concave function above the path, and its sticks."),
@@ -114,9 +128,15 @@ class Passage(View):
             *[Note("start", "A barrier below the start is taken as a₂ = 0 here.")] * (request.state.a2 < 0),
         ]
         stops = _stops_below_zero(heights)
+        ranges = {"lower": {"stops": stops}} if len(stops) > 1 else {}
+        if options["law"] == "drawdown" and isinstance(law, Plot):
+            depths = {
+                histogram.value_at(_span(request), place / 8) for place in range(8 * binned_laws.BARS + 1)
+            }
+            ranges["depth"] = {"stops": sorted(depths)}
         return Frame(
             blocks,
-            ranges={"lower": {"stops": stops}} if len(stops) > 1 else {},
+            ranges=ranges,
             look_for=captions.MAJORANT
             if options["majorant"]
             else captions.OF_LAW[options["law"]](request.state.law),
@@ -128,6 +148,8 @@ class Passage(View):
     def react(self, request: Request, event: Event) -> Mapping[str, object]:
         if event.kind == "press":
             return next_seed(request)
+        if event.name == "depth":
+            return {"depth": histogram.value_at(_span(request), event.x)}
         if event.kind != "drag" or event.name not in ("a2", "lower"):
             return {}
         heights = _heights(request)
@@ -148,32 +170,46 @@ class Passage(View):
             band = frequency_band(np.cumsum(binned.counts()[:-1]), max(binned.trials, 1))
             name = f"exit_{binned.name}" if binned.name in ("upper", "lower") else binned.name
             laws.append(rows(f"{name}_cdf", binned.cdf.x, binned.cdf.value, binned.cdf.error))
-            laws.append(rows(f"mc_{name}_cdf", binned.edges, band.mean, (band.high - band.low) / 2))
+            if binned.simulated:
+                laws.append(rows(f"mc_{name}_cdf", binned.edges, band.mean, (band.high - band.low) / 2))
         lines = {"path": path.values, "running_supremum": path.supremum}
         return stacked([*laws, *(rows(name, path.times, values, "") for name, values in lines.items())])
 
     def script(self, request: Request) -> str:
         question, seed = _question(request.state, request.options), request.options["seed"]
-        (first, last), count = _span(request), len(binned_laws.points(question, _span(request)))
+        span, samples, tol = _span(request), binned_laws.SAMPLES, binned_laws.TOL
+        spacing = "geomspace" if question.kind in binned_laws.ON_LOG_AXIS else "linspace"
+        ends = f"({question.lower!r}, {question.upper!r})".replace("inf", "np.inf")
+        exits = f"""from stableviz.views.passage.simulation import simulate_exits
+exits = simulate_exits(X, {ends}, T, {samples}, {seed}, {binned_laws.exit_floor(question, span)!r})"""
         if question.kind == "exit":
-            law = f"""lower, t = {question.lower!r}, np.linspace(0, T, {count})
-at_top = X.exit_time(lower, max(a2, 0), side="upper", tol={binned_laws.TOL}).cdf(t)
-at_bottom = X.exit_time(lower, max(a2, 0), side="lower", tol={binned_laws.TOL}).cdf(t)"""
+            law = f"""at_top = X.exit_time(*{ends}, side="upper", tol={tol}).cdf(x)
+at_bottom = X.exit_time(*{ends}, side="lower", tol={tol}).cdf(x)
+{exits}
+frequencies = [((exits.times[:, None] <= x) & (exits.upward[:, None] == up)).mean(axis=0) for up in (1, 0)]"""
         elif question.kind == "peak":
-            law = f"""law, t = X.peak_time(T, tol={binned_laws.TOL}), np.linspace(0, T, {count})
-cdf, samples = law.cdf(t), law.rvs({binned_laws.SAMPLES}, random_state={seed})"""
+            law = f"""law = X.peak_time(T, tol={tol})
+cdf, samples = law.cdf(x), law.rvs({samples}, random_state={seed})
+frequencies = (samples[:, None] <= x).mean(axis=0)
+before_the_end = X.drawdown(T, tol={tol}).sf(0), np.mean(samples < T)"""
         elif question.kind == "drawdown":
-            law = f"""depths = np.geomspace({first!r}, {last!r}, {count})
-cdf = X.max_drawdown(T, tol={binned_laws.DRAWDOWN_TOL}).cdf(depths)"""
+            law = f"""law = X.max_drawdown(T, tol={binned_laws.DRAWDOWN_TOL})
+print(law.sf({request.options["depth"]!r}))
+cdf = law.cdf(x)
+from stableviz.views.shared.sampled import deepest_falls
+samples, resolved = deepest_falls(X, T, {samples}, {seed})
+frequencies = (samples[:, None] <= x).mean(axis=0)"""
         elif binned_laws.can_be_asked(question):
-            law = f"""y = np.geomspace({first!r}, {last!r}, {count})
-cdf = X.overshoot(max(a2, 0), T, tol={binned_laws.TOL}).cdf(y)"""
+            law = f"""cdf = X.overshoot(max(a2, 0), T, tol={tol}).cdf(x)
+{exits}
+frequencies = (exits.overshoots[exits.upward, None] <= x).mean(axis=0)"""
         else:
             law = "# This process cannot pass a2 by T, so it has no overshoot."
         return f"""
 path = X.sample_paths(T, steps={STEPS}, random_state={seed})
 peak_time = path.times[path.values[0].argmax()]
 
+x = np.{spacing}({span[0]!r}, {span[1]!r}, {len(binned_laws.points(question, span))})
 {law}
 """
 
@@ -220,7 +256,7 @@ def _law_blocks(request: Request, path: Path) -> list[Block]:
     if request.waits("law", costly=moved):
         return [Waiting("law"), Waiting("chances")]
     drawn = _binned_laws(request, rough=request.preview or moved)
-    chances = Readouts("chances", [_chance(binned) for binned in drawn], width=4, about=["law"])
+    chances = Readouts("chances", [_chance(binned, request) for binned in drawn], width=4, about=["law"])
     if not drawn:
         return [
             Note("law", "This process cannot pass a₂ by T, so it has no overshoot.", width=4, about=["law"]),
@@ -235,7 +271,14 @@ def _law_blocks(request: Request, path: Path) -> list[Block]:
     paths = round(options["time"] * binned_laws.SAMPLES)
     title = f"{_TITLES[options['law']]} of {f'{count:,} in ' * (count != paths)}{paths:,} paths"
     gaps = gap_notes(*(binned.shares().on_linear_axis() for binned in drawn))
-    return [Plot("law", figure, title=title, width=4, height=0.87), chances, *gaps]
+    gaps += [Note("unsimulated", _FROM_THE_CURVE, about=["law"])] * (not drawn[0].simulated)
+    handles = []
+    if options["law"] == "drawdown":
+        place = histogram.place_of(_span(request), options["depth"])
+        figure["layout"]["shapes"] = [guide("x", place, picture.DRAWDOWN, "dash")]
+        tip = "Drag to move the depth."
+        handles = [Handle("depth", place, 0.93, tip, "<i>d</i>", picture.DRAWDOWN, "x", yref="paper")]
+    return [Plot("law", figure, title=title, width=4, height=0.87, handles=handles), chances, *gaps]
 
 
 def _handles(path: Path, heights: Heights) -> list[Handle]:
@@ -304,18 +347,21 @@ def _parts(path: Path) -> list[Readout]:
     ]
 
 
-def _chance(binned: BinnedLaw) -> Readout:
+def _chance(binned: BinnedLaw, request: Request) -> Readout:
     """One number of the law, beside its frequency among the samples."""
     bar = binned_laws.BARS if binned.name in ("upper", "lower") else binned_laws.BARS // 2
-    at = binned.cdf.at(binned.edges[[bar]])
+    at, count = binned.cdf.at(binned.edges[[bar]]), binned.counts()[: bar + 1].sum()
+    if binned.name == "drawdown":
+        at = binned_laws.deeper_than(request.state.law, request.options["depth"], request.hurried)
+        count = np.sum(binned.samples > at.x[0])
     label = {
         "peak": "P[<i>G</i> ≤ <i>T</i>/2]",
         "overshoot": f"P[<i>O</i> ≤ {number(at.x[0], 3)}], given a passage",
-        "drawdown": f"P[deepest fall ≤ {number(at.x[0], 3)}]",
+        "drawdown": f"P[deepest fall > {number(at.x[0], 6)}]",
         "upper": "top by <i>T</i>",
         "lower": "bottom by <i>T</i>",
     }[binned.name]
     value, error = estimate(at.value[0], at.error[0], decimals=4)
-    sampled = f"{binned.counts()[: bar + 1].sum() / binned.trials:.3f}" if binned.trials else "none"
+    sampled = f"{count / binned.trials:.3f}" if binned.trials else "none"
     tooltip = f"The exact chance ({error}), and its frequency among all the Monte Carlo samples."
-    return Readout(label, value, f"MC {sampled}", histogram.COLOURS[binned.name], tooltip)
+    return Readout(label, value, f"MC {sampled}" * binned.simulated, histogram.COLOURS[binned.name], tooltip)

@@ -147,7 +147,8 @@ paths = X.sample_paths(T, size={request.options["count"]}, steps={_STEPS}, rando
 joint = X.joint(T, tol={request.tol})
 end, top = joint.rvs({SAMPLES}, random_state={seed}).T
 frequency = np.mean((end <= a1) & (top {"<=" if event == "cdf" else ">"} a2))
-print(joint.{event}(a1, a2), frequency)
+probability = joint.{event}(a1, a2)
+print(probability, frequency)
 
 t = np.linspace(0, T, {_TIMES + 1})
 passage_cdf = {passage.format(_PASSAGE_TOL)}

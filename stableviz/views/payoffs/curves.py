@@ -79,7 +79,7 @@ class Contract:
         """Sampled end points and maxima from the start x1, and whether each path kept above `lower`."""
         law = self.law._replace(T=T or self.law.T)
         if math.isfinite(self.lower):
-            end, top, bottom, _ = extremes(law.process, law.T, count, seed).T
+            end, top, bottom = extremes(law.process, law.T, count, seed).T
         else:
             end, top, bottom = *pairs(law, seed, count).T, np.zeros(count)
         return x1 + end, np.maximum(self.x2, x1 + top), x1 + bottom >= self.lower

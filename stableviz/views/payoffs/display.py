@@ -21,6 +21,7 @@ from stableviz.views.payoffs.curves import Contract
 from stableviz.views.payoffs.plane import Plane, Window
 from stableviz.views.shared.gaps import gap_notes
 from stableviz.views.shared.sampled import SAMPLES
+from stableviz.views.shared.styling import guide
 
 _CLOUD = 400
 _CHECKED_STARTS = 12
@@ -194,7 +195,7 @@ class Display:
         lines = {"a1": ("x", state.a1, theme.MARGINAL), "a2": ("y", state.a2, theme.SUPREMUM)}
         lines["lower"] = ("x", contract.lower, theme.INFIMUM)
         guides = [
-            figures.guide(axis, float(self.plane.drawn(level)), colour)
+            guide(axis, float(self.plane.drawn(level)), colour)
             for axis, level, colour in (lines[name] for name in contract.entry.levels)
         ]
         x1, x2 = self.plane.drawn([contract.x1, contract.x2]).tolist()

@@ -10,6 +10,7 @@ from stableviz.figures.simulation import Band, band_dots
 from stableviz.figures.theme import MUTED, PAYOFF, SIMULATION, Spec
 from stableviz.numerics.arrays import Reals
 from stableviz.views.payoffs.plane import Plane, Window
+from stableviz.views.shared.styling import guide
 
 _CELLS = 110
 _SHADES = [[0, theme.faint(PAYOFF, 0.0)], [1, theme.faint(PAYOFF, 0.85)]]
@@ -22,13 +23,6 @@ _SIGNED_SHADES = [
 _LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 13}}
 _MARGIN = {"l": 62, "r": 16, "t": 22, "b": 48}
 WITH_LEGEND: Spec = {"showlegend": True, "margin": _MARGIN}
-
-
-def guide(axis: str, level: float, colour: str, dash: str = "solid") -> Spec:
-    """A line across the plot, at a level of the axis "x" or "y"."""
-    other = "y" if axis == "x" else "x"
-    ends = {f"{axis}0": level, f"{axis}1": level, f"{other}0": 0, f"{other}1": 1, f"{other}ref": "paper"}
-    return {"type": "line", **ends, "line": {"color": theme.faint(colour, 0.7), "width": 1.2, "dash": dash}}
 
 
 def payoff_figure(

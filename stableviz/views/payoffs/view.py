@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from stableviz.app.export import Columns, stacked
+from stableviz.app.export import Columns, literal, stacked
 from stableviz.app.fields import Number
 from stableviz.app.frame import Frame
 from stableviz.app.parameters import LOCK
@@ -158,28 +158,34 @@ class Payoffs(View):
 
     def script(self, request: Request) -> str:
         display = Display(request)
-        contract, (left, right) = display.contract, display.windows[0]
-        payoff = own.source(contract.payoff)
-        seed = display.seed
-        simulation = f"""end, top = X.joint(T).rvs({SAMPLES}, random_state={seed}).T
-simulated = payoff(x1 + end, np.maximum(x2, x1 + top)).mean()"""
+        contract, seed = display.contract, display.seed
+        for _ in display.fill():
+            pass
+        simulation = f"""end, top = X.joint(t).rvs({SAMPLES}, random_state={seed}).T
+    return payoff(start + end, np.maximum(x2, start + top)).mean()"""
         if math.isfinite(contract.lower):
             simulation = f"""# Short pieces of path, each with its increment and its rise.
-moves, rises = X.joint(T / {PIECES}).rvs(({PIECES}, {SAMPLES}), random_state={seed}).transpose(2, 0, 1)
-ends = x1 + moves.cumsum(axis=0)
-top, bottom = (ends - moves + rises).max(axis=0), (ends - rises).min(axis=0)
-simulated = np.where(bottom >= payoff.lower, payoff(ends[-1], np.maximum(x2, top)), 0).mean()"""
+    moves, rises = X.joint(t / {PIECES}).rvs(({PIECES}, {SAMPLES}), random_state={seed}).transpose(2, 0, 1)
+    ends = start + moves.cumsum(axis=0)
+    top, bottom = (ends - moves + rises).max(axis=0), (ends - rises).min(axis=0)
+    return np.where(bottom >= payoff.lower, payoff(ends[-1], np.maximum(x2, top)), 0).mean()"""
         return f"""
-payoff = {payoff}
+payoff = {own.source(contract.payoff)}
 x1, x2 = {contract.x1!r}, {contract.x2!r}
 
-{simulation}
+def simulate(t, start):
+    {simulation}
+
+simulated = simulate(T, x1)
 print(X.evaluate(payoff, T, x1, x2, tol={curves.TOL}).value, simulated)
 
 # Each result has .value and .error.
-starts = np.linspace({left!r}, {right!r}, {curves.STARTS})
+starts = {literal(display.by_start.x)}
 by_start = X.evaluate(payoff, T, starts, np.maximum(x2, starts), tol={curves.TOL})
 
-horizons = np.arange({len(curves.HORIZONS)}) ** 2 / 100 * {request.fit.T!r}
+horizons = {literal(display.by_horizon.x)}
 by_horizon = [X.evaluate(payoff, t, x1, x2, tol={curves.TOL}) for t in horizons]
+
+mc_by_start = [simulate(T, start) for start in {literal(display.check[0])}]
+mc_by_horizon = [simulate(t, x1) for t in {(curves.CHECKED_HORIZONS * request.fit.T).tolist()}]
 """

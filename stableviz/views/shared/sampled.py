@@ -8,12 +8,18 @@ import numpy as np
 from stableviz.app.fields import Button, Number, Switch
 from stableviz.app.model import Model
 from stableviz.app.request import Request
+from stableviz.laws.sampling import increments
 from stableviz.numerics.arrays import Reals
 from stableviz.processes.base import LevyProcess
 
 SAMPLES = 4000
 _SEEDS = 10**6
 PIECES = 12
+_STEPS = 512
+# These are in units of a step's spread, which is the median distance of a step from the median step.
+_JUMP = 12  # A step that is this far out is one jump.
+_LOST_TO_THE_GRID = 1.73  # Brownian motion's top and bottom each lie 0.5826·σ·√step beyond those on a grid.
+_RESOLVED = 15  # Four in five of the deepest falls must be this deep.
 
 REDRAW = Button("redraw", "Redraw", "Draw new random numbers. They hold still while the sliders move.")
 SEED = Number(
@@ -54,13 +60,35 @@ def pairs(law: Model, seed: int, count: int = SAMPLES) -> Reals:
 
 @lru_cache(maxsize=8)
 def extremes(process: LevyProcess, T: float, count: int, seed: int) -> Reals:
-    """Samples of X_T, its supremum, its infimum and its maximum drawdown, in four columns.
+    """Samples of X_T, its supremum and its infimum, in three columns.
 
     Over each of a few pieces of time, the increment has its exact law with either extremum, though not with
     both. That matters only to a path whose rise and whose fall both come within one piece.
     """
     moves, rises = process.joint(T / PIECES).rvs((PIECES, count), random_state=seed).transpose(2, 0, 1)
     ends = np.cumsum(moves, axis=0)
-    highest, lows = np.maximum.accumulate(ends - moves + rises), ends - rises
-    falls = np.maximum(np.vstack([0 * highest[:1], highest[:-1]]) - lows, highest - ends)
-    return np.column_stack([ends[-1], highest[-1], lows.min(axis=0), falls.max(axis=0)])
+    return np.column_stack([ends[-1], (ends - moves + rises).max(axis=0), (ends - rises).min(axis=0)])
+
+
+@lru_cache(maxsize=4)
+def deepest_falls(process: LevyProcess, T: float, count: int, seed: int) -> tuple[Reals, bool]:
+    """Samples of the maximum drawdown, and whether their grid of times was fine enough.
+
+    A jump comes at a random moment within its step, so a fall counts even if the drift makes it good at
+    once. But where the falls are no single jumps, a strong drift can undo them faster than the grid sees.
+    """
+    if process._exponent.never_falls:
+        return np.zeros(count), True
+    rng = np.random.default_rng(seed)
+    moves = increments(process._exponent, np.full((_STEPS, count), T / _STEPS), rng)
+    centre = np.median(moves[:8])
+    spread = np.median(np.abs(moves[:8] - centre))
+    fall, deepest = np.zeros((2, count))
+    for move in moves:
+        drift = centre * (np.abs(move - centre) > _JUMP * spread)
+        before = drift * rng.random(count)
+        for part in (before, move - drift, drift - before):
+            fall = np.maximum(fall - part, 0)
+            deepest = np.maximum(deepest, fall)
+    resolved = np.quantile(deepest, 0.2) >= _RESOLVED * spread
+    return deepest + _LOST_TO_THE_GRID * spread * (deepest > 0), bool(resolved)

@@ -1,4 +1,4 @@
-"""What the figures of Contours and Errors share: a colour for each contour, and the axis of errors."""
+"""What the figures of several views share: marks, a colour for each contour, and the axis of errors."""
 
 from typing import Any
 
@@ -33,6 +33,13 @@ def ring(x: ArrayLike, y: ArrayLike, colour: str = theme.INK, width: float = 2) 
     trace = theme.dots(x, y, "", colour, "circle-open", 15)
     trace["marker"]["line"] = {"width": width}
     return trace
+
+
+def guide(axis: str, level: float, colour: str, dash: str = "solid") -> Spec:
+    """A line across the plot, at a level of the axis "x" or "y"."""
+    other = "y" if axis == "x" else "x"
+    ends = {f"{axis}0": level, f"{axis}1": level, f"{other}0": 0, f"{other}1": 1, f"{other}ref": "paper"}
+    return {"type": "line", **ends, "line": {"color": theme.faint(colour, 0.7), "width": 1.2, "dash": dash}}
 
 
 def joined(pieces: list[tuple[Reals, Reals]]) -> tuple[Reals, Reals]:

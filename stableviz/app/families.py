@@ -64,7 +64,7 @@ def _stable(alpha: float, c_plus: float, c_minus: float, mu: float, scale: float
     if alpha == 2:
         return StableProcess.from_scipy(2, 0, mu, scale)
     if c_plus == c_minus == 0:
-        raise ValueError("With c₊ = c₋ = 0 there are no stable jumps. Raise c₊ or c₋ above 0.")
+        raise ValueError("With c₊ = c₋ = 0 a stable process has no jumps. Raise c₊ or c₋ above 0.")
     return StableProcess(alpha, c_plus, c_minus, mu)
 
 

@@ -130,9 +130,15 @@ class Engine:
         neighbours = 2 * NEIGHBOURHOOD / self.scheme.outer.step
         if len(levels) * neighbours < len(coefficients) * len(p) / 2:  # each level takes linear time
             order = np.argsort(np.abs(p + kernel.shift))
-            w, p = w[:, order], p[order]
+            p, parts = p[order], list(chunks(len(w), len(p) // 4))  # a few q at a time, to bound the memory
             sources, targets = np.log(p + kernel.shift), np.log(-kernel.slope * r)
-            sums = [coefficients @ (cauchy_sums(w * row, sources, targets) * u) for row in levels.values(p)]
+            sums = [
+                sum(
+                    coefficients[:, q] @ (cauchy_sums(w[q][:, order] * row, sources, targets) * u[q])
+                    for q in parts
+                )
+                for row in levels.values(p)
+            ]
             yield from np.stack(sums, axis=1) / (kernel.slope * r)
         else:
             refuse_above(

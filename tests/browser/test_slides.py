@@ -30,7 +30,7 @@ def test_every_panel_fits_the_screen(served, view):
     app = served(f"?view={view.name}")
     for panel in view.panels:
         for mode in ("", "&hide_controls=1&keep=alpha"):
-            go = "(search) => (history.pushState(null, '', search), dispatchEvent(new PopStateEvent('popstate')))"
+            go = "(to) => (history.pushState(null, '', to), dispatchEvent(new PopStateEvent('popstate')))"
             app.page.evaluate(go, f"?v=1&view={view.name}&enlarge={panel}{mode}")
             assert app.settle().graph(panel).is_visible()
             assert app.root.evaluate(MISFITS) == [], (panel, mode)
@@ -74,7 +74,7 @@ def test_a_clicker_goes_through_a_lesson(new_page, dashboard_url):
 @pytest.mark.parametrize("name", [name for name in lessons() if name.split("-")[0] in ("1", "3")])
 def test_a_lesson_on_a_phone(new_page, dashboard_url, name):
     page = open_lesson(new_page, dashboard_url, name, viewport=PHONE, has_touch=True, is_mobile=True)
-    clipped = "[...document.querySelectorAll('main math, main > p')].filter((m) => m.scrollWidth > m.clientWidth + 1)"
+    clipped = "[...document.querySelectorAll('math, main > p')].filter((m) => m.scrollWidth > m.clientWidth)"
     assert page.evaluate(f"{clipped}.filter((m) => m.clientWidth).map((m) => m.textContent)") == []
     assert page.locator(".sv-quick-step").first.bounding_box()["height"] >= 44
     term = page.locator(".svp-term").last

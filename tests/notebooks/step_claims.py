@@ -64,7 +64,8 @@ def sticks(shown):
 def expects_about_one_disaster(shown):
     moves = series_of(example()).increments
     law = sv.fit(moves, family=dict(shown.state.options)["data.model"]).process.marginal(1)
-    return 0.5 < moves.size * (law.cdf(-0.25) + law.sf(0.25)) < 2
+    too_rare = 1 / (moves.size * law.cdf(moves.min()))
+    return 0.5 < moves.size * (law.cdf(-0.25) + law.sf(0.25)) < 2 and round(too_rare) == 48
 
 
 STEP_CLAIMS = {

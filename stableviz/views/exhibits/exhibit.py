@@ -9,7 +9,7 @@ import numpy as np
 
 from stableviz.app import address
 from stableviz.app.export import Columns, stacked
-from stableviz.app.frame import Block, Frame, Plot, Readout, Readouts
+from stableviz.app.frame import Block, Frame, Note, Plot, Readout, Readouts
 from stableviz.app.parameters import ANY_PARAMETER
 from stableviz.app.request import Request
 from stableviz.app.view import View
@@ -25,6 +25,10 @@ END, TOP = "<i>X<sub>T</sub></i>", "<i>M<sub>T</sub></i>"
 _ABOVE_THE_PLOT = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "font": {"size": 13}}
 _STAGES = 30
 _SHOWN_ERROR = 0.002  # a relative error that would not show in three digits
+_NO_NUMBER = {
+    "unresolved": "“Unresolved” means that the number is so small that its numerical error hides its digits.",
+    "undefined": "A ratio is “undefined” where one of its two numbers is 0, or is too small to be resolved.",
+}
 
 
 class Exhibit(View):
@@ -46,7 +50,9 @@ class Exhibit(View):
     ) -> Frame:
         """The keywords in `plot` are those of `Plot`, such as its handles."""
         main = Plot("plot", spec, title=title or self.title, **plot)
-        return Frame([main, Readouts("numbers", readouts), *more])
+        values = {readout.value for readout in readouts}
+        reasons = [Note(word, text, "warning") for word, text in _NO_NUMBER.items() if word in values]
+        return Frame([main, Readouts("numbers", readouts), *reasons, *more])
 
     def data(self, request: Request) -> Columns:
         """The points of every curve. A curve without a name is given its number."""

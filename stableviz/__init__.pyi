@@ -5,6 +5,7 @@ from .data.fitting.fits import Fit as Fit
 from .data.fitting.fits import fit as fit
 from .data.reading.source import read_series as read_series
 from .figures import plot as plot
+from .figures import save_figure as save_figure
 from .laws.law import Law as Law
 from .laws.result import AccuracyWarning as AccuracyWarning
 from .laws.result import Result as Result

@@ -1,4 +1,4 @@
-"""Laws as a plotly Figure."""
+"""Laws, or the curves of a study, as a plotly Figure."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -7,10 +7,12 @@ from itertools import cycle
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from stableviz.diagnostics import sweeps
 from stableviz.figures import laws as figures
 from stableviz.figures import theme
-from stableviz.figures.axes import LevelAxis
+from stableviz.figures.axes import LevelAxis, Piece
 from stableviz.figures.curves import Curve
 from stableviz.figures.joint import Sheet, heatmap_figure
 from stableviz.figures.levels import from_zero, level_grid
@@ -24,6 +26,7 @@ from stableviz.laws.law import Law
 from stableviz.laws.marginal import Marginal
 from stableviz.laws.stack import LawStack
 from stableviz.numerics import checks
+from stableviz.numerics.arrays import Reals
 from stableviz.process import StableProcess
 from stableviz.processes.base import LevyProcess
 
@@ -34,14 +37,19 @@ _MOST_LAWS = 24
 _COLOURS: dict[type, str] = {Marginal: theme.MARGINAL, Supremum: theme.SUPREMUM, Infimum: theme.INFIMUM}
 _SERIES = (theme.MARGINAL, theme.SUPREMUM, theme.JOINT, theme.INFIMUM, theme.PASSAGE, theme.PAYOFF)
 _BY_SHAPE = {"alpha": "α", "beta": "β", "scale": "σ", "mu": "μ"}
-_DASHES = ("solid", "dash", "dot", "dashdot")
+_LOOKS = [(colour, dash) for dash in ("solid", "dash", "dot", "dashdot") for colour in _SERIES]
+_COSTS = {"nodes": "nodes", "seconds": "time in seconds", "setting": "setting"}
+
+Study = sweeps.Curve | Mapping[str, sweeps.Curve]
 
 
 def plot(
-    law: Law[Any] | Joint[Any] | Iterable[Law[Any]] | Mapping[str, Law[Any]],
-    quantity: Literal["cdf", "sf", "pdf", "crossed"] | str = "cdf",
+    law: Law[Any] | Joint[Any] | Iterable[Law[Any]] | Mapping[str, Law[Any]] | Study,
+    quantity: Literal["cdf", "sf", "pdf", "crossed", "nodes", "seconds", "setting"] | str | None = None,
     *,
     axis: Literal["auto", "linear", "log", "pieces"] = "auto",
+    x: ArrayLike | None = None,
+    log_y: bool = False,
 ) -> "go.Figure":
     """Laws over the levels that matter for them, leaving out any value that is not resolved.
 
@@ -49,13 +57,19 @@ def plot(
     ----------
     law : a law, a list of laws, or a dict of laws by their names in the legend
         A law with array parameters, such as `X.supremum([1, 2])`, gives a curve for each. One joint law
-        gives a heatmap.
+        gives a heatmap. The result of a study, such as `diagnostics.compare_methods`, gives its errors.
     quantity : {"cdf", "sf", "pdf"}
-        For the joint law, "cdf" or "crossed".
+        By default "cdf". For the joint law, "cdf" or "crossed". For a study, what the error is drawn
+        against: "nodes" (the default), "seconds" or "setting".
     axis : {"auto", "linear", "log", "pieces"}
         The first three give one x axis in true levels, so a trace that you add lands on the curves; "auto" is
         logarithmic if positive laws span many decades. "pieces" is the dashboard's axis, which can show
         decades on both sides of 0, but is several plotly axes.
+    x : array_like, optional
+        The levels or times at which to draw. "auto" is then logarithmic if they are positive and the largest
+        is at least 100 times the smallest.
+    log_y : bool
+        Whether the y axis is logarithmic. With both axes so, a tail that falls like a power is a line.
 
     Examples
     --------
@@ -65,14 +79,57 @@ def plot(
     >>> figure = figure.add_scatter(x=[1], y=[X.supremum(1).cdf(1)], name="mine")
     >>> [trace.name for trace in figure.data]
     ['marginal(1)', 'supremum(1)', 'mine']
+    >>> tail = sv.plot(X.supremum(1), "sf", x=[1, 10, 100, 1000], log_y=True)
+    >>> tail.layout.xaxis.type, tail.layout.yaxis.type
+    ('log', 'log')
     """
     checks.choice("axis", axis, ("auto", "linear", "log", "pieces"))
+    log_y = checks.flag("log_y", log_y)
+    study = {"error": law} if isinstance(law, sweeps.Curve) else law
+    if isinstance(study, Mapping) and study and all(isinstance(c, sweeps.Curve) for c in study.values()):
+        if x is not None:
+            raise TypeError("x is for laws. A study is drawn at the settings that it ran.")
+        against = checks.choice("quantity", "nodes" if quantity is None else quantity, list(_COSTS))
+        return theme.standalone(_study(study, against, axis), "")
+    quantity = "cdf" if quantity is None else quantity
     if isinstance(law, SingleJoint):
+        if x is not None or log_y:
+            raise TypeError("x and log_y are for curves, and a joint law is a heatmap.")
         spec = _heatmap(law, checks.choice("quantity", quantity, ("cdf", "crossed")), axis)
         return theme.standalone(spec, f"{_call(law)}: {quantity}")
-    named = _named(law)
-    spec = _curves(named, checks.choice("quantity", quantity, ("cdf", "sf", "pdf")), axis)
+    named, quantity = _named(law), checks.choice("quantity", quantity, ("cdf", "sf", "pdf"))
+    spec = _curves(named, quantity, axis, None if x is None else _levels(x), log_y)
     return theme.standalone(spec, f"{named[0][0]}: {quantity}" if len(named) == 1 else quantity)
+
+
+def _study(curves: Mapping[str, Any], against: str, kind: str) -> Spec:
+    """A scheme that was not run has no point, and neither has an error of exactly 0."""
+    traces = []
+    for (name, curve), (colour, dash) in zip(curves.items(), cycle(_LOOKS)):
+        shown = curve.error > 0
+        line = theme.line(getattr(curve, against)[shown], curve.error[shown], str(name), colour, dash, 1.8)
+        traces.append(line | {"mode": "lines+markers"})
+    log = kind == "log" or (kind == "auto" and against != "setting")
+    return theme.figure(
+        traces,
+        xaxis=theme.axis(_COSTS[against], type="log" if log else "linear"),
+        yaxis=theme.axis("error", type="log"),
+        legend={"x": 1.02, "y": 1},
+    )
+
+
+def _levels(x: ArrayLike) -> Reals:
+    levels = checks.numbers("x", x)
+    if levels.ndim != 1 or not np.isfinite(levels).all() or len(np.unique(levels)) < 2:
+        raise ValueError(f"x must be a list of finite numbers, at least two of them different, got {x!r:.80}")
+    return np.unique(levels)
+
+
+def _axis_over(levels: Reals, kind: str) -> LevelAxis:
+    low, high = float(levels[0]), float(levels[-1])
+    if kind == "pieces" or (kind == "log" and low <= 0):
+        raise ValueError('With x, axis must be "auto" or "linear", or "log" if every x is positive.')
+    return LevelAxis((Piece(low, high, log=kind == "log" or (kind == "auto" and 0 < 100 * low <= high)),))
 
 
 def _named(given: Any) -> list[tuple[str, Law[Any]]]:
@@ -136,22 +193,27 @@ def _heatmap(law: SingleJoint, quantity: str, kind: str) -> Spec:
     return heatmap_figure(sheet, 1.0 if quantity == "cdf" else sheet.top)
 
 
-def _curves(named: list[tuple[str, Law[Any]]], quantity: str, kind: str) -> Spec:
+def _curves(
+    named: list[tuple[str, Law[Any]]], quantity: str, kind: str, x: Reals | None, log_y: bool
+) -> Spec:
     laws = [law for _, law in named]
     outlines = [Outline.of(law) for law in laws]
-    axis = axis_of(outlines, kind)
+    axis = axis_of(outlines, kind) if x is None else _axis_over(x, kind)
     curves = [
-        Curve.of(law, quantity, outline.levels(level_grid(axis, 300, (0.0, *outline.ends))))
+        Curve.of(
+            law, quantity, outline.levels(level_grid(axis, 300, (0.0, *outline.ends))) if x is None else x
+        )
         for law, outline in zip(laws, outlines, strict=True)
     ]
     heights = figures.density_range(axis, curves) if quantity == "pdf" else (0.0, 1.0)
     placing = figures.density_placing(axis, heights) if quantity == "pdf" else figures.cdf_placing(axis)
     traces = []
     for (name, law), outline, rough, look in zip(named, outlines, curves, _looks(laws), strict=False):
-        curve = refined(rough, partial(Curve.of, law, quantity), placing)
+        curve = refined(rough, partial(Curve.of, law, quantity), placing) if x is None else rough
         y = figures.density_values(axis, curve, heights) if quantity == "pdf" else curve.on_linear_axis()
+        y = curve.on_log_axis() if log_y else y
         traces.append(theme.line(curve.x, y, name, *look, showlegend=len(laws) > 1))
-        for at, below, above in outline.atoms * (quantity != "pdf"):
+        for at, below, above in outline.atoms * (quantity != "pdf" and x is None):
             y[curve.x == at] = np.nan  # the two sides of a jump are not joined
             jump = (below, above) if quantity == "cdf" else (1 - below, 1 - above)
             traces += [
@@ -162,6 +224,8 @@ def _curves(named: list[tuple[str, Law[Any]]], quantity: str, kind: str) -> Spec
         if quantity == "pdf"
         else figures.cdf_figure(axis, traces)
     )
+    if log_y:
+        spec["layout"]["yaxis"] = theme.axis(type="log", automargin="left")
     return _finished(
         spec, axis, "time <i>t</i>" if all(isinstance(law, TIMES) for law in laws) else "level <i>x</i>"
     )
@@ -172,7 +236,7 @@ def _looks(laws: list[Law[Any]]) -> Iterable[tuple[str, str]]:
     own = [_COLOURS.get(type(law), theme.PASSAGE) for law in laws]
     if len(set(own)) == len(own):
         return zip(own, cycle(["solid"]))
-    return [(colour, dash) for dash in _DASHES for colour in _SERIES]
+    return _LOOKS
 
 
 def _finished(spec: Spec, axis: LevelAxis, title: str) -> Spec:

@@ -1,159 +1,249 @@
-"""A plotly spec as a PNG, drawn by Matplotlib, which needs no browser. It knows the traces that views use."""
+"""A plotly spec drawn by Matplotlib, which needs no browser. It knows the traces that our plots use."""
 
 import base64
 import io
 import re
+import textwrap
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 from matplotlib.lines import Line2D
-from matplotlib.transforms import Affine2D, Transform, blended_transform_factory
+from matplotlib.patches import Rectangle
+from matplotlib.transforms import Transform, blended_transform_factory
 
 from stableviz.figures import theme
 from stableviz.figures.theme import Spec
-from stableviz.numerics.arrays import Reals
 
-_DASHES = {"solid": "-", "dot": ":", "dash": "--"}
-_MARKERS = {"diamond": "D", "square": "s", "x": "x", "triangle-up": "^", "triangle-down": "v"}
-_POINTS_PER_PIXEL = 0.72
+TRACES = ("scatter", "bar", "contour", "heatmap", "surface", "scatter3d")
+
+_DASHES = {"solid": "-", "dot": ":", "dash": "--", "dashdot": "-."}
+_MARKERS = {"diamond": "D", "square": "s", "x": "x", "x-thin": "x", "star": "*"}
+_MARKERS |= {"triangle-up": "^", "triangle-down": "v"}
+_POINTS_PER_PIXEL = 0.6
+_DAY = 86_400_000  # Plotly counts dates in milliseconds, and Matplotlib in days.
+_LETTERS_PER_INCH = 14  # of the text, which is 9 points high at any width
+
+Boxes = dict[tuple[str, str], Axes]  # by plotly's names of the two axes, such as ("x2", "y")
 
 
 def png(spec: Spec, title: str, caption: str, width: int) -> bytes:
-    """Half as tall as it is wide, with 1.5 pixels for each of a screen's. A surface is seen from above."""
-    layout = spec["layout"] | spec["layout"].get("scene", {})
-    figure = Figure((width / 100, width / 200), facecolor=theme.PAPER)
-    figure.text(0.015, 0.94, _text(title), color=theme.INK, size=11)
-    figure.text(0.985, 0.02, _text(caption), color=theme.MUTED, size=8.5, ha="right", wrap=True)
-    span = 0.75 if any("z" in trace for trace in spec["data"]) else 0.86
-    axes = {}
-    for key in sorted(key for key in layout if key.startswith("xaxis")):
-        start, end = layout[key].get("domain", (0, 1))
-        box = figure.add_axes((0.115 + span * start, 0.21, span * (end - start), 0.68), facecolor="none")
-        axes[key.replace("axis", "")] = box
-        _set_up(box, "x", layout[key])
-        _set_up(box, "y", layout["yaxis"])
-        box.spines[["top", "right", *["left"] * (start > 0)]].set_visible(False)
-        if start:
+    """A picture for a screen, `width` pixels wide, with 1.5 pixels for each of those."""
+    return rendered(spec, title, caption, width / 100, format="png", dpi=150, facecolor=theme.PAPER)
+
+
+def rendered(spec: Spec, title: str, caption: str, inches: float, **output: Any) -> bytes:
+    """The file of a picture that is so many inches wide. `output` goes to Matplotlib's `savefig`."""
+    figure, file = _figure(spec, title, caption, inches), io.BytesIO()
+    figure.savefig(file, transparent=False, bbox_inches=figure.bbox_inches, **output)
+    return file.getvalue()
+
+
+def _figure(spec: Spec, title: str, caption: str, inches: float) -> Figure:
+    layout, letters = spec["layout"] | spec["layout"].get("scene", {}), int(_LETTERS_PER_INCH * inches)
+    figure = Figure(layout="constrained")
+    frame = figure.add_subplot()
+    frame.set_axis_off()
+    boxes = _boxes(frame, spec["data"], layout)
+    for trace in sorted(spec["data"], key=lambda trace: trace["type"] not in ("heatmap", "surface")):
+        if layout.get("xaxis", {}).get("type") == "date":
+            trace = trace | {"x": np.array(trace["x"], dtype=float) / _DAY}
+        _draw(boxes[trace.get("xaxis", "x"), trace.get("yaxis", "y")], trace)
+    _annotate(frame, boxes, layout)
+
+    # The legend stands under the plot, where it hides nothing. The picture grows to make room for it.
+    entries = {
+        textwrap.fill(label, letters - 8): line
+        for box in boxes.values()
+        for line, label in zip(*box.get_legend_handles_labels(), strict=True)
+    }
+    rows = 0
+    if entries and layout.get("showlegend", True):
+        longest = max(len(re.sub(r"[${}_^]", "", label)) for label in entries)
+        columns = max(1, min(len(entries), letters // (longest + 7)))
+        look: Spec = {"ncols": columns, "frameon": False, "fontsize": 8.5, "labelcolor": theme.INK}
+        figure.legend(entries.values(), entries, loc="outside lower center", **look)
+        rows = -(-sum(label.count("\n") + 1 for label in entries) // columns)
+    heading = "\n".join(textwrap.fill(_text(line), letters) for line in (title, caption) if line)
+    if heading:
+        figure.suptitle(heading, x=0.1 / inches, ha="left", size=9, color=theme.INK)
+    figure.set_size_inches(inches, 1.2 + 0.3 * inches + 0.18 * (rows + len(heading.splitlines())))
+    return figure
+
+
+def _boxes(frame: Axes, traces: list[Spec], layout: Spec) -> Boxes:
+    """One box for each pair of axes that a trace uses, placed in the frame as plotly would place it."""
+    boxes: Boxes = {}
+    for across, up in sorted({("x", "y"), *((t.get("xaxis", "x"), t.get("yaxis", "y")) for t in traces)}):
+        x, y = (layout.get(f"{name[0]}axis{name[1:]}", {}) for name in (across, up))
+        (left, right), (bottom, top) = x.get("domain", (0, 1)), y.get("domain", (0, 1))
+        beside = next((box for (_, other), box in boxes.items() if other == up), None)
+        box = boxes[across, up] = frame.inset_axes((left, bottom, right - left, top - bottom), sharey=beside)
+        box.set(facecolor="none", axisbelow=True)
+        _set_up(box, "x", x)
+        _set_up(box, "y", y)
+        box.spines[["top", "right", *["left"] * bool(beside)]].set_visible(False)
+        if beside:
             box.set_ylabel("")
-            box.tick_params(which="both", left=False, labelleft=False)
-    if layout["yaxis"].get("scaleanchor"):
-        axes["x"].set_aspect("equal")
+            box.tick_params(left=False, labelleft=False)
+        if x.get("anchor", up) != up:  # The box below this one has the labels.
+            box.set_xlabel("")
+            box.tick_params(bottom=False, labelbottom=False)
+        if y.get("scaleanchor"):
+            box.set_aspect("equal")
     for image in layout.get("images", ()):
         pixels = imread(io.BytesIO(base64.b64decode(image["source"].partition(",")[2])))
         extent = (image["x"], image["x"] + image["sizex"], image["y"] - image["sizey"], image["y"])
-        axes["x"].imshow(pixels, extent=extent, aspect=axes["x"].get_aspect())
-    for trace in spec["data"]:
-        _draw(axes[trace.get("xaxis", "x")], trace)
-    if len(axes) == 1 and box.get_xscale() == box.get_yscale() == "linear":
-        _annotate(box, layout)
-    elif len(axes) == 1:  # on a log axis, only what is placed without it
-        notes = [n for n in layout.get("annotations", ()) if n.get("xref") == n.get("yref") == "paper"]
-        _annotate(box, {"annotations": notes})
-    entries = {
-        label: line
-        for box in axes.values()
-        for line, label in zip(*box.get_legend_handles_labels(), strict=True)
-    }
-    if entries and layout.get("showlegend", True):
-        box.legend(entries.values(), entries, fontsize=8.5, facecolor=theme.PAPER, edgecolor="none")
-    output = io.BytesIO()
-    figure.savefig(output, format="png", dpi=150, transparent=False, bbox_inches=figure.bbox_inches)
-    return output.getvalue()
+        boxes["x", "y"].imshow(pixels, extent=extent, aspect=boxes["x", "y"].get_aspect())
+    return boxes
 
 
 def _set_up(box: Axes, letter: str, axis: Spec) -> None:
     log, ruler = axis.get("type") == "log", getattr(box, f"{letter}axis")
-    box.set(**{f"{letter}scale": "log" if log else "linear"})
+    if log:
+        box.set(**{f"{letter}scale": "log"})
     if "tickvals" in axis:
         ruler.set_ticks(axis["tickvals"], list(map(_text, axis["ticktext"])) if "ticktext" in axis else None)
     if "range" in axis:
-        box.set(**{f"{letter}lim": 10 ** np.array(axis["range"], dtype=float) if log else axis["range"]})
-    ruler.set_label_text(_text(axis.get("title", {}).get("text", "")), color=theme.INK, size=10)
-    ruler.minorticks_off()
-    ruler.set_tick_params(color=theme.RULE, labelcolor=theme.MUTED, labelsize=9)
-    ruler.grid(color=theme.GRID if axis.get("showgrid", True) else "none")
+        ends = np.array(axis["range"], dtype=float) / (_DAY if axis.get("type") == "date" else 1)
+        box.set(**{f"{letter}lim": 10**ends if log else ends})
+    if axis.get("type") == "date":
+        locator = AutoDateLocator(minticks=3, maxticks=6)
+        ruler.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
+    title = _text(axis.get("title", {}).get("text", ""))
+    ruler.set_label_text(textwrap.fill(title, 22) if letter == "y" else title, color=theme.INK, size=9)
     box.spines[:].set_color(theme.RULE)
-    box.set_axisbelow(True)
+    ruler.minorticks_off()
+    ruler.set_tick_params(color=theme.RULE, labelcolor=theme.MUTED, labelsize=8)
+    if not axis.get("showticklabels", True):
+        ruler.set_ticks([])
+    ruler.grid(color=theme.GRID if axis.get("showgrid", True) else "none")
 
 
 def _draw(box: Axes, trace: Spec) -> None:
-    x, y = trace["x"], trace["y"]
-    if trace["type"] == "scatter":
-        _scatter(box, np.array(x, dtype=float), np.array(y, dtype=float), trace)
-    elif trace["type"] == "bar" and "width" in trace:
-        box.bar(x, y, trace["width"], color=_colour(trace["marker"]["color"]))
-    elif trace["type"] == "bar":
-        box.bar([label.replace("<br>", "\n") for label in x], y, color=theme.ACCENT)
-        box.tick_params("x", labelsize=7)
-    elif trace["type"] == "contour":
+    """A surface is seen from above, so the markers that float over one are left out."""
+    kind, y, marker = trace["type"], trace.get("y", ()), trace.get("marker", {})
+    x = trace.get("x", np.arange(len(y)))
+    label = _text(trace.get("name", "")) if trace.get("showlegend", True) else None
+    if kind == "scatter" and "colorbar" in marker:  # It is there only for its key.
+        _colour_bar(box, _scale(marker), marker)
+    elif kind == "scatter":
+        _scatter(box, np.array(x, dtype=float), np.array(y, dtype=float), label, trace)
+    elif kind == "bar":
+        colours = [_colour(each) for each in np.atleast_1d(marker.get("color", theme.ACCENT)).tolist()]
+        if any(isinstance(each, str) for each in x):
+            box.set_xticks(
+                range(len(x)), list(map(_text, x)), rotation=50, ha="right", rotation_mode="anchor"
+            )
+            x = range(len(x))
+        box.bar(x, y, trace.get("width", 0.8), color=colours, label=label)
+    elif kind == "contour":
         start, end, size = (trace["contours"][key] for key in ("start", "end", "size"))
         levels, colour = np.arange(start, end + size / 2, size), _colour(trace["line"]["color"])
-        box.contour(x, y, trace["z"], levels, colors=[colour], linewidths=0.6, linestyles="solid")
-    elif trace["type"] in ("heatmap", "surface"):
-        scale = LinearSegmentedColormap.from_list("", [(at, _colour(c)) for at, c in trace["colorscale"]])
-        low, high = (trace.get(f"z{end}", trace.get(f"c{end}")) for end in ("min", "max"))
-        mesh = box.pcolormesh(x, y, np.array(trace["z"], dtype=float), cmap=scale, vmin=low, vmax=high)
-        if trace.get("showscale", True) or trace["type"] == "surface":
-            bar = box.figure.colorbar(mesh, box.inset_axes((1.03, 0, 0.02, 1)))
-            _set_up(bar.ax, "y", trace.get("colorbar", {}) | {"showgrid": False})
+        lines = box.contour(x, y, trace["z"], levels, colors=[colour], linewidths=0.6, linestyles="solid")
+        if trace["contours"].get("showlabels"):
+            box.clabel(lines, levels[:5], fontsize=7, colors=theme.INK)  # The others crowd round a pole.
+    elif kind in ("heatmap", "surface"):
+        scale, z = _scale(trace), np.array(trace["z"], dtype=float)
+        # A viewer would show seams between thousands of vector cells, so the colours alone are pixels.
+        low, high = scale.get_clim()
+        mesh = box.pcolormesh(x, y, z, cmap=scale.cmap, vmin=low, vmax=high, rasterized=True)
+        if trace.get("showscale", True) or kind == "surface":
+            _colour_bar(box, mesh, trace)
 
 
-def _annotate(box: Axes, layout: Spec) -> None:
-    """The layout's lines, and its notes that have no arrow."""
+def _scale(owner: Spec) -> ScalarMappable:
+    colours = LinearSegmentedColormap.from_list("", [(at, _colour(c)) for at, c in owner["colorscale"]])
+    low, high = (owner.get(f"z{end}", owner.get(f"c{end}")) for end in ("min", "max"))
+    return ScalarMappable(Normalize(low, high), colours)
 
-    def place(item: Spec) -> Transform:
+
+def _colour_bar(box: Axes, scale: ScalarMappable, owner: Spec) -> None:
+    bar = box.figure.colorbar(scale, box.inset_axes((1.03, 0, 0.025, 1)))
+    _set_up(bar.ax, "y", owner.get("colorbar", {}) | {"showgrid": False})
+
+
+def _annotate(frame: Axes, boxes: Boxes, layout: Spec) -> None:
+    """The layout's lines, rectangles and notes."""
+
+    def place(item: Spec) -> tuple[Axes, Transform]:
+        """A reference is "paper", an axis such as "x2", or fractions of an axis such as "x2 domain"."""
+        references = [item.get(f"{letter}ref", letter) for letter in "xy"]
+        named = {reference.split()[0] for reference in references} - {"paper"}
+        box = next(box for names, box in boxes.items() if named <= set(names))
         across, up = (
-            box.transAxes if item.get(key) == "paper" else box.transData for key in ("xref", "yref")
+            frame.transAxes if each == "paper" else box.transAxes if "domain" in each else box.transData
+            for each in references
         )
-        return blended_transform_factory(across, up)
+        return box, blended_transform_factory(across, up)
 
     for shape in layout.get("shapes", ()):
+        (box, transform), line = place(shape), shape.get("line", {})
+        x, y = (shape["x0"], shape["x1"]), (shape["y0"], shape["y1"])
         if shape["type"] == "line":
-            line, x, y = shape["line"], (shape["x0"], shape["x1"]), (shape["y0"], shape["y1"])
-            look: Spec = {
-                "color": _colour(line["color"]),
-                "linestyle": _DASHES.get(line.get("dash", "solid"), ":"),
-            }
-            box.add_artist(Line2D(x, y, linewidth=1, transform=place(shape), **look))
+            look: Spec = {"color": _colour(line.get("color")), "linestyle": _dash(line), "linewidth": 0.8}
+            box.add_artist(Line2D(x, y, transform=transform, **look))
+        elif "fillcolor" in shape:
+            look = {"facecolor": _colour(shape["fillcolor"]), "transform": transform, "zorder": 0}
+            box.add_artist(Rectangle((x[0], y[0]), x[1] - x[0], y[1] - y[0], **look))
     for note in layout.get("annotations", ()):
-        if note.get("showarrow") is False:
-            box.text(
-                note["x"],
-                note["y"],
-                _text(note["text"]),
-                transform=place(note)
-                + Affine2D().translate(*(1.5 * note.get(k, 0) for k in ("xshift", "yshift"))),
-                horizontalalignment=note.get("xanchor", "center"),
-                verticalalignment=note.get("yanchor", "middle").replace("middle", "center"),
-                rotation=-note.get("textangle", 0),
-                color=_colour(note.get("font", {}).get("color")),
-                size=9,
-            )
+        box, transform = place(note)
+        at = [  # On a logarithmic axis, plotly places a note by the power of ten.
+            10 ** note[letter]
+            if note.get(f"{letter}ref", letter).rstrip("23456789") == letter and scale == "log"
+            else note[letter]
+            for letter, scale in zip("xy", (box.get_xscale(), box.get_yscale()), strict=True)
+        ]
+        box.annotate(
+            _text(note["text"]),
+            (at[0], at[1]),
+            (_POINTS_PER_PIXEL * note.get("xshift", 0), _POINTS_PER_PIXEL * note.get("yshift", 0)),
+            xycoords=transform,
+            textcoords="offset points",
+            horizontalalignment=note.get("xanchor", "center").replace("auto", "center"),
+            verticalalignment=re.sub("middle|auto", "center", note.get("yanchor", "middle")),
+            rotation=-note.get("textangle", 0),
+            color=_colour(note.get("font", {}).get("color")),
+            size=8,
+        )
 
 
-def _scatter(box: Axes, x: Reals, y: Reals, trace: Spec) -> None:
-    line, marker, mode = trace.get("line", {}), trace.get("marker", {}), trace.get("mode", "lines")
-    symbol = str(marker.get("symbol", ""))
-    label = _text(trace.get("name", "")) if trace.get("showlegend", True) else None
+def _scatter(box: Axes, x: np.ndarray, y: np.ndarray, label: str | None, trace: Spec) -> None:
+    line, marker = trace.get("line", {}), trace.get("marker", {})
+    mode = trace.get("mode", "lines+markers" if len(x) < 20 else "lines")  # as plotly has it
+    colour, symbol = _colour(line.get("color", marker.get("color"))), str(marker.get("symbol", ""))
     if trace.get("fill") in ("toself", "tozeroy"):
         fill: Any = box.fill if trace["fill"] == "toself" else box.fill_between
         fill(x, y, facecolor=_colour(trace.get("fillcolor")), label=label)
         label = None
-    box.plot(
-        x,
-        y,
-        color=_colour(line.get("color", marker.get("color"))),
-        linestyle=_DASHES.get(line.get("dash", "solid"), ":") if "lines" in mode else "",
-        linewidth=_POINTS_PER_PIXEL * line.get("width", 2),
-        marker=_MARKERS.get(symbol.removesuffix("-open"), "o") if "markers" in mode else "",
-        markersize=_POINTS_PER_PIXEL * np.mean(marker.get("size", 6)),
-        fillstyle="none" if symbol.endswith("-open") else "full",
-        label=label,
-    )
+    if "array" in trace.get("error_y", {}):
+        box.errorbar(x, y, trace["error_y"]["array"], fmt="none", color=colour, linewidth=0.6)
+    if "text" in mode:
+        for left, bottom, text in zip(x, y, np.broadcast_to(trace.get("text", ""), x.shape), strict=True):
+            ink = _colour(trace.get("textfont", {}).get("color"))
+            box.text(left, bottom, _text(text), color=ink, ha="right", va="bottom", size=8)
+    look: Spec = {
+        "color": colour,
+        "linestyle": _dash(line) if "lines" in mode else "",
+        "linewidth": _POINTS_PER_PIXEL * line.get("width", 2),
+        "marker": _MARKERS.get(symbol.removesuffix("-open"), "o") if "markers" in mode else "",
+        "markersize": _POINTS_PER_PIXEL * np.mean(marker.get("size", 6)),
+        "fillstyle": "none" if symbol.endswith("-open") else "full",
+    }
+    box.plot(x, y, label=label, **look)
+    if isinstance(fills := marker.get("color"), list | tuple) and len(fills) == len(x):
+        is_open = np.array(fills) == theme.PAPER  # as at the lower end of an atom's jump
+        look |= {"linestyle": "", "markerfacecolor": theme.PAPER}
+        box.plot(x[is_open], y[is_open], **look)
+
+
+def _dash(line: Spec) -> str:
+    return _DASHES.get(line.get("dash", "solid"), ":")
 
 
 def _colour(colour: Any) -> Any:
@@ -171,4 +261,5 @@ def _text(markup: str) -> str:
     text = re.sub(r"</?[ib]>|\$", "", markup).replace("<br>", " ")
     for tag, sign in (("sub", "_"), ("sup", "^")):
         text = re.sub(f"<{tag}>(.*?)</{tag}>", rf"${{}}{sign}{{\1}}$", text)
+    text = re.sub(r"\$.*?\$", lambda maths: maths[0].replace(" ", ""), text)  # A line must not break there.
     return text.replace("$$", "")

@@ -66,8 +66,11 @@ def test_every_function_that_the_app_takes_from_scipy_has_a_stand_in():
 def test_every_other_library_that_the_app_imports_is_shipped():
     shipped = {"stableviz", "numpy", "scipy", *LIBRARIES, *sys.stdlib_module_names}
     others = {(file, module) for file, module, _ in imports() if module.partition(".")[0] not in shipped}
-    # These two import plotly only to make a Figure for a notebook.
-    allowed = {(f"stableviz/figures/{name}.py", "plotly.graph_objects") for name in ("theme", "plot")}
+    # These import plotly and Matplotlib only to make or to save a Figure in a notebook.
+    allowed = {
+        (f"stableviz/figures/{name}.py", "plotly.graph_objects") for name in ("theme", "plot", "saving")
+    }
+    allowed.add(("stableviz/figures/saving.py", "matplotlib.style"))
     assert not others - allowed, "add them to LIBRARIES in site/packages.py"
 
 

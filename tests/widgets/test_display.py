@@ -41,7 +41,7 @@ def test_every_panel_can_stand_alone_with_a_still_picture(view, panel, monkeypat
     monkeypatch.setattr(snapshot, "_PICTURE_SECONDS", 0.2)
     widget = getattr(widgets, f"{view.title}View")(panels=[panel], controls=[])
     assert panel in Visitor(widget, frames=1).blocks
-    plot_area = picture_of(widget)[70:410, 140:920]
+    plot_area = picture_of(widget)[100:465, 140:920]
     assert (np.abs(plot_area - to_rgb(theme.PAPER)).max(axis=-1) > 0.15).sum() > 100
 
 
@@ -55,7 +55,7 @@ def test_a_still_picture_puts_the_points_where_they_belong():
     spec = theme.figure([line], xaxis=theme.axis(type="log", range=[0, 2]), yaxis=theme.axis(range=[0, 1]))
     with matplotlib.rc_context({"savefig.bbox": "tight", "savefig.dpi": 30}):  # the user's own settings
         pixels = imread(io.BytesIO(png(spec, "$ <i>x</i><sub>1</sub>", "", 720)))
-    assert pixels.shape[:2] == (540, 1080)
+    assert pixels.shape[1] == 1080
     rows, columns = np.nonzero((pixels[..., 0] > 0.9) & (pixels[..., 1] < 0.2))
     level = columns[rows >= rows.max() - 3]
     assert np.ptp(level) / np.ptp(columns) == pytest.approx(0.5, abs=0.02)

@@ -7,10 +7,12 @@ import threading
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from string import Template
 from typing import Any
 
 import plotly.graph_objects as go
 import traitlets
+from IPython.display import display
 
 from stableviz.app import address, assets, moves, snapshot, threads
 from stableviz.app.conversation import Conversation
@@ -20,6 +22,7 @@ from stableviz.widgets.traits import SYNCED, RefusedValue, Stateful
 
 _LOG = logging.getLogger("stableviz")
 _STATIC = Path(__file__).with_name("static")
+_SAVED = Template((_STATIC / "saved.html").read_text(encoding="utf-8"))
 _STAND_IN_SECONDS = 2.0  # a widget that no page has greeted by then gets its still picture
 
 
@@ -121,6 +124,9 @@ class AppWidget(Stateful):
         if not _under_voila() and (picture := self._take_still()):
             data["image/png"] = picture
             metadata = metadata | {"image/png": {"width": snapshot.WIDTH}}
+            if getattr(self.comm, "kernel", None):
+                # JupyterLab never falls back from a widget to the picture in the same output.
+                display({"text/html": _SAVED.substitute(picture=self._still), "text/plain": ""}, raw=True)
         return data, metadata
 
     def _stand_in(self) -> None:

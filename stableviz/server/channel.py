@@ -9,6 +9,7 @@ import time
 from contextlib import suppress
 from functools import partial
 
+from tornado.iostream import StreamClosedError
 from tornado.websocket import WebSocketClosedError, WebSocketHandler
 
 from stableviz.server.access import GuardedHandler
@@ -17,7 +18,7 @@ from stableviz.server.session import Session
 MAX_MESSAGE_BYTES = 2**20
 # A page that sends faster than this has to wait, and the excess stays in its own buffers.
 MESSAGES_PER_SECOND, BYTES_PER_SECOND = 200, 4e6
-UNREAD_SECONDS = 30
+UNREAD_SECONDS = PING_SECONDS = 30
 # A page may send this many pings beyond one a second. There is a limit because each must be answered.
 SPARE_PINGS = 100
 FULL, NOT_UNDERSTOOD = 1013, 1003  # close codes
@@ -30,7 +31,8 @@ class Channel(GuardedHandler, WebSocketHandler):
         self._sessions: list[Session] = []
         self._page = self.get_query_argument("page", "") or str(id(self))
         self._pings = 0
-        self._touched = time.monotonic()
+        self._touched = self._pinged = time.monotonic()
+        self._owes_pong = False
 
     async def open(self, name: str = "") -> None:
         figures = await self.resources.figures(name)
@@ -60,6 +62,19 @@ class Channel(GuardedHandler, WebSocketHandler):
         self._pings += 1
         if self._pings > SPARE_PINGS + self.request.request_time():
             self.dismiss(NOT_UNDERSTOOD, "too many pings")
+
+    def on_pong(self, data: bytes) -> None:
+        self._owes_pong = False
+
+    def check_line(self) -> None:
+        """Ping, and give up if the last ping has no answer. Tornado's own timing varies with its version."""
+        if time.monotonic() - self._pinged < PING_SECONDS:
+            return
+        if self._owes_pong:
+            return self.dismiss()
+        self._pinged, self._owes_pong = time.monotonic(), True
+        with suppress(WebSocketClosedError, StreamClosedError):
+            self.ping()
 
     def on_close(self) -> None:
         if self.resources.visitors.get(self._page) is self:

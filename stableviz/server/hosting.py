@@ -24,7 +24,6 @@ from stableviz.server.resources import Resources
 from stableviz.server.routes import routes
 
 TEND_SECONDS = 0.25
-PING_SECONDS = 30
 _OWN_FILES = 64
 
 
@@ -66,7 +65,6 @@ async def _serve(options: ServerOptions, sockets: list[socket.socket], room: int
             routes(options.base_url),
             resources=resources,
             websocket_max_message_size=MAX_MESSAGE_BYTES,
-            websocket_ping_interval=PING_SECONDS,
             log_function=lambda handler: None,  # an access log would hold the token
         )
         # Headers get room for an oversized address, so that it is refused with a page instead of a reset.
@@ -78,6 +76,7 @@ async def _serve(options: ServerOptions, sockets: list[socket.socket], room: int
         while not stop.is_set():
             resources.pool.revive()
             for visitor in list(resources.visitors.values()):
+                visitor.check_line()
                 visitor.dismiss_if_idle()
             await asyncio.sleep(TEND_SECONDS)
         server.stop()

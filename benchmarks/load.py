@@ -1,7 +1,7 @@
 """A lecture hall on one server, started here on loopback. The exit status is 1 if a target is missed.
 
-hall: 300 visitors in Laws. views: 100, spread over all the views. voila: 30 in Laws, on either host.
-visits: 2,000 in a row.
+hall: 300 visitors in Laws. views: 100, spread over all the views. small: 30 in Laws.
+voila: the same 30 in Voilà. visits: 2,000 in a row.
 """
 
 import argparse
@@ -20,7 +20,7 @@ from stableviz.views import VIEWS
 
 Row = tuple[str, object, str, bool]  # what, measured, target, met
 PERIOD = 10
-KERNEL_BYTES = 250e6
+KERNEL_BYTES = 100e6
 
 
 def cpu_seconds(server: Server) -> float:
@@ -32,7 +32,10 @@ def busy_seconds() -> float:
     return times.user + times.nice + times.system
 
 
-def lecture(server: Server, room: Classroom) -> Iterator[Row]:
+def lecture(
+    server: Server, room: Classroom, wait_s: float = 3, move_ms: float = 500, memory_mb: float = 1000
+) -> Iterator[Row]:
+    """The last three arguments are the targets."""
     empty = peak = server.megabytes()
     own, clients, machine = cpu_seconds(server), sum(os.times()[:2]), busy_seconds()
     seconds = 0
@@ -50,17 +53,17 @@ def lecture(server: Server, room: Classroom) -> Iterator[Row]:
     )
     median, p95, worst = 1000 * np.percentile(record.latencies or [np.inf], [50, 95, 100])
     each = (peak - empty) / room.visitors
-    yield "Longest wait for the first figure's data", f"{first:.2f} s", "3 s", first <= 3
+    yield "Longest wait for the first figure's data", f"{first:.2f} s", f"{wait_s} s", first <= wait_s
     yield "Updates", count, str(due), count == due
     yield "Errors", len(record.errors), "0", not record.errors
     yield "Move to figure, median", f"{median:.0f} ms", "", True
-    yield "Move to figure, 95th percentile", f"{p95:.0f} ms", "500 ms", p95 <= 500
+    yield "Move to figure, 95th percentile", f"{p95:.0f} ms", f"{move_ms} ms", p95 <= move_ms
     yield "Move to figure, worst", f"{worst:.0f} ms", "", True
     yield "The worst was at", f"?{record.slowest[1]}", "", True
     yield "Answers that were previews", f"{np.mean(record.previews):.1%}", "", True
     yield "Figures complete before the next move", f"{np.mean(record.completed):.1%}", "", True
     yield "Processor time per move", f"{1000 * own / max(count, 1):.0f} ms", "", True
-    yield "Peak memory, all processes", f"{peak:.0f} MB", "1000 MB", peak < 1000
+    yield "Peak memory, all processes", f"{peak:.0f} MB", f"{memory_mb} MB", peak < memory_mb
     yield "Its growth, caches included, per visitor", f"{each:.2f} MB", "", True
     yield "Cores that other programs took meanwhile", f"{max(others, 0) / seconds:.2f}", "", True
 
@@ -84,14 +87,13 @@ def served(visitors: int, moves: int, views: Sequence[str] = ("laws",)) -> Itera
 
 
 def in_voila(visitors: int, moves: int) -> Iterator[Row]:
-    """The targets are not Voilà's."""
     if visitors * KERNEL_BYTES > psutil.virtual_memory().available:
         yield "Not run: the kernels would not fit in memory", "", "", True
         return
     with voila_serving() as server:
         VoilaClient(server.url).open()
-        for what, measured, *_ in lecture(server, Classroom(server.url, visitors, moves, client=VoilaClient)):
-            yield what, measured, "", True
+        room = Classroom(server.url, visitors, moves, client=VoilaClient)
+        yield from lecture(server, room, wait_s=12, move_ms=1000, memory_mb=3000)
 
 
 def visits(count: int) -> Iterator[Row]:
@@ -113,7 +115,7 @@ def visits(count: int) -> Iterator[Row]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", action="append", choices=["hall", "views", "voila", "visits"])
+    parser.add_argument("--only", action="append", choices=["hall", "views", "small", "voila", "visits"])
     parser.add_argument("--visitors", type=whole_number(4, 2000), help="in place of each run's own number")
     parser.add_argument("--seconds", type=whole_number(PERIOD, 600), default=120)
     options = parser.parse_args()
@@ -122,7 +124,7 @@ def main() -> int:
     runs = [
         ("hall", f"{hall} visitors in Laws", served(hall, moves)),
         ("views", f"{views} visitors in all the views", served(views, moves, [view.name for view in VIEWS])),
-        ("voila", f"{small} visitors in Laws", served(small, moves)),
+        ("small", f"{small} visitors in Laws", served(small, moves)),
         ("voila", f"{small} visitors in Laws, in Voilà", in_voila(small, moves)),
         ("visits", f"{many} visits in a row", visits(many)),
     ]

@@ -72,7 +72,13 @@ def children_of(process: psutil.Process, mark: str) -> list[psutil.Process]:
 
 
 def kernels_of(process: psutil.Process) -> list[psutil.Process]:
-    return children_of(process, "ipykernel_launcher")
+    """Those that were started afresh, and those that are forks of a fork server."""
+    forks = []
+    for child in process.children():
+        with contextlib.suppress(psutil.NoSuchProcess):
+            if "multiprocessing.forkserver" in " ".join(child.cmdline()):
+                forks += child.children()
+    return children_of(process, "ipykernel_launcher") + forks
 
 
 class Server:
@@ -106,6 +112,12 @@ class Server:
         return self.total(lambda process: process.memory_info().rss / 1e6)
 
 
+class VoilaServer(Server):
+    def megabytes(self) -> float:
+        """Forks share most of their pages, so each page is counted once: the proportional set size."""
+        return self.total(lambda process: process.memory_full_info().pss / 1e6)
+
+
 @contextlib.contextmanager
 def serving(
     *arguments: str, command: Sequence[Any] = COMMAND, port: int = 0, **options: Any
@@ -121,7 +133,7 @@ def voila_serving(
 ) -> Iterator[Server]:
     port = free_port()
     with running([*command, *arguments, f"--port={port}", "--no-browser"], **options) as process:
-        server = Server(process, f"http://127.0.0.1:{port}/")
+        server = VoilaServer(process, f"http://127.0.0.1:{port}/")
         wait_for(lambda: server.get("voila/static/voila.js").ok)
         yield server
 

@@ -13,6 +13,7 @@ from stableviz.cli.options import CommandError, base_url, host_name, not_blank, 
 from stableviz.server.options import ServerOptions
 
 TOKEN_VARIABLE = "STABLEVIZ_TOKEN"
+PREVIEW_PORT = 8000
 DEFAULT_LAB_FOLDER = "stableviz-lessons"
 
 
@@ -53,6 +54,12 @@ def _run(command: str | None, given: dict[str, Any], others: list[str]) -> None:
         from stableviz.cli.site import write_site
 
         write_site(given["folder"], given.get("notebooks", ()), given.get("runtime"))
+        return
+
+    if command == "preview":
+        from stableviz.cli.site import preview_site
+
+        preview_site(given["folder"], given.get("port", PREVIEW_PORT))
         return
 
     if command == "lab":
@@ -113,17 +120,24 @@ def _parser() -> ArgumentParser:
         help="a folder that holds Pyodide and NumPy (default: fetch them once, with npm and pip)",
     )
 
+    summary = "serve a static site on 127.0.0.1, to try it"
+    preview = commands.add_parser("preview", help=summary, description=summary, argument_default=SUPPRESS)
+    preview.add_argument("folder", type=Path, metavar="DIR", help="the folder that `stableviz site` wrote")
+    _add_port(preview, f"{PREVIEW_PORT}; 0 takes any free port")
+
     summary = "show the dashboard, or your own notebook, in Voila"
     voila = commands.add_parser(
         "voila",
         help=summary,
         description=f"{summary}. Any other option is passed on: see voila --help-all.",
-        usage="stableviz voila [NOTEBOOK] [--port N] [--no-browser] [VOILA OPTIONS]",
+        usage="stableviz voila [NOTEBOOK] [--port N] [--no-browser] [--no-fork] [VOILA OPTIONS]",
         argument_default=SUPPRESS,
         allow_abbrev=False,
     )
     _add_port(voila, f"{ServerOptions.port}; 0 takes any free port")
     _add_no_browser(voila)
+    afresh = "start each kernel afresh (default on Linux: fork it from one warm process)"
+    voila.add_argument("--no-fork", dest="fork", action="store_false", help=afresh)
 
     summary = "copy the lessons out and open them in JupyterLab"
     lab = commands.add_parser("lab", help=summary, description=summary, argument_default=SUPPRESS)

@@ -1,6 +1,7 @@
 """`stableviz voila`: stock Voilà, with defaults that its own options and files can overrule."""
 
 import os
+import sys
 from pathlib import Path
 
 from traitlets.config import Config
@@ -20,7 +21,9 @@ _DASHBOARD_EXTENSIONS = [
 ]
 
 
-def open_voila(words: list[str], port: int = ServerOptions.port, open_browser: bool = True) -> None:
+def open_voila(
+    words: list[str], port: int = ServerOptions.port, open_browser: bool = True, fork: bool = True
+) -> None:
     """`words` go to Voilà as they are. The notebook is the first of them, or one that ends in .ipynb."""
     named = [w for i, w in enumerate(words) if not w.startswith("-") and (i == 0 or w.endswith(".ipynb"))]
     if named and not Path(named[0]).exists():
@@ -36,6 +39,10 @@ def open_voila(words: list[str], port: int = ServerOptions.port, open_browser: b
     if not named:
         config.VoilaConfiguration.extension_allowlist = _DASHBOARD_EXTENSIONS
         os.environ.update(ONE_BLAS_THREAD)
+    if fork and sys.platform == "linux":  # Windows cannot fork, and the libraries of macOS do not survive it.
+        from stableviz.cli.forked_kernels import fork_kernels
+
+        fork_kernels(config)
     templates = [str(Path(__file__).with_name("jupyter")), os.environ.get("JUPYTER_PATH")]
     os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, templates))
     Voila.launch_instance(argv=words if named else [str(DASHBOARD), *words], config=config)

@@ -6,16 +6,19 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tarfile
 import tempfile
 import zipfile
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 
 PYODIDE_VERSION, NUMPY_VERSION = "314.0.8", "2.6.0rc1"
 
 _PLATFORM = "pyemscripten_2026_0_wasm32"
 _FETCH_SECONDS = 600
+_QUOTED_LINES = 12
 # A file host is sure to give the type of a script only to a name that ends in .js.
 _PYODIDE_NAMES = {
     "pyodide.mjs": "pyodide.js",
@@ -94,7 +97,7 @@ def obtain(download: Download, folder: Path | None = None) -> bytes:
 
 def _fetch(download: Download) -> bytes:
     tool, *arguments = download.command.split()
-    program = [sys.executable, "-m", "pip"] if tool == "pip" else [shutil.which(tool) or tool]
+    program = _pip() if tool == "pip" else [shutil.which(tool) or tool]
     with tempfile.TemporaryDirectory(prefix="stableviz-") as folder:
         try:
             done = subprocess.run(
@@ -111,16 +114,29 @@ def _fetch(download: Download) -> bytes:
             raise _unavailable(download, f"{tool} did not finish in {_FETCH_SECONDS} s") from None
         path = Path(folder) / download.name
         if not path.is_file():
-            said = next(iter(done.stderr.strip().splitlines()), "nothing")
-            raise _unavailable(download, f"{tool} failed, and said “{said[:200]}”")
+            # The cause can be on any line: a network error is a warning, long before the verdict.
+            lines = [line[:300] for line in done.stderr.splitlines() if line.strip()]
+            said = "".join(f"\n  {line}" for line in lines[-_QUOTED_LINES:]) or " nothing"
+            raise _unavailable(download, f"{tool} failed, and said{said}")
         if not download.matches(content := path.read_bytes()):
             raise _unavailable(download, f"the file from {tool} does not have the pinned SHA-256 hash")
         return content
 
 
+def _pip() -> list[str]:
+    """This environment's pip. One that uv made has none, but Python carries pip as a wheel that runs."""
+    if find_spec("pip"):
+        return [sys.executable, "-m", "pip"]
+    for wheel in Path(sysconfig.get_path("stdlib"), "ensurepip", "_bundled").glob("pip-*.whl"):
+        return [sys.executable, str(wheel / "pip")]
+    if uv := shutil.which("uv"):  # Debian's Python has no such wheel.
+        return [uv, "tool", "run", "pip"]
+    return [shutil.which("pip3") or "pip"]
+
+
 def _unavailable(download: Download, reason: str) -> ValueError:
     return ValueError(
-        f"{download.name} could not be fetched: {reason}.\n"
+        f"{download.name} could not be fetched: {reason}\n"
         "The first export needs npm, pip and a network. Or run these two commands in a folder on any "
         f"machine, and name that folder with --runtime:\n  {PYODIDE.command}\n  {NUMPY.command}"
     )

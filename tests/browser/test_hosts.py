@@ -88,6 +88,7 @@ def test_voila_runs_the_users_notebook_on_this_interpreter_with_further_options(
     notebook.cells = [
         nbformat.v4.new_markdown_cell(r"Mine, with $\alpha^2$"),
         nbformat.v4.new_code_cell("from stableviz.widgets import LawsView\nLawsView(alpha=0.7)"),
+        nbformat.v4.new_code_cell("import os\nprint('process', os.getpid())"),
     ]
     nbformat.write(notebook, tmp_path / "my own.ipynb")
     options = {"cwd": tmp_path, "env": os.environ | {"JUPYTER_PATH": str(tmp_path)}}
@@ -99,8 +100,7 @@ def test_voila_runs_the_users_notebook_on_this_interpreter_with_further_options(
         app = App(page).settle("ready")
         assert app.value("alpha") == 0.7 and app.root.get_attribute("data-theme") == "dark"
         page.locator("mjx-container").wait_for()
-        own = json.loads(page.locator("#jupyter-config-data").text_content())["kernelId"]
-        assert own in " ".join(preheated.cmdline())
+        expect(page.get_by_text(f"process {preheated.pid}")).to_be_visible()
         page.close()
 
 

@@ -1,7 +1,13 @@
 """What the export refuses, and what it says."""
 
+import os
+import subprocess
+import sys
+import venv
+
 import pytest
 
+from harness.servers import http_session, running
 from stableviz.site import folder, runtime
 
 
@@ -32,3 +38,30 @@ def test_without_npm_it_says_what_is_needed(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     with pytest.raises(ValueError, match=r"(?s)npm is not installed.*--runtime"):
         runtime.obtain(runtime.PYODIDE)
+
+
+def test_when_pip_fails_its_last_words_are_quoted(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setenv("PIP_CONFIG_FILE", os.devnull)
+    monkeypatch.setenv("PIP_NO_INDEX", "1")
+    monkeypatch.setenv("PIP_FIND_LINKS", str(tmp_path / "absent"))  # This gives a warning on the first line.
+    with pytest.raises(ValueError, match="No matching distribution"):
+        runtime.obtain(runtime.NUMPY)
+
+
+def test_an_environment_without_pip_borrows_one(tmp_path, monkeypatch):
+    pytest.importorskip("ensurepip")
+    venv.create(tmp_path)
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "bin" / "python"))
+    monkeypatch.setattr(runtime, "find_spec", lambda name: None)
+    assert subprocess.check_output([*runtime._pip(), "--version"], text=True).startswith("pip ")
+
+
+def test_the_preview_serves_scripts_as_scripts_whatever_the_system_says(tmp_path):
+    folder.write(tmp_path, {"start/index.html": b"", "app.js": b""})
+    code = "import mimetypes, stableviz.cli; mimetypes.add_type('text/plain', '.js'); stableviz.cli.main()"
+    with running(
+        [sys.executable, "-c", code, "preview", tmp_path, "--port=0"], stdout=subprocess.PIPE
+    ) as server:
+        address = server.stdout.readline().split()[1]
+        assert http_session().get(f"{address}../app.js").headers["Content-Type"] == "text/javascript"

@@ -2,8 +2,8 @@
 
 from stableviz.diagnostics.analyticity import strips
 from stableviz.diagnostics.budget import error_budget
-from stableviz.diagnostics.conditions import diagnose
 from stableviz.diagnostics.convergence import error_by_step, error_by_truncation
+from stableviz.diagnostics.diagnosis import diagnose
 from stableviz.diagnostics.integral import Integral
 from stableviz.diagnostics.maps import angle_map, error_map
 from stableviz.diagnostics.methods import compare_methods

@@ -6,6 +6,7 @@ in the Laplace inversion can therefore lie inside it.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -17,12 +18,15 @@ from stableviz.diagnostics.integral import Integral, Transform, sides
 from stableviz.numerics.arrays import Flags, Reals
 from stableviz.numerics.laplace import Sinh, Vertical
 from stableviz.numerics.scheme import Scheme
+from stableviz.numerics.singularities import singularities as singularities_of
 
 _DEPTH = 18.0  # Obstacles are compared at the step whose error is e^(−_DEPTH), which is midway to rounding.
 _NEGLIGIBLE = -27.0  # ln of a weight that no longer shows in a value
 _GROWTH = 4.0  # ln of the size at which an integrand counts as growing
 _ROOT = "a root of q + ψ"
 _ANGLES = np.linspace(0, math.pi, 181)
+
+_singularities = lru_cache(maxsize=8)(singularities_of)
 
 Obstacles = tuple[str, Reals | float, Reals | float]  # what they are, their distances and ln of their weights
 
@@ -46,6 +50,8 @@ class Strip:
 def strips(integral: Integral, scheme: Scheme) -> dict[str, Strip]:
     """The strip of each trapezoid rule that the integral uses, by name: "outer", "inner" and "laplace".
 
+    The strip in time is known only for a `Sinh` or a `Vertical`. `error_by_step` measures it for a `Contour`.
+
     Parameters
     ----------
     integral : Integral
@@ -64,6 +70,7 @@ def strips(integral: Integral, scheme: Scheme) -> dict[str, Strip]:
     for ray in geometry.rays(integral, scheme):
         find = _outer_obstacles if ray.grid == "outer" else _inner_obstacles
         obstacles.setdefault(ray.grid, []).extend(find(integral, ray, roots))
+        obstacles[ray.grid].extend(_singularities_of_psi(ray))
     if integral.kind != "factor" and isinstance(scheme.laplace, Sinh | Vertical):
         obstacles["laplace"] = _laplace_obstacles(sides(integral, scheme)[0], scheme.laplace)
     return {name: _narrowest(found, getattr(scheme, name).step) for name, found in obstacles.items()}
@@ -127,6 +134,23 @@ def _outer_obstacles(integral: Integral, ray: Ray, roots: Roots) -> list[Obstacl
     return [*found, _root_obstacles(ray, roots)]
 
 
+def _singularities_of_psi(ray: Ray) -> Iterator[Obstacles]:
+    """The cuts and the poles on the imaginary axis. A single power goes on smoothly through its cut."""
+    exponent = ray.side.exponent
+    if exponent.is_one_power:
+        return
+    elevation = ray.angle * ray.half * ray.side.sign
+    below = _singularities(exponent)
+    if ray.grid == "outer":  # φ⁺ is analytic above, and where ψ has a pole; e^(−iaξ) damps a distant cut
+        if below.cut is not None:
+            yield "the cut of ψ", math.pi / 2 + elevation, -ray.side.level * below.cut
+        return
+    above = _singularities(exponent.mirrored())
+    for found, distance in ((below, math.pi / 2 + elevation), (above, math.pi / 2 - elevation)):
+        if found.cut is not None or len(found.poles):
+            yield "a pole of ψ" if found.cut is None else "the cut of ψ", distance, 0
+
+
 def _root_obstacles(ray: Ray, roots: Roots) -> Obstacles:
     singular, log_size = singularities(ray, roots)
     return _ROOT, np.abs(roots.z.imag - ray.angle), np.where(singular, log_size, -np.inf)
@@ -151,7 +175,7 @@ def _laplace_obstacles(side: Transform, rule: Sinh | Vertical) -> list[Obstacles
         to_curve = np.nan_to_num(np.arcsinh((curve - rule.sigma) / (1j * rule.b)).imag) - rule.omega
     to_pole = math.asin(min(max(rule.sigma / rule.b, -1), 1)) - rule.omega
     return [
-        ("the vertical line", max(rule.omega, 0), 0),
+        ("the vertical line", max(rule.omega, 0), rule.sigma),
         ("the pole at q = 0", max(to_pole, 0), 0),
         ("the curve −ψ(ℝ)", np.maximum(to_curve, 0), np.nan_to_num(curve.real)),
     ]
@@ -162,7 +186,7 @@ def _narrowest(obstacles: list[Obstacles], step: float) -> Strip:
     for limit, *pair in obstacles:
         distance, log_weight = np.broadcast_arrays(*np.atleast_1d(*pair))
         if distance.size:
-            need = (_DEPTH + np.minimum(log_weight, 0)) / np.maximum(distance, 1e-9)
+            need = (_DEPTH + log_weight) / np.maximum(distance, 1e-9)
             worst = int(np.argmax(need))
             root = worst if limit == _ROOT else None
             strip = Strip(float(distance[worst]), limit, step, float(log_weight[worst]), root)

@@ -1,7 +1,7 @@
 """How the error depends on each step and each truncation of a scheme."""
 
 import math
-from dataclasses import replace
+from dataclasses import fields, is_dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from stableviz.diagnostics.analyticity import strips
 from stableviz.diagnostics.integral import Integral, grids
 from stableviz.diagnostics.sweeps import Curve, Sweep, completed
-from stableviz.numerics.laplace import Sinh, Vertical
+from stableviz.numerics.laplace import LaplaceRule, Vertical
 from stableviz.numerics.scheme import Scheme
 
 _DEPTHS = np.linspace(2, 36, 21)  # the predicted −ln error at the steps that are tried
@@ -20,16 +20,25 @@ _ASYMPTOTIC = 1e-4  # Errors larger than this do not yet follow the predicted ra
 _ABOVE_FLOOR = 30
 
 
-def edited(scheme: Scheme, part: str, **fields: Any) -> Scheme:
+def field_names(rule: object) -> set[str]:
+    """What can be edited in a grid or a rule. The studies use only the `step` and `count` of a user's."""
+    return {field.name for field in fields(rule) if field.init} if is_dataclass(rule) else set()
+
+
+def has_step(rule: LaplaceRule | None) -> bool:
+    return "step" in field_names(rule)
+
+
+def edited(scheme: Scheme, part: str, **values: Any) -> Scheme:
     """The scheme with other fields in its "outer" or "inner" grid, or in its "laplace" rule."""
-    changed: dict[str, Any] = {part: replace(getattr(scheme, part), **fields)}
+    changed: dict[str, Any] = {part: replace(getattr(scheme, part), **values)}
     return replace(scheme, **changed)
 
 
 def with_step(scheme: Scheme, part: str, step: float) -> Scheme:
     """Another step over the same range."""
     rule = getattr(scheme, part)
-    if isinstance(rule, Sinh):
+    if "count" in field_names(rule):
         return edited(scheme, part, step=step, count=math.ceil(rule.count * rule.step / step - 1e-9))
     return edited(scheme, part, step=step)
 
@@ -42,9 +51,8 @@ def with_length(scheme: Scheme, cut: str, fraction: float) -> Scheme:
         grid = getattr(scheme, part)
         middle = min(max(0, grid.lower + 1), grid.upper - 1)
         return edited(scheme, part, **{end: middle + fraction * (getattr(grid, end) - middle)})
-    if isinstance(rule, Sinh):
-        return edited(scheme, cut, count=math.ceil(fraction * rule.count))
-    assert isinstance(rule, Vertical)
+    if not isinstance(rule, Vertical):
+        return edited(scheme, cut, count=math.ceil(fraction * vars(rule)["count"]))
     # The window's edge and its sharpness cost the same when the length grows like the sharpness squared.
     sharpness = min(max(rule.sharpness * math.sqrt(fraction), 1), 8)
     return edited(scheme, cut, length=fraction * rule.length, sharpness=sharpness)
@@ -53,18 +61,23 @@ def with_length(scheme: Scheme, cut: str, fraction: float) -> Scheme:
 def cuts(integral: Integral, scheme: Scheme) -> list[str]:
     """The names of the truncations that the integral depends on."""
     names = [f"{grid}.{end}" for grid in grids(integral) for end in ("lower", "upper")]
-    return names + ["laplace"] * (integral.kind != "factor" and isinstance(scheme.laplace, Sinh | Vertical))
+    has_end = isinstance(scheme.laplace, Vertical) or "count" in field_names(scheme.laplace)
+    return names + ["laplace"] * (integral.kind != "factor" and has_end)
+
+
+def stepped(integral: Integral, scheme: Scheme) -> list[str]:
+    """The names of the trapezoid rules that the integral depends on."""
+    return [*grids(integral), *["laplace"] * (integral.kind != "factor" and has_step(scheme.laplace))]
 
 
 def step_sweeps(integral: Integral, scheme: Scheme) -> dict[str, Sweep]:
-    return {
-        part: Sweep.of(
-            integral,
-            2 * math.pi * max(strip.half_width, _NARROWEST) / _DEPTHS,
-            partial(with_step, scheme, part),
-        )
-        for part, strip in strips(integral, scheme).items()
-    }
+    widths, sweeps = strips(integral, scheme), {}
+    for part in stepped(integral, scheme):
+        # A user's contour has no known strip, so its own step is put in the middle of the sweep.
+        own = getattr(scheme, part).step * _DEPTHS.mean()
+        period = 2 * math.pi * max(widths[part].half_width, _NARROWEST) if part in widths else own
+        sweeps[part] = Sweep.of(integral, period / _DEPTHS, partial(with_step, scheme, part))
+    return sweeps
 
 
 def truncation_sweeps(integral: Integral, scheme: Scheme) -> dict[str, Sweep]:

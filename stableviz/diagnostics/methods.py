@@ -1,52 +1,70 @@
 """The inversion methods side by side: error against nodes and against time."""
 
 import math
-from functools import lru_cache, partial
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
 from scipy.optimize import nnls
 
+from stableviz.diagnostics import baselines
 from stableviz.diagnostics.convergence import edited
-from stableviz.diagnostics.integral import Integral, Trial, clock, judged, operations
+from stableviz.diagnostics.integral import Integral, Trial, operations
 from stableviz.diagnostics.sweeps import Curve, Sweep, completed
+from stableviz.numerics import checks
 from stableviz.numerics.arrays import EPSILON, Reals
-from stableviz.numerics.laplace import GaverStehfest
+from stableviz.numerics.laplace import GaverStehfest, LaplaceRule
+from stableviz.numerics.planner import DEEPEST_PLAN, SHALLOWEST_PLAN
+from stableviz.numerics.rivals import DeHoog, Euler, Talbot
 from stableviz.numerics.scheme import Scheme
-from stableviz.numerics.tolerance import AccuracySettings
+
+MakeRule = Callable[[int], LaplaceRule]
+
+GAVER_METHODS = ("gwr", "stehfest")
+RIVALS: dict[str, MakeRule] = {"talbot": Talbot, "euler": Euler, "de_hoog": DeHoog}
+_IN_TIME = ("sinh", "vertical", "paper_sinh", *GAVER_METHODS)
+# For each integral, the methods that race unless others are chosen, and the others that apply to it.
+USUAL = {
+    "supremum": _IN_TIME,
+    "joint": _IN_TIME,
+    "marginal": (*_IN_TIME, "ray", "fft"),
+    "factor": ("line", "wedge"),
+}
+OTHERS = {
+    "supremum": (*RIVALS, "flat", "monte_carlo"),
+    "joint": (*RIVALS, "monte_carlo"),
+    "marginal": (*RIVALS, "flat", "monte_carlo"),
+    "factor": (),
+}
+_NAMES = (*USUAL["marginal"], *USUAL["factor"], *OTHERS["supremum"])
 
 _DIGITS = range(2, 17)
 _ORDERS = range(4, 32, 2)
+_COUNTS = (4, 6, 8, 10, 12, 14, 16, 20, 24, 28, 32, 40, 48, 64, 96)
 _FFT_SIZES = [2**power for power in range(6, 21, 2)]
-GAVER_METHODS = ("gwr", "stehfest")
 # The terms that Gaver's weights magnify are themselves off by up to this many units of rounding.
 _ROUNDING_SLACK = 100
 _SMOOTH_ERROR = 1e-5  # About the error that Gaver's rules reach on a law that is smooth in time.
 
 
-def method_sweeps(integral: Integral) -> dict[str, Sweep]:
-    def planned(method: str) -> Sweep:
-        return Sweep.of(integral, _DIGITS, lambda digits: integral._plan(method, digits * math.log(10)))
+def compare_methods(
+    integral: Integral, methods: Iterable[str] | Mapping[str, MakeRule | str] | None = None
+) -> dict[str, Curve]:
+    """Each method at growing effort.
 
-    if integral.kind == "factor":
-        return {"line": planned("auto"), "wedge": planned("paper_sinh")}
-    sweeps = {method: planned(method) for method in ("sinh", "vertical", "paper_sinh")}
-    for method in GAVER_METHODS:
-        sweeps[method] = Sweep.of(integral, _ORDERS, partial(_of_order, integral, method))
-    if integral.kind == "marginal":
-        runs = [partial(_plain_fft, integral, size) for size in _FFT_SIZES]
-        sweeps |= {"ray": planned("ray"), "fft": Sweep(_FFT_SIZES, [None] * len(runs), runs)}
-    return sweeps
-
-
-def compare_methods(integral: Integral) -> dict[str, Curve]:
-    """Each method at growing effort. The setting is the digits aimed at, or the number of Gaver's nodes.
-
-    The marginal also has "ray" and "fft". The factor has no inversion, and compares "line" with "wedge".
+    A curve's `setting` is the digits aimed at for a planned method, and otherwise the number of the rule's
+    nodes, of the grid's points, or of the samples. A method that cannot apply to the integral has only NaN.
 
     Parameters
     ----------
     integral : Integral
+    methods : list of str, or dict, optional
+        By default "sinh", "vertical", "paper_sinh", "gwr" and "stehfest"; for the marginal also "ray" and
+        "fft"; and for the factor, "line" and "wedge". The others are "talbot", "euler", "de_hoog", "flat"
+        and "monte_carlo". A dict maps each curve's name to a function that makes a rule from a number of
+        nodes, or to one of these names.
 
     Examples
     --------
@@ -54,8 +72,78 @@ def compare_methods(integral: Integral) -> dict[str, Curve]:
     >>> integral = sv.diagnostics.Integral(sv.StableProcess(1.5, 1, 1), "supremum", T=1, a2=1)
     >>> print(sv.diagnostics.compare_methods(integral)["sinh"].error.min() < 1e-12)
     True
+    >>> list(sv.diagnostics.compare_methods(integral, methods={"mine": sv.Talbot, "theirs": "euler"}))
+    ['mine', 'theirs']
     """
-    return completed(method_sweeps(integral))
+    return completed(method_sweeps(integral, methods))
+
+
+def method_sweeps(
+    integral: Integral, methods: Iterable[str] | Mapping[str, MakeRule | str] | None = None
+) -> dict[str, Sweep]:
+    if methods is None:
+        methods = USUAL[integral.kind]
+    if isinstance(methods, str) or not isinstance(methods, Iterable):
+        raise TypeError(f"methods must be a list of names, or a dict of functions, got {methods!r:.80}")
+    if not isinstance(methods, Mapping):
+        methods = {checks.choice("each method", name, _NAMES): name for name in methods}
+    return {
+        name: _by_count(integral, how) if callable(how) else _named(integral, how)
+        for name, how in methods.items()
+    }
+
+
+def _named(integral: Integral, method: str) -> Sweep:
+    def direct(run: Callable[[Integral, int], Trial], sizes: list[int]) -> Sweep:
+        return Sweep(sizes, [None] * len(sizes), [partial(run, integral, size) for size in sizes])
+
+    if checks.choice("each method", method, _NAMES) not in USUAL[integral.kind] + OTHERS[integral.kind]:
+        return Sweep.over(integral, [math.nan], [None])
+    if method in RIVALS:
+        return _by_count(integral, RIVALS[method])
+    if method in GAVER_METHODS:
+        return Sweep.of(integral, _ORDERS, lambda n: edited(integral.plan(method), "laplace", order=round(n)))
+    if method == "monte_carlo":
+        return direct(baselines.monte_carlo, baselines.GRID_SIZES)
+    if method in ("fft", "flat"):  # The marginal needs no factors, so its flat method is the plain FFT.
+        is_marginal = integral.kind == "marginal"
+        return direct(
+            *((baselines.plain_fft, _FFT_SIZES) if is_marginal else (baselines.flat, baselines.GRID_SIZES))
+        )
+    planned = {"line": "auto", "wedge": "paper_sinh"}.get(method, method)
+    return Sweep.of(integral, _DIGITS, lambda digits: integral._plan(planned, digits * math.log(10)))
+
+
+def _by_count(integral: Integral, make: MakeRule) -> Sweep:
+    """A count that the function refuses is left out. If it refuses them all, its reason is raised."""
+    rules, refusal = {}, ValueError()
+    for count in _COUNTS:
+        try:
+            rules[count] = make(count)
+        except ValueError as error:
+            refusal = error
+    if not rules:
+        raise refusal
+    for rule in rules.values():
+        if not isinstance(rule, LaplaceRule):
+            raise TypeError(f"a function in methods must return a rule, such as a Contour, got {rule!r:.80}")
+    if integral.kind == "factor":  # it has no inversion in time
+        return Sweep.over(integral, [math.nan], [None])
+    return Sweep.of(integral, rules, lambda count: _around(integral, rules[round(count)]))
+
+
+def _around(integral: Integral, rule: LaplaceRule) -> Scheme:
+    """The rule on grids that are as fine as it deserves, so that the count of all the nodes is fair to it.
+
+    That is judged by its error on Brownian motion's passage time, whose transform is exp(−√q). Weights that
+    add up to more than 1 magnify the grids' errors, so they earn finer grids.
+    """
+    with np.errstate(all="ignore"):
+        weights = rule.weights()
+        probe = rule.finish((weights @ np.exp(-np.sqrt(rule.nodes()))[:, None]).real)[0]
+        depth = 3 - np.log(abs(probe - math.erfc(0.5))) + np.log(np.abs(weights).sum()).clip(0) / 2
+    depth = float(np.nan_to_num(depth, nan=DEEPEST_PLAN).clip(SHALLOWEST_PLAN, DEEPEST_PLAN - 2))
+    return replace(integral._plan("auto", depth), laplace=rule)
 
 
 def steady_seconds(integral: Integral, curve: Curve) -> Reals:
@@ -87,27 +175,3 @@ def gaver_stall(curve: Curve) -> tuple[int, Literal["rounding", "blur"]] | None:
     rounding = EPSILON * np.abs(GaverStehfest(round(curve.setting[first])).weights()).sum()
     is_blur = curve.error[first] > max(_ROUNDING_SLACK * rounding, _SMOOTH_ERROR)
     return first, "blur" if is_blur else "rounding"
-
-
-def _of_order(integral: Integral, method: str, order: float) -> Scheme:
-    return edited(integral.plan(method), "laplace", order=round(order))
-
-
-@lru_cache(maxsize=64)
-def _plain_fft(integral: Integral, size: int) -> Trial:
-    """Gil-Pelaez's formula by the midpoint rule on an even grid of the real axis, summed by one FFT.
-
-    Its aliasing error falls only as fast as the law's tail. The grid ends where cutting it costs as much.
-    """
-    horizon = integral._horizon(AccuracySettings())
-    exponent, level = horizon.exponent, integral.a1 / horizon.unit
-    start = clock()
-    with np.errstate(all="ignore"):
-        depth = max(exponent.power_at_zero * math.log(size), 1)
-        step = np.exp(min(exponent.log_damping_radius(depth), 600)) / size
-        middles = np.arange(size) + 0.5
-        xi = step * middles
-        # The FFT's levels start at the one that is asked for.
-        transform = np.fft.fft(np.exp(-exponent(np.log(xi) + 0j) - 1j * level * xi) / middles)
-        value = 0.5 - float(transform[0].imag) / math.pi
-    return judged(integral, value, size, clock() - start)

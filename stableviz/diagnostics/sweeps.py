@@ -13,6 +13,7 @@ from stableviz.numerics.arrays import Reals
 from stableviz.numerics.scheme import Scheme
 
 MAX_OPERATIONS = 1.5e9  # a study leaves out the schemes that cost more
+LONGEST_TRIAL = 5e9  # The limit for a single scheme, whose operations then take a few seconds.
 
 _NOT_RUN = Trial(math.nan, math.nan, 0, math.nan)
 

@@ -138,6 +138,18 @@ class Contours(_Laboratory, total=False):
 
 class Errors(_Laboratory, total=False):
     study: Literal["methods", "convergence", "maps", "tables"]
+    sinh: bool
+    vertical: bool
+    paper_sinh: bool
+    gwr: bool
+    stehfest: bool
+    ray: bool
+    fft: bool
+    talbot: bool
+    euler: bool
+    de_hoog: bool
+    flat: bool
+    monte_carlo: bool
 
 
 class Dashboard(Laws, Joint, Paths, Passage, Payoffs, Data, Factors, Contours, Errors, total=False):

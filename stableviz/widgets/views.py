@@ -380,6 +380,8 @@ class ErrorsView(AppWidget):
         The study to run. `panels` chooses it too.
     integral, method, digits, node, scheme
         As for `ContoursView`.
+    sinh, vertical, paper_sinh, gwr, stehfest, ray, fft, talbot, euler, de_hoog, flat, monte_carlo : bool
+        Whether that method races in the study "methods". The last five are off at first.
     panels : list of str, optional
         Any of "nodes", "seconds"; "steps", "truncations", "budget"; "error_map", "angle_map"; "tables".
     **settings

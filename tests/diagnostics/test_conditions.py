@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 
 import stableviz as sv
+from harness import remedies
 from stableviz import diagnostics
 from stableviz.diagnostics import geometry
 from stableviz.diagnostics.analyticity import admissible_angles
-from stableviz.diagnostics.convergence import edited, with_step
+from stableviz.diagnostics.convergence import edited, measured_half_width, step_sweeps, with_step
 from stableviz.diagnostics.integral import sides
+from stableviz.diagnostics.sweeps import completed
 from stableviz.numerics.sums import exponential_sums
 
 X = sv.StableProcess.from_scipy(1.2, -0.2, -0.02, 0.2)
@@ -132,3 +134,51 @@ def test_a_ray_beyond_the_cone_is_mentioned_even_where_it_does_no_harm(a1, condi
     integral = diagnostics.Integral(sv.StableProcess.from_scipy(1.8, 0), "marginal", 1, a1=a1)
     diagnosis = diagnostics.diagnose(integral, replace(integral.plan("ray"), omega_minus=-1.5))
     assert diagnosis.condition == condition and "left the cone" in diagnosis.message
+
+
+@pytest.mark.parametrize("condition", SPOILT)
+def test_one_remedy_mends_one_fault_and_leaves_the_rest(condition):
+    scheme = SPOILT[condition]
+    remedy = diagnostics.diagnose(SUPREMUM, scheme).remedy
+    if not condition:
+        assert remedy is None
+        return
+    assert sum(value != getattr(remedy, name) for name, value in vars(scheme).items()) == 1
+    assert SUPREMUM.trial(remedy).error < SUPREMUM.trial(scheme).error / 10
+
+
+def test_three_remedies_mend_seeded_broken_schemes_of_every_family_and_integral():
+    outcomes = [remedies.mended(*case) for case in remedies.broken_schemes(32, seed=1)]
+    assert np.mean([done for done, _ in outcomes]) >= 0.95
+    assert np.mean(["unknown" in conditions for _, conditions in outcomes]) <= 0.05
+
+
+@pytest.mark.parametrize(
+    "process", [sv.models.nig(15, -5, 0.5), sv.models.variance_gamma(0.2, -0.1, 0.2)], ids=repr
+)
+@pytest.mark.parametrize(
+    ("part", "angle"), [("outer", {"omega_minus": -1.4}), ("inner", {"omega_plus": 1.3})]
+)
+def test_the_cut_of_psi_bounds_a_strip_and_the_measured_rate_agrees(process, part, angle):
+    integral = diagnostics.Integral(process, "supremum", 0.25, a2=0.05)
+    scheme = replace(integral.plan(tol=1e-8), **angle)
+    strip, diagnosis = (
+        diagnostics.strips(integral, scheme)[part],
+        diagnostics.diagnose(integral, scheme, 1e-8),
+    )
+    assert strip.half_width == pytest.approx(math.pi / 2 - abs(*angle.values()))
+    assert diagnosis.condition == f"{part}.step" and "the cut of ψ" in diagnosis.message
+    sweep = step_sweeps(integral, scheme)[part]
+    assert measured_half_width(completed({part: sweep})[part]) == pytest.approx(strip.half_width, rel=0.2)
+
+
+def test_a_contour_far_to_the_right_is_blamed_for_what_it_magnifies():
+    diagnosis = diagnostics.diagnose(SUPREMUM, edited(SUPREMUM.plan(tol=1e-8), "laplace", sigma=20), 1e-8)
+    assert diagnosis.condition == "laplace.step" and "multiplies it by e^20" in diagnosis.message
+
+
+def test_talbots_contour_needs_more_nodes_or_has_crossed_the_singularities():
+    assert diagnostics.diagnose(SUPREMUM, replace(SOUND, laplace=sv.Talbot(5))).condition == "laplace"
+    front = diagnostics.Integral(sv.StableProcess.from_scipy(0.5, 0, 1, 0.02), "supremum", 1, a2=1.2)
+    diagnosis = diagnostics.diagnose(front, front.plan("talbot"))
+    assert diagnosis.condition == "spectrum" and front.trial(diagnosis.remedy).error < 1e-9

@@ -8,6 +8,7 @@ import pytest
 
 import stableviz as sv
 from stableviz import diagnostics
+from stableviz.diagnostics import baselines
 from stableviz.diagnostics.convergence import measured_half_width
 
 X = sv.StableProcess.from_scipy(1.2, -0.2, -0.02, 0.2)
@@ -91,3 +92,62 @@ def test_three_rows_of_the_papers_tables_are_wrong_and_monte_carlo_sides_with_ou
     for row in diagnostics.paper_table(3):
         assert (np.abs(row.simulated - row.value) < 4 * row.standard_error).all()
     assert abs(row.simulated[0] - row.printed[0]) > 100 * row.standard_error[0]
+
+
+def test_the_rivals_race_by_name_and_the_default_field_stays():
+    assert list(diagnostics.compare_methods(SUPREMUM)) == [
+        "sinh",
+        "vertical",
+        "paper_sinh",
+        "gwr",
+        "stehfest",
+    ]
+    curves = diagnostics.compare_methods(SUPREMUM, ["talbot", "euler", "de_hoog", "ray"])
+    truth = 0.435754264935413  # the paper's Table 1
+    for name, count, bound in (("talbot", 16, 2e-12), ("euler", 32, 7e-11), ("de_hoog", 28, 2e-12)):
+        (place,) = np.flatnonzero(curves[name].setting == count)
+        assert curves[name].schemes[place].rate_count == count
+        assert curves[name].value[place] == pytest.approx(truth, abs=bound)
+    assert np.isnan(curves["ray"].error).all()
+
+
+def test_a_users_contour_races_and_its_step_is_studied():
+    def parabola(count):
+        return sv.Contour(lambda u: math.pi * count / 12 * (1 + 1j * u) ** 2, 3 / count, count)
+
+    curve = diagnostics.compare_methods(SUPREMUM, {"parabola": parabola})["parabola"]
+    # Weideman and Trefethen's rate for this parabola is exp(−2π·count/3).
+    assert np.polyfit(curve.setting[:5], np.log(curve.error[:5]), 1)[0] == pytest.approx(-2.09, rel=0.1)
+    narrow = sv.Contour(lambda u: (1 + 1j * u) ** 2, 0.25, 24)
+    symmetric = diagnostics.Integral(CAUCHY, "supremum", 1, a2=0.4)
+    steps = diagnostics.error_by_step(symmetric, replace(symmetric.plan(), laplace=narrow))
+    assert measured_half_width(steps["laplace"]) == pytest.approx(1, rel=0.3)  # the pole q = 0 is at u = i
+
+
+def test_the_flat_method_converges_like_a_power_to_the_reflection_principle():
+    integral = diagnostics.Integral(sv.BrownianMotion(), "supremum", 1, a2=0.8)
+    sizes = np.array([64, 256, 1024, 4096])
+    errors = [abs(baselines.flat(integral, int(size)).value - math.erf(0.8 / 2**0.5)) for size in sizes]
+    assert np.polyfit(np.log(sizes), np.log(errors), 1)[0] == pytest.approx(-2, abs=0.4)
+    assert baselines.flat(SUPREMUM, 4096).value == pytest.approx(0.435754264935413, abs=5e-4)
+
+
+@pytest.mark.parametrize("kind", ["supremum", "joint", "marginal"])
+def test_monte_carlo_is_within_its_standard_errors(kind):
+    integral = diagnostics.Integral(X, kind, 0.25, a1=0.02, a2=0.05)
+    curve, p = diagnostics.compare_methods(integral, ["monte_carlo"])["monte_carlo"], integral.reference()[0]
+    assert (curve.error < 4 * np.sqrt(p * (1 - p) / curve.nodes)).all()
+
+
+@pytest.mark.parametrize(
+    ("methods", "words"),
+    [
+        ("talbot", "must be a list"),
+        (["tablot"], "must be one of"),
+        ({"mine": lambda count: count}, "must return a rule"),
+        ({"mine": lambda count: sv.Contour(lambda u: 1j + u, 1, count)}, "start on the real axis"),
+    ],
+)
+def test_a_bad_racer_is_refused_with_its_cause(methods, words):
+    with pytest.raises((TypeError, ValueError), match=words):
+        diagnostics.compare_methods(SUPREMUM, methods)

@@ -39,13 +39,21 @@ def has_only_a_pole(shown):
     )
 
 
+def least_errors(shown):
+    curves = (trace for trace in shown.traces if trace.get("mode") == "lines+markers")
+    return {curve["name"]: np.nanmin(curve["y"], initial=np.inf) for curve in curves}
+
+
 def only_the_vertical_line_is_left(shown):
-    best = {
-        t["name"]: np.nanmin(t["y"], initial=np.inf) for t in shown.traces if t.get("mode") == "lines+markers"
-    }
-    good = [name for name, error in best.items() if error < 1e-6]
+    good = [name for name, error in least_errors(shown).items() if error < 1e-6]
     scheme = shown.process.supremum(shown.state.T).evaluate("cdf", shown.state.a2).scheme
     return len(good) == 1 and "ertical" in good[0] and isinstance(scheme.laplace, Vertical)
+
+
+def talbot_fails_at_a_front(shown):
+    best = least_errors(shown)
+    in_order = best["vertical line"] < 1e-14 < best["de Hoog"] < 1e-6 < min(best["Euler"], best["Talbot"])
+    return in_order and any("across it" in note.text for note in shown.notes)
 
 
 def median_overshoot(shown):
@@ -117,7 +125,12 @@ STEP_CLAIMS = {
         (6, 1): lambda s: any("crossed" in note.text and note.tone == "warning" for note in s.notes),
         (6, 2): lambda s: s["strip"] > math.pi / 10 and all(note.tone != "warning" for note in s.notes),
     },
-    "6-laplace-inversion": {(4, 1): only_the_vertical_line_is_left},
+    "6-laplace-inversion": {
+        (4, 1): only_the_vertical_line_is_left,
+        (5, 1): lambda s: least_errors(s)["Talbot"] < 1e-14 and s.trace("talbot_nodes")["y"][-1] > 1e-9,
+        (5, 2): talbot_fails_at_a_front,
+        (5, 3): lambda s: min(least_errors(s)[name] for name in ("flat FFT", "Monte Carlo")) > 1e-7,
+    },
     "7-when-and-how": {
         (1, 1): lambda s: s["peak time"] < Shown(PassageView(s.process, T=1))["peak time"],
         (1, 2): lambda s: s.readouts["overshoot"] == "≈ 0",

@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -12,7 +12,8 @@ import stableviz as sv
 from harness.visitor import Visitor
 from stableviz.diagnostics.convergence import measured_half_width, step_sweeps
 from stableviz.diagnostics.sweeps import completed
-from stableviz.widgets import ContoursView, Dashboard
+from stableviz.numerics.laplace import BromwichRule, LaplaceRule
+from stableviz.widgets import ContoursView, Dashboard, ErrorsView
 
 X = sv.StableProcess.from_scipy(1.2, -0.2, -0.02, 0.2)
 SCHEME = sv.Scheme(
@@ -203,7 +204,17 @@ def test_a_scheme_too_costly_to_follow_the_hand_is_refused_and_nothing_is_lost()
     assert visitor.app.link == link
 
 
-@pytest.mark.parametrize(("rule", "bound"), [("vertical", 1e-8), ("gwr", 1e-4), ("stehfest", 1e-4)])
+@pytest.mark.parametrize(
+    ("rule", "bound"),
+    [
+        ("vertical", 1e-8),
+        ("talbot", 1e-8),
+        ("euler", 1e-8),
+        ("de_hoog", 1e-8),
+        ("gwr", 1e-4),
+        ("stehfest", 1e-4),
+    ],
+)
 def test_each_laplace_rule_can_be_swapped_in(rule, bound):
     visitor = Visitor(ContoursView()).set("contours.rule", rule)
     assert visitor.last["frame"]["frame"]["shown"]["rule"] == rule
@@ -230,3 +241,55 @@ def test_the_axes_hold_the_true_xi_and_the_verdict_comes_before_the_plots():
     q = (nodes["x"] + 1j * nodes["y"])[roots["customdata"].astype(int)] / 100
     np.testing.assert_allclose(-visitor.app.process.psi(roots["x"] + 1j * roots["y"]), q, rtol=1e-6)
     assert list(blocks).index("diagnosis") < list(blocks).index("xi")
+
+
+def test_the_remedys_button_gives_the_error_that_its_note_promised():
+    visitor = Visitor(ContoursView(family="nig")).set("contours.omega_minus", -1.4)
+    before, note = readouts(visitor), visitor.blocks["diagnosis"]["text"]
+    assert before[4] == "0.171" and "the cut of ψ" in note
+    visitor.set("contours.remedy", True)
+    assert f"The error is {before[1]} before, and {readouts(visitor)[1]} after." in note
+    assert visitor.blocks["diagnosis"]["tone"] == "good" and exported(visitor)["scheme"].omega_minus == -1.4
+
+
+def test_a_hand_made_scheme_survives_a_change_of_family():
+    assert exported(Visitor(ContoursView(scheme=SCHEME)).set("family", "kou"))["scheme"] == SCHEME
+
+
+@dataclass(frozen=True)
+class Parabola(BromwichRule):
+    """The rule of an earlier manual, which the views know nothing of."""
+
+    width: float = 2.0
+    step: float = 0.06
+    count: int = 70
+
+    def nodes(self):
+        return self.width * (1 + 1j * self.step * np.arange(self.count)) ** 2
+
+    def _increments(self):
+        return 2 * self.width * self.step * (1 + 1j * self.step * np.arange(self.count))
+
+
+class Opaque(LaplaceRule):
+    """Not even a dataclass."""
+
+    nodes, weights = sv.Talbot(5).nodes, sv.Talbot(5).weights
+
+
+@pytest.mark.parametrize(
+    "rule", [Parabola(), Opaque(), sv.Contour(lambda u: 2 * (1 + 1j * u) ** 2, 0.5, 9), sv.DeHoog(9)]
+)
+def test_any_rule_is_drawn_studied_and_exported(rule):
+    scheme = replace(SCHEME, laplace=rule)
+    view = ContoursView(X, scheme=scheme)
+    visitor = Visitor(view)
+    assert set(view.figures) == {"xi", "q", "along"} and "ContoursView(" in repr(view)
+    np.testing.assert_array_equal(points(visitor.traces["q_nodes"]), rule.nodes())
+    assert ("scheme." in view.link) == isinstance(rule, sv.DeHoog)
+    names = {"rule": rule}
+    exec(visitor.export("python"), names)
+    assert names["scheme"] == scheme
+    assert "budget" in Visitor(ErrorsView(X, scheme=scheme, study="convergence")).traces
+    race = Visitor(ErrorsView(X, scheme=scheme, vertical=False, paper_sinh=False, gwr=False)).traces
+    assert ("own_nodes" in race) == isinstance(rule, Parabola | sv.Contour)

@@ -117,3 +117,14 @@ def test_a_study_fills_in_and_stops_when_a_slider_moves(monkeypatch):
     visitor.set("alpha", 1.6)
     assert frames == [(count / 210, count) for count in (1, 2, 3)]
     assert len(set(trials)) == 4  # with the planner's own
+
+
+def test_the_user_chooses_who_races_and_talbots_failure_is_explained():
+    visitor = Visitor(Dashboard(view="errors", preset="front", vertical=False, gwr=False, stehfest=False))
+    visitor.set("errors.talbot", True)
+    assert {name for name in visitor.traces if name.endswith("_nodes")} == {"talbot_nodes"}
+    assert "skew or drift has moved the singularities" in visitor.blocks["legend"]["text"]
+    assert "errors.talbot=1" in visitor.app.link and "talbot" in exported(visitor)[0]["curves"]
+    for name in ("talbot", "sinh", "paper_sinh"):
+        visitor.set(f"errors.{name}", False)
+    assert visitor.blocks["legend"]["text"] == "No method is switched on."

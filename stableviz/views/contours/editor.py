@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -12,25 +12,14 @@ from stableviz.app.fields import Choice, Field, Number, Switch, rounded
 from stableviz.app.request import Request
 from stableviz.app.state import Value
 from stableviz.diagnostics import geometry
-from stableviz.diagnostics.convergence import edited, with_step
+from stableviz.diagnostics.convergence import edited, field_names, with_step
 from stableviz.diagnostics.integral import grids
-from stableviz.numerics.laplace import MAX_GAVER_ORDER, MAX_NODES, GaverStehfest, GaverWynnRho, Sinh, Vertical
+from stableviz.numerics.laplace import MAX_GAVER_ORDER, MAX_NODES, Sinh
+from stableviz.numerics.rivals import name_of
 from stableviz.numerics.scheme import MAX_LOG_RADIUS, Scheme
 from stableviz.views.shared.experiment import DIGITS, NODE, Experiment
+from stableviz.views.shared.styling import RULE_NAMES
 
-_RULES = {
-    "sinh": Sinh,
-    "vertical": Vertical,
-    "gwr": GaverWynnRho,
-    "stehfest": GaverStehfest,
-    "ray": type(None),
-}
-_RULE_LABELS = {
-    "sinh": "sinh",
-    "vertical": "vertical line",
-    "gwr": "Gaver-Wynn-Rho",
-    "stehfest": "Gaver-Stehfest",
-}
 _ANY_SINH = Sinh(3.0, 3.0, 0.4, 0.1, 40)  # A hyperbola to try where the planner has none to offer.
 _PARTS = ("outer", "inner", "laplace")
 _RIGHT_ANGLE = (-math.pi / 2, math.pi / 2)
@@ -46,11 +35,12 @@ def shown(experiment: Experiment) -> dict[str, Value]:
         ray.omega: getattr(scheme, ray.omega) for ray in geometry.rays(integral, scheme)
     }
     for part in (*grids(integral), "laplace"):
-        if held := getattr(scheme, part):
-            values |= {f"{part}_{field.name}": getattr(held, field.name) for field in fields(held)}
-    values["route" if integral.kind == "marginal" else "rule"] = next(
-        name for name, kind in _RULES.items() if type(rule) is kind
-    )
+        held = getattr(scheme, part)
+        values |= {
+            key: getattr(held, name) for name in field_names(held) if (key := f"{part}_{name}") in _NAMES
+        }
+    # A user's own rule is none of the choices.
+    values["route" if integral.kind == "marginal" else "rule"] = (name_of(rule) or "") if rule else "ray"
     if "inner" in grids(integral):
         values["contour"] = scheme.contour
     if "outer" in grids(integral):
@@ -82,6 +72,8 @@ def changed(experiment: Experiment, name: str, value: Any) -> Scheme:
     part, _, field = name.partition("_")
     if part not in _PARTS:
         return replace(scheme, **{name: value})
+    if field == "order" and value % 2:
+        raise ValueError(f"Gaver’s rules need an even N, so {value} cannot be used.")
     if field == "step":
         return with_step(scheme, part, value)
     return edited(scheme, part, **{field: value})
@@ -161,8 +153,8 @@ _INNER: list[Field] = [
 ]
 _RULE_TIP = "How the Laplace transform in time is inverted."
 _LAPLACE: list[Field] = [
-    Choice("rule", "", _RULE_TIP, _RULE_LABELS),
-    Choice("route", "", _RULE_TIP, {"ray": "none: rotated ray", **_RULE_LABELS}),
+    Choice("rule", "", _RULE_TIP, RULE_NAMES),
+    Choice("route", "", _RULE_TIP, {"ray": "none: rotated ray", **RULE_NAMES}),
     _number(
         "laplace_sigma",
         "<i>γ</i>",
@@ -201,7 +193,7 @@ _LAPLACE: list[Field] = [
     _number(
         "laplace_count",
         "nodes",
-        "The number of steps after which the contour is cut off.",
+        "The number of nodes. The sinh contour has one more, on the real axis.",
         2,
         400,
         spacing="log",
@@ -248,6 +240,7 @@ GROUPS: dict[str, Sequence[Field]] = {
     "laplace": _LAPLACE,
     "inner": _INNER,
 }
+_NAMES = {field.name for members in GROUPS.values() for field in members}
 FIELDS = (
     *(
         replace(field, group=group, derived=True, when=_applies(field.name))

@@ -13,12 +13,20 @@ from stableviz.figures import theme
 from stableviz.figures.theme import Spec
 from stableviz.numerics.arrays import Complexes, Reals
 from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.laplace import BromwichRule, Sinh, Vertical
+from stableviz.numerics.laplace import Sinh
+from stableviz.numerics.rivals import name_of
 from stableviz.numerics.scheme import Scheme
 from stableviz.views.shared import styling
 
 _LEFT = -36.0  # To the left of this Re q, e^q is lost in rounding.
 _FAR = 1e4  # Curves are cut off at this many window sizes, so that the browser can draw them.
+_RULE_NAMES: dict[str | None, str] = {
+    "sinh": "sinh contour",
+    "vertical": "Bromwich line",
+    "talbot": "Talbot’s contour",
+    "euler": "Euler’s nodes",
+    "de_hoog": "de Hoog’s nodes",
+}
 
 
 @dataclass(frozen=True)
@@ -35,7 +43,7 @@ class Window:
             return cls(-24, 12, -20, 20)
         q = scheme.laplace.nodes()
         right = 12 * math.ceil(max(q[0].real + 2, 1) / 12)
-        if not isinstance(scheme.laplace, BromwichRule):
+        if not q.imag.any():
             return cls(-12, 6 * math.ceil((q[-1].real + 1) / 6), -12, 12)
         height = np.abs(q[q.real > _LEFT].imag).max(initial=10)
         top = 2 ** (math.ceil(2 * math.log2(min(1.05 * height, 1e6))) / 2)
@@ -117,18 +125,18 @@ def _contour(scheme: Scheme, row: int, diagnosis: Diagnosis, window: Window) -> 
     rule = scheme.laplace
     assert rule is not None
     q = rule.nodes()
-    if not isinstance(rule, Vertical):
+    is_upright = (q.real == q[0].real).all()
+    if not is_upright:
         start = max(q[0].real, 0.1)
         line = theme.line(
             [start, start], [window.bottom, window.top], "Bromwich line", theme.MUTED, "dash", 1.2
         )
         yield styling.quiet(line, showlegend=True)
-    name = "Gaver’s nodes"
-    if isinstance(rule, Sinh | Vertical):
-        name = "sinh contour" if isinstance(rule, Sinh) else "Bromwich line"
+    name = _RULE_NAMES.get(name_of(rule), "Gaver’s nodes" if not q.imag.any() else "your contour")
+    if q.imag.any():
         height = window.top * np.linspace(0, 1, 60) ** 2
-        across = hyperbola_at(rule, height) if isinstance(rule, Sinh) else np.full(60, rule.sigma)
-        yield styling.quiet(theme.line(*window.holds(across + 1j * height), "", styling.BROMWICH, width=1.5))
+        curve = hyperbola_at(rule, height) + 1j * height if isinstance(rule, Sinh) else q
+        yield styling.quiet(theme.line(*window.holds(curve), "", styling.BROMWICH, width=1.5))
     yield styling.quiet(theme.dots([0], [0], "", theme.INK, "x-thin-open", 8))  # the pole
     hover = "node %{pointNumber}: %{x:.3g} + %{y:.3g}i<extra></extra>"
     size = 7 if len(q) < 60 else 4.5

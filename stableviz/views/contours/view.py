@@ -1,7 +1,7 @@
 """The contours of one integral in the ξ-plane and the q-plane, to be moved by hand."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import ClassVar
 
@@ -23,9 +23,19 @@ from stableviz.views.contours.along import along_figure
 from stableviz.views.contours.charts import Chart, Logarithmic
 from stableviz.views.contours.q_plane import Window, hyperbola_at, q_plane_figure
 from stableviz.views.shared import styling
-from stableviz.views.shared.experiment import INTEGRAL, METHOD, RESET, Experiment, affordable, unused_levels
+from stableviz.views.shared.experiment import (
+    INTEGRAL,
+    METHOD,
+    REMEDY,
+    RESET,
+    Experiment,
+    affordable,
+    unused_levels,
+)
 
 _PIXELS, _HURRIED_PIXELS = 224, 80
+_SLOW_TRIAL = 0.03  # in seconds
+_UNMARKED = Diagnosis("", "")
 _WING = 0.45  # the height of the bend's handle, as a fraction of the window's
 _OMEGAS = {"omega_minus": "<i>ω</i><sub>−</sub>", "omega_plus": "<i>ω</i><sub>+</sub>"}
 _GROUP_TITLES = {"outer": "Fourier integral", "laplace": "Bromwich integral", "inner": "Factor integral"}
@@ -62,7 +72,7 @@ class Contours(View):
         $$\phi^+_q(\xi) =
           \exp \frac{1}{2\pi i}\int \frac{\xi\,\ln(1 + \psi(\eta)/q)}{\eta\,(\xi - \eta)}\,d\eta .$$
         Time comes back by the Bromwich integral, on the contour $q = \gamma + ib\,\sinh(i\omega + y)$, or by
-        Gaver’s real nodes.
+        another rule: Gaver’s, Talbot’s, Euler’s or de Hoog’s.
 
         Each integral is a trapezoid sum. If its integrand is analytic within $d$ of the contour, the error is
         about $e^{-2\pi d/h}$ for the step $h$. A ray that passes a root of $q + \psi$ leaves its residue
@@ -86,32 +96,28 @@ class Contours(View):
         Switch("cones", "Allowed angles", "Mark the cone of angles at which each ray may lie."),
         Switch("fields", "All settings", "Show the steps, the ends and the rules of all three integrals."),
         RESET,
+        REMEDY,
         *editor.FIELDS,
     )
 
-    def draw(self, request: Request) -> Frame:
-        experiment, fitted = Experiment.of(request), Experiment.fitted(request)
-        shown = editor.shown(experiment)
-        drawn: list[Block]
+    def draw(self, request: Request) -> Iterator[Frame]:
+        """The reason for an error takes a dozen trials, so it waits for the hand to rest."""
+        experiment = Experiment.of(request)
         if request.waits("q", "along", readouts=True):
             result, verdict, *side = map(Waiting, ("result", "diagnosis", "q", "along"))
-            # A diagnosis runs the scheme and a reference. In the planner's own scheme it has nothing to mark.
-            sound = request.options["method"] == "auto" and experiment.scheme == experiment.planned
-            drawn = [
-                result,
-                verdict,
-                _xi_plot(request, Diagnosis("", "") if sound else experiment.diagnosis()),
-                *side,
-            ]
-        else:
-            diagnosis = experiment.diagnosis()
-            note = Note("diagnosis", diagnosis.message, "warning" if diagnosis.condition else "good")
-            drawn = [
-                experiment.readouts(),
-                note,
-                _xi_plot(request, diagnosis),
-                *_side_plots(request, diagnosis),
-            ]
+            yield self._frame(request, [result, verdict, _xi_plot(request, _UNMARKED), *side])
+            return
+        if not experiment.is_right:
+            if request.dragging or experiment.integral.trial(experiment.scheme).seconds > _SLOW_TRIAL:
+                drawn = _drawn(request, experiment.verdict(measured=False), _UNMARKED)
+                yield replace(self._frame(request, drawn), progress=None if request.dragging else 0.5)
+            if request.dragging:
+                return
+        yield self._frame(request, _drawn(request, experiment.verdict(), experiment.diagnosis()))
+
+    def _frame(self, request: Request, drawn: list[Block]) -> Frame:
+        experiment, fitted = Experiment.of(request), Experiment.fitted(request)
+        shown = editor.shown(experiment)
         blocks: list[Block] = [
             *experiment.notes(),
             *drawn,
@@ -129,9 +135,9 @@ class Contours(View):
         return Frame(blocks, shown=shown, ranges=editor.ranges(fitted), look_for=f"{aim} {self.look_for}")
 
     def react(self, request: Request, event: Event) -> Mapping[str, object]:
-        if event.kind == "press":
-            return {"scheme": None}
         experiment = Experiment.of(request)
+        if event.kind == "press":
+            return experiment.after_press(event.name)
         if event.kind == "click":
             if event.trace == "roots" and experiment.integral.kind != "factor":
                 rows = xi_plane.root_rows(experiment.integral, experiment.scheme, _chart(request))
@@ -183,6 +189,11 @@ class Contours(View):
         if experiment.integral.kind == "marginal" or (experiment.integral.kind != "factor" and not monotone):
             lines.append(f"\nresult = {_LIBRARY_CALLS[experiment.integral.kind]}  # the same, from the law")
         return "\n".join(lines)
+
+
+def _drawn(request: Request, verdict: list[Block], diagnosis: Diagnosis) -> list[Block]:
+    plots = [_xi_plot(request, diagnosis), *_side_plots(request, diagnosis)]
+    return [Experiment.of(request).readouts(), *verdict, *plots]
 
 
 def _chart(request: Request) -> Chart:

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from stableviz.diagnostics.analyticity import Strip
-from stableviz.diagnostics.methods import GAVER_METHODS, gaver_stall
+from stableviz.diagnostics.methods import GAVER_METHODS, RIVALS, gaver_stall
 from stableviz.diagnostics.sweeps import Curve
 from stableviz.figures import theme
 from stableviz.figures.text import number
 from stableviz.figures.theme import Spec
 from stableviz.numerics.arrays import Reals
+from stableviz.numerics.scheme import Scheme
 from stableviz.views.shared import styling
 
 METHODS = {
@@ -23,9 +24,20 @@ METHODS = {
     "stehfest": ("Gaver-Stehfest", theme.PASSAGE, "triangle-up"),
     "ray": ("rotated ray", theme.MARGINAL, "star"),
     "fft": ("plain FFT", theme.SIMULATION, "x"),
+    "talbot": ("Talbot", theme.BAD, "pentagon"),
+    "euler": ("Euler", theme.INFIMUM, "triangle-down"),
+    "de_hoog": ("de Hoog", theme.ACCENT, "hexagon-open"),
+    "flat": ("flat FFT", theme.SIMULATION, "x"),
+    "monte_carlo": ("Monte Carlo", theme.MUTED, "cross"),
+    "own": ("your contour", theme.INK, "star-diamond"),
     "line": ("tilted line", styling.FACTOR, "circle"),
     "wedge": ("paper’s wedge", theme.PASSAGE, "square"),
 }
+_SETTINGS = (
+    dict.fromkeys(GAVER_METHODS, "N = ")
+    | dict.fromkeys((*RIVALS, "own"), "q-nodes: ")
+    | {"fft": "points: ", "flat": "points: ", "monte_carlo": "samples: "}
+)
 _ENDS = {"lower": "small |<i>ξ</i>|", "upper": "large |<i>ξ</i>|"}
 _MARGIN = {"l": 62, "r": 12, "t": 8, "b": 46}
 
@@ -53,11 +65,9 @@ def methods_figure(curves: Mapping[str, Curve], against: str, doubt: float) -> S
     """Error against "nodes" or "seconds". The order at which rounding stops a Gaver rule is ringed."""
     traces = []
     for method, curve in curves.items():
-        if all(scheme is None for scheme in curve.schemes) and method != "fft":
-            continue
         name, colour, symbol = METHODS[method]
         x = curve.nodes if against == "nodes" else 1000 * curve.seconds
-        setting = {"gwr": "N = ", "stehfest": "N = ", "fft": "points: "}.get(method, "digits aimed at: ")
+        setting = _SETTINGS.get(method, "digits aimed at: ")
         hover = f"{name}<br>{setting}%{{customdata}}<br>error %{{y:.1e}}<extra></extra>"
         shown = curve.setting[~np.isnan(curve.error)]
         meta = f"{method}_{against}"
@@ -69,10 +79,11 @@ def methods_figure(curves: Mapping[str, Curve], against: str, doubt: float) -> S
             traces.append(
                 styling.quiet(styling.ring(x[best], styling.on_error_axis(curve.error[best]), colour))
             )
-    title = "<i>q</i>-nodes × <i>ξ</i>-nodes" if against == "nodes" else "time in ms"
+    title = "<i>q</i>-nodes × <i>ξ</i>-nodes" + ", or samples" * ("monte_carlo" in curves)
+    title = title if against == "nodes" else "time in ms"
     return theme.figure(
         traces,
-        xaxis=theme.axis(title, type="log", **_log_scale(traces)),
+        xaxis=theme.axis(title, type="log", **_log_scale(traces, 0.42 if against == "nodes" else 0.2)),
         yaxis=styling.error_axis(),
         shapes=_floor(doubt),
         legend=theme.legend("bottom left") | {"font": styling.SMALL_FONT, "y": 0.01},
@@ -80,8 +91,8 @@ def methods_figure(curves: Mapping[str, Curve], against: str, doubt: float) -> S
     )
 
 
-def _log_scale(traces: list[Spec]) -> Spec:
-    """Ticks at each decade and, if the data span few, at 3 times it as well."""
+def _log_scale(traces: list[Spec], room: float) -> Spec:
+    """Ticks at each decade and, if the data span few, at 3 times it. The legend gets `room` on the left."""
     x = np.concatenate([trace["x"] for trace in traces] or [[]])
     low, high = np.log10([x.min(), x.max()]) if len(x) else (0, 1)
     ticks = [
@@ -90,23 +101,32 @@ def _log_scale(traces: list[Spec]) -> Spec:
         for m in ((1, 3) if high - low < 2.6 else (1,))
     ]
     return {
-        "range": [low - 0.42 * (high - low) - 0.05, high + 0.04 * (high - low) + 0.02],  # room for the legend
+        "range": [low - room * (high - low) - 0.05, high + 0.04 * (high - low) + 0.02],
         "tickvals": ticks,
         "ticktext": [number(tick, 3) if tick >= 1 else f"{tick:.3g}" for tick in ticks],
     }
 
 
 def steps_figure(
-    kind: str, curves: Mapping[str, Curve], strips: Mapping[str, Strip], used: float, doubt: float
+    kind: str,
+    curves: Mapping[str, Curve],
+    strips: Mapping[str, Strip],
+    scheme: Scheme,
+    used: float,
+    doubt: float,
 ) -> Spec:
     """A predicted line has its strip's slope and the points' height. `used` is the scheme's own error."""
     traces = []
     for part, curve in curves.items():
-        colour, strip, name = styling.ray_colour(kind, part), strips[part], styling.PART_NAMES[part]
+        colour, name = styling.ray_colour(kind, part), styling.PART_NAMES[part]
         hover = "1/step = %{x:.3g}<br>error %{y:.1e}<extra></extra>"
         points = _points(
             1 / curve.setting, curve.error, name, colour, meta=f"{part}_step", hovertemplate=hover
         )
+        here = styling.ring([1 / getattr(scheme, part).step], styling.on_error_axis(np.array([used])), colour)
+        traces += [points | {"mode": "markers"}, styling.quiet(here)]
+        if (strip := strips.get(part)) is None:  # nothing is predicted for a user's contour
+            continue
         lowest = float(np.nanmin(curve.error, initial=1))
         slope, steep = (
             -2 * math.pi * strip.half_width,
@@ -116,8 +136,7 @@ def steps_figure(
         height = float(np.median(heights)) if steep.any() else min(strip.log_weight, 0)
         x = np.array([0, 1.05 / curve.setting.min()])
         law = theme.line(x, np.exp(height + slope * x), "", colour, "dash", 1.5, meta=f"{part}_predicted")
-        here = styling.ring([1 / strip.step], styling.on_error_axis(np.array([used])), colour)
-        traces += [styling.quiet(law), points | {"mode": "markers"}, styling.quiet(here)]
+        traces.insert(0, styling.quiet(law))
     key = theme.line([None], [None], "exp(−2π<i>d</i>/step)", theme.MUTED, "dash", 1.5)
     return theme.figure(
         [*traces, key, theme.dots([None], [None], "in use", theme.MUTED, "circle-open", 12)],

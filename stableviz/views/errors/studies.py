@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from stableviz.app.families import STABLE
 from stableviz.app.frame import Block, Note, Plot, Table
+from stableviz.app.request import Request
 from stableviz.app.state import State
-from stableviz.diagnostics import budget, convergence, maps, methods, tables
+from stableviz.diagnostics import budget, convergence, maps, tables
 from stableviz.diagnostics.analyticity import strips
 from stableviz.diagnostics.integral import grids, sides
 from stableviz.diagnostics.sweeps import Curve, Sweep, progressively
@@ -19,7 +20,7 @@ from stableviz.figures.text import number
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.laplace import GaverStehfest, GaverWynnRho
 from stableviz.numerics.scheme import Scheme
-from stableviz.views.errors import figures
+from stableviz.views.errors import figures, race
 from stableviz.views.errors import maps as map_figures
 from stableviz.views.shared import styling
 from stableviz.views.shared.experiment import Experiment
@@ -30,60 +31,17 @@ Stage = tuple[float, Callable[[], list[Block]]]
 # The most operations that one cell of the error map may cost. It is low because the map has two hundred
 # cells.
 _CELL_OPERATIONS = 1.5e8
-_FULL_WIDTH = (3, 6)  # These tables get the full width. The others stand in pairs of equal length.
 _NARROW = 0.25  # the map's angles and steps shrink with a planner's angle below this
 
 
 def _left_out(curves: dict[str, Curve]) -> bool:
-    return any(scheme is None for name, curve in curves.items() for scheme in curve.schemes if name != "fft")
+    return any(scheme is None for curve in curves.values() for scheme in curve.schemes)
 
 
-def method_stages(experiment: Experiment, state: State) -> Iterator[Stage]:
-    doubt = experiment.integral.reference()[1]
-
-    def blocks(curves: dict[str, Curve]) -> list[Block]:
-        steady = {
-            name: replace(curve, seconds=methods.steady_seconds(experiment.integral, curve))
-            for name, curve in curves.items()
-        }
-        plots = (
-            Plot(name, figures.methods_figure(steady, name, doubt), title=title, width=6, height=0.86)
-            for name, title in (("nodes", "Error against nodes"), ("seconds", "Error against time"))
-        )
-        findings = [
-            *_findings(curves, state.law.exponent.power_at_zero),
-            "Shaded: the reference’s own error.",
-        ]
-        timing = Note("timing", "Each method’s times are a smooth fit to its timings.", about=["seconds"])
-        return [*plots, Note("legend", " ".join(findings)), timing]
-
-    for done, curves in progressively(methods.method_sweeps(experiment.integral)):
-        yield done, partial(blocks, curves)
-
-
-def _findings(curves: dict[str, Curve], tail_power: float) -> Iterator[str]:
-    rounded, blurred = [], []
-    for method in methods.GAVER_METHODS:
-        if method in curves and (stall := methods.gaver_stall(curve := curves[method])):
-            name, (place, cause) = figures.METHODS[method][0], stall
-            if cause == "rounding":
-                rounded.append(f"{name} at <i>N</i> = {curve.setting[place]:.0f}")
-            else:
-                blurred.append(f"{name} comes no closer than {number(float(np.nanmin(curve.error)), 1)}")
-    if rounded:
-        yield f"Large rings: rounding stops {_listed(rounded)}."
-    if blurred:
-        yield f"{_listed(blurred)}. That is blur, not rounding: real nodes average the law over time."
-    if "fft" in curves and tail_power < 2:
-        yield "Heavy tails hold the plain FFT to a power law."
-    absent = [name for name, curve in curves.items() if name != "fft" and not any(curve.schemes)]
-    if absent:
-        names = _listed([f"<b>{figures.METHODS[name][0]}</b>" for name in absent])
-        yield f"The plots leave out {names}: here there is no room for such a contour, or it costs too much."
-
-
-def _listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+def method_stages(experiment: Experiment, request: Request) -> Iterator[Stage]:
+    sweeps = race.sweeps(request)
+    for done, curves in progressively(sweeps):
+        yield done, partial(race.blocks, experiment.integral, sweeps, curves)
 
 
 def convergence_sweeps(experiment: Experiment) -> dict[str, Sweep]:
@@ -104,24 +62,22 @@ def part_of(curves: dict[str, Curve], study: str) -> dict[str, Curve]:
     return {key.split()[1]: curve for key, curve in curves.items() if key.split()[0] == study}
 
 
-def convergence_stages(experiment: Experiment, state: State) -> Iterator[Stage]:
+def convergence_stages(experiment: Experiment, request: Request) -> Iterator[Stage]:
     integral, scheme, kind = experiment.integral, experiment.scheme, experiment.integral.kind
     widths, doubt, error = strips(integral, scheme), integral.reference()[1], integral.trial(scheme).error
     gaver = isinstance(scheme.laplace, GaverWynnRho | GaverStehfest) and kind != "factor"
-    diagnosis = experiment.diagnosis()
 
-    def blocks(curves: dict[str, Curve]) -> list[Block]:
+    def blocks(done: float, curves: dict[str, Curve]) -> list[Block]:
         steps = part_of(curves, "step")
         shares = budget.shares(integral, scheme, part_of(curves, "budget"))
         rates = []
-        for part, strip in widths.items():
-            width = convergence.measured_half_width(steps[part])
-            measured = f"{width:.2f}" if width else "–"
-            rates.append([styling.PART_NAMES[part], f"{strip.half_width:.2f}", measured])
-        by_step = figures.steps_figure(kind, steps, widths, error, doubt)
+        for part, curve in steps.items():
+            predicted = f"{widths[part].half_width:.2f}" if part in widths else "–"
+            width = convergence.measured_half_width(curve)
+            rates.append([styling.PART_NAMES[part], predicted, f"{width:.2f}" if width else "–"])
+        by_step = figures.steps_figure(kind, steps, widths, scheme, error, doubt)
         by_cut = figures.truncation_figure(kind, part_of(curves, "truncation"), error, doubt)
         by_source = figures.budget_figure(kind, shares, "Gaver’s, rule" if gaver else "the rest", doubt)
-        message = diagnosis.message + " Schemes too costly to run are left out." * _left_out(curves)
         return [
             experiment.readouts(),
             Plot("steps", by_step, title="Error against each step", width=6, height=0.53),
@@ -131,14 +87,15 @@ def convergence_stages(experiment: Experiment, state: State) -> Iterator[Stage]:
                 ["<i>d</i>", "predicted", "measured"],
                 rates,
                 title="Half-width of the strip",
-                width=3,
+                width=4,
             ),
-            Plot("budget", by_source, title="Error by source", width=9, height=0.31),
-            Note("diagnosis", message, "warning" if diagnosis.condition else "good"),
+            Plot("budget", by_source, title="Error by source", width=8, height=0.31),
+            *experiment.verdict(measured=done == 1 or experiment.is_right),
+            *[Note("left_out", "Schemes too costly to run are left out.")] * _left_out(curves),
         ]
 
     for done, curves in progressively(convergence_sweeps(experiment)):
-        yield done, partial(blocks, curves)
+        yield done, partial(blocks, done, curves)
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,7 +128,8 @@ def held_scale(state: State) -> float:
     return float(f"{state.scale:.12g}")
 
 
-def map_stages(experiment: Experiment, state: State) -> Iterator[Stage]:
+def map_stages(experiment: Experiment, request: Request) -> Iterator[Stage]:
+    state = request.state
     grid, room = MapGrid.of(experiment), np.full((len(maps.BETAS), len(maps.ALPHAS)), np.nan)
     here = (
         _angle(experiment, experiment.scheme),
@@ -209,14 +167,14 @@ def map_stages(experiment: Experiment, state: State) -> Iterator[Stage]:
         yield done, partial(blocks, curves)
 
 
-def table_stages(experiment: Experiment, state: State) -> Iterator[Stage]:
+def table_stages(experiment: Experiment, request: Request) -> Iterator[Stage]:
     def blocks(done: list[tuple[TableRow, ...]]) -> list[Block]:
         rows = [row for table in done for row in table]
         wrong = [row for row in rows if row.wrong]
         places = [f"Table {row.table} at <i>μ</i> = {number(row.process.mu)}" for row in wrong]
         text = (
             f"{sum(len(row.a2) for row in wrong)} of the {sum(len(row.a2) for row in rows)} printed values "
-            f"are in red. They belong to {_listed(places)}, which the paper misses by more than Gaver’s "
+            f"are in red. They belong to {race.listed(places)}, which the paper misses by more than Gaver’s "
             "rule explains. All tables have <i>β</i> = −0.2 and <i>σ</i> = 0.2."
         )
         overview = map_figures.tables_figure(rows)
@@ -259,11 +217,4 @@ def _table_block(rows: tuple[TableRow, ...]) -> Table:
         title += f", <i>μ</i> = {number(first.process.mu)}"
     simulated = first.simulated is not None
     header += ["Monte Carlo, 95%"] * simulated
-    return Table(
-        f"table{first.table}",
-        header,
-        cells,
-        flagged,
-        title=title,
-        width=12 if first.table in _FULL_WIDTH else 6,
-    )
+    return Table(f"table{first.table}", header, cells, flagged, title=title)

@@ -14,14 +14,15 @@ from stableviz.app.frame import Frame
 from stableviz.app.parameters import ANY_PARAMETER
 from stableviz.app.request import Event, Request
 from stableviz.app.view import View
-from stableviz.diagnostics import budget, maps, methods, tables
+from stableviz.diagnostics import budget, maps, tables
 from stableviz.diagnostics.sweeps import Curve, completed
-from stableviz.views.errors import studies
+from stableviz.views.errors import race, studies
 from stableviz.views.shared.experiment import (
     DIGITS,
     INTEGRAL,
     METHOD,
     NODE,
+    REMEDY,
     RESET,
     Experiment,
     affordable,
@@ -94,6 +95,8 @@ class Errors(View):
         replace(RESET, when=lambda request: _has_scheme(request) and request.state.scheme is not None),
         replace(DIGITS, when=lambda request: False),
         replace(NODE, group="", tooltip="The q-node at which the factor is taken.", when=_has_rate),
+        REMEDY,
+        *race.SWITCHES,
     )
 
     def draw(self, request: Request) -> Iterator[Frame]:
@@ -103,7 +106,7 @@ class Errors(View):
             _NO_INVERSION if (study, experiment.integral.kind) == ("methods", "factor") else _LOOK_FOR[study]
         )
         due = time.perf_counter() + _FIRST_FRAME
-        for done, blocks in _STAGES[study](experiment, request.state):
+        for done, blocks in _STAGES[study](experiment, request):
             if done == 1 or time.perf_counter() > due:
                 yield Frame(
                     [*notes, *blocks()],
@@ -114,7 +117,7 @@ class Errors(View):
 
     def react(self, request: Request, event: Event) -> Mapping[str, object]:
         if event.kind == "press":
-            return {"scheme": None}
+            return Experiment.of(request).after_press(event.name)
         if event.name == "angle_map" and request.state.family == STABLE:
             shape = {"alpha": _nearest(maps.ALPHAS, event.x), "beta": _nearest(maps.BETAS, event.y)}
             return shape | {
@@ -157,12 +160,9 @@ class Errors(View):
                 ]
             )
         if study == "methods":
-            return stacked(
-                [
-                    about | _curve_columns(*item)
-                    for item in methods.compare_methods(experiment.integral).items()
-                ]
-            )
+            if not (sweeps := race.sweeps(request)):
+                raise ValueError("No method is switched on, so there is nothing to export.")
+            return stacked([about | _curve_columns(*item) for item in completed(sweeps).items()])
         curves = completed(studies.convergence_sweeps(experiment))
         shares = budget.shares(experiment.integral, experiment.scheme, studies.part_of(curves, "budget"))
         parts = [
@@ -185,9 +185,10 @@ for row in rows:  # .printed, .value and .difference
         experiment = Experiment.of(request)
         grid = studies.MapGrid.of(experiment)
         calls = {
-            "methods": """
-curves = diagnostics.compare_methods(integral)  # each has .setting, .value, .error, .nodes and .seconds
-print({method: np.nanmin(curve.error, initial=np.inf) for method, curve in curves.items()})
+            "methods": f"""
+methods = {race.chosen(experiment.integral.kind, request.options)}
+curves = diagnostics.compare_methods(integral, methods)  # each has .setting, .value, .error, .nodes, .seconds
+print({{method: np.nanmin(curve.error, initial=np.inf) for method, curve in curves.items()}})
 """,
             "convergence": """
 steps = diagnostics.error_by_step(integral, scheme)  # each has .setting, .value, .error, .nodes and .seconds

@@ -98,7 +98,9 @@ class Gaver(Exhibit):
     )
 
     def draw(self, request: Request) -> Frame:
-        case, rule = CASES[request.options["case"]], GaverStehfest(request.options["count"])
+        if (count := request.options["count"]) % 2:
+            raise ValueError(f"Gaver’s rule needs an even N. Try {count - 1} or {count + 1}.")
+        case, rule = CASES[request.options["case"]], GaverStehfest(count)
         values = _terms(rule, case, _TIMES, request.options["noisy"]).sum(axis=1)
         spec, readouts = _against_exact(case, values, "Stehfest’s rule", _DIGITS)
         return self.frame(spec, [*readouts, figure_of("largest weight", abs(rule.weights()).max())])

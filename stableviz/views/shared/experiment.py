@@ -10,20 +10,21 @@ from typing import Any
 import numpy as np
 
 from stableviz.app.fields import Button, Choice, Number, rounded
-from stableviz.app.frame import Note, Readout, Readouts
+from stableviz.app.frame import Block, Controls, Note, Readout, Readouts
 from stableviz.app.model import Model
 from stableviz.app.request import Request
 from stableviz.app.state import State
 from stableviz.diagnostics.analyticity import strips
-from stableviz.diagnostics.conditions import Diagnosis, diagnose
+from stableviz.diagnostics.conditions import Diagnosis
+from stableviz.diagnostics.diagnosis import diagnose, is_right
 from stableviz.diagnostics.integral import Integral, grids, level_range, node_counts, operations, rates
+from stableviz.diagnostics.sweeps import LONGEST_TRIAL
 from stableviz.figures import theme
 from stableviz.figures.text import number
 from stableviz.numerics.laplace import MAX_NODES
+from stableviz.numerics.rivals import name_of
 from stableviz.numerics.scheme import Scheme
 from stableviz.numerics.tolerance import AccuracySettings
-
-MAX_OPERATIONS = 5e9  # This many operations take a few seconds.
 
 INTEGRAL = Choice(
     "integral",
@@ -67,6 +68,9 @@ NODE = Number(
 RESET = Button(
     "reset", "Planner’s choice", "Give up the changes, and return to the scheme that the planner chose."
 )
+REMEDY = Button(
+    "remedy", "Apply the remedy", "Mend this one fault, and leave the rest as it is.", group="mend"
+)
 
 _X, _M, _A1, _A2 = (
     "<i>X<sub>T</sub></i>",
@@ -108,6 +112,32 @@ class Experiment:
     def diagnosis(self) -> Diagnosis:
         return diagnose(self.integral, self.scheme, self.tol)
 
+    @property
+    def is_right(self) -> bool:
+        return is_right(self.integral, self.scheme, self.tol)
+
+    @property
+    def has_own_rule(self) -> bool:
+        return self.scheme.laplace is not None and name_of(self.scheme.laplace) is None
+
+    def verdict(self, measured: bool = True) -> list[Block]:
+        """The diagnosis, and the remedy with its button. Until it is `measured`, only that it is off."""
+        if not measured:
+            return [Note("diagnosis", "The value is off. Measuring where the error comes from…", "warning")]
+        diagnosis = self.diagnosis()
+        if (remedy := diagnosis.remedy) is None:
+            return [Note("diagnosis", diagnosis.message, "warning" if diagnosis.condition else "good")]
+        before, after = (_error(self.integral.trial(each).error) for each in (self.scheme, remedy))
+        text = f" <b>Remedy:</b> {_change(self.scheme, remedy)}. "
+        text += f"The error is {before} before, and {after} after."
+        return [Note("diagnosis", diagnosis.message + text, "warning", width=10), Controls("mend", width=2)]
+
+    def after_press(self, button: str) -> dict[str, Scheme | None]:
+        if button != REMEDY.name:
+            return {"scheme": None}
+        remedy = self.diagnosis().remedy
+        return {"scheme": affordable(self.integral, remedy)} if remedy else {}
+
     def notes(self, on_scheme: bool = True) -> list[Note]:
         remarks = self.level_remarks + self.scheme_remarks * on_scheme
         return [Note("remarks", " ".join(remarks), "warning")] if remarks else []
@@ -117,12 +147,11 @@ class Experiment:
         trial, doubt = integral.trial(scheme), integral.reference()[1]
         label, colour = _QUANTITIES[integral.kind]
         count, each = node_counts(integral, scheme)
-        error = number(trial.error, 2) if cmath.isfinite(trial.error) else "unbounded"
         items = [
             Readout(label, _digits(trial.value, trial.error), colour=colour, tooltip=_VALUE_TIP, whole=True),
             Readout(
                 "error",
-                error if trial.error > 1e-16 else "below 10⁻¹⁶",
+                _error(trial.error),
                 tooltip=f"The distance to the automatic method’s value, which is itself good to {doubt:.0e}.",
             ),
             Readout(
@@ -150,9 +179,10 @@ class Experiment:
         arguments = {"a1": integral.a1, "a2": integral.a2} | (
             {"q": integral.q} if integral.kind == "factor" else {}
         )
-        lines = "".join(
-            f"    {field.name}={getattr(self.scheme, field.name)!r},\n" for field in fields(self.scheme)
-        )
+        values = {field.name: repr(getattr(self.scheme, field.name)) for field in fields(self.scheme)}
+        lines = "".join(f"    {name}={text},\n" for name, text in values.items())
+        if self.has_own_rule:
+            lines = lines.replace(f"{values['laplace']},", "rule,  # your own: define it above", 1)
         keywords = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
         return (
             "from stableviz import diagnostics\n\n"
@@ -170,11 +200,43 @@ def affordable(integral: Integral, scheme: Scheme) -> Scheme:
         raise ValueError(
             "The rotated ray applies to the marginal alone; the other integrals need a Laplace rule."
         )
-    if (cost := operations(integral, scheme)) > MAX_OPERATIONS:
+    if (cost := operations(integral, scheme)) > LONGEST_TRIAL:
         raise ValueError(
-            f"That scheme needs about {number(cost, 2)} operations; the limit is {number(MAX_OPERATIONS)}."
+            f"That scheme needs about {number(cost, 2)} operations; the limit is {number(LONGEST_TRIAL)}."
         )
     return scheme
+
+
+def _error(error: float) -> str:
+    return "unbounded" if not cmath.isfinite(error) else number(error, 2) if error > 1e-16 else "below 10⁻¹⁶"
+
+
+def _change(old: Scheme, new: Scheme) -> str:
+    """What a remedy does, in the words of the controls."""
+    changed = [field.name for field in fields(old) if getattr(old, field.name) != getattr(new, field.name)]
+    if len(changed) > 1:
+        return "take the planner’s scheme"
+    name, before, after = changed[0], getattr(old, changed[0]), getattr(new, changed[0])
+    if name.startswith("omega"):
+        return f"turn {'ω₊' if name == 'omega_plus' else 'ω₋'} to {number(after, 3)}"
+    if name in ("root_correction", "contour"):
+        return (
+            "switch the root correction on"
+            if name == "root_correction"
+            else f"use the {after} for the factor"
+        )
+    if type(before) is not type(after) or any(
+        vars(before).get(shape) != vars(after).get(shape) for shape in ("sigma", "b", "omega")
+    ):
+        return f"take the planner’s contour in time, with {new.rate_count} nodes"
+    for key, words in (
+        ("step", "a step of"),
+        ("lower", "a start at ln|ξ| ="),
+        ("upper", "an end at ln|ξ| ="),
+    ):
+        if vars(before).get(key) != vars(after).get(key):
+            return f"{words} {number(vars(after)[key], 3)}"
+    return f"{new.rate_count} nodes in time"
 
 
 def _digits(value: float | complex, error: float) -> str:

@@ -13,6 +13,15 @@ from stableviz.numerics.arrays import Reals
 FACTOR = theme.PAYOFF
 BROMWICH = theme.JOINT
 PART_NAMES = {"outer": "Fourier", "inner": "factor", "laplace": "Bromwich"}
+RULE_NAMES = {
+    "sinh": "sinh",
+    "vertical": "vertical line",
+    "gwr": "Gaver-Wynn-Rho",
+    "stehfest": "Gaver-Stehfest",
+    "talbot": "Talbot",
+    "euler": "Euler",
+    "de_hoog": "de Hoog",
+}
 SMALLEST_ERROR, LARGEST_ERROR = 1e-17, 3.0
 SMALL_FONT = {"size": 12.5}
 

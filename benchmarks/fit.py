@@ -18,7 +18,7 @@ from scipy.stats import norminvgauss
 
 import stableviz as sv
 from benchmarks.core import in_yardsticks, report, seconds
-from stableviz.data.fitting.fits import FAMILIES
+from stableviz.data.fitting.families import FAMILIES
 from stableviz.data.reading.series import series_of
 from stableviz.data.reading.table import read_table
 

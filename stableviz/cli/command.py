@@ -169,7 +169,7 @@ def _parser() -> ArgumentParser:
         "--decimal", choices=marks, metavar="MARK", help="point or comma, for numbers like 1,234"
     )
     fit.add_argument("--dates", choices=("dmy", "mdy", "ymd"), help="the order in dates like 01/02/03")
-    families = ("stable", "cgmy", "nig", "stable_brownian")
+    families = ("stable", "cgmy", "nig", "stable_brownian", "variance_gamma", "kou")
     fit.add_argument("--family", choices=families, help="the kind of process (default: stable)")
     fit.add_argument("--json", dest="as_json", action="store_true", help="print the result as JSON")
     return parser

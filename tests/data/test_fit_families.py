@@ -16,12 +16,20 @@ TRUE = {
         sv.StableProcess.from_scipy(1.1, 0.4, 0.2, 0.5, "S0") + sv.BrownianMotion(1),
         {"alpha": 1.1, "beta": 0.4, "loc": 0.2, "scale": 0.5, "sigma": 1},
     ),
+    "variance_gamma": (
+        sv.models.variance_gamma(1, -0.8, 0.08, 0.5),
+        {"sigma": 1, "theta": -0.8, "nu": 0.08, "mu": 0.5},
+    ),
+    "kou": (
+        sv.models.kou(0.5, 2, 0.4, 1.5, 1, 0.3),
+        {"sigma": 0.5, "rate": 2, "p": 0.4, "eta_plus": 1.5, "eta_minus": 1, "mu": 0.3},
+    ),
 }
 
 
 def test_the_oil_prices():
     returns = 100 * sv.read_series("wti").increments
-    fits = {family: sv.fit(returns, family=family) for family in ("stable", *TRUE)}
+    fits = {family: sv.fit(returns, family=family) for family in ("stable", *list(TRUE)[:3])}
     assert fits["stable"].loglik == pytest.approx(-18578.26, abs=0.005)
     assert fits["nig"].loglik == pytest.approx(-18546.04, abs=0.005)
     assert fits["cgmy"].loglik >= -18536.12 and round(fits["cgmy"].Y, 2) == 1.21
@@ -69,8 +77,52 @@ def test_no_fit_is_worse_than_a_family_inside_it():
     assert sv.fit(heavy, family="stable_brownian").loglik > sv.fit(heavy).loglik - 1e-4
 
 
+def test_a_mildly_skewed_sample_does_not_stop_at_the_gaussian_limit():
+    x = stats.norminvgauss(7.5, -2.5, 0.2, 0.5).rvs(250, random_state=7)
+    assert sv.fit(x, family="nig").loglik > 68.8436
+    # Each of these families has a gamma law as a limit, and SciPy fits that in closed form.
+    gamma = stats.gamma(*stats.gamma.fit(-x, 30, loc=-1, scale=0.03)).logpdf(-x).sum()
+    assert gamma > stats.norm(*stats.norm.fit(x)).logpdf(x).sum() + 1
+    for family in ("cgmy", "variance_gamma"):
+        assert sv.fit(x, family=family).loglik > gamma - 1e-3
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_nig_reaches_its_inverse_gaussian_limits(seed):
+    x = stats.norminvgauss(7.5, -2.5, 0.2, 0.5).rvs(80, random_state=seed)
+    limits = [stats.invgauss(*stats.invgauss.fit(y)).logpdf(y).sum() for y in (x, -x)]
+    fit = sv.fit(x, family="nig")
+    assert fit.converged and fit.loglik > max(limits) - 1e-3
+
+
+@pytest.mark.parametrize("family", TRUE)
+@pytest.mark.parametrize("unit", [1e-130, 1e130])
+def test_a_unit_that_the_family_cannot_hold_is_named(family, unit):
+    with pytest.raises(ValueError, match="Change the unit"):
+        sv.fit(unit * np.random.default_rng(0).normal(size=30), family=family)
+
+
+def test_one_far_value_does_not_stop_the_search():
+    x = np.append(np.random.default_rng(0).normal(size=500), 300)
+    fit = sv.fit(x, family="kou")  # One jump, whose mean size is its own.
+    assert fit.converged and (fit.sigma, 1 / fit.eta_plus) == pytest.approx((1, 300), rel=0.1)
+    fit = sv.fit(x, family="nig", beta=0)  # The value lies far out in an exponential tail.
+    law = stats.norminvgauss(fit.alpha * fit.delta, 0, fit.mu, fit.delta)
+    assert fit.converged and fit.loglik == pytest.approx(law.logpdf(x).sum(), abs=1e-5)
+
+
+def test_a_pole_is_named_and_the_parameters_are_still_found():
+    truth = {"sigma": 0.2, "theta": -0.1, "nu": 4, "mu": 0.05}
+    x = sv.models.variance_gamma(**truth).marginal(1).rvs(2000, random_state=0)
+    fit = sv.fit(x, family="variance_gamma")
+    assert fit.converged and "a pole" in fit.notes[0]
+    assert all(abs(fit.parameters[name] - truth[name]) < 3 * fit.stderr[name] for name in list(truth)[:3])
+    assert fit.mu == pytest.approx(0.05, abs=1e-5)
+    assert fit.loglik == pytest.approx(fit.process.marginal(1).logpdf(x).sum(), abs=1e-4)
+
+
 def test_a_wrong_name_is_refused():
     with pytest.raises(TypeError, match="no parameter 'alpha'"):
         sv.fit(np.sin(np.arange(99.0) ** 2), family="cgmy", alpha=1)
     with pytest.raises(ValueError, match="family"):
-        sv.fit(np.sin(np.arange(99.0) ** 2), family="kou")
+        sv.fit(np.sin(np.arange(99.0) ** 2), family="merton")

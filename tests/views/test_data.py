@@ -11,6 +11,7 @@ from scipy import stats
 
 import stableviz as sv
 from harness.visitor import Visitor
+from stableviz.data.fitting.families import FAMILIES
 from stableviz.widgets import DataView
 
 WALK = sv.StableProcess.from_scipy(1.5, -0.4).marginal(1).rvs(600, random_state=0).cumsum()
@@ -20,7 +21,7 @@ FILE = "\n".join(["secret,other", *(f"{level},{-level}" for level in WALK)]).enc
 @pytest.fixture(autouse=True)
 def without_the_slow_families(monkeypatch):
     """The ranking has a test of its own."""
-    monkeypatch.setattr("stableviz.views.data.view._HEAVIEST", 3)
+    monkeypatch.setattr("stableviz.views.data.study.FAMILIES", {"stable": FAMILIES["stable"]})
 
 
 def send(visitor, content, step=4000, **changes):

@@ -9,23 +9,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stableviz.data.fitting.cgmy import CgmyLikelihood
-from stableviz.data.fitting.likelihood import Likelihood, OutOfReach
-from stableviz.data.fitting.nig import NigLikelihood
+from stableviz.data.fitting.families import FAMILIES
+from stableviz.data.fitting.general import GeneralLikelihood
+from stableviz.data.fitting.likelihood import OutOfReach
 from stableviz.data.fitting.sample import checked_sample
 from stableviz.data.fitting.search import Maximum, finished, maximise
 from stableviz.data.fitting.stable import StableLikelihood
-from stableviz.data.fitting.stable_brownian import StableBrownianLikelihood
 from stableviz.laws.result import AccuracyWarning
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import Reals
 
-FAMILIES: dict[str, type[Likelihood]] = {
-    "stable": StableLikelihood,
-    "cgmy": CgmyLikelihood,
-    "nig": NigLikelihood,
-    "stable_brownian": StableBrownianLikelihood,
-}
 _FIELDS = ("alpha", "beta", "loc", "scale")
 
 
@@ -118,9 +111,9 @@ def fit(
         At least 20 finite numbers: a list, an array or a pandas Series.
     dt : float
         The time that each increment spans.
-    family : {"stable", "cgmy", "nig", "stable_brownian"}
-        "cgmy" has the parameters C, G, M, Y and mu, and "nig" has alpha, beta, delta and mu, as in
-        `stableviz.models`. "stable_brownian" has those of "stable", and the volatility sigma.
+    family : {"stable", "cgmy", "nig", "stable_brownian", "variance_gamma", "kou"}
+        "stable_brownian" has the parameters of "stable", and the volatility sigma. The other names have those
+        of their functions in `stableviz.models`.
     alpha, beta, loc, scale : float, optional
         Parameters of X₁ to hold fixed. `loc` is the S0 location.
     **held : float
@@ -163,9 +156,9 @@ def fitting(
         raise TypeError(
             f"The family {family!r} has no parameter {min(strange)!r}. It has {', '.join(kind.symbols)}."
         )
-    held = {name: kind.checked(name, value) for name, value in given.items()}
+    held = {each.name: each.checked(given[each.name]) for each in kind.parameters if each.name in given}
     sample, doubts = checked_sample(increments)
-    likelihood = kind(sample, dt, held)
+    likelihood = (GeneralLikelihood.of if kind.starts else StableLikelihood)(kind, sample, dt, held)
     try:
         maximum = yield from maximise(likelihood)
     except OutOfReach:
@@ -178,13 +171,19 @@ def fitting(
         doubts.append("The search found no maximum of the likelihood, so these values are not a fit.")
 
     trial = maximum.trial
-    estimate = dict(zip(likelihood.symbols, trial.parameters(trial.theta).tolist(), strict=True)) | held
+    estimate = dict(zip(kind.symbols, trial.parameters(trial.theta).tolist(), strict=True)) | held
+    try:
+        process = kind.build(**estimate)
+    except ValueError as error:
+        raise ValueError(f"The fit is out of range: {error}. Change the unit, or dt={dt:g}.") from None
+    loglik, disagreement = likelihood.confirmed(trial, process)
+    doubts += disagreement
     errors, remarks = _standard_errors(maximum)
     return Fit(
-        likelihood.process(estimate),
+        process,
         **{name: estimate.get(name, math.nan) for name in _FIELDS},
         stderr=dict(zip(estimate, errors.tolist(), strict=True)),
-        loglik=trial.loglik,
+        loglik=loglik,
         converged=maximum.covariance is not None,
         n=sample.size,
         notes=(*doubts, *remarks),
@@ -202,11 +201,11 @@ def _standard_errors(maximum: Maximum) -> tuple[Reals, list[str]]:
     steps = 1e-6 * np.diag(trial.units)[maximum.moving]
     changes = [trial.parameters(trial.theta + h) - trial.parameters(trial.theta - h) for h in steps]
     jacobian = np.reshape(changes, (-1, errors.size)) / 2e-6
-    room = np.minimum(trial.theta - likelihood.lower, likelihood.upper - trial.theta)
+    room = np.minimum(trial.theta - likelihood.bounds[0], likelihood.bounds[1] - trial.theta)
     known = maximum.moving & (room > 0)
     errors[known] = np.sqrt(np.einsum("ik,ij,jk->k", jacobian, maximum.covariance, jacobian)[known])
 
-    symbols, values = list(likelihood.symbols.values()), trial.parameters(trial.theta)
+    symbols, values = list(likelihood.family.symbols.values()), trial.parameters(trial.theta)
     remarks = [
         f"{symbols[index]} = {values[index]:g} is on the boundary of its range, where a standard error "
         "means nothing. The other errors take it as known."

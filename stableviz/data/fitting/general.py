@@ -1,136 +1,64 @@
-"""The likelihood of any family, from a table of its log density.
+"""The likelihood of any family, from its exponent.
 
-Lengths are measured in the sample's own `width`, and time in increments. One coordinate of θ is the centre of
-an increment in that unit, which only shifts the table. The others give the law its shape and size.
+A density with a cusp gives the likelihood a local maximum for each value near the cusp, and one with a pole
+gives it no maximum at all. So the search adds a little Gaussian noise to the law, the *blur*. It starts with
+much, and ends with a quarter of the gap between neighbouring values, which leaves a smooth law as it was.
+The log-likelihood that is reported is that of the law itself, by the law's own method.
 """
 
 import math
-from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from functools import cached_property, partial
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from itertools import combinations_with_replacement
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 
-from stableviz.data.fitting.likelihood import Likelihood, OutOfReach, Trial
-from stableviz.data.fitting.log_density import LogTable
-from stableviz.laws.horizon import Horizon
-from stableviz.laws.marginal import Marginal
-from stableviz.numerics import checks
-from stableviz.numerics.arrays import EPSILON, Reals, exp
-from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.tolerance import AccuracySettings
+from stableviz.data.fitting.coordinates import Coordinates
+from stableviz.data.fitting.density import DAMPED, LogDensity, tabulated
+from stableviz.data.fitting.families import Family
+from stableviz.data.fitting.likelihood import Likelihood, OutOfReach, Trial, likeliest
+from stableviz.data.fitting.sample import Sample
+from stableviz.numerics.arrays import Complexes, Reals
+from stableviz.processes.base import LevyProcess
 
-Values = dict[str, float]
-
-_ACCURACY = AccuracySettings(1e-10)
-_RAY_ANGLE, _RAY_STEP = math.pi / 12, 0.05
-_STEEPEST = 1e4  # When both tails fall at this rate, a law is Gaussian to eight digits.
-_SMOOTH_FROM = 0.3  # If the index of the small jumps is above this, the density has no sharp corner.
-_CORNERS_TRIED = 8
-_SMALL_SAMPLE = 1000  # The likelihood of a sample smaller than this can have several maxima.
+_RADII = np.exp(np.arange(-40, 70) / 2)  # the points of the real axis at which ψ is surveyed
+_ONE = 40  # the place of 1 among them
+_STEP = 3e-5  # of the differences in θ
+_FIRST_BLUR, _FIRST_SIZE = 0.03, 120  # The starts are compared on this many values, under this blur.
+_NEAREST = 50  # In the final check, this many points next to the peak are not read from a table.
 
 
+@dataclass(frozen=True, eq=False)
 class GeneralLikelihood(Likelihood):
-    """A family gives `shape`, `process`, `starts` and the ranges of its parameters."""
-
-    location: ClassVar[str] = "mu"  # the parameter that adds a drift
-    size_place: ClassVar[int]  # the coordinate that gives the variance in the family's Gaussian limit
-    allowed: ClassVar[Mapping[str, tuple[float, float]]]
+    coordinates: Coordinates
+    blur: float  # the standard deviation of the noise, in the unit `width`
 
     @classmethod
-    def checked(cls, name: str, value: object) -> float:
-        return checks.number(name, value, *cls.allowed.get(name, (-math.inf, math.inf)))
+    def of(cls, family: Family, sample: Sample, dt: float, held: Mapping[str, float]) -> Self:
+        coordinates = Coordinates(family, sample, dt, held)
+        blur = max(coordinates.sizes.gap / coordinates.sizes.width / 4, 1e-12)
+        return cls(family, sample, dt, held, coordinates, blur)
 
-    @cached_property
-    def width(self) -> float:
-        """Half the interquartile range."""
-        return float(np.diff(self.sample.quantiles(2))[0]) / 2
+    @property
+    def bounds(self) -> tuple[Reals, Reals, Reals]:
+        return self.coordinates.lower, self.coordinates.upper, self.coordinates.longest_step
 
-    @cached_property
-    def place(self) -> int:
-        """That of the centre in θ."""
-        return list(self.symbols).index(self.location)
+    def coarse(self) -> Likelihood:
+        if self.sample.resolutions is not None and self.sample.values.size <= _FIRST_SIZE:
+            return self
+        return replace(self, sample=self.sample.thinned(_FIRST_SIZE), blur=max(self.blur, _FIRST_BLUR))
 
-    def rate(self, coordinate: float) -> float:
-        """A rate of tempering, from 0 at the coordinate 0 to one that leaves a Gaussian law at 1.
-
-        The coordinate is linear in rates too low to reach the farthest value, then logarithmic, and in the
-        end linear in 1/rate.
-        """
-        share = math.sinh(coordinate * math.asinh(self._reach)) / self._reach * (1 - 1 / _STEEPEST)
-        return share / (1 - share) / self.width
-
-    def coordinate(self, rate: float) -> float:
-        """About that of a rate in the unit `width`."""
-        return math.asinh(self._reach * rate / (1 + rate)) / math.asinh(self._reach)
-
-    @cached_property
-    def _reach(self) -> float:
-        return min(float(np.ptp(self.sample.values)) / self.width, 1e100)
-
-    def likelier_neighbour(self, best: Trial) -> Trial | None:
-        """Where the density has a corner, each value near it can be a local maximum in the location."""
-        if not isinstance(best, GeneralTrial) or best.corner is None:
-            return None
-        place = int(np.searchsorted(self.sample.values, best.corner * self.dt))
-        values = self.sample.values[max(place - _CORNERS_TRIED, 0) : place + _CORNERS_TRIED]
-        trials = []
-        for value in values.tolist():
-            with suppress(OutOfReach):
-                trials.append(GeneralTrial(self, best.theta, best, value / self.dt))
-        other = max(trials, key=lambda trial: trial.loglik, default=best)
-        return other if other.loglik > best.loglik + 1e-3 else None
-
-    @abstractmethod
-    def shape(self, theta: Reals) -> Values:
-        """The parameters but the location, with the held ones at their values."""
-
-    @abstractmethod
-    def starts(self, centre: float) -> Iterable[list[float]]:
-        """Points θ from which to search, given the sample's centre."""
-
-    def nested(self) -> Iterable[list[float]]:
-        """The maxima of the simpler families that this one contains."""
-        return ()
-
-    def exponent(self, shape: Values) -> Exponent:
-        """Of one increment in the unit `width`, with the location at 0."""
-        try:
-            return self.process(shape | {self.location: 0.0})._exponent.rescaled(self.dt, self.width)
-        except (ValueError, OverflowError):
-            raise OutOfReach from None
-
-    def log_density(
-        self, shape: Values, z: Reals, known: "GeneralTrial | None", is_near: bool
-    ) -> tuple[Reals, "LogTable | None"]:
-        """At the distances z from the centre.
-
-        `known` may have a table to use again, or to take panels from.
-        """
-        table = known and known.table
-        if known and table and known.shape == shape and table.covers(z[0], z[-1]):
-            return table(z), table
-        exponent = self.exponent(shape)
-        exponent = exponent.shifted(-centre_of(exponent))
-        has_cusp = exponent.power_at_infinity < 0.75 and abs(exponent.drift) < 5
-        peak, width = (
-            (exponent.drift, min(exponent.peak(1)[1], 0.01)) if has_cusp else (0.0, exponent.bulk(1)[1])
+    def finer(self, best: Trial) -> Likelihood:
+        assert isinstance(best, GeneralTrial)
+        blur = best.likelihood.blur / 8
+        return (
+            replace(self, sample=self.sample.thinned(4000), blur=blur)
+            if best.is_sharp and blur > self.blur
+            else self
         )
-        margins = z[0] - 0.1 > exponent.support(1)[0], z[-1] + 0.1 < exponent.support(1)[1]
-        like = table if is_near and table and table.covers(z[0], z[-1]) else None
-        table = LogTable(
-            partial(_log_density, exponent),
-            (z[0], z[-1]),
-            peak,
-            max(width, 1e-9),
-            margins,
-            1.5,
-            like,
-        )
-        return table(z), table
 
     def start(self) -> Trial:
         if not self._starts:
@@ -138,171 +66,171 @@ class GeneralLikelihood(Likelihood):
         return self._starts[0]
 
     def other_starts(self, best: Trial) -> Iterable[Trial]:
-        simpler = [trial for trial in self._trials(self.nested()) if trial.loglik > best.loglik - 1]
-        second = self._starts[1:2] if self.sample.size < _SMALL_SAMPLE else []
+        """The next two, unless they are far behind. The maximum may lie on either side of a Gaussian law."""
         return [
-            *simpler,
-            *(trial for trial in second if trial.loglik > best.loglik - 10 - self.sample.size / 20),
+            trial for trial in self._starts[1:3] if trial.loglik > best.loglik - 10 - self.sample.size / 10
         ]
 
     @cached_property
     def _starts(self) -> list[Trial]:
-        centre = float(self.sample.quantiles(1)[0]) / self.width
-        return sorted(self._trials(self.starts(centre)), key=lambda trial: -trial.loglik)
-
-    def _trials(self, thetas: Iterable[list[float]]) -> Iterator[Trial]:
-        for theta in thetas:
+        trials: list[Trial] = []
+        for theta in self.coordinates.starts:
             with suppress(OutOfReach):
-                yield GeneralTrial(self, np.array(theta, dtype=float))
+                trials.append(GeneralTrial(self, theta))
+        return sorted(trials, key=lambda trial: -trial.loglik)
 
-    def moments(self) -> tuple[float, float]:
-        """The sample's mean and variance, in the unit `width`."""
-        values = self.sample.values / self.width
-        mean = float(np.average(values, weights=self.sample.counts))
-        return mean, float(np.average((values - mean) ** 2, weights=self.sample.counts))
+    def likelier_neighbour(self, best: Trial) -> Trial | None:
+        """Near a limit of the family a parameter has almost no effect, so its slope is no guide.
 
+        Such a parameter is tried on the way back to its usual size, and at 0 if its range ends there.
+        """
+        usual, places = self.coordinates.starts[0], np.arange(best.theta.size)
+        for index in places[self.free & (best.score_products.diagonal() < 0.01)]:
+            values = np.linspace(usual[index], best.theta[index], 4, endpoint=False)
+            other = likeliest(best, (np.where(places == index, value, best.theta) for value in values))
+            if other and other.loglik > best.loglik + 1e-5:
+                return other
+            if self.bounds[0][index] == 0 < best.theta[index]:
+                other = likeliest(best, [np.where(places == index, 0, best.theta)])
+                if other and other.loglik > best.loglik - 1e-8:
+                    return other
+        return None
 
-def centre_of(exponent: Exponent) -> float:
-    """−Im ψ(1), which is the mean of a Gaussian law and the S0 location of a stable one of unit scale."""
-    return -float(exponent(np.zeros(1, dtype=complex))[0].imag)
+    def confirmed(self, best: Trial, process: LevyProcess) -> tuple[float, list[str]]:
+        assert isinstance(best, GeneralTrial)
+        law, width, x = process.marginal(self.dt), self.coordinates.sizes.width, best.cells.points
+        peak = self.coordinates.origin + best.peak * width
 
+        def exact(distances: Reals) -> Reals:
+            return law.evaluate("logpdf", peak + distances * width).value + math.log(width)
 
-def _log_density(exponent: Exponent, z: Reals) -> Reals:
-    """On two shared rays where that has the digits, and elsewhere by the law's own, slower, contours."""
-    flat, logs = z.ravel(), np.empty(z.size)
-    logs[flat >= 0], logs[flat < 0] = (
-        _on_a_ray(exponent, flat[flat >= 0]),
-        _on_a_ray(exponent.mirrored(), -flat[flat < 0]),
-    )
-    if np.any(left := np.isnan(logs)):
-        try:
-            found = Marginal(Horizon(exponent, 1.0, _ACCURACY)).evaluate("logpdf", flat[left])
-        except ValueError:
-            raise OutOfReach from None
-        if not np.all((found.value > -1e100) & (found.error < 1e-6 * np.maximum(np.abs(found.value), 1))):
-            raise OutOfReach
-        logs[left] = found.value
-    return logs.reshape(z.shape)
+        def tabulated_side(sign: int, u: Reals) -> Reals:
+            return tabulated(lambda nodes: exact(sign * np.exp(nodes)), u.min(), u.max(), 1.5, 1e-9)(u)
 
-
-def _on_a_ray(exponent: Exponent, x: Reals) -> Reals:
-    """ln of (1/π)·Re ∫ e^(−ψ(ξ) − iξx) dξ at x ≥ 0. It is NaN unless the rule's even nodes confirm it."""
-    start, end = -math.log(x.max(initial=1)) - 2, min(exponent.log_damping_radius(80), 16)
-    t = np.arange(-3.6, end - start + 0.5, _RAY_STEP)
-    y = start + t - np.exp(-t)  # the terms then die very fast towards ξ = 0
-    xi = np.exp(y - 1j * _RAY_ANGLE)
-    # Far out, the integral of e^(−iξx) alone is imaginary, and is taken out so that a heavy tail keeps its
-    # digits.
-    psi, is_far = exponent.on_ray(y, -_RAY_ANGLE), x[:, None] > max(150 / abs(xi[-1]), 2)
-    terms = (
-        exp(np.multiply.outer(-1j * x, xi))
-        * np.where(is_far, np.expm1(-psi), np.exp(-psi))
-        * (xi * (1 + np.exp(-t)))
-    )
-    value, size = terms.real.sum(axis=1), np.abs(terms).sum(axis=1)
-    error = (
-        (value - 2 * terms.real[:, ::2].sum(axis=1)) ** 2 / size + EPSILON * size + 100 * np.abs(terms[:, -1])
-    )
-    return np.where(error < 1e-10 * value, np.log(value * _RAY_STEP / math.pi), np.nan)
+        logs, nearest = np.full(x.size, np.nan), np.abs(x).argsort()[:_NEAREST]
+        logs[nearest], rest = exact(x[nearest]), ~np.isin(np.arange(x.size), nearest)
+        with np.errstate(all="ignore"):
+            for sign in (1, -1):
+                if (side := rest & (sign * x > 0)).any():
+                    logs[side] = tabulated_side(sign, np.log(sign * x[side]))
+            loglik = float(self.sample.counts @ best.cells.logs(logs))
+        if (
+            not math.isfinite(loglik) and best.is_sharp
+        ):  # A value lies on the pole, or just outside the support.
+            return best.loglik, []
+        if best.is_sharp or abs(loglik - best.loglik) < 0.05:
+            return loglik, []
+        return loglik, [
+            f"The search took the log-likelihood to be {best.loglik:.2f}, but the law's own density gives "
+            f"{loglik:.2f}, so this may not be the maximum."
+        ]
 
 
 class GeneralTrial(Trial):
-    """With a `corner`, the location stays at that value, where the likelihood is not smooth."""
+    """The location in θ is −Im ψ(r)/r, where r is `radius` on arrival, and then the trial's own `radius`.
+
+    That is the frequency which says most about the location. For a smooth law it is near 1, and the location
+    is near the mean. For a law with a cusp it is high, and the location is the cusp.
+    """
 
     likelihood: GeneralLikelihood
     may_have_ridges = True
 
-    def __init__(
-        self,
-        likelihood: GeneralLikelihood,
-        theta: Reals,
-        known: "GeneralTrial | None" = None,
-        corner: float | None = None,
-    ) -> None:
-        self.likelihood, self.theta = likelihood, np.clip(theta, likelihood.lower, likelihood.upper)
-        self.units, self.shape = np.ones(theta.size), self._shape(self.theta)
-        width, held, self.corner = likelihood.width, likelihood.held.get(likelihood.location, corner), corner
-        if held is not None:
-            self.theta[likelihood.place] = held * likelihood.dt / width + centre_of(
-                likelihood.exponent(self.shape)
-            )
-        # Differences between near points need the same panels, or the tables' own errors would drown them.
-        is_near = known is not None and np.abs(self.theta - known.theta).max() < 1e-4
-        z = likelihood.sample.values / width - self.theta[likelihood.place]
-        with np.errstate(all="ignore"):
-            logs, self.table = likelihood.log_density(self.shape, z, known, bool(is_near))
-        self.logs = logs - math.log(width)
+    @np.errstate(all="ignore")
+    def __init__(self, likelihood: GeneralLikelihood, theta: Reals, radius: float = 1.0) -> None:
+        coordinates, blur = likelihood.coordinates, likelihood.blur
+        self.likelihood, self.theta = likelihood, theta.clip(coordinates.lower, coordinates.upper)
+        shape, width = coordinates.shape(self.theta), coordinates.sizes.width
+        psi, radii = coordinates.exponent(shape), _RADII[max(20 / blur, 3) > _RADII]
+        *survey, at_radius = psi(np.append(radii, radius) + 0j)
+        factor, drift = coordinates.factor_and_drift(self.theta, radius, survey[_ONE], at_radius)
+        self._survey = factor * np.array(survey)
+        damping, centres = self._survey.real + (blur * radii) ** 2 / 2, drift - self._survey.imag / radii
+        end = int((damping > DAMPED).argmax())
+        if not (end and np.isfinite(centres[: end + 1]).all()):
+            raise OutOfReach
+
+        # The information on the location is about ∫ r²·exp(−2 Re ψ) dr. The density's curvature is like
+        # ∫ r²·exp(−Re ψ) dr, and the law is sharp if only the blur keeps that from being very large.
+        telling = int((3 * np.log(radii) - 2 * damping)[:end].argmax())
+        self.is_sharp = bool(blur * radii[(2.5 * np.log(radii) - damping)[:end].argmax()] > 0.2)
+        self.radius, self.peak, self.units = radii[telling], centres[end], np.ones(theta.size)
+        if location := coordinates.family.location:
+            place = coordinates.names.index(location)
+            self.theta[place], self.units[place] = centres[telling], 1 / self.radius
+
+        @cache
+        def rate(sign: int) -> float:
+            try:
+                exponent = coordinates.family.build(**shape)._exponent
+            except ValueError:
+                raise OutOfReach from None
+            return width * (exponent.upper_rate if sign > 0 else exponent.lower_rate)
+
+        self.cells = likelihood.sample.cells(coordinates.origin + self.peak * width, width, 10 / radii[end])
+        self._density = LogDensity(
+            lambda xi: self._blurred(xi, psi(xi), factor, drift), self.cells.points, radii[end], rate
+        )
+        self._nodes = np.append(self._density.nodes, [1, self.radius])
+        self._shapes: dict[tuple[float, ...], Complexes] = {}
+        self.logs = self._logs_nearby(self.theta)
         if not np.isfinite(self.logs).all():
             raise OutOfReach
 
-    def _shape(self, theta: Reals) -> Values:
-        try:
-            return self.likelihood.shape(np.clip(theta, self.likelihood.lower, self.likelihood.upper))
-        except (ValueError, OverflowError):
-            raise OutOfReach from None
+    def _blurred(self, xi: Complexes, psi: Complexes, factor: float, drift: float) -> Complexes:
+        """The exponent of an increment with its noise, less the peak."""
+        return factor * psi - 1j * (drift - self.peak) * xi + (self.likelihood.blur * xi) ** 2 / 2
+
+    @np.errstate(all="ignore")
+    def _logs_nearby(self, theta: Reals) -> Reals:
+        """On this trial's own nodes. Points that differ only in size and place share their values of ψ."""
+        coordinates = self.likelihood.coordinates
+        shape = coordinates.shape(theta)
+        if (key := tuple(shape.values())) not in self._shapes:
+            self._shapes[key] = coordinates.exponent(shape)(self._nodes)
+        psi = self._shapes[key]
+        factor, drift = coordinates.factor_and_drift(theta, self.radius, *psi[-2:])
+        return self.cells.logs(self._density(self._blurred(self._nodes[:-2], psi[:-2], factor, drift)))
 
     def at(self, theta: Reals, likelihood: Likelihood | None = None) -> Self:
-        if not isinstance(likelihood, GeneralLikelihood):
-            return type(self)(self.likelihood, theta, self, self.corner)
-        vars(likelihood).update(
-            width=self.likelihood.width, _reach=self.likelihood._reach
-        )  # θ keeps its meaning
-        return type(self)(likelihood, theta)
-
-    def at_corner(self) -> Trial | None:
-        likelihood = self.likelihood
-        if self.corner is not None or not likelihood.free[likelihood.place]:
-            return None
-        if likelihood.exponent(self.shape).power_at_infinity > _SMOOTH_FROM:
-            return None
-        return GeneralTrial(
-            likelihood, self.theta, self, float(self.parameters(self.theta)[likelihood.place])
-        )
-
-    @property
-    def inert(self) -> np.ndarray:
-        places, likelihood = np.arange(self.theta.size), self.likelihood
-        if self._is_gaussian:
-            return (places != likelihood.place) & (places != likelihood.size_place)
-        return (places == likelihood.place) & (self.corner is not None)
-
-    @cached_property
-    def _is_gaussian(self) -> bool:
-        exponent = self.likelihood.exponent(self.shape)
-        psi = exponent.shifted(-centre_of(exponent))(np.log([1, 3]) + 0j)
-        return bool(
-            abs(psi[1] / psi[0].real / 9 - 1) < 1e-3 and self.likelihood.free[self.likelihood.size_place]
-        )
-
-    def remarks(self) -> list[str]:
-        corner = "The density has a corner at the location, which therefore has no standard error."
-        gaussian = "The fit is the family's Gaussian limit, in which its other parameters have no effect."
-        return [corner] * (self.corner is not None) + [gaussian] * self._is_gaussian
-
-    def information(self, moving: np.ndarray) -> Reals:
-        """By second differences of the log-likelihood, which take fewer tables than those of the scores."""
-        places = np.flatnonzero(moving).tolist()
-        errors = 1 / np.sqrt(np.maximum(self.score_products.diagonal(), 1))
-        near, sizes = (
-            zip(*(self._neighbour(k, max(0.01 * errors[k], 1e-4)) for k in places), strict=True)
-            if places
-            else ((), ())
-        )
-        gains, hessian = [each.loglik - self.loglik for each in near], np.zeros((len(places), len(places)))
-        for i, j in combinations_with_replacement(range(len(places)), 2):
-            if i == j:
-                slope = gains[i] / sizes[i] - self.gradient[places[i]]
-                hessian[i, i] = 2 * slope / sizes[i]
-            else:
-                first, second = (
-                    (near[i], near[j]) if places[i] != self.likelihood.place else (near[j], near[i])
-                )
-                both = first.at(first.theta + second.theta - self.theta).loglik - self.loglik
-                hessian[i, j] = hessian[j, i] = (both - gains[i] - gains[j]) / (sizes[i] * sizes[j])
-        return -hessian
+        likelihood = likelihood or self.likelihood
+        assert isinstance(likelihood, GeneralLikelihood)
+        return type(self)(likelihood, theta, self.radius)
 
     def parameters(self, theta: Reals) -> Reals:
-        likelihood, shape = self.likelihood, self._shape(theta)
-        shift = theta[likelihood.place] - centre_of(likelihood.exponent(shape))
-        values = shape | {likelihood.location: shift * likelihood.width / likelihood.dt}
-        return np.array([values[name] for name in likelihood.symbols])
+        return self.likelihood.coordinates.parameters(theta, self.radius)
+
+    def _change(self, *indices: int) -> Reals:
+        """The relative change of each value's likelihood, after a small step in each of these coordinates."""
+        steps = np.bincount(indices, minlength=self.theta.size) * self.inward * _STEP * self.units
+        return np.expm1(np.minimum(self._logs_nearby(self.theta + steps) - self.logs, 30))
+
+    def _score(self, index: int) -> Reals:
+        return self._change(index) / (self.inward[index] * _STEP)
+
+    @cached_property
+    def _information(self) -> Reals:
+        """For a density f with the scores s, minus the Hessian of ln f is s·sᵀ − f″/f."""
+        information, steps = self.score_products.copy(), self.inward * _STEP
+        for i, j in combinations_with_replacement(np.flatnonzero(self.likelihood.free).tolist(), 2):
+            second = (
+                self.likelihood.sample.counts @ self._change(i, j) - (self.gradient * steps)[[i, j]].sum()
+            )
+            information[i, j] = information[j, i] = information[i, j] - second / (steps[i] * steps[j])
+        return information
+
+    def information(self, moving: np.ndarray) -> Reals:
+        return self._information[np.ix_(moving, moving)]
+
+    def remarks(self) -> list[str]:
+        likelihood, (at_one, farther) = self.likelihood, self._survey[[_ONE, _ONE + 2]]
+        if abs(farther.real / at_one.real / math.e**2 - 1) < 1e-4:
+            return ["The fit is the family's Gaussian limit, in which its other parameters have no effect."]
+        if not self.is_sharp or likelihood.sample.resolutions is not None:
+            return []
+        return [
+            "The density has a cusp, a pole or a very narrow peak. The likelihood has a spike wherever that "
+            "meets a value, and may be unbounded. This is its maximum when each value is blurred by noise of "
+            f"size {likelihood.blur * likelihood.coordinates.sizes.width:.1e}, which removes the spikes. The "
+            "standard errors are rough, and the log-likelihood depends on how near the peak a value falls."
+        ]

@@ -4,21 +4,19 @@ A family has one search coordinate for each of its parameters, in the same order
 fixes one coordinate. The coordinates θ are chosen to make the log-likelihood as nearly quadratic as they can.
 """
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 
+from stableviz.data.fitting.families import Family
 from stableviz.data.fitting.sample import Sample
 from stableviz.numerics.arrays import Reals
 from stableviz.processes.base import LevyProcess
-
-_SCORE_STEP = 1e-6
 
 
 class OutOfReach(ArithmeticError):
@@ -29,27 +27,27 @@ class OutOfReach(ArithmeticError):
 class Likelihood(ABC):
     """A family's likelihood for increments that each span the time `dt`, with some parameters held."""
 
+    family: Family
     sample: Sample
     dt: float
     held: Mapping[str, float]
 
-    title: ClassVar[str]  # as in "a stable fit"
-    symbols: ClassVar[Mapping[str, str]]  # The symbol of each parameter, by name and in order.
-    lower: ClassVar[Reals]  # the bounds of θ
-    upper: ClassVar[Reals]
-    longest_step: ClassVar[Reals]  # The most by which each coordinate of θ may change in one iteration.
-
     @cached_property
     def free(self) -> np.ndarray:
-        return np.array([name not in self.held for name in self.symbols])
+        return np.array([name not in self.held for name in self.family.symbols])
 
-    def of_sample(self, sample: Sample) -> Self:
-        return replace(self, sample=sample)
-
-    @classmethod
+    @property
     @abstractmethod
-    def checked(cls, name: str, value: object) -> float:
-        """The value of a held parameter. Raises ValueError if it is out of range."""
+    def bounds(self) -> tuple[Reals, Reals, Reals]:
+        """The lower and upper bounds of θ, and the most by which it may change in one iteration."""
+
+    @abstractmethod
+    def coarse(self) -> "Likelihood":
+        """A quicker or smoother likelihood with nearly the same maximum, on which to compare the starts."""
+
+    def finer(self, best: "Trial") -> "Likelihood":
+        """The next one to search, on the way from `coarse` to this one, after `best` was found."""
+        return self
 
     @abstractmethod
     def start(self) -> "Trial":
@@ -63,9 +61,9 @@ class Likelihood(ABC):
         """A likelier point that no smooth step from the local maximum `best` would find."""
         return None
 
-    @abstractmethod
-    def process(self, parameters: Mapping[str, float]) -> LevyProcess:
-        """The process with these parameters."""
+    def confirmed(self, best: "Trial", process: LevyProcess) -> tuple[float, list[str]]:
+        """The log-likelihood to report for the fitted process, and any reason to doubt it."""
+        return best.loglik, []
 
 
 class Trial(ABC):
@@ -73,9 +71,10 @@ class Trial(ABC):
 
     likelihood: Likelihood
     theta: Reals
-    logs: Reals  # the log density at each of the sample's values
+    logs: Reals  # the log-likelihood of each of the sample's values
     units: Reals  # The unit of each coordinate, in which steps, scores and the information are measured.
     may_have_ridges = False  # whether several values of θ can give nearly the same law
+    is_sharp = False  # whether the density is too peaked for its curvature at the values to mean much
 
     @abstractmethod
     def at(self, theta: Reals, likelihood: Likelihood | None = None) -> Self:
@@ -88,10 +87,6 @@ class Trial(ABC):
     def prepared(self) -> "Trial":
         """The same law, in the coordinates from which the next step is best taken."""
         return self
-
-    def at_corner(self) -> "Trial | None":
-        """Where no smooth step gains: the same law, with the coordinate that is to blame made `inert`."""
-        return None
 
     @property
     def inert(self) -> np.ndarray:
@@ -126,33 +121,19 @@ class Trial(ABC):
         """Berndt, Hall, Hall and Hausman's approximation of the information. It is never indefinite."""
         return (self.scores * self.likelihood.sample.counts) @ self.scores.T
 
+    @cached_property
+    def inward(self) -> Reals:
+        """The sign of a step toward the middle of each coordinate's range."""
+        lower, upper, _ = self.likelihood.bounds
+        return np.where(upper - self.theta < self.theta - lower, -1.0, 1.0)
+
+    @abstractmethod
     def information(self, moving: np.ndarray) -> Reals:
         """Minus the Hessian, in the coordinates marked as `moving`."""
-        hessian, unknown = self._known_hessian()
-        for index in np.flatnonzero(moving & unknown).tolist():
-            error = 1 / math.sqrt(max(self.score_products[index, index], 1.0))
-            near, step = self._neighbour(index, max(0.02 * error, _SCORE_STEP))
-            change = near.gradient * self.units / near.units - self.gradient
-            hessian[index] = hessian[:, index] = change / step
-        return -hessian[np.ix_(moving, moving)]
 
-    def _known_hessian(self) -> tuple[Reals, np.ndarray]:
-        """The entries that have a formula, and a mark on each row that must be found by differences."""
-        return np.zeros((self.theta.size, self.theta.size)), np.ones(self.theta.size, dtype=bool)
-
+    @abstractmethod
     def _score(self, index: int) -> Reals:
-        # On a boundary such as α = 2 the logarithm is singular, but the density itself is smooth.
-        near, step = self._neighbour(index, _SCORE_STEP)
-        return np.expm1(np.minimum(near.logs - self.logs, 30)) / step
-
-    def _neighbour(self, index: int, size: float) -> tuple[Self, float]:
-        """A point a little way toward the middle of the coordinate's range, and the step to it."""
-        above, below = (
-            (self.likelihood.upper - self.theta)[index],
-            (self.theta - self.likelihood.lower)[index],
-        )
-        step = -size if above < below else size
-        return self.moved(step * np.eye(self.theta.size)[index]), step
+        """One row of `scores`."""
 
 
 def likeliest(trial: Trial, thetas: Iterable[Reals]) -> Trial | None:

@@ -1,7 +1,8 @@
 """The increments to be fitted: their checks, and their distinct values with counts."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,28 +18,99 @@ _MOST_TIES = 1 / 11
 _MANY_TIES = 0.03
 
 
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
+
+
+class Cells(NamedTuple):
+    """The points at which a likelihood needs the density. They are distances from a centre, in a `unit`.
+
+    An exact value needs one point. A rounded value needs an integral, and has a row of `weights` for it.
+    """
+
+    points: Reals
+    unit: float
+    weights: Reals | None = None
+
+    def logs(self, log_densities: Reals) -> Reals:
+        """The log-likelihood of each value, from the log density at each point."""
+        if self.weights is None:
+            return log_densities - math.log(self.unit)
+        rows = log_densities.reshape(self.weights.shape)
+        top = rows.max(axis=1)
+        return top + np.log((self.weights * np.exp(rows - top[:, None])).sum(axis=1))
+
+
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Distinct values in increasing order, and how often each occurs."""
+    """Distinct values in increasing order, how often each occurs, and the unit to which each was rounded."""
 
     values: Reals
     counts: Reals
+    resolutions: Reals | None = None
+    of_levels: bool = (
+        False  # whether the values are differences of rounded levels, and not rounded themselves
+    )
 
     @property
     def size(self) -> int:
         return round(self.counts.sum())
 
+    @property
+    def median(self) -> float:
+        return float(self.quantiles(1)[0])
+
     def quantiles(self, count: int) -> Reals:
+        """Equal values that were rounded are spread evenly over their interval."""
         total = np.cumsum(self.counts)
-        return self.values[np.searchsorted(total, (np.arange(count) + 0.5) / count * total[-1])]
+        places = np.searchsorted(total, ranks := (np.arange(count) + 0.5) / count * total[-1])
+        if self.resolutions is None:
+            return self.values[places]
+        shares = 0.5 - (total[places] - ranks) / self.counts[places]
+        return np.sort(self.values[places] + self.resolutions[places] * shares)
+
+    def lengths(self) -> tuple[float, float, float, float]:
+        """Those of `families.Sizes`. The gap is the mean one in the tightest run of √n values."""
+        ordered, run = self.quantiles(self.size), math.isqrt(self.size)
+        distances, width = np.abs(ordered - self.median), float(np.diff(self.quantiles(2))[0]) / 2
+        if self.resolutions is None:
+            run = min(run, self.values.size - 1)
+            gap = (self.values[run:] - self.values[:-run]).min() / run
+        else:
+            gap = self.resolutions.min() / 100
+        return width, float(distances.mean()), float(distances.max()), float(gap)
 
     def thinned(self, count: int) -> "Sample":
         """About `count` values that stand for runs of their neighbours. The runs shorten toward the ends."""
-        size = self.values.size
+        if (size := self.values.size) <= count:
+            return self
         places = size * np.sin(np.linspace(0, np.pi / 2, count)) ** 2
         starts = np.unique(places.astype(int).clip(0, size - 1))
-        middles = (starts + np.append(starts[1:], size) - 1) // 2
-        return Sample(self.values[middles], np.add.reduceat(self.counts, starts))
+        total, counts = np.cumsum(self.counts), np.add.reduceat(self.counts, starts)
+        ranks, middles = total - self.counts / 2, np.cumsum(counts) - counts / 2
+        resolutions = None if self.resolutions is None else np.interp(middles, ranks, self.resolutions)
+        return replace(
+            self, values=np.interp(middles, ranks, self.values), counts=counts, resolutions=resolutions
+        )
+
+    def cells(self, centre: float, unit: float, peak_width: float) -> Cells:
+        """For a law whose density peaks at `centre`, over `peak_width` units.
+
+        A step y that is itself rounded to the unit h is recorded as x if |y − x| < h/2. A step between two
+        rounded levels is recorded as x with the chance 1 − |y − x|/h, since the first level lies anywhere in
+        its interval. The integral over y is split at x and at the peak, and its nodes crowd toward the peak.
+        """
+        x = (self.values - centre) / unit
+        if self.resolutions is None:
+            return Cells(x, unit)
+        reach = self.resolutions / unit * (1 if self.of_levels else 0.5)
+        ends = np.sort([x - reach, x, x + reach, np.clip(0, x - reach, x + reach)], axis=0).T
+        u = np.arcsinh(ends / peak_width)[..., None]
+        halves = np.diff(u, axis=1) / 2
+        u = u[:, :-1] + halves * (_NODES + 1)
+        y, weights = peak_width * np.sinh(u), peak_width * np.cosh(u) * halves * _WEIGHTS
+        if self.of_levels:
+            weights *= 1 - np.abs(y - x[:, None, None]) / reach[:, None, None]
+        return Cells(y.ravel(), unit, weights.reshape(x.size, -1))
 
 
 def checked_sample(increments: ArrayLike) -> tuple[Sample, list[str]]:

@@ -14,10 +14,10 @@ _MAX_STEPS = 120
 # Newton's decrement, step · gradient, is twice the log-likelihood that the step is expected to gain.
 _SETTLED = 1e-6
 _CLOSE_ENOUGH = 1e-3  # A decrement this small is accepted if rounding stops the line search.
-# A negative curvature below this share of the greatest one counts as a level ridge, and not as a saddle.
-_LEVEL_RIDGE = 1e-3
+_SADDLE = 0.5  # A negative curvature of less than this, over a longest step, counts as a level ridge.
+_GENTLE = 0.05  # A search that is stopped on a slope of more than this, over a longest step, has failed.
 _HUGE_SCORE = 1e5
-_THINNED_SIZE = 4000
+_UNDETERMINED = 30  # A coordinate whose standard error is this many of its longest steps has none.
 
 
 Result = TypeVar("Result")
@@ -44,10 +44,18 @@ def maximise(likelihood: Likelihood) -> Generator[None, None, Maximum]:
 
     Raises OutOfReach if no law with the held parameters can have given the sample.
     """
-    if likelihood.sample.values.size > 5 * _THINNED_SIZE:
+    if (coarse := likelihood.coarse()) is not likelihood:
         with suppress(OutOfReach):
-            rough = yield from maximise(likelihood.of_sample(likelihood.sample.thinned(_THINNED_SIZE)))
-            return (yield from _ascend_and_jump(rough.trial.at(rough.trial.theta, likelihood)))
+            best = yield from _from_all_starts(coarse)
+            while best.trial.likelihood is not likelihood:
+                best = yield from _ascend_and_jump(
+                    best.trial.at(best.trial.theta, likelihood.finer(best.trial))
+                )
+            return best
+    return (yield from _from_all_starts(likelihood))
+
+
+def _from_all_starts(likelihood: Likelihood) -> Generator[None, None, Maximum]:
     best = yield from _ascend_and_jump(likelihood.start())
     for start in likelihood.other_starts(best.trial):
         # A search that failed is replaced by one that succeeds at the same height.
@@ -60,86 +68,101 @@ def maximise(likelihood: Likelihood) -> Generator[None, None, Maximum]:
 
 def _ascend_and_jump(start: Trial, to_beat: float = -math.inf) -> Generator[None, None, Maximum]:
     found = yield from _ascend(start, to_beat)
-    while (other := found.trial.likelihood.likelier_neighbour(found.trial)) is not None:
-        found = yield from _ascend(other, to_beat)
+    with suppress(OutOfReach):
+        while (other := found.trial.likelihood.likelier_neighbour(found.trial)) is not None:
+            found = yield from _ascend(other, to_beat)
     return found
 
 
 def _ascend(trial: Trial, to_beat: float) -> Generator[None, None, Maximum]:
     """The local maximum above `trial`. It gives up once that is seen to lie below `to_beat`."""
-    moving = trial.likelihood.free
+    moving, trust, heights = trial.likelihood.free, 1.0, []
     with suppress(OutOfReach, np.linalg.LinAlgError):  # a neighbour out of reach leaves no gradient
         for _ in range(_MAX_STEPS):
             yield
             trial = _off_the_bound(trial.prepared())
-            step, moving, covariance = _newton_step(trial)
+            heights.append(trial.loglik)
+            step, moving, is_exact = _newton_step(trial, trust)
             decrement = float(step @ trial.gradient)
-            if decrement < _SETTLED:
-                return _settled(trial, moving, covariance)
-            if covariance is not None and decrement < 0.1 and trial.loglik + 3 * decrement < to_beat:
+            is_creeping = len(heights) > 5 and heights[-1] - heights[-6] < _CLOSE_ENOUGH / 5
+            if decrement < _SETTLED * trust or (is_creeping and decrement < _GENTLE * trust):
+                return _settled(trial, moving)
+            if is_exact and decrement < 0.1 and trial.loglik + 10 * decrement / trust < to_beat:
                 break
-            higher = _line_search(trial, step, decrement)
-            if higher is None or (covariance is None and decrement < 0.1):
-                higher = (higher or trial).at_corner() or higher
-            if higher is None:
-                return (
-                    _settled(trial, moving, covariance)
-                    if decrement < _CLOSE_ENOUGH
-                    else Maximum(trial, moving, None)
-                )
-            trial = higher
+            higher, length = _line_search(trial, step, decrement)
+            if higher is None and decrement < min(_CLOSE_ENOUGH, _GENTLE * trust):
+                return _settled(trial, moving)
+            if higher is None and (trust < 1e-4 or not trial.may_have_ridges):
+                break
+            # Along a curved ridge only short steps gain, so the next one is planned to be as short.
+            taken = length * float(np.abs(step / trial.likelihood.bounds[2]).max())
+            trust = min(2 * trust, 1) if length >= 1 or not trial.may_have_ridges else max(taken, trust / 30)
+            trial = higher or trial
     return Maximum(trial, moving, None)
 
 
-def _settled(trial: Trial, moving: np.ndarray, covariance: Reals | None) -> Maximum:
+def _settled(trial: Trial, moving: np.ndarray) -> Maximum:
     """Where the top is a level ridge, the coordinate that runs most along it is taken as known."""
-    if covariance is not None or not trial.may_have_ridges:
-        return Maximum(trial, moving, covariance)
-    information, kept, places = trial.information(moving), moving.copy(), np.flatnonzero(moving)
-    while np.isfinite(information).all():
-        part = information[np.ix_(kept[places], kept[places])]
-        if (covariance := _inverse(part)) is not None:
-            break
-        curvatures, directions = np.linalg.eigh(part)
-        if curvatures[0] < -_LEVEL_RIDGE * curvatures[-1]:  # a saddle
-            break
+    kept, longest = moving.copy(), trial.likelihood.bounds[2]
+    while True:
+        information = trial.score_products[np.ix_(kept, kept)] if trial.is_sharp else trial.information(kept)
+        covariance = _inverse(information)
+        if not trial.may_have_ridges or not np.isfinite(information).all():
+            return Maximum(trial, kept, covariance)
+        if covariance is not None and (covariance.diagonal() < (_UNDETERMINED * longest[kept]) ** 2).all():
+            return Maximum(trial, kept, covariance)
+        curvatures, directions = np.linalg.eigh(information * np.outer(longest[kept], longest[kept]))
+        if curvatures[0] < -_SADDLE:
+            return Maximum(trial, kept, None)
         kept[np.flatnonzero(kept)[np.abs(directions[:, 0]).argmax()]] = False
-    return Maximum(trial, kept, covariance)
 
 
 def _off_the_bound(trial: Trial) -> Trial:
     """On a bound, a value in a light tail has so large a score that Newton's step rounds to nothing."""
-    lower, upper = trial.likelihood.lower, trial.likelihood.upper
+    lower, upper, _ = trial.likelihood.bounds
     for index in np.flatnonzero((trial.theta == lower) | (trial.theta == upper)).tolist():
         if np.abs(trial.scores[index]).max() > _HUGE_SCORE:
-            inward = (1 if trial.theta[index] == lower[index] else -1) * np.eye(lower.size)[index]
+            inward = trial.inward * np.eye(lower.size)[index]
             thetas = (trial.theta + distance * inward for distance in (0, *np.logspace(-6, -1, 6)))
             trial = likeliest(trial, thetas) or trial
     return trial
 
 
-def _newton_step(trial: Trial) -> tuple[Reals, np.ndarray, Reals | None]:
-    """The step, the coordinates that it moves, and the inverse of the information if that was used."""
-    at_lower, at_upper = trial.theta <= trial.likelihood.lower, trial.theta >= trial.likelihood.upper
+def _newton_step(trial: Trial, trust: float) -> tuple[Reals, np.ndarray, bool]:
+    """The step, the coordinates that it moves, and whether it comes from the exact information.
+
+    No coordinate moves by more than the share `trust` of its longest step.
+    """
+    lower, upper, longest = trial.likelihood.bounds
 
     def blocked(direction: Reals) -> np.ndarray:
-        return (at_lower & (direction < 0)) | (at_upper & (direction > 0))
+        return ((trial.theta <= lower) & (direction < 0)) | ((trial.theta >= upper) & (direction > 0))
 
     moving = trial.likelihood.free & ~blocked(trial.gradient) & ~trial.inert
     while True:
-        step, gradient, covariance = np.zeros(moving.size), trial.gradient[moving], None
-        products = trial.score_products[np.ix_(moving, moving)]
-        inverse = _inverse(products)
-        if inverse is None:
-            inverse = np.diag(1 / np.maximum(np.diag(products), 1e-300))
-        if (
-            gradient @ inverse @ gradient < 4
-        ):  # The exact information is costly, and helps only near the maximum.
-            covariance = _inverse(trial.information(moving))
-        step[moving] = (inverse if covariance is None else covariance) @ gradient
+        step, gradient, limits = np.zeros(moving.size), trial.gradient[moving], trust * longest[moving]
+        products, exact = trial.score_products[np.ix_(moving, moving)], None
+        rough = _damped(products, gradient, limits)
+        if rough is None:
+            rough = gradient / np.maximum(np.diag(products), 1e-300)
+        if rough @ gradient < 4:  # The exact information is costly, and helps only near the maximum.
+            exact = _damped(trial.information(moving), gradient, limits)
+        step[moving] = rough if exact is None else exact
         if not blocked(step).any():
-            return step, moving, covariance
+            return step, moving, exact is not None
         moving = moving & ~blocked(step)
+
+
+def _damped(information: Reals, gradient: Reals, limits: Reals) -> Reals | None:
+    """Levenberg and Marquardt's step: Newton's, with enough curvature added to keep it within the limits."""
+    damping = 0.0
+    while damping < 1e15:
+        inverse = _inverse(information + np.diag(damping / limits**2))
+        excess = 4.0 if inverse is None else float(np.abs(inverse @ gradient / limits).max(initial=0))
+        if inverse is not None and excess <= 1:
+            return inverse @ gradient
+        damping = max(damping * min(2 * excess, 10), 1e-7)
+    return None
 
 
 def _inverse(matrix: Reals) -> Reals | None:
@@ -152,12 +175,13 @@ def _inverse(matrix: Reals) -> Reals | None:
     return np.linalg.inv(matrix / sizes) / sizes
 
 
-def _line_search(trial: Trial, step: Reals, decrement: float) -> Trial | None:
-    likelihood = trial.likelihood
+def _line_search(trial: Trial, step: Reals, decrement: float) -> tuple[Trial | None, float]:
+    """A likelier point along the step, if there is one, and the multiple of the step that leads to it."""
+    lower, upper, longest_step = trial.likelihood.bounds
     with np.errstate(divide="ignore", over="ignore"):
-        room = np.where(step > 0, likelihood.upper - trial.theta, trial.theta - likelihood.lower)
+        room = np.where(step > 0, upper - trial.theta, trial.theta - lower)
         # Just beyond the nearest bound, so that clipping lands on it exactly.
-        longest = float(np.min(np.minimum(room + 1e-14, likelihood.longest_step) / np.abs(step)))
+        longest = float(np.min(np.minimum(room + 1e-14, longest_step) / np.abs(step)))
 
     def reached(length: float) -> Trial | None:
         with suppress(OutOfReach):
@@ -165,13 +189,13 @@ def _line_search(trial: Trial, step: Reals, decrement: float) -> Trial | None:
         return None
 
     length = min(1.0, longest)
-    for _ in range(10 if trial.may_have_ridges else 25):
+    for _ in range(4 if trial.may_have_ridges else 25):
         best = reached(length)
         if best and best.loglik - trial.loglik > 0.1 * length * decrement - 1e-9 * (length == longest):
             break
         length /= 3
     else:
-        return None
+        return None, length
     # On a parabola the step gains half the decrement. If it gains much more, the maximum is farther on.
     while best.loglik - trial.loglik > 0.67 * decrement and length < longest:
         length = min(3 * length, longest)
@@ -179,4 +203,4 @@ def _line_search(trial: Trial, step: Reals, decrement: float) -> Trial | None:
         if farther is None or farther.loglik <= best.loglik:
             break
         best = farther
-    return best
+    return best, length / min(1.0, longest)

@@ -1,26 +1,30 @@
-"""The likelihood of the stable family, in the coordinates θ = (α, β, location, ln scale) of one increment."""
+"""The likelihood of the stable family, in the coordinates θ = (α, β, location, ln scale) of one increment.
+
+The general likelihood could serve this family too. This one is several times quicker, since the location and
+the scale only move one table, and it finds the highest of the many maxima that a small α makes.
+"""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 
 from stableviz.data.fitting.likelihood import Likelihood, OutOfReach, Trial, likeliest
-from stableviz.data.fitting.sample import Sample
-from stableviz.data.fitting.search import finished, maximise
-from stableviz.data.fitting.stable_density import LogDensity, cusp
+from stableviz.data.fitting.stable_density import StableTable, cusp, peak_width
 from stableviz.data.fitting.stable_scan import CUSP_BELOW, scan
-from stableviz.numerics import checks
 from stableviz.numerics.arrays import Reals
-from stableviz.process import MIN_ALPHA, StableProcess
+from stableviz.process import MIN_ALPHA
 
 ALPHA, BETA, LOC, SCALE = range(4)
 
 _SPIKY_BELOW = 0.5  # for smaller α, each value near the cusp can be a local maximum in the location
 _SPIKES_TRIED = 24
+_SCORE_STEP = 1e-6
+_THINNED_SIZE = 4000
 _SMALL_SAMPLE = 300  # The likelihood of a sample smaller than this can have several maxima, whatever its α.
 
 
@@ -32,26 +36,15 @@ def drift_gap(alpha: float, beta: float, dt: float) -> float:
 
 
 class StableLikelihood(Likelihood):
-    title = "stable"
-    symbols: ClassVar = {"alpha": "α", "beta": "β", "loc": "δ", "scale": "σ"}
-    lower = np.array([MIN_ALPHA, -1, -np.inf, -np.inf])
-    upper = np.array([2, 1, np.inf, np.inf])
-    longest_step = np.array([0.2, 1, np.inf, 2])  # α never reaches 1 from where the location is the cusp
+    bounds = (
+        np.array([MIN_ALPHA, -1, -np.inf, -np.inf]),
+        np.array([2, 1, np.inf, np.inf]),
+        np.array([0.2, 1, np.inf, 2]),  # α never reaches 1 from where the location is the cusp
+    )
 
-    @classmethod
-    def checked(cls, name: str, value: object) -> float:
-        if name == "scale":
-            return checks.number(name, value, 1e-140, 1e140, strict=True)
-        index = list(cls.symbols).index(name)
-        return checks.number(name, value, cls.lower[index], cls.upper[index])
-
-    def process(self, parameters: Mapping[str, float]) -> StableProcess:
-        alpha, beta, loc, scale = (parameters[name] for name in self.symbols)
-        if not 1e-140 < scale < 1e140:
-            raise ValueError(
-                f"The fitted scale, {scale:.0e}, is out of range. Change the unit, or dt={self.dt:g}."
-            )
-        return StableProcess.from_scipy(alpha, beta, loc, scale, "S0")
+    def coarse(self) -> Likelihood:
+        is_large = self.sample.values.size > 5 * _THINNED_SIZE
+        return replace(self, sample=self.sample.thinned(_THINNED_SIZE)) if is_large else self
 
     def start(self) -> Trial:
         """α and the scale from the moments of ln|X − X′|, in which X − X′ is symmetric and stable."""
@@ -85,14 +78,15 @@ class StableLikelihood(Likelihood):
         return max(trials, key=lambda trial: trial.loglik)
 
     def other_starts(self, best: Trial) -> Iterable[Trial]:
-        if self.sample.size > _SMALL_SAMPLE and best.theta[ALPHA] >= CUSP_BELOW:
+        is_smooth = self.sample.size > _SMALL_SAMPLE and best.theta[ALPHA] >= CUSP_BELOW
+        if is_smooth or self.sample.resolutions is not None:
             return ()
         return self._trials(scan(self.sample, self.held.get("alpha"), self.held.get("beta"), best.loglik))
 
     def likelier_neighbour(self, best: Trial) -> Trial | None:
         """A likelier law with its cusp on one of the values nearest to this one's, if there is one."""
         alpha, beta, loc, log_scale = best.theta
-        if alpha >= _SPIKY_BELOW or "loc" in self.held:
+        if alpha >= _SPIKY_BELOW or "loc" in self.held or self.sample.resolutions is not None:
             return None
         place = int(np.searchsorted(self.sample.values, loc))
         nearest = self.sample.values[max(place - _SPIKES_TRIED // 2, 0) : place + _SPIKES_TRIED // 2]
@@ -105,20 +99,14 @@ class StableLikelihood(Likelihood):
                 yield StableTrial(self, theta, from_cusp)
 
 
-def stable_fit(sample: Sample, held: Mapping[str, float]) -> list[float]:
-    """α, β, the S0 location and the scale of one increment, for a family that contains this one."""
-    trial = finished(maximise(StableLikelihood(sample, 1.0, held))).trial
-    return list(trial.parameters(trial.theta).tolist())
-
-
 class StableTrial(Trial):
     """The location is the cusp if `from_cusp`, and otherwise the S0 location."""
 
     def __init__(
-        self, likelihood: Likelihood, theta: Reals, from_cusp: bool, table: LogDensity | None = None
+        self, likelihood: Likelihood, theta: Reals, from_cusp: bool, table: StableTable | None = None
     ) -> None:
         self.likelihood, self.from_cusp = likelihood, from_cusp
-        self.theta = theta = np.clip(theta, likelihood.lower, likelihood.upper)
+        self.theta = theta = np.clip(theta, *likelihood.bounds[:2])
         held, dt = likelihood.held, likelihood.dt
         alpha = theta[ALPHA] = held.get("alpha", float(theta[ALPHA]))
         beta = theta[BETA] = held.get("beta", float(theta[BETA]))
@@ -130,13 +118,18 @@ class StableTrial(Trial):
         self.units = np.array([1, 1, self.scale, 1])
         if "loc" in held:
             theta[LOC] = held["loc"] * dt
+        offset = self._offset(alpha, beta) if "loc" in held else 0.0
         with np.errstate(over="ignore"):
-            self._stretch = (likelihood.sample.values - theta[LOC]) / self.scale  # −dz/d(ln scale)
-        self._z = self._stretch - (self._offset(alpha, beta) if "loc" in held else 0.0)
-        if table is None or not table.serves(alpha, beta, self._z[0], self._z[-1]):
-            table = LogDensity(alpha, beta, from_cusp, self._z[0], self._z[-1])
-        self._table = table
-        self.logs = table(self._z) - theta[SCALE]
+            cells = likelihood.sample.cells(
+                theta[LOC] + offset * self.scale, self.scale, peak_width(alpha, from_cusp)
+            )
+        self._z, self._stretch = cells.points, cells.points + offset  # The second is −dz/d(ln scale).
+        span = self._z.min(), self._z.max()
+        if table is None or not table.serves(alpha, beta, *span):
+            table = StableTable(alpha, beta, from_cusp, *span)
+        self._table, self.logs = table, cells.logs(table(self._z))
+        # For exact values, the derivatives in the location and the scale are those of the table.
+        self._by_differences = np.arange(4) < (LOC if cells.weights is None else 4)
 
     def at(self, theta: Reals, likelihood: Likelihood | None = None) -> Self:
         return type(self)(likelihood or self.likelihood, theta, self.from_cusp, self._table)
@@ -175,7 +168,8 @@ class StableTrial(Trial):
     def score_products(self) -> Reals:
         products = (self.scores * self.likelihood.sample.counts) @ self.scores.T
         # A value on the tip of a spike has no score, yet it fixes the location.
-        products[LOC, LOC] = max(products[LOC, LOC], -self.likelihood.sample.counts @ self._curvature)
+        if not self._by_differences[LOC]:
+            products[LOC, LOC] = max(products[LOC, LOC], -self.likelihood.sample.counts @ self._curvature)
         return products
 
     def _offset(self, alpha: float, beta: float) -> float:
@@ -191,16 +185,29 @@ class StableTrial(Trial):
         return self._table.curvature(self._z)
 
     def _score(self, index: int) -> Reals:
-        if index < LOC:
-            return super()._score(index)
-        return -self._slope if index == LOC else -1 - self._slope * self._stretch
+        if not self._by_differences[index]:
+            return -self._slope if index == LOC else -1 - self._slope * self._stretch
+        # On a boundary such as α = 2 the logarithm is singular, but the density itself is smooth.
+        step = self.inward[index] * _SCORE_STEP
+        return np.expm1(np.minimum(self.moved(step * np.eye(4)[index]).logs - self.logs, 30)) / step
 
-    def _known_hessian(self) -> tuple[Reals, np.ndarray]:
-        counts, mixed = self.likelihood.sample.counts, self._slope + self._stretch * self._curvature
-        hessian = np.zeros((4, 4))
-        hessian[LOC, LOC], hessian[SCALE, SCALE] = counts @ self._curvature, counts @ (self._stretch * mixed)
-        hessian[LOC, SCALE] = hessian[SCALE, LOC] = counts @ mixed
-        return hessian, np.arange(4) < LOC
+    def information(self, moving: np.ndarray) -> Reals:
+        hessian, counts = np.zeros((4, 4)), self.likelihood.sample.counts
+        if not self._by_differences[LOC]:
+            mixed = self._slope + self._stretch * self._curvature
+            hessian[LOC, LOC], hessian[SCALE, SCALE] = (
+                counts @ self._curvature,
+                counts @ (self._stretch * mixed),
+            )
+            hessian[LOC, SCALE] = hessian[SCALE, LOC] = counts @ mixed
+        for index in np.flatnonzero(moving & self._by_differences).tolist():
+            error = 1 / math.sqrt(max(self.score_products[index, index], 1.0))
+            step = self.inward[index] * max(0.02 * error, _SCORE_STEP)
+            near = self.moved(step * np.eye(4)[index])
+            hessian[index] = hessian[:, index] = (
+                near.gradient * self.units / near.units - self.gradient
+            ) / step
+        return -hessian[np.ix_(moving, moving)]
 
 
 def _mode(sample: Reals) -> float:

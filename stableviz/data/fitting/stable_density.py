@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from stableviz.data.fitting.density import tabulated
 from stableviz.data.fitting.likelihood import OutOfReach
-from stableviz.data.fitting.log_density import LogTable
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.exponents.samplers import skew_tangent
 from stableviz.numerics.exponents.stable import StableExponent
@@ -26,18 +26,42 @@ def density(alpha: float, beta: float, from_cusp: bool, z: Reals, tol: float) ->
     return marginal_values(exponent, "pdf", z.ravel(), tol)[0].reshape(z.shape)
 
 
-class LogDensity(LogTable):
-    """z is measured from the S0 location, or from the cusp if `from_cusp`."""
+def peak_width(alpha: float, from_cusp: bool) -> float:
+    return math.exp(-3 / alpha) if from_cusp else 1.0
+
+
+class StableTable:
+    """ln f over [low, high], in the variable u = asinh(z/width), in which a power tail is straight.
+
+    z is measured from the S0 location, or from the cusp if `from_cusp`.
+    """
 
     def __init__(self, alpha: float, beta: float, from_cusp: bool, low: float, high: float) -> None:
         self._alpha, self._beta, self._from_cusp = alpha, beta, from_cusp
-        width, panel = (math.exp(-3 / alpha), 1.5) if from_cusp else (1.0, 0.6)
-        # There is no margin on a side whose tail may be light.
-        super().__init__(self._logs, (low, high), 0.0, width, (beta < 0.99, beta > -0.99), panel)
+        self._width = width = peak_width(alpha, from_cusp)
+        first, last = self._place(np.array([low, high]))
+        # A margin lets the table serve nearby locations. There is none on a side whose tail may be light.
+        first, last = first - 0.05 * (first < 0 and beta < 0.99), last + 0.05 * (last > 0 and beta > -0.99)
+        panel = 1.5 if from_cusp else 0.6
+        self._table = tabulated(lambda u: self._logs(width * np.sinh(u)), first, last, panel, 1e-9, rounds=14)
 
     def serves(self, alpha: float, beta: float, low: float, high: float) -> bool:
         """Whether this is that law's table, over all of [low, high]."""
-        return (alpha, beta) == (self._alpha, self._beta) and self.covers(low, high)
+        (first, last), edges = self._place(np.array([low, high])), self._table.edges
+        return (alpha, beta) == (self._alpha, self._beta) and edges[0] <= first and last <= edges[-1]
+
+    def __call__(self, z: Reals) -> Reals:
+        return self._table(self._place(z))
+
+    def slope(self, z: Reals) -> Reals:
+        return self._table(self._place(z), 1) / np.hypot(z, self._width)
+
+    def curvature(self, z: Reals) -> Reals:
+        u, radius = self._place(z), np.hypot(z, self._width)
+        return (self._table(u, 2) - self._table(u, 1) * (z / radius)) / radius / radius
+
+    def _place(self, z: Reals) -> Reals:
+        return np.arcsinh(z / self._width)
 
     def _logs(self, z: Reals) -> Reals:
         alpha, beta = self._alpha, self._beta

@@ -1,7 +1,6 @@
 """The numbers behind the figures: a series' fit, and its extremes beside those of the fitted process."""
 
 import threading
-import time
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, logit
 
-from stableviz.data.fitting.fits import FAMILIES, Fit, fitting
+from stableviz.data.fitting.families import FAMILIES
+from stableviz.data.fitting.fits import Fit, fitting
 from stableviz.data.fitting.misfit import misfits
 from stableviz.data.reading.series import Series, series_of
 from stableviz.data.reading.table import Table
@@ -58,7 +58,6 @@ class Study:
 
     series: Series
     family: str
-    seconds: float = 0.0  # The time that the search has taken so far.
     _outcome: tuple[Fit, list[str]] | str | None = None  # the fit with its doubts, or why there is none
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
@@ -74,7 +73,6 @@ class Study:
         """Takes the steps that are left. If it is given up, the next call goes on from there."""
         while not self.is_searched:
             with self._lock:
-                start = time.perf_counter()
                 try:
                     next(self._steps)
                 except StopIteration as stop:
@@ -84,7 +82,6 @@ class Study:
                 except BaseException:
                     del self._steps  # it has ended, so the next call must start again
                     raise
-                self.seconds += time.perf_counter() - start
             yield
 
     @property

@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import suppress
 from functools import partial
 from typing import Any, ClassVar
 
@@ -17,7 +16,7 @@ from stableviz.app.parameters import ANY_PARAMETER
 from stableviz.app.request import Event, Request
 from stableviz.app.state import Given
 from stableviz.app.view import View
-from stableviz.data.fitting.fits import FAMILIES
+from stableviz.data.fitting.families import FAMILIES
 from stableviz.data.reading.example import EXAMPLE
 from stableviz.data.reading.guesses import KINDS
 from stableviz.data.reading.table import Table
@@ -29,13 +28,10 @@ from stableviz.views.data.reading import Reading, inert
 from stableviz.views.data.record import MOST_SERIES, record_plot
 from stableviz.views.data.study import LONGEST_WINDOW, Curve, Extreme, Study, extremes
 
-# The ranking leaves out the slow families if the stable fit's α is below the first number, and stops a search
-# after this many seconds.
-_HEAVIEST, _LONGEST_SEARCH = 0.55, 12.0
 _PATIENCE = 0.4  # seconds of work between two frames that show progress
 _ROW = 0.41
 _MOVES = {"highs": "rise", "lows": "fall", "drawdowns": "drawdown"}
-_LENGTHS = ("loc", "scale", "sigma", "delta", "mu")
+_LENGTHS = ("loc", "scale", "sigma", "delta", "mu", "theta")
 _LABELS = {"loc": "S0 location", "scale": "scale", "sigma": "Brownian <i>σ</i>"}
 
 
@@ -157,11 +153,7 @@ class Data(View):
             return
         studies = list(reading.studies.values())
         for place, other in enumerate(studies):
-            if _is_too_slow(other, studies[0]):
-                continue
             for count in _now_and_then(other.search(), at_once=True):
-                if _is_too_slow(other, studies[0]):
-                    break
                 yield frame(
                     [*shown, _ranking(studies, study)], 0.5 + (place + _share(count)) / 2 / len(studies)
                 )
@@ -257,32 +249,13 @@ def _share(count: int) -> float:
     return count / (count + 8)
 
 
-def _is_too_slow(study: Study, stable: Study) -> bool:
-    """Whether a family is left out of the ranking. On very heavy tails, a tabulated fit takes minutes."""
-    with suppress(ValueError):
-        if (
-            study.family in ("cgmy", "stable_brownian")
-            and stable.is_searched
-            and stable.fit.alpha < _HEAVIEST
-        ):
-            return True
-    return study.seconds > _LONGEST_SEARCH
-
-
 def _ranking(studies: list[Study], chosen: Study) -> Block:
     """The families by AIC, the best first. One that is still being fitted, or has no fit, comes last."""
     fits, rest = [], []
     for study in studies:
         try:
             if not study.is_searched:
-                rest.append(
-                    [
-                        study.title,
-                        "",
-                        "slow: choose it to fit it" if _is_too_slow(study, studies[0]) else "fitting…",
-                        "",
-                    ]
-                )
+                rest.append([study.title, "", "fitting…", ""])
             elif study.fit.converged:
                 fits.append((study.fit.aic, study.title, len(study.fit.parameters), study.fit.loglik))
             else:

@@ -6,12 +6,16 @@ the sum of their error estimates, and whether both claim the tolerance.
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from scipy.special import betainc, expit
 
 import stableviz as sv
 from stableviz.laws.exits import exit_law
+from stableviz.laws.law import judged
+from stableviz.laws.means import moment
+from stableviz.laws.result import gathered, pointwise
 from stableviz.numerics.tolerance import AccuracySettings
 
 Check = tuple[str, np.ndarray, np.ndarray, np.ndarray]
@@ -53,6 +57,11 @@ def _compare(
     )
     arrays = np.broadcast_arrays(gap, first.error + second.error + slack, first.converged & second.converged)
     return name, *map(np.ravel, arrays)
+
+
+def _mean(law):
+    """The mean with its error."""
+    return gathered([partial(moment, law._members[0], 1, False)], law._places)
 
 
 def _sum(*terms: tuple[float, sv.Result]) -> sv.Result:
@@ -122,7 +131,7 @@ def overshoot_checks(X: sv.StableProcess, T: float, rng: np.random.Generator) ->
     if later < 1e-6:
         yield _compare("overshoot: long horizon", X.overshoot(level, long).evaluate("cdf", y), ever, later)
     if X.alpha > 1 and X.mu == 0:  # X is a martingale: E[O; τ ≤ T] = E[a − X_T; τ > T] − a
-        mean, passed = X.overshoot(level, T)._moment_result(1, central=False), X.supremum(T).sf(level)
+        mean, passed = _mean(X.overshoot(level, T)), X.supremum(T).sf(level)
         put = X.evaluate(sv.payoffs.NoTouch(level, sv.payoffs.Put(level)), T)
         yield _compare("overshoot: mean", _sum((passed, mean), (-1, put)), -level, 1e-12 * mean.value)
 
@@ -139,7 +148,7 @@ def exit_checks(X: sv.StableProcess, T: float, rng: np.random.Generator) -> Iter
             X._exponent.rescaled(0.75, 1), lower, upper, side, AccuracySettings(1e-11, "vertical")
         )
         slack = 1e-15 * np.abs(X.exit_time(lower, upper, side, tol=1e-4).evaluate("pdf", t).value) * T
-        yield _compare("exit: other contour", cdf, faster.evaluate("cdf", t / 0.75), slack)
+        yield _compare("exit: other contour", cdf, pointwise(partial(judged, faster, "cdf"), t / 0.75), slack)
         yield _compare(
             "exit: loose tolerance",
             X.exit_time(lower, upper, side, tol=rng.choice(_LOOSE)).evaluate("cdf", t),
@@ -160,9 +169,7 @@ def exit_checks(X: sv.StableProcess, T: float, rng: np.random.Generator) -> Iter
             "exit: beta law", X.exit_time(lower, upper, "upper").evaluate("cdf", math.inf), top, 1e-13
         )
         mean = (-lower) ** down * upper**up / (abs(X.psi(1)) * math.gamma(1 + X.alpha))
-        yield _compare(
-            "exit: mean", X.exit_time(lower, upper)._moment_result(1, central=False), mean, 1e-12 * mean
-        )
+        yield _compare("exit: mean", _mean(X.exit_time(lower, upper)), mean, 1e-12 * mean)
     strike = rng.uniform(lower, upper)
     digital, mirrored = sv.payoffs.Digital(strike), sv.payoffs.Digital(-strike)
     parts = (

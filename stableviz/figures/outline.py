@@ -2,24 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from stableviz.figures.axes import LevelAxis, Piece
 from stableviz.figures.levels import PROBABILITIES, axis_for, from_zero, window
-from stableviz.laws.exits import ExitTime, Never
-from stableviz.laws.extrema import Infimum, Supremum, stays_at_zero
-from stableviz.laws.law import Law
-from stableviz.laws.marginal import Marginal
-from stableviz.laws.max_drawdown import MaxDrawdown
-from stableviz.laws.passage import FirstPassage
-from stableviz.laws.peak import PeakTime
+from stableviz.laws.quantiles import quantiles
+from stableviz.laws.single import SingleLaw
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.tolerance import AccuracySettings
-
-TIMES = (FirstPassage, ExitTime, Never, PeakTime)
 
 _ROUGH = AccuracySettings(1e-6)
 _CRAMPED = 0.01  # a linear axis will not do if a median lies within this share of its start
@@ -35,21 +27,22 @@ class Outline:
     is_time: bool
 
     @classmethod
-    def of(cls, law: Law[Any]) -> "Outline":
-        (low, high), is_time = law.support(), isinstance(law, TIMES)
+    def of(cls, law: SingleLaw) -> "Outline":
+        (low, high), is_time = law.support(), law.is_time
         if low == high:
             at = low if math.isfinite(low) else 1.0
             return cls(
                 (low, high), [(low, 0.0, 1.0)] * math.isfinite(low), at + 2 * PROBABILITIES - 1, is_time
             )
-        law = _rough(law)
-        first = float(law.evaluate("cdf", low).value) if math.isfinite(low) else 0.0
-        last = 1 - _mass_at_top(law) if math.isfinite(high) else float(law.evaluate("cdf", math.inf).value)
-        quantiles = np.asarray(law.evaluate("ppf", first + (last - first) * PROBABILITIES).value)
-        finite = np.isfinite(quantiles)
+        law = law.at_accuracy(_ROUGH)
+        with np.errstate(all="ignore"):
+            first = float(law.plain("cdf", np.array([low])).value[0]) if math.isfinite(low) else 0.0
+            last = law.below_top("cdf")
+            levels = quantiles(law, "ppf", first + (last - first) * PROBABILITIES)[0].value
+        finite = np.isfinite(levels)
         atoms = [(low, 0.0, first)] * (first > 0) + [(high, last, 1.0)] * (math.isfinite(high) and last < 1)
         return cls(
-            (low, high), atoms, np.interp(PROBABILITIES, PROBABILITIES[finite], quantiles[finite]), is_time
+            (low, high), atoms, np.interp(PROBABILITIES, PROBABILITIES[finite], levels[finite]), is_time
         )
 
     @property
@@ -89,21 +82,3 @@ def axis_of(outlines: Sequence[Outline], kind: str) -> LevelAxis:
             low = -0.04 * high
         axis = LevelAxis((Piece(low, high),))
     return from_zero(axis) if all(outline.is_time for outline in outlines) else axis
-
-
-def _mass_at_top(law: Law[Any]) -> float:
-    """The atom at a finite upper end of the support, which the cdf alone cannot tell from a steep rise."""
-    if isinstance(law, Infimum):
-        return float(law._depth.evaluate("cdf", -law.support()[1]).value)
-    return float(stays_at_zero(law._horizon.mirrored()).value[0]) if isinstance(law, PeakTime) else 0.0
-
-
-def _rough(law: Law[Any]) -> Law[Any]:
-    """The same law by the automatic method at a loose tolerance, which is all that an axis needs."""
-    if isinstance(law, FirstPassage):
-        return FirstPassage(law._start.process, law._level, _ROUGH)
-    if isinstance(law, Infimum):
-        return Infimum(replace(law._depth._horizon.mirrored(), settings=_ROUGH))
-    if isinstance(law, Marginal | Supremum | PeakTime | MaxDrawdown):
-        return type(law)(replace(law._horizon, settings=_ROUGH))
-    return law

@@ -16,15 +16,15 @@ from stableviz.figures.axes import LevelAxis, Piece
 from stableviz.figures.curves import Curve
 from stableviz.figures.joint import Sheet, heatmap_figure
 from stableviz.figures.levels import from_zero, level_grid
-from stableviz.figures.outline import TIMES, Outline, axis_of
+from stableviz.figures.outline import Outline, axis_of
 from stableviz.figures.refinement import refined
 from stableviz.figures.text import number
 from stableviz.figures.theme import Spec
-from stableviz.laws.extrema import Infimum, Supremum
-from stableviz.laws.joint import Joint, SingleJoint
+from stableviz.laws.extrema import Supremum
+from stableviz.laws.joint import Joint
 from stableviz.laws.law import Law
 from stableviz.laws.marginal import Marginal
-from stableviz.laws.stack import LawStack
+from stableviz.laws.single import Mirrored
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import Reals
 from stableviz.process import StableProcess
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     import plotly.graph_objects as go
 
 _MOST_LAWS = 24
-_COLOURS: dict[type, str] = {Marginal: theme.MARGINAL, Supremum: theme.SUPREMUM, Infimum: theme.INFIMUM}
+_COLOURS: dict[type, str] = {Marginal: theme.MARGINAL, Supremum: theme.SUPREMUM, Mirrored: theme.INFIMUM}
 _SERIES = (theme.MARGINAL, theme.SUPREMUM, theme.JOINT, theme.INFIMUM, theme.PASSAGE, theme.PAYOFF)
 _BY_SHAPE = {"alpha": "α", "beta": "β", "scale": "σ", "mu": "μ"}
 _LOOKS = [(colour, dash) for dash in ("solid", "dash", "dot", "dashdot") for colour in _SERIES]
@@ -92,7 +92,7 @@ def plot(
         against = checks.choice("quantity", "nodes" if quantity is None else quantity, list(_COSTS))
         return theme.standalone(_study(study, against, axis), "")
     quantity = "cdf" if quantity is None else quantity
-    if isinstance(law, SingleJoint):
+    if isinstance(law, Joint) and not law._places.ndim:
         if x is not None or log_y:
             raise TypeError("x and log_y are for curves, and a joint law is a heatmap.")
         spec = _heatmap(law, checks.choice("quantity", quantity, ("cdf", "crossed")), axis)
@@ -148,9 +148,9 @@ def _named(given: Any) -> list[tuple[str, Law[Any]]]:
 
     named = []
     for key, law in zip(given if isinstance(given, Mapping) else map(name, laws), laws, strict=True):
-        if isinstance(law, LawStack):
+        if law._places.ndim:
             prefix = f"{key}: " if isinstance(given, Mapping) else ""
-            named += [(prefix + name(member), member) for member in law._members]
+            named += [(prefix + name(member), member) for member in law._singles()]
         else:
             named.append((str(key), law))
     if not 1 <= len(named) <= _MOST_LAWS:
@@ -184,11 +184,11 @@ def _call(law: Law[Any] | Joint[Any]) -> str:
     return _shortened(repr(law).removeprefix(f"{law.process!r}."))
 
 
-def _heatmap(law: SingleJoint, quantity: str, kind: str) -> Spec:
+def _heatmap(law: Joint[Any], quantity: str, kind: str) -> Spec:
     if kind == "log":
         raise ValueError('axis="log" needs positive levels, and X_T has both signs. Try axis="pieces".')
     kind = "pieces" if kind == "pieces" else "linear"
-    across, up = (axis_of([Outline.of(each(law._horizon))], kind) for each in (Marginal, Supremum))
+    across, up = (axis_of([Outline.of(each(law._members[0].horizon))], kind) for each in (Marginal, Supremum))
     sheet = Sheet.of(law, quantity, (across, from_zero(up)), 60)
     return heatmap_figure(sheet, 1.0 if quantity == "cdf" else sheet.top)
 
@@ -197,7 +197,7 @@ def _curves(
     named: list[tuple[str, Law[Any]]], quantity: str, kind: str, x: Reals | None, log_y: bool
 ) -> Spec:
     laws = [law for _, law in named]
-    outlines = [Outline.of(law) for law in laws]
+    outlines = [Outline.of(law._members[0]) for law in laws]
     axis = axis_of(outlines, kind) if x is None else _axis_over(x, kind)
     curves = [
         Curve.of(
@@ -227,13 +227,13 @@ def _curves(
     if log_y:
         spec["layout"]["yaxis"] = theme.axis(type="log", automargin="left")
     return _finished(
-        spec, axis, "time <i>t</i>" if all(isinstance(law, TIMES) for law in laws) else "level <i>x</i>"
+        spec, axis, "time <i>t</i>" if all(law._members[0].is_time for law in laws) else "level <i>x</i>"
     )
 
 
 def _looks(laws: list[Law[Any]]) -> Iterable[tuple[str, str]]:
     """Each kind of law has its own colour, unless two would then look alike."""
-    own = [_COLOURS.get(type(law), theme.PASSAGE) for law in laws]
+    own = [_COLOURS.get(type(law._members[0]), theme.PASSAGE) for law in laws]
     if len(set(own)) == len(own):
         return zip(own, cycle(["solid"]))
     return _LOOKS

@@ -33,10 +33,10 @@ from stableviz.numerics.accuracy import solve
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.passage.exits import ExitProblem, settling_time
+from stableviz.numerics.planner import SAFE_METHODS
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.terms import LOWER, UPPER
 
-_METHODS = ("auto", "sinh", "vertical")
 _WIDEST = 1e200  # in natural units
 
 
@@ -156,9 +156,9 @@ class _Band:
 
     def __post_init__(self) -> None:
         settings, width = self.horizon.settings, self.upper - self.lower
-        if settings.scheme is not None or settings.method not in _METHODS:
+        if settings.scheme is not None or settings.method not in SAFE_METHODS:
             raise ValueError(
-                f"a corridor with two barriers takes no scheme, and its method must be one of {_METHODS}"
+                f"a corridor with two barriers takes no scheme, and its method must be one of {SAFE_METHODS}"
             )
         if width > _WIDEST * self.horizon.unit:
             raise ValueError(
@@ -191,11 +191,15 @@ class _Band:
         x = np.linspace(self.lower, self.upper, 203)[1:-1]
         return float(np.abs(Corridor(self.lower, self.upper, terminal)(x, x)).max()) or 1.0
 
-    def _outputs(self, returns: tuple[tuple[int, Profile], ...] = (), bulk: float = 1.0) -> list[Estimate]:
+    def _outputs(
+        self, returns: tuple[tuple[int, Profile], ...] = (), summands: float = 1.0
+    ) -> list[Estimate]:
         """Each output of `ExitProblem`, by start."""
         horizon = self.horizon.with_share(0.2)
         above, below = (self.upper - self.x1) / horizon.unit, (self.x1 - self.lower) / horizon.unit
-        problem = ExitProblem(exponent=horizon.exponent, above=above, below=below, returns=returns, bulk=bulk)
+        problem = ExitProblem(
+            exponent=horizon.exponent, above=above, below=below, returns=returns, summands=summands
+        )
         estimate = solve(problem, horizon.settings)
         return [estimate[slice(output, None, problem.outputs)] for output in range(problem.outputs)]
 
@@ -220,7 +224,7 @@ class _Band:
         unit, first = self.horizon.unit, max(strike, self.lower)
         length = self.upper - first
         returns = (UPPER, self._distances(0.0, length)), (LOWER, self._distances(first - self.lower, length))
-        top, bottom, fallen, risen = self._outputs(returns, bulk=min(length / unit, 1))
+        top, bottom, fallen, risen = self._outputs(returns, summands=min(length / unit, 1))
         free = _marginal_tail_integral(self.horizon.automatic(), first - self.x1, self.upper - self.x1)
         total = free - top * length + (fallen - risen) * unit + (1 - top - bottom) * (first - strike)
         return replace(total, size=np.full(self.x1.shape, self.upper - strike))

@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from stableviz.laws.horizon import Horizon
+from stableviz.laws.upper_tail import split_integral
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.profiles import Profile
@@ -50,12 +51,12 @@ def exchange(horizon: Horizon, leverage: float, damping: float, x1: Reals, x2: R
                 Term(upper, Profile(origin, cushion), damped),
             ]
     else:
-        window, beyond = horizon.window(passing, np.full(x1.shape, math.inf))
+        window, beyond = split_integral(horizon, passing, np.full(x1.shape, math.inf))
         assert window.length is not None
         closed_form = closed_form + slope * beyond
         terms += [Term(window, coefficient=slope)]
         terms += _overlap(window.start, horizon.off_zero(cushion, size), window.length, slope, -slope)
-    total = horizon.solve(terms, size + cushion, bulk=10.0) + closed_form
+    total = horizon.solve(terms, size + cushion, summands=10.0) + closed_form
     return total * (leverage * unit * np.exp(-damping * record))
 
 

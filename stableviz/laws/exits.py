@@ -1,26 +1,27 @@
 """The time at which the process leaves an interval, through either end or through a given one."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from stableviz.laws.horizon import Horizon, clipped, where
+from stableviz.laws.axis import Axis
+from stableviz.laws.horizon import Horizon, clipped
 from stableviz.laws.passage import FirstPassage, front_times
-from stableviz.laws.quantiles import Axis
+from stableviz.laws.quantiles import sample_by_quantiles
 from stableviz.laws.single import SingleLaw
-from stableviz.laws.waits import moment_of_wait, moment_up_to
 from stableviz.numerics import checks
 from stableviz.numerics.accuracy import solve
 from stableviz.numerics.arrays import Complexes, Flags, Reals, nan_as_inf
-from stableviz.numerics.estimate import Estimate, unknown
+from stableviz.numerics.estimate import Estimate, where
 from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.passage.exits import ExitProblem, finite_pace, settling_time
+from stableviz.numerics.passage.exits import ExitMoment, ExitProblem, exit_formula, finite_pace, settling_time
 from stableviz.numerics.passage.modes import Modes, fit_modes
 from stableviz.numerics.planner import sinh_angle
+from stableviz.numerics.routes import Route
 from stableviz.numerics.terms import LOWER, UPPER, OfRate
 from stableviz.numerics.tolerance import TIGHT, TIGHTEST_TOL, AccuracySettings
 
@@ -62,29 +63,25 @@ def _end(name: str, value: float) -> float:
 class Never(SingleLaw):
     """All the mass is at +inf."""
 
+    is_time = is_defective = True
+
     def support(self) -> tuple[float, float]:
         return math.inf, math.inf
 
-    def _anywhere(self, quantity: str, x: Reals) -> Estimate:
-        return Estimate.exact(np.full(x.shape, float(quantity == "sf")))
+    def direct(self, quantity: str, x: Reals) -> Estimate:
+        return Estimate.exact(np.full(x.shape, quantity == "sf"))
 
-    _inside = _anywhere
-
-    def _axis(self) -> Axis:
+    def axis(self) -> Axis:
         return Axis.logarithmic(1.0, -1, 1, 1)
 
-    def _mean(self) -> Estimate:
-        return Estimate.exact(np.array([math.inf]))
-
-    def _tail_powers(self) -> tuple[float, float]:
-        return math.inf, math.inf
-
-    def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
+    def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
         return np.full(shape, math.inf)
 
 
 class ExitTime(SingleLaw):
     """`distances` are those of the top and the bottom. An exit at an end not in `ends` counts as never."""
+
+    is_time = True
 
     def __init__(
         self,
@@ -102,16 +99,10 @@ class ExitTime(SingleLaw):
 
     def _passage(self, end: int, distance: float, settings: AccuracySettings | None = None) -> FirstPassage:
         seen = self._process if end == UPPER else self._process.mirrored()
-        return FirstPassage(seen, distance, settings or self._settings)
+        return FirstPassage(seen, distance, settings or self.settings)
 
-    def _anywhere(self, quantity: str, x: Reals) -> Estimate:
-        estimate = super()._anywhere(quantity, x)
-        if quantity == "pdf" or not self._is_defective():
-            return estimate
-        return where(x == math.inf, lambda some: self._inside(quantity, x[some]), estimate)
-
-    def _inside(self, quantity: str, x: Reals) -> Estimate:
-        return self._at(quantity, x, self._settings)
+    def direct(self, quantity: str, x: Reals) -> Estimate:
+        return self._at(quantity, x, self.settings)
 
     def _at(self, quantity: str, t: Reals, settings: AccuracySettings) -> Estimate:
         density, times = quantity == "pdf", np.minimum(t, self._last)
@@ -155,7 +146,7 @@ class ExitTime(SingleLaw):
         """At each share of the time T, the two ends in turn."""
         horizon = Horizon(self._process, T, settings)
         distances = np.array(self._distances) / horizon.unit
-        bulk = horizon.summands(distances) * (10 if clock is _derivative else 1)
+        summands = horizon.summands(distances) * (10 if clock is _derivative else 1)
         problem = ExitProblem(
             exponent=horizon.exponent,
             above=distances[:1],
@@ -163,42 +154,40 @@ class ExitTime(SingleLaw):
             times=shares,
             clock=clock,
             size=np.ones(2 * len(shares)) if clock is _derivative else None,
-            bulk=np.tile(bulk, len(shares)),
+            summands=np.tile(summands, len(shares)),
         )
         return solve(problem, settings)
 
     def _as_passages(self, times: Reals, density: bool, settings: AccuracySettings) -> Estimate:
         """A passage that is no exit needs a passage at the other end too."""
         laws = [self._passage(end, self._distances[end], settings) for end in (UPPER, LOWER)]
-        chances = [law._anywhere("cdf", times) for law in laws]
+        chances = [law.plain("cdf", times) for law in laws]
         top, bottom = (np.abs(chance.value) + chance.error for chance in chances)
-        parts = [laws[end]._anywhere("pdf", times) if density else chances[end] for end in self._ends]
+        parts = [laws[end].plain("pdf", times) if density else chances[end] for end in self._ends]
         total = sum(parts[1:], parts[0])
         both = 2 * top * bottom
         return replace(
             total, error=total.error + (np.where(times > 0, 4 * both / times, 0) if density else both)
         )
 
-    def _sharp(self, quantity: str, x: Reals, small: bool = True) -> Estimate:
-        """A formula gives a small value all its digits, and a moment can depend on them."""
-        found = super()._sharp(quantity, x, small)
-        chosen = (found.value < 0.01) & self._is_positive(quantity, x) & self._settings.keeps_small_values
-        if not small or quantity == "pdf" or not chosen.any():
-            return found
-        return found.placed(chosen, found[chosen].or_better(self._log_by_formula(quantity, x[chosen]).exp()))
+    def values(self, quantity: str, x: Reals, keep_small: bool = True) -> Estimate:
+        """A formula gives a small value all its digits, and not just seven. A moment can depend on them."""
+        found = super().values(quantity, x, keep_small)
+        small = (found.value < 0.01) & self.is_positive(quantity, x) & (quantity != "pdf")
+        chosen = small & (keep_small and self.settings.keeps_small_values)
+        return where(
+            chosen, lambda _: found[chosen].or_better(self._log_by_formula(quantity, x[chosen]).exp()), found
+        )
 
-    def _logs_inside(self, quantity: str, x: Reals, known: Estimate) -> Estimate:
-        """The routes are tried in order of cost, each where the ones before have too few digits."""
-        routes: list[Callable[[Reals], Estimate]] = [
-            partial(self._log_by_formula, quantity),
-            *[partial(self._log_early, quantity)] * (quantity != "sf"),
-            lambda t: self._at(quantity, t, TIGHT).log(True),
-            *[partial(self._log_late, quantity)] * (quantity != "cdf"),
+    def routes(self, quantity: str) -> Sequence[Route[Reals]]:
+        early: list[Route[Reals]] = [lambda t, _: self._log_early(quantity, t)]
+        late: list[Route[Reals]] = [lambda t, _: self._log_late(quantity, t)]
+        return [
+            lambda t, _: self._log_by_formula(quantity, t),
+            *early * (quantity != "sf"),
+            lambda t, _: self._at(quantity, t, TIGHT).log(True),
+            *late * (quantity != "cdf"),
         ]
-        for route in routes:
-            if np.any(blunt := ~known.is_sharp(self._settings.relative_tol)):
-                known = known.placed(blunt, known[blunt].or_better(route(x[blunt])))
-        return known
 
     def _log_by_formula(self, quantity: str, t: Reals) -> Estimate:
         """A side's "sf" holds the exits still to come there, and all those at the other end."""
@@ -208,9 +197,7 @@ class ExitTime(SingleLaw):
             if end not in self._ends:
                 name, times = "cdf", np.full(t.shape, math.inf)
             seen = self._process.mirrored() if end == LOWER else self._process
-            if (part := seen.exit_logs(name, self._distances[end], self._distances[1 - end], times)) is None:
-                return unknown(len(t))
-            parts.append(part)
+            parts.append(exit_formula(seen, name, self._distances[end], self._distances[1 - end], times))
         return _log_sum(parts)
 
     def _log_early(self, quantity: str, t: Reals) -> Estimate:
@@ -221,8 +208,7 @@ class ExitTime(SingleLaw):
         known, t = (t <= self._last) | (quantity == "cdf"), np.minimum(t, self._last)
 
         def logs(end: int, distance: float, quantity: str) -> Estimate:
-            law = self._passage(end, distance, AccuracySettings())
-            return law._refined(quantity, t, law._anywhere(quantity, t), both_ends=False)
+            return self._passage(end, distance, AccuracySettings()).logs(quantity, t)
 
         def bound(end: int, distance: float, quantity: str) -> Reals:
             found = logs(end, distance, quantity)
@@ -258,13 +244,12 @@ class ExitTime(SingleLaw):
             Estimate(np.zeros(t.shape), np.full(t.shape, np.inf)),
         )
         logs = where(np.isinf(t), lambda _: Estimate.exact(np.array([-np.inf])), logs)
-        if quantity == "pdf" or not self._is_defective():
+        if quantity == "pdf" or not self.is_defective:
             return logs
-        other = ExitTime(self._process, self._distances, (1 - self._ends[0],), self._settings)
-        ever = np.array([math.inf])
-        return _log_sum([logs, other._refined("cdf", ever, other._anywhere("cdf", ever), both_ends=False)])
+        other = ExitTime(self._process, self._distances, (1 - self._ends[0],), self.settings)
+        return _log_sum([logs, other.logs("cdf", np.array([math.inf]))])
 
-    def _axis(self) -> Axis:
+    def axis(self) -> Axis:
         process, nearer = self._process, min(distance or math.inf for distance in self._distances)
         typical = 1 / finite_pace(process, nearer)
         end = int(process.drift < 0)
@@ -276,36 +261,28 @@ class ExitTime(SingleLaw):
             fronts,
         )
 
-    def _with(self, settings: AccuracySettings) -> "ExitTime":
+    def at_accuracy(self, settings: AccuracySettings) -> "ExitTime":
         return ExitTime(self._process, self._distances, self._ends, settings)
 
-    def _quantiles(self, quantity: str, p: Reals) -> tuple[Estimate, Flags]:
-        """Mass that leaves at the other end has the quantile +inf."""
-        if self._is_defective():
-            mass = self._sharp("cdf" if quantity == "ppf" else "sf", np.array([math.inf])).value
-            unreached = (p >= mass) & (p > 0) if quantity == "ppf" else (p <= mass) & (p < 1)
-            p = np.where(unreached, float(quantity == "ppf"), p)
-        return super()._quantiles(quantity, p)
+    def moment(self, order: int, about: float) -> Estimate:
+        horizon = Horizon(self._process, self._last, self.settings)
+        above, below = np.array(self._distances)[:, None] / horizon.unit
+        problem = ExitMoment(
+            horizon.exponent,
+            above=above,
+            below=below,
+            order=order,
+            about=about / self._last,
+            size=np.array([(order == 1) / 256]),  # about the mean for a start in the middle
+        )
+        return solve(problem, TIGHT) * np.float64(self._last) ** order
 
-    def _mean(self) -> Estimate:
-        return moment_up_to(self._left_by, self._last, 1, 0.0)
-
-    def _moment(self, order: int, about: float) -> Estimate:
-        found = moment_of_wait(self._left_by, self._last, order, about, self._quadrature_tol)
-        return found or super()._moment(order, about)
-
-    def _left_by(self, T: float, clock: OfRate | None, settings: AccuracySettings) -> Estimate:
-        return _total(self._exits(T, np.ones(1), clock, settings), self._ends)
-
-    def _tail_powers(self) -> tuple[float, float]:
-        return math.inf, math.inf
-
-    def _is_defective(self) -> bool:
+    @property
+    def is_defective(self) -> bool:
         return len(self._ends) == 1
 
-    def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
-        sampler = ExitTime(self._process, self._distances, self._ends, AccuracySettings(1e-8))
-        return np.asarray(sampler.evaluate("ppf", rng.random(shape)).value)
+    def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
+        return sample_by_quantiles(self.at_accuracy(AccuracySettings(1e-8)), shape, rng)
 
 
 def _derivative(q: Complexes) -> Complexes:

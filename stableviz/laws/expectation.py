@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stableviz.laws.corridor import Corridor
+from stableviz.laws.described import distinct
 from stableviz.laws.horizon import Horizon, clipped
 from stableviz.laws.payoffs import Function, NoTouch, Payoff, SupremumDigital
 from stableviz.laws.quadrature import DEFAULT_QUADRATURE_TOL
-from stableviz.laws.result import Floats, Result, Value, gathered, pointwise
-from stableviz.laws.stack import distinct
+from stableviz.laws.result import Floats, Result, Value, gathered
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import Flags, Reals
 from stableviz.numerics.estimate import Estimate
@@ -69,12 +69,7 @@ def expectation(
             "x1 is the starting point and x2 the maximum so far: they must be finite with x1 ≤ x2, "
             f"got x1={float(start[bad][0])!r} and x2={float(record[bad][0])!r}"
         )
-
-    def at_one_time(place: int, chosen: Flags) -> Result[Value]:
-        arguments = (array[chosen] for array in (start, record, *levels))
-        return pointwise(partial(_judged, f, horizons[place]), *arguments)
-
-    return gathered(places, at_one_time)
+    return gathered([partial(_judged, f, horizon) for horizon in horizons], places, start, record, *levels)
 
 
 def _judged(f: Payoff, horizon: Horizon, *arguments: Reals) -> tuple[Estimate, Flags]:

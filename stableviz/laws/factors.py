@@ -3,13 +3,12 @@
 import cmath
 import math
 from functools import cached_property
-from typing import overload
+from typing import TYPE_CHECKING, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from stableviz.laws.law import Described
-from stableviz.laws.result import Result, Value, pointwise
+from stableviz.laws.result import Result, Value, pointwise, value_or_warning
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import EPSILON, Complexes, Flags, nan_as_inf
 from stableviz.numerics.at_zero import atom, decay_exponent
@@ -19,10 +18,13 @@ from stableviz.numerics.factors import plus_factor
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.tolerance import AccuracySettings
 
+if TYPE_CHECKING:
+    import stableviz
+
 _WIDEST_ANGLE = math.pi - 0.1
 
 
-class WienerHopf(Described):
+class WienerHopf:
     """φ⁺_q(ξ) = E exp(iξ·sup) and φ⁻_q(ξ) = E exp(iξ·inf) at an exponential time of rate q.
 
     Both are continued to complex q, and to the plane cut along half the imaginary axis: the lower half for
@@ -35,15 +37,21 @@ class WienerHopf(Described):
     0.800000
     """
 
-    def __init__(self, process: Exponent, q: object, settings: AccuracySettings, description: str) -> None:
+    def __init__(
+        self, process: "stableviz.LevyProcess", exponent: Exponent, q: object, settings: AccuracySettings
+    ) -> None:
+        self.process, self._description = process, f"{process!r}.wiener_hopf({q!r})"
         rate = checks.numbers("q", q, real=False)  # type: ignore[arg-type]
         if rate.ndim:
             raise TypeError(f"q must be a single number, got an array of shape {rate.shape}")
         q = complex(rate)
         if not cmath.isfinite(q) or q == 0 or abs(cmath.phase(q)) > _WIDEST_ANGLE:
             raise ValueError(f"q must be finite and nonzero, with |arg q| ≤ π − 0.1, got {q!r}")
-        self._exponent, self._unit = process.normalised(1 / abs(q))
-        self._q, self._settings, self._description = q / abs(q), settings, description
+        self._exponent, self._unit = exponent.normalised(1 / abs(q))
+        self._q, self._settings = q / abs(q), settings
+
+    def __repr__(self) -> str:
+        return self._description
 
     @overload
     def plus(self, xi: complex) -> complex: ...
@@ -57,7 +65,7 @@ class WienerHopf(Described):
         >>> print(f"{W.wiener_hopf(0.5).plus(1):.6f}")
         0.500000+0.500000j
         """
-        return self._checked(self.evaluate("plus", xi), "plus")
+        return value_or_warning(self.evaluate("plus", xi), "plus", self._settings, self._settings.tol)
 
     @overload
     def minus(self, xi: complex) -> complex: ...
@@ -71,7 +79,7 @@ class WienerHopf(Described):
         >>> print(f"{W.wiener_hopf(0.5).minus(1):.6f}")
         0.500000-0.500000j
         """
-        return self._checked(self.evaluate("minus", xi), "minus")
+        return value_or_warning(self.evaluate("minus", xi), "minus", self._settings, self._settings.tol)
 
     @cached_property
     def atom_plus(self) -> float | complex:
@@ -158,5 +166,9 @@ class WienerHopf(Described):
         return value
 
     def _atom(self, quantity: str) -> float | complex:
-        value = complex(self._checked(self.evaluate(quantity, math.inf), f"atom_{quantity}"))
+        value = complex(
+            value_or_warning(
+                self.evaluate(quantity, math.inf), f"atom_{quantity}", self._settings, self._settings.tol
+            )
+        )
         return value if self._q.imag else value.real

@@ -1,29 +1,27 @@
-"""A process at one time, in its natural unit, and the routes from there to the engine."""
+"""A process at one time, in its natural unit, and the call from there to the engine."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
 
+from stableviz.laws.single import SingleLaw
 from stableviz.numerics.accuracy import solve
-from stableviz.numerics.arrays import EPSILON, Flags, Reals
+from stableviz.numerics.arrays import Reals
 from stableviz.numerics.at_zero import atom
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.exponents.light_tails import light_tail_end
 from stableviz.numerics.factors import log_laplace_transform
-from stableviz.numerics.jump_tail import log_jump_tail
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.problem import Limit, SumOfTerms
-from stableviz.numerics.profiles import Profile
 from stableviz.numerics.scheme import Scheme
 from stableviz.numerics.sums import mirrored_scheme
-from stableviz.numerics.terms import Kernel, Term, rate
+from stableviz.numerics.terms import Term
 from stableviz.numerics.tolerance import TIGHTEST_TOL, AccuracySettings
 
 NEGLIGIBLE = 1e-17  # A length that is this much shorter than the others in a problem is treated as 0.
-FAR_AWAY = 1e13  # Beyond this level, the integral of a heavy tail is taken from its asymptote.
 LOW_LEVEL = 1e-40  # Below this level, in natural units, the route for low levels is quicker than the engine.
 _TYPICAL_RATE = 10.0  # A typical size of q among the Laplace nodes that cause most of the rounding error.
 
@@ -71,9 +69,11 @@ class Horizon:
         process = self.process.shifted(-self.process.drift) if as_in_paper else self.process.centred(self.T)
         return replace(self, process=process, factorised=False), (self.process.drift - process.drift) * self.T
 
-    def solve(self, terms: list[Term], size: Reals | None = None, bulk: Reals | float = 1.0) -> Estimate:
+    def solve(self, terms: list[Term], size: Reals | None = None, summands: Reals | float = 1.0) -> Estimate:
         settings = replace(self.settings, scheme=self._translated(self.settings.scheme))
-        estimate = solve(SumOfTerms(self.exponent, terms, size, bulk, self.factorised), settings)
+        estimate = solve(
+            SumOfTerms(self.exponent, terms, self.factorised, size=size, summands=summands), settings
+        )
         return replace(estimate, scheme=self._translated(estimate.scheme))
 
     def _translated(self, scheme: Scheme | None) -> Scheme | None:
@@ -95,7 +95,7 @@ class Horizon:
         return (
             math.exp(-exponent.log_summand_radius(math.log(1e-9)))
             if self.is_heavy
-            else exponent.light_tail_end
+            else light_tail_end(exponent)
         )
 
     @property
@@ -111,30 +111,6 @@ class Horizon:
         offsets = 5.0 ** -np.arange(0.5, min(math.log(centre / width, 5), 14))
         return centre * (1 + np.concatenate([-offsets, [0], offsets]))
 
-    def tail(self, levels: Reals, density: bool = False) -> Estimate:
-        """The upper tail, or its density, at levels > 0 in natural units."""
-        size = np.minimum(1, 1 / levels) if density else None
-
-        def by_one_jump(far: Flags) -> Estimate:
-            rate = log_jump_tail(self.exponent, np.log(levels[far]), int(density)).exp()
-            return replace(rate, error=rate.error + rate.value * self._after_asymptote(levels[far]))
-
-        def inside(near: Flags) -> Estimate:
-            term = Term(Profile(self.resolvable(levels[near])), kernel=Kernel(rate if density else None))
-            bulk = self.summands(levels[near]) * (self.density_summands(levels[near]) if density else 1)
-            return self.solve([term], None if size is None else size[near], bulk)
-
-        near, nothing = (
-            levels < self.asymptote_from,
-            replace(Estimate.exact(np.zeros(levels.shape)), size=size),
-        )
-        return where(near, inside, where(~near & np.isfinite(levels) & self.is_heavy, by_one_jump, nothing))
-
-    def _after_asymptote(self, levels: Reals) -> Reals:
-        """The next terms' share of a far tail, which goes with ψ and ξ at ξ = 1/a; and the rounding."""
-        logs = np.log(np.clip(levels, 1, 1e300))
-        return 20 * (np.abs(self.exponent(0j - logs)) + np.exp(-logs)) + 2 * EPSILON * (2 + logs)
-
     def summands(self, levels: Reals) -> Reals:
         """The size of a tail's summands, and so of its rounding: far out, only those near ξ = 0 are left."""
         return np.minimum(1, 30 * np.exp(self.exponent.log_summand(-np.log(levels))))
@@ -148,44 +124,20 @@ class Horizon:
         factor = log_laplace_transform(self.exponent, np.array([_TYPICAL_RATE + 0j]), table, depth=6)[0].real
         return np.exp(np.maximum(log_p + np.interp(log_p, table, factor), 0))
 
-    def tail_integral(self, start: Reals, length: Reals | float = math.inf) -> Estimate:
-        """∫ of the upper tail over `length` from `start` ≥ 0, all in the user's units."""
-        start, length = np.broadcast_arrays(start / self.unit, length / self.unit)
-        window, beyond = self.window(start, length)
-        doubt = np.nan_to_num(beyond, posinf=0) * self._after_asymptote(np.array([FAR_AWAY]))
-        estimate = Estimate(beyond, doubt, size=np.minimum(length, 1))
-        if window.length is None or not np.all(np.isinf(beyond) | (window.length == 0)):
-            estimate = estimate + self.solve([Term(window)], estimate.size, bulk=10.0)
-        return estimate * self.unit
-
-    def window(self, start: Reals, length: Reals) -> tuple[Profile, Reals]:
-        """The part of an integral of the tail that the engine takes, and the rest, from the asymptote."""
-        beyond = np.zeros(start.shape)
-        if not self.is_heavy:
-            end = np.full(start.shape, self.exponent.light_tail_end)
-        elif self.exponent.upper_power <= 1:
-            end, beyond = np.where(np.isinf(length), 0, math.inf), np.where(np.isinf(length), math.inf, 0)
-        else:
-            end = np.full(start.shape, FAR_AWAY)
-            beyond = self._jump_tail_beyond(start) - self._jump_tail_beyond(start + length)
-        length = np.clip(end - start, 0, length)
-        return Profile(np.where(length > 0, self.off_zero(start, length), 1), length), beyond
-
-    def _jump_tail_beyond(self, levels: Reals) -> Reals:
-        """The integral of the rate of jumps over a, for all a beyond both the level and FAR_AWAY."""
-        distinct, places = np.unique(np.maximum(levels, FAR_AWAY), return_inverse=True)
-        integrals, finite = np.zeros(distinct.shape), np.isfinite(distinct)
-        integrals[finite] = np.exp(log_jump_tail(self.exponent, np.log(distinct[finite]), -1).value)
-        return integrals[places]
-
     def off_zero(self, levels: Reals, scale: Reals | float) -> Reals:
         """Levels moved off 0, where the sums do not converge, by too little to show beside `scale`."""
         return self.resolvable(np.maximum(levels, NEGLIGIBLE * np.minimum(scale, 1)))
 
 
-def where(chosen: Flags, compute: Callable[[Flags], Estimate], otherwise: Estimate) -> Estimate:
-    """`compute(chosen)` at the chosen points, if there are any, and `otherwise` at the rest."""
-    return otherwise.placed(chosen, compute(chosen)) if chosen.any() else otherwise
+class LawAtHorizon(SingleLaw):
+    """A law of the path up to one time."""
+
+    def __init__(self, horizon: Horizon) -> None:
+        super().__init__(horizon.settings)
+        self.horizon = horizon
+
+    def at_accuracy(self, settings: AccuracySettings) -> SingleLaw:
+        return type(self)(replace(self.horizon, settings=settings))
 
 
 def clipped(estimate: Estimate, settings: AccuracySettings, high: Reals | float = 1.0) -> Estimate:

@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stableviz.laws.horizon import FAR_AWAY, Horizon
+from stableviz.laws.horizon import Horizon
 from stableviz.laws.result import Floats
 from stableviz.laws.tabulated import Panels, resolve, series
+from stableviz.laws.upper_tail import FAR_AWAY
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import EPSILON, Reals
 from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.exponents.light_tails import light_tail_end, log_tail_bound
 from stableviz.numerics.jump_tail import log_jump_tail
 
-BULK = np.array([0, 1e-6, 1e-3, 0.03, 0.2, 0.5, 1, 2])  # in natural units
+IN_BULK = np.array([0, 1e-6, 1e-3, 0.03, 0.2, 0.5, 1, 2])  # in natural units
 # Below this multiple of min(1, unit), f is taken as constant, provided that it is seen to be so.
 SMALLEST = 1e-10
 OVERFLOW_ADVICE = (
@@ -68,9 +70,9 @@ class HalfLaw:
         exponent, unit, mass = horizon.exponent, horizon.unit, 1.0 if whole else None
         half = cls(tail, origin, sign, mass, unit, exponent.upper_power, horizon.front_levels())
         if not horizon.is_heavy:
-            bound = (lambda u: exponent.log_light_tail_bound(u / unit)) if exponent.jumps_up else None
-            return replace(half, end=exponent.light_tail_end * unit, log_bound=bound)
-        if not exponent.is_one_power:
+            bound = (lambda u: log_tail_bound(exponent, u / unit)) if exponent.jumps_up else None
+            return replace(half, end=light_tail_end(exponent) * unit, log_bound=bound)
+        if not (exponent.upward and exponent.upward.is_pareto):
             return half
         return replace(half, log_weight=float(log_jump_tail(exponent, np.array([-math.log(unit)])).value[0]))
 

@@ -1,22 +1,24 @@
 """The joint law of X_T and its supremum M. With the drawdown D = M − X_T, {X_T ≤ a₁} is {D ≥ M − a₁}."""
 
 import math
-from abc import ABC, abstractmethod
 from dataclasses import replace
+from functools import partial
 from typing import Generic, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from stableviz.laws.described import Described
 from stableviz.laws.extrema import supremum_at
-from stableviz.laws.horizon import Horizon, clipped, where
-from stableviz.laws.law import Described, RandomState, Size, generator, sample_shape
+from stableviz.laws.horizon import Horizon, clipped
+from stableviz.laws.law import RandomState, Size, generator, sample_shape
 from stableviz.laws.marginal import marginal_at
-from stableviz.laws.result import Floats, Number, Result, Scalar, Value, pointwise
+from stableviz.laws.result import Floats, Number, Result, Scalar, Value, gathered
 from stableviz.laws.sampling import endpoint_and_supremum
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import Flags, Reals
-from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.estimate import Estimate, where
+from stableviz.numerics.exponents.light_tails import light_tail_end
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.terms import Kernel, Term, rate
@@ -26,7 +28,30 @@ _UNSEEN = 1e-17  # a probability that is lost in rounding
 crossing_kernel = Kernel(rate, slope=1.0)  # p/(p + r) = ∫ p·e^(−pm)·e^(−rm) dm over the overshoot m above a₂
 
 
-class Joint(Described, ABC, Generic[Number]):
+class SingleJoint:
+    """The joint law at one time. Its methods take flat arrays without NaN, and never warn."""
+
+    def __init__(self, horizon: Horizon) -> None:
+        self.horizon, self.settings = horizon, horizon.settings
+
+    def values(self, quantity: str, a1: Reals, a2: Reals) -> Estimate:
+        """The "cdf", "crossed" or "pdf"."""
+        return joint_at(self.horizon, quantity, a1, a2)
+
+    def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
+        return np.stack(endpoint_and_supremum(self.horizon.process, self.horizon.T, shape, rng), axis=-1)
+
+    def judged(self, quantity: str, a1: Reals, a2: Reals) -> tuple[Estimate, Flags]:
+        """The same or a logarithm, and whether each value meets the tolerance."""
+        estimate = self.values(quantity.removeprefix("log"), a1, a2)
+        if not quantity.startswith("log"):
+            return estimate, estimate.meets(self.settings.tol)
+        possible = (a2 > (0 if quantity == "logcdf" else np.maximum(a1, 0))) & np.isfinite(a1)
+        logs = estimate.log(underflowed=possible)
+        return logs, logs.meets_as_log(self.settings.relative_tol)
+
+
+class Joint(Described[SingleJoint], Generic[Number]):
     """The joint law of X_T and its supremum, from `X.joint(T)`.
 
     Methods broadcast a1 against a2 and T, and warn with `AccuracyWarning` where the tolerance is missed.
@@ -124,7 +149,7 @@ class Joint(Described, ABC, Generic[Number]):
         >>> W.joint(1).rvs(5, random_state=0).shape
         (5, 2)
         """
-        return np.asarray(self._sample(sample_shape(size), generator(random_state)), dtype=float)
+        return self._drawn(sample_shape(size), generator(random_state), (2,))
 
     @overload
     def evaluate(self, quantity: str, a1: Scalar, a2: Scalar) -> Result[Number]: ...
@@ -139,32 +164,8 @@ class Joint(Described, ABC, Generic[Number]):
         True
         """
         checks.choice("quantity", quantity, ("cdf", "crossed", "pdf", "logcdf", "logpdf"))
-        return self._result(quantity, *checks.broadcast(a1=a1, a2=a2))
-
-    @abstractmethod
-    def _result(self, quantity: str, a1: Reals, a2: Reals) -> Result[Value]: ...
-
-    @abstractmethod
-    def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals: ...
-
-
-class SingleJoint(Joint[float]):
-    def __init__(self, horizon: Horizon) -> None:
-        self._horizon, self._settings = horizon, horizon.settings
-
-    def _result(self, quantity: str, a1: Reals, a2: Reals) -> Result[Value]:
-        def compute(a1: Reals, a2: Reals) -> tuple[Estimate, Flags]:
-            estimate = joint_at(self._horizon, quantity.removeprefix("log"), a1, a2)
-            if not quantity.startswith("log"):
-                return estimate, estimate.meets(self._settings.tol)
-            possible = (a2 > (0 if quantity == "logcdf" else np.maximum(a1, 0))) & np.isfinite(a1)
-            logs = estimate.log(underflowed=possible)
-            return logs, logs.meets_as_log(self._settings.relative_tol)
-
-        return pointwise(compute, a1, a2)
-
-    def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
-        return np.stack(endpoint_and_supremum(self._horizon.process, self._horizon.T, shape, rng), axis=-1)
+        computations = [partial(member.judged, quantity) for member in self._members]
+        return gathered(computations, *self._against(a1=a1, a2=a2))
 
 
 def joint_at(horizon: Horizon, quantity: str, a1: Reals, a2: Reals) -> Estimate:
@@ -214,7 +215,7 @@ def _beyond_sight(horizon: Horizon) -> float:
     """A level, in natural units, that the supremum passes with a probability lost in rounding."""
     exponent = horizon.exponent
     if not horizon.is_heavy:
-        return min(max(exponent.support(1)[1], 0.0), exponent.light_tail_end)
+        return min(max(exponent.support(1)[1], 0.0), light_tail_end(exponent))
     return max(
         math.exp(min(-exponent.log_damping_radius(_UNSEEN), 700)), 64.0
     )  # a jump's chance is below Re ψ(1/a)
@@ -244,7 +245,7 @@ def _never_above_zero(horizon: Horizon, drop: Reals) -> Estimate:
 
     def compute(chosen: Flags) -> Estimate:
         term = Term(lower=Profile(horizon.resolvable(drop[chosen])), clock=horizon.atom)
-        return horizon.solve([term], bulk=10.0)
+        return horizon.solve([term], summands=10.0)
 
     return where(drop < _beyond_sight(horizon.mirrored()), compute, Estimate.exact(np.zeros(drop.shape)))
 
@@ -258,8 +259,8 @@ def _density(horizon: Horizon, a1: Reals, a2: Reals) -> Estimate:
     def compute(chosen: Flags) -> Estimate:
         a, b = height[chosen], drop[chosen]
         term = Term(Profile(horizon.resolvable(a)), Profile(horizon.resolvable(b)), Kernel(rate, rate))
-        bulk = horizon.density_summands(a) * horizon.mirrored().density_summands(b)
-        density = horizon.solve([term], np.minimum(1, 1 / a) * np.minimum(1, 1 / b), bulk)
+        summands = horizon.density_summands(a) * horizon.mirrored().density_summands(b)
+        density = horizon.solve([term], np.minimum(1, 1 / a) * np.minimum(1, 1 / b), summands)
         unreached = np.minimum(a, b) < smallest_level(horizon.exponent)
         density = replace(density, error=np.where(unreached, np.inf, density.error))
         return clipped(density, horizon.settings, math.inf) * (1 / horizon.unit) * (1 / horizon.unit)

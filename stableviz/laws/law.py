@@ -1,50 +1,38 @@
 """What every one-dimensional law offers, in the manner of a frozen scipy.stats distribution."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Generic, overload
+from functools import partial
+from typing import Any, Generic, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stableviz.laws.result import Floats, Number, Result, Scalar, Value, value_or_warning
+from stableviz.laws import means
+from stableviz.laws.described import Described
+from stableviz.laws.integration import vectorised
+from stableviz.laws.quantiles import quantiles
+from stableviz.laws.result import Floats, Number, Result, Scalar, Value, gathered
+from stableviz.laws.single import SingleLaw
 from stableviz.numerics import checks
-from stableviz.numerics.arrays import Reals
-from stableviz.numerics.tolerance import AccuracySettings
-
-if TYPE_CHECKING:
-    from stableviz.processes.base import LevyProcess
+from stableviz.numerics.arrays import Flags, Reals
+from stableviz.numerics.estimate import Estimate
 
 Size = int | Sequence[int] | None
 RandomState = int | np.random.Generator | np.random.RandomState | None
 
 MAX_SAMPLES = 100_000_000
 MAX_ORDER = 50
-_TIGHTEST_QUADRATURE = 1e-8  # The tightest tolerance that a quadrature against a tabulated law can confirm.
+_SMALLEST = 1e-300  # Floats smaller than this have too few digits for a relative error to mean anything.
 QUANTITIES = ("cdf", "sf", "pdf", "logcdf", "logsf", "logpdf", "ppf", "isf")
 
 
-class Described:
-    """A law, or a pair of factors: where it comes from, and how accurate it must be."""
-
-    process: "LevyProcess"
-    """The process that this law belongs to."""
-
-    _settings: AccuracySettings
-    _description = ""  # set with `process`, for a law that a user gets
-
-    def __repr__(self) -> str:
-        return self._description
-
-    def _checked(self, result: Result[Value], what: str, tol: float | None = None) -> Value:
-        return value_or_warning(result, what, tol or self._settings.tol, self._settings.is_automatic)
-
-
-class Law(Described, ABC, Generic[Number]):
+class Law(Described[SingleLaw], Generic[Number]):
     """A law on the line, such as `X.supremum(T)`, with the methods of a frozen `scipy.stats` distribution.
 
     Methods broadcast their argument against the law's own arrays, and give NaN for NaN. They warn with
     `AccuracyWarning` where the tolerance is missed.
+
+    A law comes from a process, which supplies its `description`, its `members` and their `places`.
 
     Attributes
     ----------
@@ -74,7 +62,7 @@ class Law(Described, ABC, Generic[Number]):
         >>> print(f"{W.first_passage(1).cdf(0.01):.6e}")
         1.523971e-23
         """
-        return self._value("cdf", x)
+        return self._checked(self.evaluate("cdf", x), "cdf")
 
     @overload
     def sf(self, x: Scalar) -> Number: ...
@@ -88,7 +76,7 @@ class Law(Described, ABC, Generic[Number]):
         >>> print(f"{W.first_passage(1).sf(1e30):.6e}")
         7.978846e-16
         """
-        return self._value("sf", x)
+        return self._checked(self.evaluate("sf", x), "sf")
 
     @overload
     def pdf(self, x: Scalar) -> Number: ...
@@ -102,7 +90,7 @@ class Law(Described, ABC, Generic[Number]):
         >>> W.supremum(1).pdf([0, 1]).round(6)
         array([0.797885, 0.483941])
         """
-        return self._value("pdf", x)
+        return self._checked(self.evaluate("pdf", x), "pdf")
 
     @overload
     def logcdf(self, x: Scalar) -> Number: ...
@@ -116,7 +104,7 @@ class Law(Described, ABC, Generic[Number]):
         >>> print(f"{W.first_passage(1).logcdf(1e-4):.4f}")
         -5004.8311
         """
-        return self._value("logcdf", x)
+        return self._checked(self.evaluate("logcdf", x), "logcdf")
 
     @overload
     def logsf(self, x: Scalar) -> Number: ...
@@ -130,7 +118,7 @@ class Law(Described, ABC, Generic[Number]):
         >>> print(f"{W.supremum(1).logsf(100):.4f}")
         -5004.8311
         """
-        return self._value("logsf", x)
+        return self._checked(self.evaluate("logsf", x), "logsf")
 
     @overload
     def logpdf(self, x: Scalar) -> Number: ...
@@ -144,7 +132,7 @@ class Law(Described, ABC, Generic[Number]):
         >>> print(f"{W.marginal(1).logpdf(100):.4f}")
         -5000.9189
         """
-        return self._value("logpdf", x)
+        return self._checked(self.evaluate("logpdf", x), "logpdf")
 
     @overload
     def ppf(self, p: Scalar) -> Number: ...
@@ -158,7 +146,7 @@ class Law(Described, ABC, Generic[Number]):
         >>> W.supremum(1).ppf([0.5, 0.95]).round(6)
         array([0.67449 , 1.959964])
         """
-        return self._value("ppf", p)
+        return self._checked(self.evaluate("ppf", p), "ppf")
 
     @overload
     def isf(self, p: Scalar) -> Number: ...
@@ -172,7 +160,7 @@ class Law(Described, ABC, Generic[Number]):
         >>> print(f"{W.supremum(1).isf(1e-100):.6f}")
         21.305940
         """
-        return self._value("isf", p)
+        return self._checked(self.evaluate("isf", p), "isf")
 
     def median(self) -> Number:
         """The quantile at ½.
@@ -182,7 +170,7 @@ class Law(Described, ABC, Generic[Number]):
         >>> print(f"{W.first_passage(1).median():.6f}")
         2.198109
         """
-        return self._value("ppf", 0.5)
+        return self._checked(self.evaluate("ppf", 0.5), "ppf")
 
     @overload
     def interval(self, confidence: Scalar) -> tuple[Number, Number]: ...
@@ -199,7 +187,7 @@ class Law(Described, ABC, Generic[Number]):
         share = checks.numbers("confidence", confidence)
         if np.any(bad := (share < 0) | (share > 1)):
             raise ValueError(f"confidence must be between 0 and 1, got {float(share[bad][0])!r}")
-        return self._value("ppf", (1 - share) / 2), self._value("isf", (1 - share) / 2)
+        return self.ppf((1 - share) / 2), self.isf((1 - share) / 2)
 
     def mean(self) -> Number:
         """The mean: ±inf where it is infinite, and NaN where it is undefined.
@@ -209,7 +197,7 @@ class Law(Described, ABC, Generic[Number]):
         >>> print(f"{W.supremum(1).mean():.6f}", W.first_passage(1).mean())
         0.797885 inf
         """
-        return _plain(self._checked(self._moment_result(1, central=False), "mean"))
+        return self._moment("mean", 1, central=False)
 
     def var(self) -> Number:
         """The variance: inf in a heavy tail, and NaN where the mean is undefined.
@@ -219,7 +207,7 @@ class Law(Described, ABC, Generic[Number]):
         >>> print(f"{W.supremum(1).var():.6f}")
         0.363380
         """
-        return _plain(self._checked(self._moment_result(2, central=True), "var", self._quadrature_tol))
+        return self._moment("var", 2, central=True)
 
     def std(self) -> Number:
         """The square root of the variance.
@@ -229,9 +217,7 @@ class Law(Described, ABC, Generic[Number]):
         >>> print(f"{W.marginal(4).std():.6f}")
         2.000000
         """
-        return _plain(
-            np.sqrt(self._checked(self._moment_result(2, central=True), "std", self._quadrature_tol))
-        )
+        return self._moment("std", 2, central=True) ** 0.5
 
     def moment(self, order: float) -> Number:
         """The mean of the power `order`, a whole number: ±inf or NaN where it does not exist.
@@ -243,10 +229,7 @@ class Law(Described, ABC, Generic[Number]):
         """
         if isinstance(order, float) and order.is_integer():
             order = int(order)
-        order = checks.integer("order", order, 0, MAX_ORDER)
-        return _plain(
-            self._checked(self._moment_result(order, central=False), "moment", self._quadrature_tol)
-        )
+        return self._moment("moment", checks.integer("order", order, 0, MAX_ORDER), central=False)
 
     def expect(
         self,
@@ -283,8 +266,13 @@ class Law(Described, ABC, Generic[Number]):
             raise ValueError(f"lb must be at most ub, got lb={lb!r} and ub={ub!r}")
         if func is None and (low, high) == (-np.inf, np.inf):
             return self.mean()
-        result = self._expect_result(func or np.asarray, low, high, checks.flag("conditional", conditional))
-        return _plain(self._checked(result, "the expectation", self._quadrature_tol))
+        f, conditional = vectorised(func or np.asarray), checks.flag("conditional", conditional)
+
+        def compute(law: SingleLaw) -> tuple[Estimate, Flags]:
+            total = means.mean_between(law, f, low, high, conditional)
+            return total, total.meets(law.settings.quadrature_tol)
+
+        return self._summary("the expectation", compute)
 
     @overload
     def rvs(self, size: None = None, random_state: RandomState = None) -> Number: ...
@@ -298,9 +286,8 @@ class Law(Described, ABC, Generic[Number]):
         >>> W.supremum(1).rvs((2, 3), random_state=0).shape
         (2, 3)
         """
-        return self._sample(sample_shape(size), generator(random_state))[()]
+        return self._drawn(sample_shape(size), generator(random_state))[()]
 
-    @abstractmethod
     def support(self) -> tuple[Number, Number]:
         """The ends of the range of values.
 
@@ -309,6 +296,8 @@ class Law(Described, ABC, Generic[Number]):
         >>> W.infimum(1).support()
         (-inf, 0.0)
         """
+        low, high = np.reshape([member.support() for member in self._members], (-1, 2)).T
+        return _unboxed(low[self._places]), _unboxed(high[self._places])
 
     @overload
     def evaluate(self, quantity: str, x: Scalar) -> Result[Number]: ...
@@ -331,31 +320,37 @@ class Law(Described, ABC, Generic[Number]):
         array([ True,  True])
         """
         checks.choice("quantity", quantity, QUANTITIES)
-        return self._result(quantity, checks.numbers("p" if quantity in ("ppf", "isf") else "x", x))
+        x = checks.numbers("p" if quantity in ("ppf", "isf") else "x", x)
+        if quantity in ("ppf", "isf"):
+            x = np.where((x < 0) | (x > 1), np.nan, x)
+        return gathered([partial(judged, law, quantity) for law in self._members], *self._against(x=x))
 
-    @property
-    def _quadrature_tol(self) -> float:
-        return max(self._settings.tol, _TIGHTEST_QUADRATURE)
+    def _moment(self, name: str, order: int, central: bool) -> Value:
+        return self._summary(name, partial(means.moment, order=order, central=central))
 
-    def _value(self, quantity: str, x: ArrayLike) -> Value:
-        return self._checked(self.evaluate(quantity, x), quantity)
-
-    @abstractmethod
-    def _result(self, quantity: str, x: Reals) -> Result[Value]: ...
-
-    @abstractmethod
-    def _moment_result(self, order: int, central: bool) -> Result[Value]: ...
-
-    @abstractmethod
-    def _expect_result(
-        self, func: Callable[[Floats], ArrayLike], low: float, high: float, conditional: bool
-    ) -> Result[Value]: ...
-
-    @abstractmethod
-    def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals: ...
+    def _summary(self, name: str, compute: Callable[[SingleLaw], tuple[Estimate, Flags]]) -> Value:
+        """One number for each member, such as a moment."""
+        result = gathered([partial(compute, law) for law in self._members], self._places)
+        tols = [law.mean_tol if name == "mean" else law.settings.quadrature_tol for law in self._members]
+        return _unboxed(self._checked(result, name, max(tols, default=None)))
 
 
-def _plain(value: Value) -> Value:
+def judged(law: SingleLaw, quantity: str, x: Reals) -> tuple[Estimate, Flags]:
+    """Any of the QUANTITIES, and whether each value keeps the promise that the tolerance makes for it."""
+    settings = law.settings
+    if quantity in ("ppf", "isf"):
+        return quantiles(law, quantity, x)
+    if quantity.startswith("log"):
+        logs = law.logs(quantity.removeprefix("log"), x, near_one=True)
+        return logs, logs.meets_as_log(settings.relative_tol)
+    values = law.values(quantity, x)
+    met = values.meets(settings.tol)
+    if law.warns_of_small_values and settings.keeps_small_values and quantity != "pdf":
+        met &= values.error <= settings.relative_tol * values.value + _SMALLEST
+    return values, met
+
+
+def _unboxed(value: Any) -> Value:
     return value if np.ndim(value) else float(value)
 
 

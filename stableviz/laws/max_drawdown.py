@@ -1,25 +1,28 @@
 """The largest fall from a running maximum during [0, T]."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
+from stableviz.laws import means
+from stableviz.laws.axis import LOG_HUGE, Axis
 from stableviz.laws.extrema import Supremum
-from stableviz.laws.horizon import Horizon, clipped, where
+from stableviz.laws.horizon import Horizon, LawAtHorizon, clipped
 from stableviz.laws.marginal import Marginal
-from stableviz.laws.means import mean_of
-from stableviz.laws.quantiles import LOG_HUGE, Axis
-from stableviz.laws.single import LawAtHorizon, SingleLaw
+from stableviz.laws.quantiles import quantiles, sample_by_quantiles
+from stableviz.laws.single import SingleLaw
+from stableviz.laws.upper_tail import upper_tail
 from stableviz.numerics.accuracy import solve
-from stableviz.numerics.arrays import Reals
-from stableviz.numerics.estimate import Estimate, unknown
-from stableviz.numerics.interpolant import LazyInterpolant
+from stableviz.numerics.arrays import Flags, Reals
+from stableviz.numerics.estimate import Estimate, unknown, where
 from stableviz.numerics.jump_tail import log_jump_tail, total_jump_rate
-from stableviz.numerics.passage.drawdown import DrawdownProblem
+from stableviz.numerics.passage.drawdown import DrawdownExcess, DrawdownProblem
 from stableviz.numerics.planner import smallest_level
+from stableviz.numerics.routes import Route
+from stableviz.numerics.table import interpolated
 from stableviz.numerics.tolerance import TIGHT, AccuracySettings
 
 _SAMPLE_TOL = 1e-6
@@ -35,26 +38,30 @@ def max_drawdown_law(horizon: Horizon) -> SingleLaw:
 
 
 class MaxDrawdown(LawAtHorizon):
-    """Each depth needs a linear system of its own, so many depths share an interpolant in ln(depth)."""
+    """Each depth needs a linear system of its own, so many depths share a table in ln(depth)."""
 
     def __init__(self, horizon: Horizon) -> None:
         super().__init__(horizon)
         self._falls = horizon.mirrored()
 
     def support(self) -> tuple[float, float]:
-        return 0.0, self._falls.process.support(self._horizon.T)[1]
+        return 0.0, self._falls.process.support(self.horizon.T)[1]
 
-    def _inside(self, quantity: str, x: Reals) -> Estimate:
-        unit = self._horizon.unit
-        if quantity == "pdf":
-            per_log = where(
-                x > 0, lambda some: self._tables[True](np.log(x[some] / unit)), self._at_zero(x, True)
-            )
+    def direct(self, quantity: str, x: Reals) -> Estimate:
+        unit, density, tol = self.horizon.unit, quantity == "pdf", self.settings.tol
+        settings = replace(self.settings, tol=max(tol / 8, 1e-15))
+        # The table's panels end at a drift's front.
+        front = abs(self.horizon.exponent.drift) if self.horizon.process.bounded_variation else 0
+
+        def above_zero(some: Flags) -> Estimate:
+            t, origin = np.log(x[some] / unit), math.log(front or 1)
+            return interpolated(lambda t: self._exactly(np.exp(t), density, settings), t, tol, origin)
+
+        found = where(x > 0, above_zero, self._at_zero(x, density))
+        if density:
             size = 1 / np.maximum(x, unit * (x == 0))
-            return clipped(replace(per_log, size=np.ones(x.shape)) * size, self._settings, math.inf)
-        tail = where(x > 0, lambda some: self._tables[False](np.log(x[some] / unit)), self._at_zero(x, False))
-        tail = clipped(tail, self._settings)
-        return tail if quantity == "sf" else 1 - tail
+            return clipped(replace(found, size=np.ones(x.shape)) * size, self.settings, math.inf)
+        return clipped(found, self.settings) if quantity == "sf" else 1 - clipped(found, self.settings)
 
     def _at_zero(self, x: Reals, density: bool) -> Estimate:
         """There is an atom at 0 if the path falls only by its jumps, and those are finitely many."""
@@ -66,40 +73,30 @@ class MaxDrawdown(LawAtHorizon):
         tail = Estimate(-np.expm1(-rate.value), rate.error * np.exp(-rate.value))
         return unknown(len(x)) if density else tail[np.zeros(len(x), dtype=int)]
 
-    @cached_property
-    def _tables(self) -> list[Callable[[Reals], Estimate]]:
-        """The upper tail and its density in ln(depth), with panels that end at a drift's front."""
-        drift = abs(self._horizon.exponent.drift) if self._horizon.process.bounded_variation else 0
-        origin, settings = (
-            math.log(drift or 1),
-            replace(self._settings, tol=max(self._settings.tol / 8, 1e-15)),
-        )
-
-        def table(density: bool) -> LazyInterpolant:
-            return LazyInterpolant(
-                lambda t: self._exactly(np.exp(t), density, settings), self._settings.tol, origin
-            )
-
-        return [table(False), table(True)]
-
     def _exactly(self, depths: Reals, density: bool, settings: AccuracySettings) -> Estimate:
         """The upper tail, or the density times the depth, in natural units."""
-        exponent, falls = self._horizon.exponent, replace(self._falls, settings=settings)
+        exponent, falls = self.horizon.exponent, replace(self._falls, settings=settings)
         # Far out, the deepest fall is a single jump, wherever it starts.
         far = depths >= falls.asymptote_from * (1 if falls.is_heavy else 2)
         sure = depths < self._surely_passed
         estimate = Estimate(np.where(sure, float(not density), 0), np.where(sure, 1e-17, 0))
         estimate = where(
             far,
-            lambda _: falls.tail(depths[far], density) * (np.minimum(depths[far], 1e300) if density else 1),
+            lambda _: (
+                upper_tail(falls, depths[far], density) * (np.minimum(depths[far], 1e300) if density else 1)
+            ),
             estimate,
         )
 
         def solved(near: np.ndarray) -> Estimate:
             d = np.maximum(depths[near], smallest_level(exponent))
-            bulk = falls.summands(d) * (10 if density else 2)
+            summands = falls.summands(d) * (10 if density else 2)
             problem = DrawdownProblem(
-                exponent=exponent, depths=d, density=density, size=1 / d if density else None, bulk=bulk
+                exponent=exponent,
+                falls=d,
+                density=density,
+                size=1 / d if density else None,
+                summands=summands,
             )
             found = solve(problem, settings) * (d if density else 1)
             return replace(found, error=np.where(d > depths[near], np.inf, found.error))
@@ -119,61 +116,46 @@ class MaxDrawdown(LawAtHorizon):
         for share in (4.0**-power for power in range(3, 7)):
             short = Horizon(self._falls.exponent, share, AccuracySettings(1e-6))
             chance = min(-math.expm1(-_SURE * share) * 1.01, 0.6)
-            level, found = Marginal(replace(short, factorised=False))._quantiles("isf", np.array([chance]))
+            level, found = quantiles(Marginal(replace(short, factorised=False)), "isf", np.array([chance]))
             depth = max(depth, float(level.value[0]) if found[0] else 0.0)
         return depth
 
-    def _logs_inside(self, quantity: str, x: Reals, known: Estimate) -> Estimate:
-        unit, density = self._horizon.unit, quantity == "pdf"
+    def routes(self, quantity: str) -> Sequence[Route[Reals]]:
+        unit, density = self.horizon.unit, quantity == "pdf"
 
-        def tightly(some: np.ndarray) -> Estimate:
-            found = self._exactly(x[some] / unit, density, TIGHT)
-            logs = (1 - found if quantity == "cdf" else found).log(underflowed=True)
-            return known[some].or_better(logs + -np.log(x[some]) * density)
+        def tightly(x: Reals) -> Estimate:
+            found = self._exactly(x / unit, density, TIGHT)
+            return (1 - found if quantity == "cdf" else found).log(underflowed=True) + -np.log(x) * density
 
-        return where(x > 0, tightly, known)
+        return [lambda x, known: where(x > 0, lambda some: tightly(x[some]), known)]
 
-    def _sharp(self, quantity: str, x: Reals, small: bool = True) -> Estimate:
+    def values(self, quantity: str, x: Reals, keep_small: bool = True) -> Estimate:
         """Plain values are held to the absolute tolerance alone, since each depth is a solve of its own."""
-        return self._anywhere(quantity, x)
+        return self.plain(quantity, x)
 
-    def _with(self, settings: AccuracySettings) -> "MaxDrawdown":
-        return MaxDrawdown(replace(self._horizon, settings=settings))
+    @property
+    def mean_tol(self) -> float:
+        return self.settings.quadrature_tol
 
-    def _integral(
-        self, f: Callable[[Reals], Reals], kinks: Reals, least_size: float = 1.0, about: float | None = None
-    ) -> Estimate:
-        return mean_of(self._for_integrals, f, kinks, least_size, about)
+    def moment(self, order: int, about: float) -> Estimate:
+        """The final drawdown's moment, plus what the maximum adds to it."""
+        final, unit, tol = Supremum(self._falls), self.horizon.unit, self.settings.quadrature_tol
+        base = means.finite_moment(final, order, about)[0]
+        typical = (base if order == 1 and not about else means.finite_moment(final, 1, 0.0)[0]).value[0]
+        size = np.abs(base.value) / np.float64(unit) ** order / 4
+        problem = DrawdownExcess(
+            self.horizon.exponent, order=order, about=about / unit, typical=typical / unit, size=size
+        )
+        return base + solve(problem, AccuracySettings(10 * tol)) * np.float64(unit) ** order
 
-    @cached_property
-    def _for_integrals(self) -> "MaxDrawdown":
-        return _ForIntegrals(replace(self._horizon, settings=AccuracySettings(self._quadrature_tol / 40)))
-
-    def _axis(self) -> Axis:
-        exponent, unit = self._horizon.exponent, self._horizon.unit
+    def axis(self) -> Axis:
+        exponent, unit = self.horizon.exponent, self.horizon.unit
         width = 2 / min(exponent.local_index(1), 1)
         axis = Axis.logarithmic(unit, math.log(smallest_level(exponent)), LOG_HUGE, width, density=5)
         return replace(axis, marks=tuple(np.log(self._falls.front_levels() / unit)))
 
-    def _tail_powers(self) -> tuple[float, float]:
-        return math.inf, self._horizon.process.lower_power
+    def tail_powers(self) -> tuple[float, float]:
+        return math.inf, self.horizon.process.lower_power
 
-    def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
-        sampler = self._with(AccuracySettings(_SAMPLE_TOL))
-        return np.asarray(sampler.evaluate("isf", 1 - rng.random(shape)).value)
-
-
-class _ForIntegrals(MaxDrawdown):
-    """For a quadrature, which has panels of its own. Each depth is solved once, and is then remembered."""
-
-    @cached_property
-    def _tables(self) -> list[Callable[[Reals], Estimate]]:
-        return [partial(self._remembered, {}, density) for density in (False, True)]
-
-    def _remembered(self, known: dict[float, tuple[float, float]], density: bool, t: Reals) -> Estimate:
-        """A moment multiplies the errors of the far tail by large depths, so those solves are tighter."""
-        new = np.setdiff1d(t, list(known))
-        for part, share in ((new[new < 0], 1.0), (new[new >= 0], 0.01)):
-            found = self._exactly(np.exp(part), density, AccuracySettings(self._settings.tol * share))
-            known.update(zip(part.tolist(), zip(found.value, found.error, strict=True), strict=True))
-        return Estimate(*np.array([known[each] for each in t.tolist()]).reshape(-1, 2).T)
+    def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
+        return sample_by_quantiles(self.at_accuracy(AccuracySettings(_SAMPLE_TOL)), shape, rng)

@@ -1,54 +1,109 @@
-"""The mean of a function under one law: how the law is cut into halves for the quadrature."""
+"""The moments of a law, and the mean of a function under it."""
 
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from stableviz.laws.integration import (
-    BULK,
+    IN_BULK,
     OVERFLOW_ADVICE,
     HalfLaw,
     Undefined,
     integrate_sides,
     typical_size,
 )
-from stableviz.numerics.arrays import EPSILON, Reals
+from stableviz.laws.quantiles import quantiles
+from stableviz.laws.single import Mirrored, SingleLaw
+from stableviz.numerics.arrays import EPSILON, Flags, Reals
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.tolerance import AccuracySettings
-
-if TYPE_CHECKING:
-    from stableviz.laws.single import SingleLaw
 
 Function = Callable[[Reals], Reals]
 
 _NARROW = 0.1  # A law is narrow if a quartile is nearer to the mean than this share of the mean's own size.
-_RARE = 0.1  # levels with less mass than this are integrated under the law that is conditioned on them
+_RARE = 0.1  # Levels with less mass than this are integrated under the law that is conditioned on them.
 _ROUGH = AccuracySettings(1e-4)  # This accuracy is enough to find a quartile.
 
 
-def mean_of(law: "SingleLaw", f: Function, kinks: Reals, least_size: float, about: float | None) -> Estimate:
+def moment(law: SingleLaw, order: int, central: bool) -> tuple[Estimate, Flags]:
+    """The moment, as an array of one value, and whether it meets the tolerance."""
+    low, high = law.support()
+    if order == 0 or (low == high and math.isfinite(low)):
+        return _exactly(np.float64(0 if central else low) ** order)
+    if (mean := _divergent(law, 1)) and central:
+        return _exactly(abs(mean))
+    if infinite := _divergent(law, order):
+        return _exactly(infinite)
+    if not central:
+        return finite_moment(law, order, 0.0)
+    centre = finite_moment(law, 1, 0.0)[0]
+    found, met = finite_moment(law, order, float(centre.value[0]))
+    found = replace(found, error=found.error + centre.error**2)  # an error in the mean adds its square
+    return found, met & _is_relative(law, found)
+
+
+def finite_moment(law: SingleLaw, order: int, about: float) -> tuple[Estimate, Flags]:
+    """By the law's own method, and by quadrature where that has too few digits.
+
+    If nothing can cancel in a moment, it must be right relative to itself, and not just to the size of the
+    law.
+    """
+    low, high = law.support()
+    may_cancel = order % 2 == 1 and low < 0 < high
+    own, tol = law.moment(order, about), law.settings.quadrature_tol
+    if own is not None and order == 1:
+        tol = law.mean_tol
+    found = own
+    if own is None or (law.settings.is_automatic and not _is_relative(law, own, may_cancel)[0]):
+        found = mean_of(law, lambda x: (x - about) ** order, np.empty(0), 0.0, about)
+        if own is not None:
+            found = replace(own.or_better(found), size=own.size if order == 1 else found.size)
+    assert found is not None
+    return found, found.meets(tol) & _is_relative(law, found, may_cancel)
+
+
+def _is_relative(law: SingleLaw, found: Estimate, may_cancel: bool = False) -> Flags:
+    if may_cancel:
+        return np.isfinite(found.error)
+    return found.error <= law.settings.quadrature_tol * np.abs(found.value)
+
+
+def _divergent(law: SingleLaw, order: int) -> float:
+    """±inf or NaN if a tail cannot carry a moment of this order, and 0 if both can."""
+    lower, upper = (order >= power for power in law.tail_powers())
+    return sum([(-1) ** order * math.inf] * lower + [math.inf] * (upper or law.is_defective))
+
+
+def _exactly(value: float) -> tuple[Estimate, Flags]:
+    return Estimate.exact(np.array([value])), np.array([True])
+
+
+def mean_of(
+    law: SingleLaw, f: Function, kinks: Reals, least_size: float = 1.0, about: float | None = None
+) -> Estimate:
     """E f(·). With a `least_size` of 0, the error is measured against the result itself.
 
     A narrow law is cut at `about`, where f is small. Otherwise the errors of its tail, times the size of f
     far from the mass, would drown a variance.
     """
+    if isinstance(law, Mirrored):
+        return mean_of(law.original, lambda x: f(0.0 - x), -kinks, least_size, about and -about)
     low, high = law.support()
     if low == high:
         return Estimate.exact(f(np.array([low])))
-    never, centre = law._at_infinity(), float(law._axis().level(np.zeros(1))[0])
+    never, centre = law.below_top("sf") * law.is_defective, float(law.axis().level(np.zeros(1))[0])
     origin = low if math.isfinite(low) else high if math.isfinite(high) else centre
     halves = _halves(law, origin, never)
     quartile = origin + halves[0].sign * halves[0].unit
     if about is not None and low < about < high and abs(quartile - about) < _NARROW * abs(about - origin):
         halves = _halves(law, about, never)
-    total = _integrated(halves, f, kinks, least_size, law._quadrature_tol)
+    total = _integrated(halves, f, kinks, least_size, law.settings.quadrature_tol)
     return total + never * f(np.array([math.inf])) if never else total
 
 
-def mean_between(law: "SingleLaw", f: Function, low: float, high: float, conditional: bool) -> Estimate:
+def mean_between(law: SingleLaw, f: Function, low: float, high: float, conditional: bool) -> Estimate:
     """The mean of f over the levels from `low` to `high`, divided by their mass if `conditional`."""
     ends = np.array([end for end in (low, high) if math.isfinite(end)])
     tail, log_mass = _rare_tail(law, low, high)
@@ -60,8 +115,8 @@ def mean_between(law: "SingleLaw", f: Function, low: float, high: float, conditi
             return values
 
         if tail is None:
-            return law._integral(between, ends)
-        return _integrated([tail], between, ends, 0.0, law._quadrature_tol, relative=False)
+            return mean_of(law, between, ends)
+        return _integrated([tail], between, ends, 0.0, law.settings.quadrature_tol, relative=False)
 
     total = mean(f)
     if not conditional:
@@ -76,7 +131,7 @@ def _integrated(
 ) -> Estimate:
     in_bulk, anywhere = (
         np.concatenate([f(half.origin + half.sign * np.minimum(half.unit * u, half.end)) for half in halves])
-        for u in (BULK[BULK > 0.01], np.geomspace(1e-9, 1e9, 100))
+        for u in (IN_BULK[IN_BULK > 0.01], np.geomspace(1e-9, 1e9, 100))
     )
     size = typical_size(in_bulk, anywhere, least_size)
     try:
@@ -91,55 +146,53 @@ def _integrated(
     return total
 
 
-def _halves(law: "SingleLaw", origin: float, never: float) -> list[HalfLaw]:
+def _halves(law: SingleLaw, origin: float, never: float) -> list[HalfLaw]:
     return [
         _half(law, origin, sign, end, power, never if sign > 0 else 0.0)
-        for sign, end, power in zip((-1, 1), law.support(), law._tail_powers(), strict=True)
+        for sign, end, power in zip((-1, 1), law.support(), law.tail_powers(), strict=True)
         if end != origin
     ]
 
 
-def _half(law: "SingleLaw", origin: float, sign: int, end: float, power: float, never: float) -> HalfLaw:
+def _half(law: SingleLaw, origin: float, sign: int, end: float, power: float, never: float) -> HalfLaw:
     """Its unit is the distance beyond which a quarter of its mass lies."""
     name, whole, length = "sf" if sign > 0 else "cdf", origin in law.support(), abs(end - origin)
 
     def tail(u: Reals) -> Estimate:
-        return law._sharp(name, origin + sign * u) + -never
+        return law.values(name, origin + sign * u) + -never
 
     quarter = tail(np.zeros(1)).value / 4
-    guide = (law._with(_ROUGH) if quarter[0] > 0.01 else None) or law
-    unit = abs(float(guide._quantiles("isf" if sign > 0 else "ppf", never + quarter)[0].value[0]) - origin)
+    guide = law.at_accuracy(_ROUGH) if quarter[0] > 0.01 and not law.is_cheap else law
+    unit = abs(float(quantiles(guide, "isf" if sign > 0 else "ppf", never + quarter)[0].value[0]) - origin)
     unit = unit if 0 < unit < length else length if math.isfinite(length) else 1.0
-    marks = sign * (law._marks() - origin)
+    marks = sign * (law.axis().steep_levels() - origin)
     return HalfLaw(tail, origin, sign, 1 - never if whole else None, unit, power, marks, length)
 
 
-def _rare_tail(law: "SingleLaw", low: float, high: float) -> tuple[HalfLaw | None, float]:
+def _rare_tail(law: SingleLaw, low: float, high: float) -> tuple[HalfLaw | None, float]:
     """The law conditioned on a rare tail that holds the levels from `low` to `high`, and ln of its mass.
 
     It is formed from logarithms, so it goes on where the mass underflows. Other levels give (None, 0).
     """
-
-    def logs(name: str, x: Reals) -> Estimate:
-        return law._refined(name, x, law._anywhere(name, x), both_ends=False)
-
     support = law.support()
     for sign, name, origin in ((1, "sf", low), (-1, "cdf", high)):
-        if not support[0] < origin < support[1] or (sign > 0 and law._is_defective()):
+        if not support[0] < origin < support[1] or (sign > 0 and law.is_defective):
             continue
-        at_origin = logs(name, np.array([origin]))
+        at_origin = law.logs(name, np.array([origin]))
         if not -math.inf < (log_mass := float(at_origin.value[0])) < math.log(_RARE):
             continue
 
         def tail(u: Reals, name: str = name, sign: int = sign, start: Estimate = at_origin) -> Estimate:
-            shares = (logs(name, (low if sign > 0 else high) + sign * u) - start).exp()
+            shares = (law.logs(name, (low if sign > 0 else high) + sign * u) - start).exp()
             # Rounding the level moves a steep tail, by about as much as rounding moves its logarithm.
             error = shares.error + 4 * EPSILON * abs(start.value) * shares.value
             return replace(shares, error=np.where(shares.value > 0, error, 0))
 
         length = abs(support[sign > 0] - origin)
-        unit = float(np.exp(log_mass - logs("pdf", np.array([origin])).value[0]))  # 1 over the hazard rate
+        unit = float(
+            np.exp(log_mass - law.logs("pdf", np.array([origin])).value[0])
+        )  # 1 over the hazard rate
         unit = unit if 0 < unit < length else length if math.isfinite(length) else abs(origin) or 1.0
-        marks = sign * (law._marks() - origin)
-        return HalfLaw(tail, origin, sign, None, unit, law._tail_powers()[sign > 0], marks, length), log_mass
+        marks = sign * (law.axis().steep_levels() - origin)
+        return HalfLaw(tail, origin, sign, None, unit, law.tail_powers()[sign > 0], marks, length), log_mass
     return None, 0.0

@@ -1,18 +1,20 @@
 """How far a level is overshot at its first passage, given that this comes by the time T."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from stableviz.laws.horizon import clipped, where
+from stableviz.laws.axis import LOG_HUGE, Axis
+from stableviz.laws.horizon import clipped
 from stableviz.laws.passage import FirstPassage
-from stableviz.laws.quantiles import LOG_HUGE, Axis
+from stableviz.laws.quantiles import sample_by_quantiles
 from stableviz.laws.single import OTHER_TAIL, SingleLaw
 from stableviz.numerics.accuracy import solve
 from stableviz.numerics.arrays import EPSILON, Flags, Reals
-from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.estimate import Estimate, where
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.jump_tail import log_jump_tail
 from stableviz.numerics.passage.overshoot import (
@@ -23,7 +25,9 @@ from stableviz.numerics.passage.overshoot import (
     Recipe,
     mixture,
     reach,
+    recipe_at_rate_zero,
 )
+from stableviz.numerics.routes import Route
 from stableviz.numerics.tails.long_run import survival_power
 from stableviz.numerics.tolerance import DEFAULT_TOL, DRAFT_TOL, AccuracySettings
 
@@ -37,10 +41,13 @@ _ONE_JUMP = 34.0
 class Overshoot(SingleLaw):
     """Creeping is an atom at 0. A probability is a ratio here, and meets the tolerance as densities do."""
 
+    is_cheap = True
+
     def __init__(self, process: Exponent, level: float, T: float, settings: AccuracySettings) -> None:
         super().__init__(settings)
         self._process, self._level, self._T = process.mirrored() if level < 0 else process, abs(level), T
         self._passage = FirstPassage(self._process, self._level, AccuracySettings())
+        self._is_pareto = bool(self._process.upward and self._process.upward.is_pareto)
         earliest, latest = self._passage.support()
         if latest > 0 and earliest >= T:
             when = "at all" if math.isinf(earliest) else f"by T={T!r}"
@@ -63,7 +70,7 @@ class Overshoot(SingleLaw):
         if not self._is_perpetual:
             return self._process.normalised(self._T)
         process, length = self._process, self._level or 1.0
-        if process.endless_overshoot():
+        if recipe_at_rate_zero(process):
             return process.rescaled(1 / process.pace(length), length), length
         # Use so long an exponential time that the share of later passages, a power of q, is negligible.
         power = min(survival_power(process), 1) * min(process.power_at_zero, 1)
@@ -74,9 +81,9 @@ class Overshoot(SingleLaw):
 
     def _recipe(self, y: Reals, order: int) -> Recipe:
         exponent, unit = self._normalised
-        kind: type[Recipe] = ByTimeOne if exponent.is_one_power else OnRays
+        kind: type[Recipe] = ByTimeOne if self._is_pareto else OnRays
         if self._is_perpetual:
-            kind = exponent.endless_overshoot() or OnRaysAtRandomTime
+            kind = recipe_at_rate_zero(exponent) or OnRaysAtRandomTime
         return kind.covering(exponent, self._level / unit, y, order)
 
     @cached_property
@@ -84,35 +91,37 @@ class Overshoot(SingleLaw):
         """The share of all passages that comes after T, where they are counted nonetheless."""
         if math.isinf(self._T) or not self._is_perpetual:
             return 0.0
-        passed = self._passage._anywhere("cdf", np.array([self._T, math.inf]))
+        passed = self._passage.plain("cdf", np.array([self._T, math.inf]))
         return float((np.ptp(passed.value) + passed.error.sum()) / passed.value[0])
 
-    def _inside(self, quantity: str, x: Reals) -> Estimate:
-        return self._at(quantity, x, self._settings)
+    def direct(self, quantity: str, x: Reals) -> Estimate:
+        return self._at(quantity, x, self.settings)
 
-    def _logs_inside(self, quantity: str, x: Reals, known: Estimate) -> Estimate:
-        logs, unit = known.or_better(self._at(quantity, x, _TIGHT).log(True)), self._normalised[1]
-        if self._is_one_jump:
-            return logs
-        log_y, units = np.log(x) - math.log(unit), math.log(unit) * (quantity == "pdf")
-        for beyond in self._beyond(log_y):
-            if beyond.any():
-                power = self._by_power(quantity, log_y[beyond], _TIGHT) + -units
-                logs = logs.placed(beyond, logs[beyond].or_better(power))
+    def routes(self, quantity: str) -> Sequence[Route[Reals]]:
+        return [
+            lambda x, _: self._at(quantity, x, _TIGHT).log(True),
+            partial(self._log_beyond_span, quantity),
+        ]
+
+    def _log_beyond_span(self, quantity: str, x: Reals, logs: Estimate) -> Estimate:
+        log_unit = math.log(self._normalised[1])
+        log_y, per = np.log(x) - log_unit, log_unit * (quantity == "pdf")
+        for beyond in () if self._is_one_jump else self._beyond(log_y):
+            logs = where(beyond, lambda some: self._by_power(quantity, log_y[some], _TIGHT) + -per, logs)
         return logs
 
     @cached_property
     def _is_one_jump(self) -> bool:
         process = self._process
         far = math.exp(_ONE_JUMP / min(process.upper_power, 1))
-        return process.is_one_power and self._level / self._normalised[1] > far
+        return self._is_pareto and self._level / self._normalised[1] > far
 
     @cached_property
     def _span(self) -> tuple[float, float]:
         """ln of the least and the greatest overshoot that is computed, in the unit."""
         exponent, unit = self._normalised
         far = math.log(max(self._level / unit, 1)) + (_ONE_JUMP - 2) / min(exponent.upper_power, 1)
-        is_endless = self._is_perpetual and exponent.endless_overshoot()
+        is_endless = self._is_perpetual and recipe_at_rate_zero(exponent)
         return -reach(exponent), reach(exponent) if is_endless else min(far, reach(exponent))
 
     def _beyond(self, log_y: Reals) -> tuple[Flags, Flags]:
@@ -192,9 +201,9 @@ class Overshoot(SingleLaw):
         if isinstance(recipe, OnRaysAtRandomTime):  # its rounding is that of the level's own scale
             exponent = self._process.rescaled(1 / self._process.pace(self._level or 1), self._level or 1)
         size = 1 / y if quantity == "pdf" else np.full(y.shape, float(not order))
-        bulk = 10.0 * (y == 0)  # creeping is a density of the supremum
+        summands = 10.0 * (y == 0)  # creeping is a density of the supremum
         problem = OvershootProblem(
-            exponent=exponent, recipe=recipe, quantity=quantity, overshoots=y, size=size, bulk=bulk
+            exponent=exponent, recipe=recipe, quantity=quantity, overshoots=y, size=size, summands=summands
         )
         # A rare passage magnifies every error, by a factor that only the result shows. So there is no draft.
         tol = min(settings.tol, DRAFT_TOL / 2)
@@ -215,16 +224,16 @@ class Overshoot(SingleLaw):
         noise = found.summands * (1 if quantity == "cdf" else share) + 4 * found.blur * share
         error = doubt.error + EPSILON * (8 * noise + 4 * found.noise(quantity, y, share)) / found.total
         if isinstance(recipe, OnRaysAtRandomTime):  # the passages after the exponential time are missing
-            ever = self._passage._sharp("cdf", np.array([math.inf]))
+            ever = self._passage.values("cdf", np.array([math.inf]))
             error += np.abs(1 - found.total / ever.value) * np.maximum(size, share)
         return replace(estimate, error=error)
 
-    def _axis(self) -> Axis:
+    def axis(self) -> Axis:
         typical = self._level or (1.0 if self._is_perpetual else self._normalised[1])
         typical = min(typical, 1 / self._process.upper_rate) if self._process.upper_rate else typical
         return Axis.logarithmic(typical, -2 * LOG_HUGE, LOG_HUGE, 4 / min(self._process.upper_power, 1))
 
-    def _tail_powers(self) -> tuple[float, float]:
+    def tail_powers(self) -> tuple[float, float]:
         """With no bound on the time, the jump can start from ever further below."""
         process, power = self._process, self._process.upper_power
         if math.isinf(power) or not math.isinf(self._T) or process.mirrored().supremum_is_bounded:
@@ -233,18 +242,22 @@ class Overshoot(SingleLaw):
             return math.inf, power - min(process.lower_power, 1)
         return math.inf, power - process.power_at_zero * (1 - survival_power(process))
 
-    def _mean(self) -> Estimate | None:
+    def moment(self, order: int, about: float) -> Estimate | None:
         process, unit = self._process, self._normalised[1]
-        if not process.is_one_power:
+        if order > 1 or not self._is_pareto:
             return None
         if self._is_perpetual:  # Wald's identity
-            mean = self._passage._mean() * process.drift + -self._level
+            wait = self._passage.moment(1, 0.0)
+            assert wait is not None
+            mean = wait * process.drift + -self._level
             return replace(mean, error=mean.error + (math.inf if self._lateness else 0))
         if (level := self._level / unit) > math.exp(_ONE_JUMP):
             pareto = np.array([self._level / (process.upper_power - 1)])
             return Estimate(pareto, 30 * pareto / level, size=pareto)
-        return self._solve("moment", np.ones(1), self._settings, order=1) * unit
+        return self._solve("moment", np.ones(1), self.settings, order=1) * unit
 
-    def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
-        sampler = Overshoot(self._process, self._level, self._T, AccuracySettings(1e-9))
-        return np.asarray(sampler.evaluate("isf", 1 - rng.random(shape)).value)
+    def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
+        return sample_by_quantiles(self.at_accuracy(AccuracySettings(1e-9)), shape, rng)
+
+    def at_accuracy(self, settings: AccuracySettings) -> "Overshoot":
+        return Overshoot(self._process, self._level, self._T, settings)

@@ -1,33 +1,37 @@
 """The time τ at which the process first passes a level: P[τ ≤ t] = P[sup over [0, t] > level]."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
 
-from stableviz.laws.horizon import LOW_LEVEL, Horizon, clipped, where
-from stableviz.laws.quantiles import LOG_HUGE, Axis
+from stableviz.laws.axis import LOG_HUGE, Axis
+from stableviz.laws.extrema import engine_logs, has_gaps
+from stableviz.laws.horizon import LOW_LEVEL, Horizon, clipped
+from stableviz.laws.quantiles import sample_by_quantiles
 from stableviz.laws.single import SingleLaw
-from stableviz.laws.waits import moment_of_wait
+from stableviz.laws.upper_tail import upper_tail
 from stableviz.numerics.arrays import Complexes, Flags, Reals
 from stableviz.numerics.at_zero import atom
-from stableviz.numerics.estimate import Estimate, unknown
+from stableviz.numerics.estimate import Estimate, where
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.jump_tail import log_jump_tail, total_jump_rate
 from stableviz.numerics.laplace import octave_ends
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.problem import Limit
 from stableviz.numerics.profiles import Profile
-from stableviz.numerics.tails.long_run import long_run_logs, survival_power
-from stableviz.numerics.tails.question import Quantity, Question
-from stableviz.numerics.tails.routes import answer
-from stableviz.numerics.terms import OfRate, Term
+from stableviz.numerics.routes import Route
+from stableviz.numerics.tails.long_run import long_run_logs, survival_power, wait_moment
+from stableviz.numerics.tails.question import Quantity, Question, TailRoute
+from stableviz.numerics.tails.routes import supremum_routes
+from stableviz.numerics.terms import Term
 from stableviz.numerics.tolerance import DEEPEST, AccuracySettings
 
 _IN_TIME: dict[str, Quantity] = {"cdf": "above", "sf": "below", "pdf": "time_density"}
 _LOOSE = 1e-8  # At this tolerance and looser ones, the engine is quicker than the route for low levels.
-_LOG_LARGEST_SIZE = 640.0
+_BY_OCTAVE = ("auto", "sinh", "vertical", "paper_sinh")
 _SAMPLE_TOL = 1e-9
 
 
@@ -37,14 +41,13 @@ class FirstPassage(SingleLaw):
     Where the level may never be reached, τ is infinite with probability `sf(inf)`.
     """
 
+    is_time = True
+
     def __init__(self, process: Exponent, level: float, settings: AccuracySettings) -> None:
         super().__init__(settings)
         start = Horizon(process, 1.0, settings)
         self._start, self._level = (start.mirrored() if level < 0 else start), abs(level)
-
-    @property
-    def _warns_of_small_values(self) -> bool:
-        return not self._start.process.is_one_power
+        self.warns_of_small_values = has_gaps(process)
 
     def support(self) -> tuple[float, float]:
         process, level = self._start.process, self._level
@@ -61,13 +64,12 @@ class FirstPassage(SingleLaw):
         with np.errstate(all="ignore"):
             return clipped(long_run_logs(self._start.process, "never", self._level).exp(), DEEPEST)
 
-    def _anywhere(self, quantity: str, x: Reals) -> Estimate:
-        estimate = super()._anywhere(quantity, x)
-        if quantity == "pdf":
-            return estimate
-        return where(x == math.inf, lambda _: self._never if quantity == "sf" else 1 - self._never, estimate)
+    def plain(self, quantity: str, x: Reals) -> Estimate:
+        ever = (x == math.inf) & (quantity != "pdf")
+        estimate = super().plain(quantity, np.where(ever, -1, x))
+        return where(ever, lambda _: self._never if quantity == "sf" else 1 - self._never, estimate)
 
-    def _inside(self, quantity: str, x: Reals) -> Estimate:
+    def direct(self, quantity: str, x: Reals) -> Estimate:
         estimate = Estimate.exact(np.zeros(x.shape))
         if quantity == "pdf":
             estimate = where(
@@ -75,12 +77,7 @@ class FirstPassage(SingleLaw):
             )
         times = np.clip(x, *self._time_range)
         # One Bromwich contour serves an octave of times; Gaver's nodes and hand-made contours serve one time.
-        shared = self._settings.scheme is None and self._settings.method in (
-            "auto",
-            "sinh",
-            "vertical",
-            "paper_sinh",
-        )
+        shared = self.settings.scheme is None and self.settings.method in _BY_OCTAVE
         ends = octave_ends(np.where(x > 0, times, times.max())) if shared else times
         for end in np.unique(ends[x > 0]):
             compute = partial(
@@ -93,32 +90,33 @@ class FirstPassage(SingleLaw):
                 estimate,
                 error=estimate.error + np.where(beyond, np.inf if quantity == "pdf" else np.abs(gap), 0),
             )
-        estimate = clipped(estimate, self._settings, math.inf if quantity == "pdf" else 1)
+        estimate = clipped(estimate, self.settings, math.inf if quantity == "pdf" else 1)
         return 1 - estimate if quantity == "sf" else estimate
 
-    def _is_positive(self, quantity: str, x: Reals) -> Flags:
-        undecided = self._is_defective() and not self._start.process.never_rises and self._level > 0
+    def is_positive(self, quantity: str, x: Reals) -> Flags:
+        undecided = self.is_defective and not self._start.process.never_rises and self._level > 0
         at_an_end = (
             (x == 0) & (self._start.process.jumps_up and self._level > 0)
             if quantity == "pdf"
             else (x == math.inf) & undecided
         )
-        return super()._is_positive(quantity, x) | at_an_end
+        return super().is_positive(quantity, x) | at_an_end
 
-    def _logs_inside(self, quantity: str, x: Reals, known: Estimate) -> Estimate:
+    def routes(self, quantity: str) -> Sequence[Route[Reals]]:
         process, level = self._start.process, self._level
 
+        def at_start(t: Reals, known: Estimate) -> Estimate:
+            return where((t == 0) & (quantity == "pdf"), lambda _: self._log_jump_rate, known)
+
         def by_engine(exponent: Exponent, levels: Reals, times: Reals) -> Estimate:
-            return FirstPassage(exponent, float(levels[0]), DEEPEST)._plain_logs(quantity, times)
+            return engine_logs(FirstPassage(exponent, float(levels[0]), DEEPEST), quantity, times)
 
-        def later(chosen: Flags) -> Estimate:
-            levels, tol = np.full(x[chosen].shape, level), self._settings.relative_tol
-            question = Question(_IN_TIME[quantity], tol, by_engine, levels, x[chosen], np.log(levels))
-            return answer(question, process, known[chosen])
+        def asked(route: TailRoute, t: Reals, known: Estimate) -> Estimate:
+            levels, tol = np.full(t.shape, level), self.settings.relative_tol
+            question = Question(_IN_TIME[quantity], tol, by_engine, levels, t, np.log(levels))
+            return where(t > 0, lambda later: route(process, question[later], known[later]), known)
 
-        return where(
-            x > 0, later, where((x == 0) & (quantity == "pdf"), lambda _: self._log_jump_rate, known)
-        )
+        return [at_start, *(partial(asked, route) for route in supremum_routes(process))]
 
     @cached_property
     def _log_jump_rate(self) -> Estimate:
@@ -134,18 +132,18 @@ class FirstPassage(SingleLaw):
         fractions = times[chosen] / horizon.T
         level, exponent = self._level / horizon.unit, horizon.exponent
         if level >= horizon.asymptote_from:
-            rate = horizon.tail(np.array([level]))
+            rate = upper_tail(horizon, np.array([level]))
             return replace(rate, size=rate.value) * (1 / horizon.T) if density else rate * fractions
 
         def clock(q: Complexes, depth: float) -> Complexes:
             return (1 if self._level else 1 - atom(exponent, q, depth)) * (q if density else np.ones_like(q))
 
-        by_route = self._settings.is_automatic and self._settings.tol < _LOOSE
+        by_route = self.settings.is_automatic and self.settings.tol < _LOOSE
         lowest = LOW_LEVEL if by_route else smallest_level(exponent)
         profile = Profile(np.full(fractions.shape, max(level, lowest))) if self._level else None
         term = Term(profile, clock=Limit(clock), times=fractions if shared else None)
-        bulk = (10 if density else 1) * (horizon.summands(profile.start) if profile else 10)
-        estimate = horizon.solve([term], np.ones(fractions.shape) if density else None, bulk)
+        summands = (10 if density else 1) * (horizon.summands(profile.start) if profile else 10)
+        estimate = horizon.solve([term], np.ones(fractions.shape) if density else None, summands)
         if self._level and level < lowest:  # the truth lies between this value and 1
             estimate = replace(
                 estimate, error=estimate.error + (np.inf if density else np.abs(1 - estimate.value))
@@ -156,7 +154,7 @@ class FirstPassage(SingleLaw):
     def _time_range(self) -> tuple[float, float]:
         """The times at which the size of X_t is within the range of floats."""
         process = self._start.process
-        reach = _LOG_LARGEST_SIZE if process.is_one_power else _LOG_LARGEST_SIZE / 3  # λ^α must fit too
+        reach = process.log_unit_limit
         fine = reach / max(process.power_at_infinity, 1)
         with np.errstate(all="ignore"):
             smallest, largest, longest = process(np.array([fine, -fine, -reach], dtype=complex))
@@ -164,7 +162,7 @@ class FirstPassage(SingleLaw):
             latest = -np.log(max(largest.real, abs(longest)))
         return math.exp(max(earliest, -700)), math.exp(min(latest, 690))
 
-    def _axis(self) -> Axis:
+    def axis(self) -> Axis:
         process = self._start.process
         # From level 0, the scale is the length at which the jumps catch up with the drift.
         log_length = math.log(self._level or 1)
@@ -174,52 +172,36 @@ class FirstPassage(SingleLaw):
         log_length = min(max(log_length, -LOG_HUGE), LOG_HUGE)
         log_rate = np.log(np.abs(process.per_xi(np.array([-log_length + 0j]))))[0] - log_length
         earliest, latest = (
-            (-LOG_HUGE, LOG_HUGE) if self._settings.keeps_small_values else np.log(self._time_range)
+            (-LOG_HUGE, LOG_HUGE) if self.settings.keeps_small_values else np.log(self._time_range)
         )
         log_typical = float(np.clip(-log_rate, earliest + 3, latest - 3))
         typical, earliest, latest = math.exp(log_typical), earliest - log_typical, latest - log_typical
         return Axis.of_times(typical, earliest, latest, front_times(process, self._level, self._time_range))
 
-    def _with(self, settings: AccuracySettings) -> "FirstPassage":
+    def at_accuracy(self, settings: AccuracySettings) -> "FirstPassage":
         return FirstPassage(self._start.process, self._level, settings)
 
-    def _quantiles(self, quantity: str, p: Reals) -> tuple[Estimate, Flags]:
-        """Mass that never arrives has the quantile +inf."""
-        unreached = (1 - p if quantity == "ppf" else p) <= self._never.value
-        unreached &= (self._never.value > 0) & (p != (quantity == "isf"))
-        estimate, converged = super()._quantiles(quantity, np.where(unreached, float(quantity == "ppf"), p))
-        return estimate, converged
+    def moment(self, order: int, about: float) -> Estimate | None:
+        process, level = self._start.process, self._level
+        if order == 1:
+            return self._mean + -about
+        if self.settings.is_automatic and math.isinf(survival_power(process)):
+            return wait_moment(process, level, order, about, float(self._mean.value[0]))
+        return None
 
+    @cached_property
     def _mean(self) -> Estimate:
         return replace(long_run_logs(self._start.process, "mean_wait", self._level).exp(), size=np.zeros(1))
 
-    def _moment(self, order: int, about: float) -> Estimate:
-        found = None
-        if self._settings.is_automatic and math.isinf(survival_power(self._start.process)):
-            times = self._mean().value * 4.0 ** np.arange(2, 9)
-            times = times[(times > self._time_range[0]) & (times < self._time_range[1])]
-            late = (T for T in times.tolist() if self._passed_by(T, None, self._settings).value > 1 - 1e-12)
-            if T := next(late, None):
-                found = moment_of_wait(self._passed_by, T, order, about, self._quadrature_tol)
-        return found or super()._moment(order, about)
-
-    def _passed_by(self, T: float, clock: OfRate | None, settings: AccuracySettings) -> Estimate:
-        horizon = Horizon(self._start.process, T, settings)
-        level = np.array([self._level / horizon.unit])
-        if not LOW_LEVEL < level[0] < horizon.asymptote_from:
-            return unknown(1)
-        return horizon.solve([Term(Profile(level), clock=clock)])
-
-    def _tail_powers(self) -> tuple[float, float]:
+    def tail_powers(self) -> tuple[float, float]:
         return math.inf, survival_power(self._start.process)
 
-    def _is_defective(self) -> bool:
+    @property
+    def is_defective(self) -> bool:
         return self._start.process.supremum_is_bounded
 
-    def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
-        return np.asarray(
-            self._with(AccuracySettings(_SAMPLE_TOL)).evaluate("isf", 1 - rng.random(shape)).value
-        )
+    def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
+        return sample_by_quantiles(self.at_accuracy(AccuracySettings(_SAMPLE_TOL)), shape, rng)
 
 
 def front_times(process: Exponent, level: float, between: tuple[float, float]) -> Reals:

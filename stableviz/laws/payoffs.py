@@ -12,14 +12,15 @@ from numpy.typing import ArrayLike
 
 from stableviz.laws.exchange import exchange
 from stableviz.laws.extrema import Supremum, supremum_at
-from stableviz.laws.horizon import Horizon, where
+from stableviz.laws.horizon import Horizon
 from stableviz.laws.joint import crossing_kernel, joint_at
 from stableviz.laws.marginal import Marginal
 from stableviz.laws.quadrature import integrate
 from stableviz.laws.result import Floats, Scalar, Value
+from stableviz.laws.upper_tail import split_integral, tail_integral
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import Flags, Reals
-from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.estimate import Estimate, where
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.terms import Term
 from stableviz.numerics.tolerance import DEFAULT_TOL
@@ -99,7 +100,7 @@ class Digital(_Terminal[Level]):
         return x > strike
 
     def _expect(self, horizon: Horizon, x1: Reals, x2: Reals, strike: Reals) -> Estimate:
-        return Marginal(horizon)._anywhere("sf", strike - x1)
+        return Marginal(horizon).plain("sf", strike - x1)
 
     def _untouched(self, horizon: Horizon, strike: Reals, barrier: Reals) -> Estimate:
         horizon = horizon.with_share(0.5)
@@ -191,7 +192,7 @@ class SupremumDigital(_Struck[Level]):
         return m > strike
 
     def _expect(self, horizon: Horizon, x1: Reals, x2: Reals, strike: Reals) -> Estimate:
-        return Supremum(horizon)._sharp("sf", np.where(x2 > strike, -1, strike - x1))
+        return Supremum(horizon).values("sf", np.where(x2 > strike, -1, strike - x1))
 
 
 class Lookback(_Struck[Level]):
@@ -207,7 +208,7 @@ class Lookback(_Struck[Level]):
         return np.maximum(m - strike, 0)
 
     def _expect(self, horizon: Horizon, x1: Reals, x2: Reals, strike: Reals) -> Estimate:
-        return horizon.tail_integral(np.maximum(x2, strike) - x1) + np.maximum(x2 - strike, 0)
+        return tail_integral(horizon, np.maximum(x2, strike) - x1) + np.maximum(x2 - strike, 0)
 
 
 @dataclass(frozen=True)
@@ -261,7 +262,7 @@ class NoTouch(Payoff[Level]):
             room = (barrier - x1)[chosen]
             if isinstance(terminal, _Terminal):
                 return terminal._untouched(horizon, (strike[0] - x1)[chosen], room)
-            return Supremum(horizon)._sharp("cdf", room)
+            return Supremum(horizon).values("cdf", room)
 
         if not self._by_quadrature:
             return where(x2 <= barrier, alive, estimate)
@@ -375,9 +376,9 @@ def _marginal_tail_integral(horizon: Horizon, start: Reals, end: Reals) -> Estim
     """∫ P[X_T > s] ds. Below the centre, the integrand is 1 less the mirrored process's tail."""
     centred, centre = horizon.centred()
     start, end = start - centre, end - centre
-    above = centred.tail_integral(np.maximum(start, 0), np.maximum(end, 0) - np.maximum(start, 0))
+    above = tail_integral(centred, np.maximum(start, 0), np.maximum(end, 0) - np.maximum(start, 0))
     length = np.minimum(end, 0) - np.minimum(start, 0)
-    return above - centred.mirrored().tail_integral(-np.minimum(end, 0), length) + length
+    return above - tail_integral(centred.mirrored(), -np.minimum(end, 0), length) + length
 
 
 def _crossed_integral(horizon: Horizon, barrier: Reals, start: Reals, length: Reals) -> Estimate:
@@ -386,15 +387,15 @@ def _crossed_integral(horizon: Horizon, barrier: Reals, start: Reals, length: Re
     Far out, D's tail at an exponential time is its asymptote at time 1 divided by q.
     """
     unit = horizon.unit
-    window, beyond = horizon.mirrored().window(start / unit, length / unit)
+    window, beyond = split_integral(horizon.mirrored(), start / unit, length / unit)
     passed = Profile(horizon.resolvable(np.minimum(barrier / unit, horizon.asymptote_from**1.5)))
     terms = [Term(passed, window, crossing_kernel), Term(passed, clock=np.reciprocal, coefficient=beyond)]
-    return horizon.solve(terms, np.minimum(length / unit, 1), bulk=10.0) * unit
+    return horizon.solve(terms, np.minimum(length / unit, 1), summands=10.0) * unit
 
 
 def _drawdown_integral_at_atom(horizon: Horizon, start: Reals, length: Reals) -> Estimate:
     """∫ P[sup = 0, D > b] db over `length` from `start`, where that is finite."""
     unit = horizon.unit
-    window, _ = horizon.mirrored().window(start / unit, length / unit)
+    window, _ = split_integral(horizon.mirrored(), start / unit, length / unit)
     term = Term(lower=window, clock=horizon.atom)
-    return horizon.solve([term], np.minimum(length / unit, 1), bulk=10.0) * unit
+    return horizon.solve([term], np.minimum(length / unit, 1), summands=10.0) * unit

@@ -1,20 +1,22 @@
 """The time G at which the supremum over [0, T] is reached. T − G is the mirrored process's."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.special import expit
 
+from stableviz.laws.axis import Axis
 from stableviz.laws.extrema import Supremum, stays_at_zero, supremum_at
-from stableviz.laws.horizon import Horizon, clipped, where
-from stableviz.laws.quantiles import Axis
+from stableviz.laws.horizon import Horizon, LawAtHorizon, clipped
 from stableviz.laws.sampling import peak_share
-from stableviz.laws.single import OTHER_TAIL, LawAtHorizon
+from stableviz.laws.single import OTHER_TAIL
 from stableviz.numerics.accuracy import solve
-from stableviz.numerics.arrays import Flags, Reals
-from stableviz.numerics.estimate import Estimate, unknown
-from stableviz.numerics.passage.peak import EARLIEST, PeakProblem, early_mass
+from stableviz.numerics.arrays import Reals
+from stableviz.numerics.estimate import Estimate, unknown, where
+from stableviz.numerics.passage.peak import EARLIEST, PeakProblem, early_mass, early_peak_logs
+from stableviz.numerics.routes import Route
 from stableviz.numerics.tolerance import AccuracySettings
 
 _TIGHT = AccuracySettings(1e-14)
@@ -23,58 +25,62 @@ _TIGHT = AccuracySettings(1e-14)
 class PeakTime(LawAtHorizon):
     """It has an atom at 0 if the path can stay below its start, and one at T if it can end at its peak."""
 
+    is_time = is_cheap = True
+
     def support(self) -> tuple[float, float]:
-        process, T = self._horizon.process, self._horizon.T
+        process, T = self.horizon.process, self.horizon.T
         return T if process.never_falls else 0.0, 0.0 if process.never_rises else T
 
-    def _inside(self, quantity: str, x: Reals) -> Estimate:
-        return _anywhere_inside(self._horizon, quantity, x)
+    def direct(self, quantity: str, x: Reals) -> Estimate:
+        return _from_nearer_end(self.horizon, quantity, x)
 
-    def _logs_inside(self, quantity: str, x: Reals, known: Estimate) -> Estimate:
-        horizon, T = replace(self._horizon, settings=_TIGHT), self._horizon.T
-        for side, name, times, rest in (
-            (horizon, quantity, x, T - x),
-            (horizon.mirrored(), OTHER_TAIL.get(quantity, quantity), T - x, x),
-        ):
-            if name != "sf" and (own := side.exponent.peak_time_logs(name, times / T, rest / T)) is not None:
-                known = known.or_better(own + -math.log(T) * (quantity == "pdf"))
-        if quantity == "cdf":  # the atom at 0 is the supremum's
-            supremum = Supremum(self._horizon)
-            known = where(x == 0, lambda at: supremum._logs_inside("cdf", x[at], known[at]), known)
-        blunt = ~known.is_sharp(self._settings.relative_tol)
-        return where(
-            blunt,
-            lambda some: known[some].or_better(_anywhere_inside(horizon, quantity, x[some]).log(True)),
-            known,
-        )
+    def routes(self, quantity: str) -> Sequence[Route[Reals]]:
+        horizon, T = replace(self.horizon, settings=_TIGHT), self.horizon.T
+        per_time = -math.log(T) * (quantity == "pdf")
 
-    def _quantiles(self, quantity: str, p: Reals) -> tuple[Estimate, Flags]:
-        """The atom at T is the upper end of the support."""
-        at_end = (1 - p if quantity == "ppf" else p) < stays_at_zero(self._horizon.mirrored()).value
-        at_end &= self._horizon.T > 0
-        return super()._quantiles(quantity, np.where(at_end, float(quantity == "ppf"), p))
+        def by_formula(s: Reals, known: Estimate) -> Estimate:
+            for side, name, times, rest in (
+                (horizon, quantity, s, T - s),
+                (horizon.mirrored(), OTHER_TAIL.get(quantity, quantity), T - s, s),
+            ):
+                if name != "sf":
+                    known = known.or_better(
+                        early_peak_logs(side.exponent, name, times / T, rest / T) + per_time
+                    )
+            return known
 
-    def _axis(self) -> Axis:
-        T = self._horizon.T
+        def at_start(s: Reals, known: Estimate) -> Estimate:
+            """The atom at 0 is the supremum's."""
+            return where(
+                (s == 0) & (quantity == "cdf"), lambda at: Supremum(self.horizon).logs("cdf", s[at]), known
+            )
+
+        return [by_formula, at_start, lambda s, _: _from_nearer_end(horizon, quantity, s).log(True)]
+
+    def below_top(self, quantity: str) -> float:
+        at_end = float(stays_at_zero(self.horizon.mirrored()).value[0])
+        return 1 - at_end if quantity == "cdf" else at_end
+
+    def axis(self) -> Axis:
+        T = self.horizon.T
         return Axis(lambda t: T * expit(t), math.log(EARLIEST), 38.0, 4.0)
 
-    def _mean(self) -> Estimate:
-        """∫ P[G > s] ds by the trapezoid rule in ln(s/(T − s)), checked against twice the step."""
-        T, step = self._horizon.T, 0.125
+    def moment(self, order: int, about: float) -> Estimate:
+        """E f(G) = f(0) + ∫ f′(s)·P[G > s] ds, by the trapezoid rule in ln(s/(T − s)) with two steps."""
+        T, step = self.horizon.T, 0.125
         t = step * np.arange(-36 / step, 36 / step)
-        tail = self._anywhere("sf", T * expit(t)) * (T * step * expit(t) * expit(-t))
+        s = T * expit(t)
+        tail = self.plain("sf", s) * (order * (s - about) ** (order - 1) * step * s * expit(-t))
         fine, coarse = tail.value.sum(keepdims=True), 2 * tail.value[::2].sum()
-        return Estimate(fine, np.abs(fine - coarse) + tail.error.sum(), tail.scheme, np.array([T]))
+        error = np.abs(fine - coarse) + tail.error.sum()
+        return Estimate(fine + (-about) ** order, error, tail.scheme, np.array([T**order]))
 
-    def _tail_powers(self) -> tuple[float, float]:
-        return math.inf, math.inf
-
-    def _sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
+    def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
         low, T = self.support()
-        return np.full(shape, low) if low == T else T * peak_share(self._horizon.exponent, shape, rng)
+        return np.full(shape, low) if low == T else T * peak_share(self.horizon.exponent, shape, rng)
 
 
-def _anywhere_inside(horizon: Horizon, quantity: str, x: Reals) -> Estimate:
+def _from_nearer_end(horizon: Horizon, quantity: str, x: Reals) -> Estimate:
     """Each time is measured from the nearer end of [0, T]."""
     T, mirrored = horizon.T, OTHER_TAIL.get(quantity, quantity)
     estimate = where(x == 0, lambda _: _at_start(horizon, quantity), Estimate.exact(0 * x))
@@ -100,8 +106,8 @@ def _at_start(horizon: Horizon, quantity: str) -> Estimate:
 def _early(horizon: Horizon, quantity: str, shares: Reals) -> Estimate:
     exponent, times = horizon.exponent, np.maximum(shares, EARLIEST)
     mass = 1.0 if quantity == "sf" else early_mass(exponent, times)
-    size, bulk = (mass / times, 2.0) if quantity == "pdf" else (None, 2 * mass)
-    problem = PeakProblem(exponent=exponent, quantity=quantity, times=times, size=size, bulk=bulk)
+    size, summands = (mass / times, 2.0) if quantity == "pdf" else (None, 2 * mass)
+    problem = PeakProblem(exponent=exponent, quantity=quantity, times=times, size=size, summands=summands)
     estimate = solve(problem, horizon.settings)
     if np.any(unreached := times > shares):  # the truth lies between this value and the one at 0
         gap = estimate - _at_start(horizon, quantity)

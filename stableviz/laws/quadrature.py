@@ -14,7 +14,7 @@ from numpy.polynomial import chebyshev
 from stableviz.laws.extrema import supremum_at
 from stableviz.laws.horizon import Horizon
 from stableviz.laws.integration import (
-    BULK,
+    IN_BULK,
     OVERFLOW_ADVICE,
     SMALLEST,
     HalfLaw,
@@ -29,6 +29,7 @@ from stableviz.laws.marginal import marginal_at
 from stableviz.laws.tabulated import DEGREES, series
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.exponents.light_tails import light_tail_end
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.terms import Term
 
@@ -57,24 +58,24 @@ class _Start:
     def __init__(
         self, horizon: Horizon, f: Surface, x_kinks: Reals, m_kinks: Reals, x1: float, x2: float
     ) -> None:
-        self._tol, self._horizon = horizon.settings.tol, horizon.with_share(_TABLE_SHARE)
+        self._tol, self.horizon = horizon.settings.tol, horizon.with_share(_TABLE_SHARE)
         self._f, self._x1, self._x2 = f, x1, x2
         self._x_marks = np.append(x_kinks, 0) - x1  # a smooth f most likely varies near x = 0
         self._m_marks = np.append(m_kinks, x2) - x1
         unit = horizon.unit
-        self._bulk = np.append(unit * BULK, BULK[unit > BULK])
+        self._bulk = np.append(unit * IN_BULK, IN_BULK[unit > IN_BULK])
         if not np.isfinite(self._pays(self._bulk[:, None], self._bulk)).all():  # singular at 0, like ln m
-            self._bulk = unit * BULK[BULK > 0.01]
+            self._bulk = unit * IN_BULK[IN_BULK > 0.01]
         sides, far = (horizon, horizon.mirrored()), 1e9 * max(unit, 1)
         if not any(side.is_heavy for side in sides):
-            far = unit * max(side.exponent.light_tail_end for side in sides)
+            far = unit * max(light_tail_end(side.exponent) for side in sides)
         wide = np.geomspace(SMALLEST * min(unit, 1), far, 150)
         self._probes = np.concatenate([[0], wide, unit * np.linspace(0, 4, 100)])
         self._probed = self._pays(self._probes[:, None], self._probes)
         self._size = typical_size(self._pays(self._bulk[:, None], self._bulk), self._probed)
 
     def expectation(self) -> Estimate:
-        process = self._horizon.process
+        process = self.horizon.process
         if process.never_rises or process.never_falls or self._ignores_supremum():
             return self._over_end_point()
         estimate = self._over_both()
@@ -82,7 +83,7 @@ class _Start:
             0 < rate < math.inf for rate in (process.upper_rate, process.lower_rate)
         ):
             # An f that grows exponentially magnifies the errors of the far tail, so take those to rounding.
-            self._horizon = self._horizon.with_share(0)
+            self.horizon = self.horizon.with_share(0)
             return estimate.or_better(self._over_both())
         return estimate
 
@@ -111,7 +112,7 @@ class _Start:
         )
 
     def _over_end_point(self) -> Estimate:
-        centred, centre = self._horizon.automatic().centred()
+        centred, centre = self.horizon.automatic().centred()
         sides = [
             HalfLaw.of(side, partial(marginal_at, side, "sf"), centre, sign, whole=False)
             for sign, side in ((1, centred), (-1, centred.mirrored()))
@@ -136,8 +137,8 @@ class _Start:
 
     def _over_both(self) -> Estimate:
         bulk, m_marks = self._bulk[:, None], np.append(self._x_marks, self._m_marks)
-        M = self._tabulate(self._horizon, m_marks, lambda pays: lambda u: pays(u, bulk))
-        D = self._tabulate(self._horizon.mirrored(), -self._x_marks, lambda pays: partial(pays, bulk))
+        M = self._tabulate(self.horizon, m_marks, lambda pays: lambda u: pays(u, bulk))
+        D = self._tabulate(self.horizon.mirrored(), -self._x_marks, lambda pays: partial(pays, bulk))
         table, joint = self._joint_tail(M, D)
         by_drop = D.panels.densities(table).reshape(len(table), -1)
         density = M.panels.densities(by_drop.T).transpose(
@@ -170,7 +171,7 @@ class _Start:
 
     def _joint_tail(self, M: Variable, D: Variable) -> tuple[Reals, Estimate]:
         """P[M > a, D > b] on the tables' levels, bordered by the two margins."""
-        horizon = self._horizon
+        horizon = self.horizon
         a, b = (horizon.resolvable(variable.panels.levels[1:] / horizon.unit) for variable in (M, D))
         table = np.ones((len(M.tail), len(D.tail)))
         table[:, :2], table[:2] = M.tail[:, None], D.tail
@@ -181,6 +182,6 @@ class _Start:
                 # Seen from the other variable's side, this reuses the factors of that variable's table.
                 edge -= side.mirrored().solve([Term(Profile(levels), clock=side.atom)]).value
         term = Term(Profile(a.repeat(len(b))), Profile(np.tile(b, len(a))))
-        joint = horizon.solve([term], bulk=np.outer(horizon.summands(a), horizon.summands(b)).ravel())
+        joint = horizon.solve([term], summands=np.outer(horizon.summands(a), horizon.summands(b)).ravel())
         table[2:, 2:] = joint.value.reshape(len(a), len(b))
         return table, joint

@@ -5,56 +5,74 @@ cheaper. The law itself is then interpolated on that bracket. The interpolant's 
 it is accurate. Where they are too large, as at a front, the bracket is narrowed.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
-from stableviz.numerics.adaptive import lobatto
-from stableviz.numerics.arrays import EPSILON, Flags, Reals, chunks, nan_as_inf
+from stableviz.laws.axis import Axis
+from stableviz.laws.single import Mirrored, SingleLaw
+from stableviz.numerics.arrays import EPSILON, Flags, Reals, nan_as_inf
 from stableviz.numerics.estimate import TIGHTEST_RELATIVE, Estimate
-from stableviz.numerics.tolerance import AccuracySettings
+from stableviz.numerics.scheme import Scheme
+from stableviz.numerics.table import Table
+from stableviz.numerics.tolerance import DRAFT_TOL, SMALL_PROBABILITY, AccuracySettings
 
-LOG_HUGE = 708.0
 _TINY = 1e-320
 _POINTS = 18  # The number of points of an interpolant. The widest gap between them is a tenth of its bracket.
 _ROUNDS = 24  # This many rounds narrow any bracket to the spacing of floats.
-_NEWTON_STEPS = 4
 _FEW = 20  # more quantiles than this share wide brackets, instead of each having a narrow one
 # If the law rises by more than this share from one float to the next, the quantile is the upper float.
 _ATOM_LIKE = 1e-6
 # A guide's error is taken to be this share of its tolerance, or of a quarter of a small probability.
 _GUIDE_SHARE = 0.125
+_GUIDE_GAIN = 5e3  # A guide saves too little time unless its tolerance is at least this many times looser.
 
 
-@dataclass(frozen=True)
-class Axis:
-    """A coordinate t in which a law is tame. `level` increases, on [lowest, highest] and to ±∞."""
+def quantiles(law: SingleLaw, quantity: str, p: Reals) -> tuple[Estimate, Flags]:
+    """The "ppf" or "isf", and which are resolved. Each is sought in the tail where its mass is small."""
+    if isinstance(law, Mirrored):
+        found, resolved = quantiles(law.original, "isf" if quantity == "ppf" else "ppf", p)
+        return 0.0 - found, resolved
+    low, high = law.support()
+    below, above = (p, 1 - p) if quantity == "ppf" else (1 - p, p)
+    found, resolved = Estimate.exact(np.where(below == 0, low, high)), np.ones(p.shape, dtype=bool)
+    for tail, mass, chosen in (("cdf", below, below <= 0.5), ("sf", above, below > 0.5)):
+        chosen &= (mass > 0) & (low < high)
+        if (
+            chosen.any()
+        ):  # A probability that only an atom at the upper end reaches has that end as its quantile.
+            chosen &= mass < law.below_top(tail) if tail == "cdf" else mass > law.below_top(tail)
+        if chosen.any():
+            part, resolved[chosen] = _inverted(law, tail, mass[chosen])
+            found = found.placed(chosen, replace(part, value=part.value.clip(low, high)))
+    return found, resolved
 
-    level: Callable[[Reals], Reals]
-    lowest: float
-    highest: float
-    width: float  # the bulk lies within about this distance of t = 0
-    density: int = 17  # points in each stretch of the first search
-    marks: tuple[float, ...] = ()  # points that close in on where the law is steep
-    span: float = math.inf  # points this near each other cost no more than one
 
-    @classmethod
-    def logarithmic(
-        cls, unit: float, lowest: float, highest: float, width: float, density: int = 17
-    ) -> "Axis":
-        log_unit = math.log(unit)
-        lowest, highest = max(lowest, -LOG_HUGE - log_unit), min(highest, LOG_HUGE - log_unit)
-        return cls(lambda t: unit * np.exp(t / 2) * np.exp(t / 2), lowest, highest, width, density)
+def sample_by_quantiles(law: SingleLaw, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
+    """For a law with no sampler of its own."""
+    uniforms = 1 - rng.random(shape).ravel()
+    with np.errstate(all="ignore"):
+        return quantiles(law, "isf", uniforms)[0].value.reshape(shape)
 
-    @classmethod
-    def of_times(cls, typical: float, lowest: float, highest: float, steep: Reals) -> "Axis":
-        """Each octave of times needs a contour of its own, so the search asks for few."""
-        axis = cls.logarithmic(typical, lowest, highest, 2.0, density=2)
-        return replace(axis, marks=tuple(np.log(steep / typical)), span=math.log(2) / 2)
+
+def _inverted(law: SingleLaw, quantity: str, mass: Reals) -> tuple[Estimate, Flags]:
+    sign, axis, settings = 1 if quantity == "cdf" else -1, law.axis(), law.settings
+    keep_small = bool(mass.min() < SMALL_PROBABILITY * 10)
+    tail = Tail(partial(law.values, quantity, keep_small=keep_small), sign, axis, settings)
+    tol = min(float(mass.min()) / 4, DRAFT_TOL)
+    # A very small probability is lost in a guide's absolute error, so the guide then uses its logarithms.
+    by_logs = tol < _GUIDE_GAIN * settings.tol
+    rough = law.at_accuracy(AccuracySettings(DRAFT_TOL if by_logs else tol))
+    if law.is_cheap or not (settings.keeps_small_values if by_logs else settings.is_automatic):
+        return tail.quantiles(mass)
+
+    def guide(x: Reals) -> Estimate:
+        return rough.logs(quantity, x).exp() if by_logs else rough.values(quantity, x)
+
+    return tail.quantiles(mass, Tail(guide, sign, axis, rough.settings))
 
 
 class _Cells(NamedTuple):
@@ -66,7 +84,8 @@ class _Cells(NamedTuple):
     root: Reals
     slope: Reals  # The slope of the tail's logarithm, per unit of level.
     doubt: Reals  # the interpolant's error in that logarithm
-    law: Estimate  # at the node with the larger error
+    error: Reals  # the law's own, at whichever node has the larger one
+    scheme: Scheme | None
 
 
 @dataclass(frozen=True)
@@ -162,13 +181,13 @@ class Tail:
             if not sought.any():
                 break
             cells = self._cells(self._target(mass[sought]), low[sought], high[sought])
-            noise, is_wide = cells.law.error / mass[sought], self._is_wide(cells)
+            noise, is_wide = cells.error / mass[sought], self._is_wide(cells)
             roots = np.where(is_wide, cells.root, cells.high)  # a law may rise within one float, like an atom
             spacing = self._spacing(roots)
             error = 2 * (noise + np.where(is_wide, cells.doubt, 0)) / cells.slope + spacing
-            found = found.placed(sought, Estimate(level(roots), nan_as_inf(error), cells.law.scheme))
+            found = found.placed(sought, Estimate(level(roots), nan_as_inf(error), cells.scheme))
             resolved[sought] = (noise < self.settings.quantile_tol) & (
-                cells.law.error <= max(tol, TIGHTEST_RELATIVE)
+                cells.error <= max(tol, TIGHTEST_RELATIVE)
             )
             rough = ~(cells.doubt <= tol + noise + np.fmin(cells.slope * spacing, _ATOM_LIKE))
             low[sought], high[sought], lost[sought] = cells.low, cells.high, ~cells.is_inside
@@ -178,37 +197,21 @@ class Tail:
     def _cells(self, targets: Reals, low: Reals, high: Reals) -> _Cells:
         """By an interpolant on each distinct bracket."""
         brackets, rows = np.unique(low + 1j * high, return_inverse=True)
-        nodes, to_coefficients = lobatto(_POINTS)
-        t = np.outer(brackets.real, 1 - nodes) + np.outer(brackets.imag, nodes)
-        levels = self.axis.level(t).ravel()
-        law = self.at(levels)
-        values = self._target(law.value).reshape(t.shape)
-        coefficients, rising = values @ to_coefficients, np.fmax.accumulate(values, axis=1)
 
-        place, shares, misses = np.empty(len(rows), dtype=int), np.empty(len(rows)), np.empty(len(rows))
-        for part in chunks(len(rows), _POINTS):
-            place[part] = (rising[rows[part]] < targets[part, None]).sum(axis=1)
-        cell = place.clip(1, _POINTS - 1)
-        above = rows * _POINTS + cell
-        start, rise = rising.flat[above - 1], rising.flat[above] - rising.flat[above - 1]
-        guesses = np.nan_to_num((targets - start) / rise).clip(0, 1)
-        for part in chunks(len(rows), _POINTS):
-            shares[part], misses[part] = _newton(
-                coefficients[rows[part]].T,
-                targets[part],
-                nodes[cell[part] - 1],
-                nodes[cell[part]],
-                guesses[part],
-            )
-        return _Cells(
-            t.flat[above - 1],
-            t.flat[above],
-            place == cell,
-            low + (high - low) * shares,
-            rise / np.abs(levels[above] - levels[above - 1]),
-            np.abs(coefficients[:, -3:]).sum(axis=1)[rows] + misses,
-            law[above - (law.error[above - 1] > law.error[above])],
+        def rising(t: Reals) -> Estimate:
+            """The errors are those of the law itself, and not of its logarithm."""
+            law = self.at(self.axis.level(t))
+            return Estimate(self._target(law.value), law.error, law.scheme)
+
+        table = Table.on_panels(rising, brackets.real, brackets.imag, _POINTS)
+        found, errors = table.solve(targets, rows), table.samples.error.ravel()
+        t, values = table.nodes.ravel(), np.fmax.accumulate(table.samples.value, axis=1).ravel()
+        above, below = found.above, found.above - 1
+        slope = (values[above] - values[below]) / np.abs(
+            self.axis.level(t[above]) - self.axis.level(t[below])
         )
+        doubt, error = 2 * table.roughness[rows] + found.miss, np.maximum(errors[above], errors[below])
+        return _Cells(t[below], t[above], found.is_inside, found.t, slope, doubt, error, table.samples.scheme)
 
     def _spacing(self, t: Reals) -> Reals:
         """How finely the axis and the floats resolve the levels at t."""
@@ -217,15 +220,3 @@ class Tail:
 
     def _is_wide(self, cells: _Cells) -> Flags:
         return np.abs(self.axis.level(cells.high) - self.axis.level(cells.low)) > self._spacing(cells.high)
-
-
-def _newton(
-    coefficients: Reals, targets: Reals, low: Reals, high: Reals, guesses: Reals
-) -> tuple[Reals, Reals]:
-    """Where each column's Chebyshev series on [0, 1] meets its target in (low, high), and its miss there."""
-    slopes = np.vstack([2 * chebyshev.chebder(coefficients), np.zeros(len(targets))])
-    both, x = np.stack([coefficients, slopes], axis=1), low + (high - low) * guesses
-    for _ in range(_NEWTON_STEPS):
-        value, slope = chebyshev.chebval(2 * x - 1, both, tensor=False)
-        x = (x - np.where(slope > 0, (value - targets) / slope, 0)).clip(low, high)
-    return x, np.abs(chebyshev.chebval(2 * x - 1, coefficients, tensor=False) - targets)

@@ -3,7 +3,7 @@
 import os
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stableviz.numerics.arrays import Flags
-from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.estimate import TIGHTEST_RELATIVE, Estimate
 from stableviz.numerics.scheme import Scheme
+from stableviz.numerics.tolerance import AccuracySettings
 
 Scalar = float | np.floating[Any] | np.integer[Any]
 Floats = NDArray[np.float64]
@@ -65,50 +66,88 @@ class Result(Generic[Number]):
     scheme: Scheme | None
 
 
-def pointwise(compute: Callable[..., tuple[Estimate, Flags]], *arguments: np.ndarray) -> Result[Value]:
-    """Apply `compute`, which takes flat arrays without NaN, and shape its answer. NaN in gives NaN out."""
-    known = ~np.any([np.isnan(argument) for argument in arguments], axis=0)
-    value, error = np.full(known.shape, np.nan, dtype=arguments[0].dtype), np.full(known.shape, np.nan)
-    converged = np.zeros(known.shape, dtype=bool)
-    if not known.any():
-        return Result(value[()], error[()], converged[()], None)
-    with np.errstate(all="ignore"):
-        estimate, met = compute(*(argument[known] for argument in arguments))
-    broken = np.isnan(estimate.value) | np.isnan(estimate.error)
-    value[known], error[known] = estimate.value, np.where(broken, np.inf, estimate.error)
-    converged[known] = met & ~broken
-    return Result(value[()], error[()], converged[()], estimate.scheme)
+Computation = Callable[..., tuple[Estimate, Flags]]  # from flat arrays to values, and whether each converged
 
 
-def gathered(places: np.ndarray, compute: Callable[[int, Flags], Result[Value]]) -> Result[Value]:
-    """One result from `compute(place, chosen)` at the points that share each place."""
-    value, error = np.empty(places.shape), np.empty(places.shape)
-    converged, schemes = np.empty(places.shape, dtype=bool), []
-    for place in np.unique(places):
-        chosen = places == place
-        part = compute(int(place), chosen)
-        value[chosen], error[chosen], converged[chosen] = part.value, part.error, part.converged
-        schemes.append(part.scheme)
-    return Result(value[()], error[()], converged[()], next(filter(None, schemes), None))
+def gathered(
+    computations: Sequence[Computation], places: np.ndarray, *arguments: np.ndarray
+) -> Result[Value]:
+    """At each point, the computation that its place names. NaN in an argument gives NaN."""
+    known = ~np.any([np.isnan(argument) for argument in (places, *arguments)], axis=0)
+    value, error = (
+        np.full(known.shape, np.nan, np.result_type(float, *arguments)),
+        np.full(known.shape, np.nan),
+    )
+    converged, scheme = np.zeros(known.shape, dtype=bool), None
+    for place, compute in enumerate(computations):
+        if np.any(chosen := known & (places == place)):
+            with np.errstate(all="ignore"):
+                estimate, met = compute(*[argument[chosen] for argument in arguments])
+            # A NaN with no error is an answer, such as a mean that does not exist.
+            broken = np.isnan(estimate.error) | (
+                np.isnan(estimate.value) & (bool(arguments) | (estimate.error > 0))
+            )
+            value[chosen], error[chosen] = estimate.value, np.where(broken, np.inf, estimate.error)
+            converged[chosen], scheme = met & ~broken, scheme or estimate.scheme
+    return Result(value[()], error[()], converged[()], scheme)
 
 
-def value_or_warning(result: Result[Value], what: str, tol: float, automatic: bool) -> Value:
-    """The result's value, with an AccuracyWarning at the user's own line if any point missed."""
-    error = np.asarray(result.error)
-    missed = ~np.asarray(result.converged) & ~np.isnan(error)
+def pointwise(compute: Computation, *arguments: np.ndarray) -> Result[Value]:
+    """The same with one computation for all the points."""
+    return gathered([compute], np.zeros(arguments[0].shape, dtype=int), *arguments)
+
+
+def value_or_warning(
+    result: Result[Value], what: str, settings: AccuracySettings, relative_tol: float | None = None
+) -> Value:
+    """The result's value, with an AccuracyWarning at the user's own line if any point missed.
+
+    `relative_tol` is the error that was promised, if that is not what `settings` gives a quantity of this
+    name.
+    """
+    missed = ~np.asarray(result.converged) & ~np.isnan(result.error)
     if missed.any():
-        advice = "Loosen tol" if automatic else "Use method='auto' with no scheme, loosen tol"
+        value, error = (np.asarray(each)[missed] for each in (result.value, result.error))
+        promise, found, advice = _missed_promise(what, np.abs(value), error, settings, relative_tol)
+        if not settings.is_automatic:
+            advice = ["use method='auto' with no scheme", *advice]
+        remedies = ", or ".join([*advice, "call evaluate() for each point's error"])
         warnings.warn(
-            f"{what} may miss tol={tol:g} at {missed.sum()} of {missed.size} points; the largest estimated "
-            f"error is {error[missed].max():.1e}. {advice}, or call evaluate() for each point's error.",
+            f"{what} may miss {promise} at {missed.sum()} of {missed.size} points; {found}. "
+            f"{remedies[0].upper()}{remedies[1:]}.",
             AccuracyWarning,
-            stacklevel=_depth_in_package(),
+            stacklevel=_frames_in_package(),
         )
     return result.value
 
 
-def _depth_in_package() -> int:
-    frame, depth = sys._getframe(1), 1
+def _missed_promise(
+    what: str, size: Floats, error: Floats, settings: AccuracySettings, relative_tol: float | None
+) -> tuple[str, str, list[str]]:
+    """The promise, what is known of the error, and a change of tol if one can help."""
+    tol, largest = f"tol={settings.tol:g}", float(error.max())
+    with np.errstate(all="ignore"):
+        share = float(np.where(error == 0, 0, error / size).max())
+    found = f"the largest estimated error is {largest:.1e}" if largest < np.inf else "the error is unknown"
+    if what in ("cdf", "sf", "crossed"):
+        if largest > settings.tol:
+            return tol, found, ["loosen tol"] * (largest < 0.01)
+        promise = f"the relative error {settings.relative_tol:g} that {tol} asks of a small probability"
+        found = f"they are within {largest:.1e}, which is {share:.1e} of the value"
+        return promise, found, [f"take a tol above {TIGHTEST_RELATIVE:g} if that is enough"]
+    if what.startswith("log"):
+        promise, share = f"the error {settings.relative_tol:g} that {tol} asks of a logarithm", largest
+    elif what in ("ppf", "isf"):
+        promise = f"the accuracy that {tol} asks of a quantile"
+    else:
+        promise = (
+            f"the relative error {relative_tol or max(settings.tol, TIGHTEST_RELATIVE):g} that {tol} asks"
+        )
+    return promise, found, ["loosen tol"] * (share < 0.01)
+
+
+def _frames_in_package() -> int:
+    frame, count = sys._getframe(1), 1
     while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, depth = frame.f_back, depth + 1
-    return depth
+        frame, count = frame.f_back, count + 1
+    return count

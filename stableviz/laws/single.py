@@ -1,251 +1,189 @@
-"""One law on the line: from its values inside the support to logarithms, quantiles and moments."""
+"""One law on the line: what each law must say of itself, and how its values and logarithms follow."""
 
 import math
-from abc import abstractmethod
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from stableviz.laws.horizon import Horizon, where
-from stableviz.laws.integration import vectorised
-from stableviz.laws.law import Law
-from stableviz.laws.means import mean_between, mean_of
-from stableviz.laws.quantiles import Axis, Tail
-from stableviz.laws.result import Floats, Result, Value, pointwise
+from stableviz.laws.axis import Axis
 from stableviz.numerics.arrays import Flags, Reals
-from stableviz.numerics.estimate import Estimate
-from stableviz.numerics.tolerance import DRAFT_TOL, SMALL_PROBABILITY, AccuracySettings
+from stableviz.numerics.estimate import TIGHTEST_RELATIVE, Estimate
+from stableviz.numerics.routes import Route, by_routes
+from stableviz.numerics.tolerance import AccuracySettings
 
 OTHER_TAIL = {"cdf": "sf", "sf": "cdf"}
 
-_SMALLEST = 1e-300  # Floats smaller than this have too few digits for a relative error to mean anything.
-_GUIDE_GAIN = 5e3  # A guide saves too little time unless its tolerance is at least this many times looser.
 
+class SingleLaw(ABC):
+    """A law for one time or level. Its methods take flat arrays without NaN, and never warn.
 
-class SingleLaw(Law[float]):
-    """A subclass gives `support`, `_inside`, `_axis`, `_tail_powers` and `_sample`.
-
-    With `_logs_inside` too, its small values keep their digits. Without it, their logarithms warn.
+    A `quantity` is "cdf", "sf" or "pdf". The public `Law` holds one of these for each entry of its arrays.
     """
 
+    is_time = False
+    """Whether the values of the law are times, and not lengths."""
+
+    warns_of_small_values = False
+    """Whether a small probability warns if it has few digits, as its logarithm always does."""
+
+    is_cheap = False
+    """Whether a tight tolerance costs about the same as a loose one, so that quantiles need no guide."""
+
     def __init__(self, settings: AccuracySettings) -> None:
-        self._settings = settings
+        self.settings = settings
+
+    # What a law must give.
 
     @abstractmethod
-    def _inside(self, quantity: str, x: Reals) -> Estimate:
-        """ "cdf", "sf" or "pdf" at finite points of the support, to the absolute tolerance."""
-
-    def _logs_inside(self, quantity: str, x: Reals, known: Estimate) -> Estimate:
-        """ln of a density or of the lesser tail, where `known`, from `_inside`, has too few digits."""
-        return known
+    def support(self) -> tuple[float, float]: ...
 
     @abstractmethod
-    def _axis(self) -> Axis: ...
+    def direct(self, quantity: str, x: Reals) -> Estimate:
+        """The quantity at finite points of the support, to the absolute tolerance."""
 
-    def _mean(self) -> Estimate | None:
-        """A formula for the mean, which is asked for only if it is finite. None leaves it to quadrature."""
+    @abstractmethod
+    def axis(self) -> Axis:
+        """The coordinate in which its quantiles are sought."""
+
+    @abstractmethod
+    def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals: ...
+
+    # What a law may give.
+
+    def routes(self, quantity: str) -> Sequence[Route[Reals]]:
+        """The routes to the logarithm of a small value. With none, a logarithm that lacks digits warns."""
+        return ()
+
+    def moment(self, order: int, about: float) -> Estimate | None:
+        """E (· − about)^order if it is finite, by a formula or on fixed nodes. None asks for quadrature."""
         return None
 
-    @abstractmethod
-    def _tail_powers(self) -> tuple[float, float]:
+    def tail_powers(self) -> tuple[float, float]:
         """The powers at which the lower and the upper tail fall, mass at infinity aside; inf if light."""
+        return math.inf, math.inf
 
-    def _with(self, settings: AccuracySettings) -> "SingleLaw | None":
-        """The same law at a looser tolerance, if that is much cheaper. Quantiles are sought on it first."""
-        return None
-
-    def _marks(self) -> Reals:
-        """Levels that close in on any place where the cdf is very steep."""
-        axis = self._axis()
-        return axis.level(np.array(axis.marks))
-
-    def _result(self, quantity: str, x: Reals) -> Result[Value]:
-        if quantity in ("ppf", "isf"):
-            return pointwise(lambda p: self._quantiles(quantity, p), np.where((x < 0) | (x > 1), np.nan, x))
-        if quantity.startswith("log"):
-            return pointwise(lambda x: self._judged_logs(quantity[3:], x), x)
-        return pointwise(lambda x: self._judged(quantity, x), x)
+    def at_accuracy(self, settings: AccuracySettings) -> "SingleLaw":
+        """The same law at another tolerance. Searches begin on a loose one, which is cheaper."""
+        return self
 
     @property
-    def _warns_of_small_values(self) -> bool:
-        """Whether a small probability warns if it has few digits, as its logarithm always does."""
+    def mean_tol(self) -> float:
+        """The relative error allowed in the mean."""
+        return max(self.settings.tol, TIGHTEST_RELATIVE)
+
+    @property
+    def is_defective(self) -> bool:
+        """Whether there is mass at +inf. The cdf and the sf of such a law must then accept that point."""
         return False
 
-    def _judged(self, quantity: str, x: Reals) -> tuple[Estimate, Flags]:
-        estimate, settings = self._sharp(quantity, x), self._settings
-        met = estimate.meets(settings.tol)
-        if self._warns_of_small_values and settings.keeps_small_values and quantity != "pdf":
-            met &= estimate.error <= settings.relative_tol * estimate.value + _SMALLEST
-        return estimate, met
+    def below_top(self, quantity: str) -> float:
+        """The "cdf" or "sf" just below the upper end of the support. It leaves out any atom at that end."""
+        if self.is_defective:
+            return float(self.values(quantity, np.array([math.inf])).value[0])
+        return float(quantity == "cdf")
 
-    def _judged_logs(self, quantity: str, x: Reals) -> tuple[Estimate, Flags]:
-        logs = self._refined(quantity, x, self._anywhere(quantity, x), both_ends=True)
-        return logs, logs.meets_as_log(self._settings.relative_tol)
-
-    def _anywhere(self, quantity: str, x: Reals) -> Estimate:
-        """The quantity at any levels; outside the support it is exact."""
-        low, high = self.support()
-        outside = {"cdf": x >= high, "sf": x < high, "pdf": np.zeros(x.shape, bool)}[quantity].astype(float)
-        inside = (x >= low) & (x < high) & np.isfinite(x)
-        return where(inside, lambda chosen: self._inside(quantity, x[chosen]), Estimate.exact(outside))
-
-    def _plain_logs(self, quantity: str, x: Reals) -> Estimate:
-        return self._anywhere(quantity, x).log(underflowed=self._is_positive(quantity, x))
-
-    def _is_positive(self, quantity: str, x: Reals) -> Flags:
+    def is_positive(self, quantity: str, x: Reals) -> Flags:
         """Where the quantity, and for a probability its complement too, is known not to be 0."""
         low, high = self.support()
         return (x > low) & (x < high)
 
-    def _sharp(self, quantity: str, x: Reals, small: bool = True) -> Estimate:
-        """`_anywhere`, mended where it misses the tolerance. A tight one asks for `small` values' digits."""
-        plain = self._anywhere(quantity, x)
-        doubtful = ~plain.meets(self._settings.tol)
-        if small and self._settings.keeps_small_values:
-            doubtful |= ~plain.log(self._is_positive(quantity, x)).is_sharp(self._settings.relative_tol)
+    # What follows from those.
+
+    def plain(self, quantity: str, x: Reals) -> Estimate:
+        """The quantity at any points, to the absolute tolerance. Outside the support it is exact."""
+        low, high = self.support()
+        exact = Estimate.exact({"cdf": x >= high, "sf": x < high, "pdf": np.zeros(x.shape, bool)}[quantity])
+        inside = (x >= low) & (x < high) & np.isfinite(x)
+        if quantity != "pdf" and self.is_defective:
+            inside |= x == math.inf
+        return exact.placed(inside, self.direct(quantity, x[inside])) if inside.any() else exact
+
+    def values(self, quantity: str, x: Reals, keep_small: bool = True) -> Estimate:
+        """The `plain` values, computed again by the routes where they miss the tolerance.
+
+        With `keep_small` and a tight tolerance, so are the small values that have too few digits.
+        """
+        plain, settings = self.plain(quantity, x), self.settings
+        doubtful = ~plain.meets(settings.tol)
+        if keep_small and settings.keeps_small_values:
+            doubtful |= ~plain.log(self.is_positive(quantity, x)).is_sharp(settings.relative_tol)
         if not doubtful.any():
             return plain
-        mended = self._refined(quantity, x[doubtful], plain[doubtful], both_ends=False).exp()
+        mended = self.logs(quantity, x[doubtful], plain=plain[doubtful]).exp()
         better = (mended.error <= plain.error[doubtful]) & np.isfinite(mended.error)
         doubtful[doubtful] = better
         return plain.placed(doubtful, mended[better])
 
-    def _refined(self, quantity: str, x: Reals, plain: Estimate, both_ends: bool) -> Estimate:
-        """The logarithms of `plain`, computed again where they have too few digits.
+    def logs(
+        self, quantity: str, x: Reals, near_one: bool = False, plain: Estimate | None = None
+    ) -> Estimate:
+        """The logarithms of the `plain` values, computed again by the routes where they have too few digits.
 
-        With `both_ends`, so are those of probabilities near 1, which are minus the other tail.
+        The routes serve small values, so a probability above ½ is taken as 1 less the other tail. Its
+        logarithm is about minus that tail, and with `near_one` it is given the digits of that tail too.
         """
-        positive, settings = self._is_positive(quantity, x), self._settings
+        plain = self.plain(quantity, x) if plain is None else plain
+        positive, tol = self.is_positive(quantity, x), self.settings.relative_tol
         logs, other = plain.log(positive), (1 - plain).log(positive)
-        if not settings.is_automatic:
+        if not self.settings.is_automatic:
             return logs
-        large = (plain.value > 0.5) & (quantity != "pdf")
-        doubtful = ~logs.is_sharp(settings.relative_tol) | ~plain.meets(settings.tol)
-        if both_ends:
-            doubtful |= large & positive & ~other.is_sharp(settings.relative_tol)
-        # What misses the absolute tolerance is computed again, whatever its relative error.
-        missed = np.where(plain.meets(settings.tol), 0, np.inf)
-        if np.any(chosen := doubtful & ~large):
-            known = replace(logs, error=logs.error + missed)[chosen]
-            logs = logs.placed(chosen, logs[chosen].or_better(self._logs_inside(quantity, x[chosen], known)))
-        if np.any(chosen := doubtful & large):
-            other = self._logs_inside(
-                OTHER_TAIL[quantity], x[chosen], replace(other, error=other.error + missed)[chosen]
-            )
-            logs = logs.placed(chosen, logs[chosen].or_better(other.log_complement()))
+        missed, large = ~plain.meets(self.settings.tol), (plain.value > 0.5) & (quantity != "pdf")
+        doubtful = missed | ~logs.is_sharp(tol) | (near_one & large & positive & ~other.is_sharp(tol))
+        for is_large, known in ((False, logs), (True, other)):
+            if np.any(chosen := doubtful & (large == is_large)):
+                # A value that misses the absolute tolerance counts as unknown, whatever its relative error.
+                known = replace(known, error=np.where(missed, np.inf, known.error))[chosen]
+                routes = self.routes(OTHER_TAIL[quantity] if is_large else quantity)
+                found = by_routes(routes, x[chosen], known, lambda each: each.is_sharp(tol))
+                logs = logs.placed(
+                    chosen, logs[chosen].or_better(found.log_complement() if is_large else found)
+                )
         return logs
 
-    def _quantiles(self, quantity: str, p: Reals) -> tuple[Estimate, Flags]:
-        """Each probability is matched in the tail where it is small."""
-        low, high = self.support()
-        below, above = (p, 1 - p) if quantity == "ppf" else (1 - p, p)
-        estimate, converged = Estimate.exact(np.where(below == 0, low, high)), np.ones(p.shape, dtype=bool)
-        for tail, mass, chosen in (("cdf", below, below <= 0.5), ("sf", above, below > 0.5)):
-            chosen &= (mass > 0) & (low < high)
-            if chosen.any():
-                part, converged[chosen] = self._inverted(tail, mass[chosen])
-                estimate = estimate.placed(chosen, replace(part, value=part.value.clip(low, high)))
-        return estimate, converged
 
-    def _inverted(self, quantity: str, mass: Reals) -> tuple[Estimate, Flags]:
-        sign, axis, settings = 1 if quantity == "cdf" else -1, self._axis(), self._settings
-        small = mass.min() < SMALL_PROBABILITY * 10
-        tail = Tail(partial(self._sharp, quantity, small=small), sign, axis, settings)
-        tol = min(float(mass.min()) / 4, DRAFT_TOL)
-        # So small a probability is lost in a guide's absolute error, so the guide uses the routes to
-        # logarithms.
-        by_logs = tol < _GUIDE_GAIN * settings.tol
-        law = self._with(AccuracySettings(DRAFT_TOL if by_logs else tol))
-        if law is None or not (settings.keeps_small_values if by_logs else settings.is_automatic):
-            return tail.quantiles(mass)
+class Mirrored(SingleLaw):
+    """The law of minus a quantity that is never negative, such as the infimum."""
 
-        def guide(x: Reals) -> Estimate:
-            if by_logs:
-                return law._refined(quantity, x, law._anywhere(quantity, x), both_ends=False).exp()
-            return law._sharp(quantity, x)
+    def __init__(self, original: SingleLaw) -> None:
+        super().__init__(original.settings)
+        self.original, self.warns_of_small_values = original, original.warns_of_small_values
 
-        return tail.quantiles(mass, Tail(guide, sign, axis, law._settings))
+    def support(self) -> tuple[float, float]:
+        low, high = self.original.support()
+        return 0.0 - high, 0.0 - low
 
-    def _moment_result(self, order: int, central: bool) -> Result[Value]:
-        low, high = self.support()
-        with np.errstate(all="ignore"):
-            if order == 0 or (low == high and math.isfinite(low)):
-                return _exactly(np.float64(0 if central else low) ** order)
-            if (mean := self._divergent(1)) and central:
-                return _exactly(abs(mean))
-            if moment := self._divergent(order):
-                return _exactly(moment)
+    def plain(self, quantity: str, x: Reals) -> Estimate:
+        """At the upper end of the support, the density is its limit from below, and the cdf is 1."""
+        return self.direct(quantity, x) if quantity == "pdf" else super().plain(quantity, x)
 
-        def compute(_: Reals) -> tuple[Estimate, Flags]:
-            formula = self._mean() if order == 1 or central else None
-            if order == 1:
-                moment = self._best_mean(formula)
-            elif central:  # an error in the mean adds its square to the variance
-                mean = self._best_mean(formula)
-                moment = self._moment(order, float(mean.value[0]))
-                moment = replace(moment, error=moment.error + mean.error**2)
-            else:
-                moment = self._moment(order, 0.0)
-            met = moment.meets(self._quadrature_tol if order > 1 or formula is None else self._settings.tol)
-            return moment, met & self._is_relative(moment) if one_sign else met
+    def direct(self, quantity: str, x: Reals) -> Estimate:
+        return self.original.plain(OTHER_TAIL.get(quantity, quantity), -x)
 
-        one_sign = order % 2 == 0 or low >= 0 or high <= 0  # then nothing can cancel in the moment
-        return pointwise(compute, np.zeros(()))
-
-    def _best_mean(self, mean: Estimate | None) -> Estimate:
-        """A mean far below the size of the law can drown in the rounding of `_mean`, but not in its tail."""
-        if mean is None:
-            return self._moment(1, 0.0)
-        low, high = self.support()
-        if low < 0 < high or not self._settings.is_automatic or self._is_relative(mean)[0]:
-            return mean
-        return replace(mean.or_better(self._moment(1, 0.0)), size=mean.size)
-
-    def _is_relative(self, moment: Estimate) -> Flags:
-        """Whether a moment is right relative to itself, and not just to the size of the law."""
-        return moment.error <= self._quadrature_tol * np.abs(moment.value)
-
-    def _divergent(self, order: int) -> float:
-        """±inf or NaN if a tail cannot carry a moment of this order, and 0 if both can."""
-        lower, upper = (order >= power for power in self._tail_powers())
-        return sum([(-1) ** order * math.inf] * lower + [math.inf] * (upper or self._is_defective()))
-
-    def _moment(self, order: int, about: float) -> Estimate:
-        """E (· − about)^order, where that is finite. The order 1 is asked for if `_mean` has few digits."""
-        return self._integral(lambda x: (x - about) ** order, np.empty(0), 0.0, about)
-
-    def _expect_result(
-        self, func: Callable[[Floats], ArrayLike], low: float, high: float, conditional: bool
-    ) -> Result[Value]:
-        def compute(_: Reals) -> tuple[Estimate, Flags]:
-            total = mean_between(self, vectorised(func), low, high, conditional)
-            return total, total.meets(self._quadrature_tol)
-
-        return pointwise(compute, np.zeros(()))
-
-    def _is_defective(self) -> bool:
-        """Whether there is mass at +inf."""
-        return self._at_infinity() > 0
-
-    def _at_infinity(self) -> float:
-        return float(self._sharp("sf", np.array([math.inf])).value[0])
-
-    def _integral(
-        self, f: Callable[[Reals], Reals], kinks: Reals, least_size: float = 1.0, about: float | None = None
+    def logs(
+        self, quantity: str, x: Reals, near_one: bool = False, plain: Estimate | None = None
     ) -> Estimate:
-        return mean_of(self, f, kinks, least_size, about)
+        plain = self.plain(quantity, x) if plain is None else plain
+        return self.original.logs(OTHER_TAIL.get(quantity, quantity), -x, near_one, plain)
 
+    def axis(self) -> Axis:
+        return self.original.axis()
 
-class LawAtHorizon(SingleLaw):
-    """A law of the path up to one time."""
+    def at_accuracy(self, settings: AccuracySettings) -> "Mirrored":
+        return Mirrored(self.original.at_accuracy(settings))
 
-    def __init__(self, horizon: Horizon) -> None:
-        super().__init__(horizon.settings)
-        self._horizon = horizon
+    def moment(self, order: int, about: float) -> Estimate | None:
+        found = self.original.moment(order, -about)
+        return found and found * (-1.0) ** order + 0.0  # which turns −0.0 into 0.0
 
+    def tail_powers(self) -> tuple[float, float]:
+        return self.original.tail_powers()[::-1]
 
-def _exactly(value: float) -> Result[Value]:
-    return Result(np.float64(value), np.float64(0), np.True_, None)
+    def below_top(self, quantity: str) -> float:
+        return float(
+            self.original.values(OTHER_TAIL[quantity], np.array([self.original.support()[0]])).value[0]
+        )
+
+    def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
+        return np.asarray(0.0 - self.original.sample(shape, rng))

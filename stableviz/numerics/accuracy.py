@@ -15,7 +15,7 @@ import numpy as np
 from stableviz.numerics.arrays import EPSILON, Reals, nan_as_inf
 from stableviz.numerics.estimate import TIGHTEST_RELATIVE, Estimate
 from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.planner import DEEPEST_PLAN, SHALLOWEST_PLAN
+from stableviz.numerics.planner import DEEPEST_PLAN, SAFE_METHODS, SHALLOWEST_PLAN
 from stableviz.numerics.problem import Problem
 from stableviz.numerics.scheme import MAX_LOG_RADIUS, Scheme
 from stableviz.numerics.tolerance import (
@@ -39,21 +39,12 @@ _ROUNDING = 3 * EPSILON
 # pair misses the tolerance, the next is tried.
 _LOG_DEPTHS = ((16.0, 19.0), (25.0, 29.0), (33.0, 37.0))
 
-_SELF_CHECKED = ("auto", "sinh", "vertical", "ray")
+_SELF_CHECKED = (*SAFE_METHODS, "ray")
 
 
 def planned_depth(tol: float) -> float:
     """The depth of the plan whose value is returned, unless its check fails."""
     return min(max(_CHECK_MARGIN - math.log(tol), SHALLOWEST_PLAN) + _STRIDE, DEEPEST_PLAN)
-
-
-def solve(problem: Problem, settings: AccuracySettings) -> Estimate:
-    if settings.scheme is None and settings.method in _SELF_CHECKED:
-        return _confirmed(problem, settings)
-    scheme = settings.scheme or problem.plan(settings.method, planned_depth(settings.tol))
-    value = problem.run(scheme)
-    reference = _confirmed(problem, AccuracySettings(min(settings.tol / 10, DEFAULT_TOL) + TIGHTEST_TOL))
-    return Estimate(value, _distance(value, reference.value) + reference.error, scheme, problem.size)
 
 
 def confirmed_logs(
@@ -70,13 +61,15 @@ def confirmed_logs(
     return replace(fine, error=own + doubt)
 
 
-def _confirmed(problem: Problem, settings: AccuracySettings) -> Estimate:
+def solve(problem: Problem, settings: AccuracySettings) -> Estimate:
+    if settings.scheme is not None or settings.method not in _SELF_CHECKED:
+        return _compared(problem, settings)
     sized = problem.size is not None  # such a quantity is often one of several parts, and has larger summands
     depth = planned_depth(
         min(settings.tol, max(settings.tol, TIGHTEST_RELATIVE) / 100) if sized else settings.tol
     )
     if not sized:  # large summands would leave the plan's own aim above tol
-        excess = 2 * _OVERSHOOT * math.exp(-depth) * float(np.max(problem.bulk)) / settings.tol
+        excess = 2 * _OVERSHOOT * math.exp(-depth) * float(np.max(problem.summands)) / settings.tol
         depth = min(depth + math.log(max(excess, 1)), DEEPEST_PLAN)
     draft = settings.tol >= DRAFT_TOL
     coarse = None if draft else problem.run(problem.plan(settings.method, depth - _STRIDE))
@@ -95,10 +88,18 @@ def _confirmed(problem: Problem, settings: AccuracySettings) -> Estimate:
     return estimate
 
 
+def _compared(problem: Problem, settings: AccuracySettings) -> Estimate:
+    """The value by a hand-made scheme or a named method. Its error is its distance from a planned one."""
+    scheme = settings.scheme or problem.plan(settings.method, planned_depth(settings.tol))
+    value = problem.run(scheme)
+    reference = solve(problem, AccuracySettings(min(settings.tol / 10, DEFAULT_TOL) + TIGHTEST_TOL))
+    return Estimate(value, _distance(value, reference.value) + reference.error, scheme, problem.size)
+
+
 def _magnitude(problem: Problem, value: Reals) -> Reals | float:
     if problem.size is None:
-        return problem.bulk
-    return np.maximum(problem.bulk * problem.size, np.nan_to_num(np.abs(value)))
+        return problem.summands
+    return np.maximum(problem.summands * problem.size, np.nan_to_num(np.abs(value)))
 
 
 def _rounding(exponent: Exponent, scheme: Scheme) -> float:

@@ -10,7 +10,7 @@ Reals = NDArray[np.floating[Any]]
 Complexes = NDArray[np.complexfloating[Any, Any]]
 Flags = NDArray[np.bool_]
 
-EPSILON = float(np.finfo(float).eps)
+EPSILON, HUGE = float(np.finfo(float).eps), float(np.finfo(float).max)
 _ENTRIES_AT_ONCE = 1 << 17  # 2 MB of complex numbers; larger chunks fall out of the cache
 
 # glibc hands freed memory back to the system until it has seen a larger block freed (mallopt(3), on the

@@ -8,6 +8,7 @@ Its limit is the power at which φ⁺ decays. Where that is 0 or 1, its integral
 """
 
 import math
+from functools import singledispatch
 
 import numpy as np
 
@@ -49,16 +50,16 @@ def atom(exponent: Exponent, q: Complexes, depth: float = FULL_PRECISION) -> Com
     return np.exp(log_atom(exponent, q, depth))
 
 
+@singledispatch
 def log_atom(exponent: Exponent, q: Complexes, depth: float) -> Complexes:
     """ln a⁺_q, for a supremum that has an atom."""
-    own = exponent.atom_formula(q, depth)
-    return _log_limit(exponent, q, 0, depth) if own is None else own
+    return _log_limit(exponent, q, 0, depth)
 
 
+@singledispatch
 def log_density_at_zero(exponent: Exponent, q: Complexes, depth: float) -> Complexes:
     """ln lim p·φ⁺_q(ip), for a process that creeps upward."""
-    own = exponent.density_at_zero_formula(q, depth)
-    return _log_limit(exponent, q, 1, depth) if own is None else own
+    return _log_limit(exponent, q, 1, depth)
 
 
 def _log_limit(exponent: Exponent, q: Complexes, power: int, depth: float) -> Complexes:

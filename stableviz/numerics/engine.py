@@ -29,10 +29,12 @@ _ENTRY_BYTES = 10_000
 @cached_by_size(
     CACHE_BYTES,
     size=lambda sums: sums.nbytes + _ENTRY_BYTES,
-    key=lambda exponent, q, scheme, factorised: (exponent, q.tobytes(), scheme, factorised),
+    key=lambda exponent, q, *rest: (exponent, q.tobytes(), *rest),
 )
-def cached_sums(exponent: Exponent, q: Complexes, scheme: Scheme, factorised: bool) -> ExponentialSums:
-    return exponential_sums(exponent, q, scheme, factorised)
+def cached_sums(
+    exponent: Exponent, q: Complexes, scheme: Scheme, factorised: bool, planned: bool
+) -> ExponentialSums:
+    return exponential_sums(exponent, q, scheme, factorised, planned)
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class Engine:
     exponent: Exponent
     scheme: Scheme
     factorised: bool = True
+    planned: bool = False  # Whether the scheme is the planner's own, whose sums are checked.
 
     def run(self, terms: list[Term]) -> Reals:
         """The sum of the terms. A bad scheme gives a wrong number, an infinity or NaN, and no warning."""
@@ -55,7 +58,7 @@ class Engine:
     def _sums_at(self, q: Complexes, exponent: Exponent, scheme: Scheme) -> ExponentialSums:
         if scheme.laplace is None:
             return fourier_sum(exponent, scheme)
-        return cached_sums(exponent, q, scheme, self.factorised)
+        return cached_sums(exponent, q, scheme, self.factorised, self.planned)
 
     def _seen_from(self, side: int) -> tuple[Exponent, Scheme]:
         if side == UPPER:

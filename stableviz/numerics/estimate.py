@@ -1,6 +1,7 @@
 """Values that carry their errors through sums, products and logarithms."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,7 +25,7 @@ class Estimate:
     __array_ufunc__ = None  # This makes NumPy leave `array * estimate` to the methods of this class.
 
     @classmethod
-    def exact(cls, value: Reals) -> "Estimate":
+    def exact(cls, value: Reals | Flags) -> "Estimate":
         return cls(np.asarray(value, dtype=float), np.zeros(np.shape(value)))
 
     def meets(self, tol: float) -> Flags:
@@ -100,6 +101,11 @@ class Estimate:
 def unknown(count: int) -> Estimate:
     """Values of which nothing is known yet, so that any other estimate is better."""
     return Estimate(np.full(count, np.nan), np.full(count, np.inf))
+
+
+def where(chosen: Flags, compute: Callable[[Flags], Estimate], otherwise: Estimate) -> Estimate:
+    """`compute(chosen)` at the chosen points, if there are any, and `otherwise` at the rest."""
+    return otherwise.placed(chosen, compute(chosen)) if chosen.any() else otherwise
 
 
 def log_of_sum(*parts: tuple[Reals, Reals, Reals]) -> Estimate:

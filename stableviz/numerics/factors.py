@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from stableviz.numerics.arrays import Complexes, Reals, chunks, log1p, powers
+from stableviz.numerics.arrays import Complexes, Reals, chunks, expm1, log1p, powers
 from stableviz.numerics.cauchy import cauchy_sums
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.lattice import ray_sums
@@ -81,6 +81,12 @@ class FactorIntegral:
         """S at every ξ = e^z, a row for each q."""
         log_eta, logs = self._sources
         return cauchy_sums(logs * self._weights, log_eta, z)
+
+    def laplace_transform(self, log_s: Reals, factorised: bool) -> Complexes:
+        """E exp(−sM) = φ⁺(is) at real s, a row for each q. If not `factorised`, M is max(X, 0) instead."""
+        (log_eta, logs), xi = self._sources, 1j * np.exp(log_s)
+        kernel = self._weights[:, None] * xi / (xi - np.exp(log_eta)[:, None])
+        return np.exp(logs @ kernel) if factorised else 1 - expm1(-logs) @ kernel
 
     def at_own(self, z: Complexes, rows: np.ndarray | slice = slice(None)) -> Complexes:
         """S for each of the chosen q at a point of its own."""

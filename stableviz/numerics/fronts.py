@@ -110,7 +110,7 @@ class Front:
         if exponent.is_one_power:
             start[near] = seeds(exponent, q[near])
         else:  # of several roots, a front belongs to the one nearest to the real axis
-            rows, roots, _ = find_roots(exponent, q[near], start[near].real.max() + ROOT_REACH)
+            rows, roots = find_roots(exponent, q[near], start[near].real.max() + ROOT_REACH, effort=1)
             order = np.argsort(roots.imag)
             start[rows[order]] = roots[order]
         z, settled = newton(exponent, q, start)
@@ -231,7 +231,7 @@ def front_weights(
     exponent: Exponent, rule: LaplaceRule | None, levels: Reals, times: Reals
 ) -> tuple[FrontQuadrature, Complexes] | None:
     """The quadrature and its weights for each pair of a level and a time; None if the rule wrongs none."""
-    front = Front.find(exponent, rule) if isinstance(rule, Vertical) else None
+    front = Front.find(exponent, rule) if isinstance(rule, Vertical) and rule.fronts else None
     if front is None:
         return None
     wronged, end = front.reach(levels, times)

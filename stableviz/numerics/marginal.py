@@ -12,14 +12,15 @@ first, where the imaginary part of Ψ is the small quantity itself, and nothing 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, singledispatch
 
 import numpy as np
 from scipy.special import expit
 
-from stableviz.numerics.arrays import EPSILON, Flags, Reals, chunks, exp, log, nan_as_inf
+from stableviz.numerics.arrays import EPSILON, HUGE, Flags, Reals, chunks, exp, log, nan_as_inf
 from stableviz.numerics.estimate import Estimate, unknown
 from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.tolerance import AccuracySettings
 
 # The points of the table. Near 0 they are about 0.3 apart.
 _TABLE = 690 * np.sinh(np.linspace(-5.5, 5.5, 201)) / math.sinh(5.5)
@@ -52,6 +53,21 @@ class MarginalLogs:
         tail, other = self.tail.exp(), self.upper != (quantity == "sf")
         tail = Estimate(np.minimum(tail.value, 1), tail.error + EPSILON * other)
         return tail.placed(other, 1 - tail[other])
+
+
+@singledispatch
+def marginal_values(exponent: Exponent, quantity: str, x: Reals, tol: float) -> Estimate:
+    """The "cdf", "sf" or "pdf" of X₁ for a normalised exponent, at finite levels inside the support."""
+    return marginal_logs(exponent, x, tol, AccuracySettings(tol).relative_tol).values(quantity)
+
+
+@singledispatch
+def small_marginal_logs(process: Exponent, quantity: str, x: Reals, T: float, tol: float) -> Estimate:
+    """Their logarithms for X_T, in the user's units, where the values underflow."""
+    exponent, unit = process.normalised(T)
+    logs = marginal_logs(exponent, (x / unit).clip(-HUGE, HUGE), tol, AccuracySettings(tol).relative_tol)
+    found = logs.logs(quantity) + (-math.log(unit) if quantity == "pdf" else 0.0)
+    return Estimate(found.value, np.where(np.isinf(x / unit), np.inf, found.error))
 
 
 def marginal_logs(exponent: Exponent, x: Reals, tol: float, relative_tol: float) -> MarginalLogs:

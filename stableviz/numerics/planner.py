@@ -30,6 +30,7 @@ _FIXED_RULES: dict[str, LaplaceRule] = {
     "de_hoog": DeHoog(31),
 }
 METHODS = ("auto", "sinh", "vertical", *_FIXED_RULES, "paper_sinh", "paper_gwr")
+SAFE_METHODS = ("auto", "sinh", "vertical")  # Their contours keep to the right of −ψ(ℝ) for every process.
 MARGINAL_METHODS = (*METHODS, "ray")
 
 SHALLOWEST_PLAN, DEEPEST_PLAN = 9.5, 39.0  # the range of depths

@@ -1,35 +1,35 @@
 """What `accuracy.solve` needs of a computation, and the commonest one: a sum of terms for the engine."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Protocol
+from dataclasses import dataclass, field, replace
 
 from stableviz.numerics.arrays import Complexes, Reals
 from stableviz.numerics.engine import Engine
 from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.planner import DEEPEST_PLAN, SHALLOWEST_PLAN, Reach, plan
+from stableviz.numerics.planner import DEEPEST_PLAN, SAFE_METHODS, SHALLOWEST_PLAN, Reach, plan
 from stableviz.numerics.scheme import Scheme
 from stableviz.numerics.terms import Term
 
 
-class Problem(Protocol):
-    """A computation that can be planned for any depth, which is −ln of the error aimed at."""
+@dataclass(frozen=True)
+class Problem(ABC):
+    """A computation that can be planned for any depth, which is −ln of the error aimed at.
 
-    @property
-    def exponent(self) -> Exponent:
-        """The process, in its natural unit and for time 1."""
+    `exponent` is in natural units, for the time 1. `size` is None for probabilities, and for any other
+    quantity it is the magnitude that counts as 1. The rounding is proportional to the magnitude of the
+    `summands`.
+    """
 
-    @property
-    def size(self) -> Reals | None:
-        """None for probabilities. For any other quantity, the magnitude that counts as 1."""
+    exponent: Exponent
+    size: Reals | None = field(default=None, kw_only=True)
+    summands: Reals | float = field(default=1.0, kw_only=True)
 
-    @property
-    def bulk(self) -> Reals | float:
-        """The magnitude of the summands, to which the rounding is proportional."""
-
+    @abstractmethod
     def plan(self, method: str, depth: float) -> Scheme: ...
 
+    @abstractmethod
     def run(self, scheme: Scheme) -> Reals: ...
 
 
@@ -45,17 +45,18 @@ class Limit:
 
 
 @dataclass(frozen=True)
-class SumOfTerms:
+class SumOfTerms(Problem):
     """The `Problem` of the engine. Without `factorised`, the tails are those of X instead of its extrema."""
 
-    exponent: Exponent
     terms: list[Term]
-    size: Reals | None = None
-    bulk: Reals | float = 1.0
     factorised: bool = True
+    _planned: set[Scheme] = field(default_factory=set, init=False, compare=False, repr=False)
 
     def plan(self, method: str, depth: float) -> Scheme:
-        return plan(self.exponent, method, depth, Reach.of(self.terms, self.exponent))
+        scheme = plan(self.exponent, method, depth, Reach.of(self.terms, self.exponent))
+        if method in SAFE_METHODS:
+            self._planned.add(scheme)
+        return scheme
 
     def run(self, scheme: Scheme) -> Reals:
         depth = max(math.pi**2 / 2 / scheme.inner.step, SHALLOWEST_PLAN) + 2
@@ -63,4 +64,4 @@ class SumOfTerms:
             replace(term, clock=replace(term.clock, depth=depth)) if isinstance(term.clock, Limit) else term
             for term in self.terms
         ]
-        return Engine(self.exponent, scheme, self.factorised).run(terms)
+        return Engine(self.exponent, scheme, self.factorised, scheme in self._planned).run(terms)

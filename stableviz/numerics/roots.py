@@ -6,13 +6,11 @@ quadrant are minus those of the mirrored process.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from stableviz.numerics.arrays import Complexes, Flags, Reals, chunks, nan_as_inf
 from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.root_count import GAP, count_roots, root_range
 
 # A root is at an angle of at least Re q/|q| from the real axis. So this far beyond the last node of a ray, in
 # ln|ξ|, its term has died at every level that the ray serves.
@@ -21,7 +19,8 @@ ROOT_REACH = 6.0
 _SEED_ANGLES = -math.pi / 2 * np.array([0.1, 0.37, 0.63, 0.9])
 _SEED_SPACING = 0.45
 # Ever finer searches: the grid's spacing in ln|ξ|, its number of angles, and the seeds for each q.
-_SEARCHES = ((0.3, 6, 2), (0.1, 16, 5), (0.04, 40, 12))
+SEARCHES = ((0.3, 6, 4), (0.1, 16, 6), (0.04, 40, 12))
+_GAP = 0.06  # A root at a smaller angle than this from the cut has almost no weight.
 _NEWTON_STEPS = 16
 # Newton's method stops after a step this small, because the remaining error is about its square.
 _SETTLED = 1e-8
@@ -29,38 +28,34 @@ _SAME = 1e-9
 _FURTHEST_DRAWN = 25.0  # in ln|ξ|
 
 
-class Roots(NamedTuple):
-    """Each root's z = ln ξ₀, and the index of its q, in increasing order of that index.
+def find_roots(
+    exponent: Exponent, q: Complexes, furthest: float = math.inf, effort: int = 0
+) -> tuple[np.ndarray, Complexes]:
+    """Indices of q in increasing order, and z = ln ξ₀ for each root with ln|ξ| up to about `furthest`.
 
-    `doubtful` marks each q whose roots are not as many as the argument principle counts.
+    A search can miss a root, which `root_check.py` then notices. `effort` is the finest of the SEARCHES to
+    try.
     """
-
-    rows: np.ndarray
-    z: Complexes
-    doubtful: Flags
-
-
-def find_roots(exponent: Exponent, q: Complexes, furthest: float = math.inf) -> Roots:
-    """All the roots, or at least those with ln|ξ| below `furthest` that are not next to the cut."""
-    if exponent.is_one_power:
+    if exponent.is_one_power and not effort:
         z, found = _in_quadrant(exponent, q, seeds(exponent, q))
-        return Roots(found.nonzero()[0], z[found], np.zeros(len(q), dtype=bool))
+        return found.nonzero()[0], z[found]
     span = root_range(exponent, q, furthest)
-    counts, doubtful = count_roots(exponent, q, span), np.ones(len(q), dtype=bool)
-    rows, z = np.zeros(0, dtype=int), np.zeros(0, dtype=complex)
-    for search in _SEARCHES:
-        owners, starts = _promising(exponent, q[doubtful], span, *search)
-        owners = np.flatnonzero(doubtful)[owners]
-        ends, found = _in_quadrant(exponent, q[owners], starts)
-        rows, z = _distinct(np.append(rows, owners[found]), np.append(z, ends[found]))
-        # The count follows the sector's edge along chords, so a root next to the edge may be on either side.
-        depth = np.minimum(z.imag + math.pi / 2 - GAP, span[1] - z.real)
-        at_most, at_least = (np.bincount(rows, depth > margin, len(q)) for margin in (-GAP / 4, GAP / 4))
-        doubtful = (counts > at_most) | (counts < at_least)
-        if not doubtful.any():
-            break
-    kept = z.real < span[1] + 1
-    return Roots(rows[kept], z[kept], doubtful)
+    tries = [_promising(exponent, q, span, *search) for search in SEARCHES[: effort + 1]]
+    owners, starts = map(np.concatenate, zip(*tries, strict=True))
+    z, found = _in_quadrant(exponent, q[owners], starts)
+    found &= z.real < span[1] + 1
+    return _distinct(owners[found], z[found])
+
+
+def root_range(exponent: Exponent, q: Complexes, furthest: float) -> tuple[int, int]:
+    """Values of ln|ξ|, up to `furthest`, between which the roots lie, unless they are next to the cut.
+
+    On a ray at the angle θ, |ψ| is within a factor 3/cos θ of its value on the real axis.
+    """
+    size = np.abs(q)
+    low, high = exponent.log_radius(np.array([size.min() * _GAP / 3, size.max() * 3 / _GAP]))
+    high = math.ceil(min(high + 0.5, furthest, exponent.log_radius_limit - 1))
+    return min(math.floor(low - 0.5), high - 1), high
 
 
 def every_root(exponent: Exponent, q: Complexes) -> tuple[np.ndarray, Complexes]:
@@ -106,13 +101,13 @@ def _promising(
         best[:, :-1] &= lengths[:, :-1] <= lengths[:, 1:]
         best[..., 1:] &= lengths[..., 1:] <= lengths[..., :-1]
         best[..., :-1] &= lengths[..., :-1] <= lengths[..., 1:]
-        row, *place = np.nonzero(best & ((grid - steps).imag > -math.pi / 2 - GAP))
+        row, *place = np.nonzero(best & ((grid - steps).imag > -math.pi / 2 - _GAP))
         order = np.lexsort((lengths[row, *place], row))
         order = order[np.arange(len(row)) - row.searchsorted(row[order]) < most]
         owners.append(rows.start + row[order])
         starts.append((grid - steps)[row, *place][order])
     z = np.concatenate(starts)
-    return np.concatenate(owners), z.real + 1j * z.imag.clip(GAP / 8 - math.pi / 2, 0)
+    return np.concatenate(owners), z.real + 1j * z.imag.clip(_GAP / 8 - math.pi / 2, 0)
 
 
 def seeds(exponent: Exponent, q: Complexes) -> Complexes:

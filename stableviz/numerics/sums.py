@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stableviz.numerics.arrays import Complexes, Flags, chunks, exp, expm1
+from stableviz.numerics.arrays import EPSILON, Complexes, Flags, Reals, chunks, exp, expm1
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.factors import FactorIntegral, log_ratio
 from stableviz.numerics.lattice import FINEST_STEP
-from stableviz.numerics.roots import ROOT_REACH, find_roots, pole_factor
+from stableviz.numerics.root_check import lacks_a_root, log_probes
+from stableviz.numerics.roots import ROOT_REACH, SEARCHES, find_roots, pole_factor, root_range
 from stableviz.numerics.scheme import Scheme
 
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
@@ -58,24 +59,17 @@ class ExponentialSums:
 
 
 class _Roots(NamedTuple):
-    """As `Roots`, with the outer node nearest to each root, and the root's offset from that node."""
+    """Each root's index of q and z = ln ξ₀, the outer node nearest to it, and its offset from that node."""
 
     rows: np.ndarray
     z: Complexes
     nearest: np.ndarray
     offsets: Complexes
-    doubtful: Flags
 
     @classmethod
-    def of(cls, exponent: Exponent, q: Complexes, nodes: Complexes) -> "_Roots":
-        rows, z, doubtful = find_roots(exponent, q, nodes[-1].real + ROOT_REACH)
+    def near(cls, nodes: Complexes, rows: np.ndarray, z: Complexes) -> "_Roots":
         nearest = ((nodes.real[1:] + nodes.real[:-1]) / 2).searchsorted(z.real)
-        return cls(rows, z, nearest, z - nodes[nearest], doubtful)
-
-    @classmethod
-    def none(cls, count: int) -> "_Roots":
-        indices, points = np.zeros(0, dtype=int), np.zeros(0, dtype=complex)
-        return cls(indices, points, indices, points, np.zeros(count, dtype=bool))
+        return cls(rows, z, nearest, z - nodes[nearest])
 
 
 def mirrored_scheme(scheme: Scheme) -> Scheme:
@@ -95,14 +89,36 @@ def factor_integral(exponent: Exponent, q: Complexes, scheme: Scheme) -> FactorI
 
 
 def exponential_sums(
-    exponent: Exponent, q: Complexes, scheme: Scheme, factorised: bool = True
+    exponent: Exponent, q: Complexes, scheme: Scheme, factorised: bool = True, planned: bool = False
 ) -> ExponentialSums:
-    """The upper tail of the supremum at exponential times of rates q; of X itself if not `factorised`."""
+    """The upper tail of the supremum at exponential times of rates q; of X itself if not `factorised`.
+
+    A `planned` scheme's sums are checked, and those that lack a root even after the finest search are NaN.
+    Any other scheme could fail that check by its own faults, so it just gets a fine search.
+    """
+    if not planned:
+        return _with_roots(exponent, q, scheme, factorised, int(not exponent.is_one_power), checked=False)
+    for effort in range(len(SEARCHES)):
+        sums = _with_roots(exponent, q, scheme, factorised, effort, checked=True)
+        if not np.isnan(sums.right[:, 0]).any():
+            break
+    return sums
+
+
+def _with_roots(
+    exponent: Exponent, q: Complexes, scheme: Scheme, factorised: bool, effort: int, checked: bool
+) -> ExponentialSums:
     z = outer_nodes(scheme)
-    roots = _Roots.of(exponent, q, z) if scheme.root_correction else _Roots.none(len(q))
+
+    def roots_at(q: Complexes) -> _Roots:
+        if not scheme.root_correction:
+            return _Roots.near(z, np.zeros(0, dtype=int), z[:0])
+        return _Roots.near(z, *find_roots(exponent, q, z[-1].real + ROOT_REACH, effort))
+
+    roots = roots_at(q)
     on_node = np.abs(roots.offsets) < _ON_NODE
     if not on_node.any():
-        return _sums(exponent, q, scheme, factorised, z, roots)
+        return _sums(exponent, q, scheme, factorised, roots, checked)
 
     # The tail is analytic in q, so where a root falls on a node it is the mean over a small circle about q.
     moved, first = np.unique(roots.rows[on_node], return_index=True)
@@ -111,7 +127,7 @@ def exponential_sums(
     around, shares = q[owners], np.ones(len(owners))
     around[len(kept) :] += np.outer(exponent.with_slope(roots.z[on_node][first])[1], _CIRCLE).ravel()
     shares[len(kept) :] /= len(_CIRCLE)
-    sums = _sums(exponent, around, scheme, factorised, z, _Roots.of(exponent, around, z))
+    sums = _sums(exponent, around, scheme, factorised, roots_at(around), checked)
     right, left = np.zeros((2, len(q), len(sums.rates)), dtype=complex)
     np.add.at(right, owners, sums.right * shares[:, None])
     np.add.at(left, owners, sums.left * shares[:, None])
@@ -120,15 +136,19 @@ def exponential_sums(
 
 
 def _sums(
-    exponent: Exponent, q: Complexes, scheme: Scheme, factorised: bool, z: Complexes, roots: _Roots
+    exponent: Exponent, q: Complexes, scheme: Scheme, factorised: bool, roots: _Roots, checked: bool
 ) -> ExponentialSums:
+    z = outer_nodes(scheme)
     rates, small = 1j * np.exp(z), int(z.real.searchsorted(0))
     psi = exponent.on_ray(z.real, scheme.omega_minus)  # on the left ray it is the conjugate
     right, left = np.empty((2, len(z), len(q)), dtype=complex).swapaxes(1, 2)  # laid out as the factors come
-    log_at_roots = np.zeros_like(roots.z)
+    log_at_roots, log_s = np.zeros_like(roots.z), log_probes(root_range(exponent, q, math.inf), z[-1].real)
+    transforms = np.empty((len(q), len(log_s)), dtype=complex)
     for rows in chunks(len(q), int(scheme.inner.size + scheme.outer.size)):
+        integral = factor_integral(exponent, q[rows], scheme)
+        if checked:
+            transforms[rows] = integral.laplace_transform(log_s, factorised)
         if factorised:
-            integral = factor_integral(exponent, q[rows], scheme)
             log_right, log_left = _log_factors(integral, scheme, z, psi.conj())
             own = slice(*roots.rows.searchsorted([rows.start, rows.stop]))
             log_at_roots[own] = integral.at_own(roots.z[own], roots.rows[own] - rows.start)
@@ -146,10 +166,23 @@ def _sums(
     right *= weights
     left -= regulariser.conj()
     left *= -weights
-    right[roots.doubtful] = np.nan  # A sum that lacks a root is wrong, so it must be marked as failed.
     residues = bare_residues(exponent, q[roots.rows], roots.z, log_at_roots)
     shares = pole_factor(roots.offsets / scheme.outer.step)
-    return ExponentialSums(rates, right, left, roots.rows, 1j * np.exp(roots.z), residues * shares)
+    sums = ExponentialSums(rates, right, left, roots.rows, 1j * np.exp(roots.z), residues * shares)
+    if checked:
+        right[_fails_check(sums, scheme, log_s, transforms)] = np.nan
+    return sums
+
+
+def _fails_check(sums: ExponentialSums, scheme: Scheme, log_s: Reals, transforms: Complexes) -> Flags:
+    """`transforms` is E exp(−sM) by the factor integral, a row for each q."""
+    s, step, p = np.exp(log_s), scheme.outer.step, sums.root_rates[:, None]
+    kernel = s / (sums.rates[:, None] + s)
+    residuals = transforms - 1 + sums.right @ kernel + sums.left @ kernel.conj()
+    np.add.at(residuals, sums.root_rows, sums.root_weights[:, None] * s / (p + s))
+    sizes = np.abs(sums.right) + np.abs(sums.left)
+    error = (math.exp(-(math.pi**2) / 2 / step) + EPSILON) * (1 + sizes.max(axis=1) / step)
+    return lacks_a_root(residuals, log_s, error, sizes[:, -1] / step, math.log(abs(sums.rates[-1])))
 
 
 def fourier_sum(exponent: Exponent, scheme: Scheme) -> ExponentialSums:

@@ -14,9 +14,10 @@ from numpy.polynomial import chebyshev
 
 from stableviz.numerics.adaptive import lobatto
 from stableviz.numerics.arrays import Reals, chunks
-from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.estimate import Estimate, unknown, where
 
 POINTS = 15
+_SHARED_POINTS = 17
 _LEBESGUE = 2.8  # Interpolation at up to 18 points magnifies the errors at the nodes by at most this factor.
 _NEWTON_STEPS = 4
 
@@ -128,6 +129,34 @@ class Table:
             t = self.lows[own] + (self.highs - self.lows)[own] * (x + 1) / 2
             found.append((t, own * points + cell, place == cell, miss))
         return Solution(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def interpolated(function: Function, t: Reals, tol: float, origin: float = 0.0) -> Estimate:
+    """A costly function at the points t, from a table wherever a panel holds more of them than it has nodes.
+
+    Panels begin at `origin`. A rough one is halved, so the points next to a kink are computed directly in the
+    end.
+    """
+    distinct, places = np.unique(t, return_inverse=True)
+    found, waiting, width = unknown(len(distinct)), np.ones(len(distinct), dtype=bool), 2.0
+    while width > 1e-3:
+        indices = np.floor((distinct - origin) / width)
+        crowded, counts = np.unique(indices[waiting], return_counts=True)
+        crowded = crowded[counts > _SHARED_POINTS + 1]
+        if not len(crowded):
+            break
+        table = Table.on_panels(
+            function, origin + width * crowded, origin + width * (crowded + 1), _SHARED_POINTS
+        )
+        # A far tail keeps its own digits, because moments depend on them.
+        allowed = tol / 2 * np.minimum(1, 1e4 * np.abs(table.samples.value).min(axis=1))
+        noise = _LEBESGUE * table.samples.error.max(axis=1)
+        smooth = (3 * table.roughness <= np.maximum(allowed, noise)) & np.isfinite(noise)
+        served = waiting & np.isin(indices, crowded[smooth])
+        points = distinct[served]
+        found = found.placed(served, Estimate(table(points), table.errors[table.panel_of(points)]))
+        waiting, width = waiting & ~served, width / 2
+    return where(waiting, lambda rest: function(distinct[rest]), found)[places]
 
 
 def _nodes(lows: Reals, highs: Reals, points: int) -> Reals:

@@ -56,6 +56,11 @@ class AccuracySettings:
         return self.relative_tol if self.keeps_small_values else LOOSEST_FOR_SMALL
 
     @property
+    def quadrature_tol(self) -> float:
+        """The relative error allowed in a moment. A quadrature cannot confirm less than 1e-8."""
+        return max(self.tol, 1e-8)
+
+    @property
     def uses_ray(self) -> bool:
         return self.method == "ray" if self.scheme is None else self.scheme.laplace is None
 

@@ -3,7 +3,7 @@
 import math
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from typing import Any, ClassVar, TypedDict, Unpack, overload
 
@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from stableviz.laws import sampling
+from stableviz.laws.described import Described, distinct
 from stableviz.laws.exits import DEFAULT_INTERVAL_TOL, ExitSide, exit_law
 from stableviz.laws.expectation import (
     DEFAULT_X2,
@@ -20,11 +21,11 @@ from stableviz.laws.expectation import (
     tolerance_for,
     warn_if_default_decides,
 )
-from stableviz.laws.extrema import Infimum, Supremum
+from stableviz.laws.extrema import Supremum
 from stableviz.laws.factors import WienerHopf
 from stableviz.laws.horizon import Horizon
 from stableviz.laws.joint import Joint, SingleJoint
-from stableviz.laws.law import MAX_SAMPLES, Described, Law, RandomState, generator
+from stableviz.laws.law import MAX_SAMPLES, Law, RandomState, generator
 from stableviz.laws.marginal import Marginal
 from stableviz.laws.max_drawdown import max_drawdown_law
 from stableviz.laws.overshoot import Overshoot
@@ -32,9 +33,10 @@ from stableviz.laws.passage import FirstPassage
 from stableviz.laws.payoffs import Payoff
 from stableviz.laws.peak import PeakTime
 from stableviz.laws.result import Floats, Result, Scalar, Value, value_or_warning
-from stableviz.laws.stack import JointStack, LawStack, distinct
+from stableviz.laws.single import Mirrored
 from stableviz.numerics import checks
 from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.exponents.light_tails import cumulant
 from stableviz.numerics.scheme import Scheme
 from stableviz.numerics.tolerance import DEFAULT_TOL, AccuracySettings
 from stableviz.processes.parameters import Parameter
@@ -121,6 +123,21 @@ class LevyProcess(ABC):
             return exponent_of(self).at(checks.numbers("xi", xi, real=False))[()]
 
     @overload
+    def cumulant(self, s: Scalar) -> float: ...
+    @overload
+    def cumulant(self, s: ArrayLike) -> Floats: ...
+    def cumulant(self, s: ArrayLike) -> Value:
+        """ln E exp(s·X₁) at real `s`, and inf where that mean does not exist.
+
+        `X + sv.Drift(r - X.cumulant(1))` makes exp(X_t − rt) a martingale.
+
+        >>> import stableviz as sv
+        >>> sv.models.kou(0.2, 3, 0.3, 0.8, 10).cumulant([0.5, 1]).round(6)
+        array([1.405,   inf])
+        """
+        return cumulant(exponent_of(self), checks.numbers("s", s))[()]
+
+    @overload
     def marginal(self, T: Scalar, **accuracy: Unpack[Accuracy]) -> Law[float]: ...
     @overload
     def marginal(self, T: ArrayLike, **accuracy: Unpack[Accuracy]) -> Law[Floats]: ...
@@ -137,7 +154,7 @@ class LevyProcess(ABC):
         array([0.841345, 0.691462])
         """
         settings = AccuracySettings(tol, method, scheme)
-        return self._law("marginal", settings, lambda T: Marginal(self._horizon(T, settings, False)), T=T)
+        return self._law("marginal", lambda T: Marginal(self._horizon(T, settings, False)), T=T)
 
     @overload
     def supremum(self, T: Scalar, **accuracy: Unpack[Accuracy]) -> Law[float]: ...
@@ -156,7 +173,7 @@ class LevyProcess(ABC):
         0.682689
         """
         settings = _with_laplace(AccuracySettings(tol, method, scheme))
-        return self._law("supremum", settings, lambda T: Supremum(self._horizon(T, settings)), T=T)
+        return self._law("supremum", lambda T: Supremum(self._horizon(T, settings)), T=T)
 
     @overload
     def infimum(self, T: Scalar, **accuracy: Unpack[Accuracy]) -> Law[float]: ...
@@ -175,7 +192,7 @@ class LevyProcess(ABC):
         0.317311
         """
         settings = _with_laplace(AccuracySettings(tol, method, scheme))
-        return self._law("infimum", settings, lambda T: Infimum(self._horizon(T, settings)), T=T)
+        return self._law("infimum", lambda T: Mirrored(Supremum(self._horizon(T, settings).mirrored())), T=T)
 
     @overload
     def drawdown(self, T: Scalar, **accuracy: Unpack[Accuracy]) -> Law[float]: ...
@@ -196,7 +213,7 @@ class LevyProcess(ABC):
         0.797885
         """
         settings = _with_laplace(AccuracySettings(tol, method, scheme))
-        return self._law("drawdown", settings, lambda T: Supremum(self._horizon(T, settings).mirrored()), T=T)
+        return self._law("drawdown", lambda T: Supremum(self._horizon(T, settings).mirrored()), T=T)
 
     @overload
     def max_drawdown(self, T: Scalar, *, tol: float = ...) -> Law[float]: ...
@@ -213,9 +230,7 @@ class LevyProcess(ABC):
         1.253314
         """
         settings = AccuracySettings(tol)
-        return self._law(
-            "max_drawdown", settings, lambda T: max_drawdown_law(self._horizon(T, settings)), T=T
-        )
+        return self._law("max_drawdown", lambda T: max_drawdown_law(self._horizon(T, settings)), T=T)
 
     @overload
     def joint(self, T: Scalar, **accuracy: Unpack[Accuracy]) -> Joint[float]: ...
@@ -234,9 +249,7 @@ class LevyProcess(ABC):
         0.477250
         """
         settings = _with_laplace(AccuracySettings(tol, method, scheme))
-        return self._law(
-            "joint", settings, lambda T: SingleJoint(self._horizon(T, settings)), JointStack, T=T
-        )
+        return self._law("joint", lambda T: SingleJoint(self._horizon(T, settings)), Joint, T=T)
 
     @overload
     def first_passage(self, level: Scalar, **accuracy: Unpack[Accuracy]) -> Law[float]: ...
@@ -264,7 +277,7 @@ class LevyProcess(ABC):
         def build(level: float) -> FirstPassage:
             return FirstPassage(self._exponent, checks.number("level", level), settings)
 
-        return self._law("first_passage", settings, build, level=level)
+        return self._law("first_passage", build, level=level)
 
     @overload
     def peak_time(self, T: Scalar, *, tol: float = ...) -> Law[float]: ...
@@ -282,7 +295,7 @@ class LevyProcess(ABC):
         0.333333
         """
         settings = AccuracySettings(tol)
-        return self._law("peak_time", settings, lambda T: PeakTime(self._horizon(T, settings)), T=T)
+        return self._law("peak_time", lambda T: PeakTime(self._horizon(T, settings)), T=T)
 
     @overload
     def overshoot(self, level: Scalar, T: Scalar = ..., *, tol: float = ...) -> Law[float]: ...
@@ -313,7 +326,7 @@ class LevyProcess(ABC):
             T = math.inf if math.inf == T else checks.number("T", T, 0)
             return Overshoot(self._exponent, checks.number("level", level), T, settings)
 
-        return self._law("overshoot", settings, build, level=level, T=T)
+        return self._law("overshoot", build, level=level, T=T)
 
     @overload
     def exit_time(
@@ -345,16 +358,13 @@ class LevyProcess(ABC):
         0.629223 0.250000
         """
         settings = AccuracySettings(tol)
-        law = self._law(
+        return self._law(
             "exit_time",
-            settings,
             lambda lower, upper: exit_law(self._exponent, lower, upper, side, settings),
+            options={"side": side},
             lower=lower,
             upper=upper,
         )
-        if side is not None:
-            law._description = f"{law._description[:-1]}, side={side!r})"
-        return law
 
     def wiener_hopf(self, q: complex, *, tol: float = DEFAULT_TOL) -> WienerHopf:
         """The factors of q/(q + ψ), to within `tol`, for a complex rate `q` with |arg q| ≤ π − 0.1.
@@ -364,9 +374,7 @@ class LevyProcess(ABC):
         >>> print(f"{W.wiener_hopf(0.5).plus(1j).real:.6f}")
         0.500000
         """
-        factors = WienerHopf(self._exponent, q, AccuracySettings(tol), f"{self!r}.wiener_hopf({q!r})")
-        factors.process = self
-        return factors
+        return WienerHopf(self, self._exponent, q, AccuracySettings(tol))
 
     @overload
     def expect(
@@ -426,12 +434,10 @@ class LevyProcess(ABC):
         >>> W.expect(sv.payoffs.Lookback([0, 1]), T=1).round(6)
         array([0.797885, 0.166631])
         """
-        result = self.evaluate(
-            payoff, T, x1, x2, tol=tolerance_for(payoff, tol), method=method, scheme=scheme
-        )
+        settings = AccuracySettings(tolerance_for(payoff, tol), method, scheme)
+        result = self.evaluate(payoff, T, x1, x2, tol=settings.tol, method=method, scheme=scheme)
         warn_if_default_decides(payoff, x1, x2)
-        automatic = method == "auto" and scheme is None
-        return value_or_warning(result, "the expectation", tolerance_for(payoff, tol), automatic)
+        return value_or_warning(result, "the expectation", settings)
 
     @overload
     def evaluate(
@@ -520,20 +526,23 @@ class LevyProcess(ABC):
     def _law(
         self,
         name: str,
-        settings: AccuracySettings,
-        build: Callable[..., Described],
-        stack: type[LawStack | JointStack] = LawStack,
+        build: Callable[..., object],
+        kind: type[Described[Any]] = Law,
+        options: Mapping[str, object] | None = None,
         **parameters: ArrayLike,
     ) -> Any:
-        """`build(*parameters)`, or a stack of such laws if any parameter is an array."""
+        """The public law of this `kind`, with `build(*parameters)` for each entry of their arrays.
+
+        `options` are the other arguments that its `repr` shows, unless they are None.
+        """
         rows, places = distinct(**parameters)
+        keywords = [f"{key}={value!r}" for key, value in (options or {}).items() if value is not None]
 
-        def described(law: Any, arguments: Iterable[ArrayLike]) -> Any:
-            law.process, law._description = self, f"{self!r}.{name}({', '.join(map(_shown, arguments))})"
-            return law
+        def call(arguments: Iterable[ArrayLike]) -> str:
+            return f"{self!r}.{name}({', '.join([*map(_shown, arguments), *keywords])})"
 
-        members = [described(build(*row), row) for row in rows]
-        return described(stack(members, places, settings), parameters.values()) if places.ndim else members[0]
+        laws = [build(*row) for row in rows]
+        return kind(self, call(parameters.values()), dict(zip(map(call, rows), laws, strict=True)), places)
 
     def _horizon(self, T: float, settings: AccuracySettings, needs_supremum: bool = True) -> Horizon:
         T = checks.number("T", T, 0)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.stable.shortcuts import StableWithShortcuts
+from stableviz.numerics.exponents.stable import StableExponent
 from stableviz.processes.base import LevyProcess
 from stableviz.processes.parameters import DRIFT, VOLATILITY
 
@@ -28,4 +28,4 @@ class BrownianMotion(LevyProcess):
         return BrownianMotion(self.sigma, 0.0 - self.mu)
 
     def _make_exponent(self) -> Exponent:
-        return StableWithShortcuts(2.0, self.sigma**2 / 2, 0.0, self.mu)
+        return StableExponent(2.0, self.sigma**2 / 2, 0.0, self.mu)

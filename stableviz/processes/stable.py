@@ -8,7 +8,7 @@ import numpy as np
 
 from stableviz.numerics import checks
 from stableviz.numerics.exponents.samplers import spread_per_intensity
-from stableviz.numerics.stable.shortcuts import StableWithShortcuts
+from stableviz.numerics.exponents.stable import StableExponent
 from stableviz.processes.base import LevyProcess
 from stableviz.processes.parameters import C_MINUS, C_PLUS, DRIFT, Parameter
 
@@ -160,10 +160,10 @@ class StableProcess(LevyProcess):
         with np.errstate(over="ignore"):
             return self._brownian_scale or float(np.power(self._make_exponent().spread, 1 / self.alpha))
 
-    def _make_exponent(self) -> StableWithShortcuts:
+    def _make_exponent(self) -> StableExponent:
         if self.alpha == 2:
-            return StableWithShortcuts(2.0, self._brownian_scale**2, 0.0, self.mu)
-        return StableWithShortcuts.of_jumps(self.alpha, self.c_plus, self.c_minus, self.mu)
+            return StableExponent(2.0, self._brownian_scale**2, 0.0, self.mu)
+        return StableExponent.of_jumps(self.alpha, self.c_plus, self.c_minus, self.mu)
 
 
 _signature = inspect.signature(StableProcess.__init__)

@@ -9,8 +9,6 @@ import pytest
 from scipy import integrate, stats
 
 import stableviz as sv
-from stableviz.numerics import roots
-from stableviz.numerics.root_count import count_roots, root_range
 from tests.references import rows
 
 KOU = sv.models.kou(0.2, 3, 0.5, 50, 100 / 3, 0.1)
@@ -175,26 +173,6 @@ def test_small_probabilities_of_the_supremum_keep_their_digits():
     """Brownian motion plus jumps that are too rare to matter, so that the general route has a closed form."""
     X, a = sv.BrownianMotion() + sv.TemperedStableProcess(0.5, 1e-30, 1e-30, 100, 100), np.array([6, 12, 25])
     assert X.supremum(1).logsf(a) == pytest.approx(math.log(2) + stats.norm.logsf(a), abs=1e-7)
-
-
-def test_the_count_of_roots_agrees_with_kous_quartic():
-    exponent, q, xi = KOU._exponent, 3 + 1j * np.geomspace(0.5, 3000, 25), np.polynomial.Polynomial([0, 1])
-    up, down = 50 - 1j * xi, 100 / 3 + 1j * xi
-    counts = []
-    for each in q:
-        found = ((each + 0.02 * xi**2 - 0.1j * xi + 3) * up * down - 1.5 * (50 * down + 100 / 3 * up)).roots()
-        angles = np.angle(found) + math.pi / 2
-        counts.append([np.sum((angles > gap) & (angles < math.pi / 2)) for gap in (0.3, 0)])
-    least, most = np.array(counts).T
-    counted = count_roots(exponent, q, root_range(exponent, q, math.inf))
-    assert np.all((least <= counted) & (counted <= most))
-    assert most.max() == 2
-
-
-def test_a_missed_root_warns(monkeypatch):
-    monkeypatch.setattr(roots, "_promising", lambda *_: (np.zeros(0, dtype=int), np.zeros(0, dtype=complex)))
-    with pytest.warns(sv.AccuracyWarning):
-        sv.models.kou(0.21, 3, 0.5, 50, 30, 0.1).supremum(1).cdf(0.3)
 
 
 def test_special_cases_give_the_stable_answer():

@@ -5,7 +5,8 @@ import pytest
 from scipy import integrate, stats
 
 import stableviz as sv
-from stableviz.laws.quantiles import Axis, Tail
+from stableviz.laws.axis import Axis
+from stableviz.laws.quantiles import Tail
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.tolerance import AccuracySettings
 from tests.references import TABLE_1

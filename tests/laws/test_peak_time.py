@@ -4,6 +4,7 @@ import pytest
 from scipy import integrate, stats
 
 import stableviz as sv
+from stableviz.numerics.passage.peak import early_peak_logs
 from stableviz.numerics.stable.peak_tail import decay_rate
 from tests.references import TABLE_1, process, rows
 
@@ -72,10 +73,10 @@ def test_the_light_tail_joins_the_bulk(X):
     T = 8 / decay_rate(X._exponent)
     law, s = X.peak_time(T), T * np.array([1e-4, 0.1, 0.55])
     for quantity in ("cdf", "pdf"):
-        light = law._horizon.exponent.peak_time_logs(quantity, s / T, 1 - s / T) + -np.log(T) * (
+        light = early_peak_logs(X._exponent.normalised(T)[0], quantity, s / T, 1 - s / T) + -np.log(T) * (
             quantity == "pdf"
         )
-        np.testing.assert_allclose(np.exp(light.value), law._inside(quantity, s).value, rtol=1e-8)
+        np.testing.assert_allclose(np.exp(light.value), law._members[0].direct(quantity, s).value, rtol=1e-8)
 
 
 @pytest.mark.parametrize("X", [TABLE_1, S(0.3, 0.1, 0.2, 0.5), S(1, 0.3, 0.05, -0.4)], ids=repr)

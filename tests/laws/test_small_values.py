@@ -8,7 +8,7 @@ import pytest
 from scipy import integrate, special
 
 import stableviz as sv
-from stableviz.laws.extrema import Supremum
+from stableviz.laws.extrema import Supremum, engine_logs
 from stableviz.laws.horizon import Horizon
 from stableviz.laws.passage import FirstPassage
 from stableviz.numerics.stable import faint, light
@@ -199,10 +199,10 @@ def test_each_route_meets_the_engine_where_both_have_digits(name):
     supremum = Supremum(Horizon(exponent, 0.8, DEEPEST))
     with np.errstate(all="ignore"):
         expected = {
-            tail: supremum._plain_logs("sf" if tail == "above" else "cdf", levels).value,
-            "level_density": supremum._plain_logs("pdf", levels).value,
+            tail: engine_logs(supremum, "sf" if tail == "above" else "cdf", levels).value,
+            "level_density": engine_logs(supremum, "pdf", levels).value,
             "time_density": [
-                FirstPassage(exponent, a, DEEPEST)._plain_logs("pdf", times).value[0] for a in levels
+                engine_logs(FirstPassage(exponent, a, DEEPEST), "pdf", times).value[0] for a in levels
             ],
         }
         for quantity, logs in expected.items():
@@ -218,7 +218,7 @@ def test_interpolation_in_a_faint_side_meets_the_engine():
     exponent, levels = S(1.5, 2e-4, 0.4)._exponent.normalised(1)[0], np.array([3.0, 5.0])
 
     def logs(member):
-        return Supremum(Horizon(member, 1.0, DEEPEST))._judged_logs("sf", levels)[0]
+        return Supremum(Horizon(member, 1.0, DEEPEST)).logs("sf", levels)
 
     with np.errstate(all="ignore"):
         found, expected = next(faint.by_side(exponent, upward=True)).interpolate(logs), logs(exponent)

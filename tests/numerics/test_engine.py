@@ -108,15 +108,15 @@ def test_a_root_on_a_node(distance):
 def test_roots_solve_the_equation_or_are_reported_absent():
     q = 3 + 1j * np.geomspace(1, 1e4, 30)
     rising = StableExponent(0.6, 0.1, 0.3, 1)
-    rows, z, _ = find_roots(rising, q)
+    rows, z = find_roots(rising, q)
     assert len(rows) == len(q)
     assert -rising(z) == pytest.approx(q, rel=1e-13)
-    assert not len(find_roots(rising.mirrored(), q).z)
+    assert not len(find_roots(rising.mirrored(), q)[1])
 
 
 def test_the_root_on_the_upper_imaginary_axis_is_not_taken():
     no_downward_jumps = StableExponent(1 - 1e-6, 1.2500025993046298, 1, -795777.2154359393)
-    assert 0 not in find_roots(no_downward_jumps, np.array([1.624, 30 + 50j])).rows
+    assert 0 not in find_roots(no_downward_jumps, np.array([1.624, 30 + 50j]))[0]
 
 
 def test_overflow_in_a_bad_scheme_is_an_infinite_error_and_no_exception():

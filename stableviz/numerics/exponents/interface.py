@@ -10,21 +10,12 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, Protocol, Self
+from typing import TYPE_CHECKING, Protocol, Self
 
 import numpy as np
 
-from stableviz.numerics.arrays import Complexes, Reals, nan_as_inf
+from stableviz.numerics.arrays import Complexes, Reals
 from stableviz.numerics.exponents.growth import Growth, growth_of
-
-if TYPE_CHECKING:
-    from stableviz.numerics.estimate import Estimate
-    from stableviz.numerics.passage.overshoot import Recipe
-    from stableviz.numerics.tails.question import Question
-
-LongRun = Literal["never", "ever", "mean_wait"]
-
-_UNDERFLOW = 745.0  # e^(−745) is the smallest positive float
 
 
 @dataclass(frozen=True)
@@ -39,6 +30,7 @@ class Jumps:
     activity: float
     tail_power: float = math.inf
     tail_rate: float = 0.0
+    is_pareto: bool = False  # Whether that rate is exactly a multiple of x^(−tail_power), for every x.
 
 
 class RandomSource(Protocol):
@@ -84,7 +76,8 @@ class Exponent(ABC):
     def upward(self) -> Jumps | None:
         """The upward jumps, or None if there are none."""
 
-    # What a family may give. None leaves the work to the general method.
+    # What a family may give. None leaves the work to the general method. A family that has its own way to
+    # some law registers it with that law's function instead, as `stable/routes.py` does.
 
     @property
     def has_gaussian_part(self) -> bool:
@@ -110,44 +103,8 @@ class Exponent(ABC):
         """An increment for each duration. `uniforms` has two random numbers for each, along a last axis."""
         return None
 
-    def marginal_formula(self, quantity: str, x: Reals, tol: float) -> "Estimate | None":
-        """The "cdf", "sf" or "pdf" of X₁ at finite levels."""
-        return None
-
-    def marginal_logs(self, quantity: str, x: Reals, T: float, known: "Estimate") -> "Estimate | None":
-        """The logarithms for X_T, better than the `known` ones, where that formula underflows."""
-        return None
-
-    def supremum_logs(self, question: "Question", known: "Estimate") -> "Estimate | None":
-        """The logarithms of the supremum's small probabilities, better than the `known` ones."""
-        return None
-
     def jump_tail_formula(self, log_levels: Reals, order: int) -> Reals | None:
         """ln of the rate of jumps over each level (order 0), its density (1) or its integral (−1)."""
-        return None
-
-    def atom_formula(self, q: Complexes, depth: float) -> Complexes | None:
-        """ln P[M = 0] at exponential times of rates q, for a supremum M that has an atom."""
-        return None
-
-    def density_at_zero_formula(self, q: Complexes, depth: float) -> Complexes | None:
-        """ln of the density of M at 0, for a process that creeps upward."""
-        return None
-
-    def long_run_formula(self, quantity: LongRun, level: float) -> "Estimate | None":
-        """As `long_run.long_run_logs`, where the answer is not 0 or 1."""
-        return None
-
-    def endless_overshoot(self) -> "type[Recipe] | None":
-        """A way to the overshoot with no bound on the time, at q = 0 itself."""
-        return None
-
-    def peak_time_logs(self, quantity: str, times: Reals, rest: Reals) -> "Estimate | None":
-        """ln of a small "cdf" or "pdf" of the time of the supremum over [0, 1]. `rest` is 1 − times."""
-        return None
-
-    def exit_logs(self, quantity: str, above: float, below: float, times: Reals) -> "Estimate | None":
-        """ln of the "pdf" or "cdf" of an exit at the top, or of the chance that one is "remaining"."""
         return None
 
     # ψ in other coordinates.
@@ -181,10 +138,6 @@ class Exponent(ABC):
     def on_ray(self, y: Reals, angle: float) -> Complexes:
         """ψ(e^(y + i·angle))."""
         return self(y + 1j * angle)
-
-    def left(self, z: Complexes) -> Complexes:
-        """ψ(−e^z), continued from the negative real axis."""
-        return self.mirrored()(z)
 
     def per_xi(self, z: Complexes) -> Complexes:
         """ψ(e^z)/e^z."""
@@ -296,48 +249,10 @@ class Exponent(ABC):
         """Whether the process drifts to −∞. With no mean, the heavier tail decides (Erickson's test)."""
         return self.lower_power < self.upper_power if math.isnan(self.mean) else self.mean < 0
 
-    def highest_rate(self, ceiling: float) -> float:
-        """The largest s at which Ψ(s) is finite and at most the ceiling. For 0, it is Cramér's exponent."""
-        top = min(self.upper_rate, math.exp(self.log_radius_limit))
-        if not top:
-            return 0.0
-        low, high = math.log(top) - 1400, math.log(top)
-        with np.errstate(all="ignore"):
-            for _ in range(5):  # Ψ is convex, so it crosses the ceiling once
-                logs = np.linspace(low, high, 129)
-                inside = self.cumulant(np.exp(logs).clip(1e-300, top * (1 - 1e-15)))[0].real <= ceiling
-                if inside[-1]:
-                    return top
-                place = int(np.flatnonzero(inside).max(initial=0))
-                low, high = logs[place], logs[place + 1]
-            s = np.array([min(math.exp(high), top * (1 - 1e-15))])
-            for _ in range(2):  # Newton's method gives the last digits
-                value, slope = self.cumulant(s)
-                s = s - (value.real - ceiling) / slope.real
-        return float(s[0]) if 0 < s[0] <= top else math.exp(low)
-
     def _finite_mean(self) -> float:
         """i·ψ′(0). What is left of the next term, at the point used, is rounded away."""
         mean, next_term = (float(self.psi(np.array([1e-280 + 0j]))[1][0].imag), 1e-250)
         return -mean if abs(mean) > next_term else 0.0
-
-    @cached_property
-    def _chernoff_lines(self) -> tuple[Reals, Reals]:
-        """Values of s and max(Ψ(s), 0). In a light tail, each gives ln P[M₁ > a] ≤ max(Ψ(s), 0) − sa."""
-        s = min(self.upper_rate, 1e4) * np.append(np.geomspace(1e-8, 0.8, 60), [0.9, 0.95, 0.98, 0.995])
-        with np.errstate(all="ignore"):
-            return s, np.maximum(nan_as_inf(self.cumulant(s)[0].real), 0)
-
-    def log_light_tail_bound(self, levels: Reals) -> Reals:
-        s, heights = self._chernoff_lines
-        return np.minimum((heights - np.multiply.outer(levels, s)).min(axis=-1), 0)
-
-    @property
-    def light_tail_end(self) -> float:
-        """A level that the supremum over [0, 1] passes with a chance below the smallest float."""
-        s, heights = self._chernoff_lines
-        with np.errstate(over="ignore"):
-            return float(((heights + _UNDERFLOW) / s).min())
 
     # Sizes. They set units and grids, and need only be right within a small factor.
 
@@ -345,6 +260,11 @@ class Exponent(ABC):
     def log_radius_limit(self) -> float:
         """The largest y at which ψ is safe from overflow."""
         return 670 / max(self.power_at_infinity, 1)
+
+    @property
+    def log_unit_limit(self) -> float:
+        """How far from 0 the logarithm of a unit of length may be, before `rescaled` overflows."""
+        return 640.0 if self.is_one_power else 210.0  # a rate of tempering enters ψ up to its square
 
     @cached_property
     def growth(self) -> Growth:

@@ -54,7 +54,7 @@ class StableExponent(Exponent):
 
     @property
     def upward(self) -> Jumps | None:
-        return Jumps(self.alpha, self.alpha) if self.jumps_up else None
+        return Jumps(self.alpha, self.alpha, is_pareto=True) if self.jumps_up else None
 
     @property
     def has_gaussian_part(self) -> bool:
@@ -71,10 +71,6 @@ class StableExponent(Exponent):
     @property
     def power_at_zero(self) -> float:
         return self.alpha
-
-    @property
-    def light_tail_end(self) -> float:
-        return 64.0
 
     def _finite_mean(self) -> float:
         return self.drift
@@ -217,7 +213,7 @@ class StableExponent(Exponent):
         xi = np.asarray(xi, dtype=complex)
         on_left = xi.real < 0
         z = np.log(np.where(xi == 0, 1, np.where(on_left, -xi, xi)))
-        return np.where(xi == 0, 0, np.where(on_left, self.left(z), self(z)))
+        return np.where(xi == 0, 0, np.where(on_left, self.mirrored()(z), self(z)))
 
     def with_slope(self, z: Complexes) -> tuple[Complexes, Complexes]:
         """It is continued beyond the imaginary axis, onto the sheet that z names."""

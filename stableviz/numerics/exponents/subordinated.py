@@ -8,6 +8,7 @@ import numpy as np
 
 from stableviz.numerics.arrays import Complexes, Reals
 from stableviz.numerics.exponents.interface import Exponent, Jumps, RandomSource
+from stableviz.numerics.exponents.light_tails import highest_rate
 from stableviz.numerics.exponents.sum import sum_of
 
 
@@ -94,7 +95,7 @@ def _upward_jumps(process: Exponent, clock: Exponent) -> Jumps | None:
         activity = ticks.activity * short
 
     mean = process.mean
-    if (ticks.tail_rate or mean < 0) and (rate := process.highest_rate(ticks.tail_rate)):
+    if (ticks.tail_rate or mean < 0) and (rate := highest_rate(process, ticks.tail_rate)):
         return Jumps(activity, tail_rate=rate)
     if ticks.tail_rate:
         return Jumps(activity, process.upper_power)

@@ -50,7 +50,9 @@ class TiltedExponent(Exponent):
     @cached_property
     def upward(self) -> Jumps | None:
         side = self.base.upward
-        return side and replace(side, tail_power=math.inf, tail_rate=side.tail_rate - self.tilt)
+        return side and replace(
+            side, tail_power=math.inf, tail_rate=side.tail_rate - self.tilt, is_pareto=False
+        )
 
     @property
     def has_gaussian_part(self) -> bool:

@@ -10,53 +10,55 @@ and the drawdown exceeds d by an exponential time with the chance B(0)/A(0).
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stableviz.numerics.arrays import Complexes, Reals
+from stableviz.numerics.at_zero import decay_exponent
 from stableviz.numerics.caching import cached_by_size
-from stableviz.numerics.engine import Engine
+from stableviz.numerics.engine import Engine, depth_of
 from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.exponents.light_tails import light_tail_end
 from stableviz.numerics.fronts import front_weights
-from stableviz.numerics.laplace import BromwichRule
+from stableviz.numerics.laplace import BromwichRule, Vertical
 from stableviz.numerics.passage.interval import Sum, System, sides_at_front
-from stableviz.numerics.planner import Reach, plan
+from stableviz.numerics.planner import Reach, plan, smallest_level
+from stableviz.numerics.problem import Problem
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.scheme import Scheme
 from stableviz.numerics.terms import LOWER, UPPER, Term
 
-_BAND = 2.0  # Depths within a band of this width in ln d share all but the last step of the solution.
+_BAND = 2.0  # Falls within a band of this width in ln d share all but the last step of the solution.
 _TURNS = 6  # The number of points on a circle from which the terms of a front's series are computed.
+_SPREAD = 2.0  # Within about this distance of the typical ln d, the nodes of a moment are evenly spaced.
+_HALVINGS = 5
 _FURTHEST_FRONT = 8.0  # in natural units
 
 
 @dataclass(frozen=True, kw_only=True)
-class DrawdownProblem:
-    """The chance that the drawdown exceeds each depth by time 1, or with `density` minus its derivative."""
+class DrawdownProblem(Problem):
+    """The chance of a drawdown beyond each of the `falls` by time 1, or with `density` its density."""
 
-    exponent: Exponent
-    depths: Reals
+    falls: Reals
     density: bool = False
-    size: Reals | None = None
-    bulk: Reals | float = 1.0
 
     def plan(self, method: str, depth: float) -> Scheme:
-        return plan(self.exponent, method, depth + 1, Reach.of([Term(Profile(self.depths))], self.exponent))
+        return plan(self.exponent, method, depth + 1, Reach.of([Term(Profile(self.falls))], self.exponent))
 
     def run(self, scheme: Scheme) -> Reals:
         assert isinstance(scheme.laplace, BromwichRule)
-        bands, values = np.floor(np.log(self.depths) / _BAND), np.empty(len(self.depths))
+        bands, values = np.floor(np.log(self.falls) / _BAND), np.empty(len(self.falls))
         weights = scheme.laplace.weights()[0]
         with np.errstate(all="ignore"):
             for band in np.unique(bands).tolist():
-                depths, widths = (
-                    self.depths[bands == band],
+                falls, widths = (
+                    self.falls[bands == band],
                     (math.exp(_BAND * band), math.exp(_BAND * (band + 1))),
                 )
                 system = _system(self.exponent, scheme, widths)
-                totals = [weights @ self._transform(system.of_width(depth)) for depth in depths]
-                fronts = (self._fronts(scheme, side, depths, widths) for side in (UPPER, LOWER))
+                totals = [weights @ self._transform(system.of_width(fall)) for fall in falls]
+                fronts = (self._fronts(scheme, side, falls, widths) for side in (UPPER, LOWER))
                 values[bands == band] = sum(fronts, np.array(totals)).real
         return values
 
@@ -70,13 +72,13 @@ class DrawdownProblem:
         top, bottom = system.exits((top.times_rates(), bottom.times_rates())).sums
         return (bottom.total()[0] + chance * top.total()[0]) / divisor
 
-    def _fronts(self, scheme: Scheme, side: int, depths: Reals, widths: tuple[float, float]) -> Complexes:
-        """What the vertical line's window cut off from this side's root p, at each depth d.
+    def _fronts(self, scheme: Scheme, side: int, falls: Reals, widths: tuple[float, float]) -> Complexes:
+        """What the vertical line's window cut off from this side's root p, for each fall d.
 
         The transform is a power series in e^(−pd), whose coefficients are smooth in q. They are read from its
         values with points of the unit circle in the place of e^(−pd).
         """
-        levels, remainders = np.outer(depths, np.arange(1, _TURNS)), np.zeros(len(depths), dtype=complex)
+        levels, remainders = np.outer(falls, np.arange(1, _TURNS)), np.zeros(len(falls), dtype=complex)
         near, seen = levels < _FURTHEST_FRONT, self.exponent if side == UPPER else self.exponent.mirrored()
         found = front_weights(seen, scheme.laplace, levels[near], np.ones(near.sum())) if near.any() else None
         if found is None:
@@ -89,14 +91,67 @@ class DrawdownProblem:
         )
         circle = np.exp(2j * math.pi * np.arange(_TURNS) / _TURNS)
         for place in np.flatnonzero(weights.any(axis=(1, 2))):
-            system = shared.of_width(depths[place])
+            system = shared.of_width(falls[place])
             values = [self._transform(system.with_root_term(side, residues * point)) for point in circle]
             remainders[place] = (weights[place] * np.fft.fft(values, axis=0)[1:]).sum() / _TURNS
         return remainders
 
 
+@dataclass(frozen=True, kw_only=True)
+class DrawdownExcess(Problem):
+    """By how much E (· − about)^order is larger for the maximum drawdown than for the final one.
+
+    That is the integral over d of the power's derivative, times P[maximum > d] − P[final > d]. A front is a
+    kink in d for each time, but the integral is smooth in time. So the fronts are left out: the Laplace
+    rule's window smooths the kink, and keeps the integral. `typical` is about the size of the drawdown.
+    """
+
+    order: int
+    about: float
+    typical: float
+
+    def plan(self, method: str, depth: float) -> Scheme:
+        ends = np.exp(self._log_range(depth))
+        scheme = DrawdownProblem(self.exponent, falls=ends).plan(method, depth)
+        rule = scheme.laplace
+        return replace(scheme, laplace=replace(rule, fronts=False)) if isinstance(rule, Vertical) else scheme
+
+    def run(self, scheme: Scheme) -> Reals:
+        """The trapezoid rule in u, with ln d = ln typical + c·sinh(u/c), halved until it settles."""
+        depth, centre = depth_of(scheme), math.log(self.typical)
+        low, high = _SPREAD * np.arcsinh((self._log_range(depth - 4) - centre) / _SPREAD)
+
+        def total(u: Reals) -> float:
+            d = np.exp(centre + _SPREAD * np.sinh(u / _SPREAD))
+            final = Engine(self.exponent, scheme, planned=True).run([Term(lower=Profile(d))])
+            excess = DrawdownProblem(self.exponent, falls=d).run(scheme) - final
+            return float(
+                excess @ (self.order * (d - self.about) ** (self.order - 1) * d * np.cosh(u / _SPREAD))
+            )
+
+        step = 12 / depth
+        value = step * total(np.arange(low, high, step))
+        for _ in range(_HALVINGS):
+            coarse, value = value, (value + step * total(np.arange(low + step / 2, high, step))) / 2
+            step /= 2
+            if abs(value - coarse) < abs(value) * math.exp(-0.55 * depth):  # halving about squares the error
+                break
+        return np.array([value])
+
+    def _log_range(self, depth: float) -> Reals:
+        """ln of the least and the greatest d that matter."""
+        exponent, falls = self.exponent, self.exponent.mirrored()
+        # Below the least, the integrand is d·P[final ≤ d], and that chance is of the order d^α₋.
+        low = math.log(self.typical) - depth / (1 + decay_exponent(falls) / 2)
+        if math.isinf(falls.upper_power):
+            high = math.log(2 * light_tail_end(falls, -depth - 4 * self.order))
+        else:  # The two tails differ only if the rest of the path moves by a fair share of the jump.
+            high = depth / (falls.upper_power - self.order + min(exponent.upper_power, 1))
+        return np.array([max(low, math.log(smallest_level(exponent))), min(high, 300)])
+
+
 @cached_by_size(16_000_000, size=lambda system: system.nbytes, key=lambda *arguments: arguments)
 def _system(exponent: Exponent, scheme: Scheme, widths: tuple[float, float]) -> System:
-    engine = Engine(exponent, scheme)
+    engine = Engine(exponent, scheme, planned=True)
     sides = Sum.of(engine.sums(UPPER)), Sum.of(engine.sums(LOWER))
     return System(exponent, scheme, engine.q, sides, widths, from_the_top=True)

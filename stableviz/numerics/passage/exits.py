@@ -8,17 +8,21 @@ solution is a geometric series of such terms, each with an amplitude that is smo
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import singledispatch
 
 import numpy as np
 
 from stableviz.numerics.arrays import Complexes, Reals, chunks
 from stableviz.numerics.caching import cached_by_size
 from stableviz.numerics.engine import Engine, depth_of
+from stableviz.numerics.estimate import Estimate, unknown
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.fronts import FrontQuadrature, front_weights
 from stableviz.numerics.laplace import BromwichRule
 from stableviz.numerics.passage.interval import Exits, Sum, System, sides_at_front
+from stableviz.numerics.passage.moments import moment_from_transform, rates_for_moments
 from stableviz.numerics.planner import Reach, plan, smallest_level
+from stableviz.numerics.problem import Problem
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.scheme import Scheme
 from stableviz.numerics.terms import LOWER, UPPER, OfRate, Term
@@ -26,11 +30,12 @@ from stableviz.numerics.terms import LOWER, UPPER, OfRate, Term
 # Fronts are followed for this many crossings. Each crossing makes a front smoother by the factor q^(−2).
 _CROSSINGS = 6
 _FURTHEST_FRONT = 8.0  # in natural units
+_SETTLED = 40.0  # All but about e^(−40) of the paths leave within this many times the mean time.
 _LONGEST_APPROACH = 9.0  # An end is approached by at most this much in ln(distance), for each unit of depth.
 
 
 @dataclass(frozen=True, kw_only=True)
-class ExitProblem:
+class ExitProblem(Problem):
     """Paths that start `above` below the top and `below` above the bottom, all with the same sum of the two.
 
     The values are by time, start and output, flattened. The outputs are the chances of an exit at the top and
@@ -38,14 +43,11 @@ class ExitProblem:
     further back from that side than each distance. `times` lie in [¼, 1], and default to 1.
     """
 
-    exponent: Exponent
     above: Reals
     below: Reals
     returns: tuple[tuple[int, Profile], ...] = ()
     times: Reals | None = None
     clock: OfRate | None = None
-    size: Reals | None = None
-    bulk: Reals | float = 1.0
 
     @property
     def width(self) -> float:
@@ -69,7 +71,7 @@ class ExitProblem:
         assert isinstance(rule, BromwichRule)
         with np.errstate(all="ignore"):
             q = rule.nodes()
-            transforms = (ExitProblem._transforms if self.returns else _cached_transforms)(self, scheme)
+            transforms = (ExitProblem._transforms if self.returns else _cached_transforms)(self, scheme, q)
             transforms = transforms * self._clock_at(q)[:, None, None]
             parts = [
                 rule.weights_at(times[part]) @ transforms.reshape(len(q), -1)
@@ -96,11 +98,11 @@ class ExitProblem:
         above, below = (np.where(d > smallest_level(exponent), d, nearest) for d in (self.above, self.below))
         return above, below
 
-    def _transforms(self, scheme: Scheme) -> Complexes:
-        """The outputs at the scheme's exponential times, by q, start and output."""
-        engine = Engine(self.exponent, scheme)
-        sides = Sum.of(engine.sums(UPPER)), Sum.of(engine.sums(LOWER))
-        system = System(self.exponent, scheme, engine.q, sides, (self.width, self.width)).of_width(self.width)
+    def _transforms(self, scheme: Scheme, q: Complexes) -> Complexes:
+        """The outputs at exponential times, by q, start and output."""
+        engine = Engine(self.exponent, scheme, planned=True)
+        sides = Sum.of(engine.sums(UPPER, q)), Sum.of(engine.sums(LOWER, q))
+        system = System(self.exponent, scheme, q, sides, (self.width, self.width)).of_width(self.width)
         by_start = np.concatenate([self._read(system, exits) for exits in self._exits(system, scheme)])
         return by_start.transpose(1, 0, 2)
 
@@ -181,6 +183,30 @@ class ExitProblem:
         return series, self._read(system, unit)[0], returns
 
 
+@dataclass(frozen=True, kw_only=True)
+class ExitMoment(ExitProblem):
+    """E (τ − about)^order for the exit from one start. The unit of time is the `settling_time`."""
+
+    order: int
+    about: float
+
+    def plan(self, method: str, depth: float) -> Scheme:
+        """No inversion is needed. The vertical line's plan has grids that suit the rates of the moments."""
+        return super().plan("vertical", depth + 2)
+
+    def run(self, scheme: Scheme) -> Reals:
+        q = _SETTLED * rates_for_moments(depth_of(scheme))
+        with np.errstate(all="ignore"):
+            staying = 1 - self._transforms(scheme, q).sum(axis=(1, 2))
+            return moment_from_transform(q, staying / q, self.order, self.about)
+
+
+@singledispatch
+def exit_formula(exponent: Exponent, quantity: str, above: float, below: float, times: Reals) -> Estimate:
+    """ln of the "pdf" or "cdf" of an exit at the top, or of the chance that one is "remaining", if known."""
+    return unknown(len(times))
+
+
 def finite_pace(process: Exponent, length: float) -> float:
     """The rate at which a length is crossed, kept so that the matching time is within the range of floats."""
     return min(max(process.pace(length), 1e-300), 1e300)
@@ -188,11 +214,16 @@ def finite_pace(process: Exponent, length: float) -> float:
 
 def settling_time(process: Exponent, width: float) -> float:
     """A power of two by which nearly every path has left. The slowest rate of exit is about |ψ(1/width)|."""
-    return 2.0 ** math.ceil(math.log2(40 / finite_pace(process, width)))
+    return 2.0 ** math.ceil(math.log2(_SETTLED / finite_pace(process, width)))
 
 
 _cached_transforms = cached_by_size(
     2_000_000,
     size=lambda transforms: transforms.nbytes + 2000,
-    key=lambda problem, scheme: (problem.exponent, scheme, problem.above.tobytes(), problem.below.tobytes()),
+    key=lambda problem, scheme, q: (
+        problem.exponent,
+        scheme,
+        problem.above.tobytes(),
+        problem.below.tobytes(),
+    ),
 )(ExitProblem._transforms)

@@ -276,7 +276,7 @@ def sides_at_front(
     """Both sums at a front's anchors with the bare term of this side's root taken out, and its weight."""
     root, residues = quadrature.rates[:, None], quadrature.residues(scheme, True)[:, None]
     offsets = (np.log(-1j * root) - outer_nodes(scheme)[0]) / scheme.outer.step
-    engine = Engine(exponent, quadrature.covering(scheme))
+    engine = Engine(exponent, quadrature.covering(scheme), planned=True)
     sides = [Sum.of(engine.sums(each, quadrature.q)) for each in (UPPER, LOWER)]
     sides[side] = replace(sides[side], roots=root, on_roots=-residues * pole_factor(-offsets))
     return (sides[UPPER], sides[LOWER]), residues

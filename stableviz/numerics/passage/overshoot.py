@@ -7,7 +7,7 @@ Pareto tail the rates s are real. For any other they lie on two rays, where n co
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, singledispatch
 from typing import Any, Self
 
 import numpy as np
@@ -21,6 +21,7 @@ from stableviz.numerics.fronts import front_weights
 from stableviz.numerics.jump_tail import log_jump_tail, tail_on_rays
 from stableviz.numerics.laplace import LaplaceRule
 from stableviz.numerics.planner import Reach, plan
+from stableviz.numerics.problem import Problem
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.scheme import MAX_LOG_RADIUS, Scheme, exact_step
 from stableviz.numerics.sums import ExponentialSums, factor_integral
@@ -129,6 +130,12 @@ class Recipe(ABC):
         return 1 / (1 + np.exp(log_u - log_s))
 
 
+@singledispatch
+def recipe_at_rate_zero(exponent: Exponent) -> type[Recipe] | None:
+    """The way to the overshoot with no bound on the time, if the family has its factors at q = 0 itself."""
+    return None
+
+
 @lru_cache(maxsize=16)
 def mixture(recipe: Recipe, scheme: Scheme) -> Mixture:
     with np.errstate(all="ignore"):
@@ -136,15 +143,12 @@ def mixture(recipe: Recipe, scheme: Scheme) -> Mixture:
 
 
 @dataclass(frozen=True, kw_only=True)
-class OvershootProblem:
+class OvershootProblem(Problem):
     """The "cdf", "sf" or "pdf" at `overshoots`, or the recipe's "moment", given the passage."""
 
-    exponent: Exponent
     recipe: Recipe
     quantity: str
     overshoots: Reals
-    size: Reals | None = None
-    bulk: Reals | float = 1.0
 
     def plan(self, method: str, depth: float) -> Scheme:
         return self.recipe.plan(method, depth)
@@ -212,7 +216,7 @@ class ByTimeOne(Recipe):
 
     def _passed(self, scheme: Scheme, q: Complexes, log_s: Any) -> tuple[Complexes, Reals]:
         """The supremum's sums against `_kernels`, by q; and the size of the terms in p/(p + u)."""
-        s, u, engine = np.exp(log_s), math.exp(self._log_cut), Engine(self.exponent, scheme)
+        s, u, engine = np.exp(log_s), math.exp(self._log_cut), Engine(self.exponent, scheme, planned=True)
         if not self.level:  # M ≤ 0 is the atom
             atoms = atom(self.exponent, q)
             return np.outer(atoms, np.append(np.ones(len(s)), [-1, 0])), np.abs(atoms)

@@ -7,12 +7,15 @@ so both inversions run on wide-open hyperbolas, and there are no fronts.
 
 import math
 from dataclasses import dataclass, replace
+from functools import singledispatch
 
 import numpy as np
 
 from stableviz.numerics.arrays import Complexes, Reals, chunks, expm1, log1p
+from stableviz.numerics.estimate import Estimate, unknown
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.laplace import Sinh, open_hyperbola
+from stableviz.numerics.problem import Problem
 from stableviz.numerics.scheme import Grid, Scheme, exact_step
 
 EARLIEST = 1e-250  # below this share of the horizon, the rates would overflow
@@ -22,14 +25,11 @@ _RAY = 3 * math.pi / 8  # midway between the roots of the hyperbolas' rates and 
 
 
 @dataclass(frozen=True, kw_only=True)
-class PeakProblem:
+class PeakProblem(Problem):
     """The "cdf", "sf" or "pdf" of G at `times` in [EARLIEST, ½]. The mirrored process has the later ones."""
 
-    exponent: Exponent
     quantity: str
     times: Reals
-    size: Reals | None = None
-    bulk: Reals | float = 1.0
 
     def plan(self, method: str, depth: float) -> Scheme:
         """The Laplace rule's even nodes serve 1 − s and its odd ones s, so that a ≠ b."""
@@ -70,6 +70,12 @@ class PeakProblem:
         if self.quantity == "sf":
             return -a * expm1(ratio) / gap
         return b[:, None] * expm1(ratio + np.log(a) - np.log(b)[:, None]) / gap
+
+
+@singledispatch
+def early_peak_logs(exponent: Exponent, quantity: str, times: Reals, rest: Reals) -> Estimate:
+    """ln of a small "cdf" or "pdf" of G, if the family knows it. `rest` is 1 − times, with its own digits."""
+    return unknown(len(times))
 
 
 def early_mass(exponent: Exponent, times: Reals) -> Reals:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from stableviz.numerics.arrays import EPSILON, Reals, nan_as_inf
-from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.estimate import Estimate, unknown
 from stableviz.numerics.exponents.stable import StableExponent
 
 _IMAGES, _MODES = np.arange(-8, 9), np.arange(1, 25)
@@ -19,6 +19,8 @@ _IMAGES, _MODES = np.arange(-8, 9), np.arange(1, 25)
 
 def exit_logs(exponent: StableExponent, quantity: str, above: float, below: float, times: Reals) -> Estimate:
     """ln of the "pdf" or the "cdf" of an exit at the top, or of the chance that one is "remaining"."""
+    if exponent.alpha < 2:
+        return unknown(len(times))
     width, variance = above + below, 2 * exponent.spread
     a, b, v = above / width, below / width, exponent.drift * width / variance
     s = np.minimum(times * (variance / width / width), 1e300)[:, None]

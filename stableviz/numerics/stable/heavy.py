@@ -14,7 +14,7 @@ from functools import partial
 import numpy as np
 
 from stableviz.numerics.accuracy import confirmed_logs
-from stableviz.numerics.arrays import Complexes, Reals, chunks
+from stableviz.numerics.arrays import EPSILON, Complexes, Reals, chunks
 from stableviz.numerics.estimate import Estimate, log_of_sum, unknown
 from stableviz.numerics.exponents.stable import StableExponent
 from stableviz.numerics.factors import log_laplace_transform
@@ -34,6 +34,17 @@ def heavy_tail(
 ) -> Estimate:
     """For a normalised exponent and times from ½ to 1; unknown where the level is not far enough."""
     return confirmed_logs(partial(_along_the_cut, exponent, quantity, log_levels, times), tol)
+
+
+def log_asymptote(process: StableExponent, density: bool, levels: Reals, times: Reals) -> Estimate:
+    """For X_t, the first term of Bergström's series. Its error is a bound on the second term's share."""
+    alpha, log_times = process.alpha, np.log(times)
+    log_distance = np.log(levels / 2 - process.drift * times / 2) + math.log(2)
+    value = process.log_upward_intensity + log_times - (alpha + density) * log_distance
+    modulus = abs(process.coefficient) + abs(process.skew) * np.abs(log_distance) * (alpha == 1)
+    ratio = 12 * np.exp(np.log(modulus) + log_times - alpha * log_distance)
+    error = np.where(ratio < 1e-5, ratio + 4 * EPSILON * np.abs(value), np.inf)
+    return Estimate(value - (0 if density else math.log(alpha)), error)
 
 
 def _along_the_cut(

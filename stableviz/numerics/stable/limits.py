@@ -10,11 +10,11 @@ from scipy.special import spence
 from stableviz.numerics.accuracy import confirmed_logs
 from stableviz.numerics.arrays import EPSILON, Complexes, Reals
 from stableviz.numerics.estimate import Estimate
-from stableviz.numerics.exponents.interface import LongRun
 from stableviz.numerics.exponents.stable import StableExponent
 from stableviz.numerics.factors import FULL_PRECISION, log_laplace_transform
 from stableviz.numerics.in_level import Line, level_rule, log_over_drift
 from stableviz.numerics.stable.cumulant import Cumulant
+from stableviz.numerics.tails.long_run import LongRun
 
 _ORDERS = np.arange(1, 18)
 _FAR_ROOT = 200.0  # If ln Φ is beyond this, the root of Ψ(s) = q no longer depends on q, up to rounding.
@@ -68,8 +68,8 @@ def _dilogarithm(logs: Complexes) -> Complexes:
     return np.where(large, -(math.pi**2) / 6 - logs**2 / 2 - inner, inner)
 
 
-def long_run_logs(exponent: StableExponent, quantity: LongRun, level: float) -> Estimate:
-    """As `long_run.long_run_logs`, with the limit q → 0 taken exactly."""
+def log_limit(exponent: StableExponent, quantity: LongRun, level: float) -> Estimate:
+    """As `long_run.log_limit`, with the limit q → 0 taken exactly."""
     if quantity == "mean_wait" and not exponent.jumps_down:
         if level == 0:  # a⁺_q/q → 1/(|μ|Φ)
             log_zero, rounding = Cumulant(exponent.mirrored()).zero

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaln
@@ -12,8 +12,6 @@ from stableviz.numerics.arrays import EPSILON, Reals, chunks
 from stableviz.numerics.exponents.samplers import offset_from_one
 from stableviz.numerics.exponents.stable import NEAR_ONE, StableExponent
 from stableviz.numerics.stable.zolotarev import DescentPath, Means
-
-Quantity = Literal["cdf", "sf", "pdf"]
 
 # The table of the path does not reach a side that is fainter than this. There the law is linear in its
 # intensity.
@@ -30,9 +28,7 @@ class _Side(NamedTuple):
     doubt: Reals  # the relative error that the rule's own check finds
 
 
-def marginal_values(
-    exponent: StableExponent, quantity: Quantity, x: Reals, tol: float
-) -> tuple[Reals, Reals]:
+def marginal_values(exponent: StableExponent, quantity: str, x: Reals, tol: float) -> tuple[Reals, Reals]:
     """The cdf, sf or pdf of X₁ at the finite levels x, a 1-D array, and each value's absolute error."""
     if exponent.fainter and exponent.fainter < _FAINTEST:
         share = exponent.fainter / _FAINTEST

@@ -16,6 +16,7 @@ from stableviz.numerics.estimate import Estimate, unknown
 from stableviz.numerics.exponents.stable import StableExponent
 from stableviz.numerics.laplace import Sinh, open_hyperbola
 from stableviz.numerics.passage.peak import EARLIEST
+from stableviz.numerics.problem import Problem
 from stableviz.numerics.scheme import Grid, Scheme
 from stableviz.numerics.tolerance import AccuracySettings
 
@@ -28,7 +29,7 @@ def light_tail_logs(exponent: StableExponent, quantity: str, times: Reals, rest:
     if not np.any(light := (decay > 3) & (times >= EARLIEST)):
         return unknown(len(times))
     problem = LightPeakProblem(
-        exponent=exponent, quantity=quantity, times=times[light], rest=rest[light], bulk=100.0
+        exponent=exponent, quantity=quantity, times=times[light], rest=rest[light], summands=100.0
     )
     decay = decay[light]
     rounding = np.where(decay < 1e280, 10 * EPSILON * decay / (abs(exponent.alpha - 1) or 0.01), np.inf)
@@ -49,15 +50,13 @@ def decay_rate(exponent: StableExponent) -> float:
 
 
 @dataclass(frozen=True, kw_only=True)
-class LightPeakProblem:
+class LightPeakProblem(Problem):
     """V·rest plus the logarithm of the "cdf" or "pdf" of G, at `times` with `rest` = 1 − times."""
 
     exponent: StableExponent
     quantity: str
     times: Reals
     rest: Reals
-    size: Reals | None = None
-    bulk: Reals | float = 1.0
 
     def plan(self, method: str, depth: float) -> Scheme:
         unused = Grid(1, -1, 1)  # Φ needs no integral

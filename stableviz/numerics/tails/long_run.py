@@ -6,19 +6,22 @@ deeper run takes a far smaller one, so a limit that has not been reached fails i
 """
 
 import math
-from functools import partial
+from functools import partial, singledispatch
+from typing import Literal
 
 import numpy as np
 
 from stableviz.numerics.accuracy import confirmed_logs
-from stableviz.numerics.arrays import EPSILON
+from stableviz.numerics.arrays import EPSILON, Complexes, Reals, nan_as_inf
 from stableviz.numerics.at_zero import log_atom
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.exponents.interface import LongRun
+from stableviz.numerics.exponents.light_tails import cumulant_table, highest_rate
 from stableviz.numerics.factors import plus_factor
 from stableviz.numerics.in_level import level_rule
-from stableviz.numerics.tails.question import Question
+from stableviz.numerics.passage.moments import moment_from_transform, rates_for_moments
+
+LongRun = Literal["never", "ever", "mean_wait"]
 
 _SHIFT_FROM = 8.0  # beyond this θ·a, the factor e^(−θa) is taken out of the chance of ever passing a
 
@@ -45,20 +48,42 @@ def long_run_logs(exponent: Exponent, quantity: LongRun, level: float) -> Estima
     is_certain = not exponent.supremum_is_bounded or (level == 0 and not exponent.supremum_has_atom)
     if quantity != "mean_wait" and (exponent.never_rises or is_certain):
         return Estimate.exact(np.array([0.0 if exponent.never_rises == (quantity == "never") else -math.inf]))
-    own = exponent.long_run_formula(quantity, level)
-    return (
-        confirmed_logs(partial(_at_small_rate, exponent, quantity, level), deep=True) if own is None else own
-    )
+    return log_limit(exponent, quantity, level)
 
 
-def for_ever(question: Question, exponent: Exponent, known: Estimate) -> Estimate:
-    """The `known` logarithms, improved where the question is about an endless time."""
+@singledispatch
+def log_limit(exponent: Exponent, quantity: LongRun, level: float) -> Estimate:
+    """The same where the answer is not plainly 0 or 1."""
+    return confirmed_logs(partial(_at_small_rate, exponent, quantity, level), deep=True)
 
-    def limit(part: Question) -> Estimate:
-        logs = long_run_logs(exponent, "ever" if part.quantity == "above" else "never", float(part.levels[0]))
-        return logs[np.zeros(len(part.times), dtype=int)]
 
-    return question.tried(known, limit, np.isinf(question.times) & question.in_range)
+def wait_moment(process: Exponent, level: float, order: int, about: float, mean: float) -> Estimate | None:
+    """E (τ − about)^order for a passage time with an exponential tail and this mean. None if out of reach.
+
+    The transform of P[τ > t] is P[M ≤ a]/q. Its nearest singularity is the least value of Ψ(−s), for s > 0.
+    """
+    length = level or process.natural_unit(mean)
+    decay = -float(cumulant_table(process.rescaled(mean, length).mirrored())[1].min())
+    if not decay > 0:
+        return None
+    unit = mean / min(decay, 0.15)  # The hyperbola must enclose the roots, which lie at about p = q·mean.
+    exponent = process.rescaled(unit, length)
+
+    def at_depth(depth: float) -> Reals:
+        q, rule = rates_for_moments(depth), level_rule(depth)
+        if level:
+            factors = np.array([plus_factor(exponent, each, 1j * _both(rule.nodes()), depth) for each in q])
+            below = factors @ _both(rule.weights()[0]) / 2
+        else:
+            below = np.exp(log_atom(exponent, q, depth))
+        return moment_from_transform(q, below / q, order, about / unit)
+
+    coarse, fine = at_depth(33), at_depth(37)
+    return Estimate(fine, nan_as_inf(3 * np.abs(fine - coarse)), size=np.zeros(1)) * np.float64(unit) ** order
+
+
+def _both(half: Complexes) -> Complexes:
+    return np.append(half, half.conj())
 
 
 def _log_settled_pace(exponent: Exponent) -> float:
@@ -87,7 +112,7 @@ def _at_small_rate(exponent: Exponent, quantity: LongRun, level: float, depth: f
         at_zero = Estimate(log_atom(exponent, np.array([q + 0j]), depth).real, np.array([4 * noise]))
         return at_zero.log_complement() if quantity == "ever" else at_zero + -log_divisor
 
-    rule, decay = level_rule(depth), exponent.highest_rate(0.0) if quantity == "ever" else 0.0
+    rule, decay = level_rule(depth), highest_rate(exponent, 0.0) if quantity == "ever" else 0.0
     shift = decay if _SHIFT_FROM < decay < math.inf else 0.0
     p = rule.nodes() - shift
     factors, weights = (

@@ -1,31 +1,28 @@
-"""What a route to a small probability is asked, and how routes take turns at it."""
+"""What a route to a small probability of the supremum is asked."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Literal, TypeVar
+from typing import Any, Literal
 
 import numpy as np
 
 from stableviz.numerics.arrays import Flags, Reals
-from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.estimate import Estimate, unknown, where
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.laplace import octave_ends
 
 # P[M_t > a], P[M_t ≤ a], and the derivatives of the first in −a and in t
 Quantity = Literal["above", "below", "level_density", "time_density"]
 
-_Exponent = TypeVar("_Exponent", bound=Exponent)
-# If ln of a value in natural units is below this, the engine gives few of its digits at any depth.
-_DROWNED = -25.0
-
 
 @dataclass(frozen=True)
 class Question:
     """A quantity at levels ≥ 0 and times > 0, of which one is the same at all points.
 
-    `by_engine(exponent, levels, times)` gives its logarithms by the engine at its deepest. In natural units a
-    level may leave the range of floats; `log_levels` never does.
+    `tol` is the error allowed in its logarithms, and `by_engine(exponent, levels, times)` gives them by the
+    engine's deepest plan. In natural units a level may leave the range of floats, but `log_levels` never
+    does.
     """
 
     quantity: Quantity
@@ -45,36 +42,38 @@ class Question:
         """Whether each level is a float that is safe to compute with."""
         return np.isfinite(self.levels) & ((self.levels > 1e-300) | np.isinf(self.log_levels))
 
-    def tried(
-        self, known: Estimate, route: Callable[["Question"], Estimate], where: Flags | bool = True
-    ) -> Estimate:
-        """The `known` logarithms, improved by a route at those points that still lack their digits."""
-        wanted = ~known.is_sharp(self.tol) & where
-        return known.placed(wanted, known[wanted].or_better(route(self[wanted]))) if wanted.any() else known
+    @property
+    def ends(self) -> Flags:
+        """Whether each time is finite."""
+        return np.isfinite(self.times)
 
-    def tried_deepest(self, known: Estimate, exponent: Exponent) -> Estimate:
-        """The same with the engine at its deepest as the route."""
-        audible = np.isfinite(self.times) & self.in_range & ~((known.value < _DROWNED) & (known.error < 1))
-        return self.tried(known, lambda at: self.by_engine(exponent, at.levels, at.times), audible)
+    def answered(self, applies: Flags, compute: "Callable[[Question], Estimate]") -> Estimate:
+        """The logarithms by `compute` at the points where it applies. They are unknown at the others."""
+        return where(applies, lambda chosen: compute(self[chosen]), unknown(len(self.times)))
 
-    def in_natural_units(
-        self,
-        process: _Exponent,
-        known: Estimate,
-        routes: Callable[["Question", _Exponent, Estimate], Estimate],
-    ) -> Estimate:
-        """Apply `routes` to each octave of times, rescaled so that it ends at 1."""
+
+# A route to the logarithms takes the process's exponent, the question, and the logarithms known so far.
+TailRoute = Callable[[Any, Question, Estimate], Estimate]
+
+
+def in_natural_units(route: TailRoute) -> TailRoute:
+    """The route applied to each octave of times, with the process rescaled so that the octave ends at 1."""
+
+    def rescaled(process: Exponent, question: Question, known: Estimate) -> Estimate:
         # An endless wait has the scale of the time that the drift takes to cover the level.
-        waits = np.where(np.isinf(self.times), self.levels / abs(np.float64(process.drift)), self.times)
+        waits = np.where(question.ends, question.times, question.levels / abs(np.float64(process.drift)))
         ends = waits if np.ptp(waits) == 0 else np.minimum(octave_ends(waits), np.finfo(float).max)
-        for T in np.unique(ends[(ends > 0) & (ends < math.inf) & ~known.is_sharp(self.tol)]).tolist():
+        for T in np.unique(ends[(ends > 0) & (ends < math.inf)]).tolist():
             try:
                 exponent, power = process.normalised_at_any(T)
             except ValueError:  # X_T is out of the range of floats, and the values stay as they are known
                 continue
             chosen, log_unit = ends == T, power * math.log(2)
-            per = {"level_density": log_unit, "time_density": math.log(T)}.get(self.quantity, 0.0)
-            levels, log_levels = np.ldexp(self.levels[chosen], -power), self.log_levels[chosen] - log_unit
-            natural = replace(self, levels=levels, times=self.times[chosen] / T, log_levels=log_levels)
-            known = known.placed(chosen, routes(natural, exponent, known[chosen] + per) + -per)
+            part = question[chosen]
+            levels, log_levels = np.ldexp(part.levels, -power), part.log_levels - log_unit
+            natural = replace(part, levels=levels, times=part.times / T, log_levels=log_levels)
+            per = {"level_density": log_unit, "time_density": math.log(T)}.get(question.quantity, 0.0)
+            known = known.placed(chosen, route(exponent, natural, known[chosen] + per) + -per)
         return known
+
+    return rescaled

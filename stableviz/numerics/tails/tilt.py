@@ -108,7 +108,7 @@ def _tilted(exponent: Exponent, tilt: float, question: Question) -> Estimate:
             terms.append(
                 Term(clock=clock, coefficient=-weight * np.exp(theta * levels) / (1 - theta), times=at)
             )
-    problem = SumOfTerms(tilted, terms, bulk=10 * np.minimum(1, 10 / levels))
+    problem = SumOfTerms(tilted, terms, summands=10 * np.minimum(1, 10 / levels))
     logs = (solve(problem, AccuracySettings(max(question.tol * 1e-4, 1e-11))) * sign).log(underflowed=True)
     rounding = 4 * EPSILON * (abs(cumulant) + np.abs(theta * levels))
     return logs + Estimate(scale - math.log(divisor) + times * cumulant - theta * levels, rounding)

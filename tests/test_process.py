@@ -74,7 +74,7 @@ def test_a_process_is_a_value():
         (lambda: TABLE_1.supremum(-1), ValueError, "T must be finite and at least 0"),
         (lambda: sv.StableProcess(0.1, 1, 1).supremum(1e40), ValueError, "T=1e.40"),
         (lambda: TABLE_1.supremum(1, tol=1e-30), ValueError, "tol must be at least 1e-15"),
-        (lambda: TABLE_1.supremum(1, method="talbot"), ValueError, "method must be one of 'auto'"),
+        (lambda: TABLE_1.supremum(1, method="simpson"), ValueError, "method must be one of 'auto'"),
         (lambda: TABLE_1.supremum(1, method="ray"), ValueError, "X_T alone"),
         (lambda: TABLE_1.supremum(1, scheme="sinh"), TypeError, "scheme must be a Scheme"),
         (lambda: TABLE_1.supremum(1).cdf("0.1"), TypeError, "x must be a real number"),

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from stableviz.diagnostics.integral import Integral, Trial, clock, judged
+from stableviz.numerics.arrays import chunks
 from stableviz.numerics.rivals import Euler
 from stableviz.numerics.tolerance import AccuracySettings
 
@@ -13,6 +14,7 @@ GRID_SIZES = [2**power for power in range(6, 17, 2)]
 # The inversion in time is given the nodes for seven digits, and more only where that halves the error.
 _EULER_COUNTS = (21, 35)
 _FILTER_ORDER = 12
+_TEMPORARIES = 16  # about how many arrays the formula for ψ holds at once
 
 
 @lru_cache(maxsize=64)
@@ -28,10 +30,11 @@ def plain_fft(integral: Integral, size: int) -> Trial:
         depth = max(exponent.power_at_zero * math.log(size), 1)
         step = np.exp(min(exponent.log_damping_radius(depth), 600)) / size
         middles = np.arange(size) + 0.5
-        xi = step * middles
-        # The FFT's levels start at the one that is asked for.
-        transform = np.fft.fft(np.exp(-exponent(np.log(xi) + 0j) - 1j * level * xi) / middles)
-        value = 0.5 - float(transform[0].imag) / math.pi
+        terms = np.empty(size, dtype=complex)
+        for part in chunks(size, _TEMPORARIES):  # The FFT's levels start at the one that is asked for.
+            xi = step * middles[part]
+            terms[part] = np.exp(-exponent(np.log(xi) + 0j) - 1j * level * xi) / middles[part]
+        value = 0.5 - float(np.fft.fft(terms)[0].imag) / math.pi
     return judged(integral, value, size, clock() - start)
 
 

@@ -181,7 +181,8 @@ def _fails_check(sums: ExponentialSums, scheme: Scheme, log_s: Reals, transforms
     residuals = transforms - 1 + sums.right @ kernel + sums.left @ kernel.conj()
     np.add.at(residuals, sums.root_rows, sums.root_weights[:, None] * s / (p + s))
     sizes = np.abs(sums.right) + np.abs(sums.left)
-    error = (math.exp(-(math.pi**2) / 2 / step) + EPSILON) * (1 + sizes.max(axis=1) / step)
+    rounding = EPSILON * (1 + np.abs(log_s).max() / 4)  # the factor integral sums logarithms that large
+    error = (math.exp(-(math.pi**2) / 2 / step) + rounding) * (1 + sizes.max(axis=1) / step)
     return lacks_a_root(residuals, log_s, error, sizes[:, -1] / step, math.log(abs(sums.rates[-1])))
 
 

@@ -34,6 +34,7 @@ def open_voila(
         template="stableviz", preheat_kernel=True, kernel_spec_manager_class=OwnInterpreter
     )
     config.MappingKernelManager.update(cull_idle_timeout=600, cull_interval=60)  # if its page has gone
+    config.VoilaExecutor.iopub_timeout = 60  # After the default of 4 s, a busy server drops a cell's output.
     config.KernelManager.autorestart = False  # a restarted kernel would have no widgets
     config.ZMQChannelsWebsocketConnection.limit_rate = False  # the limiter drops frames in silence
     if not named:

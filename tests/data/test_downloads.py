@@ -33,6 +33,23 @@ RIGHT = {
     "json-a.json": ("close", 79, -0.102348465),
     "ods-a.ods": ("Close", 79, -0.110574174),
 }
+# What is asked for, then the name that is shown, the number of steps, their sum, and words from a note.
+JUDGED = {
+    "shortprices-a.csv": ({}, "Close", 21, -0.078084247, ""),
+    "symbolcolumn-a.csv": ({}, "price", 118, 0.027518025, "told apart by 'pair'"),
+    "zeroprice-a.csv": ({}, "Close", 88, 0.393891887, "missing-value code 0"),
+    "split-a.csv": ({}, "Adj Close", 79, -0.169203853, "'Close' has a split"),
+    "sidebyside-a.csv": ({"column": "TWO"}, "TWO PX_LAST", 69, 0.090987893, "reversed"),
+    "compacttime-a.csv": ({}, "Price", 79, -0.753296087, "2021-03-01 10:19"),
+    "oldepoch-a.json": ({}, "Close", 79, -0.071998484, "1962-04-23"),
+    "asiandate-a.xlsx": ({}, None, 79, 0.051748141, "2023-04-21"),
+    "mixedperiods-a.csv": ({"series": "A", "kind": "levels"}, "Value", 39, 0.3925, "Only 'A'"),
+    "tickerheader-a.csv": ({"column": "Close TWO"}, "Close TWO", 69, -0.193338067, ""),
+    "metaheader-a.csv": ({"column": "Zinc"}, "Zinc", 79, -0.119111345, ""),
+    "levelheader-a.csv": ({"column": "tail x", "kind": "levels"}, "tail x", 79, -16.571, ""),
+    "indexheader-a.txt": ({"column": "settle"}, "settle", 79, -0.119111345, ""),
+    "errorcell-a.ods": ({}, "Return", 72, 0.004876, "with no value"),
+}
 WALK = (100 * np.exp(np.random.default_rng(0).normal(size=40).cumsum() / 50)).round(3).tolist()
 
 
@@ -44,6 +61,14 @@ def test_each_layout_gives_its_steps(name):
         assert series.record.name == column and "open-to-close" in str(series)
         series = sv.read_series(FILES / name, column)
     assert (series.column, series.increments.size) == (column, count)
+    assert series.increments.sum() == pytest.approx(total, abs=1e-8)
+
+
+@pytest.mark.parametrize("name", JUDGED)
+def test_the_values_and_the_whole_header_decide(name):
+    asked, column, count, total, said = JUDGED[name]
+    series = sv.read_series(FILES / name, **asked)
+    assert (series.column, series.increments.size) == (column or series.column, count) and said in str(series)
     assert series.increments.sum() == pytest.approx(total, abs=1e-8)
 
 

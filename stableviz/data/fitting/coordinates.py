@@ -8,7 +8,6 @@ is unit·sinh θ, which is linear near 0 and logarithmic far from it.
 
 import math
 from collections.abc import Callable, Mapping
-from functools import partial
 
 import numpy as np
 
@@ -89,12 +88,11 @@ class Coordinates:
 
     def exponent(self, shape: Values) -> Callable[[Complexes], Complexes]:
         """ψ of one increment with this shape."""
-        family, sizes = self.family, self.sizes
         try:
-            psi = partial(family.formula, **shape) if family.formula else family.build(**shape)._exponent.at
+            psi = self.family.exponent(shape)
         except (ValueError, ArithmeticError):
             raise OutOfReach from None
-        return lambda xi: sizes.dt * psi(xi / sizes.width)
+        return lambda xi: self.sizes.dt * psi(xi / self.sizes.width)
 
     def factor_and_drift(self, theta: Reals, radius: float, at_one: complex, at_radius: complex) -> Reals:
         """The a and b for which a·ψ(ξ) − ibξ is the exponent at θ, from two values of its shape's ψ."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +47,9 @@ class Family:
     @property
     def symbols(self) -> dict[str, str]:
         return {each.name: each.symbol for each in self.parameters}
+
+    def exponent(self, values: Values) -> Callable[[Complexes], Complexes]:
+        return partial(self.formula, **values) if self.formula else self.build(**values)._exponent.at
 
 
 def _declared(name: str, symbol: str, low: float, high: float, strict: bool = False) -> Parameter:

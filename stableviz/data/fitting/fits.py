@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Generator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,11 +13,14 @@ from stableviz.data.fitting.families import FAMILIES
 from stableviz.data.fitting.general import GeneralLikelihood
 from stableviz.data.fitting.likelihood import OutOfReach
 from stableviz.data.fitting.sample import checked_sample
-from stableviz.data.fitting.search import Maximum, finished, maximise
+from stableviz.data.fitting.search import finished, maximise
 from stableviz.data.fitting.stable import StableLikelihood
+from stableviz.data.fitting.uncertainty import covariance_of, drawn
+from stableviz.laws.law import RandomState, generator
 from stableviz.laws.result import AccuracyWarning
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import Reals
+from stableviz.processes.base import LevyProcess
 
 _FIELDS = ("alpha", "beta", "loc", "scale")
 
@@ -41,11 +44,17 @@ class Fit:
         Akaike's information criterion. Of two fits to the same data, the one with the lower value is better.
     stderr : dict
         The standard error of each parameter, by name: 0 if it was held, NaN where there is none.
+    covariance : ndarray
+        That of the parameters, in their order. A row is 0 or NaN where the standard error is. It is None in
+        a fit that was pickled by version 0.3 or earlier.
     loglik : float
+        For rounded increments, this sums the logarithms of their probabilities, and not of their densities.
     converged : bool
         Whether the search ended on a maximum.
     n : int
         The number of increments.
+    dt : float
+        The time that each spans.
     notes : tuple of str
         Why a standard error is missing, and any reason to doubt the fit.
 
@@ -69,6 +78,8 @@ class Fit:
     notes: tuple[str, ...]
     family: str = "stable"
     others: tuple[tuple[str, float], ...] = ()
+    covariance: Reals | None = field(default=None, compare=False, repr=False)
+    dt: float = field(default=1.0, compare=False, repr=False)
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -77,6 +88,22 @@ class Fit:
     @property
     def aic(self) -> float:
         return 2 * sum(error != 0 for error in self.stderr.values()) - 2 * self.loglik
+
+    def draw(self, count: int, random_state: RandomState = None) -> list[LevyProcess]:
+        """`count` processes, drawn with the fit's `covariance`, to show how uncertain a result is.
+
+        A parameter that has no standard error keeps its value.
+
+        >>> import numpy as np
+        >>> import stableviz as sv
+        >>> fit = sv.fit(range(101), alpha=2)
+        >>> round(float(np.std([X.mu for X in fit.draw(2000, random_state=0)])))
+        3
+        """
+        if self.covariance is None or not self.converged:
+            raise ValueError("This fit has no covariance: it found no maximum, or it is from an old release.")
+        count, rng = checks.integer("count", count, 1, 10**6), generator(random_state)
+        return drawn(FAMILIES[self.family], self.parameters, self.covariance, self.dt, count, rng)
 
     def __getattr__(self, name: str) -> float:
         try:
@@ -97,6 +124,7 @@ def fit(
     dt: float = 1,
     *,
     family: str = "stable",
+    resolution: float | None = None,
     alpha: float | None = None,
     beta: float | None = None,
     loc: float | None = None,
@@ -114,6 +142,9 @@ def fit(
     family : {"stable", "cgmy", "nig", "stable_brownian", "variance_gamma", "kou"}
         "stable_brownian" has the parameters of "stable", and the volatility sigma. The other names have those
         of their functions in `stableviz.models`.
+    resolution : float, optional
+        The unit to which the increments, or the levels that they are differences of, were rounded. By default
+        it is found from the data if many are equal. With 0 they are taken as exact.
     alpha, beta, loc, scale : float, optional
         Parameters of X₁ to hold fixed. `loc` is the S0 location.
     **held : float
@@ -122,8 +153,8 @@ def fit(
     Warns
     -----
     AccuracyWarning
-        If the numbers look like prices rather than increments, if many are equal, or if the search found no
-        maximum.
+        If the numbers look like prices rather than increments, if more are equal than rounding explains, or
+        if the search found no maximum.
 
     Examples
     --------
@@ -134,7 +165,7 @@ def fit(
     (True, 0.02)
     """
     given = {"alpha": alpha, "beta": beta, "loc": loc, "scale": scale} | held
-    result, doubts = finished(fitting(increments, dt, family, given))
+    result, doubts = finished(fitting(increments, dt, family, given, resolution))
     if doubts:
         warnings.warn(" ".join(doubts), AccuracyWarning, stacklevel=2)
     return result
@@ -145,6 +176,8 @@ def fitting(
     dt: float = 1,
     family: str = "stable",
     given: Mapping[str, float | None] | None = None,
+    resolution: float | None = None,
+    is_differenced: bool = False,
 ) -> Generator[None, None, tuple[Fit, list[str]]]:
     """`fit`, and those of its notes that it would warn of. It yields after each step of the search."""
     dt, kind = (
@@ -157,7 +190,8 @@ def fitting(
             f"The family {family!r} has no parameter {min(strange)!r}. It has {', '.join(kind.symbols)}."
         )
     held = {each.name: each.checked(given[each.name]) for each in kind.parameters if each.name in given}
-    sample, doubts = checked_sample(increments)
+    resolution = None if resolution is None else checks.number("resolution", resolution, 0)
+    sample, doubts, rounding = checked_sample(increments, resolution, is_differenced)
     likelihood = (GeneralLikelihood.of if kind.starts else StableLikelihood)(kind, sample, dt, held)
     try:
         maximum = yield from maximise(likelihood)
@@ -177,52 +211,18 @@ def fitting(
     except ValueError as error:
         raise ValueError(f"The fit is out of range: {error}. Change the unit, or dt={dt:g}.") from None
     loglik, disagreement = likelihood.confirmed(trial, process)
-    doubts += disagreement
-    errors, remarks = _standard_errors(maximum)
+    doubts += disagreement + sample.excess(trial.logs)
+    covariance, remarks = covariance_of(maximum)
     return Fit(
         process,
         **{name: estimate.get(name, math.nan) for name in _FIELDS},
-        stderr=dict(zip(estimate, errors.tolist(), strict=True)),
+        stderr=dict(zip(estimate, np.sqrt(covariance.diagonal()).tolist(), strict=True)),
         loglik=loglik,
         converged=maximum.covariance is not None,
         n=sample.size,
-        notes=(*doubts, *remarks),
+        notes=(*doubts, *rounding, *remarks),
         family=family,
         others=tuple((name, value) for name, value in estimate.items() if name not in _FIELDS),
+        covariance=covariance,
+        dt=dt,
     ), doubts
-
-
-def _standard_errors(maximum: Maximum) -> tuple[Reals, list[str]]:
-    """From the observed information, carried to the family's parameters by the delta method."""
-    trial, likelihood = maximum.trial, maximum.trial.likelihood
-    errors = np.where(likelihood.free, np.nan, 0.0)
-    if maximum.covariance is None:
-        return errors, []
-    steps = 1e-6 * np.diag(trial.units)[maximum.moving]
-    changes = [trial.parameters(trial.theta + h) - trial.parameters(trial.theta - h) for h in steps]
-    jacobian = np.reshape(changes, (-1, errors.size)) / 2e-6
-    room = np.minimum(trial.theta - likelihood.bounds[0], likelihood.bounds[1] - trial.theta)
-    known = maximum.moving & (room > 0)
-    errors[known] = np.sqrt(np.einsum("ik,ij,jk->k", jacobian, maximum.covariance, jacobian)[known])
-
-    symbols, values = list(likelihood.family.symbols.values()), trial.parameters(trial.theta)
-    remarks = [
-        f"{symbols[index]} = {values[index]:g} is on the boundary of its range, where a standard error "
-        "means nothing. The other errors take it as known."
-        for index in np.flatnonzero(likelihood.free & (room <= 0) & ~trial.inert)
-    ]
-    remarks += trial.remarks()
-    if undetermined := [
-        symbols[k] for k in np.flatnonzero(likelihood.free & ~maximum.moving & (room > 0) & ~trial.inert)
-    ]:
-        remarks.append(
-            f"The data do not determine {' and '.join(undetermined)}: other values fit as well, so a simpler "
-            "family would do."
-        )
-    spread = np.zeros(errors.size)
-    spread[maximum.moving] = np.sqrt(np.diag(maximum.covariance))
-    remarks += [
-        f"{symbols[index]} is within two standard errors of an end of its range, so its error is rough."
-        for index in np.flatnonzero(known & (room < 2 * spread))
-    ]
-    return errors, remarks

@@ -40,6 +40,19 @@ def bars_of(table: Table) -> Bars:
     return Bars(named["open"], named["high"], named["low"], named["close"], copies, is_doubtful)
 
 
+def adjusted(table: Table, column: Column) -> Column | None:
+    """Another column with the same returns, but for a few large ones that only this one has: its splits."""
+    with np.errstate(all="ignore"):
+        own = np.diff(np.log(column.values))
+        for other in table.columns[:_MOST_COLUMNS]:
+            returns = np.diff(np.log(other.values))
+            gaps = np.abs(own - returns)[known := np.isfinite(own - returns) & (np.diff(table.codes) == 0)]
+            is_split = (gaps > 0.15) & (np.abs(own) > 2 * np.abs(returns))[known]
+            if is_split.any() and np.quantile(gaps, 0.8) < 0.2 * np.quantile(np.abs(own[known]), 0.8):
+                return other
+    return None
+
+
 def _named(columns: Sequence[Column], role: str) -> Column | None:
     """The column called so, or the only one with that word in its name, as in "AAPL.High"."""
     for pattern in (role, headings.ROLES[role], rf"(?!.*(adj|\bpre|interest|time))(.* )?{role}(est)?( .*)?"):

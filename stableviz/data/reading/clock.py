@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -19,6 +20,7 @@ class Clock:
     names: tuple[str, ...]  # The names of the columns that it is made of.
     readings: list[Reals]  # the time of each row, or NaN, under each way of reading those columns
     is_dates: bool  # if so, the times are seconds from 1970
+    is_guess: bool = False  # whether nothing but its steady run says that it is a time
 
     def taken(self, rows: np.ndarray) -> "Clock":
         return replace(self, readings=[times[rows] for times in self.readings])
@@ -30,9 +32,8 @@ def find_clock(
     """`dated` is the table's column of dates, if it has one. The other columns are given by name."""
     if dated is not None:
         return _with_time_of_day(dated, numbers)
-    if len(numbers) < 2:
-        return None
-    return _calendar(numbers, texts) or _named(numbers) or _unnamed(numbers)
+    known = len(numbers) > 1 and (_calendar(numbers, texts) or _named(numbers) or _unnamed(numbers))
+    return known or _steady(numbers, texts)
 
 
 def is_whole(values: Reals) -> bool:
@@ -173,17 +174,38 @@ def _named(numbers: Mapping[str, Reals]) -> Clock | None:
 def _unnamed(numbers: Mapping[str, Reals]) -> Clock | None:
     """Dates written as numbers in the first column, or a count of frames that starts again in each track."""
     name, values = next(iter(numbers.items()))
-    if share_against(values) < 0.1 and not headings.says(name, headings.PRICE):
-        if clock := _as_dates(name, values):
-            return clock
-        if _within(values, 1000, 2200) and not share_against(values):  # years with fractions
-            return Clock((name,), [values], False)
+    may_be_dates = share_against(values) < 0.1 and not headings.says(name, headings.PRICE)
+    if may_be_dates and (clock := _as_dates(name, values)):
+        return clock
     for name, values in list(numbers.items())[:8]:
         known = values[~np.isnan(values)]
         is_calendar = headings.says(name, headings.ANY_CALENDAR) or known.max(initial=0) in _CYCLES
         if not is_calendar and counts(np.diff(known)) and np.unique(known).size < 0.8 * known.size:
             return Clock((name,), [values], False)
     return None
+
+
+def runs_one_way(values: Reals) -> bool:
+    """Whether a column runs steadily up or down, for too long to do so by chance."""
+    steps = np.diff(values[~np.isnan(values)])
+    return bool(np.count_nonzero(steps) > max(9, steps.size / 5) and not share_against(values))
+
+
+def _steady(numbers: Mapping[str, Reals], texts: Mapping[str, list[str]]) -> Clock | None:
+    """The first column that runs one way beside one that does not. Text is ordered by the numbers in it."""
+    if not any(share_against(values) for values in numbers.values()):
+        return None
+    for name, values in chain(((name, _ranks(cells)) for name, cells in texts.items()), numbers.items()):
+        is_row_number = values[0] <= 1 and (np.diff(values) == 1).all() and name in numbers
+        if runs_one_way(values) and np.isnan(values).mean() < 0.1 and not is_row_number:
+            return Clock((name,), [values], False, is_guess=True)
+    return None
+
+
+def _ranks(cells: list[str]) -> Reals:
+    keys = [tuple(map(int, re.findall(r"\d{1,18}", cell))) for cell in cells]
+    ranks = {key: rank for rank, key in enumerate(sorted({*keys} - {()}), 1)}
+    return np.array([ranks.get(key, np.nan) for key in keys])
 
 
 def _as_dates(name: str, values: Reals) -> Clock | None:
@@ -193,6 +215,8 @@ def _as_dates(name: str, values: Reals) -> Clock | None:
     if is_whole(values) and is_month.mean() > 0.7:
         return Clock((name,), [_seconds({"year": np.where(is_month, year, np.nan), "month": month})], True)
     for unit in (1, 1e3, 1e6, 1e9):
-        if _within(values / unit, 1e8, 4e9):
+        # Within three years of 1970, only whole minutes tell a time from any other large number.
+        least = 1e6 if _within(values % (60 * unit), 0, 0) else 1e8
+        if _within(values / unit, -4e9, 4e9) and np.nanmax(np.abs(values / unit)) > least:
             return Clock((name,), [values / unit], True)
     return None

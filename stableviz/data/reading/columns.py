@@ -25,6 +25,7 @@ class Column:
     reasons: tuple[tuple[str, np.ndarray], ...] = ()  # marks the rows whose cell is not simply empty, and why
     problem: str = ""  # why its numbers cannot be trusted
     is_ambiguous: bool = False  # whether its own cells leave the decimal mark open
+    heading: str = ""  # all the words above it
 
     def taken(self, rows: np.ndarray | slice) -> "Column":
         reasons = tuple((reason, marks[rows]) for reason, marks in self.reasons)

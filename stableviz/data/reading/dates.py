@@ -30,6 +30,8 @@ _CLOCK = re.compile(
     r"(?:^|[ t_,]+)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)?"
     r" ?(?:z|utc|gmt|[a-z]{1,3}[sde]t)? ?(?:([-+])(\d\d):?(\d\d)?)?(?= |$)"
 )
+_COMPACT = re.compile(r"^((?:19|20)\d{6})[ t_-]?([0-2]\d)([0-5]\d)(?:([0-5]\d)\.?(\d{3})?)?z?$")
+YEAR = re.compile(r"(1[6-9]|2[01])\d\d")
 _EPOCH = datetime(1970, 1, 1)
 _LONGEST = 60
 ORDERS = ("ymd", "mdy", "dmy")
@@ -42,8 +44,9 @@ def is_date(cell: str) -> bool:
 def readings(cells: Sequence[str], preferred: str | None = None) -> list[Reals]:
     """The cells in seconds from 1970, or NaN, under each order of day, month and year that reads the most.
 
-    If the `preferred` order is one of those, it is the only one.
+    If the `preferred` order is one of those, it is the only one. A year alone stands for its first day.
     """
+    cells = [f"{cell}-01-01" if len(cell) == 4 and YEAR.fullmatch(cell) else cell for cell in cells]
     with suppress(ValueError, OverflowError):
         return [np.array([_seconds(datetime.fromisoformat(cell)) for cell in cells])]
     probe = cells[:: max(len(cells) // 500, 1)]
@@ -72,6 +75,9 @@ def _moment(cell: str, order: str) -> float:
     text = cell.strip(" '").lower()
     if len(text) > _LONGEST:
         return np.nan
+    text = _COMPACT.sub(
+        lambda match: f"{match[1]} {match[2]}:{match[3]}:{match[4] or 0:0>2}.{match[5] or 0}", text
+    )
     clock = _CLOCK.search(text) if ":" in text else None
     if clock is None:
         return _midnight(text, order)

@@ -34,14 +34,14 @@ def find_series(
     named = [each for each in found if headings.says(each.names[0], headings.SERIES)]
     if times is not None:
         ticks = np.unique(times, return_inverse=True)[1]
-        if ticks.max() + 1 < 0.9 * ticks.size:  # many rows share their time with another
+        if ticks.max() + 1 < 0.98 * ticks.size:  # some rows share their time with another
             found.sort(key=lambda each: (each not in named, each.names[0] not in texts, len(each.labels)))
             pairs = (_joined(*pair) for pair in combinations(found[:5], 2))
             for tried in (found, pairs):
                 for each in tried:
-                    if _separates(each, ticks, is_named=each in named):
+                    if _separates(each, times, ticks, is_named=each in named):
                         return each
-            if not named and (runs := _runs(times)):
+            if not named and ticks.max() < 0.9 * ticks.size and (runs := _runs(times)):
                 return runs
     return next(iter(named), None) or next((each for each in found if _jumps(each, numbers)), None)
 
@@ -70,14 +70,25 @@ def _joined(first: Grouping, second: Grouping) -> Grouping:
     return Grouping(first.names + second.names, labels, codes)
 
 
-def _separates(grouping: Grouping, ticks: np.ndarray, is_named: bool) -> bool:
-    """Whether each series has one row at a time. Labels that do so by chance skip most of the times."""
-    known = grouping.codes >= 0
-    order = np.lexsort((ticks[known], grouping.codes[known]))
-    gaps = np.diff(ticks[known][order])[np.diff(grouping.codes[known][order]) == 0]
-    if gaps.size < known.sum() / 2 or (gaps == 0).mean() > 0.02:
+def _separates(grouping: Grouping, times: Reals, ticks: np.ndarray, is_named: bool) -> bool:
+    """Whether each series has one row at a time. Labels that do so by chance skip times, and unevenly."""
+    known = np.flatnonzero(grouping.codes >= 0)
+    order = known[np.lexsort((ticks[known], grouping.codes[known]))]
+    gaps = np.diff(ticks[order])[np.diff(grouping.codes[order]) == 0]
+    if gaps.size < known.size / 2 or (gaps == 0).mean() > (1 - (ticks.max() + 1) / ticks.size) / 20:
         return False
-    return is_named or bool((gaps == 1).mean() > 0.6)
+    lengths = step_lengths(times[order], grouping.codes[order])
+    return is_named or bool((gaps == 1).mean() > 0.6) or not np.isnan([*lengths.values()]).any()
+
+
+def step_lengths(times: Reals, codes: np.ndarray) -> dict[int, float]:
+    """The usual time between the rows of each series, which are in order. It is NaN if they are irregular."""
+    starts, lengths = np.flatnonzero(np.diff(codes, prepend=-1)), {}
+    for code, own in zip(codes[starts].tolist(), np.split(times, starts[1:]), strict=True):
+        steps = np.diff(own)
+        usual = float(np.median(steps)) if steps.size > 3 else np.nan
+        lengths[code] = usual if usual > 0 and np.mean(np.abs(steps / usual - 1) < 0.15) > 0.6 else np.nan
+    return lengths
 
 
 def _runs(times: Reals) -> Grouping | None:
@@ -91,17 +102,17 @@ def _runs(times: Reals) -> Grouping | None:
 
 
 def _jumps(grouping: Grouping, numbers: Mapping[str, Reals]) -> bool:
-    """Whether the labels come in blocks or in turn, and some path jumps wherever the label changes."""
+    """Whether some column's steps within a label are much smaller than those from one label to another."""
     changes = np.diff(grouping.codes) != 0
-    if changes.sum() >= len(grouping.labels) and changes.mean() < 0.9:
-        return False
+    # A few large steps may fall where the label changes by chance, and a number may be the data rounded.
+    is_clear = changes.sum() > 20 and grouping.names[0] not in numbers
     order = np.argsort(grouping.codes, kind="stable")
     inside = np.diff(grouping.codes[order]) == 0
     for name, values in islice(numbers.items(), _MOST_COLUMNS):
         across, steps = np.diff(values)[changes], np.diff(values[order])[inside]
-        across, steps = across[~np.isnan(across)], steps[~np.isnan(steps)]
+        across, steps = across[~np.isnan(across)], steps[np.abs(steps) > 0]
         if name in grouping.names or not (across.size and steps.size) or share_against(steps.cumsum()) < 0.2:
             continue
-        if np.median(np.abs(across)) > 5 * np.quantile(np.abs(steps), 0.9) > 0:
+        if np.median(np.abs(across)) > 5 * np.quantile(np.abs(steps), 0.5 if is_clear else 0.9):
             return True
     return False

@@ -1,14 +1,16 @@
 """Which column of a table holds the data, and whether they are prices, levels or increments."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from stableviz.data.fitting.sample import PERSISTENT, persistence
 from stableviz.data.reading import dates, headings
-from stableviz.data.reading.bars import bars_of
+from stableviz.data.reading.bars import adjusted, bars_of
 from stableviz.data.reading.clock import counts, is_whole
 from stableviz.data.reading.columns import Column
-from stableviz.data.reading.headings import says
-from stableviz.data.reading.table import Table, listed
+from stableviz.data.reading.headings import says, words_of
+from stableviz.data.reading.table import Table, listed, matched
 from stableviz.numerics.arrays import Reals
 
 KINDS = ("prices", "levels", "increments")
@@ -17,13 +19,28 @@ OPEN_TO_CLOSE = "Open to close"
 
 def choices(table: Table) -> list[str]:
     """The names that can be given as the column."""
-    names, bars = [column.name for column in table.columns], bars_of(table)
+    names, bars = [column.name for each in (table, *table.beside) for column in each.columns], bars_of(table)
     return [OPEN_TO_CLOSE, *names] if bars.open and bars.close and OPEN_TO_CLOSE not in names else names
+
+
+def columns_called(table: Table, name: str) -> list[str]:
+    """The columns with this name or, failing that, with all its words above them. The likeliest is first."""
+    with suppress(ValueError):
+        return [matched(name, choices(table), "column")]
+    found = [
+        (_is_bookkeeping(part, column) or _is_beside_the_data(part, column), column.name)
+        for part in (table, *table.beside)
+        for column in part.columns
+        # The place counts as a word, since columns with one name are told apart as in "Close (3)".
+        if set() < {*words_of(name)} <= {*words_of(column.heading), str(column.place + 1), "column"}
+    ]
+    found.sort(key=lambda each: (each[0], not says(each[1], headings.FAVOURITES[0])))
+    return [each for _, each in found] or [matched(name, choices(table), "column of numbers")]
 
 
 def ends_of(table: Table, name: str) -> tuple[Column | None, Column]:
     """The column where each step starts, unless it starts in the row before, and the one where it ends."""
-    for column in table.columns:
+    for column in table.holding(name).columns:
         if column.name == name:
             return None, column
     bars = bars_of(table)
@@ -33,6 +50,11 @@ def ends_of(table: Table, name: str) -> tuple[Column | None, Column]:
 
 def guess_column(table: Table) -> str:
     """Raises ValueError, and lists the columns, if no guess is safe."""
+    opening, column = ends_of(table, name := _likeliest(table))
+    return name if opening else (adjusted(table, column) or column).name
+
+
+def _likeliest(table: Table) -> str:
     bars = bars_of(table)
     if bars.open and bars.close and choices(table)[0] == OPEN_TO_CLOSE:
         # From open to close is the span that a row's high and low belong to. But a fund's open is its close.
@@ -42,13 +64,11 @@ def guess_column(table: Table) -> str:
         return bars.close.name if is_flat and not bars.open.problem else OPEN_TO_CLOSE
     possible = [column for column in table.columns if not _is_bookkeeping(table, column)]
     likely = [each for each in possible if each not in bars.copies and not _is_beside_the_data(table, each)]
-    for pattern in headings.FAVOURITES[:3]:
-        if liked := [column for column in likely if says(column.name, pattern)]:
-            return (bars.close if bars.close in liked else liked[0]).name
-    if bars.close in likely:
-        return bars.close.name
-    for pattern in headings.FAVOURITES[3:]:
-        if liked := [column for column in likely if says(column.name, pattern)]:
+    for rank, pattern in enumerate(headings.FAVOURITES):
+        liked = [column for column in likely if says(column.name, pattern)]
+        if bars.close in (liked if rank < 3 else likely):
+            return bars.close.name
+        if liked:
             return liked[0].name
     if doubt := _doubt(likely or possible, bool(likely), bars.is_doubtful):
         raise ValueError(
@@ -59,9 +79,13 @@ def guess_column(table: Table) -> str:
 
 
 def guess_kind(table: Table, name: str) -> str:
-    opening, column = ends_of(table, name)
-    values = _known(column)
-    if opening is None and persistence(values) < (0.9 if says(name, headings.INCREMENT) else PERSISTENT):
+    table, (opening, column) = table.holding(name), ends_of(table, name)
+    values, steps = _known(column), _steps(table, column)
+    is_far_from_zero = steps.size and values.min() > 0 and np.median(values) > 5 * np.median(np.abs(steps))
+    is_path = persistence(values) > (0.9 if says(name, headings.INCREMENT) else PERSISTENT)
+    # Ratios of prices are the exception: they lie around 1, and in a long series they plainly have no memory.
+    are_ratios = values.size > 60 and abs(np.median(values) - 1) < 0.02 and persistence(values) < 0.3
+    if not (opening or is_path) and (are_ratios or not is_far_from_zero):
         return "increments"
     if not (values > 0).all():
         return "levels"

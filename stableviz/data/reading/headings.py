@@ -24,7 +24,7 @@ SERIES = (
 IDENTIFIER = r"(.* )?(id|no|nr|code)|row|unnamed 0"
 BESIDE_THE_DATA = r"(.* )?(vol|volume|count|trades|quality|flag|prev|previous|pre)( .*)?|lat|lon|l\w+itude"
 PRICE = r".*(close|price|preis|prix|kurs).*"
-POSITION = r"((position|pos) ?)?[xyz]( ?(position|pos|[nuµμm]m|microns?|px|pixels?))?|position"
+POSITION = r"(.* |position|pos)?[xyz]( ?(position|pos|[nuµμm]m|microns?|px|pixels?))?|position"
 MEASUREMENT = rf"{POSITION}|(.* )?(mean|average|level|height|temp|temperature|anomaly)( .*)?"
 INCREMENT = r".*(return|increment|change|diff|rendite).*"
 FAVOURITES = (r".*close.*", PRICE, r".*(return|increment).*", r".*(value|level).*", POSITION)
@@ -38,5 +38,8 @@ ROLES = {
 
 def says(name: str, pattern: str) -> bool:
     """Whether the pattern matches the name's words in lower case: "closePrice" is read as "close price"."""
-    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200]))
-    return re.fullmatch(pattern, " ".join(words).lower()) is not None
+    return re.fullmatch(pattern, " ".join(words_of(name))) is not None
+
+
+def words_of(name: str) -> list[str]:
+    return [word.lower() for word in re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:400]))]

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import accumulate, groupby
 
 from stableviz.data.reading import dates, headings, numerals
 from stableviz.data.reading.grid import HEAD_ROWS, MAX_ROWS, TOO_MANY_ROWS, Grid
@@ -16,13 +16,15 @@ _COMMENT = re.compile(r"\s*(#(?!N/?A|[A-Z/0]+[!?]|\d+$)|%(\s|%|$)|//)")
 _UNIT_OR_FORMAT = re.compile(r"[(\[].*[)\]]|[-=:\s]+|\W|\d+[a-z]|%\S+|(?i:[ymd]{2,4}([-/.][ymd]{2,4})+)")
 _STARTS_WITH_DIGIT = re.compile(r"\W*\d")
 _FAMILIAR = "|".join([headings.SURELY_TIME, "time|t|close|price|value|return", headings.ANY_CALENDAR])
-_HEADER_ROWS = 12  # the header is one of this many rows above the data
+_HEADER_ROWS = 12  # the header is among this many rows above the data
+_SPAN = 8  # The last cell of a header's row may head this many more columns.
 _SHORTEST_TABLE = 10  # fewer rows above another table are taken for a description of that table
 
 
 @dataclass(frozen=True)
 class Layout:
-    header: Row
+    header: list[Row]  # all the rows of names, the one most like a list of names first
+    names: Row
     rows: list[int]  # the indices of the table's rows
     left_out: Counter[str]
     notes: list[str]
@@ -34,15 +36,17 @@ def first_table(grid: Grid) -> Layout:
     top = 0  # the index below which the header is looked for
     for _ in range(_SHORTEST_TABLE):
         first, usual = _first_data_row([rows[i] for i in filled[: 2 * HEAD_ROWS]])
-        heading, header = _header(grid, range(top, filled[first]), usual)
-        kept, rest = _until_next_table(rows, filled[first:], usual, header)
+        header = _header(grid, range(top, filled[first]), usual)
+        kept, rest = _until_next_table(rows, filled[first:], usual, next(iter(header.values()), []))
         if len(kept) >= min(_SHORTEST_TABLE, len(rest)):
             break
         filled, first, top = rest, 0, kept[-1] + 1
     if len(kept) > MAX_ROWS:
         raise ValueError(TOO_MANY_ROWS)
     left_out = Counter({"empty": kept[-1] + 1 - kept[0] - len(kept)})
-    if undated := [i for i in filled[:first] if i > heading and _shape(rows[i]) & usual]:
+    if undated := [
+        i for i in filled[:first] if i > max(header, default=filled[first]) and _shape(rows[i]) & usual
+    ]:
         left_out[f"above the data, such as line {undated[0] + 1}"] = len(undated)
     notes = []
     if rest:
@@ -50,7 +54,7 @@ def first_table(grid: Grid) -> Layout:
             f"The file holds several tables. Only the first{' long one' * bool(top)} was read, on lines "
             f"{kept[0] + 1:,} to {kept[-1] + 1:,}; the next begins on line {rest[0] + 1:,}."
         )
-    return Layout(header, kept, left_out, notes)
+    return Layout([*map(_spread, header.values())], _names(header, usual), kept, left_out, notes)
 
 
 def _is_value(cell: str) -> bool:
@@ -100,8 +104,8 @@ def _is_gap(row: Row, usual: Shape, shape: Shape) -> bool:
     return len(row) > max(usual) and ((blank and len(usual) == len(row)) or min(usual) in shape)
 
 
-def _header(grid: Grid, above: range, usual: Shape) -> tuple[int, Row]:
-    """The row above the data that is most like a list of names, and its index. There may be none."""
+def _header(grid: Grid, above: range, usual: Shape) -> dict[int, Row]:
+    """The rows above the data that say something of its columns, by index. The most like names is first."""
     first = grid.rows[above.stop]
     width = len(first)
     if grid.delimiter == " ":
@@ -118,13 +122,14 @@ def _header(grid: Grid, above: range, usual: Shape) -> tuple[int, Row]:
         is_familiar = any(headings.says(name, _FAMILIAR) for name in names)
         is_wordy = sum(len(name.split()) for name in names) > 2 * len(names)
         has_values = 2 * sum(map(_is_value, names)) >= len(names)
-        if len(names) < max(min(sum(bool(cell.strip()) for cell in first) - 1, 2), 1):
+        # A lone cell at the left is a title. But just above the data, it names the rows, as pandas does.
+        if width > 1 and len(names) == 1 and row[0].strip() and not (i == filled[-1] and len(row) == width):
             continue
         if (grid.delimiter == " " or is_comment) and len(row) != width:
             continue  # names with spaces in them cannot be told apart
         if is_comment and (has_values or not (is_familiar or (i == filled[-1] and not is_wordy))):
             continue
-        if has_values and re.match(r"\d+:\d", names[0]):
+        if not names or (has_values and re.match(r"\d+:\d", names[0])):
             continue  # a quote of the moment, with a time in place of a date
         named = sum(k < len(row) and bool(row[k].strip()) for k in usual - {0}) / max(len(usual - {0}), 1)
         # Of equals the upper one wins, as descriptions follow names. But a title comes first, and in a
@@ -135,14 +140,41 @@ def _header(grid: Grid, above: range, usual: Shape) -> tuple[int, Row]:
             not has_values or (width == 1 and i == filled[-1]),
             2 * sum(bool(_UNIT_OR_FORMAT.fullmatch(name)) for name in names) < len(names),
             not is_comment,
-            all(j in filled for j in range(i, filled[-1])),  # no empty line parts it from the rows below
             named,
             not names[0].endswith(":") and (width == 1 or not is_wordy),
             is_familiar,
             -i if upper_wins and width > 1 else i - above.stop * 2,
         )
         ranked.append((rank, i, row))
-    return max(ranked)[1:] if ranked else (above.stop, [])
+    return {i: [cell.strip() for cell in row] for _, i, row in sorted(ranked, reverse=True)}
+
+
+def _spread(row: Row) -> Row:
+    """A cell heads the empty cells to its right too, as a merged one does. The corner heads only itself."""
+    if sum(map(bool, row[1:])) == 0:
+        return row
+    return [*accumulate([*row, *[""] * _SPAN], lambda left, cell: cell or left)]
+
+
+def _names(header: dict[int, Row], usual: Shape) -> Row:
+    """Each column is named by the rows of the header that tell it from the others, in their own order."""
+    width = max(map(len, header.values()), default=0)
+
+    def names(chosen: list[int]) -> Row:
+        rows = [
+            header[i] if i == chosen[0] and len(chosen) == 1 else _spread(header[i]) for i in sorted(chosen)
+        ]
+        return [" ".join(row[k] for row in rows if k < len(row)).strip() for k in range(width)]
+
+    def variety(chosen: list[int]) -> int:
+        return len({name for k, name in enumerate(names(chosen)) if k and k in usual and name}) or 1
+
+    chosen: list[int] = []
+    for i in header:
+        chosen += [i] * (variety([*chosen, i]) > variety(chosen))
+    shown = names(chosen or [*header][:1])
+    lone = [row[0] for row in header.values() if not any(row[1:])]
+    return [*lone[:1], *shown[1:]] if lone and (len(chosen) > 1 or not shown[0]) else shown
 
 
 def _uncommented(row: Row, delimiter: str, width: int) -> Row:

@@ -1,4 +1,4 @@
-"""Numbers such as −99.99 and −999, which many archives write where a value is missing."""
+"""Numbers such as −99.99, −999 and 0, which many archives write where a value is missing."""
 
 import numpy as np
 
@@ -12,6 +12,21 @@ _CODES = np.array([*_USUAL, *_NINES, -99, -9.99, -9.999, -32768, 1e20, 1e30, -1e
 
 def coded(values: Reals) -> np.ndarray:
     """Marks the codes among values that are in order of time. A price that passes through 99.99 has none."""
+    return _archive_codes(values) | _lone_zeros(values)
+
+
+def _lone_zeros(values: Reals) -> np.ndarray:
+    """Marks each 0 among positive values that lie far from 0 around it, compared with their steps."""
+    marks, places = values == 0, np.flatnonzero(values > 0)
+    if (values < 0).any() or not 0 < marks.sum() < places.size / 5:
+        return np.zeros_like(marks)
+    around = np.searchsorted(places, np.flatnonzero(marks))[:, None] + np.arange(16)
+    near = np.pad(values[places], 8, "reflect")[around]
+    marks[marks] = near.min(axis=1) > 4 * np.abs(np.diff(near)).mean(axis=1)
+    return marks
+
+
+def _archive_codes(values: Reals) -> np.ndarray:
     suspects = np.isin(values, _CODES)
     if not suspects.any():
         return suspects

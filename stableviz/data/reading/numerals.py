@@ -11,7 +11,7 @@ from stableviz.numerics.arrays import Reals
 
 MISSING = frozenset(
     {"", ".", "..", "...", "-", "--", "—", "–", "?", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "nd"}
-    | {"null", "none", "nil", "\\n"}
+    | {"null", "none", "nil", "\\n", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"}
 )
 UNSAVED = "=(no saved value)"  # stands in a workbook's cell for a formula that was never computed
 

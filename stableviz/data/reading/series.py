@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from stableviz.data.fitting.sample import persistence
 from stableviz.data.reading import dates
-from stableviz.data.reading.bars import bars_of
+from stableviz.data.reading.bars import adjusted, bars_of
 from stableviz.data.reading.clock import Clock
 from stableviz.data.reading.columns import Column, quoted
-from stableviz.data.reading.guesses import OPEN_TO_CLOSE, choices, ends_of, guess_column, guess_kind
-from stableviz.data.reading.table import Table, listed, matched
+from stableviz.data.reading.grouping import step_lengths
+from stableviz.data.reading.guesses import OPEN_TO_CLOSE, columns_called, ends_of, guess_column, guess_kind
+from stableviz.data.reading.table import Table, listed
 from stableviz.numerics.arrays import Reals
 
 
@@ -88,23 +90,24 @@ class Series:
 
 
 def series_of(
-    table: Table, name: str | None = None, kind: str | None = None, label: str | None = None
+    table: Table, name: str | None = None, kind: str | None = None, label: str | None = None, every: int = 1
 ) -> Series:
     """The column and its kind are guessed unless given, and all series are pooled unless one is named.
 
-    A gap joins the steps on either side of it. No step goes from one series to the next.
+    A gap joins the steps on either side of it. No step goes from one series to the next. Each increment
+    spans `every` steps of the table.
     """
-    if table.problem:
+    if table.problem and not table.beside:
         raise ValueError(table.problem)
-    name = guess_column(table) if name is None else matched(name, choices(table), "column of numbers")
-    kind = kind or guess_kind(table, name)
+    name, *alike = [guess_column(table)] if name is None else columns_called(table, name)
+    table, is_guess, kind = table.holding(name), kind is None, kind or guess_kind(table, name)
     bars, (opening, column) = bars_of(table), ends_of(table, name)
-    for each in filter(None, (opening, column)):
+    for each in filter(None, (table, opening, column)):
         if each.problem:
             raise ValueError(each.problem)
     if opening and kind == "increments":
         raise ValueError(f"{OPEN_TO_CLOSE} needs prices or levels. For increments, choose one column.")
-    chosen = np.full(table.codes.size, True) if label is None else table.rows_of(label)
+    chosen, pooling = _chosen(table, label)
     used = chosen & ~np.isnan(column.values)
     left_out = {**table.left_out, **column.taken(chosen).left_out}
     if opening and (unopened := used & np.isnan(opening.values)).any():
@@ -130,7 +133,10 @@ def series_of(
         stepped = np.flatnonzero(np.diff(codes) == 0) + 1
         starts = ends[stepped - 1]
     increments, highs, lows = ends[stepped] - starts, None, None
-    notes = [*table.notes, *_pooling(table, label)]
+    notes = [*table.notes, *pooling, *([] if opening or kind != "prices" else _splits(table, column))]
+    notes += [f"{quoted(name)} was read, but these have the same words: {listed(alike, 5)}."] * bool(alike)
+    if is_guess and kind != "increments" and not opening and ends.size > 40 and persistence(ends) < 0.3:
+        notes.append(f"The values were read as {kind}, since they lie far from 0, but they show no memory.")
     if opening:
         notes.append(
             f"The steps are open-to-close: each goes from {quoted(opening.name)} to "
@@ -149,19 +155,55 @@ def series_of(
             )
         if sound.sum() < sound.size / 2:
             highs = lows = None
+    if every > 1:
+        runs = _runs(codes[stepped], every)
+        before = increments[runs].cumsum(axis=1) - increments[runs]
+        if highs is not None and lows is not None:
+            highs, lows = (before + highs[runs]).max(axis=1), (before + lows[runs]).min(axis=1)
+        notes.append(f"Each increment is the sum of {every} steps. Left over: {stepped.size - runs.size:,}.")
+        increments, stepped = increments[runs].sum(axis=1), stepped[runs[:, -1]]
+        if kind != "increments" and not opening:  # A sum would not be exactly 0 where the path returns.
+            increments = ends[stepped] - starts[runs[:, 0]]
     clock = table.clock and table.clock.taken(used)
     record = Record(column.name, column.values[used], table.lines[used], codes, table.labels, clock)
     lengths = np.unique(codes[stepped], return_counts=True)[1]
     return Series(name, kind, increments, lengths, highs, lows, record, left_out, tuple(notes))
 
 
-def _pooling(table: Table, label: str | None) -> list[str]:
+def _runs(codes: np.ndarray, length: int) -> np.ndarray:
+    """The places of the steps, with a row for each full run of this length within one series."""
+    places = np.arange(codes.size)
+    ends = places[(places - np.searchsorted(codes, codes)) % length == length - 1]
+    return ends[:, None] + np.arange(1 - length, 1)
+
+
+def _splits(table: Table, column: Column) -> list[str]:
+    if better := adjusted(table, column):
+        return [f"{quoted(column.name)} seems to have a split in it, which {quoted(better.name)} does not."]
+    close = bars_of(table).close or table.columns[0]
+    if adjusted(table, close) is column:
+        return [f"The adjusted {quoted(column.name)} was read, since {quoted(close.name)} has a split in it."]
+    return []
+
+
+def _chosen(table: Table, label: str | None) -> tuple[np.ndarray, list[str]]:
+    """Marks the rows of the one series, or of those that are pooled, and says which they are."""
+    chosen = np.full(table.codes.size, True) if label is None else table.rows_of(label)
     if not table.labels:
-        return []
+        return chosen, []
     by = " and ".join(map(quoted, table.labelled_by)) or "where the time starts again"
     held = f"The data hold {len(table.labels):,} series, told apart by {by}"
     if label is not None:
-        return [f"{held}. Only {quoted(label)} was used."]
-    return [
+        return chosen, [f"{held}. Only {quoted(label)} was used."]
+    notes = [
         f"{held}: {listed(table.labels, 5)}. Their steps are pooled, and no step goes from one to another."
     ]
+    by_code = step_lengths(table.clock.readings[0], table.codes) if table.clock else {}
+    lengths = np.array([by_code.get(code, np.nan) for code in range(len(table.labels))])
+    if np.isfinite(lengths).any():
+        usual = np.nanquantile(lengths[table.codes], 0.5, method="lower")
+        if (others := np.flatnonzero(np.abs(np.log(lengths / usual)) > 0.3)).size:
+            chosen = ~np.isin(table.codes, others)
+            named = listed([table.labels[code] for code in others], 5)
+            notes = [f"{held}. Steps of different lengths are not pooled, so these were left out: {named}."]
+    return chosen, notes

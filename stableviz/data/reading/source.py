@@ -6,10 +6,11 @@ from pathlib import Path
 
 from stableviz.data.reading import dates as date_spellings
 from stableviz.data.reading.example import EXAMPLE, example
-from stableviz.data.reading.grid import MAX_BYTES
+from stableviz.data.reading.grid import MAX_BYTES, MAX_ROWS
 from stableviz.data.reading.guesses import KINDS
 from stableviz.data.reading.series import Series, series_of
 from stableviz.data.reading.table import Table, read_table
+from stableviz.numerics import checks
 from stableviz.numerics.caching import cached_while_alive
 
 MARKS = {"point": ".", "comma": ","}
@@ -50,6 +51,7 @@ def read_series(
     sheet: str | None = None,
     decimal: str | None = None,
     dates: str | None = None,
+    every: int = 1,
 ) -> Series:
     """The increments in a file, read as the Data view and `stableviz fit` read them.
 
@@ -59,7 +61,7 @@ def read_series(
         A text, JSON, xlsx or ods file, which may be in a gzip or zip archive. "wti" is the daily price of
         oil.
     column : str, optional
-        The name of the column. By default it is guessed.
+        The name of the column, or words from any rows of its header. By default it is guessed.
     kind : {"prices", "levels", "increments"}, optional
         What the column holds. By default it is guessed.
     series : str or int, optional
@@ -70,6 +72,8 @@ def read_series(
         The decimal mark of numbers such as 1,234, where the file leaves it open.
     dates : {"dmy", "mdy", "ymd"}, optional
         The order of the parts of dates such as 01/02/03, where the file leaves it open.
+    every : int
+        The number of the file's steps that each increment spans.
 
     Returns
     -------
@@ -92,6 +96,6 @@ def read_series(
     ):
         if value is not None and value not in allowed:
             raise ValueError(f"{name}={value!r} must be one of {', '.join(map(repr, allowed))}.")
-    path = Path(file)
+    path, every = Path(file), checks.integer("every", every, 1, MAX_ROWS)
     table = example() if file == EXAMPLE else read_table(content_of(path), path.name, sheet, decimal, dates)
-    return series_of(table, column, kind, None if series is None else str(series))
+    return series_of(table, column, kind, None if series is None else str(series), every)

@@ -4,13 +4,15 @@ import re
 import reprlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from stableviz.data.reading import dates, headings, numerals
-from stableviz.data.reading.clock import Clock, find_clock
+from stableviz.data.reading.clock import Clock, find_clock, runs_one_way
 from stableviz.data.reading.columns import NAME_LENGTH, Column, is_numeric, mostly, parsed, probe, quoted
 from stableviz.data.reading.formats.detect import sheets_of
 from stableviz.data.reading.grid import MAX_COLUMNS, MAX_ROWS, Grid
@@ -39,9 +41,14 @@ class Table:
     problem: str = ""  # why the order of the rows cannot be trusted
     sheets: tuple[str, ...] = ()  # all those of the file, if it has several
     sheet: str = ""
+    beside: tuple["Table", ...] = ()  # the tables to its right, which have their own dates
 
     def __repr__(self) -> str:
         return f"<table of {self.lines.size:,} rows>"
+
+    def holding(self, name: str | None) -> "Table":
+        """This table, or the one beside it that has the column of this name."""
+        return next((each for each in self.beside if name in (column.name for column in each.columns)), self)
 
     def rows_of(self, label: str) -> np.ndarray:
         """Marks the rows of one series."""
@@ -91,7 +98,10 @@ def read_table(
         others = listed([other for other in sheets if other != title], 5)
         note = f"Of the file's {len(sheets)} sheets, {quoted(title)} was read, and not {others}."
         passed = [f"{error}" for error in refusals[:1]]
-        return replace(table, sheets=tuple(sheets), sheet=title, notes=(note, *passed, *table.notes))
+        first, *beside = (
+            replace(each, notes=(note, *passed, *each.notes)) for each in (table, *table.beside)
+        )
+        return replace(first, sheets=tuple(sheets), sheet=title, beside=tuple(beside))
     raise refusals[0]
 
 
@@ -115,13 +125,13 @@ def as_table(data: Any) -> Table:
     if not 0 < len(given[0][1]) <= MAX_ROWS or len(given) > MAX_COLUMNS:
         raise ValueError(f"data must have from 1 to {MAX_ROWS:,} rows, and at most {MAX_COLUMNS:,} columns.")
     cells = [values if values.dtype.kind in "fiu" else values.astype(str).tolist() for _, values in given]
-    lines = np.arange(1, len(cells[0]) + 1)
-    return _Builder([name for name, _ in given], cells, lines, Counter(), []).table("your data")
+    lines, names = np.arange(1, len(cells[0]) + 1), [name for name, _ in given]
+    return _Builder(names, [names], cells, lines).table("your data", Counter(), [])
 
 
 def _table(grid: Grid, name: str, decimal: str | None, order: str | None) -> Table:
     layout = first_table(grid)
-    header, body = layout.header, [grid.rows[i] for i in layout.rows]
+    header, body = layout.names, [grid.rows[i] for i in layout.rows]
     width = max(map(len, body))
     usual = Counter(map(len, body)).most_common(1)[0][0]
     expected = len(header) if len(header) > 1 else usual
@@ -137,8 +147,12 @@ def _table(grid: Grid, name: str, decimal: str | None, order: str | None) -> Tab
         width = max(usual, len(header))  # a stray cell far to the right
     cells = [[row[k].strip() if k < len(row) else "" for row in body] for k in range(width)]
     names = [*header, *[""] * width][:width]
-    builder = _Builder(names, cells, np.array(layout.rows) + 1, layout.left_out, [*grid.notes, *layout.notes])
-    return builder.table(name, grid.delimiter, decimal, order)
+    builder = _Builder(names, layout.header, cells, np.array(layout.rows) + 1, grid.delimiter, decimal, order)
+    first, *others = (
+        builder.within(places).table(name, layout.left_out.copy(), [*grid.notes, *layout.notes])
+        for places in builder.side_by_side()
+    )
+    return replace(first, beside=tuple(others))
 
 
 class _Builder:
@@ -147,36 +161,61 @@ class _Builder:
     def __init__(
         self,
         names: Sequence[str],
+        header: Sequence[Sequence[str]],
         cells: Sequence[Cells],
         lines: np.ndarray,
-        left_out: Counter[str],
-        notes: list[str],
+        delimiter: str = "",
+        decimal: str | None = None,
+        order: str | None = None,
     ) -> None:
-        self.names, self.cells, self.lines = _distinct(names), cells, lines
-        self.left_out, self.notes, self.problem = left_out, notes, ""
+        self.names, self.header, self.cells, self.lines = _distinct(names), header, cells, lines
+        self.delimiter, self.decimal, self.order, self.problem = delimiter, decimal, order, ""
         self.texts = {k: column for k, column in enumerate(cells) if isinstance(column, list)}
         self.probes = {k: probe(column) for k, column in self.texts.items()}
-        self.dated = [
-            k
-            for k, some in self.probes.items()
-            if mostly(dates.is_date, some, 0.7)
-            and (k == 0 or not is_numeric(some) or headings.says(self.names[k], headings.TIME))
-        ]
+        self.dated = [k for k, some in self.probes.items() if self._is_dated(k, some)]
         self.numeric = [
             k
             for k in range(len(cells))
             if k not in self.dated and (k not in self.probes or is_numeric(self.probes[k]))
         ]
 
-    def table(
-        self, name: str, delimiter: str = "", decimal: str | None = None, order: str | None = None
-    ) -> Table:
+    def _is_dated(self, k: int, some: list[str]) -> bool:
+        """Years alone may stand among dates, where a table has annual rows too."""
+        others = [cell for cell in some if not dates.YEAR.fullmatch(cell)]
+        is_likely = k == 0 or not is_numeric(others) or headings.says(self.names[k], headings.TIME)
+        return is_likely and len(others) > len(some) / 10 and mostly(dates.is_date, others, 0.7)
+
+    def side_by_side(self) -> list[range]:
+        """The columns of each table. A new one starts at dates, or after an empty column, that keep time."""
+
+        def times(k: int) -> Reals:
+            cells = self.texts[k]
+            return dates.readings(cells, self.order)[0] if k in self.dated else numerals.parse(cells, ".")
+
+        clocks = self.dated or [k for k in self.numeric if not self.probes.get(k - 1)]
+        starts = [0]
+        for before, k in pairwise(clocks):
+            if any(before < j < k for j in self.numeric) and k < max(self.numeric):
+                first, own = times(clocks[0]), times(k)
+                # The time at which a row's bar closes, or reaches its high, is no clock of its own.
+                if runs_one_way(own) and not (np.abs(own - first) < np.nanmedian(np.abs(np.diff(own)))).all():
+                    starts += [k] * runs_one_way(first)
+        return [range(*ends) for ends in pairwise([*starts, len(self.cells)])]
+
+    def within(self, places: range) -> "_Builder":
+        part = copy(self)
+        part.dated, part.numeric = ([k for k in each if k in places] for each in (self.dated, self.numeric))
+        part.texts = {k: cells for k, cells in self.texts.items() if k in places}
+        return part
+
+    def table(self, name: str, left_out: Counter[str], notes: list[str]) -> Table:
+        self.left_out, self.notes = left_out, notes
         if not self.numeric:
             example = next((some[0] for k, some in self.probes.items() if some and k not in self.dated), "")
             raise ValueError("No column holds numbers." + f" A cell reads {quoted(example)}." * bool(example))
-        clock = self._dates(order)
+        clock = self._dates()
         rows = self._with_time(clock, np.arange(self.lines.size))
-        columns = self._columns(rows, delimiter, decimal)
+        columns = self._columns(rows)
         texts = {
             self.names[k]: [cells[i] for i in rows.tolist()]
             for k, cells in self.texts.items()
@@ -221,7 +260,7 @@ class _Builder:
             self.problem,
         )
 
-    def _dates(self, order: str | None) -> Clock | None:
+    def _dates(self) -> Clock | None:
         """From the first column of dates that varies, with the times of day if the next column holds them."""
         if not self.dated:
             return None
@@ -231,7 +270,7 @@ class _Builder:
         if mostly(re.compile(r"\d\d?:\d\d").match, self.probes.get(k + 1, []), 0.9):
             pairs, names = zip(stamps, self.texts[k + 1], strict=True), self.names[k : k + 2]
             stamps = [f"{day.removesuffix(' 00:00:00')} {time}" for day, time in pairs]
-        readings = dates.readings(stamps, order)
+        readings = dates.readings(stamps, self.order)
         for i in np.flatnonzero(np.isnan(readings[0])).tolist():
             if re.match(r"\d+[-/. ]\w+[-/. ]\d", self.texts[k][i]):
                 raise ValueError(
@@ -249,20 +288,23 @@ class _Builder:
             self.left_out[f"with no date, such as line {self.lines[rows][untimed][0]}"] = int(untimed.sum())
         return np.flatnonzero(~untimed)
 
-    def _columns(self, rows: np.ndarray, delimiter: str, decimal: str | None) -> list[Column]:
+    def _columns(self, rows: np.ndarray) -> list[Column]:
         """Where a column leaves its decimal mark open, the user's choice or the other columns settle it."""
         some = (cell for k in self.numeric for cell in self.probes.get(k, ()))
         seen = {marks for cell in some if len(marks := numerals.marks_of(cell)) == 1}
-        mark = decimal or (seen.pop() if len(seen) == 1 else "")
+        mark = self.decimal or (seen.pop() if len(seen) == 1 else "")
         columns, places = [], rows.tolist()
         for k in self.numeric:
             if isinstance(cells := self.cells[k], list):
                 kept = [cells[i] for i in places]
-                columns.append(parsed(self.names[k], k, kept, self.lines[rows], mark, delimiter))
+                columns.append(parsed(self.names[k], k, kept, self.lines[rows], mark, self.delimiter))
             else:
                 values = cells[rows].astype(float)
                 columns.append(Column(self.names[k], k, np.where(np.isfinite(values), values, np.nan)))
-        return columns
+        return [
+            replace(each, heading=" ".join(row[k] for row in self.header if k < len(row)))
+            for k, each in zip(self.numeric, columns, strict=True)
+        ]
 
     def _in_order(
         self, clock: Clock, rows: np.ndarray, codes: np.ndarray, lines: np.ndarray
@@ -289,7 +331,10 @@ class _Builder:
                 f"{line}, which part is the day? Choose the order of the parts in the view, or with --dates."
             )
         by = "date" if clock.is_dates else quoted(clock.names[0])
-        if direction(times) < 0:
+        if clock.is_guess:
+            way = "down, so the order was reversed" if direction(times) < 0 else "up, so the order was kept"
+            self.notes.append(f"The order of the rows is a guess: {by} may be a time, and it runs {way}.")
+        elif direction(times) < 0:
             self.notes.append("The newest row came first, so the order was reversed.")
         elif direction(times) == 0:
             self.notes.append(f"The rows were out of order, and were sorted by {by}.")

@@ -3,9 +3,12 @@
 import codecs
 import csv
 import re
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable
-from itertools import islice, pairwise
+from contextlib import suppress
+from itertools import islice, pairwise, zip_longest
+from statistics import mode
 
 from stableviz.data.reading.grid import (
     HEAD_ROWS,
@@ -48,7 +51,32 @@ def read(text: str, notes: tuple[str, ...], decimal: str | None) -> Grid:
         delimiter = _delimiter(lines, decimal)
     if delimiter and text.count(delimiter) > MAX_CELLS:
         raise ValueError(TOO_WIDE)
-    return Grid(_split(lines, delimiter, strict=True), delimiter, notes)
+    rows = _split(lines, delimiter, strict=True)
+    return Grid(_by_position(lines, rows) if delimiter == " " else rows, delimiter, notes)
+
+
+def _by_position(lines: list[str], rows: list[list[str]]) -> list[list[str]]:
+    """In a table whose columns line up, a line with too few or many words is split by where they stand."""
+    body = [line for line in lines[: 2 * HEAD_ROWS] if re.search(r"\d", line)]
+    body = [line[:2000] for line in body[len(body) // 2 :]]
+    used = "".join(" " if set(column) == {" "} else "x" for column in zip_longest(*body, fillvalue=" "))
+    starts, ends = ([match.span()[k] for match in re.finditer("x+", used)] for k in (0, 1))
+
+    def cells(line: str) -> list[str] | None:
+        spans: dict[int, tuple[int, int]] = {}
+        for start, end in (word.span() for word in re.finditer(r"\S+", line)):
+            k = starts.index(start) if start in starts else min(bisect_left(ends, end), len(ends) - 1)
+            spans[k] = spans.get(k, (start, end))[0], end
+        if not all(start == starts[k] or end == ends[k] or not k for k, (start, end) in spans.items()):
+            return None
+        return [line[slice(*spans.get(k, (0, 0)))] for k in range(len(ends))]
+
+    if not mode(len(line.split()) for line in body) == len(ends) > 1:
+        return rows
+    return [
+        row if len(row) == len(ends) or line.startswith(("#", "%")) else cells(line) or row
+        for line, row in zip(lines, rows, strict=False)
+    ]
 
 
 def _decoded(content: bytes) -> tuple[str, tuple[str, ...]]:
@@ -68,6 +96,10 @@ def _decoded(content: bytes) -> tuple[str, tuple[str, ...]]:
 
 def _code_page(content: bytes) -> str:
     """Western, unless whole words lie outside ASCII: a few accents are too little to tell pages apart."""
+    # A common character of Shift-JIS begins with a byte that the other pages use for rare punctuation.
+    if re.search(rb"([\x81-\x98][\x40-\xfc]){2}", content[:100_000]):
+        with suppress(UnicodeDecodeError):
+            return content.decode("cp932") and "cp932"
     words = re.findall(rb"[\x80-\xff]{4,}", content[:100_000])
     if not words:
         return _CODE_PAGES[0]

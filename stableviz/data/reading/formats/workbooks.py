@@ -13,11 +13,16 @@ from stableviz.data.reading.numerals import UNSAVED
 Rows = Iterable[tuple[list[str], int]]  # each row, with the number of times that it repeats
 Sheet = tuple[str, bool, Rows]  # its name, whether it is hidden, and its rows
 
-# Strict OOXML differs from the usual, transitional kind in the names of its XML namespaces.
-_TRANSITIONAL = {
-    b"purl.oclc.org/ooxml/spreadsheetml/main": b"schemas.openxmlformats.org/spreadsheetml/2006/main",
-    b"purl.oclc.org/ooxml/officeDocument/": b"schemas.openxmlformats.org/officeDocument/2006/",
-    b' conformance="strict"': b"",
+# What is rewritten in an xlsx file's XML before openpyxl reads it.
+_REWRITTEN = {
+    # Strict OOXML differs from the usual, transitional kind in the names of its XML namespaces.
+    rb"purl.oclc.org/ooxml/spreadsheetml/main": b"schemas.openxmlformats.org/spreadsheetml/2006/main",
+    rb"purl.oclc.org/ooxml/officeDocument/": b"schemas.openxmlformats.org/officeDocument/2006/",
+    rb' conformance="strict"': b"",
+    # openpyxl does not know the East Asian date formats, so they become the format 22, a date with a time.
+    rb'(xf\b[^<>]* numFmtId=)"(2[7-9]|3[0-6]|5[0-8])"': rb'\1"22"',
+    # An empty cell that has only a style would pad its row, perhaps as far as the column XFD.
+    rb"<(\w+:)?c (?=[^<>]*\br=)[^<>]*(/>|></(\w+:)?c>)": b"",
 }
 _FORMULA_WITHOUT_VALUE = re.compile(rb"(</(\w+:)?f>|<(\w+:)?f\b[^<>]*/>)\s*(?!\s|<(\w+:)?v>[^<])")
 _OFFICE, _TABLE, _STYLE, _TEXT = (
@@ -77,8 +82,8 @@ def _excel(members: dict[str, bytes]) -> Iterator[Sheet]:
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, content in members.items():
-            for strict, transitional in _TRANSITIONAL.items():
-                content = content.replace(strict, transitional)
+            for pattern, replacement in _REWRITTEN.items():
+                content = re.sub(pattern, replacement, content)
             archive.writestr(name, content)
     book = load_workbook(packed, read_only=True, data_only=True, keep_links=False)
     # openpyxl gives either the values or the formulas, so finding a formula with no value takes both.
@@ -128,11 +133,11 @@ def _open_document_row(row: Any) -> list[str]:
     texts: list[str] = []
     empty = 0
     for cell in row:
-        if (number := cell.get(f"{_OFFICE}value")) is not None:
+        text = " ".join("".join(paragraph.itertext()) for paragraph in cell.iterfind(f"{_TEXT}p"))
+        # An error, such as #N/A or Err:502, can be saved with the value 0.
+        if (number := cell.get(f"{_OFFICE}value")) and not re.match(r"#[^\W\d]|Err:", text):
             text = cell_text(float(number)).removesuffix(".0")
-        else:
-            shown = " ".join("".join(paragraph.itertext()) for paragraph in cell.iterfind(f"{_TEXT}p"))
-            text = cell.get(f"{_OFFICE}date-value") or shown
+        text = cell.get(f"{_OFFICE}date-value") or text
         if not len(cell) and not text and cell.get(f"{_TABLE}formula"):
             text = UNSAVED
         repeats = min(int(cell.get(f"{_TABLE}number-columns-repeated", 1)), MAX_COLUMNS)

@@ -89,7 +89,9 @@ def verdict(piece: Mapping[str, Any], outcome: Given | Exception) -> Message:
     """Ends an upload. The page then asks for its figure."""
     if isinstance(outcome, Given):
         return receipt(piece) | {"done": True, "messages": [], "identity": outcome.key.hex}
-    return receipt(piece) | {"done": True, "messages": messages.refusal(outcome)["messages"]}
+    name = str(piece.get("file"))[:100]
+    said = [f"{name!r} was not read. {text}" for text in messages.refusal(outcome)["messages"]]
+    return receipt(piece) | {"done": True, "messages": said}
 
 
 def _field(settings: Schema, key: str) -> Upload:

@@ -170,6 +170,8 @@ def _parser() -> ArgumentParser:
     )
     fit.add_argument("--dates", choices=("dmy", "mdy", "ymd"), help="the order in dates like 01/02/03")
     families = ("stable", "cgmy", "nig", "stable_brownian", "variance_gamma", "kou")
+    every = "make each step span N rows (default: 1)"
+    fit.add_argument("--every", type=whole_number(1, 10**6), metavar="N", help=every)
     fit.add_argument("--family", choices=families, help="the kind of process (default: stable)")
     fit.add_argument("--json", dest="as_json", action="store_true", help="print the result as JSON")
     return parser

@@ -12,10 +12,9 @@ from stableviz.data.fitting.fits import Fit, fitting
 from stableviz.data.fitting.misfit import misfits
 from stableviz.data.reading.columns import quoted
 from stableviz.data.reading.grid import MAX_BYTES
-from stableviz.data.reading.series import series_of
+from stableviz.data.reading.series import Series, series_of
 from stableviz.data.reading.source import MARKS, content_of
 from stableviz.data.reading.table import read_table
-from stableviz.numerics.arrays import Reals
 from stableviz.processes.base import source_of
 
 
@@ -29,11 +28,12 @@ def fit_file(
     decimal: str | None = None,
     dates: str | None = None,
     family: str = "stable",
+    every: int = 1,
 ) -> None:
     try:
         content = sys.stdin.buffer.read(MAX_BYTES + 1) if str(file) == "-" else content_of(file)
         table = read_table(content, file.name, sheet, MARKS.get(decimal or "", decimal), dates)
-        series = series_of(table, column, kind, label)
+        series = series_of(table, column, kind, label, every)
     except OSError as error:
         raise CommandError(f"{file} cannot be read: {error.strerror}.") from None
     except ValueError as error:
@@ -47,11 +47,12 @@ def fit_file(
         *["To read another sheet, give --sheet NAME."] * bool(table.sheets and sheet is None),
     ]
     try:
-        fit = _with_progress(series.increments, family)
+        fit = _with_progress(series, family)
     except ValueError as error:
         raise CommandError(" ".join([str(error), *filter(None, reading)])) from None
     cautions = misfits(series.increments, fit.process) if fit.converged else []
     if as_json:
+        labels = series.record.labels
         stable = {"parameterization": "S0"} if "loc" in fit.parameters else {}
         report = (
             fit.parameters
@@ -64,11 +65,10 @@ def fit_file(
                 "loglik": fit.loglik,
                 "converged": fit.converged,
                 "n": fit.n,
+                "resolution": fit.resolution or None,
                 "column": series.column,
                 "as": series.kind,
-                "series": [
-                    table.labels[code] for code in sorted({*series.record.codes.tolist()}) if table.labels
-                ],
+                "series": [labels[code] for code in sorted({*series.record.codes.tolist()}) if labels],
                 "sheet": table.sheet or None,
                 "first": series.record.describe(0),
                 "last": series.record.describe(-1),
@@ -85,9 +85,10 @@ def fit_file(
         raise CommandError("The search found no maximum of the likelihood.")
 
 
-def _with_progress(increments: Reals, family: str) -> Fit:
+def _with_progress(series: Series, family: str) -> Fit:
     """A search that takes a while counts its steps on a terminal."""
-    steps, start, line, count = fitting(increments, family=family), time.monotonic(), "", 0
+    steps = fitting(series.increments, family=family, is_differenced=series.kind != "increments")
+    start, line, count = time.monotonic(), "", 0
     try:
         while True:
             next(steps)

@@ -217,6 +217,8 @@ def nig(alpha: float, beta: float, delta: float, mu: float = 0) -> NormalInverse
 def variance_gamma(sigma: float, theta: float, nu: float, mu: float = 0) -> VarianceGamma:
     """The variance gamma process of Madan, Carr and Chang (1998).
 
+    Their paper orders the parameters (σ, ν, θ). Here θ comes before ν.
+
     Parameters
     ----------
     sigma, theta : float
@@ -241,7 +243,8 @@ def kou(sigma: float, rate: float, p: float, eta_plus: float, eta_minus: float, 
     Parameters
     ----------
     sigma, mu : float
-        The volatility and the drift of the Brownian motion.
+        The volatility and the drift of the Brownian motion. For a price, `mu` is the drift of its logarithm.
+        Kou's own μ is that of the price, which is greater by σ²/2.
     rate : float
         The mean number of jumps per unit of time.
     p : float

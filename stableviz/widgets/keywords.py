@@ -112,7 +112,8 @@ class Data(Common, total=False):
     dates: Literal["guess", "dmy", "mdy", "ymd"]
     rows: bool
     misfits: bool
-    model: Literal["stable", "cgmy", "nig", "stable_brownian"]
+    model: Literal["stable", "cgmy", "nig", "stable_brownian", "variance_gamma", "kou"]
+    every: int
     window: int
 
 

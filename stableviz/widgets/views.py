@@ -259,7 +259,7 @@ class DataView(AppWidget):
     process : LevyProcess, optional
         Where the sliders start. They do not move the fit; its button moves them.
     column : str
-        The name of the column to fit. By default it is guessed.
+        The name of the column to fit, or words from its header. By default it is guessed.
     kind : {"guess", "prices", "levels", "increments"}
         What the column holds.
     series, sheet : str
@@ -270,8 +270,10 @@ class DataView(AppWidget):
         Whether to show the first rows of the data.
     misfits : bool
         Whether to warn of the ways in which the data contradict the fit.
-    model : {"stable", "cgmy", "nig", "stable_brownian"}
+    model : {"stable", "cgmy", "nig", "stable_brownian", "variance_gamma", "kou"}
         The family to fit.
+    every : int
+        The number of rows that each step spans.
     window : int
         The steps in a period, where the data have no highs and lows of their own.
     panels : list of str, optional

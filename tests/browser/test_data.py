@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 import stableviz as sv
 from harness import driver
@@ -37,7 +38,11 @@ def uses_the_file(app):
 def test_a_file_is_fitted_and_handed_to_the_sliders(dashboard):
     app = dashboard("?view=data")
     uses_the_file(app)
-    assert "no numbers" in choose(app, "words").root.locator(".sv-notice").inner_text()
+    refusal = choose(app, "words").root.locator(".sv-notice").inner_text()
+    assert "mine.csv' was not read" in refusal and "no numbers" in refusal
+    expect(app.root.locator(".sv-stage")).to_have_css("opacity", "0")
+    app.root.get_by_role("button", name="Show the earlier data").click()
+    expect(app.root.locator(".sv-stage")).to_have_css("opacity", "1")
     assert "mine.csv" in source(app) and "Energy" in source(app.click("data.example"))
 
 

@@ -106,8 +106,12 @@ def test_a_steady_column_is_the_clock(name):
 @pytest.mark.parametrize("lengths", [(80, 50), (30, 80)])
 def test_tables_side_by_side_keep_their_own_dates(gap, lengths):
     left = [f"{day:%F},{price}" for day, price in zip(DAYS, A[: lengths[0]], strict=False)] + [","] * 80
-    right = [f"{day:%F},{price}" for day, price in zip(DAYS, B[: lengths[1]], strict=False)][::-1] + [","] * 80
-    text = "\n".join([f"Date,one{gap}Date,two", *(a + gap + b for a, b in zip(left, right[:80], strict=False))])
+    right = [f"{day:%F},{price}" for day, price in zip(DAYS, B[: lengths[1]], strict=False)][::-1] + [
+        ","
+    ] * 80
+    text = "\n".join(
+        [f"Date,one{gap}Date,two", *(a + gap + b for a, b in zip(left, right[:80], strict=False))]
+    )
     assert gives(read(text, "one"), A[: lengths[0]]) and gives(read(text, "two"), B[: lengths[1]])
 
 
@@ -125,7 +129,14 @@ def test_headers_that_pandas_writes():
 
 
 def test_a_block_of_metadata():
-    head = ["Table 1,,", "Title,Tin price,Zinc price", "Units,EUR,EUR", ",,", "Count,80,80", "Series ID,MT1,MZ2"]
+    head = [
+        "Table 1,,",
+        "Title,Tin price,Zinc price",
+        "Units,EUR,EUR",
+        ",,",
+        "Count,80,80",
+        "Series ID,MT1,MZ2",
+    ]
     text = "\n".join([*head, *(f"{day:%d-%b-%Y},{a},{b}" for day, a, b in zip(DAYS, A, B, strict=True))])
     assert [read(text, name).column for name in ("zinc", "MZ2")] == ["Zinc price"] * 2
     assert gives(read(text, "MZ2"), B)

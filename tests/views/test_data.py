@@ -11,7 +11,8 @@ from scipy import stats
 
 import stableviz as sv
 from harness.visitor import Visitor
-from stableviz.data.fitting.families import FAMILIES
+from stableviz.views.data import reading
+from stableviz.views.data.study import studies_of
 from stableviz.widgets import DataView
 
 WALK = sv.StableProcess.from_scipy(1.5, -0.4).marginal(1).rvs(600, random_state=0).cumsum()
@@ -21,7 +22,7 @@ FILE = "\n".join(["secret,other", *(f"{level},{-level}" for level in WALK)]).enc
 @pytest.fixture(autouse=True)
 def without_the_slow_families(monkeypatch):
     """The ranking has a test of its own."""
-    monkeypatch.setattr("stableviz.views.data.study.FAMILIES", {"stable": FAMILIES["stable"]})
+    monkeypatch.setattr(reading, "studies_of", lambda *choice: {"stable": studies_of(*choice)["stable"]})
 
 
 def send(visitor, content, step=4000, **changes):
@@ -131,6 +132,26 @@ def test_a_column_that_cannot_be_fitted_leaves_the_menus():
     assert "constant" in visitor.set("data.use", True).notices[0]
     assert "fit" in visitor.set("data.column", "#2").blocks
     assert "no column #7" in texts(visitor.set("data.column", "#7"))
+
+
+def test_a_column_is_kept_by_its_name_in_another_sheet(tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "book.xlsx") as book:
+        pd.DataFrame({"Volume": WALK**2, "Level": WALK}).to_excel(book, sheet_name="a", index=False)
+        pd.DataFrame({"Level": -WALK, "Volume": WALK**2})[:300].to_excel(book, sheet_name="b", index=False)
+    visitor = Visitor(view := DataView(path, kind="levels", panels=["fit"]))
+    menu = {name: value for value, name in visitor.last["frame"]["frame"]["ranges"]["column"]["choices"]}
+    visitor.set("data.column", menu["Level"]).set("data.sheet", "#2")
+    assert view.fit.loglik == pytest.approx(sv.fit(-np.diff(WALK[:300])).loglik)
+
+
+def test_longer_steps_and_an_estimate_near_a_hundred():
+    view = DataView(np.round(WALK), every=3)
+    assert view.fit == sv.fit(np.diff(np.round(WALK)[::3])) and "rounded to a unit of 1" in texts(
+        Visitor(view)
+    )
+    steps = np.random.default_rng(0).normal(size=50)
+    items = Visitor(DataView(330 * (steps - steps.mean()) + 99.8)).blocks["estimates"]["items"]
+    assert "²" not in str(items) and any(item["value"] in ("99", "100", "101") for item in items)
 
 
 def test_a_name_stays_text_in_the_export():

@@ -115,6 +115,7 @@ def test_the_passage_view_marks_the_deepest_fall_and_its_samples_follow_the_law(
 def test_the_data_view_ranks_the_families_and_uses_the_chosen_one():
     visitor = Visitor(DataView(model="nig"))
     assert [row[0] for row in visitor.blocks["ranking"]["cells"]][:2] == ["CGMY", "<b>NIG</b>"]
+    assert next(iter(visitor.blocks.values()))["text"].startswith("The best family by AIC is <b>CGMY</b>")
     assert "drawdown of" in visitor.blocks["drawdowns_check"]["text"]
     assert any("calm and wild" in block.get("text", "") for block in visitor.blocks.values())
     visitor.send({"type": "set", "name": "data.use", "value": True})

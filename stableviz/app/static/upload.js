@@ -44,7 +44,9 @@ export class Uploader {
     this.field = this.view?.options.find(({ kind }) => kind === "upload");
     this.label = h("span");
     this.bar = h("progress", { "aria-label": "Upload" });
-    this.element = h("div.sv-upload", { role: "status", hidden: true }, this.label, this.bar);
+    this.progress = h("div.sv-upload", { role: "status", hidden: true }, this.label, this.bar);
+    this.back = h("button.sv-button.sv-earlier", { hidden: true, onclick: () => (this.back.hidden = true) }, "Show the earlier data");
+    this.element = h("div", {}, this.progress, this.back);
     if (this.field) this.listen(app.root);
   }
 
@@ -65,14 +67,14 @@ export class Uploader {
   async choose(file) {
     const { limit } = this.field;
     if (file.size > limit) {
-      return this.app.showNotice([`The file is over the limit of ${limit >> 20} MB. Keep only the columns and rows that you need.`]);
+      return this.refuse([`'${file.name}' was not read. It is over the limit of ${limit >> 20} MB. Keep only the columns and rows that you need.`]);
     }
     this.app.showStatus("busy");
     try {
       const name = [...file.name].slice(-FILE_NAME_LENGTH).join("");
       this.start({ name, bytes: new Uint8Array(await file.arrayBuffer()) }, false);
     } catch {
-      this.finish({ messages: ["The file could not be opened."] });
+      this.finish({ messages: [`'${file.name}' could not be opened.`] });
     }
   }
 
@@ -94,7 +96,8 @@ export class Uploader {
     this.sending.sentAt = performance.now();
     this.sending.offset += piece.length;
     const last = this.sending.offset === bytes.length;
-    this.element.hidden = false;
+    this.progress.hidden = false;
+    this.back.hidden = true;
     this.label.textContent = `${last ? "Reading" : "Sending"} ${name}…`;
     if (last) this.bar.removeAttribute("value");
     else this.bar.value = offset / bytes.length;
@@ -117,6 +120,8 @@ export class Uploader {
 
   /** `given` names the object that each option holds, so the page can tell its own file from any other. */
   follow({ given }) {
+    if (given[this.field?.key] !== this.shown) this.back.hidden = true; // other data have been chosen
+    this.shown = given[this.field?.key];
     const holds = this.kept && given[this.field.key] === this.kept.identity;
     if (this.rejoined && this.sending) this.start(this.sending.file, this.sending.again);
     else if (this.rejoined && this.kept && !holds) this.start(this.kept, true);
@@ -128,8 +133,14 @@ export class Uploader {
     const { file, again } = this.sending ?? {};
     if (!problems.length) this.kept = { ...file, identity };
     this.sending = undefined;
-    this.element.hidden = this.settling = true;
+    this.progress.hidden = this.settling = true;
     this.app.request({ type: "set", name: "view", value: again || problems.length ? this.app.view : this.view.name });
-    if (problems.length) this.app.showNotice(problems);
+    if (problems.length) this.refuse(problems);
+  }
+
+  /** The earlier data are kept, but their fit is put away, so that nobody takes it for the refused file's. */
+  refuse(problems) {
+    this.app.showNotice(problems);
+    this.back.hidden = false;
   }
 }

@@ -55,6 +55,8 @@ class Fit:
         The number of increments.
     dt : float
         The time that each spans.
+    resolution : float
+        The usual unit to which they were taken to be rounded, or 0 if they were taken as exact.
     notes : tuple of str
         Why a standard error is missing, and any reason to doubt the fit.
 
@@ -80,6 +82,7 @@ class Fit:
     others: tuple[tuple[str, float], ...] = ()
     covariance: Reals | None = field(default=None, compare=False, repr=False)
     dt: float = field(default=1.0, compare=False, repr=False)
+    resolution: float = field(default=0.0, repr=False)
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -124,11 +127,11 @@ def fit(
     dt: float = 1,
     *,
     family: str = "stable",
-    resolution: float | None = None,
     alpha: float | None = None,
     beta: float | None = None,
     loc: float | None = None,
     scale: float | None = None,
+    resolution: float | None = None,
     **held: float | None,
 ) -> Fit:
     """The process of a family under which these independent increments are likeliest.
@@ -225,4 +228,5 @@ def fitting(
         others=tuple((name, value) for name, value in estimate.items() if name not in _FIELDS),
         covariance=covariance,
         dt=dt,
+        resolution=0.0 if sample.resolutions is None else float(np.median(sample.resolutions)),
     ), doubts

@@ -153,7 +153,8 @@ def _spread(row: Row) -> Row:
     """A cell heads the empty cells to its right too, as a merged one does. The corner heads only itself."""
     if sum(map(bool, row[1:])) == 0:
         return row
-    return [*accumulate([*row, *[""] * _SPAN], lambda left, cell: cell or left)]
+    cells: Row = row + [""] * _SPAN
+    return list(accumulate(cells, lambda left, cell: cell or left))
 
 
 def _names(header: dict[int, Row], usual: Shape) -> Row:

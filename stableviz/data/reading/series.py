@@ -102,9 +102,8 @@ def series_of(
     name, *alike = [guess_column(table)] if name is None else columns_called(table, name)
     table, is_guess, kind = table.holding(name), kind is None, kind or guess_kind(table, name)
     bars, (opening, column) = bars_of(table), ends_of(table, name)
-    for each in filter(None, (table, opening, column)):
-        if each.problem:
-            raise ValueError(each.problem)
+    if problem := table.problem or (opening and opening.problem) or column.problem:
+        raise ValueError(problem)
     if opening and kind == "increments":
         raise ValueError(f"{OPEN_TO_CLOSE} needs prices or levels. For increments, choose one column.")
     chosen, pooling = _chosen(table, label)

@@ -46,7 +46,7 @@ class Table:
     def __repr__(self) -> str:
         return f"<table of {self.lines.size:,} rows>"
 
-    def holding(self, name: str | None) -> "Table":
+    def holding(self, name: str) -> "Table":
         """This table, or the one beside it that has the column of this name."""
         return next((each for each in self.beside if name in (column.name for column in each.columns)), self)
 

@@ -28,7 +28,7 @@ class File(Upload):
 
     max_bytes = MAX_BYTES
     accept = ".csv,.tsv,.tab,.txt,.dat,.json,.jsonl,.xlsx,.ods,.gz,.zip"
-    resets = ("column", "kind", "series", "sheet", "decimal", "dates")
+    resets = ("column", "kind", "series", "sheet", "decimal", "dates", "every")
 
     def read(self, content: bytes, name: str) -> Given:
         return Given(Source(read_table(content, name), content, f"./{name}" if name == EXAMPLE else name))
@@ -56,14 +56,21 @@ class Menu(Choice):
 
 @dataclass(frozen=True)
 class NameMenu(Menu):
-    """A page names an entry by its place, as "#2". A name is a part of the data, and stays out of links."""
+    """A page names an entry by its place, as "#2". A name is a part of the data, and stays out of links.
+
+    In a file with several sheets, "#2@3" is the name that has the second place in the third sheet.
+    """
 
     def parse(self, raw: object) -> Any:
         if isinstance(raw, Given):
             return raw
         if not isinstance(raw, str | Integral) or len(str(raw)) > 200:
             raise TypeError(f"{self.name}={brief(raw)} must be the name of a {self.name}.")
-        return raw if re.fullmatch(rf"{GUESS}|#[1-9]\d{{0,5}}", str(raw), re.ASCII) else Given(str(raw))
+        return (
+            raw
+            if re.fullmatch(rf"{GUESS}|#[1-9]\d{{0,5}}(@[1-9]\d?\d?)?", str(raw), re.ASCII)
+            else Given(str(raw))
+        )
 
 
 @dataclass(frozen=True)

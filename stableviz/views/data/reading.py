@@ -1,6 +1,6 @@
 """What was read: the options that choose it, and the blocks that show it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -9,7 +9,7 @@ from stableviz.app import frame
 from stableviz.app.frame import Block, Controls, Note
 from stableviz.app.request import Request
 from stableviz.app.state import Given
-from stableviz.data.reading.guesses import KINDS, choices, ends_of, guess_column, guess_kind
+from stableviz.data.reading.guesses import KINDS, choices, columns_called, ends_of, guess_column, guess_kind
 from stableviz.data.reading.source import MARKS
 from stableviz.data.reading.table import Table, matched
 from stableviz.numerics.caching import cached_while_alive
@@ -36,15 +36,15 @@ class Reading:
         self.remarks: list[Block] = []  # one for each thing that was asked for and is not there
         self._refusal = ""
         self.table: Table = self.source.guessed
-        self.sheet = self._chosen("sheet", self.table.sheets)
+        self.sheet = self._chosen("sheet", lambda table: table.sheets)
         self.decimal = MARKS.get(self._options["decimal"])
         self.order = None if self._options["dates"] == GUESS else self._options["dates"]
         try:
             self.table = self.source.table(self.sheet, self.decimal, self.order)
         except ValueError as error:
             self._refusal = str(error)
-        self.label = self._chosen("series", self.table.labels)
-        self._column = self._chosen("column", choices(self.table))
+        self.label = self._chosen("series", lambda table: table.labels)
+        self._column = self._chosen("column", choices)
 
     @property
     def study(self) -> Study:
@@ -58,7 +58,7 @@ class Reading:
         column = self._column or _guessed_column(self.table)
         kind = self._options["kind"]
         return studies_of(
-            self.table, column, _guessed_kind(self.table, column) if kind == GUESS else kind, self.label
+            self.table, column, None if kind == GUESS else kind, self.label, self._options["every"]
         )
 
     def menus(self) -> dict[str, Any]:
@@ -76,11 +76,14 @@ class Reading:
         }
         shown, ranges = {}, {"kind": {"choices": [(GUESS, kind), *zip(KINDS, KINDS, strict=True)]}}
         for key, (default, names, chosen) in menus.items():
+            sheet = f"@{table.sheets.index(table.sheet) + 1}" if table.sheets and key != "sheet" else ""
             entries = [
-                (f"#{k}", name) for k, name in enumerate(names, 1) if k <= _MOST_ENTRIES or name == chosen
+                (f"#{k}{sheet}", name)
+                for k, name in enumerate(names, 1)
+                if k <= _MOST_ENTRIES or name == chosen
             ]
             ranges[key] = {"choices": [(GUESS, default), *entries]}
-            shown[key] = GUESS if chosen is None else f"#{names.index(chosen) + 1}"
+            shown[key] = GUESS if chosen is None else f"#{names.index(chosen) + 1}{sheet}"
         return {"shown": shown, "ranges": ranges}
 
     def controls(self) -> list[Block]:
@@ -118,6 +121,7 @@ class Reading:
             "sheet": self.table.sheet or None,
             "decimal": self.decimal,
             "dates": self.order,
+            "every": None if self._options["every"] == 1 else self._options["every"],
         }
         keywords = "".join(f", {key}={value!r}" for key, value in given.items() if value is not None)
         return (
@@ -134,18 +138,26 @@ class Reading:
             return _guessed_column(self.table)
         return None
 
-    def _chosen(self, option: str, names: Sequence[str]) -> str | None:
+    def _chosen(self, option: str, names_of: Callable[[Table], Sequence[str]]) -> str | None:
         """The name that a menu's value stands for, or None for the menu's default."""
-        value = self._options[option]
+        value, names = self._options[option], names_of(self.table)
         if value == GUESS:
             return None
         problem = f"These data have no {option} {repr(value.value) if isinstance(value, Given) else value}."
-        if isinstance(value, Given) and names:
-            try:
+        try:
+            if isinstance(value, str):  # A choice that was made in another sheet is kept by its name.
+                place, _, sheet = value[1:].partition("@")
+                title = self.table.sheets[int(sheet) - 1] if sheet else self.table.sheet
+                is_here = title == self.table.sheet
+                table = self.table if is_here else self.source.table(title, self.decimal, self.order)
+                return matched(names_of(table)[int(place) - 1], names, option)
+            if option == "column":
+                return columns_called(self.table, value.value)[0]
+            if names:
                 return matched(value.value, names, option)
-            except ValueError as error:
-                problem = str(error)
-        elif isinstance(value, str) and int(value[1:]) <= len(names):
-            return names[int(value[1:]) - 1]
+        except IndexError:
+            pass
+        except ValueError as error:
+            problem = str(error)
         self.remarks.append(Note(f"no_{option}", inert(f"{problem} That choice was ignored."), "warning"))
         return None

@@ -34,7 +34,7 @@ def record_plot(series: Series) -> Spec:
     has_legend = 1 < len(parts) <= _MOST_IN_LEGEND
     return figure(
         traces,
-        xaxis=axis(type="date") if is_dates else axis(title, type="linear"),
+        xaxis=axis(type="date", tickangle=0) if is_dates else axis(title, type="linear"),
         yaxis=axis(_shortened(record.name, 14), **scale),
         margin={"l": 62, "r": 16, "t": 26 if has_legend else 6, "b": 28 if is_dates else 48},
         showlegend=has_legend,

@@ -12,6 +12,7 @@ from scipy.special import expit, logit
 from stableviz.data.fitting.families import FAMILIES
 from stableviz.data.fitting.fits import Fit, fitting
 from stableviz.data.fitting.misfit import misfits
+from stableviz.data.fitting.search import finished
 from stableviz.data.reading.series import Series, series_of
 from stableviz.data.reading.table import Table
 from stableviz.figures.text import number
@@ -63,7 +64,8 @@ class Study:
 
     @cached_property
     def _steps(self) -> Generator[None, None, tuple[Fit, list[str]]]:
-        return fitting(self.series.increments, family=self.family)
+        series = self.series
+        return fitting(series.increments, family=self.family, is_differenced=series.kind != "increments")
 
     @property
     def is_searched(self) -> bool:
@@ -111,9 +113,11 @@ class Study:
         """The likeliest Brownian motion."""
         return StableProcess.from_scipy(2, 0, float(self._sorted.mean()), self._deviation / 2**0.5)
 
-    @property
+    @cached_property
     def gain(self) -> float:
         """The log-likelihood beyond the Gaussian's."""
+        if self.fit.resolution:
+            return self.fit.loglik - finished(fitting(self.series.increments, given={"alpha": 2}))[0].loglik
         return self.fit.loglik + self.fit.n * (np.log(self._deviation) + np.log(2 * np.pi * np.e) / 2)
 
     @cached_property
@@ -134,6 +138,12 @@ class Study:
         low, first, third, high = np.quantile(self._sorted, [0.005, 0.25, 0.75, 0.995])
         low, high = max(low, first - 3.5 * (third - first)), min(high, third + 3.5 * (third - first))
         edges = np.linspace(low, high, int(np.clip(1.2 * self.fit.n**0.45, 8, 70)) + 1)
+        if unit := self.fit.resolution:  # Each bin must hold the same number of the possible values.
+            step = unit * max(round((edges[1] - edges[0]) / unit), 1)
+            edges = np.arange(
+                low - unit / 2 - (low - self._sorted[self.fit.n // 2]) % unit, high + step, step
+            )
+            low, high = edges[[0, -1]]
         heights = np.diff(np.searchsorted(self._sorted, edges)) / np.diff(edges) / self.fit.n
         fine = np.linspace(low, high, 241)
         return (
@@ -185,9 +195,11 @@ class Study:
 
 
 @cached_while_alive
-def studies_of(table: Table, column: str, kind: str, label: str | None) -> dict[str, Study]:
+def studies_of(
+    table: Table, column: str, kind: str | None, label: str | None, every: int
+) -> dict[str, Study]:
     """A study for each family. None of them is fitted until it is asked."""
-    series = series_of(table, column, kind, label)
+    series = series_of(table, column, kind, label, every)
     return {family: Study(series, family) for family in FAMILIES}
 
 

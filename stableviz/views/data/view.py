@@ -70,6 +70,15 @@ class Data(View):
             "Prices are fitted by their log returns, levels by their differences, increments as they are.",
             {name: name for name in (GUESS, *KINDS)},
         ),
+        Number(
+            "every",
+            "Step",
+            "Each step that is fitted spans this many rows. Longer steps have fewer ties.",
+            *(1, 1, 100),
+            spacing="log",
+            integer=True,
+            caption="rows",
+        ),
         Switch("rows", "First rows", "Show the top of the file, with the column that is fitted marked."),
         Switch("misfits", "Warnings", "Warn of where the data contradict the fit.", True, group="unplaced"),
         NameMenu("sheet", "Sheet", "The sheet, or the file in an archive.", {GUESS: GUESS}, group="sheet"),
@@ -154,17 +163,15 @@ class Data(View):
         studies = list(reading.studies.values())
         for place, other in enumerate(studies):
             for count in _now_and_then(other.search(), at_once=True):
-                yield frame(
-                    [*shown, _ranking(studies, study)], 0.5 + (place + _share(count)) / 2 / len(studies)
-                )
-        yield frame([*shown, _ranking(studies, study)])
+                yield frame(_ranked(shown, studies, study), 0.5 + (place + _share(count)) / 2 / len(studies))
+        yield frame(_ranked(shown, studies, study))
 
     def ignores(self, request: Request) -> Collection[str]:
         return ANY_PARAMETER.keys()
 
     def react(self, request: Request, event: Event) -> Mapping[str, object]:
         if event.name == "example":
-            return {"data": EXAMPLE} | dict.fromkeys(File.resets, GUESS)
+            return dict.fromkeys(File.resets, GUESS) | {"data": EXAMPLE, "every": 1}
         if event.name != "use":
             return {}
         study, found = _settled(request)
@@ -249,8 +256,8 @@ def _share(count: int) -> float:
     return count / (count + 8)
 
 
-def _ranking(studies: list[Study], chosen: Study) -> Block:
-    """The families by AIC, the best first. One that is still being fitted, or has no fit, comes last."""
+def _ranked(shown: list[Block], studies: list[Study], chosen: Study) -> list[Block]:
+    """Names the best family by AIC above these blocks, and ranks all below. One with no fit comes last."""
     fits, rest = [], []
     for study in studies:
         try:
@@ -275,7 +282,15 @@ def _ranking(studies: list[Study], chosen: Study) -> Block:
     ] + rest
     rows = [[f"<b>{cell}</b>" for cell in row] if row[0] == chosen.title else row for row in rows]
     header = ["family", "parameters", "log-likelihood", "AIC above the best"]
-    return TableBlock("ranking", header, rows, title="The families, ranked by AIC", width=8)
+    ranking = TableBlock("ranking", header, rows, title="The families, ranked by AIC", width=8)
+    (least, best, *_), (second, runner_up, *_) = fits[:2]
+    behind, other = (
+        (second, runner_up) if best == chosen.title else (chosen.fit.aic, f"{chosen.title}, on show,")
+    )
+    winner = f"The best family by AIC is <b>{best}</b>: {other} is {behind - least:,.1f} behind."
+    if not all(study.is_searched for study in studies):
+        winner = "Comparing the families…"
+    return [Note("winner", winner), *shown, ranking]
 
 
 def _source(table: Table, study: Study) -> list[Block]:
@@ -309,8 +324,10 @@ def _estimates(study: Study, with_misfits: bool) -> list[Block]:
                 else why
             )
             return Readout(label, shown(value, 4), why)
-        digits = 2 + math.floor(math.log10(max(abs(value), error))) - math.floor(math.log10(error))
-        return Readout(label, shown(value, digits), f"± {shown(error, 2)}", tooltip="± one standard error")
+        decimals = 1 - math.floor(math.log10(error))
+        digits = max(decimals + math.ceil(math.log10(max(abs(value), error))), 5)  # 100 is not to read 10².
+        value, error = round(value, decimals), round(error, decimals)
+        return Readout(label, shown(value, digits), f"± {shown(error, 5)}", tooltip="± one standard error")
 
     items = [
         *(

@@ -23,6 +23,7 @@ from .numerics.scheme import Scheme as Scheme
 from .processes.base import LevyProcess as LevyProcess
 from .processes.brownian import BrownianMotion as BrownianMotion
 from .processes.drift import Drift as Drift
+from .processes.formula import from_exponent as from_exponent
 from .processes.stable import StableProcess as StableProcess
 from .processes.tempered import TemperedStableProcess as TemperedStableProcess
 from .widgets import Dashboard as Dashboard

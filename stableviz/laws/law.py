@@ -1,6 +1,7 @@
 """What every one-dimensional law offers, in the manner of a frozen scipy.stats distribution."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, Generic, overload
 
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from stableviz.laws import means
 from stableviz.laws.described import Described
+from stableviz.laws.horizon import LawAtHorizon
 from stableviz.laws.integration import vectorised
 from stableviz.laws.quantiles import quantiles
 from stableviz.laws.result import Floats, Number, Result, Scalar, Value, gathered
@@ -16,6 +18,9 @@ from stableviz.laws.single import SingleLaw
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import Flags, Reals
 from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.exponents.inference import Imprecision
+from stableviz.numerics.exponents.vetting import imprecisions
+from stableviz.numerics.tolerance import SMALL_PROBABILITY
 
 Size = int | Sequence[int] | None
 RandomState = int | np.random.Generator | np.random.RandomState | None
@@ -323,7 +328,10 @@ class Law(Described[SingleLaw], Generic[Number]):
         x = checks.numbers("p" if quantity in ("ppf", "isf") else "x", x)
         if quantity in ("ppf", "isf"):
             x = np.where((x < 0) | (x > 1), np.nan, x)
-        return gathered([partial(judged, law, quantity) for law in self._members], *self._against(x=x))
+        flaws = imprecisions(self.process._exponent)
+        return gathered(
+            [partial(judged, law, quantity, flaws=flaws) for law in self._members], *self._against(x=x)
+        )
 
     def _moment(self, name: str, order: int, central: bool) -> Value:
         return self._summary(name, partial(means.moment, order=order, central=central))
@@ -335,19 +343,43 @@ class Law(Described[SingleLaw], Generic[Number]):
         return _unboxed(self._checked(result, name, max(tols, default=None)))
 
 
-def judged(law: SingleLaw, quantity: str, x: Reals) -> tuple[Estimate, Flags]:
-    """Any of the QUANTITIES, and whether each value keeps the promise that the tolerance makes for it."""
+def judged(
+    law: SingleLaw, quantity: str, x: Reals, flaws: Sequence[Imprecision] = ()
+) -> tuple[Estimate, Flags]:
+    """Any of the QUANTITIES, and whether each value keeps the promise that the tolerance makes for it.
+
+    `flaws` are the errors of the exponent itself, which no route can see.
+    """
     settings = law.settings
     if quantity in ("ppf", "isf"):
         return quantiles(law, quantity, x)
     if quantity.startswith("log"):
         logs = law.logs(quantity.removeprefix("log"), x, near_one=True)
+        logs = replace(logs, error=logs.error + _inherited(law, flaws, x, logs.value))
         return logs, logs.meets_as_log(settings.relative_tol)
     values = law.values(quantity, x)
+    if flaws:
+        values = replace(
+            values, error=values.error + values.value * _inherited(law, flaws, x, np.log(values.value))
+        )
     met = values.meets(settings.tol)
-    if law.warns_of_small_values and settings.keeps_small_values and quantity != "pdf":
+    if (law.warns_of_small_values or flaws) and settings.keeps_small_values and quantity != "pdf":
         met &= values.error <= settings.relative_tol * values.value + _SMALLEST
     return values, met
+
+
+def _inherited(law: SingleLaw, flaws: Sequence[Imprecision], x: Reals, logs: Reals) -> Reals:
+    """The relative error that ψ gives the values at x, which have these logarithms.
+
+    The absolute bound grows with the time. The planner has counted it in the ordinary values, so where the
+    time is unknown or endless, it is put where the small values begin.
+    """
+    T = law.horizon.T if isinstance(law, LawAtHorizon) else x if law.is_time else np.inf
+    errors = np.zeros(logs.shape)
+    for absolute, relative in flaws:
+        most = np.where(np.isinf(T), relative * SMALL_PROBABILITY, absolute * T)
+        errors += np.fmin(relative * (1 + np.abs(logs)), most * np.exp(-logs))
+    return np.where(np.isfinite(logs), errors, 0)
 
 
 def _unboxed(value: Any) -> Value:

@@ -15,6 +15,7 @@ import numpy as np
 from stableviz.numerics.arrays import EPSILON, Reals, nan_as_inf
 from stableviz.numerics.estimate import TIGHTEST_RELATIVE, Estimate
 from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.exponents.vetting import rounding_of
 from stableviz.numerics.planner import DEEPEST_PLAN, SAFE_METHODS, SHALLOWEST_PLAN
 from stableviz.numerics.problem import Problem
 from stableviz.numerics.scheme import MAX_LOG_RADIUS, Scheme
@@ -117,7 +118,7 @@ def _rounding(exponent: Exponent, scheme: Scheme) -> float:
         if cut_off
         else 0
     )
-    return _ROUNDING * magnification + displacement / 4 + float(left_out)
+    return _ROUNDING * magnification + displacement / 4 + float(left_out) + rounding_of(exponent)
 
 
 def _distance(value: Reals, other: Reals) -> Reals:

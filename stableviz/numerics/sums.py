@@ -8,6 +8,7 @@ import numpy as np
 
 from stableviz.numerics.arrays import EPSILON, Complexes, Flags, Reals, chunks, exp, expm1
 from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.exponents.vetting import rounding_of
 from stableviz.numerics.factors import FactorIntegral, log_ratio
 from stableviz.numerics.lattice import FINEST_STEP
 from stableviz.numerics.root_check import lacks_a_root, log_probes
@@ -170,19 +171,21 @@ def _sums(
     shares = pole_factor(roots.offsets / scheme.outer.step)
     sums = ExponentialSums(rates, right, left, roots.rows, 1j * np.exp(roots.z), residues * shares)
     if checked:
-        right[_fails_check(sums, scheme, log_s, transforms)] = np.nan
+        right[_fails_check(sums, scheme, log_s, transforms, rounding_of(exponent))] = np.nan
     return sums
 
 
-def _fails_check(sums: ExponentialSums, scheme: Scheme, log_s: Reals, transforms: Complexes) -> Flags:
-    """`transforms` is E exp(−sM) by the factor integral, a row for each q."""
+def _fails_check(
+    sums: ExponentialSums, scheme: Scheme, log_s: Reals, transforms: Complexes, noise: float
+) -> Flags:
+    """`transforms` is E exp(−sM) by the factor integral, a row for each q. `noise` is the error of ψ."""
     s, step, p = np.exp(log_s), scheme.outer.step, sums.root_rates[:, None]
     kernel = s / (sums.rates[:, None] + s)
     residuals = transforms - 1 + sums.right @ kernel + sums.left @ kernel.conj()
     np.add.at(residuals, sums.root_rows, sums.root_weights[:, None] * s / (p + s))
     sizes = np.abs(sums.right) + np.abs(sums.left)
     rounding = EPSILON * (1 + np.abs(log_s).max() / 4)  # the factor integral sums logarithms that large
-    error = (math.exp(-(math.pi**2) / 2 / step) + rounding) * (1 + sizes.max(axis=1) / step)
+    error = (math.exp(-(math.pi**2) / 2 / step) + rounding + 10 * noise) * (1 + sizes.max(axis=1) / step)
     return lacks_a_root(residuals, log_s, error, sizes[:, -1] / step, math.log(abs(sums.rates[-1])))
 
 

@@ -188,7 +188,8 @@ def from_exponent(
         Takes an array of complex ξ with Re ξ > 0, and the parameters as keywords. It must be finite within
         29 decades of the ξ at which it is about 1. It needs no derivative, and may cancel near 0.
     ranges : dict, optional
-        Maps a parameter's name to (low, high). Such a parameter gets a slider and a trait, and is fitted.
+        Maps a parameter's name to (low, high). Such a parameter gets a slider and a trait, and a fit keeps
+        within its range.
     **values : float
         The parameters.
 

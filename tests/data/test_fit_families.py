@@ -121,6 +121,37 @@ def test_a_pole_is_named_and_the_parameters_are_still_found():
     assert fit.loglik == pytest.approx(fit.process.marginal(1).logpdf(x).sum(), abs=1e-4)
 
 
+def gamma_exponent(xi, k, size, mu):
+    return k * np.log(1 - 1j * size * xi) - 1j * mu * xi
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_formula_is_fitted_from_its_own_values(sign):
+    x = stats.gamma(6, 0.5, 2).rvs(800, random_state=0)
+    X = sv.from_exponent(gamma_exponent, k=1, size=1, mu=0)
+    fit = sv.fit(sign * x, family=X if sign > 0 else -X)
+    k, mu, size = stats.gamma.fit(x, 6, loc=0.5, scale=2)
+    assert fit.converged and (fit.k, fit.size, fit.mu) == pytest.approx((k, size, mu), abs=5e-3)
+    assert fit.loglik == pytest.approx(stats.gamma(k, mu, size).logpdf(x).sum(), abs=1e-5)
+    assert fit.process.values == fit.parameters and len({each.k for each in fit.draw(3)}) == 3
+
+
+def test_a_formulas_ranges_bound_the_search():
+    x = stats.gamma(6, 0, 2).rvs(800, random_state=0)
+    X = sv.from_exponent(gamma_exponent, k=3, size=1, mu=0, ranges={"k": (2, 4)})
+    fit = sv.fit(x, family=X, mu=0)
+    assert (fit.k, fit.size) == pytest.approx((4, x.mean() / 4), rel=1e-4) and "boundary" in fit.notes[0]
+    assert fit.process.ranges == X.ranges
+
+
+def test_a_parameter_is_not_taken_for_an_intensity_by_accident():
+    x = sv.StableProcess.from_scipy(1.5, 0, 0, 2).marginal(1).rvs(500, random_state=0)
+    fit = sv.fit(x, family=sv.from_exponent(lambda xi, a, n: (n * xi) ** a, a=1, n=1))
+    stable = sv.fit(x, beta=0, loc=0)
+    assert [*fit.parameters.values()] == pytest.approx([stable.alpha, stable.scale], rel=1e-3)
+    assert [*fit.stderr.values()] == pytest.approx([stable.stderr["alpha"], stable.stderr["scale"]], rel=0.02)
+
+
 def test_a_wrong_name_is_refused():
     with pytest.raises(TypeError, match="no parameter 'alpha'"):
         sv.fit(np.sin(np.arange(99.0) ** 2), family="cgmy", alpha=1)

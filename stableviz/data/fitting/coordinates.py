@@ -30,7 +30,10 @@ class Coordinates:
         self.sizes = sizes = Sizes(dt, *sample.lengths())
         self.origin = sample.median if family.location else 0.0
         self.intensity = None if family.intensity in held else family.intensity
-        starts, count = list(family.starts(sizes)), len(self.names)
+        roles, count = (family.location, self.intensity), len(self.names)
+        starts = [
+            {name: start[name] for name in start if name not in roles} for start in family.starts(sizes)
+        ]
         self._units, self._ranges = np.ones(count), np.tile([-np.inf, np.inf], (count, 1))
         self.longest_step = np.ones(count)
         for index, parameter in enumerate(family.parameters):

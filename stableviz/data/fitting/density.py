@@ -24,11 +24,12 @@ _ANGLE, _STEP = math.pi / 8, 0.07
 # A density with a larger relative error than the first gets a better ray. One above the second is refused.
 _WANTED, _ALLOWED = 1e-9, 1e-5
 _MOST_DIRECT = 250  # For more points than this, a table between the nodes and the points saves time.
+_TILTS = 1 / (1 + np.exp(np.linspace(14, -8, 150)))  # the tilts that are tried, as shares of a tail's rate
 _LOSS = 7.0  # Points share a ray if none of them loses more than a factor of e to this power by it.
 
 
 class _Ray:
-    """The trapezoid rule from the vertex ξ = −i·tilt, for points on one side of 0. `tilt` has their sign."""
+    """The trapezoid rule from the vertex ξ = −i·tilt, for points on one side of 0."""
 
     def __init__(self, psi: Psi, x: Reals, radius: float, tilt: float) -> None:
         turn = -1j * _ANGLE * (1 if x[0] >= 0 else -1)
@@ -73,13 +74,16 @@ class _Rays:
             self._rays.append((places, ray := _Ray(psi, x[places], radius, tilt)))
             errors[places] = ray.errors
 
-        for sign, side in ((1, x >= 0), (-1, x < 0)):
+        for side in (x >= 0, x < 0):
             if side.any():
                 add(np.flatnonzero(side), 0.0)
-            if not ((places := np.flatnonzero(side & (errors > _WANTED))).size and rate(sign)):
+            if not (places := np.flatnonzero(side & (errors > _WANTED))).size:
                 continue
-            tilts = sign * min(rate(sign), 30 * radius) / (1 + np.exp(np.linspace(14, -8, 150)))
-            heights = nan_as_inf(-psi(np.abs(tilts) * 1e-30 - 1j * tilts).real - np.outer(x[places], tilts))
+            tilts = np.outer(_TILTS, [min(rate(1), 30 * radius), -min(rate(-1), 30 * radius)]).ravel()
+            tilts = tilts[np.abs(tilts).argsort()]
+            heights = nan_as_inf(
+                -psi(1e-30 * (np.abs(tilts) + 1 / radius) - 1j * tilts).real - np.outer(x[places], tilts)
+            )
             is_near = heights <= heights.min(axis=1, keepdims=True) + _LOSS
             while places.size:  # The point that needs the most tilt shares it with all that it suits.
                 served = is_near[:, chosen := is_near.argmax(axis=1).max()]

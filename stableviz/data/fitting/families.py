@@ -8,14 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stableviz.numerics import checks
 from stableviz.numerics.arrays import Complexes
 from stableviz.processes.base import LevyProcess
 from stableviz.processes.brownian import BrownianMotion
+from stableviz.processes.formula import FormulaProcess
 from stableviz.processes.models import Kou, NormalInverseGaussian, VarianceGamma, cgmy
 from stableviz.processes.parameters import DRIFT, VOLATILITY, Parameter
 from stableviz.processes.stable import StableProcess
 
 Values = dict[str, float]
+
+OWN = "formula"  # the title of a user's own family
 
 
 class Sizes(NamedTuple):
@@ -161,3 +165,41 @@ FAMILIES = {
         floors=lambda sizes: {"sigma": sizes.gap / math.sqrt(sizes.dt)},
     ),
 }
+
+
+def family_of(given: str | LevyProcess) -> Family:
+    """The family of this name, or that of a process from `from_exponent`, which starts from that process."""
+    if not isinstance(given, FormulaProcess):
+        if isinstance(given, LevyProcess):
+            raise TypeError(f"family must be one of {', '.join(FAMILIES)}, or a process from from_exponent.")
+        return FAMILIES[checks.choice("family", given, tuple(FAMILIES))]
+
+    if not given.parameters:
+        raise ValueError("This process has no parameters to fit. Give them to from_exponent as keywords.")
+    unbounded = tuple(replace(each, allowed=DRIFT.allowed) for each in given.parameters)
+    probes = np.array([0.3, 1, 3 + 1j]) / given._exponent.bulk(1)[1]
+
+    def formula(xi: Complexes, **values: float) -> Complexes:
+        psi = given.formula(xi.conj() if given.is_mirrored else xi.copy(), **values)
+        return np.conj(psi) if given.is_mirrored else np.asarray(psi, dtype=complex)
+
+    def build(**values: float) -> LevyProcess:
+        """The search sets the location to 0 and the intensity to 1, which need not lie in their ranges."""
+        is_inside = all(low <= values[name] <= high for name, (low, high) in given.ranges.items())
+        return (given if is_inside else replace(given, parameters=unbounded)).with_values(**values)
+
+    @np.errstate(all="ignore")
+    def doubled(gain: Callable[[Complexes, float], Complexes], fixed: Values) -> str | None:
+        """The first parameter whose doubling adds this to ψ. At a round value, that could be an accident."""
+        values = {name: 0.987 * value or 0.0123 for name, value in given.values.items()} | fixed
+        psi = formula(probes, **values)
+        for name, value in values.items():
+            if value and np.allclose(
+                formula(probes, **values | {name: 2 * value}), psi + gain(psi, value), 1e-9, 0
+            ):
+                return name
+        return None
+
+    location = doubled(lambda _, value: -1j * value * probes, {})
+    intensity = doubled(lambda psi, _: psi, {location: 0.0} if location else {})
+    return Family(OWN, given.parameters, build, lambda _: [given.values], location, intensity, formula)

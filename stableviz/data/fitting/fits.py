@@ -3,17 +3,17 @@
 import math
 import warnings
 from collections.abc import Generator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stableviz.data.fitting.families import FAMILIES
+from stableviz.data.fitting.families import OWN, Family, Values, family_of
 from stableviz.data.fitting.general import GeneralLikelihood
 from stableviz.data.fitting.likelihood import OutOfReach
-from stableviz.data.fitting.sample import checked_sample
-from stableviz.data.fitting.search import finished, maximise
+from stableviz.data.fitting.sample import Sample, checked_sample
+from stableviz.data.fitting.search import Maximum, finished, maximise
 from stableviz.data.fitting.stable import StableLikelihood
 from stableviz.data.fitting.uncertainty import covariance_of, drawn
 from stableviz.laws.law import RandomState, generator
@@ -33,6 +33,7 @@ class Fit:
     ----------
     process : LevyProcess
     family : str
+        The family's name, which is "formula" for a process from `from_exponent`.
     parameters : dict
         The family's parameters, by name. Each is an attribute too, as in `fit.Y`.
     alpha, beta, loc, scale : float
@@ -86,7 +87,7 @@ class Fit:
 
     @property
     def parameters(self) -> dict[str, float]:
-        return {name: getattr(self, name) for name in self.stderr}
+        return {name: dict(self.others).get(name, getattr(self, name)) for name in self.stderr}
 
     @property
     def aic(self) -> float:
@@ -106,7 +107,14 @@ class Fit:
         if self.covariance is None or not self.converged:
             raise ValueError("This fit has no covariance: it found no maximum, or it is from an old release.")
         count, rng = checks.integer("count", count, 1, 10**6), generator(random_state)
-        return drawn(FAMILIES[self.family], self.parameters, self.covariance, self.dt, count, rng)
+        return drawn(
+            family_of(self.process if self.family == OWN else self.family),
+            self.parameters,
+            self.covariance,
+            self.dt,
+            count,
+            rng,
+        )
 
     def __getattr__(self, name: str) -> float:
         try:
@@ -118,7 +126,8 @@ class Fit:
         lines = []
         for name, error in self.stderr.items():
             spread = "no standard error" if math.isnan(error) else f"± {error:.2g}" if error else "held"
-            lines.append(f"{name + ' (S0)' * (name == 'loc'):<9}{getattr(self, name):>12.5g}  {spread}")
+            label = name + " (S0)" * (name == "loc" and self.family != OWN)
+            lines.append(f"{label:<9}{self.parameters[name]:>12.5g}  {spread}")
         return "\n".join([*lines, f"log-likelihood {self.loglik:.3f} on {self.n:,} increments", *self.notes])
 
 
@@ -126,7 +135,7 @@ def fit(
     increments: ArrayLike,
     dt: float = 1,
     *,
-    family: str = "stable",
+    family: str | LevyProcess = "stable",
     alpha: float | None = None,
     beta: float | None = None,
     loc: float | None = None,
@@ -142,9 +151,10 @@ def fit(
         At least 20 finite numbers: a list, an array or a pandas Series.
     dt : float
         The time that each increment spans.
-    family : {"stable", "cgmy", "nig", "stable_brownian", "variance_gamma", "kou"}
+    family : {"stable", "cgmy", "nig", "stable_brownian", "variance_gamma", "kou"} or LevyProcess
         "stable_brownian" has the parameters of "stable", and the volatility sigma. The other names have those
-        of their functions in `stableviz.models`.
+        of their functions in `stableviz.models`. For a process from `from_exponent`, the search starts from
+        its parameters, and stays within their ranges.
     resolution : float, optional
         The unit to which the increments, or the levels that they are differences of, were rounded. By default
         it is found from the data if many are equal. With 0 they are taken as exact.
@@ -177,16 +187,14 @@ def fit(
 def fitting(
     increments: ArrayLike,
     dt: float = 1,
-    family: str = "stable",
+    family: str | LevyProcess = "stable",
     given: Mapping[str, float | None] | None = None,
     resolution: float | None = None,
     is_differenced: bool = False,
 ) -> Generator[None, None, tuple[Fit, list[str]]]:
     """`fit`, and those of its notes that it would warn of. It yields after each step of the search."""
-    dt, kind = (
-        checks.number("dt", dt, 0, strict=True),
-        FAMILIES[checks.choice("family", family, tuple(FAMILIES))],
-    )
+    dt, kind = checks.number("dt", dt, 0, strict=True), family_of(family)
+    family = family if isinstance(family, str) else kind.title
     given = {name: value for name, value in (given or {}).items() if value is not None}
     if strange := given.keys() - kind.symbols.keys():
         raise TypeError(
@@ -195,25 +203,23 @@ def fitting(
     held = {each.name: each.checked(given[each.name]) for each in kind.parameters if each.name in given}
     resolution = None if resolution is None else checks.number("resolution", resolution, 0)
     sample, doubts, rounding = checked_sample(increments, resolution, is_differenced)
-    likelihood = (GeneralLikelihood.of if kind.starts else StableLikelihood)(kind, sample, dt, held)
-    try:
-        maximum = yield from maximise(likelihood)
-    except OutOfReach:
-        raise ValueError(
-            "Some increments lie where a law with the held parameters has no density. Hold fewer of them."
-            if held
-            else "The increments are too many decades apart to be fitted. Look for a wrong value."
-        ) from None
+    maximum, estimate = yield from _estimated(kind, sample, dt, held)
+    if family == OWN and any(
+        estimate[each.name] != np.clip(estimate[each.name], *each.allowed) for each in kind.parameters
+    ):
+        # The location and the intensity can keep to their ranges only as plain coordinates.
+        maximum, estimate = yield from _estimated(
+            replace(kind, location=None, intensity=None), sample, dt, held
+        )
     if maximum.covariance is None:
         doubts.append("The search found no maximum of the likelihood, so these values are not a fit.")
 
     trial = maximum.trial
-    estimate = dict(zip(kind.symbols, trial.parameters(trial.theta).tolist(), strict=True)) | held
     try:
         process = kind.build(**estimate)
     except ValueError as error:
         raise ValueError(f"The fit is out of range: {error}. Change the unit, or dt={dt:g}.") from None
-    loglik, disagreement = likelihood.confirmed(trial, process)
+    loglik, disagreement = trial.likelihood.confirmed(trial, process)
     doubts += disagreement + sample.excess(trial.logs)
     covariance, remarks = covariance_of(maximum)
     return Fit(
@@ -230,3 +236,24 @@ def fitting(
         dt=dt,
         resolution=0.0 if sample.resolutions is None else float(np.median(sample.resolutions)),
     ), doubts
+
+
+def _estimated(
+    family: Family, sample: Sample, dt: float, held: Values
+) -> Generator[None, None, tuple[Maximum, Values]]:
+    try:
+        maximum = yield from maximise(
+            (GeneralLikelihood.of if family.starts else StableLikelihood)(family, sample, dt, held)
+        )
+    except OutOfReach:
+        problem = "The increments are too many decades apart to be fitted. Look for a wrong value."
+        if held or family.title == OWN:
+            law, remedy = (
+                ("a law with the held parameters", "Hold fewer of them")
+                if held
+                else ("the starting process", "Start nearer to the data")
+            )
+            problem = f"Some increments lie where {law} has no density. {remedy}."
+        raise ValueError(problem) from None
+    values = maximum.trial.parameters(maximum.trial.theta).tolist()
+    return maximum, dict(zip(family.symbols, values, strict=True)) | held

@@ -18,7 +18,7 @@ import numpy as np
 
 from stableviz.data.fitting.coordinates import Coordinates
 from stableviz.data.fitting.density import DAMPED, LogDensity, tabulated
-from stableviz.data.fitting.families import Family
+from stableviz.data.fitting.families import OWN, Family
 from stableviz.data.fitting.likelihood import Likelihood, OutOfReach, Trial, likeliest
 from stableviz.data.fitting.sample import Sample
 from stableviz.numerics.arrays import Complexes, Reals
@@ -167,6 +167,8 @@ class GeneralTrial(Trial):
                 raise OutOfReach from None
             return width * (exponent.upper_rate if sign > 0 else exponent.lower_rate)
 
+        if coordinates.family.title == OWN:
+            rate(1)  # This checks that the formula is an exponent with these parameters.
         self.cells = likelihood.sample.cells(coordinates.origin + self.peak * width, width, 10 / radii[end])
         self._density = LogDensity(
             lambda xi: self._blurred(xi, psi(xi), factor, drift), self.cells.points, radii[end], rate

@@ -34,7 +34,7 @@ class Likelihood(ABC):
 
     @cached_property
     def free(self) -> np.ndarray:
-        return np.array([name not in self.held for name in self.family.symbols])
+        return np.array([name not in self.held for name in self.family.symbols], dtype=bool)
 
     @property
     @abstractmethod

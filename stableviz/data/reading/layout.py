@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate, groupby
+from itertools import groupby
 
 from stableviz.data.reading import dates, headings, numerals
 from stableviz.data.reading.grid import HEAD_ROWS, MAX_ROWS, TOO_MANY_ROWS, Grid
@@ -153,8 +153,8 @@ def _spread(row: Row) -> Row:
     """A cell heads the empty cells to its right too, as a merged one does. The corner heads only itself."""
     if sum(map(bool, row[1:])) == 0:
         return row
-    cells: Row = row + [""] * _SPAN
-    return list(accumulate(cells, lambda left, cell: cell or left))
+    last = ""
+    return [last := cell or last for cell in [*row, *[""] * _SPAN]]
 
 
 def _names(header: dict[int, Row], usual: Shape) -> Row:

@@ -36,6 +36,7 @@ RELEASED = {
     sv.BrownianMotion: "sigma mu",
     sv.TemperedStableProcess: "alpha c_plus c_minus lambda_plus lambda_minus mu",
     sv.Drift: "mu",
+    sv.from_exponent: "psi ranges",
     sv.models.cgmy: "C G M Y mu",
     sv.models.nig: "alpha beta delta mu",
     sv.models.variance_gamma: "sigma theta nu mu",

@@ -9,7 +9,8 @@ from urllib.parse import parse_qsl, urlencode
 from stableviz.app import lecture
 from stableviz.app.families import FAMILIES, OWN, STABLE
 from stableviz.app.fields import as_text, brief, default_of, parse_number, parse_switch
-from stableviz.app.parameters import ANY_PARAMETER, FAMILY, SNAPSHOTS, parameters_of
+from stableviz.app.model import Model
+from stableviz.app.parameters import ANY_PARAMETER, FAMILY, SNAPSHOTS, controls_of, parameters_of
 from stableviz.app.settings import Schema
 from stableviz.app.state import Given, State
 from stableviz.numerics.laplace import LaplaceRule
@@ -82,13 +83,13 @@ def read(link: object, settings: Schema, start: State) -> tuple[State, list[str]
     for key, text in given.items():
         raw = tuple(text.split(_LAW_SEPARATOR)) if key in SNAPSHOTS and _LAW_SEPARATOR in text else text
         try:
-            if isinstance(value := settings.parse(key, raw, state.family), Given):
+            if isinstance(value := settings.parse(key, raw, controls_of(state.law)), Given):
                 raise ValueError(f"{key}={brief(text)} is not a value that a link can hold.")
             changes[key] = value
         except (ValueError, TypeError) as error:
             problems.append(str(error))
 
-    for group in _groups(changes, state.family):
+    for group in _groups(changes, state.law):
         try:
             state = settings.apply(state, group)
         except ValueError as error:
@@ -124,11 +125,11 @@ def _with_intensities(settings: Schema, state: State, text: str) -> State:
     )
 
 
-def _groups(changes: dict[str, Any], family: str) -> list[dict[str, Any]]:
+def _groups(changes: dict[str, Any], law: Model) -> list[dict[str, Any]]:
     """Keys that can clash with others come late and in small groups, so that a clash costs only its group."""
     jumps: tuple[str, ...] = ("c_plus", "c_minus", "beta", "scale")
-    if family != STABLE:
-        jumps = tuple(name for name in ANY_PARAMETER if name not in ("T", "a1", "a2", "mu", "centred"))
+    if law.family != STABLE:
+        jumps = tuple(name for name, _ in law.values if name != "mu")
     late = [jumps, ("mu",), *((key,) for key in SNAPSHOTS), ("sliders", "centred"), ("enlarge",)]
     groups = [{key: changes.pop(key) for key in keys if key in changes} for keys in late]
     return [changes, *groups]

@@ -6,7 +6,7 @@ from typing import Any, cast
 
 from stableviz.app.families import FAMILIES, OWN, STABLE
 from stableviz.app.model import Model
-from stableviz.app.parameters import PARAMETERS, parameters_of
+from stableviz.app.parameters import PARAMETERS
 from stableviz.app.state import State
 from stableviz.processes.stable import StableProcess
 
@@ -29,20 +29,14 @@ def in_family(state: State, family: str, given: Mapping[str, object]) -> State:
 
 def with_parameters(state: State, given: Mapping[str, Any]) -> State:
     """The state after the given parameters of its own family, and T, have been set."""
-    T, old = given.get("T", state.T), dict(state.law.values)
-    if state.family == OWN:
-        return replace(state, law=state.law._replace(T=T))
-    values = old | {name: given[name] for name in FAMILIES[state.family].names if name in given}
-    new = (
-        _stable(state, values, given, T)
-        if state.family == STABLE
-        else replace(state, law=Model.made(state.family, values, T))
-    )
+    law = state.law.with_values(given, given.get("T", state.T))
+    values = dict(law.values)
+    new = _stable(state, values, given, law.T) if state.family == STABLE else replace(state, law=law)
     if new.law.has_no_jumps_left:
         return new
     _ = new.law.exponent  # Asking for the exponent raises an error if the values do not go together.
-    reshaped = given.keys() & (parameters_of(state.family).keys() & {*values, *_PAIRS[1]}) - {"mu"}
-    if state.centred and reshaped and "mu" not in given and not state.law.has_no_jumps_left:
+    reshaped = given.keys() & {*values, *_PAIRS[1]} and "mu" not in given
+    if state.centred and reshaped and not state.law.own and not state.law.has_no_jumps_left:
         return _recentred(state, new)
     return new
 

@@ -2,7 +2,7 @@
 
 from stableviz.app.families import FAMILIES, STABLE
 from stableviz.app.fields import Choice, Number, Switch
-from stableviz.app.parameters import parameters_of as controls_of
+from stableviz.app.parameters import controls_of
 from stableviz.app.request import Request
 from stableviz.app.state import Given
 from stableviz.app.view import View
@@ -21,7 +21,7 @@ KEYS = ("enlarge", "keep", *SWITCHES)
 def parameters_of(view: View, request: Request) -> list[str]:
     """What a picture of this view needs said, once it is apart from its controls: "α = 1.2", and so on."""
     state, idle = request.state, view.ignores(request)
-    shared = [field for field in controls_of(state.family).values() if field.name not in idle]
+    shared = [field for field in controls_of(state.law).values() if field.name not in idle]
     values = {field.name: state.values[field.name] for field in shared} | dict(request.options)
     named = state.family != STABLE and "family" not in idle
     said = [repr(state.law.own) if state.law.own else FAMILIES[state.family].title] if named else []

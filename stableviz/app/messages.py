@@ -4,15 +4,15 @@ A host adds the `token` of the page's latest request to "state", "frame" and "fa
 """
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from stableviz.app import address, assets, export, lecture
-from stableviz.app.families import FAMILIES, OWN, STABLE
-from stableviz.app.fields import Choice, brief
+from stableviz.app.families import FAMILIES, STABLE
+from stableviz.app.fields import Choice, Field, brief
 from stableviz.app.moves import Position, after_hello, text_of
-from stableviz.app.parameters import PARAMETERS, SNAPSHOTS, parameters_of
+from stableviz.app.parameters import PARAMETERS, SNAPSHOTS, controls_of, parameters_of
 from stableviz.app.presets import PRESETS, preset_of
 from stableviz.app.request import Request
 from stableviz.app.settings import Schema
@@ -42,13 +42,9 @@ def layout(settings: Schema) -> Message:
             {"name": name, "title": item.title, "why": item.why, "group": item.group}
             for name, item in PRESETS.items()
         ],
-        "parameters": [{"key": name, **field.describe()} for name, field in PARAMETERS.items()],
-        "families": {
-            family: [{"key": name, **field.describe()} for name, field in parameters_of(family).items()]
-            for family in (*FAMILIES, OWN)
-            if family != STABLE
-        },
-        "lecture": [{"key": name, **field.describe()} for name, field in lecture.SWITCHES.items()],
+        "parameters": _described(PARAMETERS),
+        "families": {family: _described(parameters_of(family)) for family in FAMILIES if family != STABLE},
+        "lecture": _described(lecture.SWITCHES),
         "views": [
             {
                 "name": view.name,
@@ -67,6 +63,10 @@ def layout(settings: Schema) -> Message:
     }
 
 
+def _described(fields: Mapping[str, Field]) -> list[Message]:
+    return [{"key": name, **field.describe()} for name, field in fields.items()]
+
+
 def controls(settings: Schema, request: Request) -> Message:
     state = request.state
     values = state.values | {name: getattr(state, name) for name in lecture.KEYS}
@@ -77,15 +77,17 @@ def controls(settings: Schema, request: Request) -> Message:
     overruled = [f for f in view.options if isinstance(f, Choice) and f.overruled and f.overruled(request)]
     values |= {settings.key(state.view, field.name): "" for field in overruled}
     # A parameter that is asked for by name shows whichever pair of sliders is chosen.
-    fields = (*(parameters_of(state.family).values() if settings.controls is None else ()), *view.options)
+    fields = (*(controls_of(state.law).values() if settings.controls is None else ()), *view.options)
     idle = {
         *view.ignores(request),
         *(_IDLE_IF_BROWNIAN if state.family == STABLE and state.alpha == 2 else ()),
     }
+    idle |= {name for name, _ in state.law.values if "family" in idle}
     return {
         "type": "state",
         "view": state.view,
         "values": values,
+        "own": state.law.own and _described(controls_of(state.law)),  # the controls of a process from Python
         "hidden": [settings.key(state.view, f.name) for f in fields if f.when and not f.when(request)],
         "idle": sorted(idle),
         "given": {key: value.key.hex for key, value in state.options if isinstance(value, Given)},

@@ -1,7 +1,9 @@
 """A process and a horizon, in the terms of the app's controls."""
 
 import math
-from functools import lru_cache
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from stableviz.app.families import FAMILIES, OWN, STABLE, Values
@@ -9,6 +11,7 @@ from stableviz.app.nearest import Likeness, refined
 from stableviz.numerics.exponents import Exponent
 from stableviz.processes.base import LevyProcess
 from stableviz.processes.brownian import BrownianMotion
+from stableviz.processes.parameters import Parameter
 from stableviz.processes.stable import StableProcess
 
 
@@ -16,7 +19,8 @@ class Model(NamedTuple):
     """It fixes the joint law of X_T and its supremum.
 
     `values` are the family's parameters by name. A stable process with α = 2 has "scale" too, and c± = 0.
-    A process from Python that is in no family is kept whole, as `own`.
+    A process from Python that is in no family is kept whole, as `own`. Its `values` are then those of the
+    parameters that it declares with a range.
     """
 
     family: str
@@ -38,7 +42,23 @@ class Model(NamedTuple):
         for name, family in FAMILIES.items():
             if values := family.values_of(process):
                 return cls.made(name, values, T)
-        return cls(OWN, (), T, process)
+        ranged = [each.name for each in process.parameters if math.isfinite(each.usual[0])]
+        return cls(OWN, tuple((name, getattr(process, name)) for name in ranged), T, process)
+
+    @property
+    def declared(self) -> tuple[Parameter, ...]:
+        """The parameters that have sliders."""
+        if self.own is None:
+            return FAMILIES[self.family].parameters
+        return tuple(each for each in self.own.parameters if each.name in dict(self.values))
+
+    def with_values(self, given: Mapping[str, Any], T: float) -> "Model":
+        """The same family with those of the `given` values that are its parameters."""
+        values = {name: given.get(name, value) for name, value in self.values}
+        process: Any = self.own
+        if process is not None and values != dict(self.values):
+            process = getattr(process, "with_values", partial(replace, process))(**values)
+        return Model(self.family, tuple(values.items()), T, process)
 
     @property
     def process(self) -> LevyProcess:

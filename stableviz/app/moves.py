@@ -69,6 +69,10 @@ class Position:
 def with_keywords(settings: Schema, state: State, keywords: Mapping[str, Any]) -> State:
     """`state` after Python's keywords: a link, a preset and a process first, then single settings."""
     changes = {key: raw for key, raw in keywords.items() if raw is not None or key not in _OPTIONAL}
+    if (
+        f"family={OWN}" in str(changes.get("link")) and "process" in changes
+    ):  # the link only moves its sliders
+        state = with_keywords(settings, state, {"process": changes.pop("process")})
     if "link" in changes:
         state, problems = read_link(changes.pop("link"), settings, state)
         if problems:
@@ -84,7 +88,9 @@ def with_keywords(settings: Schema, state: State, keywords: Mapping[str, Any]) -
             raise TypeError(f"process={brief(process)} must be a process, such as a StableProcess.")
         state = _with_process(settings, state, process)
     view = settings.parse("view", changes.get("view", state.view))
-    return settings.apply(state, {settings.key(view, name): raw for name, raw in changes.items()})
+    own = dict(state.law.values) if state.law.own else {}  # these come before the view's options
+    keys = [name if name in own else settings.key(view, name) for name in changes]
+    return settings.apply(state, dict(zip(keys, changes.values(), strict=True)))
 
 
 def read_link(link: object, settings: Schema, start: State) -> tuple[State, list[str]]:
@@ -108,15 +114,24 @@ def read_link(link: object, settings: Schema, start: State) -> tuple[State, list
 def _with_process(settings: Schema, state: State, process: LevyProcess) -> State:
     law = Model.of(process, state.T)
     _ = law.exponent  # Asking for the exponent raises an error if the process has no laws.
-    if not law.own:
-        try:
-            return settings.apply(state, {"family": law.family} | law.parameters)
-        except ValueError:
-            if law.family == STABLE:
-                raise
-    return replace(
-        state, law=Model(OWN, (), state.T, process)
-    )  # or its values are beyond the controls' limits
+    if law.own:
+        taken = {
+            *settings.fields,
+            *State.__annotations__,
+            "v",
+            "preset",
+            "link",
+            "step",
+        } - ANY_PARAMETER.keys()
+        if clashes := dict(law.values).keys() & {*taken, "family", "a1", "a2"}:
+            raise ValueError(f"The app has its own setting called {min(clashes)}. Rename that parameter.")
+        return replace(state, law=law)
+    try:
+        return settings.apply(state, {"family": law.family} | law.parameters)
+    except ValueError:
+        if law.family == STABLE:
+            raise
+        return replace(state, law=Model(OWN, (), state.T, process))  # it is beyond the controls' limits
 
 
 def stops_of(settings: Schema, first: State, steps: object) -> tuple[Stop, ...]:
@@ -220,7 +235,7 @@ def _after_setting(settings: Schema, state: State, name: str, raw: object) -> St
     try:
         return settings.apply(state, changes)
     except ValueError as error:
-        raise ValueError(in_symbols(str(error), state.family, *filter(None, [field]))) from None
+        raise ValueError(in_symbols(str(error), state.law, *filter(None, [field]))) from None
 
 
 def _reaction(settings: Schema, position: Position, event: Event) -> State:

@@ -1,5 +1,6 @@
 """The controls that all views share."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -8,6 +9,7 @@ from typing import Any
 
 from stableviz.app.families import FAMILIES, OWN, STABLE
 from stableviz.app.fields import Choice, Field, Number, Switch
+from stableviz.app.model import Model
 from stableviz.app.request import Request
 from stableviz.app.state import State
 from stableviz.processes.parameters import Parameter
@@ -31,13 +33,16 @@ def _by_shape(request: Request) -> bool:
 def slider(parameter: Parameter, default: float) -> Number:
     """A declared parameter's control. One that has no upper bound gets more stops at its low end."""
     (low, high), (least, most) = parameter.usual, parameter.allowed
+    largest = _LARGEST_DRIFT if least < 0 else _LARGEST
+    is_even = low < 0 or (most < _LARGEST and not 0 < 50 * low <= high)
     return Number(
         parameter.name,
-        f"<i>{parameter.symbol[0]}</i>{parameter.symbol[1:].translate(_MARKUP)}",
+        re.sub(r"^\w+", r"<i>\g<0></i>", parameter.symbol).translate(_MARKUP),
         parameter.meaning,
         *(default, low, high),
-        spacing="linear" if low < 0 or most < _LARGEST else "log" if low else "fine",
-        limits=(max(least, -_LARGEST_DRIFT), min(most, _LARGEST_DRIFT if least < 0 else _LARGEST)),
+        step=min(0.01, 10 ** math.floor(math.log10((high - low) / 50))),
+        spacing="linear" if is_even else "log" if low else "fine",
+        limits=(max(least, min(low, -_LARGEST_DRIFT)), min(most, max(high, largest))),
         caption=parameter.caption,
         group="process",
     )
@@ -132,8 +137,6 @@ _SHARED: tuple[Field, ...] = (
 @cache
 def parameters_of(family: str) -> Mapping[str, Field]:
     """The controls that stand beside every view while this family is on show."""
-    if family == OWN:
-        return {field.name: field for field in (FAMILY, *_SHARED) if field.group != "modes"}
     declared = zip(FAMILIES[family].parameters, FAMILIES[family].defaults, strict=True)
     own = [
         slider(parameter, _START.values[parameter.name] if family == STABLE else default)
@@ -146,9 +149,17 @@ def parameters_of(family: str) -> Mapping[str, Field]:
     }
 
 
-def in_symbols(text: str, family: str, *more: Field) -> str:
+def controls_of(law: Model) -> Mapping[str, Field]:
+    """The same for any law. A process from Python brings its own declaration."""
+    if law.own is None:
+        return parameters_of(law.family)
+    own = [slider(parameter, dict(law.values)[parameter.name]) for parameter in law.declared]
+    return {field.name: field for field in (FAMILY, *own, *_SHARED) if field.group != "modes"}
+
+
+def in_symbols(text: str, law: Model, *more: Field) -> str:
     """A message with the page's labels in place of Python's names, such as λ₊ for lambda_plus."""
-    for field in (*parameters_of(family).values(), *more):
+    for field in (*controls_of(law).values(), *more):
         if isinstance(field, Number):
             label = re.sub(r"<sub>(.)</sub>", lambda sign: sign[1].translate(_SUBSCRIPTS), field.label)
             label = re.sub("<.*?>", "", label)

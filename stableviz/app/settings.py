@@ -7,11 +7,11 @@ from typing import Any
 
 from stableviz.app import lecture, selection
 from stableviz.app.changes import in_family, with_parameters
-from stableviz.app.families import FAMILIES, STABLE
+from stableviz.app.families import FAMILIES, OWN, STABLE
 from stableviz.app.fields import Choice, Field, Names, brief, default_of, parse_switch
 from stableviz.app.frame import Frame, Waiting
 from stableviz.app.model import Model
-from stableviz.app.parameters import ANY_PARAMETER, FAMILY, SNAPSHOTS, parameters_of
+from stableviz.app.parameters import ANY_PARAMETER, FAMILY, PARAMETERS, SNAPSHOTS, controls_of, parameters_of
 from stableviz.app.request import Request
 from stableviz.app.state import State
 from stableviz.app.steps import Stop
@@ -36,13 +36,19 @@ class Schema:
     """The settings of an app with these views. A view's option has the key "<view>.<option>".
 
     `panels` names the only plots to show, and `controls` the only controls, which then replace the sidebar.
-    With `readouts`, the view's numbers and notes stay under the chosen panels.
+    With `readouts`, the view's numbers and notes stay under the chosen panels. `own` names the parameters of
+    a process from Python, which may be among the controls too.
     """
 
     stops: tuple[Stop, ...] = ()  # the reset, and then each "Try it" step
 
     def __init__(
-        self, views: Sequence[View], panels: object = None, controls: object = None, readouts: object = False
+        self,
+        views: Sequence[View],
+        panels: object = None,
+        controls: object = None,
+        readouts: object = False,
+        own: Sequence[str] = (),
     ) -> None:
         self.readouts = parse_switch("readouts", readouts)
         self.fields: dict[str, Field] = {**ANY_PARAMETER, **SNAPSHOTS, **lecture.SWITCHES}
@@ -55,14 +61,13 @@ class Schema:
                 raise ValueError("panels must name at least one plot.")
             views = [view for view in views if view.panels.keys() & self.panels]
         self.views = {view.name: view for view in views}
-        self.fields["keep"] = Names("keep", "", "", frozenset(self.fields))
         self.fields["view"] = Choice("view", "", "", {view.name: view.title for view in views})
         on_offer = self.panels or [name for view in views for name in view.panels]
         self.fields["enlarge"] = Choice(
             "enlarge", "", "", dict.fromkeys([*on_offer, *[ALL] * bool(self.panels)], "")
         )
         options = {option.name: option for view in views for option in view.options}
-        self.controls = selection.names("controls", controls, ANY_PARAMETER | options)
+        self.controls = selection.names("controls", controls, [*ANY_PARAMETER | options, *own])
 
         needs = {
             self.key(view.name, option): value
@@ -110,13 +115,15 @@ class Schema:
             if not option.derived and option.name not in SNAPSHOTS
         }
 
-    def parse(self, key: str, raw: object, family: str = STABLE) -> Any:
-        """The checked value of one setting. What a parameter means depends on the family."""
+    def parse(self, key: str, raw: object, controls: Mapping[str, Field] = PARAMETERS) -> Any:
+        """The checked value of one setting. What a parameter means depends on its family's `controls`."""
+        if key in controls:
+            return controls[key].parse(raw)
         if key in ANY_PARAMETER:
-            if key not in (fields := parameters_of(family)):
-                names = ", ".join(name for name, field in fields.items() if field.group == "process")
-                raise ValueError(f"The family {family!r} has no setting called {brief(key)}. It has {names}.")
-            return fields[key].parse(raw)
+            names = ", ".join(name for name, field in controls.items() if field.group == "process")
+            raise ValueError(f"This family has no setting called {brief(key)}. It has {names}.")
+        if key == "keep":
+            return Names("keep", "", "", {*self.fields, *controls}).parse(raw)
         if key == "scheme":
             if raw is not None and not isinstance(raw, Scheme):
                 raise TypeError(f"scheme={brief(raw)} must be a Scheme or None.")
@@ -139,7 +146,8 @@ class Schema:
     def apply(self, state: State, changes: Mapping[str, object]) -> State:
         """The state after these changes. Raises ValueError or TypeError if any of them is refused."""
         family = FAMILY.parse(changes.get("family", state.family))
-        values = {key: self.parse(key, raw, family) for key, raw in changes.items()}
+        controls = controls_of(state.law) if family in (state.family, OWN) else parameters_of(family)
+        values = {key: self.parse(key, raw, controls) for key, raw in changes.items()}
         new = with_parameters(in_family(state, family, values), values)
         new = replace(new, **{key: values[key] for key in _PLAIN_KEYS if key in values})
         for key in values.keys() & SNAPSHOTS.keys():
@@ -147,7 +155,9 @@ class Schema:
             if snapshot[key]:
                 _ = snapshot[key].exponent  # there must be such a process
             new = replace(new, **snapshot)
-        options = dict(state.options) | {key: value for key, value in values.items() if key not in _CORE_KEYS}
+        options = dict(state.options) | {
+            key: values[key] for key in values.keys() - _CORE_KEYS - controls.keys()
+        }
         kept = sorted((key, value) for key, value in options.items() if value != default_of(self.fields[key]))
         return self._with_enlarged(replace(new, options=tuple(kept)), asked="enlarge" in values)
 
@@ -175,7 +185,7 @@ class Schema:
             raise ValueError(f"{key}={brief(raw)} must give the {len(keys)} numbers {', '.join(keys)}.")
         try:
             values = {
-                name: self.parse(name, each, family)
+                name: self.parse(name, each, parameters_of(family))
                 for name, each in zip((*keys, "scale"), numbers, strict=False)
             }
             is_brownian = family == STABLE and values["alpha"] == 2

@@ -48,7 +48,7 @@ def keywords(settings: Schema, state: State) -> dict[str, Any]:
     selection = {"panels": settings.panels, "controls": settings.controls}
     law = state.parameters
     if state.law.own:
-        law = {"process": state.law.own} | {key: value for key, value in law.items() if key != "family"}
+        law = {"process": state.law.own} | {key: law[key] for key in ("T", "a1", "a2")}
     return view | law | options | {key: list(v) for key, v in selection.items() if v is not None}
 
 

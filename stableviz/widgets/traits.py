@@ -18,10 +18,12 @@ from stableviz.app.state import State
 from stableviz.processes.base import LevyProcess
 
 NUMBERS = tuple(name for name, field in ANY_PARAMETER.items() if isinstance(field, Number))
-SYNCED = (*NUMBERS, "family", "view")
+SYNCED = ("family", *NUMBERS, "view")
 
 # While a page's drag is being announced: the widgets that have followed it, and must come to rest with it.
 _FOLLOWERS: ContextVar[set["Stateful"] | None] = ContextVar("followers", default=None)
+# While a change of family is being announced: the linked widgets that wait until they have heard all of it.
+_WAITING: ContextVar[dict["Stateful", None] | None] = ContextVar("waiting", default=None)
 
 
 class RefusedValue(traitlets.TraitError, ValueError):
@@ -64,7 +66,8 @@ else:
 class Stateful(_WithNumbers):
     """The conversation holds the state. A trait that departs from what was last announced is a request.
 
-    Each parameter of each family is a trait. One that the family on show lacks keeps its last value.
+    Each parameter of each family is a trait. One that the family on show lacks keeps its last value. A
+    process from Python adds traits for its own parameters.
     """
 
     family = traitlets.Unicode(help="The name of the family of the process.").tag(sync=True)
@@ -74,8 +77,15 @@ class Stateful(_WithNumbers):
     def __init__(self, conversation: Conversation, given: Mapping[str, Any], **traits: Any) -> None:
         self._conversation = conversation
         self._followers: set[Stateful] = set()
-        self._announced = _traits_of(conversation.state, given)
+        first = _traits_of(conversation.state, given)
+        self._announced = {name: first[name] for name in (*SYNCED, "process")}
         super().__init__(**self._announced, **traits)
+        self._listen_to(list(self._announced))
+        self._announce(given)
+
+    def _listen_to(self, names: list[str]) -> None:
+        traitlets.validate(*names)(Stateful._check).instance_init(self)
+        self.observe(self._follow, names)
 
     def notify_change(self, change: Any) -> None:
         if change["name"] != "process" or change["new"] is not None:  # observers and links wait for the next
@@ -100,29 +110,61 @@ class Stateful(_WithNumbers):
 
     def _announce(self, given: Mapping[str, Any]) -> None:
         """All the traits change before any observer runs, so that none sees half a move."""
-        self._announced = _traits_of(self._conversation.state, {**self._announced, **given})
-        with self.hold_sync(), self.hold_trait_notifications():
-            for name, value in self._announced.items():
-                setattr(self, name, value)
+        announced = _traits_of(self._conversation.state, {**self._announced, **given})
+        if new := [name for name in announced if name not in self._announced]:
+            if taken := [name for name in new if hasattr(self, name)]:
+                raise RefusedValue(
+                    f"A widget has its own attribute called {taken[0]}. Rename that parameter."
+                )
+            self.add_traits(**{name: _Number(announced[name]).tag(sync=True) for name in new})
+            self._listen_to(new)
+        waiting: dict[Stateful, None] = {}
+        outer = _WAITING.set(waiting if announced["family"] != self._announced["family"] else None)
+        self._announced = self._announced | announced
+        try:
+            with self.hold_sync(), self.hold_trait_notifications():
+                for name, value in announced.items():
+                    setattr(self, name, value)
+        finally:
+            _WAITING.reset(outer)
+        for widget in waiting:
+            widget._catch_up()
+
+    def _catch_up(self) -> None:
+        """Takes a family together with its parameters, each of which may make no sense without the others."""
+        requested = self._requested()
+        if requested.get("family", self.family) == STABLE and requested.keys() & {"c_plus", "c_minus"}:
+            requested = {name: value for name, value in requested.items() if name not in ("beta", "scale")}
+        try:
+            self._move(requested)
+        except (TypeError, ValueError) as error:
+            self._conversation.refuse(
+                ValueError(f"This view cannot follow the one that it is linked to. {error}")
+            )
+            # The traits go back without notice, or a link would carry their old values to the other widget.
+            self._trait_values.update(self._announced)
+            self.send_state()
+            raise RefusedValue(str(error)) from None
 
     def _requested(self, **proposed: Any) -> dict[str, Any]:
         values = {name: getattr(self, name) for name in self._announced} | proposed
         return {name: value for name, value in values.items() if value != self._announced[name]}
 
-    @traitlets.validate(*SYNCED, "process")
     def _check(self, proposal: Any) -> Any:
         requested = self._requested(**{proposal["trait"].name: proposal["value"]})
         with _refusing():
             if requested.get("process", True) is None:
                 raise TypeError("process=None must be a process, such as a StableProcess.")
-            if requested:
+            if requested and _WAITING.get() is None:
                 moves.with_keywords(self._conversation.settings, self._conversation.state, requested)
         return proposal["value"]
 
-    @traitlets.observe(*SYNCED, "process")
     def _follow(self, change: Any) -> None:
         if requested := self._requested():
-            self._move(requested)
+            if (waiting := _WAITING.get()) is None:
+                self._move(requested)
+            else:
+                waiting[self] = None
 
 
 def _traits_of(state: State, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -130,6 +172,7 @@ def _traits_of(state: State, given: Mapping[str, Any]) -> dict[str, Any]:
         name: default_of(ANY_PARAMETER[name]) if given.get(name) is None else given[name] for name in NUMBERS
     }
     values |= {name: value for name, value in state.values.items() if name in SYNCED} | {"view": state.view}
+    values |= dict(state.law.values)
     if state.family == STABLE:
         # β and σ come back from c± with rounding. They keep the digits that they were given, as `link`
         # insists.

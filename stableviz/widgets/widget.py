@@ -41,7 +41,8 @@ class AppWidget(Stateful):
         theirs = {*self.trait_names(), "model_id"} - {*SYNCED, "process"}
         traits = {name: given.pop(name) for name in keywords if name in theirs}
         selection = {name: given.pop(name) for name in ("panels", "controls", "readouts") if name in given}
-        settings, steps = Schema(views, **selection), given.pop("steps", None)
+        own = [each.name for each in getattr(given.get("process"), "parameters", ())]
+        settings, steps = Schema(views, **selection, own=own), given.pop("steps", None)
         state = moves.with_keywords(settings, settings.start, given)
         settings.stops = moves.stops_of(settings, state, () if steps is None else steps)
         super().__init__(Conversation(settings, state, lambda *message: self.send(*message)), given, **traits)
@@ -93,7 +94,9 @@ class AppWidget(Stateful):
         except traitlets.TraitError as error:
             if not isinstance(error, RefusedValue) and "view" not in allowed:
                 raise
-            self.send_state(allowed.keys() & SYNCED)  # puts the page's copy back
+            self.send_state(
+                allowed.keys() & self._announced.keys() - {"process"}
+            )  # puts the page's copy back
             self._conversation.refuse(ValueError(f"{error!s:.200}"))
 
     def close(self) -> None:

@@ -239,12 +239,14 @@ export class FamilyControls {
     this.choose("stable");
   }
 
-  /** Returns whether `current` has changed. The menu is the same element in every set, so that it keeps the focus. */
-  choose(family) {
+  /** Returns whether `current` has changed. The menu is the same element in every set, so that it keeps the focus.
+   * A process from Python comes with its `own` fields. */
+  choose(name, own) {
+    const family = own ? JSON.stringify(own) : name;
     if (family === this.family) return false;
     const menu = this.current?.get("family");
     this.family = family;
-    this.current = this.sets[family] ??= new ControlSet(this.fields[family].filter(this.wanted), this.request);
+    this.current = this.sets[family] ??= new ControlSet((own ?? this.fields[family]).filter(this.wanted), this.request);
     if (menu) this.current.set("family", menu);
     return true;
   }

@@ -55,8 +55,8 @@ export class Sidebar {
     this.element.classList.toggle("sv-many", this.sets.family !== "stable");
   }
 
-  showState({ values, hidden, idle, preset, remark, about }) {
-    if (this.sets.choose(values.family)) this.fill();
+  showState({ values, own, hidden, idle, preset, remark, about }) {
+    if (this.sets.choose(values.family, own)) this.fill();
     this.controls.show(values, hidden, idle);
     this.probabilities.classList.toggle("sv-idle", idle.includes("T"));
     amend(this.preset, { value: preset });

@@ -16,8 +16,8 @@ export class Strip {
     arrange(this.element, controls.filter(Boolean).map((control) => control.element));
   }
 
-  showState({ values, hidden, idle }) {
-    if (this.sets.choose(values.family)) this.fill(this.option);
+  showState({ values, own, hidden, idle }) {
+    if (this.sets.choose(values.family, own)) this.fill(this.option);
     this.sets.current.show(values, hidden, idle);
   }
 

@@ -199,7 +199,7 @@ def _pin_label(pin: Model, law: Model) -> str:
     """Names the first few parameters in which the pinned law differs."""
     if pin.family != law.family:
         return f"pinned: {'from Python' if pin.own else FAMILIES[pin.family].title}"
-    declared = {} if pin.own else {each.name: each.symbol for each in FAMILIES[pin.family].parameters}
+    declared = {each.name: each.symbol for each in pin.declared}
     symbols = {"alpha": "α", "scale": "σ"} | declared | {"T": "T"}
     old, new = pin.parameters, law.parameters
     differences = [

@@ -282,7 +282,7 @@ class ExitTime(SingleLaw):
         return len(self._ends) == 1
 
     def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
-        return sample_by_quantiles(self.at_accuracy(AccuracySettings(1e-8)), shape, rng)
+        return sample_by_quantiles(self, shape, rng)
 
 
 def _derivative(q: Complexes) -> Complexes:

@@ -1,8 +1,10 @@
 """The expectation of a payoff, broadcast over times, starts, strikes and barriers."""
 
+import inspect
 import math
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -19,7 +21,7 @@ from stableviz.numerics import checks
 from stableviz.numerics.arrays import Flags, Reals
 from stableviz.numerics.estimate import Estimate
 
-PlainFunction = Callable[[Floats, Floats], ArrayLike]
+PlainFunction = Callable[[Floats, Floats], ArrayLike] | Callable[[Floats], ArrayLike]
 AnyPayoff = Payoff[Any] | PlainFunction
 
 _THRESHOLDS = {NoTouch: "barrier", Corridor: "upper", SupremumDigital: "strike"}  # levels that m must pass
@@ -85,4 +87,21 @@ def _judged(f: Payoff, horizon: Horizon, *arguments: Reals) -> tuple[Estimate, F
 def _as_payoff(payoff: AnyPayoff) -> Payoff:
     if isinstance(payoff, type):
         raise TypeError(f"payoff must be an instance, such as {payoff.__name__}(...), got the class itself")
-    return payoff if isinstance(payoff, Payoff) else Function(payoff)
+    if isinstance(payoff, Payoff):
+        return payoff
+    f: Any = payoff
+    return _OfEndPoint(lambda x, m: f(x)) if _takes_one_argument(f) else Function(f)
+
+
+class _OfEndPoint(Function):
+    _needs_supremum = False
+
+
+def _takes_one_argument(f: Any) -> bool:
+    if isinstance(f, np.ufunc):  # its second argument would be taken for the output
+        return f.nin == 1
+    for count in (2, 1):
+        with suppress(TypeError, ValueError):  # the arguments do not fit, or f has no signature
+            inspect.signature(f).bind(*[0.0] * count)
+            return count == 1
+    return False

@@ -11,19 +11,20 @@ from stableviz.laws.axis import LOG_HUGE, Axis
 from stableviz.laws.horizon import Horizon, LawAtHorizon, clipped
 from stableviz.laws.marginal import Marginal, marginal_at
 from stableviz.laws.sampling import endpoint_and_supremum
-from stableviz.laws.single import SingleLaw
+from stableviz.laws.single import SingleLaw, moment_from_tail
 from stableviz.laws.upper_tail import tail_integral, upper_tail
 from stableviz.numerics.arrays import EPSILON, Reals
 from stableviz.numerics.at_zero import log_density_at_zero
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.exponents.light_tails import light_tail_end
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.problem import Limit
 from stableviz.numerics.routes import Route
 from stableviz.numerics.tails.question import Quantity, Question, TailRoute
 from stableviz.numerics.tails.routes import GENERAL_ROUTES, supremum_routes
 from stableviz.numerics.terms import Term
-from stableviz.numerics.tolerance import DEEPEST
+from stableviz.numerics.tolerance import DEEPEST, TIGHT
 
 _IN_LEVEL: dict[str, Quantity] = {"sf": "above", "cdf": "below", "pdf": "level_density"}
 
@@ -110,9 +111,18 @@ class Supremum(LawAtHorizon):
         return replace(axis, marks=tuple(np.log(self.horizon.front_levels() / self.horizon.unit)))
 
     def moment(self, order: int, about: float) -> Estimate | None:
-        if order > 1:
+        horizon, step = self.horizon, 1 / 16
+        if order == 1:
+            return clipped(tail_integral(horizon, np.zeros(1)), self.settings, self.support()[1]) + -about
+        if horizon.is_heavy or not self.settings.is_automatic:
             return None
-        return clipped(tail_integral(self.horizon, np.zeros(1)), self.settings, self.support()[1]) + -about
+        x = horizon.unit * np.exp(
+            np.arange(math.log(light_tail_end(horizon.exponent, -26 - 3 * order)), -28, -step)
+        )
+        return moment_from_tail(self.at_accuracy(TIGHT).plain("sf", x), x, step * x, order, about)
+
+    def log_tail_bound(self, x: Reals) -> Reals | None:
+        return self.horizon.log_tail_bound(x)
 
     def tail_powers(self) -> tuple[float, float]:
         return math.inf, self.horizon.process.upper_power

@@ -12,7 +12,7 @@ from stableviz.numerics.arrays import Reals
 from stableviz.numerics.at_zero import atom
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.exponents.light_tails import light_tail_end
+from stableviz.numerics.exponents.light_tails import light_tail_end, log_tail_bound
 from stableviz.numerics.factors import log_laplace_transform
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.problem import Limit, SumOfTerms
@@ -102,6 +102,12 @@ class Horizon:
     def is_heavy(self) -> bool:
         """Whether the upper tail falls like a power."""
         return math.isfinite(self.process.upper_power)
+
+    def log_tail_bound(self, x: Reals) -> Reals | None:
+        """For X_T or its supremum, in the user's units, if the upper tail is exponential."""
+        return (
+            log_tail_bound(self.exponent, x / self.unit) if 0 < self.process.upper_rate < math.inf else None
+        )
 
     def front_levels(self) -> Reals:
         """Levels in the user's units that close in on where the drift carries the bulk, if that is narrow."""

@@ -9,14 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stableviz.laws.horizon import Horizon
+from stableviz.laws.panels import Panels, series
 from stableviz.laws.result import Floats
-from stableviz.laws.tabulated import Panels, resolve, series
 from stableviz.laws.upper_tail import FAR_AWAY
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import EPSILON, Reals
 from stableviz.numerics.estimate import Estimate
-from stableviz.numerics.exponents.light_tails import light_tail_end, log_tail_bound
+from stableviz.numerics.exponents.light_tails import light_tail_end
 from stableviz.numerics.jump_tail import log_jump_tail
+from stableviz.numerics.table import Table
 
 IN_BULK = np.array([0, 1e-6, 1e-3, 0.03, 0.2, 0.5, 1, 2])  # in natural units
 # Below this multiple of min(1, unit), f is taken as constant, provided that it is seen to be so.
@@ -26,6 +27,7 @@ OVERFLOW_ADVICE = (
 )
 
 _BUDGET = 2_000_000  # The most nodes that refinement may spend.
+_NARROWEST = 1e-10  # A panel is not halved below this width in ln u.
 _PROBE_STEP = 0.5  # in ln u
 _LOG_FURTHEST = 690.0
 _SETTLED = 1e-10  # A tail's slope has settled once it is this close to its limit.
@@ -60,7 +62,7 @@ class HalfLaw:
     marks: Reals
     end: float = math.inf
     log_weight: float | None = None
-    log_bound: Callable[[Reals], Reals] | None = None
+    log_bound: Callable[[Reals], Reals | None] = lambda u: None
 
     @classmethod
     def of(
@@ -70,8 +72,7 @@ class HalfLaw:
         exponent, unit, mass = horizon.exponent, horizon.unit, 1.0 if whole else None
         half = cls(tail, origin, sign, mass, unit, exponent.upper_power, horizon.front_levels())
         if not horizon.is_heavy:
-            bound = (lambda u: log_tail_bound(exponent, u / unit)) if exponent.jumps_up else None
-            return replace(half, end=light_tail_end(exponent) * unit, log_bound=bound)
+            return replace(half, end=light_tail_end(exponent) * unit, log_bound=horizon.log_tail_bound)
         if not (exponent.upward and exponent.upward.is_pareto):
             return half
         return replace(half, log_weight=float(log_jump_tail(exponent, np.array([-math.log(unit)])).value[0]))
@@ -79,8 +80,8 @@ class HalfLaw:
     def outline(self, probes: Reals) -> tuple[Reals, Reals]:
         """Roughly ln tail at the distances e^probes, and how far its slope may be from −power there."""
         log_unit = math.log(self.unit)
-        if self.log_bound is not None:
-            return self.log_bound(np.exp(probes)), np.full(probes.shape, np.inf)
+        if (bound := self.log_bound(np.exp(probes))) is not None:
+            return bound, np.full(probes.shape, np.inf)
         if self.log_weight is not None:
             settled = probes - log_unit > math.log(FAR_AWAY) / min(self.power, 1)
             # With faint jumps the tail has a light part, which falls at least as fast as this Gaussian.
@@ -226,18 +227,22 @@ def tabulate(side: HalfLaw, samples: Samples, marks: Reals, allowance: float, si
         values = np.nan_to_num(samples(levels.ravel()), posinf=0, neginf=0)
         return np.ptp(values.reshape(-1, *levels.shape), axis=2).max(axis=0)
 
-    def allowed(levels: Reals) -> Reals:
+    def allowed(table: Table) -> Reals:
         """The samples may miss a variation, so only a narrow panel is trusted to have little."""
-        size, width = envelope(levels[:, -1]), np.log(levels[:, -1] / levels[:, 0])
-        return allowance / np.minimum(variation(levels) + 10 * width * size, size)
+        levels, width = np.exp(table.nodes), table.highs - table.lows
+        size = envelope(levels[:, -1])
+        return np.where(
+            width > _NARROWEST, allowance / np.minimum(variation(levels) + 10 * width * size, size), np.inf
+        )
 
-    edges, table, roughness = resolve(side.tail, edges, allowed)
+    # The two ends go with every call, so that each has the same plan, and reuses its factors.
+    table = Table.resolved(lambda t: side.tail(np.exp(np.append(t, [first, last])))[:-2], edges, allowed)
     mass = at_zero.value[0] if side.mass is None else side.mass
-    panels = Panels(edges, far_weight, has_atom=bool(mass > at_zero.value[0]))
-    misplaced = roughness @ variation(panels.levels[1:].reshape(len(roughness), -1))
+    panels = Panels(table, far_weight, has_atom=bool(mass > at_zero.value[0]))
+    misplaced = table.roughness @ variation(np.exp(table.nodes))
     sizes_there = envelope(panels.levels)
-    noise = 4 * np.max(np.append(at_zero.error, table.error) * sizes_there)
-    tail = np.concatenate([[mass], at_zero.value, table.value])
+    noise = 4 * np.max(np.append(at_zero.error, table.samples.error) * sizes_there)
+    tail = np.concatenate([[mass], at_zero.value, table.samples.value.ravel()])
     return Variable(panels, tail, sizes_there, float(misplaced + noise + far_error))
 
 
@@ -281,7 +286,10 @@ def _far_end(
         raise Undefined(math.exp(probes[known])) if undefined else _outgrown(side.power, math.inf)
     weights = np.exp(outline[:known] + np.log(sizes[:known]))
     growths = np.diff(np.log(sizes[:known])) / np.diff(probes[:known])
-    growth, complete = growths[-2], known == len(probes) and math.isfinite(side.end) and not side.log_bound
+    growth, complete = (
+        growths[-2],
+        known == len(probes) and math.isfinite(side.end) and side.log_bound(probes[:1]) is None,
+    )
     if complete and weights[-1] > allowance / 3:  # the rest is an atom at the end
         return float(probes[-1]), 1.0, 0.0
     room = side.power - growth

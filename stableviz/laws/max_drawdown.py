@@ -12,11 +12,11 @@ from stableviz.laws.axis import LOG_HUGE, Axis
 from stableviz.laws.extrema import Supremum
 from stableviz.laws.horizon import Horizon, LawAtHorizon, clipped
 from stableviz.laws.marginal import Marginal
-from stableviz.laws.quantiles import quantiles, sample_by_quantiles
+from stableviz.laws.quantiles import sample_by_quantiles
 from stableviz.laws.single import SingleLaw
 from stableviz.laws.upper_tail import upper_tail
 from stableviz.numerics.accuracy import solve
-from stableviz.numerics.arrays import Flags, Reals
+from stableviz.numerics.arrays import EPSILON, Flags, Reals
 from stableviz.numerics.estimate import Estimate, unknown, where
 from stableviz.numerics.jump_tail import log_jump_tail, total_jump_rate
 from stableviz.numerics.passage.drawdown import DrawdownExcess, DrawdownProblem
@@ -26,6 +26,7 @@ from stableviz.numerics.table import interpolated
 from stableviz.numerics.tolerance import TIGHT, AccuracySettings
 
 _SAMPLE_TOL = 1e-6
+_BESIDE_FRONT = np.array([-1e-11, -1e-13, -1e-15, 1e-15, 1e-13, 1e-11])
 _SURE = 45.0  # If this many falls of some depth are to be expected, at least one is certain, up to rounding.
 
 
@@ -54,7 +55,7 @@ class MaxDrawdown(LawAtHorizon):
         front = abs(self.horizon.exponent.drift) if self.horizon.process.bounded_variation else 0
 
         def above_zero(some: Flags) -> Estimate:
-            t, origin = np.log(x[some] / unit), math.log(front or 1)
+            t, origin = np.log(x[some] / unit), math.log(front or 1) + 1e-12
             return interpolated(lambda t: self._exactly(np.exp(t), density, settings), t, tol, origin)
 
         found = where(x > 0, above_zero, self._at_zero(x, density))
@@ -114,10 +115,11 @@ class MaxDrawdown(LawAtHorizon):
         rates = log_jump_tail(self._falls.exponent, log_depths)
         depth = float(np.exp(log_depths[rates.value - rates.error > math.log(_SURE)]).max(initial=0))
         for share in (4.0**-power for power in range(3, 7)):
-            short = Horizon(self._falls.exponent, share, AccuracySettings(1e-6))
-            chance = min(-math.expm1(-_SURE * share) * 1.01, 0.6)
-            level, found = quantiles(Marginal(replace(short, factorised=False)), "isf", np.array([chance]))
-            depth = max(depth, float(level.value[0]) if found[0] else 0.0)
+            short = Horizon(self._falls.exponent, share, AccuracySettings(1e-4))
+            chance = -math.expm1(-_SURE * share)
+            levels = short.unit * 0.73 ** np.arange(-6, 14)
+            passed = Marginal(short).plain("sf", levels)
+            depth = max(depth, float(levels[passed.value - passed.error > chance].max(initial=0)))
         return depth
 
     def routes(self, quantity: str) -> Sequence[Route[Reals]]:
@@ -142,20 +144,39 @@ class MaxDrawdown(LawAtHorizon):
         final, unit, tol = Supremum(self._falls), self.horizon.unit, self.settings.quadrature_tol
         base = means.finite_moment(final, order, about)[0]
         typical = (base if order == 1 and not about else means.finite_moment(final, 1, 0.0)[0]).value[0]
-        size = np.abs(base.value) / np.float64(unit) ** order / 4
+        size = abs(float(base.value[0]))
         problem = DrawdownExcess(
-            self.horizon.exponent, order=order, about=about / unit, typical=typical / unit, size=size
+            self.horizon.exponent,
+            order=order,
+            about=about / unit,
+            scale=float(np.float64(unit) ** order / size),
+            typical=typical / unit,
+            sure=self._surely_passed,
+            depth=2 - math.log(tol),
         )
-        return base + solve(problem, AccuracySettings(10 * tol)) * np.float64(unit) ** order
+        return base + solve(problem, AccuracySettings(min(0.7 * tol, 1e-4))) * size
 
     def axis(self) -> Axis:
         exponent, unit = self.horizon.exponent, self.horizon.unit
         width = 2 / min(exponent.local_index(1), 1)
         axis = Axis.logarithmic(unit, math.log(smallest_level(exponent)), LOG_HUGE, width, density=5)
-        return replace(axis, marks=tuple(np.log(self._falls.front_levels() / unit)))
+        marks, front = self._falls.front_levels(), abs(exponent.drift) * unit
+
+        def level(t: Reals) -> Reals:
+            """The front itself is stepped over. Its term never oscillates there, and takes long to sum."""
+            x = axis.level(t)
+            return np.where(np.abs(x - front) < EPSILON * front, np.nextafter(front, np.inf), x)
+
+        marks = np.append(marks, front * (1 + _BESIDE_FRONT)) if len(marks) and front else marks
+        return replace(axis, level=level, marks=tuple(np.log(marks / unit)))
+
+    def log_tail_bound(self, x: Reals) -> Reals | None:
+        """After a fall of x, a path has a fair chance of rising by less than 8 units before the end."""
+        final = self._falls.log_tail_bound(x - 8 * self.horizon.unit)
+        return None if final is None else np.minimum(final + 1, 0)
 
     def tail_powers(self) -> tuple[float, float]:
         return math.inf, self.horizon.process.lower_power
 
     def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
-        return sample_by_quantiles(self.at_accuracy(AccuracySettings(_SAMPLE_TOL)), shape, rng)
+        return sample_by_quantiles(self, shape, rng, _SAMPLE_TOL)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from stableviz.laws.integration import (
     integrate_sides,
     typical_size,
 )
+from stableviz.laws.marginal import Marginal
 from stableviz.laws.quantiles import quantiles
 from stableviz.laws.single import Mirrored, SingleLaw
 from stableviz.numerics.arrays import EPSILON, Flags, Reals
@@ -93,6 +95,21 @@ def mean_of(
     low, high = law.support()
     if low == high:
         return Estimate.exact(f(np.array([low])))
+    if isinstance(law, Marginal) and law.settings.is_automatic:
+        return _integrated(marginal_halves(law), f, kinks, least_size, law.settings.quadrature_tol)
+    tol = law.settings.quadrature_tol
+    if law.settings.is_automatic and law.settings.tol < tol / 50 and least_size:
+        # A law that is only a little more accurate than its integral is much quicker, and is often enough.
+        found = _over_halves(law.at_accuracy(AccuracySettings(tol / 50)), f, kinks, least_size, about)
+        if found.meets(tol).all():
+            return found
+    return _over_halves(law, f, kinks, least_size, about)
+
+
+def _over_halves(
+    law: SingleLaw, f: Function, kinks: Reals, least_size: float, about: float | None
+) -> Estimate:
+    low, high = law.support()
     never, centre = law.below_top("sf") * law.is_defective, float(law.axis().level(np.zeros(1))[0])
     origin = low if math.isfinite(low) else high if math.isfinite(high) else centre
     halves = _halves(law, origin, never)
@@ -146,6 +163,16 @@ def _integrated(
     return total
 
 
+def marginal_halves(law: Marginal) -> list[HalfLaw]:
+    """The peak is moved to 0 first, so that a distance from a cusp keeps its digits."""
+    centred, centre = law.horizon.centred()
+    sides = ((1, centred), (-1, centred.mirrored()))
+    return [
+        HalfLaw.of(side, partial(Marginal(side).values, "sf"), centre, sign, whole=False)
+        for sign, side in sides
+    ]
+
+
 def _halves(law: SingleLaw, origin: float, never: float) -> list[HalfLaw]:
     return [
         _half(law, origin, sign, end, power, never if sign > 0 else 0.0)
@@ -166,7 +193,8 @@ def _half(law: SingleLaw, origin: float, sign: int, end: float, power: float, ne
     unit = abs(float(quantiles(guide, "isf" if sign > 0 else "ppf", never + quarter)[0].value[0]) - origin)
     unit = unit if 0 < unit < length else length if math.isfinite(length) else 1.0
     marks = sign * (law.axis().steep_levels() - origin)
-    return HalfLaw(tail, origin, sign, 1 - never if whole else None, unit, power, marks, length)
+    half = HalfLaw(tail, origin, sign, 1 - never if whole else None, unit, power, marks, length)
+    return replace(half, log_bound=lambda u: law.log_tail_bound(origin + u)) if sign > 0 else half
 
 
 def _rare_tail(law: SingleLaw, low: float, high: float) -> tuple[HalfLaw | None, float]:

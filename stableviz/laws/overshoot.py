@@ -11,7 +11,7 @@ from stableviz.laws.axis import LOG_HUGE, Axis
 from stableviz.laws.horizon import clipped
 from stableviz.laws.passage import FirstPassage
 from stableviz.laws.quantiles import sample_by_quantiles
-from stableviz.laws.single import OTHER_TAIL, SingleLaw
+from stableviz.laws.single import OTHER_TAIL, SingleLaw, moment_from_tail
 from stableviz.numerics.accuracy import solve
 from stableviz.numerics.arrays import EPSILON, Flags, Reals
 from stableviz.numerics.estimate import Estimate, where
@@ -233,6 +233,10 @@ class Overshoot(SingleLaw):
         typical = min(typical, 1 / self._process.upper_rate) if self._process.upper_rate else typical
         return Axis.logarithmic(typical, -2 * LOG_HUGE, LOG_HUGE, 4 / min(self._process.upper_power, 1))
 
+    def log_tail_bound(self, x: Reals) -> Reals | None:
+        """The Lévy measure's tail falls at least at its rate everywhere, and so does ours."""
+        return -self._process.upper_rate * x if self._process.upper_rate else None
+
     def tail_powers(self) -> tuple[float, float]:
         """With no bound on the time, the jump can start from ever further below."""
         process, power = self._process, self._process.upper_power
@@ -242,8 +246,16 @@ class Overshoot(SingleLaw):
             return math.inf, power - min(process.lower_power, 1)
         return math.inf, power - process.power_at_zero * (1 - survival_power(process))
 
+    @property
+    def mean_tol(self) -> float:
+        return super().mean_tol if self._is_pareto else self.settings.quadrature_tol
+
     def moment(self, order: int, about: float) -> Estimate | None:
         process, unit = self._process, self._normalised[1]
+        if rate := process.upper_rate:
+            y = np.exp(np.arange(math.log(26 + 4 * order), -30, -0.125)) / rate
+            found = moment_from_tail(self._at("sf", y, _TIGHT), y, 0.125 * y, order, about)
+            return replace(found, size=np.array([rate**-order]))
         if order > 1 or not self._is_pareto:
             return None
         if self._is_perpetual:  # Wald's identity
@@ -257,7 +269,7 @@ class Overshoot(SingleLaw):
         return self._solve("moment", np.ones(1), self.settings, order=1) * unit
 
     def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
-        return sample_by_quantiles(self.at_accuracy(AccuracySettings(1e-9)), shape, rng)
+        return sample_by_quantiles(self, shape, rng)
 
     def at_accuracy(self, settings: AccuracySettings) -> "Overshoot":
         return Overshoot(self._process, self._level, self._T, settings)

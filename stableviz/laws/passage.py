@@ -17,6 +17,7 @@ from stableviz.numerics.arrays import Complexes, Flags, Reals
 from stableviz.numerics.at_zero import atom
 from stableviz.numerics.estimate import Estimate, where
 from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.exponents.light_tails import cumulant_table
 from stableviz.numerics.jump_tail import log_jump_tail, total_jump_rate
 from stableviz.numerics.laplace import octave_ends
 from stableviz.numerics.planner import smallest_level
@@ -32,7 +33,6 @@ from stableviz.numerics.tolerance import DEEPEST, AccuracySettings
 _IN_TIME: dict[str, Quantity] = {"cdf": "above", "sf": "below", "pdf": "time_density"}
 _LOOSE = 1e-8  # At this tolerance and looser ones, the engine is quicker than the route for low levels.
 _BY_OCTAVE = ("auto", "sinh", "vertical", "paper_sinh")
-_SAMPLE_TOL = 1e-9
 
 
 class FirstPassage(SingleLaw):
@@ -193,6 +193,15 @@ class FirstPassage(SingleLaw):
     def _mean(self) -> Estimate:
         return replace(long_run_logs(self._start.process, "mean_wait", self._level).exp(), size=np.zeros(1))
 
+    def log_tail_bound(self, x: Reals) -> Reals | None:
+        """A path that still waits at the time t is below a, with a chance of at most exp(sa + tΨ(−s))."""
+        process = self._start.process
+        if self.is_defective or not 0 < process.lower_rate < math.inf:
+            return None
+        s, cumulants = cumulant_table(process.mirrored())
+        bound = np.minimum((s * self._level + np.multiply.outer(x, cumulants)).min(axis=-1), 0)
+        return bound if cumulants.min() < 0 else None
+
     def tail_powers(self) -> tuple[float, float]:
         return math.inf, survival_power(self._start.process)
 
@@ -201,7 +210,7 @@ class FirstPassage(SingleLaw):
         return self._start.process.supremum_is_bounded
 
     def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
-        return sample_by_quantiles(self.at_accuracy(AccuracySettings(_SAMPLE_TOL)), shape, rng)
+        return sample_by_quantiles(self, shape, rng)
 
 
 def front_times(process: Exponent, level: float, between: tuple[float, float]) -> Reals:

@@ -11,7 +11,7 @@ from stableviz.laws.axis import Axis
 from stableviz.laws.extrema import Supremum, stays_at_zero, supremum_at
 from stableviz.laws.horizon import Horizon, LawAtHorizon, clipped
 from stableviz.laws.sampling import peak_share
-from stableviz.laws.single import OTHER_TAIL
+from stableviz.laws.single import OTHER_TAIL, moment_from_tail
 from stableviz.numerics.accuracy import solve
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.estimate import Estimate, unknown, where
@@ -66,14 +66,14 @@ class PeakTime(LawAtHorizon):
         return Axis(lambda t: T * expit(t), math.log(EARLIEST), 38.0, 4.0)
 
     def moment(self, order: int, about: float) -> Estimate:
-        """E f(G) = f(0) + ∫ f′(s)·P[G > s] ds, by the trapezoid rule in ln(s/(T − s)) with two steps."""
+        """The nodes are evenly spaced in ln(s/(T − s))."""
         T, step = self.horizon.T, 0.125
         t = step * np.arange(-36 / step, 36 / step)
         s = T * expit(t)
-        tail = self.plain("sf", s) * (order * (s - about) ** (order - 1) * step * s * expit(-t))
-        fine, coarse = tail.value.sum(keepdims=True), 2 * tail.value[::2].sum()
-        error = np.abs(fine - coarse) + tail.error.sum()
-        return Estimate(fine + (-about) ** order, error, tail.scheme, np.array([T**order]))
+        return replace(
+            moment_from_tail(self.plain("sf", s), s, step * s * expit(-t), order, about),
+            size=np.array([T**order]),
+        )
 
     def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
         low, T = self.support()

@@ -6,12 +6,13 @@ sums. The inner integral, over D, is cut wherever x passes a kink.
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from stableviz.laws.extrema import supremum_at
+from stableviz.laws.extrema import Supremum, supremum_at
 from stableviz.laws.horizon import Horizon
 from stableviz.laws.integration import (
     IN_BULK,
@@ -25,13 +26,16 @@ from stableviz.laws.integration import (
     tabulate,
     typical_size,
 )
-from stableviz.laws.marginal import marginal_at
-from stableviz.laws.tabulated import DEGREES, series
+from stableviz.laws.marginal import Marginal
+from stableviz.laws.means import marginal_halves
+from stableviz.laws.panels import DEGREES, series
 from stableviz.numerics.arrays import Reals
-from stableviz.numerics.estimate import Estimate
-from stableviz.numerics.exponents.light_tails import light_tail_end
+from stableviz.numerics.estimate import Estimate, unknown
+from stableviz.numerics.exponents.light_tails import cumulant, light_tail_end
+from stableviz.numerics.exponents.tilted import TiltedExponent
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.terms import Term
+from stableviz.numerics.tolerance import AccuracySettings
 
 DEFAULT_QUADRATURE_TOL = 1e-7
 
@@ -59,33 +63,88 @@ class _Start:
         self, horizon: Horizon, f: Surface, x_kinks: Reals, m_kinks: Reals, x1: float, x2: float
     ) -> None:
         self._tol, self.horizon = horizon.settings.tol, horizon.with_share(_TABLE_SHARE)
-        self._f, self._x1, self._x2 = f, x1, x2
+        self._f, self._x1, self._x2, self._kinks = f, x1, x2, (x_kinks, m_kinks)
         self._x_marks = np.append(x_kinks, 0) - x1  # a smooth f most likely varies near x = 0
         self._m_marks = np.append(m_kinks, x2) - x1
         unit = horizon.unit
-        self._bulk = np.append(unit * IN_BULK, IN_BULK[unit > IN_BULK])
-        if not np.isfinite(self._pays(self._bulk[:, None], self._bulk)).all():  # singular at 0, like ln m
-            self._bulk = unit * IN_BULK[IN_BULK > 0.01]
+        self._in_bulk = np.append(unit * IN_BULK, IN_BULK[unit > IN_BULK])
+        if not np.isfinite(
+            self._pays(self._in_bulk[:, None], self._in_bulk)
+        ).all():  # singular at 0, like ln m
+            self._in_bulk = unit * IN_BULK[IN_BULK > 0.01]
         sides, far = (horizon, horizon.mirrored()), 1e9 * max(unit, 1)
         if not any(side.is_heavy for side in sides):
             far = unit * max(light_tail_end(side.exponent) for side in sides)
         wide = np.geomspace(SMALLEST * min(unit, 1), far, 150)
         self._probes = np.concatenate([[0], wide, unit * np.linspace(0, 4, 100)])
         self._probed = self._pays(self._probes[:, None], self._probes)
-        self._size = typical_size(self._pays(self._bulk[:, None], self._bulk), self._probed)
+        self._size = typical_size(self._pays(self._in_bulk[:, None], self._in_bulk), self._probed)
 
     def expectation(self) -> Estimate:
+        """An f that grows exponentially magnifies the errors of a far tail, which the later routes avoid."""
         process = self.horizon.process
-        if process.never_rises or process.never_falls or self._ignores_supremum():
-            return self._over_end_point()
-        estimate = self._over_both()
-        if not estimate.meets(self._tol).all() and any(
-            0 < rate < math.inf for rate in (process.upper_rate, process.lower_rate)
+        estimate, routes = self._integrated(), (self._after_tilting, self._to_rounding)
+        for route in (
+            routes if any(0 < rate < math.inf for rate in (process.upper_rate, process.lower_rate)) else ()
         ):
-            # An f that grows exponentially magnifies the errors of the far tail, so take those to rounding.
-            self.horizon = self.horizon.with_share(0)
-            return estimate.or_better(self._over_both())
+            if not estimate.meets(self._tol).all():
+                estimate = estimate.or_better(route())
         return estimate
+
+    def _integrated(self) -> Estimate:
+        """If f depends on one variable, one dimension will do, which is quicker and more accurate."""
+        process, end, height = (
+            self.horizon.process,
+            self._probes[:, None] - self._probes,
+            self._probes[:, None],
+        )
+
+        def is_same(values: Reals) -> bool:
+            return np.array_equal(self._probed, np.broadcast_to(values, end.shape), equal_nan=True)
+
+        ignores_supremum = len(self._m_marks) == 1 and is_same(self._pays_at(end, np.maximum(end, 0)))
+        if process.never_rises or process.never_falls or ignores_supremum:
+            halves = marginal_halves(Marginal(self.horizon.automatic().with_share(0.1)))
+            return self._over_one(halves, lambda x: (np.maximum(x, 0), np.maximum(-x, 0)))
+        if len(self._x_marks) == 1 and is_same(self._pays(height, 0 * height)):
+            half = HalfLaw.of(self.horizon, partial(Supremum(self.horizon).values, "sf"))
+            return self._over_one([half], lambda m: (m, 0 * m))
+        return self._over_both()
+
+    def _to_rounding(self) -> Estimate:
+        self.horizon = self.horizon.with_share(0)
+        return self._integrated()
+
+    def _after_tilting(self) -> Estimate:
+        """Under the weights exp(θX_T − TΨ(θ)), the function to integrate is f divided by those.
+
+        θ is the rate at which f grows, along whichever of M and D it grows the more before their mass ends.
+        """
+        horizon, rises = self.horizon, {}
+        for sign, side in ((1, horizon), (-1, horizon.mirrored())):
+            if rate := side.process.upper_rate:
+                u = side.unit * light_tail_end(side.exponent, -20) * np.array([0.5, 1])
+                sizes = np.abs(self._pays(*(u, np.full(2, side.unit))[::sign]))
+                if 1 < (factor := sizes[1] / sizes[0]) < math.inf:
+                    rises[sign * min(math.log(factor) / u[0], 0.95 * rate)] = factor
+        if not rises:
+            return unknown(1)
+        tilt = max(rises, key=rises.__getitem__)
+        log_mean = horizon.T * cumulant(horizon.process, np.array([tilt]))[0]
+
+        def f(x: Reals, m: Reals) -> Reals:
+            values = self._f(x, m)
+            return np.sign(values) * np.exp(np.log(np.abs(values)) + log_mean - tilt * (x - self._x1))
+
+        tilted = replace(
+            horizon, process=TiltedExponent.of(horizon.process, tilt), settings=AccuracySettings(self._tol)
+        )
+        try:
+            start = _Start(tilted, f, *self._kinks, self._x1, self._x2)
+            found = start._integrated()
+            return found if found.meets(self._tol).all() else start._to_rounding()
+        except ValueError:  # f grows too fast in the other direction now
+            return unknown(1)
 
     def _pays(self, height: Reals, drop: Reals) -> Reals:
         """f for a supremum and a drawdown."""
@@ -104,27 +163,13 @@ class _Start:
             )
         return values
 
-    def _ignores_supremum(self) -> bool:
-        """Then one dimension will do, and its budget can follow an oscillating f much further."""
-        end = self._probes[:, None] - self._probes
-        return len(self._m_marks) == 1 and np.array_equal(
-            self._probed, self._pays_at(end, np.maximum(end, 0)), equal_nan=True
-        )
-
-    def _over_end_point(self) -> Estimate:
-        centred, centre = self.horizon.automatic().centred()
-        sides = [
-            HalfLaw.of(side, partial(marginal_at, side, "sf"), centre, sign, whole=False)
-            for sign, side in ((1, centred), (-1, centred.mirrored()))
-        ]
+    def _over_one(self, halves: list[HalfLaw], path: Callable[[Reals], tuple[Reals, Reals]]) -> Estimate:
+        """`path` gives a supremum and a drawdown for each value of the variable."""
         marks = np.append(self._x_marks, self._m_marks)
         try:
-            return integrate_sides(
-                sides, lambda end: self._pays_at(end, np.maximum(end, 0)), marks, self._tol, self._size
-            )
+            return integrate_sides(halves, lambda u: self._pays(*path(u)), marks, self._tol, self._size)
         except Undefined as undefined:
-            end = np.array([undefined.distance])
-            self._pays_a_number(np.maximum(end, 0), np.maximum(-end, 0))
+            self._pays_a_number(*path(np.array([undefined.distance])))
             raise
 
     def _tabulate(self, side: Horizon, marks: Reals, at: Callable[[Surface], Samples]) -> Variable:
@@ -136,9 +181,9 @@ class _Start:
             raise
 
     def _over_both(self) -> Estimate:
-        bulk, m_marks = self._bulk[:, None], np.append(self._x_marks, self._m_marks)
-        M = self._tabulate(self.horizon, m_marks, lambda pays: lambda u: pays(u, bulk))
-        D = self._tabulate(self.horizon.mirrored(), -self._x_marks, lambda pays: partial(pays, bulk))
+        in_bulk, m_marks = self._in_bulk[:, None], np.append(self._x_marks, self._m_marks)
+        M = self._tabulate(self.horizon, m_marks, lambda pays: lambda u: pays(u, in_bulk))
+        D = self._tabulate(self.horizon.mirrored(), -self._x_marks, lambda pays: partial(pays, in_bulk))
         table, joint = self._joint_tail(M, D)
         by_drop = D.panels.densities(table).reshape(len(table), -1)
         density = M.panels.densities(by_drop.T).transpose(

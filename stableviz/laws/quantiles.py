@@ -51,11 +51,24 @@ def quantiles(law: SingleLaw, quantity: str, p: Reals) -> tuple[Estimate, Flags]
     return found, resolved
 
 
-def sample_by_quantiles(law: SingleLaw, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
-    """For a law with no sampler of its own."""
-    uniforms = 1 - rng.random(shape).ravel()
+def sample_by_quantiles(
+    law: SingleLaw, shape: tuple[int, ...], rng: np.random.Generator, tol: float = 1e-7
+) -> Reals:
+    """For a law with no sampler. Many samples share one table of the cdf, which is right to `tol`."""
+    p, law = rng.random(shape).ravel(), law.at_accuracy(AccuracySettings(tol / 20))
+    samples, (low, high), axis = np.empty(p.shape), law.support(), law.axis()
     with np.errstate(all="ignore"):
-        return quantiles(law, "isf", uniforms)[0].value.reshape(shape)
+        first = law.plain("cdf", np.array([low])).value[0] if low < high else 1.0
+        shared = (p > first + 30 * tol) & (p < law.below_top("cdf") - 30 * tol) & (len(p) > _FEW)
+        if shared.any():
+            cdf = Tail(partial(law.values, "cdf"), 1, replace(axis, density=2), law.settings)
+            grid, marks = cdf.covering(np.log(p[shared]))[0], np.array(axis.marks)
+            edges = np.union1d(grid, marks[(marks > grid[0]) & (marks < grid[-1])])
+            table = Table.resolved(lambda t: cdf.at(axis.level(t)), edges, lambda _: tol)
+            panels = (np.fmax.accumulate(table.samples.value[:, 0]).searchsorted(p[shared]) - 1).clip(0)
+            samples[shared] = axis.level(table.solve(p[shared], panels).t).clip(low, high)
+        samples[~shared] = quantiles(law, "ppf", p[~shared])[0].value
+    return samples.reshape(shape)
 
 
 def _inverted(law: SingleLaw, quantity: str, mass: Reals) -> tuple[Estimate, Flags]:
@@ -122,7 +135,7 @@ class Tail:
     def _rising(self, t: Reals) -> Reals:
         return self._target(self.at(self.axis.level(t).ravel()).value).reshape(t.shape)
 
-    def _table(self, targets: Reals) -> tuple[Reals, Reals]:
+    def covering(self, targets: Reals) -> tuple[Reals, Reals]:
         """Values on a grid that grows outwards until it brackets every target or reaches the axis's ends."""
         axis = self.axis
         grid = np.linspace(max(-axis.width, axis.lowest), min(axis.width, axis.highest), axis.density)
@@ -137,7 +150,7 @@ class Tail:
 
     def _brackets(self, targets: Reals) -> tuple[Reals, Reals]:
         """Points about each target, within the axis's span and with no mark between them; ±inf beyond it."""
-        (grid, table), marks, span = self._table(targets), np.array(self.axis.marks), self.axis.span
+        (grid, table), marks, span = self.covering(targets), np.array(self.axis.marks), self.axis.span
         while True:
             table = np.fmax.accumulate(table)
             place = table.searchsorted(targets)

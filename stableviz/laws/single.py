@@ -64,6 +64,10 @@ class SingleLaw(ABC):
         """The powers at which the lower and the upper tail fall, mass at infinity aside; inf if light."""
         return math.inf, math.inf
 
+    def log_tail_bound(self, x: Reals) -> Reals | None:
+        """A bound on ln P[· > x] from the Lévy measure, which says how far a light tail can have mass."""
+        return None
+
     def at_accuracy(self, settings: AccuracySettings) -> "SingleLaw":
         """The same law at another tolerance. Searches begin on a loose one, which is cheaper."""
         return self
@@ -141,6 +145,19 @@ class SingleLaw(ABC):
                     chosen, logs[chosen].or_better(found.log_complement() if is_large else found)
                 )
         return logs
+
+
+def moment_from_tail(tail: Estimate, x: Reals, weights: Reals, order: int, about: float) -> Estimate:
+    """E f(·) = f(0) + ∫ f′(x)·P[· > x] dx for f(x) = (x − about)^order, by a trapezoid rule on the nodes x.
+
+    The rule is checked by its even nodes alone, and its size is that of the moment about 0.
+    """
+    terms = tail * (order * (x - about) ** (order - 1) * weights)
+    fine, coarse = terms.value.sum(keepdims=True), 2 * terms.value[::2].sum()
+    size = np.abs(tail.value) @ (order * x ** (order - 1) * weights)
+    return Estimate(
+        fine + (-about) ** order, np.abs(fine - coarse) + terms.error.sum(), tail.scheme, size[None]
+    )
 
 
 class Mirrored(SingleLaw):

@@ -105,12 +105,12 @@ def _magnitude(problem: Problem, value: Reals) -> Reals | float:
 
 def _rounding(exponent: Exponent, scheme: Scheme) -> float:
     magnification = 1.0 if scheme.laplace is None else float(np.abs(scheme.laplace.weights()).sum())
-    # Very near α = 1 a huge drift cancels the skew term, and the rounding of either moves the whole law.
+    # Large terms in ξ can cancel, as the drift and the skew do near α = 1. Their rounding moves the whole
+    # law.
     displacement = 0.0
-    if abs(exponent.drift) > 4:
-        displacement = (
-            EPSILON * abs(exponent.drift) / max(float(exponent(np.zeros(1, complex))[0].real), 1e-3)
-        )
+    if exponent.cancelling_drift > 4:
+        spread = max(float(exponent(np.zeros(1, complex))[0].real), 1e-3)
+        displacement = EPSILON * exponent.cancelling_drift / spread
     # Where ψ vanishes very slowly at 0, both plans miss the same terms below the smallest float.
     cut_off = scheme.outer.lower <= -MAX_LOG_RADIUS and not scheme.tail_closure
     left_out = (

@@ -18,7 +18,7 @@ _STEP = 1 / 16  # Twice this step already gives full precision, so the sum with 
 
 def log_jump_tail(exponent: Exponent, log_levels: Reals, order: int = 0) -> Estimate:
     """ln of the tail at the levels (order 0), of its density (1), or of its integral beyond them (−1)."""
-    if not exponent.jumps_up:
+    if not exponent.upward:
         return Estimate.exact(np.full(log_levels.shape, -np.inf))
     own = exponent.jump_tail_formula(log_levels, order)
     if own is not None:
@@ -28,8 +28,11 @@ def log_jump_tail(exponent: Exponent, log_levels: Reals, order: int = 0) -> Esti
     with np.errstate(all="ignore"):
         for part in chunks(len(log_levels), 1200):
             logs = _on_ray(jumps, log_levels[part], order, on_cut=False)
-            if not exponent.upward or exponent.upward.activity >= 0:  # a pole has no cut
-                logs = logs.or_better(_on_ray(jumps, log_levels[part], order, on_cut=True))
+            # The values on the cut do not show a pole, whose share of the tail is about e^(−(pole − rate)·a).
+            clear = (exponent.upward.pole - exponent.upper_rate) * np.exp(log_levels[part]) > 100
+            if clear.any():
+                on_cut = _on_ray(jumps, log_levels[part][clear], order, on_cut=True)
+                logs = logs.placed(clear, logs[clear].or_better(on_cut))
             value[part], error[part] = logs.value, logs.error
     return Estimate(value, error)
 

@@ -94,7 +94,20 @@ def _marginal_logs(exponent: Exponent, levels: bytes, tol: float, relative_tol: 
             if _ or not wanted.any():
                 break
             upper = upper ^ wanted
+    if np.any(at_drift := x == 0) and _has_pole_at_drift(exponent):
+        density = density.placed(at_drift, Estimate.exact(np.array([np.inf])))
     return MarginalLogs(tail, density, upper)
+
+
+def _has_pole_at_drift(exponent: Exponent) -> bool:
+    """Whether the density is infinite at 0, for a process with no drift.
+
+    If Re ψ grows like k·ln ξ, the density is like |x|^(k − 1). At k = 1, two sides make it a logarithm.
+    """
+    if exponent.power_at_infinity != 0:
+        return False
+    k = float(exponent.with_slope(np.array([exponent.log_radius_limit / 2 + 0j]))[1][0].real)
+    return k < 1 + (1e-13 if exponent.jumps_up and exponent.jumps_down else -1e-13)
 
 
 def _upper_side(exponent: Exponent, x: Reals, depth: float, relative_tol: float) -> tuple[Estimate, Estimate]:
@@ -109,7 +122,10 @@ def _upper_side(exponent: Exponent, x: Reals, depth: float, relative_tol: float)
     far = ~(logs.error < relative_tol / 10).all(axis=0) & ~empty & exponent.jumps_up
     if far.any():
         along = _along_the_cut(exponent, x[far], max(depth, 22))
-        better = along.error < nan_as_inf(logs.error[:, far])
+        # The two contours share no assumption, so the second must lie within the first one's error.
+        gap = np.abs(np.exp(along.value - height[far]) - sums.value[:, far])
+        contradicts = gap > 4 * sums.error[:, far] + np.expm1(along.error) * np.abs(sums.value[:, far])
+        better = (along.error < nan_as_inf(logs.error[:, far])) & ~contradicts
         logs.value[:, far] = np.where(better, along.value, logs.value[:, far])
         logs.error[:, far] = np.where(better, along.error, logs.error[:, far])
     # So deep in a light tail, the saddle's height is the logarithm to ten digits.
@@ -197,7 +213,7 @@ def _from_vertex(
         f = psi - start[points, None].real + 1j * level * step
         of_density = np.where((f.real < 700) & (y > -700), exp(-f), 0) * (step * speed) / math.pi
         both = np.array([-1j * of_density / xi, of_density])
-        lost = 2 + np.abs(psi) + np.abs(level * xi) + np.abs(exponent.drift * xi)
+        lost = 2 + np.abs(psi) + np.abs(level * xi) + exponent.cancelling_drift * np.abs(xi)
         sizes = np.abs(both)
         # At the pole the terms are nearly imaginary, and their real parts keep their own digits.
         sizes[0] *= np.where(theta == 0, np.minimum(np.abs(guide - 1) + np.abs(level * xi), 1), 1)
@@ -209,6 +225,7 @@ def _from_vertex(
 
 def _along_the_cut(exponent: Exponent, x: Reals, depth: float) -> Estimate:
     """The logarithms by (1/π)·∫ e^(−sx)·Im e^Ψ(s) ds on the cut, up to where the rest is small."""
+    assert exponent.upward
     rate = exponent.upper_rate
     reach = 1 / np.maximum(np.abs(x - exponent.bulk(1)[0]), 1e-300)[:, None]
     gaps = reach * np.exp(np.arange(-2, 7.1, 0.125))
@@ -219,6 +236,7 @@ def _along_the_cut(exponent: Exponent, x: Reals, depth: float) -> Estimate:
     # Stop at the saddle, or where the integrand would oscillate, or once the rest is far below the result.
     small = base + np.log(np.abs(cumulants.imag[:, 16]).clip(1e-300, 1)) - depth - 10
     stop = (np.abs(cumulants.imag) > 2) | (heights < small[:, None]) | (np.diff(heights, append=np.inf) > 0)
+    stop |= rate + 1.5 * gaps > exponent.upward.pole  # The values on the cut do not show a pole.
     length = gaps[np.arange(len(x)), stop.argmax(axis=1)]
 
     def terms(points: np.ndarray, t: Reals) -> tuple[Reals, Reals]:
@@ -239,7 +257,8 @@ def _along_the_cut(exponent: Exponent, x: Reals, depth: float) -> Estimate:
     height = _height(exponent, vertex, x)
     log_width = np.log(np.minimum(length, reach[:, 0]))
     rest = _from_vertex(exponent, x, vertex, log_width, height, depth)
-    return (cut + rest * np.exp(height - base)).log(underflowed=True) + base
+    logs = (cut + rest * np.exp(height - base)).log(underflowed=True) + base
+    return Estimate(logs.value, np.where(vertex < exponent.upward.pole, logs.error, np.inf))
 
 
 def _trapezoid(terms: _Terms, count: int, lowest: float, limits: Reals, depth: float) -> Estimate:

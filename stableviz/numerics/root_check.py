@@ -14,10 +14,11 @@ import numpy as np
 
 from stableviz.numerics.arrays import Complexes, Flags, Reals
 
-# At s, e·s, …, e⁴·s, these weights remove the powers of s up to the third. A root at a rate near e·s leaves
-# about a tenth of its weight.
-_DIFFERENCE = np.poly(np.exp(-np.arange(4.0)))
-_FOURTH_POWER = abs(float(np.polyval(_DIFFERENCE[::-1], math.exp(4))))
+_SPACING = 2.0  # between the values of ln s
+# At five such values, these weights remove the powers of s up to the third. A root among them leaves at least
+# a tenth of its weight.
+_DIFFERENCE = np.poly(np.exp(-_SPACING * np.arange(4)))
+_FOURTH_POWER = abs(float(np.polyval(_DIFFERENCE[::-1], math.exp(4 * _SPACING))))
 _MARGIN = (
     30.0  # With every root, the residual has been seen to reach a few times the error of the rays' rule.
 )
@@ -26,7 +27,7 @@ _MARGIN = (
 def log_probes(span: tuple[int, int], last_node: float) -> Reals:
     """ln s at the points of the check, for roots in this span of ln|ξ| and rays that end at `last_node`."""
     top = min(span[1] + 3, last_node)
-    return top - np.arange(max(math.ceil(top - span[0]) + 2, 5))[::-1]
+    return top - _SPACING * np.arange(max(math.ceil((top - span[0]) / _SPACING) + 1, 5))[::-1]
 
 
 def lacks_a_root(residuals: Complexes, log_s: Reals, error: Reals, at_end: Reals, last_node: float) -> Flags:

@@ -139,11 +139,13 @@ def interpolated(function: Function, t: Reals, tol: float, origin: float = 0.0) 
     """
     distinct, places = np.unique(t, return_inverse=True)
     found, waiting, width = unknown(len(distinct)), np.ones(len(distinct), dtype=bool), 2.0
+    budget = len(distinct)  # The tables may not cost more than computing every point would.
     while width > 1e-3:
         indices = np.floor((distinct - origin) / width)
         crowded, counts = np.unique(indices[waiting], return_counts=True)
         crowded = crowded[counts > _SHARED_POINTS + 1]
-        if not len(crowded):
+        budget -= len(crowded) * _SHARED_POINTS
+        if not len(crowded) or budget < waiting.sum() / 4:
             break
         table = Table.on_panels(
             function, origin + width * crowded, origin + width * (crowded + 1), _SHARED_POINTS

@@ -103,6 +103,11 @@ class VarianceGamma(_Model):
 
     def _built(self) -> LevyProcess:
         """The difference of two gamma processes, whose rates solve 1 − νθs − νσ²s²/2 = 0."""
+        if (
+            self.nu < 1e-5
+        ):  # The two sides' means are then so large that their difference would lose its digits.
+            clock = TemperedStableProcess(0, 1 / self.nu, 0, 1 / self.nu, 0)
+            return BrownianMotion(self.sigma, self.theta).subordinate(clock) + Drift(self.mu)
         product = self.nu * self.sigma**2 / 2  # The product of the two sides' mean jumps.
         larger = math.hypot(self.nu * self.theta / 2, math.sqrt(product)) + self.nu * abs(self.theta) / 2
         rates = (1 / larger, larger / product)[:: 1 if self.theta >= 0 else -1]

@@ -24,12 +24,14 @@ class Jumps:
 
     As x → 0, the rate of the jumps larger than x grows like x^(−activity). An activity of 0 stands for
     ln(1/x), and a negative one for finitely many jumps. As x → ∞, that rate falls like x^(−tail_power) in a
-    heavy tail, and like e^(−tail_rate·x) in a light one.
+    heavy tail, and like e^(−tail_rate·x) in a light one. A part with finitely many jumps makes ψ(−is)
+    unbounded at some s > 0, and `pole` is the least such s.
     """
 
     activity: float
     tail_power: float = math.inf
     tail_rate: float = 0.0
+    pole: float = math.inf
     is_pareto: bool = False  # Whether that rate is exactly a multiple of x^(−tail_power), for every x.
 
 
@@ -90,6 +92,11 @@ class Exponent(ABC):
         Then q + ψ has at most one root in a quadrant, and the sums near ξ = 0 have a closed form.
         """
         return False
+
+    @property
+    def cancelling_drift(self) -> float:
+        """The size of the terms in ξ that cancel in ψ near |ξ| = 1. Their rounding moves the whole law."""
+        return abs(self.drift)
 
     def root_seeds(self) -> Reals:
         """Values of y near which q + ψ may have a root for any q."""
@@ -191,10 +198,18 @@ class Exponent(ABC):
     def never_falls(self) -> bool:
         return self.bounded_variation and not self.jumps_down and self.drift >= 0
 
-    @property
+    @cached_property
     def _smaller_jumps_up(self) -> bool:
         """Whether the downward jumps outnumber the upward ones among the very small."""
         up, down = (max(side.activity, -1e-9) if side else -1.0 for side in (self.upward, self.downward))
+        if up == down == 0:
+            # Each side's rate grows like a logarithm, or still more slowly. Its density is then k(x)/x for a
+            # slowly varying k, and ψ gives the sum and the difference of the two sides' k at x = 1/ξ.
+            psi, slope = self.shifted(-self.drift).with_slope(
+                self.log_radius_limit * np.array([0.4, 0.8 + 0j])
+            )
+            shares = 1 - 2 / math.pi * psi.imag / slope.real  # twice the upward side's share
+            return bool(shares[1] < 0.7 * shares[0] and shares[0] > 1e-9)
         return up < down
 
     @property

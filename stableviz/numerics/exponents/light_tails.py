@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from stableviz.numerics.arrays import Reals, nan_as_inf
+from stableviz.numerics.arrays import EPSILON, Reals, nan_as_inf
 from stableviz.numerics.exponents.interface import Exponent
 
 _UNDERFLOW = 745.0  # e^(−745) is the smallest positive float
@@ -19,9 +19,9 @@ def cumulant(exponent: Exponent, s: Reals) -> Reals:
     """Ψ(s) for any real s. Beyond the end of its range, the formula for ψ goes on although Ψ is infinite."""
     values = np.where(s == 0, 0.0, np.where(np.isfinite(s), np.inf, np.nan))
     for side, rates in ((exponent, s), (exponent.mirrored(), -s)):
-        inside = (rates > 0) & (rates <= side.upper_rate) & np.isfinite(rates)
+        inside = (rates > 0) & (rates <= side.upper_rate * (1 + 4 * EPSILON)) & np.isfinite(rates)
         with np.errstate(all="ignore"):  # At the very end, a pole or a logarithm gives inf or NaN.
-            found = side.cumulant(rates[inside])[0].real
+            found = side.cumulant(np.minimum(rates[inside], side.upper_rate))[0].real
         values[inside] = np.where(np.isfinite(found), found, np.inf)
     return values
 

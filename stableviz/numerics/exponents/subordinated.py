@@ -52,7 +52,10 @@ class SubordinatedExponent(Exponent):
         return replace(self, process=self.process.mirrored(), sides=self.sides[::-1], drift=-self.drift)
 
     def rescaled(self, T: float, unit: float) -> Self:
-        up, down = (side and replace(side, tail_rate=side.tail_rate * unit) for side in self.sides)
+        up, down = (
+            side and replace(side, tail_rate=side.tail_rate * unit, pole=side.pole * unit)
+            for side in self.sides
+        )
         return type(self)(
             self.process.rescaled(1, unit), self.clock.rescaled(T, 1), (up, down), self.drift * T / unit
         )
@@ -94,12 +97,14 @@ def _upward_jumps(process: Exponent, clock: Exponent) -> Jumps | None:
     else:
         activity = ticks.activity * short
 
-    mean = process.mean
+    mean, pole = process.mean, own.pole if own else math.inf
+    if math.isfinite(ticks.pole):
+        pole = highest_rate(process, ticks.pole)
     if (ticks.tail_rate or mean < 0) and (rate := highest_rate(process, ticks.tail_rate)):
-        return Jumps(activity, tail_rate=rate)
+        return Jumps(activity, tail_rate=rate, pole=pole)
     if ticks.tail_rate:
-        return Jumps(activity, process.upper_power)
+        return Jumps(activity, process.upper_power, pole=pole)
     long = 1.0 if mean and math.isfinite(mean) else process.power_at_zero
     falls = mean < 0 or process.lower_power < process.upper_power <= 1
     power = process.upper_power - long * (1 - ticks.tail_power) if falls else ticks.tail_power * long
-    return Jumps(activity, min(power, process.upper_power))
+    return Jumps(activity, min(power, process.upper_power), pole=pole)

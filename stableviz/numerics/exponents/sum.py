@@ -64,7 +64,12 @@ class SumExponent(Exponent):
             max(side.activity for side in sides),
             min(side.tail_power for side in sides),
             min(side.tail_rate for side in sides),
+            min(side.pole for side in sides),
         )
+
+    @property
+    def cancelling_drift(self) -> float:
+        return max(part.cancelling_drift for part in self.parts)
 
     @property
     def has_gaussian_part(self) -> bool:

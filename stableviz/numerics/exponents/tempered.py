@@ -197,7 +197,16 @@ class TemperedExponent(Exponent):
     def upward(self) -> Jumps | None:
         if not self.c_plus:
             return None
-        return Jumps(self.alpha, math.inf if self.lambda_plus else self.alpha, self.lambda_plus)
+        pole = self.lambda_plus if self.alpha < 0 else math.inf
+        return Jumps(self.alpha, math.inf if self.lambda_plus else self.alpha, self.lambda_plus, pole)
+
+    @cached_property
+    def cancelling_drift(self) -> float:
+        """Each side's own mean is such a term, but two sides that are alike cancel exactly."""
+        if (self.c_plus, self.lambda_plus) == (self.c_minus, self.lambda_minus):
+            return abs(self.drift)
+        means = [abs(side.term(np.array([1j])).linear[0]) for _, side in self._sides]
+        return max([abs(self.drift), *means])
 
     def _finite_mean(self) -> float:
         """An untempered side adds nothing, as for a stable process."""

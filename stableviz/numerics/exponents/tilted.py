@@ -51,7 +51,11 @@ class TiltedExponent(Exponent):
     def upward(self) -> Jumps | None:
         side = self.base.upward
         return side and replace(
-            side, tail_power=math.inf, tail_rate=side.tail_rate - self.tilt, is_pareto=False
+            side,
+            tail_power=math.inf,
+            tail_rate=side.tail_rate - self.tilt,
+            pole=side.pole - self.tilt,
+            is_pareto=False,
         )
 
     @property

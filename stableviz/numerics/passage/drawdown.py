@@ -14,13 +14,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from stableviz.numerics.adaptive import gauss_points, interpolation
 from stableviz.numerics.arrays import Complexes, Reals
 from stableviz.numerics.at_zero import decay_exponent
 from stableviz.numerics.caching import cached_by_size
 from stableviz.numerics.engine import Engine, depth_of
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.exponents.light_tails import light_tail_end
-from stableviz.numerics.fronts import front_weights
+from stableviz.numerics.fronts import FrontQuadrature, front_weights
 from stableviz.numerics.laplace import BromwichRule, Vertical
 from stableviz.numerics.passage.interval import Sum, System, sides_at_front
 from stableviz.numerics.planner import Reach, plan, smallest_level
@@ -48,18 +49,19 @@ class DrawdownProblem(Problem):
 
     def run(self, scheme: Scheme) -> Reals:
         assert isinstance(scheme.laplace, BromwichRule)
-        bands, values = np.floor(np.log(self.falls) / _BAND), np.empty(len(self.falls))
-        weights = scheme.laplace.weights()[0]
+        weights, values = scheme.laplace.weights()[0], np.empty(len(self.falls))
         with np.errstate(all="ignore"):
-            for band in np.unique(bands).tolist():
-                falls, widths = (
-                    self.falls[bands == band],
-                    (math.exp(_BAND * band), math.exp(_BAND * (band + 1))),
-                )
+            # The nearer a fall is to a drift's front, the more that front costs, so those are kept apart.
+            nearness = np.trunc(np.log(np.abs(self.falls / abs(self.exponent.drift) - 1)).clip(-40, 0) / 8)
+            groups = np.floor(np.log(self.falls) / _BAND) + 1j * nearness
+            for group in np.unique(groups).tolist():
+                falls, lowest = self.falls[groups == group], math.exp(_BAND * group.real)
+                widths = lowest, lowest * math.exp(_BAND)
                 system = _system(self.exponent, scheme, widths)
-                totals = [weights @ self._transform(system.of_width(fall)) for fall in falls]
+                nodes, shares = _few_nodes(falls, depth_of(scheme))
+                totals = shares @ [weights @ self._transform(system.of_width(fall)) for fall in nodes]
                 fronts = (self._fronts(scheme, side, falls, widths) for side in (UPPER, LOWER))
-                values[bands == band] = sum(fronts, np.array(totals)).real
+                values[groups == group] = sum(fronts, totals).real
         return values
 
     def _transform(self, system: System) -> Complexes:
@@ -85,15 +87,15 @@ class DrawdownProblem(Problem):
             return remainders
         quadrature, weights = found[0], np.zeros((*levels.shape, len(found[0].q)), dtype=complex)
         weights[near] = found[1]
-        sides, residues = sides_at_front(self.exponent, scheme, side, quadrature)
-        shared = System(
-            self.exponent, quadrature.covering(scheme), quadrature.q, sides, widths, from_the_top=True
-        )
-        circle = np.exp(2j * math.pi * np.arange(_TURNS) / _TURNS)
-        for place in np.flatnonzero(weights.any(axis=(1, 2))):
-            system = shared.of_width(falls[place])
-            values = [self._transform(system.with_root_term(side, residues * point)) for point in circle]
-            remainders[place] = (weights[place] * np.fft.fft(values, axis=0)[1:]).sum() / _TURNS
+        shared, residues = _system_at_front(self.exponent, scheme, widths, side, quadrature)
+        circle, wronged = np.exp(2j * math.pi * np.arange(_TURNS) / _TURNS), weights.any(axis=(1, 2))
+        nodes, shares = _few_nodes(falls[wronged], depth_of(scheme))
+        systems = map(shared.of_width, nodes)
+        values = [
+            [self._transform(each.with_root_term(side, residues * z)) for z in circle] for each in systems
+        ]
+        series = np.tensordot(shares, np.fft.fft(values, axis=1)[:, 1:], 1) / _TURNS
+        remainders[wronged] = (weights[wronged] * series).sum(axis=(1, 2))
         return remainders
 
 
@@ -103,51 +105,56 @@ class DrawdownExcess(Problem):
 
     That is the integral over d of the power's derivative, times P[maximum > d] − P[final > d]. A front is a
     kink in d for each time, but the integral is smooth in time. So the fronts are left out: the Laplace
-    rule's window smooths the kink, and keeps the integral. `typical` is about the size of the drawdown.
+    rule's window smooths the kink, and keeps the integral. `typical` is about the size of the drawdown, and
+    the maximum surely exceeds `sure`.
     """
 
     order: int
     about: float
+    scale: float  # The result is multiplied by this, so that it is about 1.
     typical: float
+    sure: float
+    depth: float  # −ln of the relative error that is wanted
 
     def plan(self, method: str, depth: float) -> Scheme:
-        ends = np.exp(self._log_range(depth))
-        scheme = DrawdownProblem(self.exponent, falls=ends).plan(method, depth)
+        scheme = DrawdownProblem(self.exponent, falls=np.exp(self._log_range)).plan(method, depth)
         rule = scheme.laplace
         return replace(scheme, laplace=replace(rule, fronts=False)) if isinstance(rule, Vertical) else scheme
 
     def run(self, scheme: Scheme) -> Reals:
-        """The trapezoid rule in u, with ln d = ln typical + c·sinh(u/c), halved until it settles."""
-        depth, centre = depth_of(scheme), math.log(self.typical)
-        low, high = _SPREAD * np.arcsinh((self._log_range(depth - 4) - centre) / _SPREAD)
+        """The trapezoid rule in u, with ln d = centre + c·sinh(u/c), halved until it settles."""
+        centre, spread, step = math.log(self.typical), _SPREAD, 2.5 * scheme.outer.step
+        if isinstance(scheme.laplace, Vertical) and (front := abs(self.exponent.peak(1)[0])):
+            centre, spread, step = math.log(front), 1.0, 0.45 * scheme.outer.step
+        low, high = spread * np.arcsinh((self._log_range - centre) / spread)
 
         def total(u: Reals) -> float:
-            d = np.exp(centre + _SPREAD * np.sinh(u / _SPREAD))
-            final = Engine(self.exponent, scheme, planned=True).run([Term(lower=Profile(d))])
-            excess = DrawdownProblem(self.exponent, falls=d).run(scheme) - final
+            d = np.exp(centre + spread * np.sinh(u / spread))
+            excess = 1 - Engine(self.exponent, scheme, planned=True).run([Term(lower=Profile(d))])
+            excess[d > self.sure] -= 1 - DrawdownProblem(self.exponent, falls=d[d > self.sure]).run(scheme)
             return float(
-                excess @ (self.order * (d - self.about) ** (self.order - 1) * d * np.cosh(u / _SPREAD))
+                excess @ (self.order * (d - self.about) ** (self.order - 1) * d * np.cosh(u / spread))
             )
 
-        step = 12 / depth
         value = step * total(np.arange(low, high, step))
         for _ in range(_HALVINGS):
             coarse, value = value, (value + step * total(np.arange(low + step / 2, high, step))) / 2
             step /= 2
-            if abs(value - coarse) < abs(value) * math.exp(-0.55 * depth):  # halving about squares the error
+            if abs(value - coarse) * self.scale < math.exp(-0.55 * self.depth):  # halving squares the error
                 break
-        return np.array([value])
+        return np.array([value * self.scale])
 
-    def _log_range(self, depth: float) -> Reals:
+    @property
+    def _log_range(self) -> Reals:
         """ln of the least and the greatest d that matter."""
-        exponent, falls = self.exponent, self.exponent.mirrored()
+        falls, depth = self.exponent.mirrored(), self.depth
         # Below the least, the integrand is d·P[final ≤ d], and that chance is of the order d^α₋.
-        low = math.log(self.typical) - depth / (1 + decay_exponent(falls) / 2)
+        low = math.log(self.typical) - (depth + 2) / (1 + 0.8 * decay_exponent(falls))
         if math.isinf(falls.upper_power):
-            high = math.log(2 * light_tail_end(falls, -depth - 4 * self.order))
+            high = math.log(1.5 * light_tail_end(falls, -depth - 3 * self.order))
         else:  # The two tails differ only if the rest of the path moves by a fair share of the jump.
-            high = depth / (falls.upper_power - self.order + min(exponent.upper_power, 1))
-        return np.array([max(low, math.log(smallest_level(exponent))), min(high, 300)])
+            high = (depth + 2) / (falls.upper_power - self.order + min(self.exponent.upper_power, 1))
+        return np.array([max(low, math.log(smallest_level(self.exponent))), min(high, 300)])
 
 
 @cached_by_size(16_000_000, size=lambda system: system.nbytes, key=lambda *arguments: arguments)
@@ -155,3 +162,28 @@ def _system(exponent: Exponent, scheme: Scheme, widths: tuple[float, float]) -> 
     engine = Engine(exponent, scheme, planned=True)
     sides = Sum.of(engine.sums(UPPER)), Sum.of(engine.sums(LOWER))
     return System(exponent, scheme, engine.q, sides, widths, from_the_top=True)
+
+
+@cached_by_size(
+    16_000_000,
+    size=lambda found: found[0].nbytes,
+    key=lambda *arguments: (*arguments[:-1], arguments[-1].q.tobytes()),
+)
+def _system_at_front(
+    exponent: Exponent, scheme: Scheme, widths: tuple[float, float], side: int, quadrature: FrontQuadrature
+) -> tuple[System, Complexes]:
+    sides, residues = sides_at_front(exponent, scheme, side, quadrature)
+    return System(exponent, quadrature.covering(scheme), quadrature.q, sides, widths, True), residues
+
+
+def _few_nodes(falls: Reals, depth: float) -> tuple[Reals, Reals]:
+    """The falls at which to solve, and the weights that give a smooth function at all the falls from those.
+
+    Only a front's phase varies quickly, and it is kept apart. The rest has a bandwidth of at most about 200
+    in ln d, so falls that lie very close together, as in a search for a quantile, need only a few solves.
+    """
+    low, span = falls.min(), np.ptp(falls)
+    count = math.ceil(depth / -math.log(np.clip(50 * span / low, 1e-300, 0.9)))
+    if count >= len(falls):
+        return falls, np.eye(len(falls))
+    return low + span * gauss_points(count), interpolation(count, (falls - low) / (span or 1))

@@ -13,13 +13,10 @@ from numpy.polynomial import chebyshev
 
 from stableviz.numerics.adaptive import integrate_intervals, lobatto
 from stableviz.numerics.arrays import Reals
-from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.table import POINTS, Table
 
-_POINTS = 15
-DEGREES = _POINTS - 1  # coefficients of the density on one panel
+DEGREES = POINTS - 1  # coefficients of the density on one panel
 _LUMPS = 3
-_NARROWEST = 1e-10  # in ln u
-_ROUNDS = 8
 
 # (owners, slots, positions in [−1, 1], levels u) → density times payoff there, and its error
 Weighted = Callable[[np.ndarray, np.ndarray, Reals, Reals], tuple[Reals, Reals | float]]
@@ -27,15 +24,19 @@ Weighted = Callable[[np.ndarray, np.ndarray, Reals, Reals], tuple[Reals, Reals |
 
 @dataclass(frozen=True)
 class Panels:
-    """Slots 0, 1 and 2 are the lumps, and the panels between `edges` follow.
+    """Slots 0, 1 and 2 are the lumps, and the panels of the tail's `table` follow.
 
     The far lump counts `far_weight` times, for a payoff that keeps growing. Without an atom, the payoff is
     never asked for its value at 0, where it may have none.
     """
 
-    edges: Reals
+    table: Table
     far_weight: float
     has_atom: bool
+
+    @property
+    def edges(self) -> Reals:
+        return self.table.edges
 
     @property
     def slots(self) -> int:
@@ -44,14 +45,12 @@ class Panels:
     @property
     def levels(self) -> Reals:
         """Where the tail must be known: 0, then each panel's nodes."""
-        return np.append(0, np.exp(_nodes(self.edges[:-1], self.edges[1:])))
+        return np.append(0, np.exp(self.table.nodes))
 
     def densities(self, tail: Reals) -> Reals:
         """From [..., the whole mass and the tail at `levels`] to coefficients [..., slot, degree]."""
-        values = tail[..., 2:].reshape(*tail.shape[:-1], -1, _POINTS)
-        panels = (
-            chebyshev.chebder(values @ lobatto(_POINTS)[1], axis=-1) * (-2 / np.diff(self.edges))[:, None]
-        )
+        values = tail[..., 2:].reshape(*tail.shape[:-1], -1, POINTS)
+        panels = chebyshev.chebder(values @ lobatto(POINTS)[1], axis=-1) * (-2 / np.diff(self.edges))[:, None]
         lumps = np.zeros((*tail.shape[:-1], _LUMPS, DEGREES))
         lumps[..., :2, 0], lumps[..., 2, 0] = -np.diff(tail[..., :3]), tail[..., -1]
         return np.concatenate([lumps, panels], axis=-2)
@@ -95,37 +94,6 @@ class Panels:
         return at_zero + smaller + far * self.far_weight, inherited + np.abs(small - smaller)
 
 
-def resolve(
-    tail: Callable[[Reals], Estimate], edges: Reals, allowed: Callable[[Reals], Reals]
-) -> tuple[Reals, Estimate, Reals]:
-    """Split the panels between `edges` until the tail's interpolant is within `allowed(its levels)` on each.
-
-    Returns the new edges, the tail at their nodes, and each interpolant's error.
-    """
-    lows, highs, settled = edges[:-1], edges[1:], []
-    for rounds_left in range(_ROUNDS, -1, -1):
-        levels = np.exp(_nodes(lows, highs))
-        table = tail(np.append(levels, np.exp(edges[[0, -1]])))[:-2]  # the same reach, so the same factors
-        values, errors = table.value.reshape(levels.shape), table.error.reshape(levels.shape)
-        last_terms = np.abs(values @ lobatto(_POINTS)[1][:, -2:]).sum(axis=1)
-        rough = last_terms > np.maximum(allowed(levels), errors.min(axis=1))
-        rough &= (highs - lows > _NARROWEST) & (rounds_left > 0)
-        settled.append((lows[~rough], values[~rough], errors[~rough], last_terms[~rough]))
-        if not rough.any():
-            break
-        middles = (lows[rough] + highs[rough]) / 2
-        lows, highs = np.append(lows[rough], middles), np.append(middles, highs[rough])
-    lows, values, errors, last_terms = map(np.concatenate, zip(*settled, strict=True))
-    order = np.argsort(lows)
-    table = Estimate(values[order].ravel(), errors[order].ravel())
-    return np.append(lows[order], edges[-1]), table, last_terms[order]
-
-
 def series(coefficients: Reals, positions: Reals) -> Reals:
     """Each row of Chebyshev coefficients at its own row of positions."""
     return chebyshev.chebval(positions, coefficients.T[:, :, None], tensor=False)
-
-
-def _nodes(lows: Reals, highs: Reals) -> Reals:
-    share = lobatto(_POINTS)[0]
-    return np.outer(lows, 1 - share) + np.outer(highs, share)

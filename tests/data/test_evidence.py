@@ -61,9 +61,10 @@ def test_labels_that_change_nothing_do_not_split():
         assert gives(read(frame.to_csv(index=False), "p"), path)
 
 
-def test_steps_of_different_lengths_are_not_pooled():
+@pytest.mark.parametrize("first_year", [2000, 1980])
+def test_steps_of_different_lengths_are_not_pooled(first_year):
     months = [f"M,{2000 + k // 12}-{k % 12 + 1:02},{price}" for k, price in enumerate(A)]
-    years = [f"A,{2000 + k},{price}" for k, price in enumerate(A[::12])]
+    years = [f"A,{first_year + k},{price}" for k, price in enumerate(A[::12])]
     series = read("\n".join(["f,when,v", *years, *months]))
     assert gives(series, A) and "left out: 'A'" in series.notes[-1]
 
@@ -86,6 +87,7 @@ def test_a_split_is_seen_in_the_numbers(ratio):
 CLOCKS = {
     "serial days": (44000 + np.arange(80), True),
     "weeks": ([f"wk {k // 52 + 20}/{k % 52 + 1} (Reiwa)" for k in range(80)], True),
+    "an era's years": ([f"R{day.year - 2018}.{day.month}.{day.day}" for day in DAYS], True),
     "sequence": (np.arange(80) + 1, True),
     "compact": (DAYS.strftime("%Y%m%d 093000"), False),
     "compact with T": (DAYS.strftime("%Y%m%dT0930"), False),

@@ -73,7 +73,7 @@ def _named_parts(numbers: Mapping[str, Reals]) -> dict[str, str]:
 
 def _with_time_of_day(dated: Clock, numbers: Mapping[str, Reals]) -> Clock:
     """Adds columns of hours and minutes, or of times written as 93000, to dates that have no times."""
-    if (dated.readings[0] % 86_400 > 0).any():
+    if dated.is_guess or (dated.readings[0] % 86_400 > 0).any():
         return dated
     parts = {unit: name for unit, name in _named_parts(numbers).items() if _SECONDS.get(unit, 1e9) <= 3600}
     if "hour" in parts:
@@ -192,17 +192,18 @@ def runs_one_way(values: Reals) -> bool:
 
 
 def _steady(numbers: Mapping[str, Reals], texts: Mapping[str, list[str]]) -> Clock | None:
-    """The first column that runs one way beside one that does not. Text is ordered by the numbers in it."""
+    """The first column that runs one way beside one that does not."""
     if not any(share_against(values) for values in numbers.values()):
         return None
-    for name, values in chain(((name, _ranks(cells)) for name, cells in texts.items()), numbers.items()):
+    for name, values in chain(((name, ranks_of(cells)) for name, cells in texts.items()), numbers.items()):
         is_row_number = values[0] <= 1 and (np.diff(values) == 1).all() and name in numbers
         if runs_one_way(values) and np.isnan(values).mean() < 0.1 and not is_row_number:
             return Clock((name,), [values], False, is_guess=True)
     return None
 
 
-def _ranks(cells: list[str]) -> Reals:
+def ranks_of(cells: list[str]) -> Reals:
+    """The order of the cells by the numbers in them. A cell that has none gets NaN."""
     keys = [tuple(map(int, re.findall(r"\d{1,18}", cell))) for cell in cells]
     ranks = {key: rank for rank, key in enumerate(sorted({*keys} - {()}), 1)}
     return np.array([ranks.get(key, np.nan) for key in keys])

@@ -43,6 +43,9 @@ def find_series(
                         return each
             if not named and ticks.max() < 0.9 * ticks.size and (runs := _runs(times)):
                 return runs
+        for each in found:  # Blocks of months and of years need not overlap in time.
+            if np.count_nonzero(np.diff(each.codes)) < len(each.labels):
+                named += [each] * bool(np.ptp(np.log([*step_lengths(times, each.codes).values()])) > 0.3)
     return next(iter(named), None) or next((each for each in found if _jumps(each, numbers)), None)
 
 
@@ -85,7 +88,7 @@ def step_lengths(times: Reals, codes: np.ndarray) -> dict[int, float]:
     """The usual time between the rows of each series, which are in order. It is NaN if they are irregular."""
     starts, lengths = np.flatnonzero(np.diff(codes, prepend=-1)), {}
     for code, own in zip(codes[starts].tolist(), np.split(times, starts[1:]), strict=True):
-        steps = np.diff(own)
+        steps = np.abs(np.diff(own))
         usual = float(np.median(steps)) if steps.size > 3 else np.nan
         lengths[code] = usual if usual > 0 and np.mean(np.abs(steps / usual - 1) < 0.15) > 0.6 else np.nan
     return lengths

@@ -34,7 +34,7 @@ def columns_called(table: Table, name: str) -> list[str]:
         # The place counts as a word, since columns with one name are told apart as in "Close (3)".
         if set() < {*words_of(name)} <= {*words_of(column.heading), str(column.place + 1), "column"}
     ]
-    found.sort(key=lambda each: (each[0], not says(each[1], headings.FAVOURITES[0])))
+    found.sort(key=lambda each: (each[0], not says(each[1], headings.FAVOURITES[0]), len(words_of(each[1]))))
     return [each for _, each in found] or [matched(name, choices(table), "column of numbers")]
 
 

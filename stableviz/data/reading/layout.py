@@ -16,7 +16,7 @@ _COMMENT = re.compile(r"\s*(#(?!N/?A|[A-Z/0]+[!?]|\d+$)|%(\s|%|$)|//)")
 _UNIT_OR_FORMAT = re.compile(r"[(\[].*[)\]]|[-=:\s]+|\W|\d+[a-z]|%\S+|(?i:[ymd]{2,4}([-/.][ymd]{2,4})+)")
 _STARTS_WITH_DIGIT = re.compile(r"\W*\d")
 _FAMILIAR = "|".join([headings.SURELY_TIME, "time|t|close|price|value|return", headings.ANY_CALENDAR])
-_HEADER_ROWS = 12  # the header is among this many rows above the data
+_HEADER_ROWS = 40  # the header is among this many rows above the data
 _SPAN = 8  # The last cell of a header's row may head this many more columns.
 _SHORTEST_TABLE = 10  # fewer rows above another table are taken for a description of that table
 
@@ -204,7 +204,7 @@ def _until_next_table(
             and row[0].strip()
         ):
             continue
-        below = [rows[j] for j in filled[place + 1 : place + _HEADER_ROWS]]
+        below = [rows[j] for j in filled[place + 1 : place + 12]]
         if len(row) > lead and _is_value(row[lead]):
             above = [rows[j] for j in filled[max(place - 3, 0) : place]]
             widths = [{len(each) for each in part} for part in (above, [row, *below])]

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from stableviz.data.reading import dates, headings, numerals
-from stableviz.data.reading.clock import Clock, find_clock, runs_one_way
+from stableviz.data.reading.clock import Clock, find_clock, ranks_of, runs_one_way
 from stableviz.data.reading.columns import NAME_LENGTH, Column, is_numeric, mostly, parsed, probe, quoted
 from stableviz.data.reading.formats.detect import sheets_of
 from stableviz.data.reading.grid import MAX_COLUMNS, MAX_ROWS, Grid
@@ -192,14 +192,18 @@ class _Builder:
             cells = self.texts[k]
             return dates.readings(cells, self.order)[0] if k in self.dated else numerals.parse(cells, ".")
 
+        def keeps_time(values: Reals) -> bool:
+            known = values[~np.isnan(values)]
+            return np.unique(known).size > 0.9 * known.size if self.dated else runs_one_way(values)
+
         clocks = self.dated or [k for k in self.numeric if not self.probes.get(k - 1)]
         starts = [0]
         for before, k in pairwise(clocks):
             if any(before < j < k for j in self.numeric) and k < max(self.numeric):
                 first, own = times(clocks[0]), times(k)
                 # The time at which a row's bar closes, or reaches its high, is no clock of its own.
-                if runs_one_way(own) and not (np.abs(own - first) < np.nanmedian(np.abs(np.diff(own)))).all():
-                    starts += [k] * runs_one_way(first)
+                is_apart = not (np.abs(own - first) < np.nanmedian(np.abs(np.diff(own)))).all()
+                starts += [k] * (is_apart and keeps_time(first) and keeps_time(own))
         return [range(*ends) for ends in pairwise([*starts, len(self.cells)])]
 
     def within(self, places: range) -> "_Builder":
@@ -271,6 +275,8 @@ class _Builder:
             pairs, names = zip(stamps, self.texts[k + 1], strict=True), self.names[k : k + 2]
             stamps = [f"{day.removesuffix(' 00:00:00')} {time}" for day, time in pairs]
         readings = dates.readings(stamps, self.order)
+        if np.isnan(readings[0]).mean() > 0.1 and all(stamps) and runs_one_way(ranks := ranks_of(stamps)):
+            return Clock(tuple(names), [ranks], False, is_guess=True)  # They only resemble known dates.
         for i in np.flatnonzero(np.isnan(readings[0])).tolist():
             if re.match(r"\d+[-/. ]\w+[-/. ]\d", self.texts[k][i]):
                 raise ValueError(

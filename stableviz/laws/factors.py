@@ -1,14 +1,13 @@
-"""The Wiener-Hopf factors at one rate q."""
+"""The Wiener-Hopf factors at one rate q, or at an array of them."""
 
-import cmath
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from stableviz.laws.result import Result, Value, pointwise, value_or_warning
+from stableviz.laws.result import Result, Value, gathered, value_or_warning
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import EPSILON, Complexes, Flags, nan_as_inf
 from stableviz.numerics.at_zero import atom, decay_exponent
@@ -38,17 +37,20 @@ class WienerHopf:
     """
 
     def __init__(
-        self, process: "stableviz.LevyProcess", exponent: Exponent, q: object, settings: AccuracySettings
+        self, process: "stableviz.LevyProcess", exponent: Exponent, q: ArrayLike, settings: AccuracySettings
     ) -> None:
         self.process, self._description = process, f"{process!r}.wiener_hopf({q!r})"
-        rate = checks.numbers("q", q, real=False)  # type: ignore[arg-type]
-        if rate.ndim:
-            raise TypeError(f"q must be a single number, got an array of shape {rate.shape}")
-        q = complex(rate)
-        if not cmath.isfinite(q) or q == 0 or abs(cmath.phase(q)) > _WIDEST_ANGLE:
-            raise ValueError(f"q must be finite and nonzero, with |arg q| ≤ π − 0.1, got {q!r}")
-        self._exponent, self._unit = exponent.normalised(1 / abs(q))
-        self._q, self._settings = q / abs(q), settings
+        rates = checks.numbers("q", q, real=False).astype(complex)
+        if np.any(bad := ~np.isfinite(rates) | (rates == 0) | (np.abs(np.angle(rates)) > _WIDEST_ANGLE)):
+            raise ValueError(
+                f"q must be finite and nonzero, with |arg q| ≤ π − 0.1, got {complex(rates[bad][0])!r}"
+            )
+        distinct, places = np.unique(rates, return_inverse=True)
+        self._exponent, self._settings, self._places = exponent, settings, places.reshape(rates.shape)
+        # For each distinct rate: the exponent and its unit of length for the time 1/|q|, and q/|q|.
+        self._members = [
+            (*exponent.normalised(1 / abs(each)), each / abs(each)) for each in distinct.tolist()
+        ]
 
     def __repr__(self) -> str:
         return self._description
@@ -82,7 +84,7 @@ class WienerHopf:
         return value_or_warning(self.evaluate("minus", xi), "minus", self._settings, self._settings.tol)
 
     @cached_property
-    def atom_plus(self) -> float | complex:
+    def atom_plus(self) -> Value:
         """a⁺_q = P[sup = 0], the limit of φ⁺ at infinity.
 
         >>> import stableviz as sv
@@ -92,7 +94,7 @@ class WienerHopf:
         return self._atom("plus")
 
     @cached_property
-    def atom_minus(self) -> float | complex:
+    def atom_minus(self) -> Value:
         """a⁻_q = P[inf = 0], the limit of φ⁻ at infinity.
 
         >>> import stableviz as sv
@@ -131,44 +133,47 @@ class WienerHopf:
         True
         """
         checks.choice("quantity", quantity, ("plus", "minus"))
-        exponent = self._exponent if quantity == "plus" else self._exponent.mirrored()
-        largest = 1 / smallest_level(exponent)
 
-        def compute(xi: Complexes) -> tuple[Estimate, Flags]:
-            if np.any(huge := np.isfinite(xi) & (np.abs(xi) * self._unit > largest)):
-                raise ValueError(
-                    f"|xi| must be at most {largest / self._unit:.1e} or infinite, got {xi[huge][0]}"
-                )
-            fine, coarse = (self._factor(exponent, quantity == "minus", xi, depth) for depth in self._depths)
+        def compute(exponent: Exponent, unit: float, q: complex, xi: Complexes) -> tuple[Estimate, Flags]:
+            exponent = exponent if quantity == "plus" else exponent.mirrored()
+            largest = 1 / smallest_level(exponent)
+            if np.any(huge := np.isfinite(xi) & (np.abs(xi) * unit > largest)):
+                raise ValueError(f"|xi| must be at most {largest / unit:.1e} or infinite, got {xi[huge][0]}")
+            fine, coarse = (
+                _factor(exponent, unit, q, quantity == "minus", xi, depth) for depth in self._depths
+            )
             value: Value = fine
             error = np.abs(fine - coarse) + 8 * EPSILON * np.abs(fine) * (xi != 0)
             estimate = Estimate(value, nan_as_inf(error))
             return estimate, estimate.error <= self._settings.tol * np.maximum(np.abs(value), 1)
 
-        return pointwise(compute, checks.numbers("xi", xi, real=False))
+        xi = checks.numbers("xi", xi, real=False)
+        places = checks.broadcast(q=self._places, xi=xi.real)[0]
+        return gathered(
+            [partial(compute, *member) for member in self._members], places, np.broadcast_to(xi, places.shape)
+        )
 
     @property
     def _depths(self) -> tuple[float, float]:
         depth = min(max(6 - math.log(self._settings.tol), 12), 37)
         return depth + 3, depth
 
-    def _factor(self, exponent: Exponent, mirrored: bool, xi: Complexes, depth: float) -> Complexes:
-        """φ⁻_q(ξ) is the conjugate of the mirrored process's φ⁺ at conj q and conj ξ."""
-        q, value = self._q, np.ones(len(xi), dtype=complex)
-        if np.isinf(xi).any():
-            limit = atom(exponent, np.array([complex(q.real, abs(q.imag))]), depth)[0]
-            value[np.isinf(xi)] = limit.real if q.imag == 0 else limit if q.imag > 0 else limit.conjugate()
-        if np.any(regular := np.isfinite(xi) & (xi != 0)):
-            flip = np.conj if mirrored else np.asarray
-            value[regular] = flip(
-                plus_factor(exponent, complex(flip(q)), flip(xi[regular] * self._unit), depth)
-            )
-        return value
+    def _atom(self, quantity: str) -> Value:
+        limit = self.evaluate(quantity, math.inf)
+        value = value_or_warning(limit, f"atom_{quantity}", self._settings, self._settings.tol)
+        value = value if any(q.imag for _, _, q in self._members) else value.real
+        return value if np.ndim(value) else value.item()
 
-    def _atom(self, quantity: str) -> float | complex:
-        value = complex(
-            value_or_warning(
-                self.evaluate(quantity, math.inf), f"atom_{quantity}", self._settings, self._settings.tol
-            )
-        )
-        return value if self._q.imag else value.real
+
+def _factor(
+    exponent: Exponent, unit: float, q: complex, mirrored: bool, xi: Complexes, depth: float
+) -> Complexes:
+    """φ⁻_q(ξ) is the conjugate of the mirrored process's φ⁺ at conj q and conj ξ."""
+    value = np.ones(len(xi), dtype=complex)
+    if np.isinf(xi).any():
+        limit = atom(exponent, np.array([complex(q.real, abs(q.imag))]), depth)[0]
+        value[np.isinf(xi)] = limit.real if q.imag == 0 else limit if q.imag > 0 else limit.conjugate()
+    if np.any(regular := np.isfinite(xi) & (xi != 0)):
+        flip = np.conj if mirrored else np.asarray
+        value[regular] = flip(plus_factor(exponent, complex(flip(q)), flip(xi[regular] * unit), depth))
+    return value

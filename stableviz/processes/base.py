@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from stableviz.laws import sampling
+from stableviz.laws.conditioned import ConditionedLaw, conditioned_law
 from stableviz.laws.described import Described, distinct
 from stableviz.laws.exits import DEFAULT_INTERVAL_TOL, ExitSide, exit_law
 from stableviz.laws.expectation import (
@@ -25,6 +26,7 @@ from stableviz.laws.extrema import Supremum
 from stableviz.laws.factors import WienerHopf
 from stableviz.laws.horizon import Horizon
 from stableviz.laws.joint import Joint, SingleJoint
+from stableviz.laws.ladder import Ladder, all_time_supremum
 from stableviz.laws.law import MAX_SAMPLES, Law, RandomState, generator
 from stableviz.laws.marginal import Marginal
 from stableviz.laws.max_drawdown import max_drawdown_law
@@ -33,7 +35,7 @@ from stableviz.laws.passage import FirstPassage
 from stableviz.laws.payoffs import Payoff
 from stableviz.laws.peak import PeakTime
 from stableviz.laws.result import Floats, Result, Scalar, Value, value_or_warning
-from stableviz.laws.single import Mirrored
+from stableviz.laws.single import Mirrored, SingleLaw
 from stableviz.numerics import checks
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.exponents.light_tails import cumulant
@@ -163,7 +165,7 @@ class LevyProcess(ABC):
     def supremum(
         self, T: ArrayLike, *, tol: float = DEFAULT_TOL, method: str = "auto", scheme: Scheme | None = None
     ) -> Law[Any]:
-        """The law of the supremum of X over [0, `T`].
+        """The law of the supremum of X over [0, `T`]. With `T` = inf, it is inf unless X drifts to −∞.
 
         `tol` is the error allowed; `method` or `scheme` chooses the contours.
 
@@ -173,7 +175,7 @@ class LevyProcess(ABC):
         0.682689
         """
         settings = _with_laplace(AccuracySettings(tol, method, scheme))
-        return self._law("supremum", lambda T: Supremum(self._horizon(T, settings)), T=T)
+        return self._law("supremum", lambda T: self._extremum(T, settings), T=T)
 
     @overload
     def infimum(self, T: Scalar, **accuracy: Unpack[Accuracy]) -> Law[float]: ...
@@ -182,7 +184,7 @@ class LevyProcess(ABC):
     def infimum(
         self, T: ArrayLike, *, tol: float = DEFAULT_TOL, method: str = "auto", scheme: Scheme | None = None
     ) -> Law[Any]:
-        """The law of the infimum of X over [0, `T`].
+        """The law of the infimum of X over [0, `T`]. With `T` = inf, it is −inf unless X drifts to +∞.
 
         `tol` is the error allowed; `method` or `scheme` chooses the contours.
 
@@ -192,7 +194,7 @@ class LevyProcess(ABC):
         0.317311
         """
         settings = _with_laplace(AccuracySettings(tol, method, scheme))
-        return self._law("infimum", lambda T: Mirrored(Supremum(self._horizon(T, settings).mirrored())), T=T)
+        return self._law("infimum", lambda T: Mirrored(self._extremum(T, settings, lowest=True)), T=T)
 
     @overload
     def drawdown(self, T: Scalar, **accuracy: Unpack[Accuracy]) -> Law[float]: ...
@@ -366,8 +368,63 @@ class LevyProcess(ABC):
             upper=upper,
         )
 
-    def wiener_hopf(self, q: complex, *, tol: float = DEFAULT_TOL) -> WienerHopf:
-        """The factors of q/(q + ψ), to within `tol`, for a complex rate `q` with |arg q| ≤ π − 0.1.
+    @overload
+    def conditioned(
+        self, T: Scalar, lower: Scalar = ..., upper: Scalar = ..., *, tol: float = ...
+    ) -> ConditionedLaw[float]: ...
+    @overload
+    def conditioned(
+        self, T: ArrayLike, lower: ArrayLike = ..., upper: ArrayLike = ..., *, tol: float = ...
+    ) -> ConditionedLaw[Floats]: ...
+    def conditioned(
+        self,
+        T: ArrayLike,
+        lower: ArrayLike = -math.inf,
+        upper: ArrayLike = math.inf,
+        *,
+        tol: float = DEFAULT_INTERVAL_TOL,
+    ) -> ConditionedLaw[Any]:
+        """The law of X_T, given that the path has stayed between two barriers. Its `survival` is that chance.
+
+        Parameters
+        ----------
+        T : array_like
+            Between two barriers it may be inf, which gives the first eigenfunction.
+        lower, upper : array_like
+            The barriers, with lower ≤ 0 ≤ upper. One at 0 gives the meander, as the limit of nearby starts.
+        tol : float
+            The error allowed in a probability.
+
+        Raises `ValueError` if no path can survive.
+
+        Examples
+        --------
+        >>> import stableviz as sv
+        >>> W = sv.BrownianMotion()
+        >>> print(f"{W.conditioned(1, lower=0).sf(1):.6f}")  # Rayleigh's law
+        0.606531
+        """
+        settings = AccuracySettings(tol)
+
+        def build(T: float, lower: float, upper: float) -> SingleLaw:
+            horizon = Horizon(self._exponent, T, settings) if math.inf == T else self._horizon(T, settings)
+            return conditioned_law(horizon, lower, upper)
+
+        return self._law("conditioned", build, ConditionedLaw, T=T, lower=lower, upper=upper)
+
+    def ladder(self, *, tol: float = DEFAULT_INTERVAL_TOL) -> Ladder:
+        """The ladder process of new maxima, to the relative error `tol`. That of −X has the new minima.
+
+        >>> import stableviz as sv
+        >>> print(f"{sv.StableProcess.from_scipy(1, 0).ladder().exponent(0, 4):.6f}")
+        2.000000
+        """
+        return Ladder(self, self._exponent, AccuracySettings(tol))
+
+    def wiener_hopf(self, q: ArrayLike, *, tol: float = DEFAULT_TOL) -> WienerHopf:
+        """The factors of q/(q + ψ), to within `tol`, for complex rates `q` with |arg q| ≤ π − 0.1.
+
+        An array of rates broadcasts against ξ.
 
         >>> import stableviz as sv
         >>> W = sv.BrownianMotion()
@@ -543,6 +600,13 @@ class LevyProcess(ABC):
 
         laws = [build(*row) for row in rows]
         return kind(self, call(parameters.values()), dict(zip(map(call, rows), laws, strict=True)), places)
+
+    def _extremum(self, T: float, settings: AccuracySettings, lowest: bool = False) -> SingleLaw:
+        """The supremum of X, or with `lowest` that of −X."""
+        if math.inf == T:
+            return all_time_supremum(self._exponent.mirrored() if lowest else self._exponent, settings)
+        horizon = self._horizon(T, settings)
+        return Supremum(horizon.mirrored() if lowest else horizon)
 
     def _horizon(self, T: float, settings: AccuracySettings, needs_supremum: bool = True) -> Horizon:
         T = checks.number("T", T, 0)

@@ -4,7 +4,7 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from scipy.special import expit
@@ -19,7 +19,7 @@ from stableviz.laws.single import SingleLaw
 from stableviz.laws.survivors import Direct, Late, Monotone, Survivors, Tilted
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import Flags, Reals
-from stableviz.numerics.estimate import Estimate
+from stableviz.numerics.estimate import Estimate, where
 from stableviz.numerics.passage.exits import settling_time
 from stableviz.numerics.tolerance import AccuracySettings
 
@@ -45,7 +45,7 @@ class ConditionedLaw(Law[Number]):
         """
         result = gathered([partial(_survival, law) for law in self._members], self._places)
         value: Any = self._checked(result, "sf")
-        return value if np.ndim(value) else float(value)
+        return cast(Number, value if np.ndim(value) else float(value))
 
 
 def _survival(law: SingleLaw) -> tuple[Estimate, Flags]:
@@ -79,7 +79,7 @@ def conditioned_law(horizon: Horizon, lower: float, upper: float) -> SingleLaw:
 
 
 class Conditioned(SingleLaw):
-    """`above` and `below` are the start's distances from the barriers. Values are measured from one of them."""
+    """`above` and `below` are the start's distances from the barriers."""
 
     def __init__(self, horizon: Horizon, above: float, below: float) -> None:
         super().__init__(horizon.settings)
@@ -95,7 +95,7 @@ class Conditioned(SingleLaw):
 
     @cached_property
     def _chosen(self) -> tuple[bool, Survivors]:
-        """The first way that keeps the tolerance, or else the best; and whether it takes the bottom as its top."""
+        """The first way that keeps the tolerance, or else the best, after whether it mirrors the process."""
         views = [
             (False, self._horizon, self._above, self._below),
             (True, self._horizon.mirrored(), self._below, self._above),
@@ -110,7 +110,7 @@ class Conditioned(SingleLaw):
             return doubt <= self.settings.tol / 2
 
         with np.errstate(all="ignore"):
-            is_late = math.isfinite(far) and horizon.T > 4 * settling_time(horizon.process, near + far)
+            is_late = math.isfinite(far) and 4 * settling_time(horizon.process, near + far) < horizon.T
             done = not is_late and is_enough(flipped, direct := Direct(horizon, near, far), direct.doubt)
             for mirrored, seen, above, below in views:
                 if (
@@ -128,19 +128,21 @@ class Conditioned(SingleLaw):
     def direct(self, quantity: str, x: Reals) -> Estimate:
         flipped, survivors = self._chosen
         y = self._below + x if flipped else self._above - x
-        found = survivors.at(y, quantity == "pdf")
-        if quantity == "pdf":
+        density = quantity == "pdf"
+        known = self._vanishes(x) if density else (x == self._above) | (x == -self._below)
+        found = where(
+            ~known, lambda rest: survivors.at(y[rest], density), Estimate.exact((y == 0) & (not density))
+        )
+        if density:
             size = np.minimum(1 / self._length, 1 / np.abs(x))
-            found = found.placed(self._vanishes(x), Estimate.exact(np.zeros(1)))
             return clipped(replace(found, size=size), self.settings, math.inf)
-        found = clipped(found.placed(y == 0, Estimate.exact(np.ones(1))), self.settings)
+        found = clipped(found, self.settings)
         return found if (quantity == "sf") == flipped else 1 - found
 
     def plain(self, quantity: str, x: Reals) -> Estimate:
         """At the top barrier, the density is its limit from below."""
-        found = super().plain(quantity, x)
         at_top = (x == self._above) & np.isfinite(x) & (quantity == "pdf")
-        return found.placed(at_top, self.direct(quantity, x[at_top])) if at_top.any() else found
+        return where(at_top, lambda _: self.direct(quantity, x[at_top]), super().plain(quantity, x))
 
     def _vanishes(self, x: Reals) -> Flags:
         """The density is 0 at a barrier, unless a path can end at its own extremum on that side."""
@@ -153,7 +155,7 @@ class Conditioned(SingleLaw):
         """About the width of the law."""
         if isinstance(self.survivors, Tilted):
             return min(self._above + self._below, 1 / self.survivors.tilt)
-        return min(self._above + self._below, self._horizon.unit if self._horizon.T < math.inf else math.inf)
+        return min(self._above + self._below, self._horizon.unit if math.isfinite(self._horizon.T) else math.inf)
 
     def axis(self) -> Axis:
         (low, high), process, length = self.support(), self._horizon.process, self._length

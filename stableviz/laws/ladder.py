@@ -26,9 +26,8 @@ from stableviz.numerics.estimate import Estimate, unknown
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.factors import log_laplace_transform, plus_factor
 from stableviz.numerics.in_level import level_rule
-from stableviz.numerics.passage.peak import log_ladder_ratio
+from stableviz.numerics.passage.survivors import log_ladder_time
 from stableviz.numerics.routes import Route
-from stableviz.numerics.scheme import Grid, exact_step
 from stableviz.numerics.tails.long_run import long_run_logs, survival_power
 from stableviz.numerics.tolerance import AccuracySettings
 
@@ -90,7 +89,7 @@ class Ladder:
     @overload
     def renewal(self, x: ArrayLike) -> Floats: ...
     def renewal(self, x: ArrayLike) -> Value:
-        """V(`x`), the mean local time until the height passes x. Long survival below x is in proportion to it.
+        """V(`x`), the mean local time until the height passes x. It is 0 below 0.
 
         >>> import stableviz as sv
         >>> print(f"{sv.BrownianMotion().ladder().renewal(1):.6f}")  # √2·x
@@ -135,8 +134,7 @@ def _small_rate(process: Exponent, length: float, depth: float) -> float:
 
 def _log_time_exponent(process: Exponent, q: float, depth: float) -> float:
     """ln κ(q, 0)."""
-    grid = Grid(exact_step(math.pi / 8, depth), -depth, depth)
-    return float(log_ladder_ratio(process.normalised(1)[0], np.array([q + 0j]), 1.0, grid)[0].real)
+    return float(log_ladder_time(process.normalised(1)[0], np.array([q + 0j]), 1.0, depth)[0].real)
 
 
 def _ladder_exponent(process: Exponent, q: float, s: Reals, depth: float) -> Reals:

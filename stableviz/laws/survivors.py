@@ -13,7 +13,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy.special import expit, logit
 
-from stableviz.laws.extrema import Supremum, stays_at_zero, supremum_at
+from stableviz.laws.extrema import Supremum, supremum_at
 from stableviz.laws.horizon import Horizon
 from stableviz.laws.marginal import Marginal, marginal_at
 from stableviz.laws.upper_tail import upper_tail
@@ -25,17 +25,20 @@ from stableviz.numerics.exponents.light_tails import cumulant_table
 from stableviz.numerics.exponents.tilted import TiltedExponent
 from stableviz.numerics.factors import log_laplace_transform
 from stableviz.numerics.passage.exits import ExitProblem
-from stableviz.numerics.passage.survivors import ChangeOfStart, Continuation, Density
+from stableviz.numerics.passage.survivors import ChangeOfStart, Continuation, Density, log_ladder_time
 from stableviz.numerics.planner import smallest_level
+from stableviz.numerics.problem import Limit
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.table import Table
 from stableviz.numerics.terms import LOWER, UPPER, Kernel, Term, rate
-from stableviz.numerics.tolerance import TIGHT, TIGHTEST_TOL, AccuracySettings
+from stableviz.numerics.tolerance import TIGHTEST_TOL, AccuracySettings
 
 _NEXT_TO_THE_WALL = (
     3e-3  # A start is next to the wall if φ⁺(i/a), about the chance of survival, is below this.
 )
 _FEW_LEFT = 0.02  # The late modes are fitted once no start has a greater chance of survival than this.
+_TYPICAL_RATE = 5.0
+_FOR_MODES = AccuracySettings(2e-13)
 
 
 class Survivors(Protocol):
@@ -67,8 +70,7 @@ class Direct:
     def log_chance(self) -> Estimate:
         if not self._starts[1]:
             return self._total.log(underflowed=True)
-        supremum = Supremum(self.horizon)
-        own = supremum.logs("cdf", np.array([self.above]))
+        own = Supremum(self.horizon.with_share(0.01)).logs("cdf", np.array([self.above]))
         if math.isinf(self.below) or not self.above:
             return own
         # So near the top, the other wall takes the same share of the survivors from any start.
@@ -82,7 +84,7 @@ class Direct:
 
     def at(self, y: Reals, density: bool) -> Estimate:
         horizon, y = self.horizon, y / self.horizon.unit
-        tol = horizon.settings.tol * float(np.nan_to_num(self._total.value[0])) / 3
+        tol = horizon.settings.tol * float(np.nan_to_num(self._total.value[0])) / (30 if density else 3)
         tight = replace(horizon, settings=AccuracySettings(min(max(tol, TIGHTEST_TOL), 0.1)))
         # Beyond its asymptote, a heavy tail is that of one jump at any time before the path is absorbed.
         falls = horizon.mirrored()
@@ -115,6 +117,11 @@ class Direct:
         return start, (limit / 100 if self._factor(start) < _NEXT_TO_THE_WALL else 0.0)
 
     @property
+    def _at_wall(self) -> bool:
+        """Whether the start is on the wall, or too near to it to tell."""
+        return not self.above or self._starts[0] > self.above / self.horizon.unit
+
+    @property
     def _width(self) -> float:
         return (self.above + self.below) / self.horizon.unit
 
@@ -122,7 +129,9 @@ class Direct:
         """φ⁺(i/a) at a typical rate. That is about the chance of staying below the top."""
         if start > 0.3:
             return 1.0
-        logs = log_laplace_transform(self.horizon.exponent, np.array([5 + 0j]), -np.log([start]), 8)
+        logs = log_laplace_transform(
+            self.horizon.exponent, np.array([_TYPICAL_RATE + 0j]), -np.log([start]), 8
+        )
         return math.exp(logs[0, 0].real)
 
     @cached_property
@@ -133,14 +142,10 @@ class Direct:
     def _left_out(self) -> float:
         """How far the nearer start's survivors, which are subtracted, may change the shares."""
         (start, nearer), exponent = self._starts, self.horizon.exponent
-        if not nearer:
+        if not nearer or (not self.above and math.isinf(self.below)):
             return 0.0
-        weight = (
-            1.0
-            if start == 100 * nearer or start > self.above / self.horizon.unit
-            else (nearer / start) ** decay_exponent(exponent)
-        )
-        return 3 * min(weight, 1) * (start / min(self._width, 1) + 1 / exponent.pace(start))
+        weight = 1.0 if self._at_wall else (nearer / start) ** decay_exponent(exponent)
+        return 3 * weight * (start / min(self._width, 1) + 1 / exponent.pace(start))
 
     @cached_property
     def _total(self) -> Estimate:
@@ -154,10 +159,19 @@ class Direct:
             share = max(total.value[0] - total.error[0], 0) / 20 if total.value[0] < 0.1 else 0.005
 
     def _one_wall_total(self, horizon: Horizon) -> Estimate:
-        start, nearer = self._starts
-        if not nearer:
-            return supremum_at(horizon, "cdf", np.array([self.above])) if start else stays_at_zero(horizon)
-        return horizon.solve([Term(Profile(np.array([nearer])), kernel=Kernel(self._between_starts))])
+        if self._at_wall and math.isinf(self.below):
+            return horizon.solve([Term(clock=self._staying)])
+        if not self._starts[1]:
+            return supremum_at(horizon, "cdf", np.array([self.above]))
+        return horizon.solve([Term(Profile(np.array(self._starts[1:])), kernel=Kernel(self._between_starts))])
+
+    @property
+    def _staying(self) -> Limit:
+        """For a start on the wall, the chance of staying below it until an exponential time, in proportion."""
+        exponent = self.horizon.exponent
+        if exponent.supremum_has_atom:
+            return self.horizon.atom
+        return Limit(lambda q, depth: np.exp(log_ladder_time(exponent, q, _TYPICAL_RATE, depth)))
 
     def _between_starts(self, p: Complexes) -> Complexes:
         return -expm1(-p * (self._starts[0] - self._starts[1])) / self._size
@@ -169,9 +183,9 @@ class Direct:
             return self._two_walls(horizon, y, density)
         size, lower = (np.minimum(1, 1 / y) if density else None), (rate if density else None)
         summands = falls.summands(y) * (10 if density else 1)
-        if not start:  # The supremum has an atom at 0, and the paths that survive are those in it.
-            term = Term(lower=Profile(y), kernel=Kernel(lower=lower), clock=horizon.atom)
-            return horizon.solve([term], size, 10 * summands)
+        if self._at_wall:  # The supremum is 0, so the end point is the drawdown below the wall.
+            term = Term(lower=Profile(y), kernel=Kernel(lower=lower), clock=self._staying)
+            return horizon.solve([term], size, (1 if nearer else 10) * summands)
         kernel = Kernel((lambda p: -p * self._between_starts(p)) if nearer else rate, lower, slope=1.0)
         crossed = Term(Profile(horizon.resolvable(np.full(y.shape, nearer or start))), Profile(y), kernel)
         return self._free(horizon, y, density) - horizon.solve([crossed], size, summands)
@@ -192,11 +206,8 @@ class Direct:
             returns=returns,
             clock=lambda q: 0 * q + 1 / self._size,
         )
-        outputs = solve(problem, horizon.settings)
-        top, bottom, fallen, risen = outputs[:1], outputs[1:2], *_halves(outputs[2:])
-        if y is None:
-            return 0.0 - top - bottom
-        return self._free(horizon, y, density) - fallen + (risen * -1.0 if density else risen - bottom)
+        gone = _absorbed(problem, horizon.settings, 1, y, density)
+        return 0.0 - gone if y is None else self._free(horizon, y, density) - gone
 
     def _free(self, horizon: Horizon, y: Reals, density: bool) -> Estimate:
         """All the paths that end further than y below the wall, whether they survive or not."""
@@ -242,23 +253,24 @@ def _returns(horizon: Horizon, width: float, y: Reals, density: bool) -> tuple[t
     return (UPPER, kind(horizon.off_zero(y, width))), (LOWER, kind(horizon.off_zero(width - y, width)))
 
 
-def _halves(outputs: Estimate) -> tuple[Estimate, Estimate]:
-    count = outputs.value.shape[-1] // 2
-    return outputs[..., :count], outputs[..., count:]
+def _absorbed(problem: ExitProblem, settings: AccuracySettings, starts: int, y: Reals | None, density: bool) -> Estimate:
+    """By start and y, the paths that have left the interval and end further than y below its top."""
+    outputs, count = solve(problem, settings), 1 if y is None else len(y)
+    first = problem.outputs * np.arange(starts).repeat(count)
+    top, bottom, level = outputs[first], outputs[first + 1], np.tile(np.arange(count), starts)
+    if y is None:
+        return top + bottom
+    fallen, risen = outputs[first + 2 + level], outputs[first + 2 + count + level]
+    return fallen + risen if density else fallen + bottom - risen
 
 
 def between_walls(horizon: Horizon, above: Reals, width: float, y: Reals | None, density: bool) -> Estimate:
-    """For each start in turn, the survivors that end further than each y below the top, or else all of them."""
+    """For each start in turn, the survivors that end further than each y below the top, or all of them."""
     returns = () if y is None else _returns(horizon, width, y, density)
     problem = ExitProblem(
         horizon.exponent, above=above, below=width - above, returns=returns, summands=10.0 if density else 1.0
     )
-    found = solve(problem, horizon.with_share(0.3).settings)[
-        np.arange(len(above) * problem.outputs).reshape(len(above), -1)
-    ]
-    top, bottom, fallen, risen = found[:, :1], found[:, 1:2], *_halves(found[:, 2:])
-    gone = top + bottom if y is None else fallen + risen if density else fallen + bottom - risen
-    gone = Estimate(gone.value.ravel(), gone.error.ravel(), gone.scheme)
+    gone = _absorbed(problem, horizon.with_share(0.3).settings, len(above), y, density)
     if y is None:
         return 1 - gone
     levels = np.subtract.outer(above, y).ravel() * horizon.unit
@@ -294,7 +306,7 @@ class Late:
         return found * (1 / unit if density else 1.0)
 
     def _fit(self, horizon: Horizon, T: float, count: int, above: float) -> tuple[Horizon, int, Continuation]:
-        early, later = (Horizon(horizon.process, share * T, TIGHT) for share in (1, 1.25))
+        early, later = (Horizon(horizon.process, share * T, _FOR_MODES) for share in (1, 1.25))
         levels, own = self._width * _shares(count + 1), Direct(early, above, self._width - above)
         tables = [self._from(each, count, levels).value.reshape(count, -1) for each in (early, later)]
         fit = Continuation.of(tables[0], tables[1], own.at(levels, False).value, 4 * (horizon.T / T - 1))
@@ -330,7 +342,7 @@ class Tilted:
 
     def __init__(self, horizon: Horizon, above: float, below: float, tilt: float) -> None:
         tilted = Horizon(
-            TiltedExponent.of(horizon.process, -tilt), horizon.T, horizon.with_share(0.01).settings
+            TiltedExponent.of(horizon.process, -tilt), horizon.T, horizon.with_share(0.003).settings
         )
         self.tilt, self._width, self._mirrored = tilt, above + below, below < above
         self._survivors = (
@@ -343,7 +355,7 @@ class Tilted:
 
         edges = np.array([-36, -20, -12, -8, -5.5, -4, -3, -2, -1, 0, 1.5, 3, 6, 12, 24.0])
         self._table = Table.resolved(
-            weighed, edges, lambda table: tol / 30 * table.samples.value.max(), 19, 3
+            weighed, edges, lambda table: tol / 30 * table.samples.value.max(), points=19, rounds=2
         )
         self._total = self._from(edges[:1])
         self.doubt = float(_ratio(self._total, self._total).error[0])
@@ -368,7 +380,7 @@ class Tilted:
         table, t = self._table, t.clip(self._table.lows[0], self._table.highs[-1])
         halves, panels = (table.highs - table.lows) / 2, table.panel_of(t)
         series = -chebyshev.chebint(table.coefficients, lbnd=1, axis=1).T * halves
-        later = np.append(np.cumsum(chebyshev.chebval(-1, series)[:0:-1])[::-1], 0)
+        later = np.append(np.cumsum(chebyshev.chebval(0 * halves - 1, series, tensor=False)[:0:-1])[::-1], 0)
         part = chebyshev.chebval(
             (t - table.lows[panels]) / halves[panels] - 1, series[:, panels], tensor=False
         )

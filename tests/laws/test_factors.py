@@ -71,7 +71,7 @@ def test_the_cut_takes_the_limit_from_the_right():
         assert factors.plus(-2j) != pytest.approx(factors.plus(-1e-12 - 2j))
 
 
-@pytest.mark.parametrize("q", [0, -1, math.inf, "1", [1, 2]])
+@pytest.mark.parametrize("q", [0, -1, math.inf, "1", [1, 0]])
 def test_a_bad_rate_is_named(q):
     with pytest.raises((ValueError, TypeError), match="q must"):
         TABLE_1.wiener_hopf(q)

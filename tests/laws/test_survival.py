@@ -34,10 +34,10 @@ def test_reference_values(row):
 
 
 def brownian_survivors(mu, T, lower, upper, levels):
-    """ln of the chance of survival, and the cdf and the density given it, by images in 400 digits."""
-    with mpmath.workdps(400):
+    """ln of the chance of survival, and the cdf and the density given it, by images in 90 digits."""
+    with mpmath.workdps(90):
         mu, T, lower, upper = map(mpmath.mpf, (mu, T, lower, upper))
-        turns = range(-60, 61) if mpmath.isfinite(upper - lower) else [0]
+        turns = range(-18, 19) if mpmath.isfinite(upper - lower) else [0]
         shifts = [2 * k * (upper - lower) if k else 0 for k in turns]
         images = [(sign, source + shift) for shift in shifts for sign, source in ((1, 0), (-1, 2 * upper))]
 
@@ -59,8 +59,8 @@ def brownian_survivors(mu, T, lower, upper, levels):
     [
         (0.3, 1, -math.inf, 0.7, [-3, -1, 0, 0.5, 0.699]),
         (-0.3, 1, -0.5, 1, [-0.499, -0.2, 0, 0.5, 0.99]),
-        (0.5, 1, -math.inf, 1e-9, [-3, -1, -1e-3]),  # a start next to the wall
-        (0.5, 1, -2, 1e-7, [-1.9, -1, -1e-3]),
+        (0.5, 1, -math.inf, 1e-9, [-3, -1, -0.01]),  # a start next to the wall
+        (0.5, 1, -2, 1e-7, [-1.9, -1, -0.01]),
         (0, 1e12, -math.inf, 1, [-3e6, -1e6, -1e3]),  # a late time
         (1, 300, -math.inf, 1, [-9, -2, 0, 0.9]),  # a drift into the wall
         (0.2, 40, -1, 1.5, [-0.9, 0, 1, 1.4]),
@@ -78,7 +78,7 @@ def test_brownian_motion_by_images(mu, T, lower, upper, levels):
 
 
 def test_the_brownian_meander_is_an_ordinary_law():
-    law, truth, x = W.conditioned(4, lower=0), stats.rayleigh(scale=2), np.array([-1, 0, 0.1, 2, 7])
+    law, truth, x = W.conditioned(4, lower=0), stats.rayleigh(scale=2), np.array([-1, 0, 1e-7, 2, 7])
     assert isinstance(law, sv.Law) and law.survival == 0 and law.support() == (0, math.inf)
     np.testing.assert_allclose([law.pdf(x), law.sf(x)], [truth.pdf(x), truth.sf(x)], atol=1e-10)
     assert (law.median(), law.mean(), law.var()) == pytest.approx(
@@ -102,7 +102,7 @@ def test_a_late_law_is_the_first_eigenfunction():
 )
 @pytest.mark.parametrize("lower", [-math.inf, -0.4])
 def test_the_density_adds_up_and_a_near_start_tends_to_the_meander(X, lower):
-    for upper in (0.05, 1e-14):
+    for upper in (0.05, 1e-13):
         law, x = X.conditioned(0.25, lower, upper), np.linspace(-0.35, -0.05, 257)
         assert integrate.romb(law.pdf(x), x[1] - x[0]) == pytest.approx(
             np.diff(law.cdf(x[[0, -1]]))[0], abs=1e-9

@@ -71,7 +71,7 @@ class ExitProblem(Problem):
         assert isinstance(rule, BromwichRule)
         with np.errstate(all="ignore"):
             q = rule.nodes()
-            transforms = (ExitProblem._transforms if self.returns else _cached_transforms)(self, scheme, q)
+            transforms = (type(self)._transforms if self.returns else _cached_transforms)(self, scheme, q)
             transforms = transforms * self._clock_at(q)[:, None, None]
             parts = [
                 rule.weights_at(times[part]) @ transforms.reshape(len(q), -1)

@@ -14,13 +14,21 @@ import numpy as np
 
 from stableviz.numerics.arrays import Complexes, Reals, expm1
 from stableviz.numerics.engine import Engine
+from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.passage.exits import ExitProblem
 from stableviz.numerics.passage.interval import Sum, System
+from stableviz.numerics.passage.peak import log_ladder_ratio
 from stableviz.numerics.profiles import Profile
-from stableviz.numerics.scheme import Scheme
+from stableviz.numerics.scheme import Grid, Scheme, exact_step
 from stableviz.numerics.terms import LOWER, UPPER
 
 _RANK_NOISE = 3e-13  # A singular value below this is the error of the chances in a table.
+
+
+def log_ladder_time(exponent: Exponent, q: Complexes, reference: float, depth: float) -> Complexes:
+    """ln κ(q)/κ(reference), for rates on a Bromwich contour. κ is the exponent of the times of new maxima."""
+    strip = min(math.pi / 8, 7 * math.pi / 8 - float(np.angle(q).max()))  # from the ray to the nearest root
+    return log_ladder_ratio(exponent, q, reference, Grid(exact_step(strip, depth), -depth, depth))
 
 
 class Density(Profile):

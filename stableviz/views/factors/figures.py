@@ -103,9 +103,9 @@ def plane_figure(which: str, plane: Plane, singular: Singularities, numbered: bo
         )
         labels.append(_label("cut", 0.9j * end))
     elif singular.cut is not None:
-        arrow, start = "↓" if which == "plus" else "↑", number(math.copysign(singular.cut, end), 3)
+        arrow, tip = "↓" if which == "plus" else "↑", number(math.copysign(singular.cut, end), 3)
         labels.append(
-            _label(f"{arrow} cut from {start}<i>i</i>", 0.9j * end) | {"xanchor": "center", "xshift": 0}
+            _label(f"{arrow} cut from {tip}<i>i</i>", 0.9j * end) | {"xanchor": "center", "xshift": 0}
         )
     for pole in singular.poles:
         real = pole.real if abs(pole.real) > 1e-12 * abs(pole) else 0.0  # on the axis, up to rounding

@@ -18,7 +18,7 @@ from stableviz.views.shared.sampled import deepest_falls
 BARS = 24
 SAMPLES = 2000
 TOL, DRAWDOWN_TOL = 1e-6, 1e-5
-KINDS = ("peak", "overshoot", "exit", "drawdown")
+KINDS = ("peak", "passage", "overshoot", "exit", "drawdown")
 ON_LOG_AXIS = ("overshoot", "drawdown")
 _POINTS_PER_BAR = 4
 
@@ -37,7 +37,7 @@ class Question(NamedTuple):
             kind,
             law,
             lower if kind == "exit" else -math.inf,
-            upper if kind in ("overshoot", "exit") else math.inf,
+            upper if kind in ("passage", "overshoot", "exit") else math.inf,
         )
 
 
@@ -119,7 +119,7 @@ def window(question: Question) -> tuple[float, float]:
 
 def points(question: Question, span: tuple[float, float], rough: bool = False) -> Reals:
     """Exit times and drawdowns are costly, so a rough curve of them has only the bars' edges."""
-    count = BARS * (1 if rough and question.kind in ("exit", "drawdown") else _POINTS_PER_BAR) + 1
+    count = BARS * (1 if rough and question.kind in ("passage", "exit", "drawdown") else _POINTS_PER_BAR) + 1
     return np.geomspace(*span, count) if question.kind in ON_LOG_AXIS else np.linspace(*span, count)
 
 
@@ -144,6 +144,9 @@ def for_question(
     if not can_be_asked(question):
         return ()
     exits = simulate_exits(X, (question.lower, question.upper), T, SAMPLES, seed, exit_floor(question, span))
+    if question.kind == "passage":
+        cdf = Curve.of(X.first_passage(question.upper, tol=tol), "cdf", x)
+        return (BinnedLaw("passage", cdf, np.where(np.isfinite(exits.times), exits.times, np.nan), SAMPLES),)
     if question.kind == "overshoot":
         cdf = Curve.of(X.overshoot(question.upper, T, tol=tol), "cdf", x)
         return (BinnedLaw("overshoot", cdf, exits.overshoots, int(exits.upward.sum())),)
@@ -162,7 +165,7 @@ def exit_floor(question: Question, span: tuple[float, float]) -> float:
     """A simulated path that creeps to within this distance of a barrier has reached it."""
     if question.kind == "overshoot":
         return max(span[0] / 10, 1e-9 * question.upper)
-    return 1e-3 * min(question.upper or math.inf, -question.lower)
+    return 1e-3 * min(_size(question), -question.lower)
 
 
 @lru_cache(maxsize=4)

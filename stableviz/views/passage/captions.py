@@ -1,6 +1,8 @@
 """What to look for in each law of the Passage view."""
 
 from stableviz.app.model import Model
+from stableviz.views.passage.survivors import is_symmetric
+from stableviz.views.passage.waiting import waiting_power
 
 MAJORANT = (
     "The majorant’s faces are our sampler’s sticks: the rising ones add up to the rise, and end at the peak."
@@ -16,6 +18,24 @@ def peak(law: Model) -> str:
         way = "earlier" if drift > 0 else "later"
         return f"Skew and drift decide when the maximum comes. With μ = 0 it would come {way} than here."
     return "The maximum tends to come very early or very late, seldom in between."
+
+
+def passage(law: Model) -> str:
+    if law.never_rises:
+        return "This process never rises, so it passes no barrier above its start."
+    if law.exponent.supremum_is_bounded:
+        return "This process drifts down, so some paths never pass a₂, and the survival curve levels off."
+    if waiting_power(law):
+        return "Every path passes a₂ in the end, but some wait long: the survival curve falls like a power."
+    return "This process drifts up, so every path passes a₂, and a long wait is rare."
+
+
+def survivors(law: Model) -> str:
+    if not is_symmetric(law):
+        return "A path that crosses a wall is absorbed. Those that are left pile up under the exact density."
+    if law.exponent.jumps_up:
+        return "The method of images assumes that a path stops on the wall. A jump lands beyond it."
+    return "A continuous path stops on the wall, so the method of images is exact."
 
 
 def overshoot(law: Model) -> str:
@@ -50,4 +70,4 @@ def drawdown(law: Model) -> str:
     return "The maximum drawdown is the deepest fall from a running maximum, wherever it comes."
 
 
-OF_LAW = {"peak": peak, "overshoot": overshoot, "exit": exit_time, "drawdown": drawdown}
+OF_LAW = {"peak": peak, "passage": passage, "survivors": survivors, "overshoot": overshoot, "exit": exit_time, "drawdown": drawdown}

@@ -22,6 +22,7 @@ class Exits(NamedTuple):
     times: Reals
     upward: Flags
     overshoots: Reals
+    positions: Reals  # a row for each of the even `stops` after 0, with NaN once the path has left
 
 
 def simulate_exits(
@@ -32,28 +33,35 @@ def simulate_exits(
     seed: int,
     floor: float,
     pace: float = 0.03,
+    stops: int = 1,
 ) -> Exits:
     """The bias is of the order of `pace`. A path that creeps to within `floor` of an end has reached it."""
     rng, exponent = np.random.default_rng(seed), process._exponent
-    exits = Exits(np.full(count, np.inf), np.zeros(count, dtype=bool), np.full(count, np.nan))
+    exits = Exits(np.full(count, np.inf), np.zeros(count, dtype=bool), np.full(count, np.nan), np.full((stops, count), np.nan))
     # The two distances are carried apart, so that each keeps its digits near its own end.
     below, above = (np.full(count, max(abs(end), _ON_AN_END * floor)) for end in ends)
     bottom, top = (0.0 if side.supremum_has_atom else floor for side in (exponent.mirrored(), exponent))
-    active, now = np.arange(count), np.zeros(count)
+    active, (now, position), passed = np.arange(count), np.zeros((2, count)), np.zeros(count, dtype=int)
     with np.errstate(all="ignore"):
         while active.size:
             psi = exponent(-np.log(np.minimum(np.minimum(above, below), 1e300)) + 0j)
-            steps = np.fmin(pace / (psi.real + np.abs(psi.imag) / _DRIFT_PACE), T - now)
+            to_stop = T * (passed + 1) / stops - now
+            steps = np.fmin(pace / (psi.real + np.abs(psi.imag) / _DRIFT_PACE), to_stop)
             moves = increments(exponent, steps, rng)
-            above, below = above - moves, below + moves
+            above, below, position = above - moves, below + moves, position + moves
             left = (above <= top) | (below <= bottom)
             if left.any():
                 gone = active[left]
                 exits.times[gone] = now[left] + steps[left] * rng.random(len(gone))
                 exits.upward[gone] = above[left] <= top
                 exits.overshoots[gone] = np.maximum(-np.minimum(above[left], below[left]), 0)
-            going = ~left & (steps < T - now)
-            active, now, above, below = active[going], (now + steps)[going], above[going], below[going]
+            stopped = ~left & (steps >= to_stop)
+            exits.positions[passed[stopped], active[stopped]] = position[stopped]
+            going = ~left & (passed + stopped < stops)
+            active, now, passed = active[going], (now + steps)[going], (passed + stopped)[going]
+            above, below, position = above[going], below[going], position[going]
+    if (top and not ends[1]) or (bottom and not ends[0]):  # a start on an end that is passed at once
+        exits.times[:] = 0
     creeps = np.where(exits.upward, not exponent.jumps_up, not exponent.jumps_down)
     exits.overshoots[creeps & np.isfinite(exits.times)] = 0  # with no jump that way, it is the last step's
     return exits

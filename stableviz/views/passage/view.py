@@ -18,7 +18,8 @@ from stableviz.app.view import View
 from stableviz.figures import theme
 from stableviz.figures.simulation import frequency_band
 from stableviz.figures.text import estimate, number
-from stableviz.views.passage import binned_laws, captions, histogram, picture
+from stableviz.numerics.tolerance import DRAFT_TOL
+from stableviz.views.passage import binned_laws, captions, histogram, picture, survivors, waiting
 from stableviz.views.passage.anatomy import STEPS, Path
 from stableviz.views.passage.binned_laws import BinnedLaw, Question
 from stableviz.views.passage.picture import Heights, Picture
@@ -27,7 +28,7 @@ from stableviz.views.shared.gaps import gap_notes
 from stableviz.views.shared.sampled import REDRAW, SEED, linear_axis, next_seed
 from stableviz.views.shared.styling import guide
 
-_TITLES = {"peak": "Peak times", "overshoot": "Overshoots", "exit": "Exits", "drawdown": "Deepest falls"}
+_TITLES = {"passage": "First passages", "peak": "Peak times", "overshoot": "Overshoots", "exit": "Exits", "drawdown": "Deepest falls"}
 _FROM_THE_CURVE = (
     "The drift undoes these falls too fast to simulate, so the bars are drawn from the exact law."
 )
@@ -47,6 +48,14 @@ def _has_lower(options: Mapping[str, Any]) -> bool:
     return bool(options["two_sided"] or options["law"] == "exit")
 
 
+def _has_one_path(request: Request) -> bool:
+    return bool(request.options["law"] != "survivors")
+
+
+def _has_log_axes(options: Mapping[str, Any]) -> bool:
+    return bool(options["law"] == "passage" and options["log_axes"])
+
+
 class Passage(View):
     name = "passage"
     title = "Passage"
@@ -64,7 +73,12 @@ class Passage(View):
         That is a small linear system for the two exits. The maximum drawdown passes $d$ when the process
         leaves an interval of width $d$ that hangs from its running maximum, so the same system gives its law.
 
-        Each curve is the exact chance of a bar centred there. The samples use none of these formulas: peak
+        The survivors' density is that of $X_t$, less that of the paths that left and came back. Next to the
+        top it vanishes like $(a_2 - x)^{\alpha(1 - \rho)}$. The method of images gives $p_t(x) - p_t(2a_2 - x)$
+        in its place. If the process neither drifts up nor down, $P[\tau > t]$ falls like $t^{-\rho}$.
+
+        Each curve over bars of times or lengths is the exact chance of a bar centred there.
+        The samples use none of these formulas: peak
         times come from stick-breaking, drawdowns from paths on a fine grid, and the rest from paths whose
         steps shrink near a barrier.
     """
@@ -73,9 +87,9 @@ class Passage(View):
         Choice(
             "law",
             "Law",
-            "When the maximum comes, how far a₂ is overshot, when a barrier is first crossed,"
-            " or the deepest fall.",
-            {kind: kind for kind in binned_laws.KINDS},
+            "When the maximum comes, when a₂ is first passed and by how much, when either barrier is crossed, "
+            "the deepest fall, or where the paths are that have crossed no barrier.",
+            {kind: kind for kind in (*binned_laws.KINDS, "survivors")} | {"passage": "first passage"},
         ),
         Clock(
             "time",
@@ -94,8 +108,14 @@ class Passage(View):
             caption="depth",
             when=lambda request: request.options["law"] == "drawdown",
         ),
+        Switch(
+            "log_axes",
+            "Log axes",
+            "Show the chance of no passage yet, on logarithmic axes and far beyond T.",
+            when=lambda request: request.options["law"] == "passage",
+        ),
         REDRAW,
-        Switch("majorant", "Majorant", "Draw the least concave function above the path, and its sticks."),
+        Switch("majorant", "Majorant", "Draw the least concave function above the path, and its sticks.", when=_has_one_path),
         Switch(
             "two_sided",
             "Lower barrier",
@@ -103,7 +123,7 @@ class Passage(View):
             when=lambda request: request.options["law"] != "exit",
         ),
         lower_barrier(lambda request: _has_lower(request.options)),
-        linear_axis(lambda request: not request.options["majorant"]),
+        linear_axis(lambda request: _has_one_path(request) and not request.options["majorant"]),
         LOCK,
         replace(SEED, default=536),  # for the first process on show, this path has every part in sight
     )
@@ -111,20 +131,19 @@ class Passage(View):
     def draw(self, request: Request) -> Frame:
         options, heights = request.options, _heights(request)
         path = _path(request.state, options).until(options["time"])
-        law, chances, *gaps = _law_blocks(request, path)
+        if _has_one_path(request):
+            figure = Picture(path, heights, request.fit.T).figure(options["majorant"])
+            title = "One path" + ", on a log scale away from 0" * bool(heights.knee)
+            (law, *numbers), parts = _law_blocks(request, path), _parts(path)
+        else:
+            scene = _scene(request.state, options)
+            figure, title = survivors.paths_figure(scene, heights, request.fit.T), "Paths, until they are absorbed"
+            (law, *numbers), parts = _survivor_blocks(request, heights), survivors.counts(scene)
         blocks: list[Block] = [
-            Plot(
-                "path",
-                Picture(path, heights, request.fit.T).figure(options["majorant"]),
-                title="One path" + ", on a log scale away from 0" * bool(heights.knee),
-                width=8,
-                height=0.87,
-                handles=_handles(path, heights),
-            ),
+            Plot("path", figure, title=title, width=8, height=0.87, handles=_handles(path, heights)),
             law,
-            Readouts("parts", _parts(path), width=8, about=["path"]),
-            chances,
-            *gaps,
+            Readouts("parts", parts, width=8, about=["path"]),
+            *numbers,
             *[Note("start", "A barrier below the start is taken as a₂ = 0 here.")] * (request.state.a2 < 0),
         ]
         stops = _stops_below_zero(heights)
@@ -138,7 +157,7 @@ class Passage(View):
             blocks,
             ranges=ranges,
             look_for=captions.MAJORANT
-            if options["majorant"]
+            if options["majorant"] and _has_one_path(request)
             else captions.OF_LAW[options["law"]](request.state.law),
         )
 
@@ -165,7 +184,13 @@ class Passage(View):
             levels = {"a2": path.upper, "lower": path.lower if math.isfinite(path.lower) else ""}
             return {**levels, "quantity": quantity, "x": x, "value": value, "error": error}
 
+        if not _has_one_path(request):
+            curves = survivors.curves(_scene(request.state, request.options), _heights(request), binned_laws.TOL)
+            return stacked([rows(name, each.x, each.value, each.error) for name, each in curves.items()])
         laws = []
+        if _has_log_axes(request.options):
+            curve = waiting.survival_curve(request.state.law, path.upper, request.fit.T, False)
+            laws.append(rows("passage_sf", curve.x, curve.value, curve.error))
         for binned in _binned_laws(request):
             band = frequency_band(np.cumsum(binned.counts()[:-1]), max(binned.trials, 1))
             name = f"exit_{binned.name}" if binned.name in ("upper", "lower") else binned.name
@@ -176,6 +201,8 @@ class Passage(View):
         return stacked([*laws, *(rows(name, path.times, values, "") for name, values in lines.items())])
 
     def script(self, request: Request) -> str:
+        if not _has_one_path(request):
+            return survivors.script(_scene(request.state, request.options), _heights(request))
         question, seed = _question(request.state, request.options), request.options["seed"]
         span, samples, tol = _span(request), binned_laws.SAMPLES, binned_laws.TOL
         spacing = "geomspace" if question.kind in binned_laws.ON_LOG_AXIS else "linspace"
@@ -187,6 +214,12 @@ exits = simulate_exits(X, {ends}, T, {samples}, {seed}, {binned_laws.exit_floor(
 at_bottom = X.exit_time(*{ends}, side="lower", tol={tol}).cdf(x)
 {exits}
 frequencies = [((exits.times[:, None] <= x) & (exits.upward[:, None] == up)).mean(axis=0) for up in (1, 0)]"""
+        elif question.kind == "passage":
+            law = f"""law = X.first_passage(max(a2, 0), tol={tol})
+cdf, times = law.cdf(x), {request.fit.T!r} * np.logspace{waiting.DECADES}
+survival = law.evaluate("sf", times)
+{exits}
+frequencies = (exits.times[:, None] <= x).mean(axis=0)"""
         elif question.kind == "peak":
             law = f"""law = X.peak_time(T, tol={tol})
 cdf, samples = law.cdf(x), law.rvs({samples}, random_state={seed})
@@ -219,8 +252,22 @@ def _path(state: State, options: Mapping[str, Any]) -> Path:
     return Path.of(state.law, options["seed"], lower, max(state.a2, 0.0))
 
 
+def _scene(state: State, options: Mapping[str, Any]) -> survivors.Scene:
+    lower = options["lower"] if _has_lower(options) else -math.inf
+    return survivors.Scene(state.law, lower, max(state.a2, 0.0), options["seed"], options["time"])
+
+
+def _survivor_blocks(request: Request, heights: Heights) -> list[Block]:
+    scene, fitted = _scene(request.state, request.options), _scene(request.fit, request.fit_options)
+    if request.waits("law", costly=scene._replace(share=1) != fitted._replace(share=1)):
+        return [Waiting("law"), Waiting("chances")]
+    return survivors.blocks(scene, heights, request.fit.law, DRAFT_TOL if request.dragging else binned_laws.TOL)
+
+
 def _heights(request: Request) -> Heights:
     options = {**request.options, "lower": request.fit_options["lower"]}
+    if not _has_one_path(request):
+        return survivors.heights_for(_scene(request.fit, options))
     return Heights.fitting(_path(request.fit, options), linear=options["linear"] or options["majorant"])
 
 
@@ -262,6 +309,10 @@ def _law_blocks(request: Request, path: Path) -> list[Block]:
             Note("law", "This process cannot pass a₂ by T, so it has no overshoot.", width=4, about=["law"]),
             chances,
         ]
+    if _has_log_axes(options):
+        curve = waiting.survival_curve(request.state.law, path.upper, request.fit.T, request.preview or moved)
+        figure = waiting.survival_figure(request.state.law, curve, drawn[0], options["time"])
+        return [Plot("law", figure, title="No passage yet", width=4, height=0.87), chances]
     heights = histogram.reach(
         binned_laws.for_question(fitted, binned_laws.window(fitted), options["seed"], request.preview)
         or drawn
@@ -309,6 +360,8 @@ def _own_value(path: Path, kind: str) -> tuple[str, float]:
         return "peak", float(path.times[path.peak])
     if kind == "drawdown":
         return "drawdown", path.max_drawdown
+    if kind == "passage":
+        return ("", math.nan) if path.passage is None else ("passage", float(path.times[path.passage]))
     if kind == "overshoot":
         return ("" if path.passage is None else "overshoot"), path.overshoot
     if path.exit is None:
@@ -349,7 +402,7 @@ def _parts(path: Path) -> list[Readout]:
 
 def _chance(binned: BinnedLaw, request: Request) -> Readout:
     """One number of the law, beside its frequency among the samples."""
-    bar = binned_laws.BARS if binned.name in ("upper", "lower") else binned_laws.BARS // 2
+    bar = binned_laws.BARS if binned.name in ("passage", "upper", "lower") else binned_laws.BARS // 2
     at, count = binned.cdf.at(binned.edges[[bar]]), binned.counts()[: bar + 1].sum()
     if binned.name == "drawdown":
         at = binned_laws.deeper_than(request.state.law, request.options["depth"], request.hurried)
@@ -358,6 +411,7 @@ def _chance(binned: BinnedLaw, request: Request) -> Readout:
         "peak": "P[<i>G</i> ≤ <i>T</i>/2]",
         "overshoot": f"P[<i>O</i> ≤ {number(at.x[0], 3)}], given a passage",
         "drawdown": f"P[deepest fall > {number(at.x[0], 6)}]",
+        "passage": "P[<i>τ</i> ≤ <i>T</i>]",
         "upper": "top by <i>T</i>",
         "lower": "bottom by <i>T</i>",
     }[binned.name]

@@ -155,7 +155,9 @@ class Conditioned(SingleLaw):
         """About the width of the law."""
         if isinstance(self.survivors, Tilted):
             return min(self._above + self._below, 1 / self.survivors.tilt)
-        return min(self._above + self._below, self._horizon.unit if math.isfinite(self._horizon.T) else math.inf)
+        return min(
+            self._above + self._below, self._horizon.unit if math.isfinite(self._horizon.T) else math.inf
+        )
 
     def axis(self) -> Axis:
         (low, high), process, length = self.support(), self._horizon.process, self._length

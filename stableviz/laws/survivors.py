@@ -167,7 +167,7 @@ class Direct:
 
     @property
     def _staying(self) -> Limit:
-        """For a start on the wall, the chance of staying below it until an exponential time, in proportion."""
+        """For a start on the wall, a multiple of the chance of staying below it to an exponential time."""
         exponent = self.horizon.exponent
         if exponent.supremum_has_atom:
             return self.horizon.atom
@@ -253,7 +253,9 @@ def _returns(horizon: Horizon, width: float, y: Reals, density: bool) -> tuple[t
     return (UPPER, kind(horizon.off_zero(y, width))), (LOWER, kind(horizon.off_zero(width - y, width)))
 
 
-def _absorbed(problem: ExitProblem, settings: AccuracySettings, starts: int, y: Reals | None, density: bool) -> Estimate:
+def _absorbed(
+    problem: ExitProblem, settings: AccuracySettings, starts: int, y: Reals | None, density: bool
+) -> Estimate:
     """By start and y, the paths that have left the interval and end further than y below its top."""
     outputs, count = solve(problem, settings), 1 if y is None else len(y)
     first = problem.outputs * np.arange(starts).repeat(count)

@@ -9,7 +9,7 @@ from harness.visitor import Visitor
 from stableviz import widgets
 from stableviz.app.model import Model
 from stableviz.app.presets import PRESETS
-from stableviz.views.passage import binned_laws
+from stableviz.views.passage import binned_laws, survivors
 from stableviz.views.shared.sampled import extremes, pairs
 from tests.views.test_views import rows_of, run_script
 
@@ -34,7 +34,7 @@ def law_of(name, mu):
 def test_the_piles_of_passage(name, mu):
     for kind in binned_laws.KINDS:
         question = binned_laws.Question.of(kind, law_of(name, mu), -0.05, PRESETS[name].a2)
-        for binned in binned_laws.for_question(question, binned_laws.window(question), 0, True):
+        for binned in binned_laws.for_question(question, binned_laws.window(question), 0, kind != "drawdown"):
             exact, trials = binned.cdf.at(binned.edges), max(binned.trials, 1)
             gaps = np.abs(np.cumsum(binned.counts()[:-1]) / trials - exact.value)[exact.error < 1e-3]
             assert gaps.max(initial=0) < GAP * math.sqrt(2000 / trials), binned.name
@@ -50,13 +50,28 @@ def test_the_samples_of_laws_paths_and_payoffs(name, mu):
             # Samples that differ from a drift's front only by rounding count as lying on either side of it.
             levels = np.quantile(samples, [0.1, 0.3, 0.5, 0.7, 0.9])
             slack = 1e-12 * np.abs(levels) + 1e-14 * abs(mu or 1) * T * (exact == X.infimum)
-            below, above = exact(T, tol=1e-4).evaluate("cdf", [levels - slack - 1e-300, levels + slack]).value
+            cdf = exact(T, tol=1e-4).evaluate("cdf", [levels - slack - 1e-300, levels + slack])
+            below, above = cdf.value[0] - cdf.error[0], cdf.value[1] + cdf.error[1]
             assert (below - GAP < np.mean(samples[:, None] <= levels, axis=0)).all()
             assert (above + GAP > np.mean(samples[:, None] < levels, axis=0)).all()
     kept = np.mean((bottoms >= -0.05) & (tops <= PRESETS[name].a2))
     assert kept == pytest.approx(
         X.exit_time(-0.05, PRESETS[name].a2, tol=1e-4).evaluate("sf", T).value, abs=GAP
     )
+
+
+@pytest.mark.parametrize(("name", "mu"), CASES)
+def test_the_pile_of_survivors(name, mu):
+    scene = survivors.Scene(
+        law_of(name, mu), -0.3 if mu > 0 else -math.inf, PRESETS[name].a2, 0, 0.1 if mu else 1
+    )
+    found = survivors.curves(scene, survivors.heights_for(scene), binned_laws.TOL)
+    assert found["mc_survival"].value == pytest.approx(found["survival"].value, abs=GAP)
+    if found["survival"].value > GAP:
+        bars, law = found["mc_survivors_pdf"], scene.law.process.conditioned(scene.t, *scene[1:3], tol=1e-4)
+        width = bars.x[1] - bars.x[0]
+        exact = law.evaluate("cdf", np.append(bars.x[0] - width / 2, bars.x + width / 2)).value * law.survival
+        np.testing.assert_allclose(np.cumsum(bars.value * width), exact[1:] - exact[0], atol=GAP)
 
 
 def test_a_process_that_never_falls_has_no_sampled_falls():
@@ -84,6 +99,8 @@ def numbers_in(value):
         ("Laws", {"infimum": True, "drawdown": True, "max_drawdown": True}),
         ("Payoffs", {}),
         ("Paths", {"count": 2}),
+        ("Passage", {"law": "passage", "log_axes": True}),
+        ("Passage", {"law": "survivors", "preset": "cauchy", "two_sided": True, "time": 0.2}),
         *(("Passage", {"law": kind}) for kind in binned_laws.KINDS),
     ],
 )

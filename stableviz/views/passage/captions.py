@@ -70,4 +70,11 @@ def drawdown(law: Model) -> str:
     return "The maximum drawdown is the deepest fall from a running maximum, wherever it comes."
 
 
-OF_LAW = {"peak": peak, "passage": passage, "survivors": survivors, "overshoot": overshoot, "exit": exit_time, "drawdown": drawdown}
+OF_LAW = {
+    "peak": peak,
+    "passage": passage,
+    "survivors": survivors,
+    "overshoot": overshoot,
+    "exit": exit_time,
+    "drawdown": drawdown,
+}

@@ -14,7 +14,14 @@ from stableviz.numerics.arrays import Reals
 from stableviz.views.passage.binned_laws import BARS, ON_LOG_AXIS, BinnedLaw
 from stableviz.views.passage.picture import DRAWDOWN, LOWER, OVERSHOOT, PEAK
 
-COLOURS = {"peak": PEAK, "passage": theme.PASSAGE, "overshoot": OVERSHOOT, "upper": SUPREMUM, "lower": LOWER, "drawdown": DRAWDOWN}
+COLOURS = {
+    "peak": PEAK,
+    "passage": theme.PASSAGE,
+    "overshoot": OVERSHOOT,
+    "upper": SUPREMUM,
+    "lower": LOWER,
+    "drawdown": DRAWDOWN,
+}
 
 _PLACES = np.r_[-2.5, np.arange(BARS) + 0.5, BARS + 2.5]  # the two outer bars stand apart
 _NOTICEABLE = 5e-4
@@ -134,7 +141,9 @@ def _axis(binned: BinnedLaw) -> Spec:
     else:
         shares = [0.5, *([] if outer[0] else [0]), *([] if outer[1] else [1])]
         ticks = {BARS * share: number(share * last, 3) for share in shares}
-        title = {"peak": "peak time <i>G</i>", "passage": "first passage <i>τ</i>"}.get(binned.name, "exit time")
+        title = {"peak": "peak time <i>G</i>", "passage": "first passage <i>τ</i>"}.get(
+            binned.name, "exit time"
+        )
     names = _OUTER_NAMES.get(binned.name, ("at 0", ""))
     ticks |= {
         float(place): name for place, name, shown in zip(_PLACES[[0, -1]], names, outer, strict=True) if shown

@@ -22,7 +22,7 @@ from stableviz.views.shared.gaps import gap_notes
 
 _DRAWN, _DRAWN_STEPS = 20, 400
 _STOPS = 200  # The simulated paths are noted at every position of the slider of time.
-_MARGIN = {"l": 56, "r": 8, "t": 20, "b": 48}
+_MARGIN = {"l": 56, "r": 8, "t": 34, "b": 48}  # with room for the legend, so that both plots have the same levels
 
 
 class Scene(NamedTuple):
@@ -46,7 +46,9 @@ class Scene(NamedTuple):
     @property
     def floor(self) -> float:
         """A simulated path that creeps to within this distance of a wall is absorbed."""
-        return 1e-3 * min(self.upper or math.inf, -self.lower, centre_and_scale(self.law.process, self.law.T)[1])
+        return 1e-3 * min(
+            self.upper or math.inf, -self.lower, centre_and_scale(self.law.process, self.law.T)[1]
+        )
 
 
 def is_symmetric(law: Model) -> bool:
@@ -87,7 +89,10 @@ def counts(scene: Scene) -> list[Readout]:
 
 def paths_figure(scene: Scene, heights: Heights, horizon: float) -> Spec:
     (times, values, ends, absorbed), traces = _fates(scene), []
-    for name, chosen, colour, symbol in (("absorbed", absorbed, MUTED, "x"), ("surviving", ~absorbed, JOINT, "circle")):
+    for name, chosen, colour, symbol in (
+        ("absorbed", absorbed, MUTED, "x"),
+        ("surviving", ~absorbed, JOINT, "circle"),
+    ):
         moments = np.arange(values.shape[1] + 1)
         alive = moments <= ends[chosen, None]
         shown = moments <= ends[chosen, None] + 1  # with a gap after each path
@@ -97,7 +102,9 @@ def paths_figure(scene: Scene, heights: Heights, horizon: float) -> Spec:
         last = values[chosen, ends[chosen]].clip(heights.low, heights.high)
         traces += [
             theme.line(x, y, name, pale, width=1.2, meta=name, hoverinfo="skip"),
-            theme.dots(times[ends[chosen]], last, name, colour, symbol, 8, meta=f"{name}_ends", cliponaxis=False),
+            theme.dots(
+                times[ends[chosen]], last, name, colour, symbol, 8, meta=f"{name}_ends", cliponaxis=False
+            ),
         ]
     return theme.figure(
         traces,
@@ -166,7 +173,9 @@ def curves(scene: Scene, heights: Heights, tol: float) -> dict[str, Curve]:
     if is_symmetric(scene.law):
         shifts = _image_shifts(scene)[:, None]
         real, image = (Curve.of(free, "pdf", level + shifts) for level in (x, 2 * scene.upper - x))
-        found["images_pdf"] = Curve(x, (real.value - image.value).sum(axis=0), (real.error + image.error).sum(axis=0))
+        found["images_pdf"] = Curve(
+            x, (real.value - image.value).sum(axis=0), (real.error + image.error).sum(axis=0)
+        )
     return found
 
 
@@ -174,7 +183,9 @@ def blocks(scene: Scene, heights: Heights, fitted: Model, tol: float) -> list[Bl
     """The density axis is fitted to the free law at the horizon, so it holds still while the time runs."""
     found = curves(scene, heights, tol)
     levels = np.linspace(heights.low, heights.high, 2 * BARS)
-    widest = 1.5 * float(np.diff(fitted.process.marginal(fitted.T, tol=1e-4).evaluate("cdf", levels).value).max())
+    widest = 1.5 * float(
+        np.diff(fitted.process.marginal(fitted.T, tol=1e-4).evaluate("cdf", levels).value).max()
+    )
     widest = max(widest, 0.02) / (levels[1] - levels[0])
     bars = found["mc_survivors_pdf"]
     traces: list[Spec] = [
@@ -204,7 +215,12 @@ def blocks(scene: Scene, heights: Heights, fitted: Model, tol: float) -> list[Bl
     title = f"Survivors: {round(sampled * SAMPLES):,} of {SAMPLES:,} paths"
     return [
         Plot("law", figure, title=title, width=4, height=0.87),
-        Readouts("chances", [Readout("survival to <i>t</i>", value, f"MC {sampled:.3f}", JOINT, tooltip)], width=4, about=["law"]),
+        Readouts(
+            "chances",
+            [Readout("survival to <i>t</i>", value, f"MC {sampled:.3f}", JOINT, tooltip)],
+            width=4,
+            about=["law"],
+        ),
         *gap_notes(found["survivors_pdf"].on_linear_axis(widest)),
     ]
 

@@ -28,7 +28,13 @@ from stableviz.views.shared.gaps import gap_notes
 from stableviz.views.shared.sampled import REDRAW, SEED, linear_axis, next_seed
 from stableviz.views.shared.styling import guide
 
-_TITLES = {"passage": "First passages", "peak": "Peak times", "overshoot": "Overshoots", "exit": "Exits", "drawdown": "Deepest falls"}
+_TITLES = {
+    "passage": "First passages",
+    "peak": "Peak times",
+    "overshoot": "Overshoots",
+    "exit": "Exits",
+    "drawdown": "Deepest falls",
+}
 _FROM_THE_CURVE = (
     "The drift undoes these falls too fast to simulate, so the bars are drawn from the exact law."
 )
@@ -74,21 +80,21 @@ class Passage(View):
         leaves an interval of width $d$ that hangs from its running maximum, so the same system gives its law.
 
         The survivors' density is that of $X_t$, less that of the paths that left and came back. Next to the
-        top it vanishes like $(a_2 - x)^{\alpha(1 - \rho)}$. The method of images gives $p_t(x) - p_t(2a_2 - x)$
-        in its place. If the process neither drifts up nor down, $P[\tau > t]$ falls like $t^{-\rho}$.
+        top it vanishes like $(a_2 - x)^{\alpha(1 - \rho)}$. The method of images gives
+        $p_t(x) - p_t(2a_2 - x)$ in its place. If the process drifts off neither way, $P[\tau > t]$ falls like
+        $t^{-\rho}$.
 
-        Each curve over bars of times or lengths is the exact chance of a bar centred there.
-        The samples use none of these formulas: peak
-        times come from stick-breaking, drawdowns from paths on a fine grid, and the rest from paths whose
-        steps shrink near a barrier.
+        A curve over bars of times or lengths is the exact chance of a bar centred there. The samples use none
+        of these formulas: peak times come from stick-breaking, drawdowns from paths on a fine grid, and the
+        rest from paths whose steps shrink near a barrier.
     """
     panels: ClassVar = {"path": {}, "law": {}}
     options = (
         Choice(
             "law",
             "Law",
-            "When the maximum comes, when a₂ is first passed and by how much, when either barrier is crossed, "
-            "the deepest fall, or where the paths are that have crossed no barrier.",
+            "When the maximum comes, when a₂ is first passed and by how much, when either barrier is crossed,"
+            " the deepest fall, or where the paths are that have crossed no barrier.",
             {kind: kind for kind in (*binned_laws.KINDS, "survivors")} | {"passage": "first passage"},
         ),
         Clock(
@@ -115,7 +121,12 @@ class Passage(View):
             when=lambda request: request.options["law"] == "passage",
         ),
         REDRAW,
-        Switch("majorant", "Majorant", "Draw the least concave function above the path, and its sticks.", when=_has_one_path),
+        Switch(
+            "majorant",
+            "Majorant",
+            "Draw the least concave function above the path, and its sticks.",
+            when=_has_one_path,
+        ),
         Switch(
             "two_sided",
             "Lower barrier",
@@ -137,7 +148,10 @@ class Passage(View):
             (law, *numbers), parts = _law_blocks(request, path), _parts(path)
         else:
             scene = _scene(request.state, options)
-            figure, title = survivors.paths_figure(scene, heights, request.fit.T), "Paths, until they are absorbed"
+            figure, title = (
+                survivors.paths_figure(scene, heights, request.fit.T),
+                "Paths, until they are absorbed",
+            )
             (law, *numbers), parts = _survivor_blocks(request, heights), survivors.counts(scene)
         blocks: list[Block] = [
             Plot("path", figure, title=title, width=8, height=0.87, handles=_handles(path, heights)),
@@ -185,7 +199,9 @@ class Passage(View):
             return {**levels, "quantity": quantity, "x": x, "value": value, "error": error}
 
         if not _has_one_path(request):
-            curves = survivors.curves(_scene(request.state, request.options), _heights(request), binned_laws.TOL)
+            curves = survivors.curves(
+                _scene(request.state, request.options), _heights(request), binned_laws.TOL
+            )
             return stacked([rows(name, each.x, each.value, each.error) for name, each in curves.items()])
         laws = []
         if _has_log_axes(request.options):
@@ -261,7 +277,9 @@ def _survivor_blocks(request: Request, heights: Heights) -> list[Block]:
     scene, fitted = _scene(request.state, request.options), _scene(request.fit, request.fit_options)
     if request.waits("law", costly=scene._replace(share=1) != fitted._replace(share=1)):
         return [Waiting("law"), Waiting("chances")]
-    return survivors.blocks(scene, heights, request.fit.law, DRAFT_TOL if request.dragging else binned_laws.TOL)
+    return survivors.blocks(
+        scene, heights, request.fit.law, DRAFT_TOL if request.dragging else binned_laws.TOL
+    )
 
 
 def _heights(request: Request) -> Heights:

@@ -45,12 +45,16 @@ def survival_figure(law: Model, curve: Curve, sampled: BinnedLaw, share: float) 
     if (power := waiting_power(law)) and np.isfinite(survival).any():
         last = np.flatnonzero(np.isfinite(survival))[-1]
         name = f"<i>t</i><sup>−<i>ρ</i></sup>, <i>ρ</i> = {number(power, 3)}"
-        traces.append(theme.line(t, survival[last] * (t / t[last]) ** -power, name, INK, "dash", 1.3, meta="power"))
+        traces.append(
+            theme.line(t, survival[last] * (t / t[last]) ** -power, name, INK, "dash", 1.3, meta="power")
+        )
     first, last = np.log10(t[[0, -1]]).tolist()
     low = math.log10(max(np.nanmin(survival, initial=0.2), _LOWEST)) - 0.35
     return theme.figure(
         traces,
-        xaxis=theme.axis("time <i>t</i> (dotted: <i>T</i>)", range=[first, last], **log_scale(first, last, count=4)),
+        xaxis=theme.axis(
+            "time <i>t</i> (dotted: <i>T</i>)", range=[first, last], **log_scale(first, last, count=4)
+        ),
         yaxis=theme.axis("P[<i>τ</i> > <i>t</i>]", range=[low, 0.15], **log_scale(low, 0.15, count=5)),
         shapes=[guide("x", law.T, MUTED, "dot")],
         legend=theme.legend("bottom left"),

@@ -31,14 +31,13 @@ from stableviz.numerics.problem import Limit
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.table import Table
 from stableviz.numerics.terms import LOWER, UPPER, Kernel, Term, rate
-from stableviz.numerics.tolerance import TIGHTEST_TOL, AccuracySettings
+from stableviz.numerics.tolerance import TIGHT, TIGHTEST_TOL, AccuracySettings
 
 _NEXT_TO_THE_WALL = (
     3e-3  # A start is next to the wall if φ⁺(i/a), about the chance of survival, is below this.
 )
-_FEW_LEFT = 0.02  # The late modes are fitted once no start has a greater chance of survival than this.
+_FEW_LEFT = 0.06  # The late modes are fitted once no start has a greater chance of survival than this.
 _TYPICAL_RATE = 5.0
-_FOR_MODES = AccuracySettings(2e-13)
 
 
 class Survivors(Protocol):
@@ -308,7 +307,7 @@ class Late:
         return found * (1 / unit if density else 1.0)
 
     def _fit(self, horizon: Horizon, T: float, count: int, above: float) -> tuple[Horizon, int, Continuation]:
-        early, later = (Horizon(horizon.process, share * T, _FOR_MODES) for share in (1, 1.25))
+        early, later = (Horizon(horizon.process, share * T, TIGHT) for share in (1, 1.25))
         levels, own = self._width * _shares(count + 1), Direct(early, above, self._width - above)
         tables = [self._from(each, count, levels).value.reshape(count, -1) for each in (early, later)]
         fit = Continuation.of(tables[0], tables[1], own.at(levels, False).value, 4 * (horizon.T / T - 1))

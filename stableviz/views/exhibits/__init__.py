@@ -1,6 +1,16 @@
 """The lessons' own figures. Each shows one idea, with σ = 1, and by default T = 1 and no drift."""
 
-from stableviz.views.exhibits import beyond_stable, fourier, laplace, laws, moves, overview, paths, samples
+from stableviz.views.exhibits import (
+    beyond_stable,
+    fourier,
+    laplace,
+    laws,
+    moves,
+    overview,
+    paths,
+    samples,
+    survival,
+)
 from stableviz.views.exhibits.exhibit import Exhibit
 
 EXHIBITS: dict[str, Exhibit] = {
@@ -13,6 +23,7 @@ EXHIBITS: dict[str, Exhibit] = {
         *(fourier.Wave, fourier.Ray, fourier.Nodes, fourier.Walls),
         *(laplace.Blur, laplace.Gaver, laplace.Bend),
         *(beyond_stable.Tempering, beyond_stable.Horizon, beyond_stable.RandomClock),
+        *(survival.Wall, survival.Meander, survival.Ladder),
         moves.Moves,
         overview.Overview,
     )

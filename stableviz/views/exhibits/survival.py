@@ -13,7 +13,10 @@ from stableviz.views.exhibits.exhibit import Exhibit, chart, figure_of, guide, l
 from stableviz.views.exhibits.paths import TIMES, OnePath, picture
 
 _TOL = 1e-7
-_ONE_WAY = Note("one_way", "This process goes one way only, so there is nothing to show.", "warning")
+_LOGARITHMS = Note("logarithms", "With skew at α = 1, the power holds only up to logarithms.", "warning")
+_ONE_WAY = Note(
+    "one_way", "This process never rises. It cannot reach a wall above it, or stay on a floor.", "warning"
+)
 
 
 class Wall(Exhibit):
@@ -33,9 +36,11 @@ class Wall(Exhibit):
             chart(traces, logarithmic("distance from the wall", 1e-4, 10), logarithmic("density", 1e-5, 10)),
             [
                 figure_of("slope at the left end", round(slope, 3), theme.JOINT),
-                figure_of("<i>α</i>(1 − <i>ρ</i>)", power),
+                figure_of("predicted power", power),
                 figure_of("<i>ρ</i>", X.marginal(1, tol=_TOL).sf(0)),
             ],
+            *[_ONE_WAY] * X._exponent.never_rises,
+            *[_LOGARITHMS] * (X.alpha == 1 and X.beta != 0),
         )
 
 
@@ -43,23 +48,37 @@ class Meander(Exhibit):
     name, title = "meander", "Where the paths end that have stayed above a floor"
     controls = ("gap", "alpha", "beta")
     options = (
-        Number("gap", "<i>b</i>", "How far above the floor the paths start.", 2, 0.001, 4, spacing="log", caption="start"),
+        Number(
+            "gap",
+            "<i>b</i>",
+            "How far above the floor the paths start.",
+            2,
+            0.001,
+            4,
+            spacing="log",
+            caption="start",
+        ),
     )
 
     def draw(self, request: Request) -> Frame:
         X, gap, y = self.process(request), request.options["gap"], 8 * np.linspace(0, 1, 121) ** 2
-        if X._exponent.never_rises:
-            return Frame([_ONE_WAY])
-        law, meander = (X.conditioned(1, lower=lower, tol=_TOL) for lower in (-gap, 0))
+        sinks = X._exponent.never_rises  # then a start just above the floor stands in for the meander
+        law, meander = (X.conditioned(1, lower=lower, tol=_TOL) for lower in (-gap, -0.05 * sinks))
         traces = [
-            theme.line(y, Curve.of(law, "pdf", y - gap).on_linear_axis(), "from the start", theme.JOINT, width=3),
+            theme.line(
+                y, Curve.of(law, "pdf", y - gap).on_linear_axis(), "from the start", theme.JOINT, width=3
+            ),
             theme.line(y, Curve.of(meander, "pdf", y).on_linear_axis(), "meander", theme.INK, "dash", 1.6),
         ]
         apart = np.abs(law.evaluate("cdf", y - gap).value - meander.evaluate("cdf", y).value).max()
         survival = X.drawdown(1, tol=_TOL).evaluate("cdf", gap).value
         return self.frame(
             chart(traces, linear("height above the floor", 0, 8), linear("density, given survival", 0, 0.8)),
-            [figure_of("chance of survival", survival, theme.JOINT), share_of("widest gap between the cdfs", apart)],
+            [
+                figure_of("chance of survival", survival, theme.JOINT),
+                share_of("widest gap between the cdfs", apart),
+            ],
+            *[_ONE_WAY] * sinks,
         )
 
 
@@ -75,14 +94,28 @@ class Ladder(OnePath):
         traces = [
             *walk.traces("", theme.faint(theme.MARGINAL, 0.6), 1.3),
             theme.dots(times, heights, "new maxima", theme.SUPREMUM, size=6),
-            theme.dots(times, np.full(len(times), floor), "their times", theme.PAYOFF, "line-ns-open", 12, **ticks),
-            theme.dots(np.full(len(times), 1.03), heights, "their heights", theme.SUPREMUM, "line-ew-open", 14, **ticks),
+            theme.dots(
+                times, np.full(len(times), floor), "their times", theme.PAYOFF, "line-ns-open", 12, **ticks
+            ),
+            theme.dots(
+                np.full(len(times), 1.03),
+                heights,
+                "their heights",
+                theme.SUPREMUM,
+                "line-ew-open",
+                14,
+                **ticks,
+            ),
         ]
         return self.frame(
             picture(traces, walk.values, right=1.06),
             [
                 share_of("longest wait ÷ all the time", np.diff(times, append=1).max(), theme.PAYOFF),
-                share_of("largest gap ÷ all the height", np.diff(heights).max(initial=0) / (heights[-1] or 1), theme.SUPREMUM),
+                share_of(
+                    "largest gap ÷ all the height",
+                    np.diff(heights).max(initial=0) / (heights[-1] or 1),
+                    theme.SUPREMUM,
+                ),
                 figure_of("peak time", times[-1]),
                 figure_of("time above 0", np.mean(walk.values[1:] > 0)),
             ],

@@ -22,7 +22,12 @@ from stableviz.views.shared.gaps import gap_notes
 
 _DRAWN, _DRAWN_STEPS = 20, 400
 _STOPS = 200  # The simulated paths are noted at every position of the slider of time.
-_MARGIN = {"l": 56, "r": 8, "t": 34, "b": 48}  # with room for the legend, so that both plots have the same levels
+_MARGIN = {
+    "l": 56,
+    "r": 8,
+    "t": 34,
+    "b": 48,
+}  # with room for the legend, so that both plots have the same levels
 
 
 class Scene(NamedTuple):

@@ -36,7 +36,7 @@ from stableviz.numerics.tolerance import TIGHT, TIGHTEST_TOL, AccuracySettings
 _NEXT_TO_THE_WALL = (
     3e-3  # A start is next to the wall if φ⁺(i/a), about the chance of survival, is below this.
 )
-_FEW_LEFT = 0.06  # The late modes are fitted once no start has a greater chance of survival than this.
+_FEW_LEFT = 0.01  # The late modes are fitted once no start has a greater chance of survival than this.
 _TYPICAL_RATE = 5.0
 
 
@@ -284,11 +284,11 @@ class Late:
     """In an interval, from the slowest modes. Two fits on different starts and times check each other."""
 
     def __init__(self, horizon: Horizon, above: float, below: float) -> None:
-        self._width, T = above + below, 1 / horizon.process.pace(above + below)
+        self._width, T = above + below, 0.1 / horizon.process.pace(above + below)
         for _ in range(40):
             if self._from(Horizon(horizon.process, T, AccuracySettings(1e-4)), 8).value.max() < _FEW_LEFT:
                 break
-            T *= 1.4
+            T *= 1.5
         self._fits = [
             self._fit(horizon, min(share * T, horizon.T), count, above)
             for share, count in ((1, 20), (1.2, 23))

@@ -101,9 +101,14 @@ class Corridor(Payoff[Level]):
         estimate = Estimate.exact(np.zeros(x1.shape))
         contracts, places = np.unique(np.column_stack(levels), axis=0, return_inverse=True)
         for place, (lower, upper, *strike) in enumerate(contracts.tolist()):
+            if horizon.dates and math.isfinite(lower) and math.isfinite(upper):
+                raise ValueError(
+                    f"a corridor with two barriers, lower={lower!r} and upper={upper!r}, cannot be "
+                    "watched on dates. Make one barrier infinite, or leave out dates."
+                )
             alive = (places.ravel() == place) & (x1 >= lower) & (x2 <= upper)
-            alive &= (x1 < upper) | horizon.process.supremum_has_atom
-            alive &= (x1 > lower) | horizon.process.mirrored().supremum_has_atom
+            alive &= (x1 < upper) | horizon.has_atom
+            alive &= (x1 > lower) | horizon.mirrored().has_atom
             terminal = type(self.terminal)(*strike) if isinstance(self.terminal, _Terminal) else self.terminal
             if alive.any():
                 estimate = estimate.placed(alive, _alive(horizon, x1[alive], lower, upper, terminal))

@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 
 from stableviz.laws.axis import LOG_HUGE, Axis
+from stableviz.laws.dates import DatedHorizon
 from stableviz.laws.horizon import Horizon, LawAtHorizon, clipped
 from stableviz.laws.marginal import Marginal, marginal_at
-from stableviz.laws.sampling import endpoint_and_supremum
 from stableviz.laws.single import SingleLaw, moment_from_tail
 from stableviz.laws.upper_tail import tail_integral, upper_tail
 from stableviz.numerics.arrays import EPSILON, Reals
@@ -32,7 +32,8 @@ _IN_LEVEL: dict[str, Quantity] = {"sf": "above", "cdf": "below", "pdf": "level_d
 class Supremum(LawAtHorizon):
     def __init__(self, horizon: Horizon) -> None:
         super().__init__(horizon)
-        self.is_cheap, self.warns_of_small_values = horizon.process.never_falls, has_gaps(horizon.process)
+        self.is_cheap = horizon.process.never_falls
+        self.warns_of_small_values = has_gaps(horizon.process) and not horizon.dates
 
     def support(self) -> tuple[float, float]:
         process, T = self.horizon.process, self.horizon.T
@@ -62,6 +63,8 @@ class Supremum(LawAtHorizon):
         process, T = self.horizon.process, self.horizon.T
         if process.never_falls:
             return Marginal(self.horizon).routes(quantity)
+        if self.horizon.dates:
+            return ()
 
         def by_engine(exponent: Exponent, levels: Reals, times: Reals) -> Estimate:
             return engine_logs(Supremum(Horizon(exponent, float(times[0]), DEEPEST)), quantity, levels)
@@ -88,6 +91,8 @@ class Supremum(LawAtHorizon):
 
     def _density_at_zero(self) -> Estimate:
         """The limit from the right, which is finite if the process creeps upward or seldom jumps upward."""
+        if isinstance(self.horizon, DatedHorizon):
+            return self.horizon.density_at_zero()
         exponent = self.horizon.exponent
         if exponent.upward and not exponent.creeps_up:
             if (
@@ -128,7 +133,7 @@ class Supremum(LawAtHorizon):
         return math.inf, self.horizon.process.upper_power
 
     def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
-        return endpoint_and_supremum(self.horizon.process, self.horizon.T, shape, rng)[1]
+        return self.horizon.sample(shape, rng)[1]
 
 
 def has_gaps(process: Exponent) -> bool:
@@ -147,7 +152,7 @@ def engine_logs(law: SingleLaw, quantity: str, x: Reals) -> Estimate:
 def stays_at_zero(horizon: Horizon) -> Estimate:
     """P[sup = 0], as an array of one value."""
     exponent = horizon.exponent
-    if exponent.never_rises or not exponent.supremum_has_atom:
+    if exponent.never_rises or not horizon.has_atom:
         return Estimate.exact(np.array([float(exponent.never_rises)]))
     return horizon.solve([Term(clock=horizon.atom)], summands=10.0)
 

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from stableviz.laws.sampling import endpoint_and_supremum
 from stableviz.laws.single import SingleLaw
 from stableviz.numerics.accuracy import solve
 from stableviz.numerics.arrays import Reals
@@ -18,7 +19,7 @@ from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.problem import Limit, SumOfTerms
 from stableviz.numerics.scheme import Scheme
 from stableviz.numerics.sums import mirrored_scheme
-from stableviz.numerics.terms import Term
+from stableviz.numerics.terms import OfRate, Term
 from stableviz.numerics.tolerance import TIGHTEST_TOL, AccuracySettings
 
 NEGLIGIBLE = 1e-17  # A length that is this much shorter than the others in a problem is treated as 0.
@@ -38,6 +39,7 @@ class Horizon:
     settings: AccuracySettings
     factorised: bool = True
     flipped: bool = False  # Whether this is −X. Schemes are still given and reported as they apply to X.
+    dates: int | None = None  # A `DatedHorizon` sees the process only so many times after the start.
 
     @cached_property
     def unit(self) -> float:
@@ -80,7 +82,12 @@ class Horizon:
         return mirrored_scheme(scheme) if scheme and self.flipped else scheme
 
     @property
-    def atom(self) -> Limit:
+    def has_atom(self) -> bool:
+        """Whether P[sup = 0] > 0."""
+        return self.process.supremum_has_atom
+
+    @property
+    def atom(self) -> OfRate:
         """P[sup = 0] at exponential times, as a clock."""
         return Limit(partial(atom, self.exponent))
 
@@ -129,6 +136,10 @@ class Horizon:
         table = np.linspace(0, log_p.max(), 12)
         factor = log_laplace_transform(self.exponent, np.array([_TYPICAL_RATE + 0j]), table, depth=6)[0].real
         return np.exp(np.maximum(log_p + np.interp(log_p, table, factor), 0))
+
+    def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> tuple[Reals, Reals]:
+        """Samples of X_T and its supremum."""
+        return endpoint_and_supremum(self.process, self.T, shape, rng)
 
     def off_zero(self, levels: Reals, scale: Reals | float) -> Reals:
         """Levels moved off 0, where the sums do not converge, by too little to show beside `scale`."""

@@ -14,7 +14,6 @@ from stableviz.laws.horizon import Horizon, clipped
 from stableviz.laws.law import RandomState, Size, generator, sample_shape
 from stableviz.laws.marginal import marginal_at
 from stableviz.laws.result import Floats, Number, Result, Scalar, Value, gathered
-from stableviz.laws.sampling import endpoint_and_supremum
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import Flags, Reals
 from stableviz.numerics.estimate import Estimate, where
@@ -39,7 +38,7 @@ class SingleJoint:
         return joint_at(self.horizon, quantity, a1, a2)
 
     def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
-        return np.stack(endpoint_and_supremum(self.horizon.process, self.horizon.T, shape, rng), axis=-1)
+        return np.stack(self.horizon.sample(shape, rng), axis=-1)
 
     def judged(self, quantity: str, a1: Reals, a2: Reals) -> tuple[Estimate, Flags]:
         """The same or a logarithm, and whether each value meets the tolerance."""
@@ -199,7 +198,7 @@ def joint_at(horizon: Horizon, quantity: str, a1: Reals, a2: Reals) -> Estimate:
 
     estimate = where(is_inside, inside, _either(quantity, below, cdf=nothing))
     estimate = where((a2 >= 0) & (a1 >= a2), on_diagonal, estimate)
-    if process.supremum_has_atom:
+    if horizon.has_atom:
         estimate = where((a2 == 0) & (a1 < 0), at_zero, estimate)
     return clipped(estimate, horizon.settings, below.value)
 

@@ -140,7 +140,7 @@ class Call(_Terminal[Level]):
             return supremum_at(horizon, "cdf", 0 * b) * b - _drawdown_integral_at_atom(horizon, 0 * b, b)
 
         estimate = where((barrier > 0) & (width > 0), above_zero, Estimate.exact(0 * width))
-        return where((barrier == 0) & (width > 0) & horizon.process.supremum_has_atom, at_zero, estimate)
+        return where((barrier == 0) & (width > 0) & horizon.has_atom, at_zero, estimate)
 
 
 class Put(_Terminal[Level]):
@@ -162,7 +162,7 @@ class Put(_Terminal[Level]):
         """∫ P[X_T ≤ s, sup ≤ barrier] ds up to the strike."""
         process = horizon.process
         if process.lower_power <= 1:
-            return Estimate.exact(np.where((barrier > 0) | process.supremum_has_atom, math.inf, 0))
+            return Estimate.exact(np.where((barrier > 0) | horizon.has_atom, math.inf, 0))
         top, endless = np.minimum(strike, barrier), np.full(strike.shape, math.inf)
 
         def above_zero(chosen: Flags) -> Estimate:
@@ -173,7 +173,7 @@ class Put(_Terminal[Level]):
             return _drawdown_integral_at_atom(horizon, -top[chosen], endless[chosen])
 
         estimate = where(barrier > 0, above_zero, Estimate.exact(0 * top))
-        estimate = where((barrier == 0) & process.supremum_has_atom, at_zero, estimate)
+        estimate = where((barrier == 0) & horizon.has_atom, at_zero, estimate)
         return estimate + replace(supremum_at(horizon, "cdf", barrier), size=np.ones(top.shape)) * (
             strike - top
         )

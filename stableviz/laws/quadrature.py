@@ -223,7 +223,7 @@ class _Start:
         table[1, :2], table[0, 1] = M.tail[1], D.tail[1]
         table[1, 1] = M.tail[1] + D.tail[1] - 1  # at most one of the two has an atom
         for side, edge, levels in ((horizon, table[1, 2:], b), (horizon.mirrored(), table[2:, 1], a)):
-            if side.exponent.supremum_has_atom:
+            if side.has_atom:
                 # Seen from the other variable's side, this reuses the factors of that variable's table.
                 edge -= side.mirrored().solve([Term(Profile(levels), clock=side.atom)]).value
         term = Term(Profile(a.repeat(len(b))), Profile(np.tile(b, len(a))))

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from stableviz.laws import sampling
 from stableviz.laws.conditioned import ConditionedLaw, conditioned_law
+from stableviz.laws.dates import DatedHorizon
 from stableviz.laws.described import Described, distinct
 from stableviz.laws.exits import DEFAULT_INTERVAL_TOL, ExitSide, exit_law
 from stableviz.laws.expectation import (
@@ -37,6 +38,7 @@ from stableviz.laws.peak import PeakTime
 from stableviz.laws.result import Floats, Result, Scalar, Value, value_or_warning
 from stableviz.laws.single import Mirrored, SingleLaw
 from stableviz.numerics import checks
+from stableviz.numerics.dates.solver import DATES_TOL, MOST_DATES
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.exponents.light_tails import cumulant
 from stableviz.numerics.scheme import Scheme
@@ -50,6 +52,12 @@ class Accuracy(TypedDict, total=False):
     tol: float
     method: str
     scheme: Scheme | None
+
+
+class Watching(Accuracy, total=False):
+    """The keywords of those laws that can also be watched on dates."""
+
+    dates: int | None
 
 
 class LevyProcess(ABC):
@@ -159,63 +167,96 @@ class LevyProcess(ABC):
         return self._law("marginal", lambda T: Marginal(self._horizon(T, settings, False)), T=T)
 
     @overload
-    def supremum(self, T: Scalar, **accuracy: Unpack[Accuracy]) -> Law[float]: ...
+    def supremum(self, T: Scalar, **accuracy: Unpack[Watching]) -> Law[float]: ...
     @overload
-    def supremum(self, T: ArrayLike, **accuracy: Unpack[Accuracy]) -> Law[Floats]: ...
+    def supremum(self, T: ArrayLike, **accuracy: Unpack[Watching]) -> Law[Floats]: ...
     def supremum(
-        self, T: ArrayLike, *, tol: float = DEFAULT_TOL, method: str = "auto", scheme: Scheme | None = None
+        self,
+        T: ArrayLike,
+        *,
+        tol: float | None = None,
+        method: str = "auto",
+        scheme: Scheme | None = None,
+        dates: int | None = None,
     ) -> Law[Any]:
         """The law of the supremum of X over [0, `T`]. With `T` = inf, it is inf unless X drifts to −∞.
 
-        `tol` is the error allowed; `method` or `scheme` chooses the contours.
+        With `dates` = n, from 1 to a million, X is seen only at the times 0, T/n, …, T. `tol` is the error
+        allowed: by default 1e-12, and 1e-10 on dates. Otherwise `method` or `scheme` chooses the contours.
 
         >>> import stableviz as sv
         >>> W = sv.BrownianMotion()
         >>> print(f"{W.supremum(1).cdf(1):.6f}")
         0.682689
+        >>> print(f"{W.supremum(1, dates=2).cdf(0):.6f}")  # Sparre Andersen's 3/8
+        0.375000
         """
-        settings = _with_laplace(AccuracySettings(tol, method, scheme))
-        return self._law("supremum", lambda T: self._extremum(T, settings), T=T)
+        settings = _with_laplace(_settings(dates, tol, method, scheme))
+        return self._law("supremum", lambda T: self._extremum(T, settings, dates), Law, {"dates": dates}, T=T)
 
     @overload
-    def infimum(self, T: Scalar, **accuracy: Unpack[Accuracy]) -> Law[float]: ...
+    def infimum(self, T: Scalar, **accuracy: Unpack[Watching]) -> Law[float]: ...
     @overload
-    def infimum(self, T: ArrayLike, **accuracy: Unpack[Accuracy]) -> Law[Floats]: ...
+    def infimum(self, T: ArrayLike, **accuracy: Unpack[Watching]) -> Law[Floats]: ...
     def infimum(
-        self, T: ArrayLike, *, tol: float = DEFAULT_TOL, method: str = "auto", scheme: Scheme | None = None
+        self,
+        T: ArrayLike,
+        *,
+        tol: float | None = None,
+        method: str = "auto",
+        scheme: Scheme | None = None,
+        dates: int | None = None,
     ) -> Law[Any]:
         """The law of the infimum of X over [0, `T`]. With `T` = inf, it is −inf unless X drifts to +∞.
 
-        `tol` is the error allowed; `method` or `scheme` chooses the contours.
+        `dates`, `tol`, `method` and `scheme` are as for `supremum`.
 
         >>> import stableviz as sv
         >>> W = sv.BrownianMotion()
         >>> print(f"{W.infimum(1).cdf(-1):.6f}")
         0.317311
         """
-        settings = _with_laplace(AccuracySettings(tol, method, scheme))
-        return self._law("infimum", lambda T: Mirrored(self._extremum(T, settings, lowest=True)), T=T)
+        settings = _with_laplace(_settings(dates, tol, method, scheme))
+        return self._law(
+            "infimum",
+            lambda T: Mirrored(self._extremum(T, settings, dates, lowest=True)),
+            Law,
+            {"dates": dates},
+            T=T,
+        )
 
     @overload
-    def drawdown(self, T: Scalar, **accuracy: Unpack[Accuracy]) -> Law[float]: ...
+    def drawdown(self, T: Scalar, **accuracy: Unpack[Watching]) -> Law[float]: ...
     @overload
-    def drawdown(self, T: ArrayLike, **accuracy: Unpack[Accuracy]) -> Law[Floats]: ...
+    def drawdown(self, T: ArrayLike, **accuracy: Unpack[Watching]) -> Law[Floats]: ...
     def drawdown(
-        self, T: ArrayLike, *, tol: float = DEFAULT_TOL, method: str = "auto", scheme: Scheme | None = None
+        self,
+        T: ArrayLike,
+        *,
+        tol: float | None = None,
+        method: str = "auto",
+        scheme: Scheme | None = None,
+        dates: int | None = None,
     ) -> Law[Any]:
         """The law of sup − X_T, the distance below the running maximum at the time `T`.
 
         The largest such distance at any time up to `T` is `max_drawdown`.
 
-        `tol` is the error allowed; `method` or `scheme` chooses the contours.
+        `dates`, `tol`, `method` and `scheme` are as for `supremum`.
 
         >>> import stableviz as sv
         >>> W = sv.BrownianMotion()
         >>> print(f"{W.drawdown(1).mean():.6f}")
         0.797885
         """
-        settings = _with_laplace(AccuracySettings(tol, method, scheme))
-        return self._law("drawdown", lambda T: Supremum(self._horizon(T, settings).mirrored()), T=T)
+        settings = _with_laplace(_settings(dates, tol, method, scheme))
+        return self._law(
+            "drawdown",
+            lambda T: Supremum(self._horizon(T, settings, dates=dates).mirrored()),
+            Law,
+            {"dates": dates},
+            T=T,
+        )
 
     @overload
     def max_drawdown(self, T: Scalar, *, tol: float = ...) -> Law[float]: ...
@@ -235,23 +276,35 @@ class LevyProcess(ABC):
         return self._law("max_drawdown", lambda T: max_drawdown_law(self._horizon(T, settings)), T=T)
 
     @overload
-    def joint(self, T: Scalar, **accuracy: Unpack[Accuracy]) -> Joint[float]: ...
+    def joint(self, T: Scalar, **accuracy: Unpack[Watching]) -> Joint[float]: ...
     @overload
-    def joint(self, T: ArrayLike, **accuracy: Unpack[Accuracy]) -> Joint[Floats]: ...
+    def joint(self, T: ArrayLike, **accuracy: Unpack[Watching]) -> Joint[Floats]: ...
     def joint(
-        self, T: ArrayLike, *, tol: float = DEFAULT_TOL, method: str = "auto", scheme: Scheme | None = None
+        self,
+        T: ArrayLike,
+        *,
+        tol: float | None = None,
+        method: str = "auto",
+        scheme: Scheme | None = None,
+        dates: int | None = None,
     ) -> Joint[Any]:
         """The joint law of X_T and its supremum over [0, `T`].
 
-        `tol` is the error allowed; `method` or `scheme` chooses the contours.
+        `dates`, `tol`, `method` and `scheme` are as for `supremum`.
 
         >>> import stableviz as sv
         >>> W = sv.BrownianMotion()
         >>> print(f"{W.joint(1).cdf(a1=0, a2=1):.6f}")
         0.477250
         """
-        settings = _with_laplace(AccuracySettings(tol, method, scheme))
-        return self._law("joint", lambda T: SingleJoint(self._horizon(T, settings)), Joint, T=T)
+        settings = _with_laplace(_settings(dates, tol, method, scheme))
+        return self._law(
+            "joint",
+            lambda T: SingleJoint(self._horizon(T, settings, dates=dates)),
+            Joint,
+            {"dates": dates},
+            T=T,
+        )
 
     @overload
     def first_passage(self, level: Scalar, **accuracy: Unpack[Accuracy]) -> Law[float]: ...
@@ -435,7 +488,7 @@ class LevyProcess(ABC):
 
     @overload
     def expect(
-        self, payoff: Payoff[Scalar], T: Scalar, x1: Scalar = 0, x2: Scalar = 0, **accuracy: Unpack[Accuracy]
+        self, payoff: Payoff[Scalar], T: Scalar, x1: Scalar = 0, x2: Scalar = 0, **accuracy: Unpack[Watching]
     ) -> float: ...
     @overload
     def expect(
@@ -444,11 +497,11 @@ class LevyProcess(ABC):
         T: ArrayLike,
         x1: ArrayLike = 0,
         x2: ArrayLike = 0,
-        **accuracy: Unpack[Accuracy],
+        **accuracy: Unpack[Watching],
     ) -> Floats: ...
     @overload
     def expect(
-        self, payoff: PlainFunction, T: Scalar, x1: Scalar = 0, x2: Scalar = 0, **accuracy: Unpack[Accuracy]
+        self, payoff: PlainFunction, T: Scalar, x1: Scalar = 0, x2: Scalar = 0, **accuracy: Unpack[Watching]
     ) -> float: ...
     @overload
     def expect(
@@ -457,7 +510,7 @@ class LevyProcess(ABC):
         T: ArrayLike,
         x1: ArrayLike = 0,
         x2: ArrayLike = 0,
-        **accuracy: Unpack[Accuracy],
+        **accuracy: Unpack[Watching],
     ) -> Floats: ...
     def expect(
         self,
@@ -469,6 +522,7 @@ class LevyProcess(ABC):
         tol: float | None = None,
         method: str = "auto",
         scheme: Scheme | None = None,
+        dates: int | None = None,
     ) -> Value:
         """E f(x1 + X_T, max(x2, x1 + sup)).
 
@@ -480,8 +534,8 @@ class LevyProcess(ABC):
             with the payoff's strike and barrier. It warns if the default of x2 has passed a barrier that x1
             has not.
         tol : float, optional
-            By default 1e-12 for the closed forms, and 1e-7 for a function, which goes by quadrature.
-        method, scheme
+            By default 1e-12 for the closed forms, 1e-10 on dates, and 1e-7 for a function's quadrature.
+        method, scheme, dates
             As for a law.
 
         Examples
@@ -491,14 +545,14 @@ class LevyProcess(ABC):
         >>> W.expect(sv.payoffs.Lookback([0, 1]), T=1).round(6)
         array([0.797885, 0.166631])
         """
-        settings = AccuracySettings(tolerance_for(payoff, tol), method, scheme)
-        result = self.evaluate(payoff, T, x1, x2, tol=settings.tol, method=method, scheme=scheme)
+        settings = _settings(dates, tol, method, scheme, tolerance_for(payoff, None))
+        result = self.evaluate(payoff, T, x1, x2, tol=settings.tol, method=method, scheme=scheme, dates=dates)
         warn_if_default_decides(payoff, x1, x2)
         return value_or_warning(result, "the expectation", settings)
 
     @overload
     def evaluate(
-        self, payoff: Payoff[Scalar], T: Scalar, x1: Scalar = 0, x2: Scalar = 0, **accuracy: Unpack[Accuracy]
+        self, payoff: Payoff[Scalar], T: Scalar, x1: Scalar = 0, x2: Scalar = 0, **accuracy: Unpack[Watching]
     ) -> Result[float]: ...
     @overload
     def evaluate(
@@ -507,11 +561,11 @@ class LevyProcess(ABC):
         T: ArrayLike,
         x1: ArrayLike = 0,
         x2: ArrayLike = 0,
-        **accuracy: Unpack[Accuracy],
+        **accuracy: Unpack[Watching],
     ) -> Result[Floats]: ...
     @overload
     def evaluate(
-        self, payoff: PlainFunction, T: Scalar, x1: Scalar = 0, x2: Scalar = 0, **accuracy: Unpack[Accuracy]
+        self, payoff: PlainFunction, T: Scalar, x1: Scalar = 0, x2: Scalar = 0, **accuracy: Unpack[Watching]
     ) -> Result[float]: ...
     @overload
     def evaluate(
@@ -520,7 +574,7 @@ class LevyProcess(ABC):
         T: ArrayLike,
         x1: ArrayLike = 0,
         x2: ArrayLike = 0,
-        **accuracy: Unpack[Accuracy],
+        **accuracy: Unpack[Watching],
     ) -> Result[Floats]: ...
     def evaluate(
         self,
@@ -532,16 +586,17 @@ class LevyProcess(ABC):
         tol: float | None = None,
         method: str = "auto",
         scheme: Scheme | None = None,
+        dates: int | None = None,
     ) -> Result[Value]:
-        """`expect(payoff, T, x1, x2, tol=…, method=…, scheme=…)` with each point's error. It never warns.
+        """`expect(payoff, T, x1, x2, tol=…, method=…, scheme=…, dates=…)` with errors. It never warns.
 
         >>> import stableviz as sv
         >>> W = sv.BrownianMotion()
         >>> print(W.evaluate(sv.payoffs.Call(0), T=1).error < 1e-10)
         True
         """
-        settings = AccuracySettings(tolerance_for(payoff, tol), method, scheme)
-        return expectation(payoff, lambda T, joint: self._horizon(T, settings, joint), T, x1, x2)
+        settings = _settings(dates, tol, method, scheme, tolerance_for(payoff, None))
+        return expectation(payoff, lambda T, joint: self._horizon(T, settings, joint, dates), T, x1, x2)
 
     def sample_paths(
         self, T: float, size: int = 1, steps: int = 1000, random_state: RandomState = None
@@ -601,17 +656,23 @@ class LevyProcess(ABC):
         laws = [build(*row) for row in rows]
         return kind(self, call(parameters.values()), dict(zip(map(call, rows), laws, strict=True)), places)
 
-    def _extremum(self, T: float, settings: AccuracySettings, lowest: bool = False) -> SingleLaw:
+    def _extremum(
+        self, T: float, settings: AccuracySettings, dates: int | None, lowest: bool = False
+    ) -> SingleLaw:
         """The supremum of X, or with `lowest` that of −X."""
-        if math.inf == T:
+        if math.inf == T and dates is None:
             return all_time_supremum(self._exponent.mirrored() if lowest else self._exponent, settings)
-        horizon = self._horizon(T, settings)
+        horizon = self._horizon(T, settings, dates=dates)
         return Supremum(horizon.mirrored() if lowest else horizon)
 
-    def _horizon(self, T: float, settings: AccuracySettings, needs_supremum: bool = True) -> Horizon:
+    def _horizon(
+        self, T: float, settings: AccuracySettings, needs_supremum: bool = True, dates: int | None = None
+    ) -> Horizon:
         T = checks.number("T", T, 0)
         if T:
             self._exponent.natural_unit(T)  # refuses a T whose levels would leave the range of floats
+        if dates is not None and needs_supremum:
+            return DatedHorizon(self._exponent, T, settings, dates=int(dates))
         return Horizon(self._exponent, T, _with_laplace(settings) if needs_supremum else settings)
 
 
@@ -629,6 +690,18 @@ def source_of(process: LevyProcess) -> str:
 def _shown(value: ArrayLike) -> str:
     array = np.asarray(value, dtype=float)
     return repr(array.tolist()) if array.size <= 8 else f"<array of shape {array.shape}>"
+
+
+def _settings(
+    dates: int | None, tol: float | None, method: str, scheme: Scheme | None, usual: float = DEFAULT_TOL
+) -> AccuracySettings:
+    """Checks `dates` too, which loosen the `usual` tolerance."""
+    if dates is None:
+        return AccuracySettings(usual if tol is None else tol, method, scheme)
+    checks.integer("dates", dates, 1, MOST_DATES)
+    if method != "auto" or scheme is not None:
+        raise ValueError("dates has a method of its own, so it takes no method and no scheme")
+    return AccuracySettings(max(usual, DATES_TOL) if tol is None else tol)
 
 
 def _with_laplace(settings: AccuracySettings) -> AccuracySettings:

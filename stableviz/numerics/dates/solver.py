@@ -41,7 +41,12 @@ class AtZero:
 
 
 def solve_on_dates(
-    exponent: Exponent, dates: int, terms: Sequence[Term], tol: float, size: Reals | None, summands: Reals | float
+    exponent: Exponent,
+    dates: int,
+    terms: Sequence[Term],
+    tol: float,
+    size: Reals | None,
+    summands: Reals | float,
 ) -> Estimate:
     """The sum of the terms after `dates` steps. `size` and `summands` are as for a `Problem`."""
     magnitude, unit = summands * (1.0 if size is None else size), 1.0 if size is None else size
@@ -53,9 +58,10 @@ def solve_on_dates(
         q, weights = _circle(dates, depth, band)
         value, narrower = _run(exponent, dates, terms, depth, q, weights)
         doubt = np.abs(value - narrower)
-        if not np.any(doubt > 8 * aim) or len(_circle(dates, depth, 3 * band)[0]) > _MOST_NODES:
+        wider = band * (3 if 12 * len(q) < dates * depth / _DAMPING else 7)  # The latter is the whole circle.
+        if not np.any(doubt > 8 * aim) or len(_circle(dates, depth, wider)[0]) > _MOST_NODES:
             break
-        band *= 3
+        band = wider
     floor = (2 * math.exp(-depth) + _ROUNDING) * np.maximum(magnitude, np.abs(value) * (size is not None))
     if tol >= DRAFT_TOL:
         return Estimate(value, nan_as_inf(doubt + 3 * floor), size=size)
@@ -101,7 +107,9 @@ def _run(
     return total
 
 
-_factors = cached_by_size(96e6, lambda factors: factors.nbytes, lambda *key: (*key[:2], key[2].tobytes()))(Factors)
+_factors = cached_by_size(96e6, lambda factors: factors.nbytes, lambda *key: (*key[:2], key[2].tobytes()))(
+    Factors
+)
 
 
 def _rays(exponent: Exponent, step: Step, along: int, terms: Sequence[Term], depth: float) -> Rays:
@@ -124,7 +132,9 @@ def _rays(exponent: Exponent, step: Step, along: int, terms: Sequence[Term], dep
     smallest = min(float(exponent.log_summand(np.array([-math.log(longest)]))[0]), -math.log(length))
     low = max(exponent.log_summand_radius(smallest - depth + math.log(min(exponent.power_at_zero, 1))), -700)
     spacing = 2 * math.pi * share * step.angle / (depth + 1)
-    return Rays(spacing, 3 * math.floor(low / 3), min(3 * math.ceil(high / 3), 700), 3 * math.ceil(far / 3), share)
+    return Rays(
+        spacing, 3 * math.floor(low / 3), min(3 * math.ceil(high / 3), 700), 3 * math.ceil(far / 3), share
+    )
 
 
 def _term(factors: Factors, along: int, term: Term, weights: Complexes) -> Complexes:

@@ -1,4 +1,4 @@
-"""One step of the walk, with its characteristic function φ split into a drift and a part that can be turned."""
+"""The characteristic function φ of one step, split into a drift and a part that decays on rays."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -48,13 +48,12 @@ class Step:
     def gaps(self, levels: Reals, ahead: int) -> Reals:
         """The distance from each level down to J steps of the drift, or if `ahead` is 1, up to J + 1."""
         gaps = (levels - self.drift * ((self.passed(levels) + ahead) / self.dates)) * (-1) ** ahead
-        # With finitely many jumps the maximum has an atom at each multiple. A level on one lies above it.
-        return np.maximum(gaps, 1e-17 * levels * (self.rest.power_at_infinity < 0))
+        return np.maximum(gaps, 0)
 
 
 @lru_cache(maxsize=64)
 def step_of(exponent: Exponent, dates: int) -> Step:
-    """Splits off the drift that leaves the widest angle: none, the process's own, or −Im ψ(ξ)/ξ for some ξ."""
+    """Splits off the drift that leaves the widest angle: none, the process's own, or some −Im ψ(ξ)/ξ."""
     log_end = min(exponent.log_damping_radius(_DEAD * dates), 650.0)
     y = -3 + (max(log_end, 0) + 3) * np.linspace(0, 1, 64) ** 2
     y, jumps = y[y <= max(log_end, -3)], exponent.shifted(-exponent.drift)

@@ -128,7 +128,11 @@ class Factors:
         last = np.s_[..., -2 * len(y) :]
         taken = -(1 + change[last]) * inverse[last] * np.exp(log_phi[last])
         returned = exp(self._log_plus(y, up)[0])
-        return [whole, split(down, taken, psi[last], 0), split(up, returned, _paired(step.on_ray(y, up)[0]), 1)]
+        return [
+            whole,
+            split(down, taken, psi[last], 0),
+            split(up, returned, _paired(step.on_ray(y, up)[0]), 1),
+        ]
 
     def atom(self, of_maximum: bool) -> Complexes:
         """The chance that the maximum, or else the drawdown, is 0: the limit of its factor at infinity."""

@@ -13,6 +13,7 @@ from stableviz.laws.horizon import Horizon
 from stableviz.laws.sampling import increments
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.dates.solver import AtZero, solve_on_dates
+from stableviz.numerics.dates.steps import step_of
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.terms import OfRate, Term
 
@@ -40,7 +41,9 @@ class DatedHorizon(Horizon):
         return self.solve([Term(clock=AtZero(self.exponent, density=True))], np.ones(1), summands=10.0)
 
     def density_summands(self, levels: Reals) -> Reals:
-        return 1 / self.resolvable(np.minimum(levels, 1))
+        """Where a drift is split off, its parts cancel in a density up to the |ξ| at which a step's φ ends."""
+        step = step_of(self.exponent, self.dates)
+        return 10 + 0.05 * (step.drift > 0) / np.maximum(levels, math.exp(-step.log_end))
 
     def front_levels(self) -> Reals:
         """Where the steps are narrow beside their drift, the law is steep at each multiple of that drift."""

@@ -146,6 +146,16 @@ def test_quantiles_and_moments_of_one_gaussian_step():
         law.logsf(12)
 
 
+def test_a_density_keeps_its_digits_at_low_levels():
+    levels = np.geomspace(1e-12, 100, 15)
+    np.testing.assert_allclose(
+        stable(1, 0).supremum(1, dates=1).pdf(levels), stats.cauchy.pdf(levels), rtol=1e-9
+    )
+    np.testing.assert_allclose(
+        TABLE_1.infimum(1, dates=1).pdf(-levels), TABLE_1.marginal(1).pdf(-levels), rtol=1e-9
+    )
+
+
 def test_many_dates_approach_the_supremum_by_the_known_correction():
     """Siegmund's: a Gaussian walk's maximum is lower by −ζ(½)/√(2π) times the size of a step."""
     shift = -special.zeta(0.5) / math.sqrt(2 * math.pi) / 1000

@@ -15,7 +15,7 @@ from stableviz.numerics.dates.sums import Factors, Rays, Sum
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.profiles import Profile
-from stableviz.numerics.terms import LOWER, UPPER, Term
+from stableviz.numerics.terms import LOWER, UPPER, Term, rate
 from stableviz.numerics.tolerance import DRAFT_TOL
 
 MOST_DATES = 1_000_000
@@ -26,6 +26,7 @@ _MOST_NODES = 6000  # in z. The whole circle for 2,000 dates has fewer.
 # Empirical. A run of depth d aims at the error e^(−d), and the run that checks it is _STRIDE less deep.
 _MARGIN, _STRIDE, _DEEPEST = 3.5, 2.0, 32.0
 _ROUNDING = 5e-14
+_LOW_LEVEL = 0.1  # Below this, a density as a plain sum would lose a digit or more.
 _NARROWER = 0.75  # The window that checks another has this share of its width.
 
 
@@ -141,11 +142,14 @@ def _term(factors: Factors, along: int, term: Term, weights: Complexes) -> Compl
     """Σ_z weights·(the term at z), with a column for each point."""
     sides = []
     for side, profile in term.profiles.items():
-        sums = factors.maximum if side == along else factors.drawdown
+        is_density = (term.kernel.upper, term.kernel.lower)[side] is rate and not term.kernel.slope
+        sums = factors.sums(side == along, is_density and profile.start.min() < _LOW_LEVEL)
         sums = [replace(each, weights=term.kernel.weigh(side, each.weights, each.rates)) for each in sums]
         columns = np.stack([profile.start, *([] if profile.length is None else [profile.length])])
-        distinct, places = np.unique(columns, axis=1, return_inverse=True)
-        sides.append((side, sums, Profile(*distinct), places.ravel()))
+        # Under a coupling kernel each level is costly, so those that differ only by rounding count as one.
+        keys = np.log(columns + 1e-300).round(13) if term.kernel.slope else columns
+        _, first, places = np.unique(keys, axis=1, return_index=True, return_inverse=True)
+        sides.append((side, sums, profile[first], places.ravel()))
     if not sides:
         return weights.sum(axis=1, keepdims=True)
     sides.sort(key=lambda each: len(each[2]))
@@ -154,11 +158,11 @@ def _term(factors: Factors, along: int, term: Term, weights: Complexes) -> Compl
         return (weights @ _table(sums, profile))[:, places]
     result = np.empty((2, len(places)), dtype=complex)
     if not term.kernel.slope:  # At each z, the term is a product of the two sums.
-        first, second = _table(sums, profile), _table(others, their_profile)
+        one, other = _table(sums, profile), _table(others, their_profile)
         if len(profile) * len(their_profile) <= 8 * len(places):
-            return ((weights[:, None] * first.T) @ second)[:, places, their_places]
-        for part in chunks(len(places), len(first)):
-            result[:, part] = weights @ (first[:, places[part]] * second[:, their_places[part]])
+            return ((weights[:, None] * one.T) @ other)[:, places, their_places]
+        for part in chunks(len(places), len(one)):
+            result[:, part] = weights @ (one[:, places[part]] * other[:, their_places[part]])
         return result
 
     # The kernel is 1/(p + shift + slope·r). The side with fewer levels is summed against it, level by level.

@@ -85,13 +85,13 @@ class Factors:
     """(1 − z)/(1 − zφ) = φ⁺φ⁻ at z = e^(−q/n). Each part is computed when it is first needed."""
 
     def __init__(self, step: Step, rays: Rays, q: Complexes) -> None:
-        self._step, self._rays, self._log_z = step, rays, -q / step.dates
+        self._step, self._rays, self._q, self._log_z = step, rays, q, -q / step.dates
         self._odds = 1 / np.expm1(-self._log_z)[:, None]  # z/(1 − z), the mean number of steps
         self._y = np.arange(rays.low, rays.high, rays.spacing)
         self._inner = np.arange(rays.low, rays.far, rays.spacing) + rays.spacing / 2
         self._logs = self._log_ratio(self._inner, step.angle / 2)
         self._strengths = self._logs * self._weights(self._inner)
-        self.nbytes = 5 * self._logs.nbytes
+        self.nbytes = 8 * self._logs.nbytes
 
     @property
     def mean_time(self) -> Complexes:
@@ -113,7 +113,7 @@ class Factors:
         step, y, down, up = self._step, self._y, -self._step.angle / 2, self._rays.share * self._step.angle
         psi, log_phi = map(_paired, step.on_ray(y, down))
         inverse_minus = self._integral(y, down)  # −ln φ⁻
-        excess = -self._odds * np.expm1(log_phi)  # (1 − zφ)/(1 − z) − 1
+        excess = self._excess(log_phi)
         change, inverse = expm1(inverse_minus), 1 / (1 + excess)
         whole = Sum(_rates(y, down), (change - excess) * inverse * self._weights(y))
         y = y[y > -math.log(_SWITCH * step.drift) - 11] if step.drift else y[:0]
@@ -134,10 +134,32 @@ class Factors:
             split(up, returned, _paired(step.on_ray(y, up)[0]), 1),
         ]
 
-    def atom(self, of_maximum: bool) -> Complexes:
-        """The chance that the maximum, or else the drawdown, is 0: the limit of its factor at infinity."""
-        limit = self._logs[:, -2:].mean(axis=1)
-        log_plus = self._strengths.sum(axis=1) - (1 + self._step.angle / math.pi) / 2 * limit
+    def sums(self, of_maximum: bool, for_low_density: bool) -> list[Sum]:
+        """A density at a low level a needs φ − atom to full relative accuracy near |ξ| = 1/a.
+
+        So φ − atom − (1 − atom)/(1 + p) then stands in for φ − 1, and gives the same sums at any level.
+        """
+        whole, *split = self.maximum if of_maximum else self.drawdown
+        if not for_low_density:
+            return [whole, *split]
+        far = (self._from_infinity.maximum if of_maximum else self._from_infinity.drawdown)[0]
+        atom, p = self.atom(of_maximum, as_if_ended=True)[:, None], whole.rates
+        rest = (1 - atom) * (self._weights(self._y) * (1 if of_maximum else -1) / (1 + p))
+        return [Sum(p, np.where(np.abs(p) < 1, whole.weights + p * rest, atom * far.weights - rest)), *split]
+
+    @cached_property
+    def _from_infinity(self) -> "Factors":
+        return _FactorsOverAtoms(self._step, self._rays, self._q)
+
+    def atom(self, of_maximum: bool, as_if_ended: bool = False) -> Complexes:
+        """The chance that the maximum, or else the drawdown, is 0: the limit of its factor at infinity.
+
+        Arcs lead from the ends of the contour back to the real axis. Where φ falls too slowly to have ended
+        by then, as for a gamma process, L on them is not yet its limit.
+        """
+        limit = -np.log(-np.expm1(self._log_z))
+        on_arcs = limit if as_if_ended else self._logs[:, -2:].mean(axis=1)
+        log_plus = self._strengths.sum(axis=1) - limit / 2 - self._step.angle / (2 * math.pi) * on_arcs
         return np.exp(log_plus if of_maximum else -limit - log_plus)
 
     def density_over_atom(self) -> Complexes:
@@ -152,8 +174,11 @@ class Factors:
 
     def _log_ratio(self, y: Reals, angle: float) -> Complexes:
         """L = ln((1 − zφ)/(1 − z)) above the real axis."""
-        excess = -self._odds * np.expm1(_paired(self._step.on_ray(y, angle)[1]))
-        return log1p(excess)
+        return log1p(self._excess(_paired(self._step.on_ray(y, angle)[1])))
+
+    def _excess(self, log_phi: Complexes) -> Complexes:
+        """(1 − zφ)/(1 − z) − 1."""
+        return -self._odds * np.expm1(log_phi)
 
     def _integral(self, y: Reals, angle: float) -> Complexes:
         """∫ L(η)·ξ/(ξ − η) dη/(2πiη), which is ln φ⁺ above its contour, and −ln φ⁻ below."""
@@ -164,6 +189,18 @@ class Factors:
         below = (1 - math.tanh(math.pi * (angle - self._step.angle / 2) / self._rays.spacing)) / 2
         log_ratio = self._log_ratio(y, angle)
         return self._integral(y, angle) - below * log_ratio, log_ratio
+
+
+class _FactorsOverAtoms(Factors):
+    """The factors of 1/(1 − zφ) that tend to 1 at infinity. They are φ⁺ and φ⁻, each over its atom."""
+
+    def _excess(self, log_phi: Complexes) -> Complexes:
+        return -np.outer(np.exp(self._log_z), np.exp(log_phi))
+
+    def _integral(self, y: Reals, angle: float) -> Complexes:
+        """The kernel is η/(ξ − η), which is −(1/ξ)/(1/ξ − 1/η)."""
+        sources = -_logs(self._inner, self._step.angle / 2)[::-1]
+        return -cauchy_sums(self._strengths[:, ::-1], sources, -_logs(y, angle))
 
 
 def _paired(right: Complexes) -> Complexes:

@@ -41,7 +41,7 @@ class DatedHorizon(Horizon):
         return self.solve([Term(clock=AtZero(self.exponent, density=True))], np.ones(1), summands=10.0)
 
     def density_summands(self, levels: Reals) -> Reals:
-        """Where a drift is split off, its parts cancel in a density up to the |ξ| at which a step's φ ends."""
+        """Along a drift, the parts of the split cancel in a density, up to the |ξ| at which φ ends."""
         step = step_of(self.exponent, self.dates)
         return 10 + 0.05 * (step.drift > 0) / np.maximum(levels, math.exp(-step.log_end))
 

@@ -59,7 +59,12 @@ class Common(TypedDict, total=False):
     tabbable: bool | None
 
 
-class Laws(Common, total=False):
+class _OnDates(Common, total=False):
+    walk: bool
+    date_count: int
+
+
+class Laws(_OnDates, total=False):
     mc: bool
     brownian: bool
     asymptote: bool
@@ -74,7 +79,7 @@ class Joint(Common, total=False):
     show: Literal["both", "heatmap", "surface"]
 
 
-class Paths(Common, total=False):
+class Paths(_OnDates, total=False):
     event: Literal["cdf", "crossed"]
     count: int
     suprema: bool
@@ -93,7 +98,7 @@ class Passage(Common, total=False):
     seed: int
 
 
-class Payoffs(Common, total=False):
+class Payoffs(_OnDates, total=False):
     payoff: str | Callable[..., Any]
     x1: float
     x2: float

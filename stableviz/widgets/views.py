@@ -95,6 +95,8 @@ class LawsView(AppWidget):
         Overlay Monte Carlo, the Brownian analogue, or the tails' power laws.
     infimum, drawdown, max_drawdown : bool
         Show these laws too. `drawdown` is the final drawdown, at the time T.
+    walk, date_count : bool, int
+        Show the maximum on so many equally spaced dates, from 1 to 1,000.
     pin : bool
         Keep the present curves on show, for comparison.
     panels : list of str, optional
@@ -156,6 +158,8 @@ class PathsView(AppWidget):
         The event whose paths are green.
     count, seed : int
         How many paths to draw, and from which random numbers.
+    walk, date_count : bool, int
+        Watch the paths only on so many equally spaced dates, from 1 to 1,000.
     suprema, linear : bool
         Draw the running suprema; keep the axis linear for small alpha.
     panels : list of str, optional
@@ -226,6 +230,8 @@ class PayoffsView(AppWidget):
         The start, and the maximum so far.
     lower : float
         The lower barrier of the corridors and the down-and-out call.
+    walk, date_count : bool, int
+        Watch the barrier or the maximum only on so many equally spaced dates, from 1 to 1,000.
     leverage, damping : float
         The terms of the "exchange" payoff.
     seed : int

@@ -25,12 +25,14 @@ from stableviz.numerics.arrays import Reals
 from stableviz.numerics.tolerance import DRAFT_TOL
 from stableviz.process import StableProcess
 from stableviz.processes.base import LevyProcess
+from stableviz.views.shared.dates import TOL_ON_DATES
 
 SAMPLES = 5000
 _LEVELS = 120
 
 # Each is this sign times a depth. For the first two, the depth has the law of the supremum of −X.
-EXTRAS = {"infimum": -1, "drawdown": 1, "max_drawdown": 1}
+DEPTHS = {"infimum": -1, "drawdown": 1, "max_drawdown": 1}
+EXTRAS = DEPTHS | {"walk": 1}  # The walk's maximum lies below the supremum, so it needs no room of its own.
 
 
 class Fit(NamedTuple):
@@ -54,7 +56,7 @@ class Curves:
 
 @dataclass(frozen=True)
 class Extra:
-    """The infimum, the final drawdown or the maximum drawdown."""
+    """The infimum, the final drawdown, the maximum drawdown, or the maximum on dates."""
 
     cdf: Curve  # on its own side of 0; at 0 the infimum's is the limit from the left
     pdf: Curve
@@ -72,7 +74,7 @@ def fit_of(request: Request) -> Fit:
     """Axes make room for a pinned law too, unless they are locked."""
     law, pin = request.fit.law, request.fit.pin
     laws = (law,) if not pin or pin == law or request.fit.lock else (law, pin)
-    return Fit(laws, tuple(name for name in EXTRAS if request.fit_options[name]))
+    return Fit(laws, tuple(name for name in DEPTHS if request.fit_options[name]))
 
 
 @lru_cache(maxsize=4)
@@ -103,11 +105,13 @@ def tolerance_of(name: str, tol: float) -> float:
 
 
 @lru_cache(maxsize=8)
-def extra_for(name: str, law: Model, fit: Fit, tol: float) -> Extra:
+def extra_for(name: str, law: Model, fit: Fit, tol: float, dates: int | None = None) -> Extra:
     axes, sign = axes_for(fit), EXTRAS[name]
     depth, fine = (law.process.drawdown(law.T, tol=each) for each in (tol, 100 * tol))
     if name == "max_drawdown":
         depth = fine = law.process.max_drawdown(law.T, tol=tolerance_of(name, tol))
+    elif name == "walk":
+        depth = fine = law.process.supremum(law.T, tol=tol, dates=dates)
 
     def cdf(x: Reals) -> Curve:
         return replace(Curve.of(depth, "cdf" if sign > 0 else "sf", np.abs(x)), x=x)
@@ -115,12 +119,17 @@ def extra_for(name: str, law: Model, fit: Fit, tol: float) -> Extra:
     def pdf(x: Reals) -> Curve:
         return replace(Curve.of(fine, "pdf", np.abs(x)), x=x)
 
-    x = level_grid(axes.levels, _LEVELS, (0.0, -sign * centre_and_scale(law.process, law.T)[0]))
+    centre = centre_and_scale(law.process, law.T)[0]
+    x = level_grid(axes.levels, _LEVELS, (0.0, centre if name == "walk" else -sign * centre))
     x = x[sign * x > 0]
     tail = partial(Curve.of, depth, "sf")
     far = _tail_levels(law.process, law.T, axes)
-    extra = Extra(cdf(np.union1d(x, [0.0])), pdf(x), tail(far), float(depth.evaluate("cdf", 0.0).value))
-    if tol != REST_TOL:
+    beyond = tail(np.unique([0.0, *np.abs(x), *far]))  # One call shares its factors among all the levels.
+    x = np.union1d(x, [0.0])
+    near = replace(beyond.at(np.abs(x)), x=x)
+    near = replace(near, value=1 - near.value) if sign > 0 else near
+    extra = Extra(near, pdf(x[x != 0]), beyond.at(far), 1 - float(beyond.value[0]))
+    if tol != (TOL_ON_DATES if name == "walk" else REST_TOL):
         return extra
     heights = density_range(axes.levels, [extra.pdf])
     return replace(

@@ -9,12 +9,12 @@ from stableviz.app.model import Model
 from stableviz.figures import laws as figures
 from stableviz.figures import theme
 from stableviz.figures.levels import level_grid
-from stableviz.figures.theme import INFIMUM, MARGINAL, SUPREMUM, Spec
+from stableviz.figures.theme import INFIMUM, JOINT, MARGINAL, SUPREMUM, Spec
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.jump_tail import log_jump_tail
 from stableviz.views.laws import curves as computed
 from stableviz.views.laws.curves import EXTRAS, SAMPLES, Curves, Extra, Fit, axes_for
-from stableviz.views.shared.sampled import deepest_falls
+from stableviz.views.shared.sampled import deepest_falls, pairs
 
 _X, _M, _I, _D = (f"<i>{letter}<sub>T</sub></i>" for letter in "XMID")
 # A name, that of its tail, and a dash.
@@ -22,6 +22,7 @@ _EXTRA_LOOKS = {
     "infimum": (f"infimum {_I}", f"P[{_I} < −<i>x</i>]", "solid"),
     "drawdown": (f"final drawdown {_D}", f"P[{_D} > <i>x</i>]", "dash"),
     "max_drawdown": (f"maximum drawdown {_D}*", f"P[{_D}* > <i>x</i>]", "dashdot"),
+    "walk": ("maximum on dates", f"P[{_M} > <i>x</i>] on dates", "solid"),
 }
 _DOTS = 30
 _FEWEST_IN_TAIL = 5  # a Monte Carlo tail stops where fewer samples than this are left
@@ -80,12 +81,13 @@ class Layers:
 
     def add_extra(self, name: str, extra: Extra, pinned: bool = False) -> None:
         (label, tail, dash), axis, sign = _EXTRA_LOOKS[name], self.axes.levels, EXTRAS[name]
+        colour = _colour_of(name)
 
         def line(x: Reals, y: Reals, label: str, key: str) -> Spec:
             if pinned:
                 more: Spec = {"meta": f"pinned_{name}_{key}", "showlegend": False}
-                return theme.line(x, y, f"pinned {label}", theme.faint(INFIMUM, 0.35), dash, 3.5, **more)
-            return theme.line(x, y, label, INFIMUM, dash, 2.2, meta=f"{name}_{key}", legendrank=2)
+                return theme.line(x, y, f"pinned {label}", theme.faint(colour, 0.35), dash, 3.5, **more)
+            return theme.line(x, y, label, colour, dash, 2.2, meta=f"{name}_{key}", legendrank=2)
 
         heights = figures.density_values(axis, extra.pdf, self.heights)
         self.cdf.append(line(extra.cdf.x, extra.cdf.on_linear_axis(), label, "cdf"))
@@ -93,8 +95,8 @@ class Layers:
         self.tail.append(line(extra.tail.x, extra.tail.on_log_axis(), tail, "tail"))
         if not pinned:
             jump = (0, extra.atom) if sign > 0 else (1 - extra.atom, 1)
-            self.cdf += self._flat(-sign, label, INFIMUM, dash)
-            self.cdf += [trace | {"showlegend": False} for trace in figures.atom_traces(INFIMUM, *jump)]
+            self.cdf += self._flat(-sign, label, colour, dash) * (name != "walk")
+            self.cdf += [trace | {"showlegend": False} for trace in figures.atom_traces(colour, *jump)]
 
     def _flat(self, side: int, name: str, colour: str, dash: str = "solid") -> list[Spec]:
         """A cdf beyond its support, which ends at 0: it is 0 on the left side, and 1 on the right."""
@@ -117,7 +119,7 @@ class Layers:
                     theme.line(far, np.where(y > 1e-200, y, np.nan), name, theme.INK, width=1, **more)
                 )
 
-    def add_samples(self, law: Model, extras: list[str]) -> None:
+    def add_samples(self, law: Model, extras: list[str], dates: int | None) -> None:
         ends, tops, depths = computed.samples(law)
         edges, far = level_grid(self.axes.levels, _DOTS), self.axes.distances[::2]
         middles = self.axes.levels.level(np.convolve(self.axes.levels.position(edges), [0.5, 0.5], "valid"))
@@ -129,11 +131,13 @@ class Layers:
         def tail(counts: np.ndarray, colour: str, key: str) -> Spec:
             return dots(far, np.where(counts >= _FEWEST_IN_TAIL, counts / SAMPLES, np.nan), colour, key)
 
-        sizes = {name: depths for name in extras if name != "max_drawdown"}
+        sizes = {name: depths for name in extras if name in ("infimum", "drawdown")}
+        if dates:
+            sizes["walk"] = np.sort(pairs(law, 0, SAMPLES, dates)[:, 1])
         if "max_drawdown" in extras:
             deepest, resolved = deepest_falls(law.process, law.T, SAMPLES, 0)
             sizes |= {"max_drawdown": np.sort(deepest)} if resolved else {}
-        more = [(name, np.sort(EXTRAS[name] * each), INFIMUM) for name, each in sizes.items()]
+        more = [(name, np.sort(EXTRAS[name] * each), _colour_of(name)) for name, each in sizes.items()]
         for key, sample, colour in (("marginal", ends, MARGINAL), ("sup", tops, SUPREMUM), *more):
             self.cdf.append(dots(edges, sample.searchsorted(edges, "right") / SAMPLES, colour, f"{key}_cdf"))
             counts = np.diff(sample[sample != 0].searchsorted(edges, "right"))  # an atom has no density
@@ -143,3 +147,7 @@ class Layers:
                 tail(SAMPLES - sizes.get(key, sample).searchsorted(far, "right"), colour, f"{key}_sf")
             )
         self.tail.append(tail(ends.searchsorted(-far, "right"), MARGINAL, "marginal_left_tail"))
+
+
+def _colour_of(extra: str) -> str:
+    return JOINT if extra == "walk" else INFIMUM

@@ -1,7 +1,7 @@
 """The laws of X_T and of its extremes: cdf, density and tails."""
 
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import ClassVar
 
 import numpy as np
@@ -21,8 +21,18 @@ from stableviz.figures.text import number
 from stableviz.figures.theme import MARGINAL, SUPREMUM
 from stableviz.views.laws import curves as computed
 from stableviz.views.laws.captions import look_for
-from stableviz.views.laws.curves import EXTRAS, SAMPLES, Curves, axes_for, curves_for, extra_for, fit_of
+from stableviz.views.laws.curves import (
+    EXTRAS,
+    SAMPLES,
+    Curves,
+    Extra,
+    axes_for,
+    curves_for,
+    extra_for,
+    fit_of,
+)
 from stableviz.views.laws.layers import Layers
+from stableviz.views.shared.dates import ON_DATES, TOL_ON_DATES, dates_of, tolerance_on_dates
 from stableviz.views.shared.gaps import gap_notes
 
 _PIXEL, _TALL = 0.003, 0.1  # A pixel's width, and the height that counts as tall, as shares of the plot.
@@ -45,6 +55,8 @@ class Laws(View):
           P[X_T \le -x] \sim \frac{c_- T}{\alpha}\,x^{-\alpha} .$$
         Reverse time, and the final drawdown $D_T = M_T - X_T$ becomes the depth $-I_T$ of the infimum: the
         two have one law, that of the supremum of $-X$. The maximum drawdown is $D^*_T = \sup_{t \le T} D_t$.
+        On $n$ dates the maximum is $\max_{k \le n} X_{kT/n}$. A geometric number of steps then takes the place
+        of the exponential time, and $1 - z\,e^{-T\psi/n}$ that of $q + \psi$.
     """
     panels: ClassVar = {"cdf": {}, "density": {}, "tails": {}}
     options = (
@@ -55,6 +67,7 @@ class Laws(View):
             "Maximum drawdown",
             "The deepest fall from a running maximum, at any time up to T.",
         ),
+        *ON_DATES,
         Switch(
             "mc",
             "Monte Carlo",
@@ -81,15 +94,15 @@ class Laws(View):
         if request.options["brownian"]:
             layers.add(computed.brownian_curves(state.law, fit, request.tol), "brownian", "Brownian analogue")
         layers.add(curves)
-        extras = {name: extra_for(name, state.law, fit, request.tol) for name in _extras(request)}
+        extras = {name: _extra(name, state.law, request) for name in _extras(request)}
         for name, extra in extras.items():
             if state.pin:
-                layers.add_extra(name, extra_for(name, state.pin, fit, REST_TOL), pinned=True)
+                layers.add_extra(name, _extra(name, state.pin, _at_rest(request)), pinned=True)
             layers.add_extra(name, extra)
         if request.options["asymptote"]:
             layers.add_asymptotes(state.law)
         if request.options["mc"]:
-            layers.add_samples(state.law, list(extras))
+            layers.add_samples(state.law, list(extras), dates_of(request.options))
 
         axis = layers.axes.levels
         at1, at2 = axis.position([state.a1, state.a2]).tolist()
@@ -128,7 +141,9 @@ class Laws(View):
         ]
         cdfs = [curves.marginal_cdf, curves.sup_cdf, *(extra.cdf for extra in extras.values())]
         blocks += gap_notes(*(curve.on_linear_axis() for curve in cdfs))
-        return Frame(blocks, look_for=_seeming_atom(curves, axis) or look_for(state.law))
+        return Frame(
+            blocks, look_for=_on_dates(request) or _seeming_atom(curves, axis) or look_for(state.law)
+        )
 
     def react(self, request: Request, event: Event) -> Mapping[str, object]:
         if event.kind != "drag" or event.name not in ("a1", "a2"):
@@ -144,8 +159,11 @@ class Laws(View):
         far = [curve.x for name, curve in named.items() if name.endswith(("sf", "tail"))]
         for name in _extras(request):
             tail = '"cdf", -far' if name == "infimum" else '"sf", far'
+            law = f"{name}(T, tol={computed.tolerance_of(name, REST_TOL)})"
+            if name == "walk":
+                law = f"supremum(T, tol={TOL_ON_DATES}, dates={dates_of(request.options)})"
             extras += f"""
-{name} = X.{name}(T, tol={computed.tolerance_of(name, REST_TOL)})
+{name} = X.{law}
 {name}_cdf, {name}_pdf = {name}.evaluate("cdf", x), {name}.evaluate("pdf", x)
 {name}_tail = {name}.evaluate({tail})
 """
@@ -170,13 +188,29 @@ def _named(request: Request) -> dict[str, Curve]:
     curves = curves_for(request.state.law, fit_of(request), REST_TOL)
     named = {item.name: getattr(curves, item.name) for item in fields(curves) if item.type is Curve}
     for name in _extras(request):
-        extra = extra_for(name, request.state.law, fit_of(request), REST_TOL)
+        extra = _extra(name, request.state.law, _at_rest(request))
         named |= {f"{name}_cdf": extra.cdf, f"{name}_pdf": extra.pdf, f"{name}_tail": extra.tail}
     return named
 
 
 def _extras(request: Request) -> list[str]:
     return [name for name in EXTRAS if request.options[name]]
+
+
+def _extra(name: str, law: Model, request: Request) -> Extra:
+    if name == "walk":
+        return extra_for(name, law, fit_of(request), tolerance_on_dates(request), dates_of(request.options))
+    return extra_for(name, law, fit_of(request), request.tol)
+
+
+def _at_rest(request: Request) -> Request:
+    return replace(request, dragging=False, preview=False)
+
+
+def _on_dates(request: Request) -> str:
+    if not request.options["walk"] or request.state.law.never_falls or request.state.law.never_rises:
+        return ""
+    return "Dates miss the peaks between them. With more dates, the green law moves towards the supremum’s."
 
 
 def _seeming_atom(curves: Curves, axis: LevelAxis) -> str:

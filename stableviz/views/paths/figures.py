@@ -85,6 +85,25 @@ def paths_figure(
     )
 
 
+def seen_on(paths: Paths, dates: int) -> tuple[Reals, Reals]:
+    """The times of the drawn grid that are nearest to the dates, and each path's values at them."""
+    places = np.unique(np.linspace(0, len(paths.times) - 1, dates + 1).round().astype(int))
+    return paths.times[places], paths.values[:, places]
+
+
+def date_marks(paths: Paths, dates: int, axis: LevelAxis, barrier: float) -> list[Spec]:
+    """A dot on each path at each date, and a ring round each crossing that no date sees."""
+    times, seen = seen_on(paths, dates)
+    missed = passage_times(paths, barrier)[(paths.supremum[:, -1] > barrier) & (seen.max(axis=1) <= barrier)]
+    x, y = np.tile(times, len(seen)), _height(axis, seen.ravel())
+    rings = missed, _height(axis, np.full(len(missed), barrier))
+    size = 5 if dates <= 30 else 3 if dates <= 100 else 1.5
+    return [
+        theme.dots(x, y, "seen", theme.INK, size=size, meta="dates", hoverinfo="skip"),
+        theme.dots(*rings, "missed", theme.BAD, "circle-open", 19, meta="unseen", hoverinfo="skip"),
+    ]
+
+
 def passage_figure(curve: Curve, crossings: Reals, horizon: float, top: float) -> Spec:
     """P[τ ≤ t], on the time axis of the paths, with their own passages marked along it."""
     law = theme.line(curve.x, curve.on_linear_axis(), "P[τ ≤ t]", PASSAGE, meta="passage_cdf")

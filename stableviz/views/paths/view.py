@@ -23,6 +23,7 @@ from stableviz.figures.text import estimate
 from stableviz.laws import sampling
 from stableviz.numerics.arrays import Flags, Reals
 from stableviz.views.paths import figures
+from stableviz.views.shared.dates import ON_DATES, dates_of, tolerance_on_dates
 from stableviz.views.shared.gaps import gap_notes
 from stableviz.views.shared.sampled import REDRAW, SAMPLES, SEED, linear_axis, next_seed, pairs
 
@@ -30,6 +31,7 @@ _STEPS = 400
 _TIMES = 64
 _PASSAGE_TOL, _DRAGGED_PASSAGE_TOL = 1e-6, 1e-3
 _TRIALS = np.unique(np.geomspace(30, SAMPLES, 150).round().astype(int))
+_ON_DATES = "Only the dots count now. A ring marks a path that passes the barrier and is back before a date."
 _EVENT = "<i>X<sub>T</sub></i> ≤ <i>a</i><sub>1</sub> and <i>M<sub>T</sub></i> {} <i>a</i><sub>2</sub>"
 
 
@@ -58,6 +60,7 @@ class Paths(View):
         Number("count", "Paths", "How many paths to draw.", 8, 1, 40, integer=True),
         REDRAW,
         Switch("suprema", "Suprema", "Draw the running supremum of each path.", True),
+        *ON_DATES,
         linear_axis(),
         LOCK,
         SEED,
@@ -66,7 +69,11 @@ class Paths(View):
     def draw(self, request: Request) -> Frame:
         state, fit, options = request.state, request.fit, request.options
         event, axis, paths = options["event"], _axis(request), _paths(request)
-        happened = _happened(paths.values[:, -1], paths.supremum[:, -1], state, event)
+        dates = dates_of(options)
+        seen = figures.seen_on(paths, dates)[1] if dates else paths.values
+        happened = _happened(seen[:, -1], seen.max(axis=1), state, event)
+        figure = figures.paths_figure(paths, happened, axis, fit.T, (state.a1, state.a2), options["suprema"])
+        figure["data"] += figures.date_marks(paths, dates, axis, state.a2) if dates else []
 
         at1, at2 = axis.position([state.a1, state.a2]).tolist()
         handles = [
@@ -91,10 +98,9 @@ class Paths(View):
             [
                 Plot(
                     "paths",
-                    figures.paths_figure(
-                        paths, happened, axis, fit.T, (state.a1, state.a2), options["suprema"]
-                    ),
+                    figure,
                     title=f"{described} on {happened.sum()} of {len(happened)} paths"
+                    + f", seen on {dates} date{'s' * (dates != 1)}" * bool(dates)
                     + ", on a log scale" * (not axis.is_plain),
                     width=8,
                     height=0.68,
@@ -104,7 +110,7 @@ class Paths(View):
                 ),
                 *_estimates(request, paths),
             ],
-            look_for=_look_for(state, axis),
+            look_for=_ON_DATES if dates else _look_for(state, axis),
         )
 
     def react(self, request: Request, event: Event) -> Mapping[str, object]:
@@ -127,7 +133,7 @@ class Paths(View):
 
         return stacked(
             [
-                rows(name, "", state.T, *_probability(state.law, state.a1, state.a2, event, request.tol)),
+                rows(name, "", state.T, *_computed(request)),
                 rows(f"mc_{name}", "", state.T, band.mean[-1], (band.high[-1] - band.low[-1]) / 2),
                 rows("passage_cdf", "", passage.x, passage.value, passage.error),
                 rows("path", numbers, paths.times, paths.values, ""),
@@ -144,7 +150,7 @@ class Paths(View):
 paths = X.sample_paths(T, size={request.options["count"]}, steps={_STEPS}, random_state={seed})
 # It has .times, and a row for each path in .values, .supremum and .jumps.
 
-joint = X.joint(T, tol={request.tol})
+joint = X.joint(T, tol={_tolerance(request)}, dates={dates_of(request.options)})
 end, top = joint.rvs({SAMPLES}, random_state={seed}).T
 frequency = np.mean((end <= a1) & (top {"<=" if event == "cdf" else ">"} a2))
 probability = joint.{event}(a1, a2)
@@ -156,11 +162,12 @@ passage_cdf = {passage.format(_PASSAGE_TOL)}
 
 
 def _estimates(request: Request, paths: sampling.Paths) -> list[Block]:
-    if request.waits("convergence", "passage", readouts=True):
+    if request.waits("convergence", "passage", readouts=True, costly=request.options["walk"]):
         return [Waiting("convergence"), Waiting("passage"), Waiting("estimates")]
     state, fit, event = request.state, request.fit, request.options["event"]
-    value, error = _probability(state.law, state.a1, state.a2, event, request.tol)
-    centre = _probability(fit.law, fit.a1, fit.a2, event, 1e-4)[0] if fit != state else value
+    value, error = _computed(request)
+    dates = dates_of(request.fit_options)
+    centre = _probability(fit.law, fit.a1, fit.a2, event, 1e-4, dates)[0] if fit != state else value
     band, passage = _running_frequency(request), _passage(state.law, state.a2, request.dragging)
     readouts = [
         Readout("computed", *estimate(value, error), theme.JOINT, "The event's probability, and its error."),
@@ -169,13 +176,13 @@ def _estimates(request: Request, paths: sampling.Paths) -> list[Block]:
             f"{band.mean[-1]:.4f}",
             f"{band.low[-1]:.4f} to {band.high[-1]:.4f}",
             theme.SIMULATION,
-            "The event's frequency among samples drawn with no time grid, and its 95% confidence band.",
+            "The event's frequency among exact samples, and its 95% confidence band.",
         ),
         Readout(
             "P[<i>τ</i> ≤ <i>T</i>]",
             *estimate(passage.value[-1], passage.error[-1], decimals=5),
             theme.PASSAGE,
-            "The probability of passing the barrier by the horizon, and its error.",
+            "The probability of passing the barrier at any time up to the horizon, and its error.",
         ),
     ]
     reached = _passage(fit.law, fit.a2, False).value[-1]
@@ -244,14 +251,27 @@ def _happened(end: Reals, top: Reals, state: State, event: str) -> Flags:
 
 
 def _running_frequency(request: Request) -> Band:
-    end, top = pairs(request.state.law, request.options["seed"]).T
+    end, top = pairs(request.state.law, request.options["seed"], dates=dates_of(request.options)).T
     hits = np.cumsum(_happened(end, top, request.state, request.options["event"]))
     return frequency_band(hits[_TRIALS - 1], _TRIALS)
 
 
+def _tolerance(request: Request) -> float:
+    return tolerance_on_dates(request) if request.options["walk"] else request.tol
+
+
+def _computed(request: Request) -> tuple[float, float]:
+    state, options = request.state, request.options
+    return _probability(
+        state.law, state.a1, state.a2, options["event"], _tolerance(request), dates_of(options)
+    )
+
+
 @lru_cache(maxsize=8)
-def _probability(law: Model, a1: float, a2: float, event: str, tol: float) -> tuple[float, float]:
-    result = law.process.joint(law.T, tol=tol).evaluate(event, a1, a2)
+def _probability(
+    law: Model, a1: float, a2: float, event: str, tol: float, dates: int | None
+) -> tuple[float, float]:
+    result = law.process.joint(law.T, tol=tol, dates=dates).evaluate(event, a1, a2)
     return float(result.value), float(result.error)
 
 

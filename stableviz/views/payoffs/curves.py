@@ -15,10 +15,12 @@ from stableviz.figures.levels import centre_and_scale
 from stableviz.figures.simulation import Band, frequency_band, mean_band
 from stableviz.laws.corridor import Corridor
 from stableviz.laws.payoffs import Exchange, Payoff
+from stableviz.laws.result import Result
 from stableviz.numerics.arrays import Flags, Reals
 from stableviz.views.payoffs import own
 from stableviz.views.payoffs.catalogue import CATALOGUE, Entry, Terms
 from stableviz.views.payoffs.plane import Window
+from stableviz.views.shared.dates import TOL_ON_DATES, dates_of
 from stableviz.views.shared.sampled import SAMPLES, extremes, pairs
 
 TOL, DRAGGED_TOL = 1e-7, 1e-4
@@ -44,6 +46,7 @@ class Contract:
     x1: float
     x2: float
     levels: tuple[float, ...]  # those at which the payoff bends or jumps
+    dates: int | None  # None if it is watched at all times
 
     @classmethod
     def of(cls, state: State, options: Mapping[str, Any]) -> "Contract":
@@ -54,7 +57,18 @@ class Contract:
             entry.build(terms),
             tuple(getattr(terms, name) for name in entry.levels) + entry.marks,
         )
-        return cls(state.law, entry, payoff, x1, max(options["x2"], x1), levels)
+        has_two_barriers = isinstance(payoff, Corridor) and np.isfinite([payoff.lower, payoff.upper]).all()
+        dates = None if has_two_barriers else dates_of(options)
+        return cls(state.law, entry, payoff, x1, max(options["x2"], x1), levels, dates)
+
+    @property
+    def tol(self) -> float:
+        return TOL_ON_DATES if self.dates else TOL
+
+    def expected(self, T: float, x1: Any, tol: float) -> Result[Any]:
+        return self.law.process.evaluate(
+            self.payoff, T, x1, np.maximum(self.x2, x1), tol=tol, dates=self.dates
+        )
 
     @property
     def unbounded_jumps(self) -> str:
@@ -79,9 +93,9 @@ class Contract:
         """Sampled end points and maxima from the start x1, and whether each path kept above `lower`."""
         law = self.law._replace(T=T or self.law.T)
         if math.isfinite(self.lower):
-            end, top, bottom = extremes(law.process, law.T, count, seed).T
+            end, top, bottom = extremes(law.process, law.T, count, seed, self.dates).T
         else:
-            end, top, bottom = *pairs(law, seed, count).T, np.zeros(count)
+            end, top, bottom = *pairs(law, seed, count, self.dates).T, np.zeros(count)
         return x1 + end, np.maximum(self.x2, x1 + top), x1 + bottom >= self.lower
 
     def paid(self, starts: Reals, seed: int, T: float | None = None) -> Reals:
@@ -123,7 +137,7 @@ def by_start(contract: Contract, across: Window, tol: float) -> Curve:
     near = np.add.outer(contract.levels, offsets).ravel()
     near = near[(across[0] < near) & (near < across[1])]
     x1 = np.unique([*np.linspace(*across, STARTS), *near, contract.x1])
-    result = law.process.evaluate(contract.payoff, law.T, x1, np.maximum(contract.x2, x1), tol=tol)
+    result = contract.expected(law.T, x1, tol)
     return Curve(x1, result.value, result.error)
 
 
@@ -153,7 +167,7 @@ def starts_so_far(contract: Contract, across: Window) -> Curve:
 
 
 def _expectation(contract: Contract, T: float, x1: float) -> tuple[float, float]:
-    result = contract.law.process.evaluate(contract.payoff, T, x1, max(contract.x2, x1), tol=TOL)
+    result = contract.expected(T, x1, contract.tol)
     return float(result.value), float(result.error)
 
 

@@ -27,6 +27,7 @@ _CLOUD = 400
 _CHECKED_STARTS = 12
 _FAR_OUT = "Most outcomes lie far beyond the levels, so the picture has logarithmic margins to hold them."
 _INFINITE = "The colour grows without limit, and jumps reach that far too often: its average is infinite."
+_TWO_BARRIERS = "Two barriers cannot be priced on dates, so this corridor is still watched at all times."
 _NOTICEABLE = 0.1  # a sample mean that is off by more than this share is a warning
 _KEPT_ABOVE = (
     "The cloud holds only the paths that never fell below the lower barrier. The others are paid nothing."
@@ -61,15 +62,17 @@ class Display:
         if self.contract.entry.is_slow:
             return curves.starts_so_far(self.contract, self.windows[0])
         rest = self.fitted_by_start
-        noise = _noise(rest) * curves.DRAGGED_TOL / curves.TOL
+        noise = _noise(rest) * curves.DRAGGED_TOL / self.fitted.tol
         loose = self.request.dragging and noise < _largest(np.abs(rest.value))
-        return curves.by_start(self.contract, self.windows[0], curves.DRAGGED_TOL if loose else curves.TOL)
+        return curves.by_start(
+            self.contract, self.windows[0], curves.DRAGGED_TOL if loose else self.contract.tol
+        )
 
     @property
     def fitted_by_start(self) -> Curve:
         if self.fitted.entry.is_slow:
             return curves.starts_so_far(self.fitted, self.windows[0])
-        return curves.by_start(self.fitted, self.windows[0], curves.TOL)
+        return curves.by_start(self.fitted, self.windows[0], self.fitted.tol)
 
     def fill(self) -> Iterator[float]:
         """Computes what takes long, and yields about the fraction done after each point."""
@@ -122,7 +125,8 @@ class Display:
         request, (across, up) = self.request, self.windows
         height = 0.82 if is_exchange(request) else 0.92
         blocks: list[Block] = [*[Controls("terms")] * is_exchange(request), self.picture(height)]
-        if request.waits("start", "horizon", readouts=True, costly=self.contract.entry.is_slow):
+        costly = self.contract.entry.is_slow or bool(self.contract.dates)
+        if request.waits("start", "horizon", readouts=True, costly=costly):
             return Frame([*blocks, *map(Waiting, ("start", "horizon", "estimates", "remark"))], progress)
         top, later_top = np.ptp(self.spans, axis=1)
         blocks += [
@@ -184,6 +188,8 @@ class Display:
 
     @property
     def look_for(self) -> str:
+        if self.request.options["walk"] and not self.contract.dates:
+            return _TWO_BARRIERS
         if np.isinf(self.now.value[0]):
             return _INFINITE
         if math.isfinite(self.contract.lower) and not self.contract.law.never_falls:
@@ -248,7 +254,7 @@ class Display:
                 number(mean, 3),
                 f"{number(low, 3)} to {number(high, 3)}" if math.isfinite(low) else "",
                 theme.SIMULATION,
-                "The mean over samples drawn with no time grid, and its 95% confidence band.",
+                "The mean over exact samples, and its 95% confidence band.",
             ),
         ]
         return [

@@ -20,7 +20,8 @@ from stableviz.views.payoffs import curves, own
 from stableviz.views.payoffs.catalogue import CATALOGUE
 from stableviz.views.payoffs.display import Display, has_lower, is_exchange
 from stableviz.views.shared.barrier import lower_barrier
-from stableviz.views.shared.sampled import PIECES, REDRAW, SAMPLES, SEED, next_seed
+from stableviz.views.shared.dates import ON_DATES
+from stableviz.views.shared.sampled import REDRAW, SAMPLES, SEED, next_seed, pieces
 
 _POINTS_PER_FRAME = 3
 _ANY_LEVEL = (-1e200, 1e200)
@@ -89,6 +90,7 @@ class Payoffs(View):
             when=is_exchange,
         ),
         lower_barrier(has_lower),
+        *ON_DATES,
         REDRAW,
         LOCK,
         SEED,
@@ -137,6 +139,7 @@ class Payoffs(View):
                 "payoff": contract.entry.label if contract.entry.is_own else repr(contract.payoff),
                 "quantity": quantity,
                 **where,
+                **({"dates": contract.dates} if contract.dates else {}),
                 "value": value,
                 "error": error,
             }
@@ -161,30 +164,32 @@ class Payoffs(View):
         contract, seed = display.contract, display.seed
         for _ in display.fill():
             pass
-        simulation = f"""end, top = X.joint(t).rvs({SAMPLES}, random_state={seed}).T
+        simulation = f"""end, top = X.joint(t, dates=dates).rvs({SAMPLES}, random_state={seed}).T
     return payoff(start + end, np.maximum(x2, start + top)).mean()"""
         if math.isfinite(contract.lower):
             simulation = f"""# Short pieces of path, each with its increment and its rise.
-    moves, rises = X.joint(t / {PIECES}).rvs(({PIECES}, {SAMPLES}), random_state={seed}).transpose(2, 0, 1)
+    rng, pieces = np.random.default_rng({seed}), {pieces(contract.dates)}
+    parts = [X.joint(t * share, dates=own).rvs({SAMPLES}, rng).T for share, own in pieces]
+    moves, rises = np.stack(parts, axis=1)
     ends = start + moves.cumsum(axis=0)
     top, bottom = (ends - moves + rises).max(axis=0), (ends - rises).min(axis=0)
     return np.where(bottom >= payoff.lower, payoff(ends[-1], np.maximum(x2, top)), 0).mean()"""
         return f"""
 payoff = {own.source(contract.payoff)}
-x1, x2 = {contract.x1!r}, {contract.x2!r}
+x1, x2, dates = {contract.x1!r}, {contract.x2!r}, {contract.dates}
 
 def simulate(t, start):
     {simulation}
 
 simulated = simulate(T, x1)
-print(X.evaluate(payoff, T, x1, x2, tol={curves.TOL}).value, simulated)
+print(X.evaluate(payoff, T, x1, x2, tol={contract.tol}, dates=dates).value, simulated)
 
 # Each result has .value and .error.
 starts = {literal(display.by_start.x)}
-by_start = X.evaluate(payoff, T, starts, np.maximum(x2, starts), tol={curves.TOL})
+by_start = X.evaluate(payoff, T, starts, np.maximum(x2, starts), tol={contract.tol}, dates=dates)
 
 horizons = {literal(display.by_horizon.x)}
-by_horizon = [X.evaluate(payoff, t, x1, x2, tol={curves.TOL}) for t in horizons]
+by_horizon = [X.evaluate(payoff, t, x1, x2, tol={contract.tol}, dates=dates) for t in horizons]
 
 mc_by_start = [simulate(T, start) for start in {literal(display.check[0])}]
 mc_by_horizon = [simulate(t, x1) for t in {(curves.CHECKED_HORIZONS * request.fit.T).tolist()}]

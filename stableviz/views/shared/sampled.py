@@ -53,19 +53,28 @@ def next_seed(request: Request) -> dict[str, object]:
 
 
 @lru_cache(maxsize=8)
-def pairs(law: Model, seed: int, count: int = SAMPLES) -> Reals:
+def pairs(law: Model, seed: int, count: int = SAMPLES, dates: int | None = None) -> Reals:
     """Samples of X_T and its supremum, in two columns."""
-    return law.process.joint(law.T).rvs(count, random_state=seed)
+    return law.process.joint(law.T, dates=dates).rvs(count, random_state=seed)
+
+
+def pieces(dates: int | None) -> list[tuple[float, int | None]]:
+    """The share of the time that each piece of a path takes, and its number of dates."""
+    if dates is None:
+        return [(1 / PIECES, None)] * PIECES
+    return [(len(part) / dates, len(part)) for part in np.array_split(range(dates), min(dates, PIECES))]
 
 
 @lru_cache(maxsize=8)
-def extremes(process: LevyProcess, T: float, count: int, seed: int) -> Reals:
+def extremes(process: LevyProcess, T: float, count: int, seed: int, dates: int | None = None) -> Reals:
     """Samples of X_T, its supremum and its infimum, in three columns.
 
     Over each of a few pieces of time, the increment has its exact law with either extremum, though not with
     both. That matters only to a path whose rise and whose fall both come within one piece.
     """
-    moves, rises = process.joint(T / PIECES).rvs((PIECES, count), random_state=seed).transpose(2, 0, 1)
+    rng = np.random.default_rng(seed)
+    parts = [process.joint(T * share, dates=own).rvs(count, rng).T for share, own in pieces(dates)]
+    moves, rises = np.stack(parts, axis=1)
     ends = np.cumsum(moves, axis=0)
     return np.column_stack([ends[-1], (ends - moves + rises).max(axis=0), (ends - rises).min(axis=0)])
 

@@ -23,6 +23,7 @@ DATES_TOL = 1e-10
 
 _DAMPING = GROWTH + 3  # |z|^n = e^(−_DAMPING), so that |zφ| stays below 1.
 _MOST_NODES = 6000  # in z. The whole circle for 2,000 dates has fewer.
+_MOST_DRAFT_NODES = 100  # A draft must be quick, and says by its error that it has missed a front.
 # Empirical. A run of depth d aims at the error e^(−d), and the run that checks it is _STRIDE less deep.
 _MARGIN, _STRIDE, _DEEPEST = 3.5, 2.0, 32.0
 _ROUNDING = 5e-14
@@ -54,13 +55,14 @@ def solve_on_dates(
     depth = _MARGIN - math.log(tol) + math.log(float(np.max(summands, initial=1)))
     depth, band = min(max(depth, 9), _DEEPEST), 1.0
     aim = (math.exp(-depth) + _ROUNDING) * np.maximum(magnitude, unit)
+    most = _MOST_DRAFT_NODES if tol >= DRAFT_TOL else _MOST_NODES
     while True:
         # At a front the value changes abruptly with the number of steps, and the window must be wider.
         q, weights = _circle(dates, depth, band)
         value, narrower = _run(exponent, dates, terms, depth, q, weights)
         doubt = np.abs(value - narrower)
         wider = band * (3 if 12 * len(q) < dates * depth / _DAMPING else 7)  # The latter is the whole circle.
-        if not np.any(doubt > 8 * aim) or len(_circle(dates, depth, wider)[0]) > _MOST_NODES:
+        if not np.any(doubt > 8 * aim) or len(_circle(dates, depth, wider)[0]) > most:
             break
         band = wider
     floor = (2 * math.exp(-depth) + _ROUNDING) * np.maximum(magnitude, np.abs(value) * (size is not None))

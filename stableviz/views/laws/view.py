@@ -55,8 +55,8 @@ class Laws(View):
           P[X_T \le -x] \sim \frac{c_- T}{\alpha}\,x^{-\alpha} .$$
         Reverse time, and the final drawdown $D_T = M_T - X_T$ becomes the depth $-I_T$ of the infimum: the
         two have one law, that of the supremum of $-X$. The maximum drawdown is $D^*_T = \sup_{t \le T} D_t$.
-        On $n$ dates the maximum is $\max_{k \le n} X_{kT/n}$. A geometric number of steps then takes the place
-        of the exponential time, and $1 - z\,e^{-T\psi/n}$ that of $q + \psi$.
+        On $n$ dates the maximum is $\max_{k \le n} X_{kT/n}$. A geometric number of steps then takes the
+        place of the exponential time, and $1 - z\,e^{-T\psi/n}$ that of $q + \psi$.
     """
     panels: ClassVar = {"cdf": {}, "density": {}, "tails": {}}
     options = (

@@ -149,6 +149,16 @@ def beyond_stable(lesson):
     yield lesson.answers.mean, lesson.answers.by_formula
 
 
+def random_walks(lesson):
+    for n in (10, 2, 3):
+        yield math.comb(2 * n, n) / 4**n, standard(0.7).supremum(1, dates=n).cdf(0)
+    yield exhibit("shortfall")["missed"]
+    yield 10**1.5
+    yield lesson.answers.on_dates
+    yield lesson.answers.shifted
+    yield math.erfc(0.5**0.5)
+
+
 CLAIMS = {
     "1-stable-processes": stable_processes,
     "2-the-supremum": the_supremum,
@@ -159,4 +169,5 @@ CLAIMS = {
     "7-when-and-how": when_and_how,
     "8-real-data": real_data,
     "9-beyond-stable": beyond_stable,
+    "10-random-walks": random_walks,
 }

@@ -149,4 +149,5 @@ STEP_CLAIMS = {
         (3, 2): lambda s: s["widest gap to the stable"] == 0,
         (5, 1): expects_about_one_disaster,
     },
+    "10-random-walks": {(3, 1): lambda s: abs(s["last slope"] + 0.5) < 0.02},
 }

@@ -10,6 +10,7 @@ from stableviz.views.exhibits import (
     paths,
     samples,
     survival,
+    walks,
 )
 from stableviz.views.exhibits.exhibit import Exhibit
 
@@ -24,6 +25,7 @@ EXHIBITS: dict[str, Exhibit] = {
         *(laplace.Blur, laplace.Gaver, laplace.Bend),
         *(beyond_stable.Tempering, beyond_stable.Horizon, beyond_stable.RandomClock),
         *(survival.Wall, survival.Meander, survival.Ladder),
+        *(walks.Survivors, walks.Spitzer, walks.Shortfall),
         moves.Moves,
         overview.Overview,
     )

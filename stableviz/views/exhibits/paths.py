@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from stableviz.app.fields import Choice, Field, Number
-from stableviz.app.frame import Frame, Handle, Readout
+from stableviz.app.frame import Frame, Handle, Plot, Readout
 from stableviz.app.request import Event, Request
 from stableviz.figures import theme
 from stableviz.figures.theme import Spec
@@ -24,13 +24,17 @@ from stableviz.views.exhibits.exhibit import (
     figure_of,
     guide,
     linear,
+    logarithmic,
     share_of,
 )
+from stableviz.views.exhibits.walks import passing_by_dates
+from stableviz.views.shared.dates import tolerance_on_dates
 from stableviz.views.shared.sampled import REDRAW, SEED, next_seed
 
 STEPS = 1024
 MOST_JUMPS = 2000
 GRID_PATHS = 8000
+_GRIDS = (1, 2, 4, 8, 16, 32, 64, 256)
 
 _LEVEL = Number("level", "<i>a</i>", "The level to be passed.", 1, 0.1, 2, caption="level")
 _VISIBLE = 0.02  # A jump is drawn as a break if it is more than this share of the path's height.
@@ -323,6 +327,7 @@ class Mirror(_WithLevel):
 class GridSimulation(_WithLevel):
     name, title = "grid", "A path, and what a simulation on a grid sees of it"
     controls = ("points", "redraw")
+    panels: ClassVar = {"plot": {}, "counts": {}}
     options = (
         Choice(
             "points",
@@ -344,13 +349,25 @@ class GridSimulation(_WithLevel):
             theme.dots(TIMES[seen], walk.values[seen], "seen", theme.INK, size=8 if points < 64 else 4),
         ]
         level, process = request.options["level"], self.process(request)
-        share, exact = np.mean(_peaks_on_grids(process)[points] > level), process.supremum(1).sf(level)
+        shares = {n: np.mean(peaks > level) for n, peaks in _peaks_on_grids(process).items()}
+        exact = process.supremum(1).sf(level)
+        on_grids = passing_by_dates(process, level, _GRIDS, tolerance_on_dates(request))
+        counts = [
+            guide([0.8, 320], [exact] * 2, "no grid", theme.SUPREMUM),
+            theme.line(on_grids.x, on_grids.on_linear_axis(), "exact", theme.JOINT),
+            theme.dots(list(shares), list(shares.values()), "counted", theme.SIMULATION, "circle-open", 9),
+        ]
+        up = linear("chance", on_grids.value[0] - 0.02, exact + 0.03)
         readouts = [
             figure_of("highest point seen", walk.values[seen].max()),
-            figure_of(f"share of {GRID_PATHS:,} paths seen to pass", share),
+            figure_of(f"share of {GRID_PATHS:,} paths seen to pass", shares[points]),
+            figure_of("exact on this grid", on_grids.value[_GRIDS.index(points)], theme.JOINT),
             figure_of(f"exact P[{TOP} > {level:g}]", exact, theme.SUPREMUM),
         ]
-        return self.frame(readouts=readouts, **self.level_plot(request, traces, walk.values))
+        curve = chart(counts, logarithmic("grid points <i>n</i>", 0.8, 320), up)
+        beside = Plot("counts", curve, title="The chance of being seen to pass")
+        main, *rest = self.frame(readouts=readouts, **self.level_plot(request, traces, walk.values)).blocks
+        return Frame([main, beside, *rest])
 
 
 @lru_cache(maxsize=1)

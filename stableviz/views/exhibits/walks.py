@@ -13,7 +13,16 @@ from stableviz.figures import theme
 from stableviz.figures.curves import Curve
 from stableviz.laws.payoffs import Call, Lookback
 from stableviz.process import StableProcess
-from stableviz.views.exhibits.exhibit import TOP, Exhibit, chart, figure_of, guide, linear, logarithmic, share_of
+from stableviz.views.exhibits.exhibit import (
+    TOP,
+    Exhibit,
+    chart,
+    figure_of,
+    guide,
+    linear,
+    logarithmic,
+    share_of,
+)
 from stableviz.views.shared.dates import TOL_ON_DATES, tolerance_on_dates
 from stableviz.views.shared.sampled import REDRAW, SEED, next_seed
 
@@ -39,14 +48,21 @@ class Survivors(Exhibit):
         walks = process.sample_paths(n, _WALKS, n, request.options["seed"]).values
         stays, reach = walks.max(axis=1) <= 0, 1.5 * float(np.median(np.abs(walks).max(axis=1)))
         traces = [guide([0, n], [0, 0])]
-        for chosen, colour, width in ((~stays, theme.faint(theme.MUTED, 0.35), 1.0), (stays, theme.JOINT, 2.0)):
+        for chosen, colour, width in (
+            (~stays, theme.faint(theme.MUTED, 0.35), 1.0),
+            (stays, theme.JOINT, 2.0),
+        ):
             # A gap ends each walk, and a browser cannot draw a line that goes too far beyond the plot.
             y = np.pad(walks[:_SHOWN][chosen[:_SHOWN]], ((0, 0), (0, 1)), constant_values=np.nan)
             x = np.broadcast_to(np.arange(n + 2), y.shape)
-            traces.append(theme.line(x.ravel(), y.clip(-100 * reach, 100 * reach).ravel(), "", colour, width=width))
+            traces.append(
+                theme.line(x.ravel(), y.clip(-100 * reach, 100 * reach).ravel(), "", colour, width=width)
+            )
         exact = process.supremum(n, tol=TOL_ON_DATES, dates=n).evaluate("cdf", 0)
         return self.frame(
-            chart(traces, linear("step <i>k</i>", 0, n), linear("position <i>S<sub>k</sub></i>", -reach, reach)),
+            chart(
+                traces, linear("step <i>k</i>", 0, n), linear("position <i>S<sub>k</sub></i>", -reach, reach)
+            ),
             [
                 share_of(f"share of {_WALKS:,} walks", float(stays.mean())),
                 figure_of("exact chance", exact.value, theme.JOINT, exact.error),
@@ -69,10 +85,19 @@ class Spitzer(Exhibit):
         terms = process.evaluate(Call(0), 1).value * k ** (1 / process.alpha - 1) if has_mean else k * np.nan
         mean = process.evaluate(Lookback(0), n, tol=TOL_ON_DATES, dates=n) if has_mean else None
         sums = np.cumsum(terms)
-        bars = {"type": "bar", "x": k, "y": terms, "base": sums - terms, "width": 0.8, "name": "Spitzer’s terms"}
+        bars = {
+            "type": "bar",
+            "x": k,
+            "y": terms,
+            "base": sums - terms,
+            "width": 0.8,
+            "name": "Spitzer’s terms",
+        }
         traces = [bars | {"marker": {"color": theme.MARGINAL}}]
         if mean is None:
-            note = Note("mean", "The identity for the mean needs α > 1, so that a step has a mean.", "warning")
+            note = Note(
+                "mean", "The identity for the mean needs α > 1, so that a step has a mean.", "warning"
+            )
             return self.frame(chart(traces, linear("step <i>k</i>", 0, n + 1), linear("", 0, 1)), [], note)
         traces.append(theme.line([0, n + 1], [mean.value] * 2, "mean of the maximum", theme.JOINT))
         return self.frame(
@@ -94,7 +119,11 @@ class Shortfall(Exhibit):
         missed = Curve(seen.x, process.supremum(1, tol=1e-9).evaluate("sf", 1).value - seen.value, seen.error)
         y, power = missed.on_log_axis(), 1 / max(process.alpha, 1)
         traces = [
-            guide(seen.x.tolist(), (missed.value[-1] * (seen.x / seen.x[-1]) ** -power).tolist(), f"slope −{power:.2f}"),
+            guide(
+                seen.x.tolist(),
+                (missed.value[-1] * (seen.x / seen.x[-1]) ** -power).tolist(),
+                f"slope −{power:.2f}",
+            ),
             theme.line(seen.x, y, "missed", theme.JOINT) | {"mode": "lines+markers"},
         ]
         gain = missed.value[-2] / missed.value[-1]

@@ -23,7 +23,7 @@ class Lesson:
 def lessons() -> dict[str, Lesson]:
     """The lessons in teaching order, by the name that they have in an address."""
     found = {}
-    for path in sorted(NOTEBOOKS.glob("[0-9]*.ipynb")):
+    for path in sorted(NOTEBOOKS.glob("[0-9]*.ipynb"), key=lambda path: int(path.name.partition("-")[0])):
         metadata = json.loads(path.read_text(encoding="utf-8"))["metadata"]
         found[path.stem] = Lesson(path, metadata["title"], metadata["description"])
     return found

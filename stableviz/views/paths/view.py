@@ -193,7 +193,7 @@ def _estimates(request: Request, paths: sampling.Paths) -> list[Block]:
             "convergence",
             convergence_figure(_TRIALS, band, float(drawable(value, error)), float(np.nan_to_num(centre))),
             y_title="probability",
-            title="The probability of that event",
+            title="The probability of that event" + " on dates" * request.options["walk"],
             width=4,
             height=0.68,
         ),

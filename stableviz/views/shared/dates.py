@@ -8,6 +8,14 @@ from stableviz.app.request import Request
 from stableviz.numerics.tolerance import DRAFT_TOL
 
 TOL_ON_DATES = 1e-6
+_STOPS = [1, 2, 3, 4, 6, 8, 12, 16, 24, 36, 52, 72, 100, 140, 180, 252, 365, 500, 700, 1000]
+
+
+class _DateCount(Number):
+    def describe(self) -> dict[str, Any]:
+        """The slider's stops are evenly spaced, so they must be few for its scale to be logarithmic."""
+        return super().describe() | {"range": {"stops": _STOPS}}
+
 
 ON_DATES = (
     Switch(
@@ -16,7 +24,7 @@ ON_DATES = (
         "Watch the process only on equally spaced dates, as a contract does. It is then a random walk.",
         shared=True,
     ),
-    Number(
+    _DateCount(
         "date_count",
         "<i>n</i>",
         "The process is seen at the times 0, T/n, …, T.",

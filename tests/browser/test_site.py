@@ -86,6 +86,11 @@ def test_reference_values_inside_pyodide(site):
     assert found == pytest.approx([float(row["value"]) for row in table], abs=2e-10)
 
 
+def test_the_maximum_on_dates_is_drawn(site):
+    x, y = site("?v=1&walk=1&date_count=100").trace("walk_cdf")
+    assert y == pytest.approx(TABLE_1.supremum(0.25, dates=100).cdf(x), abs=1e-5)
+
+
 def test_a_page_can_be_read_and_moved_before_python_arrives(exported, new_page):
     page, held = new_page(), []
     page.context.route("**/numpy.bin", lambda route: held.append(route))

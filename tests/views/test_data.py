@@ -63,6 +63,9 @@ def test_a_discrete_record_falls_short_by_what_is_shown():
     visitor = Visitor(DataView(steps, window=4))
     rows = pd.read_csv(io.StringIO(visitor.export("csv"))).query("quantity in ('highs', 'lows')").dropna()
     np.testing.assert_allclose(rows.observed, rows.stable_once_a_step, atol=0.02)
+    highs = rows.query("quantity == 'highs'")
+    exact = DataView(steps, window=4).fit.process.supremum(4, dates=4).sf(highs.level)
+    np.testing.assert_allclose(highs.stable_once_a_step, exact, atol=1e-7)
     assert (rows.stable - rows.observed).max() > 0.15 and (rows.steps == 4).all()
 
 

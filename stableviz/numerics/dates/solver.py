@@ -87,7 +87,7 @@ def _circle(dates: int, depth: float, band: float) -> tuple[Complexes, Complexes
     else:
         windows = erfc(math.sqrt(depth) * (np.outer([2, 2 / _NARROWER], v / width) - 1)) / 2
     windows[:, 0] /= 2
-    q = _DAMPING + 1j * v
+    q: np.ndarray = _DAMPING + 1j * v
     return q, windows * np.exp(q) / -np.expm1(-q / dates) / half
 
 

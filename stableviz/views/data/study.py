@@ -15,6 +15,7 @@ from stableviz.data.fitting.misfit import misfits
 from stableviz.data.fitting.search import finished
 from stableviz.data.reading.series import Series, series_of
 from stableviz.data.reading.table import Table
+from stableviz.figures import curves
 from stableviz.figures.text import number
 from stableviz.laws.law import Law
 from stableviz.numerics.arrays import Reals
@@ -207,9 +208,7 @@ def studies_of(
 def extremes(study: Study, window: int) -> dict[str, Extreme]:
     """The "highs", the "lows" as depths, and the maximum "drawdowns". One that is seldom seen is absent."""
     series, processes, period = study.series, (study.fit.process, study.gaussian), study.period(window)
-    shape = min(_SIMULATED_STEPS // period, 40_000), period
     seen = _peaks(_periods(series, period))
-    simulated = [_peaks(np.asarray(each.marginal(1).rvs(shape, random_state=0))) for each in processes]
     found = {}
     for side, name in enumerate(("highs", "lows", "drawdowns")):
         own = (
@@ -224,7 +223,7 @@ def extremes(study: Study, window: int) -> dict[str, Extreme]:
         levels = np.union1d(levels, [marked])
         fitted, gaussian = (_law(each, name, steps).evaluate("sf", levels) for each in processes)
         curve = Curve(levels, _share_from(sample, levels), fitted.value, fitted.error, gaussian.value)
-        recorded = [_simulated_share(peaks[side], levels) if own is None else None for peaks in simulated]
+        recorded = [_once_a_step(each, name, steps, levels) if own is None else None for each in processes]
         place = int(np.searchsorted(levels, marked))
         found[name] = Extreme(curve, recorded[0], recorded[1], place, sample.size, steps)
     return found
@@ -263,10 +262,19 @@ def _share_from(ordered: Reals, levels: Reals) -> Reals:
     return 1 - np.searchsorted(ordered, levels) / ordered.size
 
 
-def _simulated_share(peaks: Reals, levels: Reals) -> Reals:
-    """NaN where so few reach a level that the noise would exceed the bias that this is to show."""
-    shares = _share_from(np.sort(peaks), levels)
-    return np.where(shares * peaks.size < _FEWEST_HITS, np.nan, shares)
+def _once_a_step(process: LevyProcess, name: str, steps: int, levels: Reals) -> Reals:
+    """The chance of exceeding each level, for a record that is kept once a step.
+
+    The maximum drawdown on dates has no formula here, so it is simulated. It is NaN where so few samples
+    reach a level that the noise would exceed the bias that this is to show.
+    """
+    if name != "drawdowns":
+        maximum = (process if name == "highs" else -process).supremum(steps, tol=TOL, dates=steps)
+        return curves.Curve.of(maximum, "sf", levels).on_log_axis()
+    shape = min(_SIMULATED_STEPS // steps, 40_000), steps
+    deepest = _peaks(np.asarray(process.marginal(1).rvs(shape, random_state=0)))[2]
+    shares = _share_from(np.sort(deepest), levels)
+    return np.where(shares * deepest.size < _FEWEST_HITS, np.nan, shares)
 
 
 def _round(level: float) -> float:

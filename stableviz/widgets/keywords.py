@@ -88,7 +88,8 @@ class Paths(_OnDates, total=False):
 
 
 class Passage(Common, total=False):
-    law: Literal["peak", "overshoot", "exit", "drawdown"]
+    law: Literal["peak", "passage", "overshoot", "exit", "drawdown", "survivors"]
+    log_axes: bool
     depth: float
     time: float
     majorant: bool

@@ -186,8 +186,10 @@ class PassageView(AppWidget):
     ----------
     process : LevyProcess, optional
         The process to show. Single parameters override it.
-    law : {"peak", "overshoot", "exit", "drawdown"}
+    law : {"peak", "passage", "overshoot", "exit", "drawdown", "survivors"}
         The law under which samples pile up.
+    log_axes : bool
+        For the law "passage", show its survival curve on logarithmic axes.
     time : float
         The share of the horizon that has run, from 0 to 1.
     depth : float

@@ -80,28 +80,21 @@ class Spitzer(Exhibit):
 
     def draw(self, request: Request) -> Frame:
         process, n = self.process(request), request.options["count"]
-        k, has_mean = np.arange(1, n + 1), process.alpha > 1
-        # By self-similarity, S_k has the law of k^(1/α)·S_1.
-        terms = process.evaluate(Call(0), 1).value * k ** (1 / process.alpha - 1) if has_mean else k * np.nan
-        mean = process.evaluate(Lookback(0), n, tol=TOL_ON_DATES, dates=n) if has_mean else None
-        sums = np.cumsum(terms)
-        bars = {
-            "type": "bar",
-            "x": k,
-            "y": terms,
-            "base": sums - terms,
-            "width": 0.8,
-            "name": "Spitzer’s terms",
-        }
-        traces = [bars | {"marker": {"color": theme.MARGINAL}}]
-        if mean is None:
-            note = Note(
-                "mean", "The identity for the mean needs α > 1, so that a step has a mean.", "warning"
-            )
-            return self.frame(chart(traces, linear("step <i>k</i>", 0, n + 1), linear("", 0, 1)), [], note)
-        traces.append(theme.line([0, n + 1], [mean.value] * 2, "mean of the maximum", theme.JOINT))
+        across = linear("step <i>k</i>", 0, n + 1)
+        if process.alpha <= 1:
+            note = Note("mean", "Raise α above 1, so that a step has a mean.", "warning")
+            level = guide([0, n + 1], [0, 0])
+            return self.frame(chart([level], across, linear("", 0, 1)), [Readout("mean step", "none")], note)
+        k = np.arange(1, n + 1)  # By self-similarity, S_k has the law of k^(1/α)·S_1.
+        terms = process.evaluate(Call(0), 1).value * k ** (1 / process.alpha - 1)
+        sums, mean = np.cumsum(terms), process.evaluate(Lookback(0), n, tol=TOL_ON_DATES, dates=n)
+        bars = {"type": "bar", "x": k, "y": terms, "base": sums - terms, "width": 0.8}
+        traces = [
+            bars | {"name": "Spitzer’s terms", "marker": {"color": theme.MARGINAL}},
+            theme.line([0, n + 1], [mean.value] * 2, "mean of the maximum", theme.JOINT),
+        ]
         return self.frame(
-            chart(traces, linear("step <i>k</i>", 0, n + 1), linear("height", 0, 1.12 * sums[-1])),
+            chart(traces, across, linear("height", 0, 1.12 * sums[-1])),
             [
                 figure_of("sum of the terms", sums[-1], theme.MARGINAL),
                 figure_of("mean of the maximum", mean.value, theme.JOINT, mean.error),

@@ -23,8 +23,6 @@ from stableviz.numerics.estimate import Estimate, where
 from stableviz.numerics.passage.exits import settling_time
 from stableviz.numerics.tolerance import AccuracySettings
 
-_SAMPLE_TOL = 1e-8
-
 
 class ConditionedLaw(Law[Number]):
     """The law of X_T given that the path has survived, from `X.conditioned(T, lower, upper)`.
@@ -187,4 +185,4 @@ class Conditioned(SingleLaw):
         return Conditioned(replace(self._horizon, settings=settings), self._above, self._below)
 
     def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
-        return sample_by_quantiles(self.at_accuracy(AccuracySettings(_SAMPLE_TOL)), shape, rng)
+        return sample_by_quantiles(self, shape, rng)

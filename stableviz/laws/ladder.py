@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stableviz.laws.axis import LOG_HUGE, Axis
+from stableviz.laws.axis import Axis
 from stableviz.laws.exits import Never
 from stableviz.laws.horizon import clipped
 from stableviz.laws.quantiles import sample_by_quantiles
@@ -229,15 +229,18 @@ class AllTimeSupremum(SingleLaw):
             else self._process.natural_unit(1)
         )
 
+    def at_accuracy(self, settings: AccuracySettings) -> "AllTimeSupremum":
+        return AllTimeSupremum(self._process, settings)
+
     def axis(self) -> Axis:
-        return Axis.logarithmic(self._length, -150, min(150, LOG_HUGE), 6.0)
+        return Axis.logarithmic(self._length, -150, 150, 6.0)
 
     def tail_powers(self) -> tuple[float, float]:
         """A far level is passed by one jump, at any time before the process has fallen as far."""
         return math.inf, self._process.upper_power - min(self._process.lower_power, 1)
 
     def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> Reals:
-        return sample_by_quantiles(AllTimeSupremum(self._process, AccuracySettings(1e-8)), shape, rng)
+        return sample_by_quantiles(self, shape, rng)
 
 
 def all_time_supremum(process: Exponent, settings: AccuracySettings) -> SingleLaw:

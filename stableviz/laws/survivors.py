@@ -293,9 +293,10 @@ class Late:
             self._fit(horizon, min(share * T, horizon.T), count, above)
             for share, count in ((1, 20), (1.2, 23))
         ]
-        first, second = (fit[2].log_scale + np.log(self._mixed(*fit, None, False)) for fit in self._fits)
+        self._totals = [self._mixed(*fit, None, False) for fit in self._fits]
+        first, second = np.log(self._totals) + [[fit.log_scale] for _, _, fit in self._fits]
         error = 2 * np.abs(np.nan_to_num(first - second, nan=0 if math.isinf(horizon.T) else np.inf)) + 1e-12
-        self.log_chance = Estimate(second, error) + self._start_error
+        self.log_chance = Estimate(second, error + self._start_error)
         self.doubt = float(self.at(self._width * _shares(3), False).error.max())
 
     def _from(self, horizon: Horizon, count: int, y: Reals | None = None, density: bool = False) -> Estimate:
@@ -311,15 +312,11 @@ class Late:
         levels, own = self._width * _shares(count + 1), Direct(early, above, self._width - above)
         tables = [self._from(each, count, levels).value.reshape(count, -1) for each in (early, later)]
         fit = Continuation.of(tables[0], tables[1], own.at(levels, False).value, 4 * (horizon.T / T - 1))
-        self._start_error = Estimate(np.zeros(1), own.log_chance.error)
+        self._start_error = own.log_chance.error
         return early, count, replace(fit, log_scale=fit.log_scale + float(own.log_chance.value[0]))
 
     def _mixed(self, early: Horizon, count: int, fit: Continuation, y: Reals | None, density: bool) -> Reals:
         return fit.weights @ self._from(early, count, y, density).value.reshape(count, -1)
-
-    @cached_property
-    def _totals(self) -> list[Reals]:
-        return [self._mixed(*fit, None, False) for fit in self._fits]
 
     def at(self, y: Reals, density: bool) -> Estimate:
         first, second = (

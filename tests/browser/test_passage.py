@@ -38,6 +38,14 @@ def test_play_runs_the_path_and_can_be_paused(served):
     assert app.settle().trace("peak_bars", "customdata")[0].sum() == 2000 and button.inner_text() == "Play"
 
 
+def test_a_dragged_wall_absorbs_the_survivors(served):
+    app = served("?view=passage").choose("passage.law", "survivors").drag_handle("a2", 0, -30)
+    app.type("passage.time", 0.5)
+    (density, levels), law = app.trace("survivors_pdf"), TABLE_1.conditioned(0.125, upper=app.value("a2"))
+    assert app.value("a2") > 0.06 and app.trace("surviving_ends")[1].max() <= app.value("a2")
+    np.testing.assert_allclose(density, law.survival * law.pdf(levels), atol=1e-4)
+
+
 @pytest.mark.parametrize("viewport", [LAPTOP, PHONE], ids=["laptop", "phone"])
 def test_no_label_covers_another_or_leaves_the_picture(served, viewport):
     app = served("?view=passage&passage.two_sided=1", viewport=viewport)

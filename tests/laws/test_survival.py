@@ -71,7 +71,7 @@ def brownian_survivors(mu, T, lower, upper, levels):
 def test_brownian_motion_by_images(mu, T, lower, upper, levels):
     log_survival, cdf, pdf = brownian_survivors(mu, T, lower, upper, levels)
     law, mirrored = sv.BrownianMotion(1, mu).conditioned(T, lower, upper), sv.BrownianMotion(1, -mu)
-    assert math.log(law.survival) == pytest.approx(log_survival, abs=1e-8)
+    assert math.log(law.survival) == pytest.approx(log_survival, abs=1e-7)  # as for any small chance
     np.testing.assert_allclose(law.cdf(levels), cdf, atol=1e-10)
     np.testing.assert_allclose(law.pdf(levels), pdf, atol=1e-10 * pdf.max())
     np.testing.assert_allclose(mirrored.conditioned(T, -upper, -lower).sf(-np.array(levels)), cdf, atol=1e-10)

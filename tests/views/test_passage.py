@@ -104,6 +104,24 @@ def test_a_process_that_never_rises_says_so():
     assert "no overshoot" in visitor.blocks["law"]["text"] and run_script(visitor)
 
 
+def test_the_survival_curve_meets_its_power_where_there_is_one():
+    traces = Visitor(PassageView(preset="brownian", law="passage", log_axes=True)).traces
+    t, survival = traces["passage_sf"]["x"], traces["passage_sf"]["y"]
+    np.testing.assert_allclose(survival, stats.levy(scale=0.3**2 / 0.08).sf(t), atol=1e-6)
+    np.testing.assert_allclose(traces["power"]["y"][-8:], survival[-8:], rtol=1e-3)
+    assert "power" not in Visitor(PassageView(law="passage", log_axes=True)).traces  # it drifts down
+
+
+@pytest.mark.parametrize("two_sided", [False, True])
+def test_images_give_the_survivors_only_without_jumps(two_sided):
+    def gap(preset):
+        traces = Visitor(PassageView(preset=preset, law="survivors", two_sided=two_sided, lower=-0.4)).traces
+        return np.abs(traces["survivors_pdf"]["x"] - traces["images_pdf"]["x"]).max()
+
+    assert gap("brownian") < 1e-5 and gap("cauchy") > 0.05
+    assert "images_pdf" not in Visitor(PassageView(law="survivors")).traces
+
+
 def test_labels_at_one_point_do_not_overlap():
     labels = Labels(right_edge=1)
     for text in "one", "two", "three":

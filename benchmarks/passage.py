@@ -16,13 +16,17 @@ from harness.passage_sweep import sweep
 
 TOL = 1e-6
 LENGTHS, TIMES = np.geomspace(1e-4, 10, 100), np.geomspace(0.03, 0.3, 100)
-DEPTHS = np.linspace(0.01, 0.5, 50)
+DEPTHS, LEVELS = np.linspace(0.01, 0.5, 50), np.linspace(-0.1, 0.05, 200)
 TASKS = {
     "peak time cdf, 100 points": lambda: table_1().peak_time(T, tol=TOL).cdf(np.linspace(0, T, 100)),
     "overshoot cdf, 100 points": lambda: table_1().overshoot(0.05, T, tol=TOL).cdf(LENGTHS),
     "the same with no horizon": lambda: table_1().overshoot(0.05, tol=TOL).cdf(LENGTHS),
     "exit cdf, 100 times in a decade": lambda: table_1().exit_time(-0.05, 0.05, tol=TOL).cdf(TIMES),
     "maximum drawdown cdf, 50 depths": lambda: table_1().max_drawdown(T, tol=TOL).cdf(DEPTHS),
+    "survivors’ density below one barrier, 200 points": lambda: (
+        table_1().conditioned(T, upper=0.05).pdf(LEVELS)
+    ),
+    "the same between two barriers": lambda: table_1().conditioned(T, -0.1, 0.05).pdf(LEVELS),
     "variance of the exit time": lambda: table_1().exit_time(-0.05, 0.05).var(),
     "mean of the maximum drawdown": lambda: table_1().max_drawdown(T).mean(),
 }

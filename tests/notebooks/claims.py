@@ -159,6 +159,17 @@ def random_walks(lesson):
     yield math.erfc(0.5**0.5)
 
 
+def survival(lesson):
+    sandbox = {"scale": 1, "mu": 0, "T": 1, "a2": 1, "beta": 0, "law": "survivors"}
+    yield standard(1).marginal(1).cdf(1) - standard(1).marginal(1).cdf(-1)
+    yield Shown(widgets.PassageView(alpha=1, **sandbox))["survival"]
+    yield 1.5 * (1 - positivity(1.5, 1)), exhibit("wall", beta=1)["slope"]
+    yield 1.5 * positivity(1.5, 1), exhibit("wall", beta=-1)["slope"]
+    in_sandbox = Shown(widgets.PassageView(alpha=2, two_sided=True, lower=-1, **sandbox))["survival"]
+    yield 4 / math.pi * math.exp(-(math.pi**2) / 4), in_sandbox
+    yield math.sqrt(math.pi / 2), lesson.answers.mean
+
+
 CLAIMS = {
     "1-stable-processes": stable_processes,
     "2-the-supremum": the_supremum,
@@ -170,4 +181,5 @@ CLAIMS = {
     "8-real-data": real_data,
     "9-beyond-stable": beyond_stable,
     "10-random-walks": random_walks,
+    "11-survival": survival,
 }

@@ -143,6 +143,12 @@ STEP_CLAIMS = {
         (5, 2): lambda s: np.sort(sticks(s))[-5:].sum() > 0.95,
     },
     "8-real-data": {(1, 2): lambda s: s["days beyond ±10%"] == 0, (1, 3): lambda s: s["largest move"] > 0.43},
+    "11-survival": {
+        (1, 1): lambda s: s.trace("absorbed_ends")["y"].max() < 1.2,
+        (1, 2): lambda s: np.median(s.trace("absorbed_ends")["y"]) > 1.5,
+        (2, 1): lambda s: np.all(s.trace("images_pdf")["x"] <= s.trace("survivors_pdf")["x"] + 1e-6),
+        (4, 3): lambda s: abs(s.process.supremum(np.inf).cdf(1) - 1 / 7) < 0.01,
+    },
     "9-beyond-stable": {
         (1, 1): lambda s: s["at x = 100"] == 0,
         (2, 2): lambda s: s["to the Gaussian"] == 0,

@@ -1,18 +1,32 @@
-"""A seeded sweep of every public method over the whole parameter range, with its corners weighted.
+"""A seeded sweep of every public method at extreme parameters and at ordinary ones.
 
 A fault is an exception, a NaN, or two values that contradict each other by more than their reported errors.
+At ordinary parameters, so is a value that is further from outside truth than its error allows. A large error
+excuses a value only by warning, and the share of values that may warn is bounded.
 """
 
 import math
 import warnings
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtr
 
 import stableviz as sv
+from harness import exact
+from harness.positions import ordinary_position
 
 FAMILIES = ("stable", "tempered", "stable_brownian", "two_stable", "clock", "nig", "variance_gamma", "kou")
 PROBABILITIES = np.array([1e-30, 1e-9, 0.3])
+# The largest share that may warn, of each kind of result: at extreme parameters, and at ordinary ones.
+WARNING_LIMITS = {
+    "values": (0.03, 0.01),
+    "logarithms": (0.08, 0.03),
+    "quantiles": (0.15, 0.05),
+    "other values": (0.15, 0.05),
+    "moments": (0.2, 0.02),
+}
 
 
 def corner_position(rng):
@@ -68,22 +82,35 @@ def family_position(rng, family):
 class Position:
     """The checks at one position. `counts` gathers how many values were asked for, and how many warned."""
 
-    def __init__(self, seed, counts, family):
-        self.rng, self.counts = np.random.default_rng(seed), counts
-        self.X, self.T = (
-            corner_position(self.rng) if family == "stable" else family_position(self.rng, family)
-        )
+    def __init__(self, seed, counts, family, ordinary=False):
+        self.rng, self.counts, self.ordinary = np.random.default_rng(seed), counts, ordinary
+        if ordinary:
+            self.X, self.T = ordinary_position(self.rng, family)
+        else:
+            self.X, self.T = (
+                corner_position(self.rng) if family == "stable" else family_position(self.rng, family)
+            )
         self.size = self.X._exponent.natural_unit(self.T)
 
     def lengths(self, count):
-        """Across the bulk, and far into both tails."""
-        decades = self.rng.uniform(-1, 1, count) * self.rng.choice([0.7, 2, 8, 40], count)
-        return np.sort(self.size * 10**decades)
+        """Across the bulk, and at extreme parameters far into both tails too."""
+        reach = self.rng.choice([0.7, 1] if self.ordinary else [0.7, 2, 8, 40], count)
+        return np.sort(self.size * 10 ** (self.rng.uniform(-1, 1, count) * reach))
+
+    def summary(self, compute, *arguments):
+        """A moment or an expectation, and whether it came without a warning."""
+        with warnings.catch_warnings(record=True, action="always", category=sv.AccuracyWarning) as caught:
+            value = compute(*arguments)
+        self.counts.update({"moments": 1, "moments that warn": bool(caught)})
+        return value, not caught
 
     def evaluate(self, law, quantity, *arguments):
         result = law.evaluate(quantity, *arguments)
         assert not np.isnan(result.value).any(), f"{quantity} is NaN"
         assert not np.isnan(result.error).any(), f"the error of {quantity} is NaN"
+        if quantity in ("cdf", "sf", "crossed"):
+            allowed = max(1e-10, law._members[0].settings.tol)
+            assert np.all(result.error <= allowed, where=result.converged), f"{quantity} hides a large error"
         kind = (
             "logarithms"
             if quantity.startswith("log")
@@ -121,14 +148,14 @@ class Position:
             assert np.all(side * sign * (there.value - p) >= -there.error - 1e-6 * p), f"{quantity} is off"
 
     def moments(self, law):
-        (low, high), mean, variance = law.support(), law.mean(), law.var()
+        (low, high), mean, variance = law.support(), self.summary(law.mean)[0], self.summary(law.var)[0]
         if math.isnan(mean):
             assert self.X._exponent.power_at_zero <= 1, "the mean is NaN"
             assert low == -math.inf, "the mean is NaN"
             return
         assert low - 1e-9 * abs(low) <= mean <= high + 1e-9 * abs(high), "the mean is outside the support"
         assert variance >= 0, "the variance is negative or NaN"
-        assert -1e-6 <= law.expect(lambda x: np.tanh(x / self.size) ** 2) <= 1 + 1e-6, (
+        assert -1e-6 <= self.summary(law.expect, lambda x: np.tanh(x / self.size) ** 2)[0] <= 1 + 1e-6, (
             "expect is out of range"
         )
 
@@ -242,6 +269,28 @@ class Position:
             "a limit is NaN"
         )
 
+    def truth(self):
+        """The marginal and both extrema against formulas that share nothing with the package."""
+        X, T, lengths = self.X, self.T, self.lengths(8)
+        x, law = np.concatenate([-lengths, lengths]), X.marginal(T)
+        if (cdf := exact.blurred_cdf(X, T, x, 0)) is not None:
+            agrees(self.evaluate(law, "cdf", x), cdf, 1e-11, "the marginal cdf")
+        level, blur = x[self.rng.integers(len(x))], self.size / 20
+        found, is_sure = self.summary(law.expect, lambda x: ndtr((level - x) / blur))
+        assert not is_sure or abs(found - exact.blurred_cdf(X, T, np.array([level]), blur)[0]) < 2e-8, (
+            "E f(X_T)"
+        )
+        for side, law in ((X, X.supremum(T)), (-X, X.drawdown(T))):
+            s = 1 / self.rng.choice(lengths)
+            found, is_sure = self.summary(law.expect, lambda m, s=s: np.exp(-s * m))
+            assert not is_sure or abs(found - exact.supremum_transform(side, T, s)) < 2e-8, "E exp(−s·sup)"
+        if type(kou := X.parts[0]).__name__ == "Kou":
+            sf = exact.rational_supremum_sf([replace(kou, mu=X.parts[1].mu)], T, lengths)
+            for tol in (1e-3, 1e-12):
+                agrees(self.evaluate(X.supremum(T, tol=tol), "sf", lengths), sf, 1e-10, "Kou's supremum")
+            passage = self.evaluate(X.first_passage(lengths[3]), "cdf", T)
+            agrees(passage, sf[3], 1e-10, "Kou's passage time")
+
 
 CHECKS = (
     "marginal",
@@ -264,10 +313,22 @@ def rises(values, errors, what):
     assert not falls.any(), f"{what} is not monotone"
 
 
-def faults(check, seeds, counts=None, family="stable"):
-    """What goes wrong in one of CHECKS at each seeded position."""
+def agrees(result, truth, slack, what):
+    gap = np.abs(result.value - truth)
+    assert np.all(gap <= result.error + slack), f"{what} is off by {np.max(gap):.1e}"
+
+
+def too_many_warnings(counts, ordinary):
+    for kind, limits in WARNING_LIMITS.items():
+        warned, limit = counts[f"{kind} that warn"], limits[ordinary]
+        if warned > limit * counts[kind]:
+            yield f"{warned} of {counts[kind]} {kind} warn; the limit is {limit:.0%}"
+
+
+def faults(check, seeds, counts=None, family="stable", ordinary=False):
+    """What goes wrong in one of CHECKS at each seeded position. Ordinary ones can take "truth" too."""
     for seed in seeds:
-        position = Position(seed, Counter() if counts is None else counts, family)
+        position = Position(seed, Counter() if counts is None else counts, family, ordinary)
         try:
             with warnings.catch_warnings(action="ignore", category=sv.AccuracyWarning):
                 warnings.simplefilter("error", RuntimeWarning)

@@ -17,7 +17,7 @@ from stableviz.numerics.arrays import EPSILON, Reals
 from stableviz.numerics.at_zero import log_density_at_zero
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.exponents.light_tails import light_tail_end
+from stableviz.numerics.exponents.light_tails import light_tail_end, light_tail_start
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.problem import Limit
 from stableviz.numerics.routes import Route
@@ -46,15 +46,17 @@ class Supremum(LawAtHorizon):
         horizon = self.horizon
         if horizon.process.never_falls:
             return marginal_at(horizon, quantity, x)
-        density, inside = quantity == "pdf", x > 0
-        found = Estimate.exact(np.zeros(x.shape))
-        if inside.any():
+        density, found = quantity == "pdf", Estimate.exact(np.ones(x.shape))
+        wanted = np.ones(x.shape, dtype=bool)
+        if not density and self.settings.is_automatic and horizon.process.lower_rate:
+            wanted = x > light_tail_start(horizon.exponent) * horizon.unit  # lower levels are surely passed
+        if np.any(inside := wanted & (x > 0)):
             levels = x[inside] / horizon.unit
             found = found.placed(
                 inside, self._corrected(upper_tail(horizon, levels, density), levels, density)
             )
-        if not inside.all():
-            found = found.placed(~inside, self._density_at_zero() if density else 1 - stays_at_zero(horizon))
+        if np.any(at_zero := wanted & (x == 0)):
+            found = found.placed(at_zero, self._density_at_zero() if density else 1 - stays_at_zero(horizon))
         if density:
             return clipped(found, self.settings, math.inf) * (1 / horizon.unit)
         return clipped(found, self.settings) if quantity == "sf" else 1 - clipped(found, self.settings)

@@ -91,7 +91,10 @@ class MaxDrawdown(LawAtHorizon):
 
         def solved(near: np.ndarray) -> Estimate:
             d = np.maximum(depths[near], smallest_level(exponent))
-            summands = falls.summands(d) * (10 if density else 2)
+            # Where an upward drift rules at the scale d, the terms are larger than their sum by this ratio.
+            psi = exponent(-np.log(d) + 0j)
+            cancelling = np.maximum(-psi.imag / (1 + psi.real) / 30, 1)
+            summands = falls.summands(d) * cancelling * (10 if density else 2)
             problem = DrawdownProblem(
                 exponent=exponent,
                 falls=d,

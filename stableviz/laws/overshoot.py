@@ -252,7 +252,7 @@ class Overshoot(SingleLaw):
 
     def moment(self, order: int, about: float) -> Estimate | None:
         process, unit = self._process, self._normalised[1]
-        if rate := process.upper_rate:
+        if 0 < (rate := process.upper_rate) < math.inf:
             y = np.exp(np.arange(math.log(26 + 4 * order), -30, -0.125)) / rate
             found = moment_from_tail(self._at("sf", y, _TIGHT), y, 0.125 * y, order, about)
             return replace(found, size=np.array([rate**-order]))

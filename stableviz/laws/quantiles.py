@@ -56,11 +56,12 @@ def sample_by_quantiles(
 ) -> Reals:
     """For a law with no sampler. Many samples share one table of the cdf, which is right to `tol`."""
     p, law = rng.random(shape).ravel(), law.at_accuracy(AccuracySettings(tol / 20))
-    samples, (low, high), axis = np.empty(p.shape), law.support(), law.axis()
+    samples, (low, high) = np.empty(p.shape), law.support()
     with np.errstate(all="ignore"):
         first = law.plain("cdf", np.array([low])).value[0] if low < high else 1.0
         shared = (p > first + 30 * tol) & (p < law.below_top("cdf") - 30 * tol) & (len(p) > _FEW)
         if shared.any():
+            axis = law.axis()
             cdf = Tail(partial(law.values, "cdf"), 1, replace(axis, density=2), law.settings)
             grid, marks = cdf.covering(np.log(p[shared]))[0], np.array(axis.marks)
             edges = np.union1d(grid, marks[(marks > grid[0]) & (marks < grid[-1])])

@@ -113,6 +113,8 @@ class SingleLaw(ABC):
         doubtful = ~plain.meets(settings.tol)
         if keep_small and settings.keeps_small_values:
             doubtful |= ~plain.log(self.is_positive(quantity, x)).is_sharp(settings.relative_tol)
+        if quantity != "pdf":
+            doubtful &= plain.error != 0  # A probability that is known to underflow is 0 as a float.
         if not doubtful.any():
             return plain
         mended = self.logs(quantity, x[doubtful], plain=plain[doubtful]).exp()

@@ -101,7 +101,7 @@ def test_a_far_end_leaves_the_first_passage(X):
 
 @pytest.mark.parametrize("X", [S(0.4, 0.1, 0.1, 1), S(1, 0.3, 0.1, 0.4), S(1.7, 0.05, 0.1, -0.5)], ids=repr)
 def test_monte_carlo_with_drift(X):
-    exits = simulate_exits(X._exponent, (-0.4, 0.6), 1, 20_000, seed=0, floor=1e-4, pace=0.01)
+    exits = simulate_exits(X, (-0.4, 0.6), 1, 20_000, seed=0, floor=1e-4, pace=0.01)
     t = np.array([0.3, 0.55, 0.65, 1])
     for side, chosen in (("upper", exits.upward), ("lower", ~exits.upward)):
         frequency = ((exits.times[:, None] <= t) & chosen[:, None]).mean(axis=0)

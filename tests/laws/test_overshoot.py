@@ -65,7 +65,7 @@ def test_the_mean_by_optional_stopping():
 
 @pytest.mark.parametrize("X", [S(0.4, 0.1, 0.1, 1), S(1.3, 0.2, 0.1, -0.3)], ids=repr)
 def test_monte_carlo_with_drift(X):
-    exits = simulate_exits(X._exponent, (-np.inf, 0.9), 1, 20_000, seed=0, floor=1e-7, pace=0.01)
+    exits = simulate_exits(X, (-np.inf, 0.9), 1, 20_000, seed=0, floor=1e-7, pace=0.01)
     samples, y = exits.overshoots[exits.upward], np.array([1e-6, 0.1, 1, 10])
     noise = 2 / np.sqrt(len(samples))
     np.testing.assert_allclose((samples[:, None] <= y).mean(axis=0), X.overshoot(0.9, 1).cdf(y), atol=noise)

@@ -68,3 +68,10 @@ def light_tail_end(exponent: Exponent, log_chance: float = -_UNDERFLOW) -> float
     s, cumulants = cumulant_table(exponent)
     with np.errstate(over="ignore"):
         return float(((np.maximum(cumulants, 0) - log_chance) / s).min())
+
+
+def light_tail_start(exponent: Exponent) -> float:
+    """A level below which the chance of X₁ underflows, for a light lower tail."""
+    s, cumulants = cumulant_table(exponent.mirrored())
+    with np.errstate(over="ignore"):
+        return float((-(cumulants + _UNDERFLOW) / s).max())

@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from stableviz.numerics.arrays import Complexes, Reals, exp, expm1, log, log1p
+from stableviz.numerics.arrays import Complexes, Reals, exp, expm1, log, log1p, powers
 from stableviz.numerics.exponents.interface import Exponent, Jumps, RandomSource
 from stableviz.numerics.exponents.samplers import (
     StableSampler,
@@ -53,17 +53,15 @@ class _Side:
         term = _Term(np.empty_like(s), np.empty_like(s), np.zeros(s.shape), np.zeros(s.shape))
         log_rate, power = (math.log(rate), rate**alpha) if rate else (-math.inf, 0.0)
         size, logs = np.abs(s), log(rate + s)
+        if alpha > 0:  # At the branch point itself, (λ + s)^α is 0.
+            logs.real = np.maximum(logs.real, -1e4)
         near = size < _SERIES_WITHIN * rate
         ratio = logs - log_rate  # ln(1 + s/λ)
         if np.any(modest := size < rate / 2):
             ratio[modest] = log1p(s[modest] / rate)
 
         if near.any():
-            u, series = s[near] / rate, np.zeros(int(near.sum()), dtype=complex)
-            for coefficient in self._series:
-                series += coefficient
-                series *= u
-            term.body[near] = -weight * power * series * u
+            term.body[near] = -weight * power * (self._series @ powers(s[near] / rate, _SERIES_TERMS + 2)[2:])
             term.slope[near] = -weight * power / rate * _power_less_one(delta, ratio[near])
             if abs(delta) < _NEAR_ONE and abs(delta * log_rate) < 0.5:
                 growth = math.expm1(delta * log_rate) / delta if delta else log_rate
@@ -90,10 +88,10 @@ class _Side:
         return term
 
     @cached_property
-    def _series(self) -> list[float]:
-        """The coefficients of ((1 + u)^α − 1 − αu)/(α·(α − 1)), from the highest down to that of u²."""
+    def _series(self) -> Reals:
+        """The coefficients of ((1 + u)^α − 1 − αu)/(α·(α − 1)), from that of u² on."""
         n = np.arange(3, _SERIES_TERMS + 2)
-        return (0.5 * np.cumprod(np.append(1, (self.alpha - n + 1) / n)))[::-1].tolist()
+        return 0.5 * np.cumprod(np.append(1, (self.alpha - n + 1) / n))
 
     @cached_property
     def _untempered(self) -> StableSampler:

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from stableviz.laws.horizon import LawAtHorizon
 from stableviz.laws.integration import (
     IN_BULK,
     OVERFLOW_ADVICE,
@@ -20,7 +21,7 @@ from stableviz.laws.quantiles import quantiles
 from stableviz.laws.single import Mirrored, SingleLaw
 from stableviz.numerics.arrays import EPSILON, Flags, Reals
 from stableviz.numerics.estimate import Estimate
-from stableviz.numerics.tolerance import AccuracySettings
+from stableviz.numerics.tolerance import TIGHT, AccuracySettings
 
 Function = Callable[[Reals], Reals]
 
@@ -103,6 +104,8 @@ def mean_of(
         found = _over_halves(law.at_accuracy(AccuracySettings(tol / 50)), f, kinks, least_size, about)
         if found.meets(tol).all():
             return found
+    if isinstance(law, LawAtHorizon) and law.horizon.dates:  # Its own tolerance leaves f too little room.
+        law = law.at_accuracy(AccuracySettings(max(law.settings.tol / 1000, TIGHT.tol)))
     return _over_halves(law, f, kinks, least_size, about)
 
 

@@ -146,6 +146,14 @@ def test_quantiles_and_moments_of_one_gaussian_step():
         law.logsf(12)
 
 
+def test_the_second_moment_of_steep_steps_by_spitzers_identity():
+    """Two steps have the maximum (S₂)₊ or the sum of two independent (S₁)₊, each with the chance ½."""
+    X = sv.models.variance_gamma(0.2, -0.1, 0.3, 0.2)
+    squares = [X.marginal(t).expect(np.square, lb=0) for t in (0.2, 0.4)]
+    truth = squares[1] / 2 + squares[0] + X.expect(Call(0), 0.2) ** 2
+    assert X.supremum(0.4, dates=2).moment(2) == pytest.approx(truth, rel=1e-7)
+
+
 def test_a_density_keeps_its_digits_at_low_levels():
     levels = np.geomspace(1e-12, 100, 15)
     np.testing.assert_allclose(

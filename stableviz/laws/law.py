@@ -14,7 +14,7 @@ from stableviz.laws.horizon import LawAtHorizon
 from stableviz.laws.integration import vectorised
 from stableviz.laws.quantiles import quantiles
 from stableviz.laws.result import Floats, Number, Result, Scalar, Value, gathered
-from stableviz.laws.single import SingleLaw
+from stableviz.laws.single import Mirrored, SingleLaw
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import Flags, Reals
 from stableviz.numerics.estimate import Estimate
@@ -371,13 +371,14 @@ def judged(
 def _inherited(law: SingleLaw, flaws: Sequence[Imprecision], x: Reals, logs: Reals) -> Reals:
     """The relative error that ψ gives the values at x, which have these logarithms.
 
-    The absolute bound grows with the time. The planner has counted it in the ordinary values, so where the
-    time is unknown or endless, it is put where the small values begin.
+    The absolute bound grows with the time. Where that is unknown or endless, it is taken to be very long, but
+    the bound then stops where the small values begin, since the planner has counted it in the ordinary ones.
     """
+    law = law.original if isinstance(law, Mirrored) else law
     T = law.horizon.T if isinstance(law, LawAtHorizon) else x if law.is_time else np.inf
     errors = np.zeros(logs.shape)
     for absolute, relative in flaws:
-        most = np.where(np.isinf(T), relative * SMALL_PROBABILITY, absolute * T)
+        most = np.where(np.isinf(T), min(1e6 * absolute, relative * SMALL_PROBABILITY), absolute * T)
         errors += np.fmin(relative * (1 + np.abs(logs)), most * np.exp(-logs))
     return np.where(np.isfinite(logs), errors, 0)
 

@@ -133,7 +133,7 @@ class FormulaExponent(Exponent):
     @property
     def upward(self) -> Jumps | None:
         side = self.shape.sides[self.flipped]
-        return side and replace(side, tail_rate=side.tail_rate / self.ratio)
+        return side and replace(side, tail_rate=side.tail_rate / self.ratio, pole=side.pole / self.ratio)
 
     @property
     def has_gaussian_part(self) -> bool:
@@ -159,7 +159,8 @@ def _overruled(found: Jumps | None, name: str, given: Mapping[str, Any], scale: 
     if activity is None:
         return None
     if power < math.inf or rate:
-        return Jumps(activity, power, rate if power == math.inf else 0.0)
+        rate = rate if power == math.inf else 0.0
+        return Jumps(activity, power, rate, pole=max(found.pole, rate) if found else rate)
     if found is None:
         raise ValueError(f"the formula shows no {name} tail, so give {name}_power or {name}_rate as well")
     return replace(found, activity=activity)

@@ -109,7 +109,7 @@ def _limiting_power(values: Reals, per_octave: int) -> tuple[float, float, int]:
     slopes, doubts = slopes[::per_octave], np.maximum(doubts[1:], doubts[:-1])
     if not np.isfinite(doubts).any():
         return math.nan, math.inf, 0
-    first = int(np.argmax(doubts <= max(doubts.min(), 1e-3)))
+    first = int(np.argmax(doubts <= max(doubts.min(), 0.01)))
     steady = np.logical_and.accumulate(np.abs(slopes[first : len(doubts)] - slopes[first]) < 0.02)
     best = first + int(np.argmin(doubts[first:][steady]))
     doubt = float(doubts[best]) + 2 * EPSILON
@@ -144,7 +144,8 @@ def at_infinity(jumps: Function, power: float, drift: float) -> AtInfinity:
     a = values[:, 0] - b * basis[0]
     # Taking out the drift leaves its rounding error behind, even where that happens not to show.
     misses = (np.abs(a[:, None] + np.outer(b, basis) - values) + EPSILON * abs(drift) * x).max(axis=1)
-    best = int(np.argmin(nan_as_inf(misses / np.abs(values[:, 0]))))
+    # An error further out does less harm, and one power may rule for a stretch before another takes over.
+    best = int(np.argmin(nan_as_inf(misses / np.abs(values[:, 0])) / radii**0.25))
     size = abs(values[best, 0]) + abs(drift) * radii[best] + 1e-300
     error = float(misses[best] / size)
     return AtInfinity(power, radii[best], a[best], b[best], Imprecision(error / (1 + size), error))
@@ -155,6 +156,12 @@ def _breaks(s: Reals, cumulant: Complexes, noise: Reals, imaginary_noise: Reals)
     real, share = cumulant.real, (s[1:-1] - s[:-2]) / (s[2:] - s[:-2])
     concave = real[1:-1] > real[:-2] + share * (real[2:] - real[:-2]) + noise[1:-1]
     return ~(np.abs(cumulant.imag) <= imaginary_noise) | np.append([False, False], concave)
+
+
+def _smooth_until(s: Reals, cumulant: Complexes, noise: Reals) -> float:
+    """A bound below any pole on the cut: the first place at which Ψ has large differences of high order."""
+    rough = ~(np.abs(np.diff(cumulant, 8)) <= 1e4 * noise[8:])
+    return float(s[:-8][rough].min(initial=math.inf))
 
 
 def upward_side(f: Function, power: float, scale: float, floor: float) -> Side:
@@ -186,7 +193,7 @@ def upward_side(f: Function, power: float, scale: float, floor: float) -> Side:
         p, doubt, place = _limiting_power(on_cut, _PER_OCTAVE)
         size = on_cut[place] / s[place] ** p
         weight = size * (-1) ** round(p) / math.pi if p.is_integer() else size / math.sin(math.pi * p)
-        return Side(Jumps(activity, tail_power=p), float(weight), doubt)
+        return Side(Jumps(activity, tail_power=p, pole=_smooth_until(s, values, noise)), float(weight), doubt)
 
     # Rounding may give Ψ an imaginary part too. It grows with the slope as the singularity comes near.
     before = max(first - 3, 1)
@@ -200,7 +207,16 @@ def upward_side(f: Function, power: float, scale: float, floor: float) -> Side:
         found = _breaks(s, values, 1e-12 * size + 8 * EPSILON * slopes, share * (size + slopes))
         place = np.flatnonzero(found).min(initial=128)
         low, high = s[max(place - 3, 0)], s[place]
-    return Side(Jumps(activity, tail_rate=tidy(low * scale, 1e-11 * low * scale) / scale))
+    rate = tidy(low * scale, 1e-11 * low * scale) / scale
+    s = rate * (1 + 2.0 ** np.arange(-16, 24, 1 / _PER_OCTAVE))
+    values = cumulant(s)
+    starts_with_pole = (
+        abs(values[0]) > 4 * abs(values[8 * _PER_OCTAVE]) or not values.imag[8 * _PER_OCTAVE] > 1e-12 * size
+    )
+    noise = 1e-12 * (np.maximum.accumulate(np.abs(values)) + size)
+    return Side(
+        Jumps(activity, tail_rate=rate, pole=rate if starts_with_pole else _smooth_until(s, values, noise))
+    )
 
 
 def at_zero(jumps: Function, sides: tuple[Side, Side]) -> AtZero:

@@ -11,6 +11,7 @@ from typing import Any
 from stableviz.app import address, assets, export, lecture
 from stableviz.app.families import FAMILIES, STABLE
 from stableviz.app.fields import Choice, Field, brief
+from stableviz.app.model import Model
 from stableviz.app.moves import Position, after_hello, text_of
 from stableviz.app.parameters import PARAMETERS, SNAPSHOTS, controls_of, parameters_of
 from stableviz.app.presets import PRESETS, preset_of
@@ -67,6 +68,13 @@ def _described(fields: Mapping[str, Field]) -> list[Message]:
     return [{"key": name, **field.describe()} for name, field in fields.items()]
 
 
+def _about(law: Model) -> str:
+    """A `repr` would change its length during a drag, and so move the sliders under the hand."""
+    if law.own is None:
+        return FAMILIES[law.family].about
+    return "Your own process, with the parameters that it declares." if law.values else repr(law.own)
+
+
 def controls(settings: Schema, request: Request) -> Message:
     state = request.state
     values = state.values | {name: getattr(state, name) for name in lecture.KEYS}
@@ -93,7 +101,7 @@ def controls(settings: Schema, request: Request) -> Message:
         "given": {key: value.key.hex for key, value in state.options if isinstance(value, Given)},
         "preset": preset_of(state),
         "remark": _runaway_remark(state) if state.family == STABLE else "",
-        "about": repr(state.law.own) if state.law.own else FAMILIES[state.family].about,
+        "about": _about(state.law),
         "address": address.write(state),
     }
 

@@ -41,6 +41,7 @@ from stableviz.numerics import checks
 from stableviz.numerics.dates.solver import DATES_TOL, MOST_DATES
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.exponents.light_tails import cumulant
+from stableviz.numerics.exponents.vetting import vetted
 from stableviz.numerics.scheme import Scheme
 from stableviz.numerics.tolerance import DEFAULT_TOL, AccuracySettings
 from stableviz.processes.parameters import Parameter
@@ -679,12 +680,12 @@ class LevyProcess(ABC):
 @lru_cache(maxsize=128)  # an exponent keeps what has been derived from it
 def exponent_of(process: LevyProcess) -> Exponent:
     """The exponent of any process, also of one that is only fit to be a part of another."""
-    return process._make_exponent()
+    return vetted(process._make_exponent())
 
 
 def source_of(process: LevyProcess) -> str:
     """Python that builds the process, after `import stableviz as sv`."""
-    return re.sub(r"(?<![\w.])(?=[A-Z]\w*[.(]|models\.)", "sv.", repr(process))
+    return re.sub(r"(?<![\w.])(?=[A-Z]\w*[.(]|models\.|from_exponent\()", "sv.", repr(process))
 
 
 def _shown(value: ArrayLike) -> str:

@@ -59,9 +59,10 @@ class AtInfinity:
     def with_slope(self, log_x: Complexes, log_factor: float) -> tuple[Complexes, Complexes]:
         """The value and its derivative in ln x, times a factor that may be what keeps them in range."""
         z, m = log_x - math.log(self.radius), int(self.power >= 1)
-        first, second = (np.exp(p * z + log_factor) for p in (m, self.power))
+        first = np.exp(z + log_factor if m else log_factor)
         if self.power == m:
             return first * (self.a + self.b * z), first * (m * (self.a + self.b * z) + self.b)
+        second = np.exp(self.power * z + log_factor)
         return self.a * first + self.b * second, m * self.a * first + self.power * self.b * second
 
 

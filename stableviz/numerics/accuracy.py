@@ -78,12 +78,13 @@ def solve(problem: Problem, settings: AccuracySettings) -> Estimate:
         scheme = problem.plan(settings.method, depth)
         value = problem.run(scheme)
         # The two plans' errors can agree by chance at a point, so the finer one's own aim is added.
-        floor = (_OVERSHOOT * math.exp(-depth) + _rounding(problem.exponent, scheme)) * _magnitude(
-            problem, value
-        )
+        rounding, magnitude = _rounding(problem.exponent, scheme), _magnitude(problem, value)
+        floor = (_OVERSHOOT * math.exp(-depth) + rounding) * magnitude
         doubt = _distance(value, value + 2 * floor if coarse is None else coarse)
         estimate = Estimate(value, doubt + floor, scheme, problem.size)
-        if not retries_left or depth + _STRIDE > DEEPEST_PLAN or estimate.meets(settings.tol).all():
+        # A deeper plan cannot help where most of the error is rounding.
+        improvable = ~estimate.meets(settings.tol) & ~(doubt + floor <= 2 * rounding * magnitude)
+        if not retries_left or depth + _STRIDE > DEEPEST_PLAN or not improvable.any():
             break
         coarse, depth = value, depth + _STRIDE
     return estimate

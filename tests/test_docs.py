@@ -2,6 +2,7 @@
 
 import doctest
 import importlib.util
+import inspect
 import re
 import sys
 from dataclasses import replace
@@ -15,6 +16,7 @@ from harness.visitor import Visitor
 from stableviz.app.families import FAMILIES
 from stableviz.app.presets import PRESETS
 from stableviz.cli import main
+from stableviz.numerics.engine import Engine
 from stableviz.pages.catalogue import lessons
 from stableviz.views import VIEWS
 from stableviz.views.exhibits import EXHIBITS
@@ -146,3 +148,19 @@ def test_the_documented_links_load():
     assert "c_minus=0&" in sv.Dashboard(link=second).link
     assert list(sv.Dashboard(link=lecture).figures) == ["tails"]
     assert "keep=alpha" in sv.Dashboard(link=lecture).link
+
+
+def test_the_architecture_page_shows_the_path_to_the_engine(monkeypatch):
+    run, stacks = Engine.run, []
+
+    def traced(*arguments):
+        stacks.append([frame.frame.f_code for frame in inspect.stack(0)[::-1]] + [run.__code__])
+        return run(*arguments)
+
+    monkeypatch.setattr(Engine, "run", traced)
+    sv.StableProcess(1.2, 0.04, 0.06).supremum(0.25).cdf(0.05)
+    package = Path(sv.__file__).parent
+    inside = [code for code in stacks[0] if Path(code.co_filename).is_relative_to(package)]
+    path = [(code.co_qualname, Path(code.co_filename).relative_to(package).as_posix()) for code in inside]
+    page = (package.parent / "docs/explanation/architecture.md").read_text()
+    assert re.findall(r"^\| `([\w.]+)` \| `([\w/]+\.py)` \|", page, flags=re.MULTILINE) == path

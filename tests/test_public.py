@@ -23,6 +23,7 @@ RELEASED = {
     sv.StableProcess.from_scipy: "alpha beta loc scale parameterization",
     sv.StableProcess.to_scipy: "parameterization",
     sv.StableProcess.psi: "xi",
+    sv.LevyProcess.cumulant: "s",
     **{
         getattr(sv.StableProcess, name): f"T {ACCURACY}"
         for name in ("marginal", "supremum", "infimum", "drawdown", "joint")

@@ -27,7 +27,7 @@ from stableviz.numerics.tolerance import TIGHT, AccuracySettings
 
 _SAMPLE_TOL = 1e-6
 _BESIDE_FRONT = np.array([-1e-11, -1e-13, -1e-15, 1e-15, 1e-13, 1e-11])
-_SURE = 45.0  # If this many falls of some depth are to be expected, at least one is certain, up to rounding.
+_SURE = 45.0  # If this many falls of some size are to be expected, at least one is certain, up to rounding.
 
 
 def max_drawdown_law(horizon: Horizon) -> SingleLaw:
@@ -39,19 +39,19 @@ def max_drawdown_law(horizon: Horizon) -> SingleLaw:
 
 
 class MaxDrawdown(LawAtHorizon):
-    """Each depth needs a linear system of its own, so many depths share a table in ln(depth)."""
+    """Each fall d needs a linear system of its own, so many falls share a table in ln d."""
 
     def __init__(self, horizon: Horizon) -> None:
         super().__init__(horizon)
-        self._falls = horizon.mirrored()
+        self._mirrored = horizon.mirrored()
 
     def support(self) -> tuple[float, float]:
-        return 0.0, self._falls.process.support(self.horizon.T)[1]
+        return 0.0, self._mirrored.process.support(self.horizon.T)[1]
 
     def direct(self, quantity: str, x: Reals) -> Estimate:
         unit, density, tol = self.horizon.unit, quantity == "pdf", self.settings.tol
         settings = replace(self.settings, tol=max(tol / 8, 1e-15))
-        # The table's panels end at a drift's front.
+        # The table's panels end just beside a drift's front.
         front = abs(self.horizon.exponent.drift) if self.horizon.process.bounded_variation else 0
 
         def above_zero(some: Flags) -> Estimate:
@@ -66,7 +66,7 @@ class MaxDrawdown(LawAtHorizon):
 
     def _at_zero(self, x: Reals, density: bool) -> Estimate:
         """There is an atom at 0 if the path falls only by its jumps, and those are finitely many."""
-        falls = self._falls.exponent
+        falls = self._mirrored.exponent
         if not (falls.supremum_has_atom and falls.upward and falls.upward.activity < 0):
             is_clear = not density or falls.power_at_infinity > 0 or falls.drift > 0
             return Estimate.exact(np.full(x.shape, float(not density))) if is_clear else unknown(len(x))
@@ -74,56 +74,45 @@ class MaxDrawdown(LawAtHorizon):
         tail = Estimate(-np.expm1(-rate.value), rate.error * np.exp(-rate.value))
         return unknown(len(x)) if density else tail[np.zeros(len(x), dtype=int)]
 
-    def _exactly(self, depths: Reals, density: bool, settings: AccuracySettings) -> Estimate:
-        """The upper tail, or the density times the depth, in natural units."""
-        exponent, falls = self.horizon.exponent, replace(self._falls, settings=settings)
-        # Far out, the deepest fall is a single jump, wherever it starts.
-        far = depths >= falls.asymptote_from * (1 if falls.is_heavy else 2)
-        sure = depths < self._surely_passed
-        estimate = Estimate(np.where(sure, float(not density), 0), np.where(sure, 1e-17, 0))
-        estimate = where(
-            far,
-            lambda _: (
-                upper_tail(falls, depths[far], density) * (np.minimum(depths[far], 1e300) if density else 1)
-            ),
-            estimate,
-        )
-
-        def solved(near: np.ndarray) -> Estimate:
-            d = np.maximum(depths[near], smallest_level(exponent))
+    def _exactly(self, falls: Reals, density: bool, settings: AccuracySettings) -> Estimate:
+        """The upper tail, or the density times the fall, in natural units."""
+        exponent, mirrored = self.horizon.exponent, replace(self._mirrored, settings=settings)
+        sure = falls < self._surely_passed
+        found = Estimate(np.where(sure, float(not density), 0), np.where(sure, 1e-17, 0))
+        # Far out, the largest fall is a single jump, wherever it starts.
+        if np.any(far := falls >= mirrored.asymptote_from * (1 if mirrored.is_heavy else 2)):
+            found = found.placed(far, upper_tail(mirrored, falls[far], density))
+        if np.any(near := ~far & ~sure):
+            d = np.maximum(falls[near], smallest_level(exponent))
             # Where an upward drift rules at the scale d, the terms are larger than their sum by this ratio.
             psi = exponent(-np.log(d) + 0j)
             cancelling = np.maximum(-psi.imag / (1 + psi.real) / 30, 1)
-            summands = falls.summands(d) * cancelling * (10 if density else 2)
-            problem = DrawdownProblem(
-                exponent=exponent,
-                falls=d,
-                density=density,
-                size=1 / d if density else None,
-                summands=summands,
+            summands, size = (
+                mirrored.summands(d) * cancelling * (10 if density else 2),
+                1 / d if density else None,
             )
-            found = solve(problem, settings) * (d if density else 1)
-            return replace(found, error=np.where(d > depths[near], np.inf, found.error))
-
-        return replace(where(~far & ~sure, solved, estimate), size=None)
+            solved = solve(
+                DrawdownProblem(exponent, falls=d, density=density, size=size, summands=summands), settings
+            )
+            found = found.placed(near, replace(solved, error=np.where(d > falls[near], np.inf, solved.error)))
+        return replace(found * (np.where(sure, 1, np.minimum(falls, 1e300)) if density else 1), size=None)
 
     @cached_property
     def _surely_passed(self) -> float:
-        """A depth below which the cdf is under e^(−45), in natural units.
+        """A fall below which the cdf is under e^(−45), in natural units.
 
-        No single jump may be that deep. And of n equal stretches of time, which are independent, none may
-        end with a fall of that depth.
+        No single jump may be that large. And of n equal stretches of time, which are independent, none may
+        end that far below its start.
         """
-        log_depths = np.arange(-40.0, 0)
-        rates = log_jump_tail(self._falls.exponent, log_depths)
-        depth = float(np.exp(log_depths[rates.value - rates.error > math.log(_SURE)]).max(initial=0))
+        log_falls = np.arange(-40.0, 0)
+        rates = log_jump_tail(self._mirrored.exponent, log_falls)
+        sure = list(np.exp(log_falls[rates.value - rates.error > math.log(_SURE)]))
         for share in (4.0**-power for power in range(3, 7)):
-            short = Horizon(self._falls.exponent, share, AccuracySettings(1e-4))
-            chance = -math.expm1(-_SURE * share)
-            levels = short.unit * 0.73 ** np.arange(-6, 14)
-            passed = Marginal(short).plain("sf", levels)
-            depth = max(depth, float(levels[passed.value - passed.error > chance].max(initial=0)))
-        return depth
+            short = Horizon(self._mirrored.exponent, share, AccuracySettings(1e-4))
+            falls = short.unit * 0.73 ** np.arange(-6, 14)
+            passed = Marginal(short).plain("sf", falls)
+            sure += list(falls[passed.value - passed.error > -math.expm1(-_SURE * share)])
+        return float(max(sure, default=0))
 
     def routes(self, quantity: str) -> Sequence[Route[Reals]]:
         unit, density = self.horizon.unit, quantity == "pdf"
@@ -135,7 +124,7 @@ class MaxDrawdown(LawAtHorizon):
         return [lambda x, known: where(x > 0, lambda some: tightly(x[some]), known)]
 
     def values(self, quantity: str, x: Reals, keep_small: bool = True) -> Estimate:
-        """Plain values are held to the absolute tolerance alone, since each depth is a solve of its own."""
+        """Plain values are held to the absolute tolerance alone, since each fall is a solve of its own."""
         return self.plain(quantity, x)
 
     @property
@@ -144,7 +133,7 @@ class MaxDrawdown(LawAtHorizon):
 
     def moment(self, order: int, about: float) -> Estimate:
         """The final drawdown's moment, plus what the maximum adds to it."""
-        final, unit, tol = Supremum(self._falls), self.horizon.unit, self.settings.quadrature_tol
+        final, unit, tol = Supremum(self._mirrored), self.horizon.unit, self.settings.quadrature_tol
         base = means.finite_moment(final, order, about)[0]
         typical = (base if order == 1 and not about else means.finite_moment(final, 1, 0.0)[0]).value[0]
         size = abs(float(base.value[0]))
@@ -163,7 +152,7 @@ class MaxDrawdown(LawAtHorizon):
         exponent, unit = self.horizon.exponent, self.horizon.unit
         width = 2 / min(exponent.local_index(1), 1)
         axis = Axis.logarithmic(unit, math.log(smallest_level(exponent)), LOG_HUGE, width, density=5)
-        marks, front = self._falls.front_levels(), abs(exponent.drift) * unit
+        marks, front = self._mirrored.front_levels(), abs(exponent.drift) * unit
 
         def level(t: Reals) -> Reals:
             """The front itself is stepped over. Its term never oscillates there, and takes long to sum."""
@@ -175,7 +164,7 @@ class MaxDrawdown(LawAtHorizon):
 
     def log_tail_bound(self, x: Reals) -> Reals | None:
         """After a fall of x, a path has a fair chance of rising by less than 8 units before the end."""
-        final = self._falls.log_tail_bound(x - 8 * self.horizon.unit)
+        final = self._mirrored.log_tail_bound(x - 8 * self.horizon.unit)
         return None if final is None else np.minimum(final + 1, 0)
 
     def tail_powers(self) -> tuple[float, float]:

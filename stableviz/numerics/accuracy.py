@@ -4,6 +4,7 @@ A planned value is confirmed by a second, coarser plan that differs in every ste
 difference bounds the finer one's error. Any other value is compared with a planned one.
 The routes to limits and to small values are confirmed in the same way, at two depths.
 A draft, at a very loose tolerance, is the one exception: its error is the planner's own bound, tripled.
+Two plans could both miss a root, so every run has the check in `root_check.py` too, and so does a draft.
 """
 
 import math
@@ -65,11 +66,12 @@ def confirmed_logs(
 def solve(problem: Problem, settings: AccuracySettings) -> Estimate:
     if settings.scheme is not None or settings.method not in _SELF_CHECKED:
         return _compared(problem, settings)
-    sized = problem.size is not None  # such a quantity is often one of several parts, and has larger summands
+    # A quantity that is no probability is often one part of a sum, so it is given two digits to spare.
+    sized = problem.size is not None
     depth = planned_depth(
         min(settings.tol, max(settings.tol, TIGHTEST_RELATIVE) / 100) if sized else settings.tol
     )
-    if not sized:  # large summands would leave the plan's own aim above tol
+    if not sized:  # Large summands magnify a plan's error, so the plan must be deeper by as much.
         excess = 2 * _OVERSHOOT * math.exp(-depth) * float(np.max(problem.summands)) / settings.tol
         depth = min(depth + math.log(max(excess, 1)), DEEPEST_PLAN)
     draft = settings.tol >= DRAFT_TOL

@@ -218,7 +218,9 @@ def _grids(
     """The outer and inner grids for rays at `angle` from the real axis, their strip's half-width."""
     step = exact_step(angle, depth)
 
-    # Near 0 the summand is of order |ψ| + |ξ|. A far tail must keep its digits: half of them, for one power.
+    # Near ξ = 0 the summand is of the order |ψ| + |ξ|, and the grid ends where that is below e^(−low_depth).
+    # A tail at a high level a is only as large as the summand at ξ = 1/a, so its grid must go on further. For
+    # a stable process, the tail's relative error may be e^(−depth/2), since a quick route does the rest.
     if exponent.is_one_power:
         power = exponent.power_at_zero
         log_rate = float(log_jump_tail(exponent, np.zeros(1), 1).value[0]) if exponent.jumps_up else 0.0
@@ -230,14 +232,14 @@ def _grids(
     sizes = np.array([math.exp(-min(low_depth, 700)), math.exp(-min(low_depth / 2, 700)), largest_rate])
     negligible, square_negligible, furthest_root = exponent.log_radius(sizes).tolist()
     lower = min(negligible, exponent.log_summand_radius(-low_depth))
-    if (
-        closed and exponent.is_one_power
-    ):  # the closed form leaves the summand's square, and its product with aξ
+    if closed and exponent.is_one_power:
+        # The tail closure sums the first-order terms. What it leaves is their square, and their product with
+        # aξ.
         with_level = -(low_depth - 2 + reach.highest) / (1 + _small_power(exponent))
         lower = min(square_negligible, -low_depth / 2, with_level)
     lower = max(min(lower, -reach.highest - 4), -MAX_LOG_RADIUS)
 
-    upper = math.log((depth + 5) / math.sin(angle)) - reach.lowest  # where e^(−pa) has died
+    upper = math.log((depth + 5) / math.sin(angle)) - reach.lowest  # there e^(−pa) is negligible
     if not exponent.is_one_power:  # where ψ grows like a logarithm, it may never reach q
         furthest_root = min(furthest_root, upper + ROOT_REACH)
     inner_upper = max(upper, furthest_root + 2) + depth  # the kernel decays like ξ/η

@@ -529,7 +529,7 @@ class LevyProcess(ABC):
 
         Parameters
         ----------
-        payoff : a payoff from `stableviz.payoffs`, or a vectorised function f(x, m)
+        payoff : a payoff from `stableviz.payoffs`, or a vectorised function f(x, m) or f(x)
         T, x1, x2 : array_like
             The time, the starting point, and the maximum so far, x2 ≥ x1. They broadcast with each other, and
             with the payoff's strike and barrier. It warns if the default of x2 has passed a barrier that x1

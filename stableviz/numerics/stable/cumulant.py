@@ -25,11 +25,11 @@ class Saddle:
     """ln s₀ and ln L at each point, NaN where there is no saddle; and the rounding of both."""
 
     log_place: Reals
-    log_depth: Reals
+    log_drop: Reals
     rounding: Reals
 
     def __getitem__(self, points: np.ndarray) -> "Saddle":
-        return Saddle(self.log_place[points], self.log_depth[points], self.rounding[points])
+        return Saddle(self.log_place[points], self.log_drop[points], self.rounding[points])
 
 
 @dataclass(frozen=True)
@@ -51,8 +51,8 @@ class Cumulant:
         log_times = np.log(times)
         log_place, rounding = self._log_root(levels, times)
         log_place = log_place - math.log1p(self.delta) / self.delta
-        log_depth = log_times + self.log_weight + self.exponent.alpha * log_place
-        return Saddle(log_place, log_depth, rounding + EPSILON * (np.abs(log_times) + np.abs(log_depth)))
+        log_drop = log_times + self.log_weight + self.exponent.alpha * log_place
+        return Saddle(log_place, log_drop, rounding + EPSILON * (np.abs(log_times) + np.abs(log_drop)))
 
     @cached_property
     def zero(self) -> tuple[float, float]:
@@ -100,14 +100,14 @@ class Cumulant:
                 break
         return np.where(unsettled, np.nan, z)
 
-    def descent(self, log_depth: Reals, depth: float) -> "Descent":
+    def descent(self, log_drop: Reals, depth: float) -> "Descent":
         """The trapezoid rule on the upper half of each point's path, with an error of about e^(−depth)."""
         step = 2 * math.pi / depth
         w = step * (np.arange(math.ceil(math.sqrt(depth + 6) / step)) + 0.5)
-        scale = np.exp(-np.minimum(log_depth, LOG_STEEPEST) / 2)[:, None]
+        scale = np.exp(-np.minimum(log_drop, LOG_STEEPEST) / 2)[:, None]
         u = w * scale
         z = self.solve(-u * u, u * np.interp(u, *_path(self.exponent.alpha)))
-        log_scale = -log_depth / 2
+        log_scale = -log_drop / 2
         return Descent(step, u, z, step / math.pi * np.exp(-w * w) * (-2 * u / self.slope(z)), log_scale)
 
 

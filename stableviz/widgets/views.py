@@ -1,12 +1,12 @@
 """The dashboard, and each view as a widget of its own."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any
 
 from stableviz import views
 from stableviz.app.moves import Position
 from stableviz.processes.base import LevyProcess
-from stableviz.widgets import keywords
+from stableviz.widgets.keywords import spelled_out
 from stableviz.widgets.widget import AppWidget
 
 if TYPE_CHECKING:
@@ -22,7 +22,8 @@ class Dashboard(AppWidget):
     Parameters
     ----------
     process : LevyProcess, optional
-        The process to show. Single parameters override it. One that is in no family has no sliders.
+        The process to show. Single parameters override it. One from `from_exponent` has a slider, a
+        trait and a keyword for each parameter with a range.
     family : str
         "stable", "tempered", "stable_brownian", "two_stable", "clock", "nig", "variance_gamma" or "kou".
         The parameters that are not given are those of the nearest process to the one on show.
@@ -72,13 +73,9 @@ class Dashboard(AppWidget):
     StableProcess.from_scipy(2, 0, loc=0.0, scale=1.0)
     """
 
-    @keywords.spelled_out
+    @spelled_out(*views.VIEWS)
     def __init__(
-        self,
-        process: LevyProcess | None = None,
-        *,
-        own_page: bool = False,
-        **settings: Unpack[keywords.Dashboard],
+        self, process: LevyProcess | None = None, *, own_page: bool = False, **settings: Any
     ) -> None:
         super().__init__(views.VIEWS, {"process": process, "_own_page": own_page, **settings})
         self._conversation.warm_up()
@@ -114,8 +111,8 @@ class LawsView(AppWidget):
     StableProcess(alpha=0.7, c_plus=0.1, c_minus=0.2, mu=0.0)
     """
 
-    @keywords.spelled_out
-    def __init__(self, process: LevyProcess | None = None, **settings: Unpack[keywords.Laws]) -> None:
+    @spelled_out(views.Laws())
+    def __init__(self, process: LevyProcess | None = None, **settings: Any) -> None:
         super().__init__([views.Laws()], {"process": process, **settings})
 
 
@@ -142,8 +139,8 @@ class JointView(AppWidget):
     (60, 60)
     """
 
-    @keywords.spelled_out
-    def __init__(self, process: LevyProcess | None = None, **settings: Unpack[keywords.Joint]) -> None:
+    @spelled_out(views.Joint())
+    def __init__(self, process: LevyProcess | None = None, **settings: Any) -> None:
         super().__init__([views.Joint()], {"process": process, **settings})
 
 
@@ -174,8 +171,8 @@ class PathsView(AppWidget):
     ['paths', 'convergence', 'passage']
     """
 
-    @keywords.spelled_out
-    def __init__(self, process: LevyProcess | None = None, **settings: Unpack[keywords.Paths]) -> None:
+    @spelled_out(views.Paths())
+    def __init__(self, process: LevyProcess | None = None, **settings: Any) -> None:
         super().__init__([views.Paths()], {"process": process, **settings})
 
 
@@ -214,8 +211,8 @@ class PassageView(AppWidget):
     ['path', 'law']
     """
 
-    @keywords.spelled_out
-    def __init__(self, process: LevyProcess | None = None, **settings: Unpack[keywords.Passage]) -> None:
+    @spelled_out(views.Passage())
+    def __init__(self, process: LevyProcess | None = None, **settings: Any) -> None:
         super().__init__([views.Passage()], {"process": process, **settings})
 
 
@@ -252,8 +249,8 @@ class PayoffsView(AppWidget):
     0.500000
     """
 
-    @keywords.spelled_out
-    def __init__(self, process: LevyProcess | None = None, **settings: Unpack[keywords.Payoffs]) -> None:
+    @spelled_out(views.Payoffs())
+    def __init__(self, process: LevyProcess | None = None, **settings: Any) -> None:
         super().__init__([views.Payoffs()], {"process": process, **settings})
 
 
@@ -298,10 +295,8 @@ class DataView(AppWidget):
     1.0
     """
 
-    @keywords.spelled_out
-    def __init__(
-        self, data: Any = "wti", process: LevyProcess | None = None, **settings: Unpack[keywords.Data]
-    ) -> None:
+    @spelled_out(views.Data())
+    def __init__(self, data: Any = "wti", process: LevyProcess | None = None, **settings: Any) -> None:
         source = Path(data) if isinstance(data, str) and data != "wti" else data
         super().__init__([views.Data()], {"data": source, "process": process, **settings})
 
@@ -338,8 +333,8 @@ class FactorsView(AppWidget):
     ['decay']
     """
 
-    @keywords.spelled_out
-    def __init__(self, process: LevyProcess | None = None, **settings: Unpack[keywords.Factors]) -> None:
+    @spelled_out(views.Factors())
+    def __init__(self, process: LevyProcess | None = None, **settings: Any) -> None:
         super().__init__([views.Factors()], {"process": process, **settings})
 
 
@@ -374,8 +369,8 @@ class ContoursView(AppWidget):
     True
     """
 
-    @keywords.spelled_out
-    def __init__(self, process: LevyProcess | None = None, **settings: Unpack[keywords.Contours]) -> None:
+    @spelled_out(views.Contours())
+    def __init__(self, process: LevyProcess | None = None, **settings: Any) -> None:
         super().__init__([views.Contours()], {"process": process, **settings})
 
 
@@ -404,6 +399,6 @@ class ErrorsView(AppWidget):
     True
     """
 
-    @keywords.spelled_out
-    def __init__(self, process: LevyProcess | None = None, **settings: Unpack[keywords.Errors]) -> None:
+    @spelled_out(views.Errors())
+    def __init__(self, process: LevyProcess | None = None, **settings: Any) -> None:
         super().__init__([views.Errors()], {"process": process, **settings})

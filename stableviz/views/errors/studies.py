@@ -84,12 +84,12 @@ def convergence_stages(experiment: Experiment, request: Request) -> Iterator[Sta
             Plot("truncations", by_cut, title="Error against each truncation", width=6, height=0.53),
             Table(
                 "rates",
-                ["<i>d</i>", "predicted", "measured"],
+                ["<i>d</i>", "theory", "measured"],
                 rates,
                 title="Half-width of the strip",
-                width=4,
+                width=3,
             ),
-            Plot("budget", by_source, title="Error by source", width=8, height=0.31),
+            Plot("budget", by_source, title="Error by source", width=9, height=0.31),
             *experiment.verdict(measured=done == 1 or experiment.is_right),
             *[Note("left_out", "Schemes too costly to run are left out.")] * _left_out(curves),
         ]

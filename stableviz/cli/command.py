@@ -2,6 +2,7 @@
 
 import io
 import os
+import pkgutil
 import sys
 from argparse import SUPPRESS, ArgumentParser
 from collections.abc import Sequence
@@ -13,8 +14,15 @@ from stableviz.cli.options import CommandError, base_url, host_name, not_blank, 
 from stableviz.server.options import ServerOptions
 
 TOKEN_VARIABLE = "STABLEVIZ_TOKEN"
-PREVIEW_PORT = 8000
 DEFAULT_LAB_FOLDER = "stableviz-lessons"
+# Each function takes its command's options as keywords.
+_COMMANDS = {
+    "voila": "voila:open_voila",
+    "fit": "fit:fit_file",
+    "site": "site:write_site",
+    "preview": "site:preview_site",
+    "lab": "lab:open_lab",
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -25,10 +33,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     known, others = parser.parse_known_args(argv)
     given = vars(known)
     command = given.pop("command", None)
-    if others and command != "voila":
+    if command == "voila":
+        given["words"] = others
+    elif others:
         parser.error(f"unrecognized arguments: {' '.join(others)}")
     try:
-        _run(command, given, others)
+        _run(command, given)
     except CommandError as error:
         print(f"{parser.prog}: {error}", file=sys.stderr)
         return 1
@@ -37,35 +47,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _run(command: str | None, given: dict[str, Any], others: list[str]) -> None:
-    if command == "voila":
-        from stableviz.cli.voila import open_voila
-
-        open_voila(others, **given)
-        return
-
-    if command == "fit":
-        from stableviz.cli.fit import fit_file
-
-        fit_file(**given)
-        return
-
-    if command == "site":
-        from stableviz.cli.site import write_site
-
-        write_site(given["folder"], given.get("notebooks", ()), given.get("runtime"))
-        return
-
-    if command == "preview":
-        from stableviz.cli.site import preview_site
-
-        preview_site(given["folder"], given.get("port", PREVIEW_PORT))
-        return
-
-    if command == "lab":
-        from stableviz.cli.lab import open_lab
-
-        open_lab(given["folder"], given.get("port"), given.get("open_browser", True))
+def _run(command: str | None, given: dict[str, Any]) -> None:
+    if command in _COMMANDS:
+        pkgutil.resolve_name(f"stableviz.cli.{_COMMANDS[command]}")(**given)
         return
 
     from stableviz.cli.ports import bind
@@ -103,14 +87,15 @@ def _parser() -> ArgumentParser:
     _add_no_browser(parser)
     commands = parser.add_subparsers(dest="command", title="commands", metavar="[COMMAND]")
 
-    summary = "host the dashboard and the lessons for a class"
-    serve = commands.add_parser("serve", help=summary, description=summary, argument_default=SUPPRESS)
+    def add(name: str, summary: str) -> ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, argument_default=SUPPRESS)
+
+    serve = add("serve", "host the dashboard and the lessons for a class")
     _add_port(serve, f"{ServerOptions.port}; 0 takes any free port")
     _add_no_browser(serve, "accepted, and always so: serve opens no browser")
     _add_hosting_options(serve)
 
-    summary = "write the dashboard and the lessons as a static site that computes in the browser"
-    site = commands.add_parser("site", help=summary, description=summary, argument_default=SUPPRESS)
+    site = add("site", "write the dashboard and the lessons as a static site that computes in the browser")
     site.add_argument("folder", type=Path, metavar="DIR", help="a new or empty folder, or an earlier export")
     site.add_argument("notebooks", nargs="*", type=Path, metavar="NOTEBOOK", help="your own, to publish too")
     site.add_argument(
@@ -120,10 +105,9 @@ def _parser() -> ArgumentParser:
         help="a folder that holds Pyodide and NumPy (default: fetch them once, with npm and pip)",
     )
 
-    summary = "serve a static site on 127.0.0.1, to try it"
-    preview = commands.add_parser("preview", help=summary, description=summary, argument_default=SUPPRESS)
+    preview = add("preview", "serve a static site on 127.0.0.1, to try it")
     preview.add_argument("folder", type=Path, metavar="DIR", help="the folder that `stableviz site` wrote")
-    _add_port(preview, f"{PREVIEW_PORT}; 0 takes any free port")
+    _add_port(preview, "8000; 0 takes any free port")
 
     summary = "show the dashboard, or your own notebook, in Voila"
     voila = commands.add_parser(
@@ -139,8 +123,7 @@ def _parser() -> ArgumentParser:
     afresh = "start each kernel afresh (default on Linux: fork it from one warm process)"
     voila.add_argument("--no-fork", dest="fork", action="store_false", help=afresh)
 
-    summary = "copy the lessons out and open them in JupyterLab"
-    lab = commands.add_parser("lab", help=summary, description=summary, argument_default=SUPPRESS)
+    lab = add("lab", "copy the lessons out and open them in JupyterLab")
     lab.add_argument(
         "folder",
         nargs="?",
@@ -152,8 +135,7 @@ def _parser() -> ArgumentParser:
     _add_port(lab, "JupyterLab's choice")
     _add_no_browser(lab)
 
-    summary = "fit a process to a column of a file"
-    fit = commands.add_parser("fit", help=summary, description=summary, argument_default=SUPPRESS)
+    fit = add("fit", "fit a process to a column of a file")
     formats = "CSV, TSV, text, JSON, xlsx or ods, also in a gzip or zip file; - is standard input"
     fit.add_argument("file", type=Path, metavar="FILE", help=formats)
     column = "the column to fit (default: a guess, which is open-to-close steps if the file has both)"

@@ -27,7 +27,7 @@ def copy_notebooks(folder: Path) -> list[str]:
     return report
 
 
-def open_lab(folder: Path, port: int | None, open_browser: bool) -> None:
+def open_lab(folder: Path, port: int | None = None, open_browser: bool = True) -> None:
     from jupyterlab.labapp import LabApp
 
     folder = folder.expanduser()

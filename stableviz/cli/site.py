@@ -37,7 +37,7 @@ class _SiteFiles(SimpleHTTPRequestHandler):
     extensions_map = {".js": "text/javascript", ".css": "text/css", ".wasm": "application/wasm"}  # noqa: RUF012
 
 
-def preview_site(folder: Path, port: int) -> None:
+def preview_site(folder: Path, port: int = 8000) -> None:
     if not (folder / "start" / "index.html").is_file():
         raise CommandError(f"{str(folder)!r} holds no site. `stableviz site DIR` writes one.")
     with ThreadingHTTPServer((LOOPBACK, free_port(port)), partial(_SiteFiles, directory=folder)) as server:

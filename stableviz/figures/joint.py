@@ -83,9 +83,9 @@ def heatmap_figure(sheet: Sheet, top: float = 1.0, quick: bool = False) -> Spec:
     If `quick`, the browser blends the colours between the grid's points; otherwise plotly blends the values.
     """
     across, up = sheet.axes
-    bar = {"thickness": 10, "outlinewidth": 0, "xpad": 6, "ypad": 0, "tickfont": {"color": theme.MUTED}}
     blend = "fast" if quick else "best"
-    colours = {"zmin": 0, "zmax": top, "colorscale": theme.JOINT_SCALE, "zsmooth": blend, "colorbar": bar}
+    colours = {"zmin": 0, "zmax": top, "colorscale": theme.JOINT_SCALE, "zsmooth": blend}
+    colours["colorbar"] = theme.COLOUR_BAR
     heatmap = {"type": "heatmap", "meta": "joint", **sheet_grid(sheet), **sheet_hover(sheet), **colours}
     lines = {
         "type": "contour",

@@ -141,7 +141,9 @@ def _draw(box: Axes, trace: Spec) -> None:
                 range(len(x)), list(map(_text, x)), rotation=50, ha="right", rotation_mode="anchor"
             )
             x = range(len(x))
-        box.bar(x, y, trace.get("width", 0.8), trace.get("base", 0), color=colours, label=label)
+        draw, places, lengths = (box.barh, y, x) if trace.get("orientation") == "h" else (box.bar, x, y)
+        width = trace.get("width", 0.8 * np.diff(np.sort(places)).min(initial=np.ptp(places) or 1))
+        draw(places, lengths, width, trace.get("base", 0), color=colours, label=label)
     elif kind == "contour":
         start, end, size = (trace["contours"][key] for key in ("start", "end", "size"))
         levels, colour = np.arange(start, end + size / 2, size), _colour(trace["line"]["color"])

@@ -65,6 +65,9 @@ NAMED = {
 
 FONT = "Inter, system-ui, -apple-system, 'Segoe UI', 'Noto Sans', sans-serif"
 
+COLOUR_BAR = {"thickness": 10, "outlinewidth": 0, "xpad": 6, "ypad": 0, "tickfont": {"color": MUTED}}
+LEGEND_ABOVE = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 13}}
+
 
 def faint(colour: str, opacity: float) -> str:
     """A see-through version of a theme colour. It too follows dark mode."""

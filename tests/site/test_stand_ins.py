@@ -26,7 +26,6 @@ SPECIAL = {
     "expit": [(WIDE,)],
     "ndtr": [(WIDE,)],
     "log_ndtr": [(WIDE,)],
-    "k1e": [(np.geomspace(1e-14, 1e12, 200),)],
     "logit": [(SHARES,)],
     "ndtri": [(SHARES,)],
     "gammaln": [(WIDE[np.isfinite(WIDE)],)],
@@ -105,10 +104,6 @@ def test_splines(seed):
     assert_allclose(ours(at), theirs(at), atol=1e-10)
     ours, theirs = (home.CubicSpline(x, list(y[0].real)) for home in (interpolate, scipy.interpolate))
     assert_allclose([*ours(at).flat, ours(3.0)], [*theirs(at).flat, theirs(3.0)], atol=1e-12)
-    c = rng.normal(size=(7, 11))
-    ours, theirs = (home.PPoly.construct_fast(c, x) for home in (interpolate, scipy.interpolate))
-    for order in range(3):
-        assert_allclose(ours(at, order), theirs(at, order), atol=1e-12)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

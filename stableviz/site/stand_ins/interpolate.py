@@ -42,26 +42,3 @@ def make_interp_spline(x: Any, y: Any, k: int = 3, *, axis: int = 0) -> Callable
 
 def CubicSpline(x: Any, y: Any) -> Callable[[Any], Any]:
     return make_interp_spline(x, y)
-
-
-class PPoly:
-    """On the piece from x[i] to x[i + 1], the polynomial in t − x[i] with the coefficients c[:, i]."""
-
-    def __init__(self, c: Any, x: Any) -> None:
-        self.c, self.x = np.asarray(c), np.asarray(x)
-
-    @classmethod
-    def construct_fast(cls, c: Any, x: Any) -> "PPoly":
-        return cls(c, x)
-
-    def __call__(self, x: Any, nu: int = 0) -> Any:
-        """The derivative of order nu, by Horner's rule. The highest power comes first."""
-        rows = self.c
-        for _ in range(nu):
-            rows = rows[:-1] * np.arange(len(rows) - 1, 0, -1)[:, None]
-        piece = np.clip(np.searchsorted(self.x, x, side="right") - 1, 0, len(self.x) - 2)
-        offset, total = x - self.x[piece], np.zeros(np.shape(x), dtype=np.result_type(rows, float))
-        for row in rows:
-            total *= offset
-            total += row[piece]
-        return total

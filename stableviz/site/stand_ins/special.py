@@ -87,17 +87,6 @@ def bdtrc(k: float, n: float, p: float) -> float:
     return _binomial_chances(int(n), p)[max(int(k) + 1, 0) :].sum() if 0 <= p <= 1 and k <= n else math.nan
 
 
-def k1e(x: Any) -> Any:
-    """e^x·K₁(x) = ∫ e^(−x·(cosh t − 1))·cosh t dt from 0, by the trapezoid rule up to where that has died."""
-    x = np.asarray(x, dtype=float)
-    end, total = 2 * np.arcsinh(np.sqrt(22 / x)), np.full(x.shape, 0.5)
-    count = int(np.max(end, initial=0) / 0.2) + 20
-    for node in range(1, count):
-        half = np.sinh(end * (node / count / 2)) ** 2
-        total += np.exp(-2 * x * half) * (1 + 2 * half)
-    return (total * end / count)[()]
-
-
 def spence(z: Any) -> Any:
     """The dilogarithm Li₂(w) at w = 1 − z.
 

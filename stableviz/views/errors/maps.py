@@ -12,7 +12,6 @@ from stableviz.figures.theme import Spec
 from stableviz.views.shared import styling
 
 CLOSED_DEGREES = 3
-_BAR = {"thickness": 10, "outlinewidth": 0, "xpad": 6, "ypad": 0, "tickfont": {"color": theme.MUTED}}
 _MARGIN = {"l": 62, "r": 66, "t": 8, "b": 46}
 
 
@@ -34,7 +33,8 @@ def error_map_figure(errors: Map, here: tuple[float, float]) -> Spec:
         "zmin": 0,
         "zmax": 16,
         "colorscale": theme.JOINT_SCALE,
-        "colorbar": _BAR | {"tickvals": list(ticks), "ticktext": [power(10.0**-k) for k in ticks]},
+        "colorbar": theme.COLOUR_BAR
+        | {"tickvals": list(ticks), "ticktext": [power(10.0**-k) for k in ticks]},
         "xgap": 1,
         "ygap": 1,
         "hoverongaps": False,
@@ -64,7 +64,7 @@ def angle_map_figure(angles: Map, here: tuple[float, float]) -> Spec:
         "zmin": 0,
         "zmax": 90.5,
         "colorscale": [[0, theme.PAPER], [1, theme.ACCENT]],
-        "colorbar": _BAR | {"tickvals": [0, 30, 60, 90], "ticktext": ["0°", "30°", "60°", "90°"]},
+        "colorbar": theme.COLOUR_BAR | {"tickvals": [0, 30, 60, 90], "ticktext": ["0°", "30°", "60°", "90°"]},
         "hoverongaps": False,
         "hovertemplate": "α = %{x}, β = %{y}<br><b>%{z:.0f}° left</b><extra></extra>",
     }

@@ -43,15 +43,8 @@ def phase_key() -> Spec:
         [(turn + 1) / 2, f"rgba({red:.0f},{green:.0f},{blue:.0f},{opacity})"]
         for turn, (red, green, blue, opacity) in zip(_TURNS.tolist(), _WHEEL.tolist(), strict=True)
     ]
-    bar = {
-        "thickness": 10,
-        "outlinewidth": 0,
-        "xpad": 6,
-        "ypad": 0,
-        "tickvals": [-0.99, -0.5, 0, 0.5, 0.99],
-        "ticktext": ["−π", "−π/2", "0", "π/2", "π"],
-        "tickfont": {"color": theme.MUTED},
-    }
+    ticks = {"tickvals": [-0.99, -0.5, 0, 0.5, 0.99], "ticktext": ["−π", "−π/2", "0", "π/2", "π"]}
+    bar = theme.COLOUR_BAR | ticks
     marker = {"color": [0], "cmin": -1, "cmax": 1, "colorscale": scale, "colorbar": bar}
     return {
         "type": "scatter",

@@ -13,16 +13,18 @@ from stableviz.figures.theme import INFIMUM, JOINT, MARGINAL, SUPREMUM, Spec
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.jump_tail import log_jump_tail
 from stableviz.views.laws import curves as computed
-from stableviz.views.laws.curves import EXTRAS, SAMPLES, Curves, Extra, Fit, axes_for
+from stableviz.views.laws.curves import DEPTHS, SAMPLES, Curves, Fit, axes_for
 from stableviz.views.shared.sampled import deepest_falls, pairs
 
 _X, _M, _I, _D = (f"<i>{letter}<sub>T</sub></i>" for letter in "XMID")
-# A name, that of its tail, and a dash.
-_EXTRA_LOOKS = {
-    "infimum": (f"infimum {_I}", f"P[{_I} < −<i>x</i>]", "solid"),
-    "drawdown": (f"final drawdown {_D}", f"P[{_D} > <i>x</i>]", "dash"),
-    "max_drawdown": (f"maximum drawdown {_D}*", f"P[{_D}* > <i>x</i>]", "dashdot"),
-    "walk": ("maximum on dates", f"P[{_M} > <i>x</i>] on dates", "solid"),
+# For each law: its name, the name of its upper or only tail, its colour and its dash.
+_LOOKS = {
+    "marginal": (f"process {_X}", f"P[{_X} > <i>x</i>]", MARGINAL, "solid"),
+    "sup": (f"supremum {_M}", f"P[{_M} > <i>x</i>]", SUPREMUM, "solid"),
+    "infimum": (f"infimum {_I}", f"P[{_I} < −<i>x</i>]", INFIMUM, "solid"),
+    "drawdown": (f"final drawdown {_D}", f"P[{_D} > <i>x</i>]", INFIMUM, "dash"),
+    "max_drawdown": (f"maximum drawdown {_D}*", f"P[{_D}* > <i>x</i>]", INFIMUM, "dashdot"),
+    "walk": ("maximum on dates", f"P[{_M} > <i>x</i>] on dates", JOINT, "solid"),
 }
 _DOTS = 30
 _FEWEST_IN_TAIL = 5  # a Monte Carlo tail stops where fewer samples than this are left
@@ -42,68 +44,39 @@ class Layers:
         self.axes = axes_for(self.fit)
         self.heights = computed.density_heights(self.fit, self.preview)
 
-    def add(self, curves: Curves, overlay: str = "", label: str = "") -> None:
+    def add(self, name: str, curves: Curves, overlay: str = "", label: str = "") -> None:
         """The current law's curves, or paler ones for an overlay, which has one entry in the legend."""
+        own, tail, colour, dash = _LOOKS[name]
 
-        def line(key: str, y: object, name: str, colour: str, dash: str = "solid") -> Spec:
-            x = getattr(curves, key).x
+        def line(key: str, y: Reals, text: str, dash: str = dash) -> Spec:
+            x, meta = curves[key].x, f"{name}_{key}"
             if not overlay:
-                # X_T's line is the wider one, so that it still shows where the two coincide.
-                width = 2.2 if colour == SUPREMUM else 3.4
-                return theme.line(x, y, name, colour, dash, width, meta=key, legendrank=1)
+                # X_T's line is the wider one, so that it still shows where two coincide.
+                return theme.line(
+                    x, y, text, colour, dash, 3.4 if name == "marginal" else 2.2, meta=meta, legendrank=1
+                )
             look = (theme.faint(colour, 0.35), dash, 3.5) if overlay == "pinned" else (colour, "dot", 1.5)
-            return theme.line(x, y, label, *look, meta=f"{overlay}_{key}", showlegend=key == "marginal_cdf")
+            return theme.line(x, y, label, *look, meta=f"{overlay}_{meta}", showlegend=meta == "marginal_cdf")
 
-        axis = self.axes.levels
-        for law, name, colour in (
-            ("marginal", f"process {_X}", MARGINAL),
-            ("sup", f"supremum {_M}", SUPREMUM),
-        ):
-            cdf, pdf = getattr(curves, f"{law}_cdf"), getattr(curves, f"{law}_pdf")
-            self.cdf.append(line(f"{law}_cdf", cdf.on_linear_axis(), name, colour))
-            self.density.append(
-                line(f"{law}_pdf", figures.density_values(axis, pdf, self.heights), name, colour)
-            )
-        self.tail += [
-            line("marginal_sf", curves.marginal_sf.on_log_axis(), f"P[{_X} > <i>x</i>]", MARGINAL),
-            line(
-                "marginal_left_tail",
-                curves.marginal_left_tail.on_log_axis(),
-                f"P[{_X} ≤ −<i>x</i>]",
-                MARGINAL,
-                "dash",
-            ),
-            line("sup_sf", curves.sup_sf.on_log_axis(), f"P[{_M} > <i>x</i>]", SUPREMUM),
+        self.cdf.append(line("cdf", curves["cdf"].on_linear_axis(), own))
+        self.density.append(
+            line("pdf", figures.density_values(self.axes.levels, curves["pdf"], self.heights), own)
+        )
+        tails = {"sf": (tail, dash), "tail": (tail, dash), "left_tail": (f"P[{_X} ≤ −<i>x</i>]", "dash")}
+        self.tail += [line(key, curves[key].on_log_axis(), *tails[key]) for key in tails if key in curves]
+        if overlay or name == "marginal":
+            return
+        # Beyond its support, which ends at 0, a cdf is 0 on the left side or 1 on the right.
+        is_low, cdf = name == "infimum", curves["cdf"].value
+        ends = [
+            end for piece in self.axes.levels.pieces for end in (piece.low, piece.high) if (end > 0) == is_low
         ]
-        if not overlay:
-            self.cdf += self._flat(-1, f"supremum {_M}", SUPREMUM)
-            self.cdf += figures.atom_traces(SUPREMUM, 0, curves.atom)
-
-    def add_extra(self, name: str, extra: Extra, pinned: bool = False) -> None:
-        (label, tail, dash), axis, sign = _EXTRA_LOOKS[name], self.axes.levels, EXTRAS[name]
-        colour = _colour_of(name)
-
-        def line(x: Reals, y: Reals, label: str, key: str) -> Spec:
-            if pinned:
-                more: Spec = {"meta": f"pinned_{name}_{key}", "showlegend": False}
-                return theme.line(x, y, f"pinned {label}", theme.faint(colour, 0.35), dash, 3.5, **more)
-            return theme.line(x, y, label, colour, dash, 2.2, meta=f"{name}_{key}", legendrank=2)
-
-        heights = figures.density_values(axis, extra.pdf, self.heights)
-        self.cdf.append(line(extra.cdf.x, extra.cdf.on_linear_axis(), label, "cdf"))
-        self.density.append(line(extra.pdf.x, heights, label, "pdf"))
-        self.tail.append(line(extra.tail.x, extra.tail.on_log_axis(), tail, "tail"))
-        if not pinned:
-            jump = (0, extra.atom) if sign > 0 else (1 - extra.atom, 1)
-            self.cdf += self._flat(-sign, label, colour, dash) * (name != "walk")
-            self.cdf += [trace | {"showlegend": False} for trace in figures.atom_traces(colour, *jump)]
-
-    def _flat(self, side: int, name: str, colour: str, dash: str = "solid") -> list[Spec]:
-        """A cdf beyond its support, which ends at 0: it is 0 on the left side, and 1 on the right."""
-        ends = [end for piece in self.axes.levels.pieces for end in (piece.low, piece.high) if side * end > 0]
-        x = np.union1d(ends, [0.0])
-        flat = theme.line(x, np.full(len(x), float(side > 0)), name, colour, dash, 2.2, showlegend=False)
-        return [flat] if ends else []
+        if len(x := np.union1d(ends, [0.0])) > 1 and name != "walk":
+            self.cdf.append(
+                theme.line(x, np.full(len(x), float(is_low)), own, colour, dash, 2.2, showlegend=False)
+            )
+        atom = figures.atom_traces(colour, *((cdf[-1], 1) if is_low else (0, cdf[0])))
+        self.cdf += atom if name == "sup" else [trace | {"showlegend": False} for trace in atom]
 
     def add_asymptotes(self, law: Model) -> None:
         far = self.axes.distances
@@ -137,17 +110,11 @@ class Layers:
         if "max_drawdown" in extras:
             deepest, resolved = deepest_falls(law.process, law.T, SAMPLES, 0)
             sizes |= {"max_drawdown": np.sort(deepest)} if resolved else {}
-        more = [(name, np.sort(EXTRAS[name] * each), _colour_of(name)) for name, each in sizes.items()]
-        for key, sample, colour in (("marginal", ends, MARGINAL), ("sup", tops, SUPREMUM), *more):
+        for key, size in ({"marginal": ends, "sup": tops} | sizes).items():
+            sample, colour = np.sort(DEPTHS.get(key, 1) * size), _LOOKS[key][2]
             self.cdf.append(dots(edges, sample.searchsorted(edges, "right") / SAMPLES, colour, f"{key}_cdf"))
             counts = np.diff(sample[sample != 0].searchsorted(edges, "right"))  # an atom has no density
             heights = np.where(counts > 0, counts / SAMPLES / np.diff(edges), np.nan)
             self.density.append(dots(middles, heights, colour, f"{key}_pdf"))
-            self.tail.append(
-                tail(SAMPLES - sizes.get(key, sample).searchsorted(far, "right"), colour, f"{key}_sf")
-            )
+            self.tail.append(tail(SAMPLES - size.searchsorted(far, "right"), colour, f"{key}_sf"))
         self.tail.append(tail(ends.searchsorted(-far, "right"), MARGINAL, "marginal_left_tail"))
-
-
-def _colour_of(extra: str) -> str:
-    return JOINT if extra == "walk" else INFIMUM

@@ -1,7 +1,7 @@
 """The laws of X_T and of its extremes: cdf, density and tails."""
 
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -25,10 +25,8 @@ from stableviz.views.laws.curves import (
     EXTRAS,
     SAMPLES,
     Curves,
-    Extra,
     axes_for,
     curves_for,
-    extra_for,
     fit_of,
 )
 from stableviz.views.laws.layers import Layers
@@ -86,32 +84,33 @@ class Laws(View):
     )
 
     def draw(self, request: Request) -> Frame:
-        state, fit = request.state, fit_of(request)
-        curves = curves_for(state.law, fit, request.tol)
-        layers = Layers(fit, request.preview)
-        if state.pin:
-            layers.add(curves_for(state.pin, fit, REST_TOL), "pinned", _pin_label(state.pin, state.law))
-        if request.options["brownian"]:
-            layers.add(computed.brownian_curves(state.law, fit, request.tol), "brownian", "Brownian analogue")
-        layers.add(curves)
-        extras = {name: _extra(name, state.law, request) for name in _extras(request)}
-        for name, extra in extras.items():
-            if state.pin:
-                layers.add_extra(name, _extra(name, state.pin, _at_rest(request)), pinned=True)
-            layers.add_extra(name, extra)
+        state, names = request.state, _names(request)
+        layers = Layers(fit_of(request), request.preview)
+        if pin := state.pin:
+            for name in names:
+                layers.add(name, _curves(name, pin, _at_rest(request)), "pinned", _pin_label(pin, state.law))
+        for name in names[:2] * request.options["brownian"]:
+            layers.add(
+                name,
+                _curves(name, computed.brownian_analogue(state.law), request),
+                "brownian",
+                "Brownian analogue",
+            )
+        shown = {name: _curves(name, state.law, request) for name in names}
+        for name, curves in shown.items():
+            layers.add(name, curves)
         if request.options["asymptote"]:
             layers.add_asymptotes(state.law)
         if request.options["mc"]:
-            layers.add_samples(state.law, list(extras), dates_of(request.options))
+            layers.add_samples(state.law, names, dates_of(request.options))
 
         axis = layers.axes.levels
         at1, at2 = axis.position([state.a1, state.a2]).tolist()
         marks = [(state.a1, MARGINAL), (state.a2, SUPREMUM)]
+        end, top = shown["marginal"]["cdf"], shown["sup"]["cdf"]
         handles = [
-            _handle(
-                "1", at1, np.interp(state.a1, curves.marginal_cdf.x, curves.marginal_cdf.value), MARGINAL
-            ),
-            _handle("2", at2, np.interp(state.a2, curves.sup_cdf.x, curves.sup_cdf.value, left=0), SUPREMUM),
+            _handle("1", at1, np.interp(state.a1, end.x, end.value), MARGINAL),
+            _handle("2", at2, np.interp(state.a2, top.x, top.value, left=0), SUPREMUM),
         ]
         cdf = figures.cdf_figure(axis, layers.cdf, marks)
         density = figures.density_figure(axis, layers.density, layers.heights, marks)
@@ -139,11 +138,8 @@ class Laws(View):
             ),
             Plot("tails", tail, title="Tails", width=5, height=0.53, y_title="probability"),
         ]
-        cdfs = [curves.marginal_cdf, curves.sup_cdf, *(extra.cdf for extra in extras.values())]
-        blocks += gap_notes(*(curve.on_linear_axis() for curve in cdfs))
-        return Frame(
-            blocks, look_for=_on_dates(request) or _seeming_atom(curves, axis) or look_for(state.law)
-        )
+        blocks += gap_notes(*(curves["cdf"].on_linear_axis() for curves in shown.values()))
+        return Frame(blocks, look_for=_on_dates(request) or _seeming_atom(top, axis) or look_for(state.law))
 
     def react(self, request: Request, event: Event) -> Mapping[str, object]:
         if event.kind != "drag" or event.name not in ("a1", "a2"):
@@ -157,7 +153,7 @@ class Laws(View):
     def script(self, request: Request) -> str:
         named, extras = _named(request), ""
         far = [curve.x for name, curve in named.items() if name.endswith(("sf", "tail"))]
-        for name in _extras(request):
+        for name in _names(request)[2:]:
             tail = '"cdf", -far' if name == "infimum" else '"sf", far'
             law = f"{name}(T, tol={computed.tolerance_of(name, REST_TOL)})"
             if name == "walk":
@@ -184,23 +180,19 @@ figure = sv.plot(supremum)  # figure.show()
 """
 
 
-def _named(request: Request) -> dict[str, Curve]:
-    curves = curves_for(request.state.law, fit_of(request), REST_TOL)
-    named = {item.name: getattr(curves, item.name) for item in fields(curves) if item.type is Curve}
-    for name in _extras(request):
-        extra = _extra(name, request.state.law, _at_rest(request))
-        named |= {f"{name}_cdf": extra.cdf, f"{name}_pdf": extra.pdf, f"{name}_tail": extra.tail}
-    return named
+def _names(request: Request) -> list[str]:
+    return ["marginal", "sup", *(name for name in EXTRAS if request.options[name])]
 
 
-def _extras(request: Request) -> list[str]:
-    return [name for name in EXTRAS if request.options[name]]
-
-
-def _extra(name: str, law: Model, request: Request) -> Extra:
+def _curves(name: str, law: Model, request: Request) -> Curves:
     if name == "walk":
-        return extra_for(name, law, fit_of(request), tolerance_on_dates(request), dates_of(request.options))
-    return extra_for(name, law, fit_of(request), request.tol)
+        return curves_for(name, law, fit_of(request), tolerance_on_dates(request), dates_of(request.options))
+    return curves_for(name, law, fit_of(request), request.tol, None)
+
+
+def _named(request: Request) -> dict[str, Curve]:
+    found = {name: _curves(name, request.state.law, _at_rest(request)) for name in _names(request)}
+    return {f"{name}_{key}": curve for name, curves in found.items() for key, curve in curves.items()}
 
 
 def _at_rest(request: Request) -> Request:
@@ -213,11 +205,10 @@ def _on_dates(request: Request) -> str:
     return "Dates miss the peaks between them. With more dates, the green law moves towards the supremum’s."
 
 
-def _seeming_atom(curves: Curves, axis: LevelAxis) -> str:
+def _seeming_atom(cdf: Curve, axis: LevelAxis) -> str:
     """A word on the supremum's cdf, if it is continuous but rises by much within a pixel of 0."""
-    cdf = curves.sup_cdf
     near = np.flatnonzero(axis.position(cdf.x) < axis.position(0.0) + _PIXEL)
-    if curves.atom or not 0 <= axis.position(0.0) <= 1 or cdf.value[near[-1]] < _TALL:
+    if cdf.value[0] or not 0 <= axis.position(0.0) <= 1 or cdf.value[near[-1]] < _TALL:
         return ""
     level, mass = number(cdf.x[near[-1]], 2), number(cdf.value[near[-1]], 2)
     return f"No atom at 0, only a steep rise: the supremum stays below {level} with probability {mass}."

@@ -1,7 +1,5 @@
 """Sample paths against the two levels, and the law of the first passage below them."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from stableviz.figures import theme
@@ -12,6 +10,7 @@ from stableviz.figures.theme import JOINT, MARGINAL, MUTED, PASSAGE, SUPREMUM, S
 from stableviz.laws.sampling import Paths
 from stableviz.numerics.arrays import Flags, Reals
 from stableviz.processes.base import LevyProcess
+from stableviz.views.shared.styling import joined
 
 _VISIBLE_JUMP = 0.012  # as a fraction of the plot's height; a smaller jump is part of the line
 # A barrier farther than this many heights of the bulk is left off the plot, since it would flatten the paths.
@@ -53,7 +52,7 @@ def paths_figure(
         *_group(paths, happened, axis, "happened", "event", JOINT),
     ]
     if suprema:
-        x, y = _joined([_records(paths.times, row, axis) for row in paths.supremum])
+        x, y = joined([_records(paths.times, row, axis) for row in paths.supremum])
         look: Spec = {"meta": "running_supremum", "hoverinfo": "skip", "legendrank": 2}
         traces.insert(0, theme.line(x, y, "supremum", theme.faint(SUPREMUM, 0.55), width=1.2, **look))
     traces.append(_passage_marks(crossings, a2) | {"showlegend": False})
@@ -79,8 +78,7 @@ def paths_figure(
         xaxis=_time_axis(horizon, ""),
         yaxis=theme.axis(range=[bottom, top], showgrid=False, **scale),
         shapes=shapes,
-        legend=theme.legend()
-        | {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 13}},
+        legend=theme.legend() | theme.LEGEND_ABOVE,
         margin=_MARGIN | {"t": 24, "b": 26},
     )
 
@@ -177,9 +175,3 @@ def _records(times: Reals, record: Reals, axis: LevelAxis) -> tuple[Reals, Reals
     y = np.column_stack([before, np.where(tall, np.nan, before), after]).ravel()
     x = np.r_[times[0], np.repeat(times[rises], 3), times[-1]]
     return x, _height(axis, np.r_[record[0], y, record[-1]])
-
-
-def _joined(lines: Sequence[tuple[Reals, Reals]]) -> tuple[Reals, Reals]:
-    """Many lines as one with gaps, which plotly draws far faster."""
-    x, y = (np.concatenate([np.append(part, np.nan) for part in parts]) for parts in zip(*lines, strict=True))
-    return x, y

@@ -76,23 +76,7 @@ class Paths(View):
         figure["data"] += figures.date_marks(paths, dates, axis, state.a2) if dates else []
 
         at1, at2 = axis.position([state.a1, state.a2]).tolist()
-        handles = [
-            Handle(
-                name,
-                x,
-                y,
-                f"Drag to move {plain}.",
-                f"<i>a</i><sub>{name[1]}</sub>",
-                colour,
-                "y",
-                "paper",
-                "paper",
-            )
-            for name, plain, x, y, colour in (
-                ("a1", "a₁", 1.0, at1, theme.MARGINAL),
-                ("a2", "a₂", 0.035, at2, theme.SUPREMUM),
-            )
-        ]
+        handles = [_handle("1", 1.0, at1, theme.MARGINAL), _handle("2", 0.035, at2, theme.SUPREMUM)]
         described = _EVENT.format("≤" if event == "cdf" else ">")
         return Frame(
             [
@@ -235,6 +219,11 @@ def _look_for(state: State, axis: LevelAxis) -> str:
     if not X.is_one_power:
         return "Countless small jumps make the jitter, and a few large ones clear the barrier."
     return "Lower α, and the same random numbers turn from jitter into a few leaps that clear the barrier."
+
+
+def _handle(index: str, x: float, y: float, colour: str) -> Handle:
+    label = f"<i>a</i><sub>{index}</sub>"
+    return Handle(f"a{index}", x, y, f"Drag to move a{index}.", label, colour, "y", "paper", "paper")
 
 
 def _axis(request: Request) -> LevelAxis:

@@ -10,7 +10,7 @@ from stableviz.figures.simulation import Band, band_dots
 from stableviz.figures.theme import MUTED, PAYOFF, SIMULATION, Spec
 from stableviz.numerics.arrays import Reals
 from stableviz.views.payoffs.plane import Plane, Window
-from stableviz.views.shared.styling import guide
+from stableviz.views.shared.styling import corner_label, guide
 
 _CELLS = 110
 _SHADES = [[0, theme.faint(PAYOFF, 0.0)], [1, theme.faint(PAYOFF, 0.85)]]
@@ -20,7 +20,6 @@ _SIGNED_SHADES = [
     [0.5, theme.faint(PAYOFF, 0.0)],
     [1, theme.faint(PAYOFF, 0.85)],
 ]
-_LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 13}}
 _MARGIN = {"l": 62, "r": 16, "t": 22, "b": 48}
 WITH_LEGEND: Spec = {"showlegend": True, "margin": _MARGIN}
 
@@ -42,15 +41,7 @@ def payoff_figure(
         "y": m,
         "z": paid,
         **_shading(paid),
-        "colorbar": {
-            "thickness": 10,
-            "outlinewidth": 0,
-            "xpad": 6,
-            "ypad": 0,
-            "exponentformat": "power",
-            "nticks": 6,
-            "tickfont": {"color": MUTED},
-        },
+        "colorbar": theme.COLOUR_BAR | {"exponentformat": "power", "nticks": 6},
         "hoverongaps": False,
         "hovertemplate": "x = %{x:.4g}<br>m = %{y:.4g}<br><b>%{z:.4g}</b><extra></extra>",
     }
@@ -66,18 +57,11 @@ def payoff_figure(
     dots = theme.dots(
         places[:, 0], places[:, 1], "", theme.faint(SIMULATION, 0.45), size=3.5, hoverinfo="skip"
     )
-    corner = {"xref": "paper", "yref": "paper", "x": 0.99, "y": 0.01, "xanchor": "right", "yanchor": "bottom"}
-    note = {
-        **corner,
-        "text": "<i>x</i> > <i>m</i><br>cannot be",
-        "showarrow": False,
-        "font": {"color": MUTED, "size": 13},
-    }
     return theme.figure(
         [heatmap, mask, dots | {"meta": "cloud"}],
         **plane.axes(),
         shapes=list(guides),
-        annotations=[note],
+        annotations=[corner_label("<i>x</i> > <i>m</i><br>cannot be", "bottom right")],
         showlegend=False,
         margin={"l": 68, "r": 66, "t": 12, "b": 48},
     )
@@ -153,7 +137,7 @@ def _expectation_figure(
         [*traces, point],
         xaxis=theme.axis(title, range=list(across), nticks=7, tickangle=0),
         yaxis=theme.axis(range=[span[0] - 0.04 * np.ptp(span), span[1] + 0.06 * np.ptp(span)], nticks=5),
-        legend=theme.legend() | _LEGEND,
+        legend=theme.legend() | theme.LEGEND_ABOVE,
         annotations=[infinite] if np.isinf(curve.value).any() else [],
         margin=_MARGIN,
     )

@@ -114,7 +114,7 @@ def curves_for(name: str, law: Model, fit: Fit, tol: float, dates: int | None) -
         return replace(Curve.of(_law(name, same, quantity, tol, dates), quantity, sign * x, unit), x=x)
 
     # Factors and quadratures are most of the cost, and calls on the same levels share them.
-    survey = survey_levels(law.process, law.T)[[1, -1]] if name == "sup" and tol == DRAFT_TOL else []
+    survey = survey_levels(law.process, law.T)[[1, -1]] if name == "sup" and tol == DRAFT_TOL else far[:0]
     levels = np.unique(np.concatenate([survey, *(sign * x for _, sign, x in plan.values())]))
     if name == "marginal":
         found = {quantity: compute(quantity, 1, levels) for quantity in ("cdf", "sf", "pdf")}

@@ -27,6 +27,7 @@ OVERFLOW_ADVICE = (
 )
 
 _BUDGET = 2_000_000  # The most nodes that refinement may spend.
+_PANEL = 3.0  # The width in ln u of a first panel, and of the intervals on which f is first sampled.
 _NARROWEST = 1e-10  # A panel is not halved below this width in ln u.
 _PROBE_STEP = 0.5  # in ln u
 _LOG_FURTHEST = 690.0
@@ -185,7 +186,8 @@ def integrate_sides(
                     raise Undefined(u[bad][0])
                 return series(density[slots], positions) * values, 0.0
 
-            value, error = variable.panels.integrate(weighted, marks[None, :], tol * size * 1e-5, _BUDGET)
+            breaks = np.append(marks, np.exp(np.arange(*variable.panels.edges[[0, -1]], _PANEL)))
+            value, error = variable.panels.integrate(weighted, breaks[None, :], tol * size * 1e-5, _BUDGET)
         except Undefined as undefined:
             raise Undefined(side.origin + side.sign * undefined.distance) from None
         total = total + Estimate(value, error + variable.error)
@@ -219,7 +221,7 @@ def tabulate(side: HalfLaw, samples: Samples, marks: Reals, allowance: float, si
     )
     inner = np.concatenate([marks, side.marks, closing])
     inner = np.log(inner[inner > 0])
-    edges: Reals = np.linspace(first, last, math.ceil((last - first) * np.clip(side.power, 0.1, 1) / 3) + 1)
+    edges = _first_edges(first, last, log_unit, _PANEL / np.clip(side.power, 0.1, 1), widen=len(values) == 1)
     edges = np.union1d(edges, inner[(inner > first) & (inner < last)])
 
     def variation(levels: Reals) -> Reals:
@@ -246,9 +248,25 @@ def tabulate(side: HalfLaw, samples: Samples, marks: Reals, allowance: float, si
     return Variable(panels, tail, sizes_there, float(misplaced + noise + far_error))
 
 
+def _first_edges(first: float, last: float, middle: float, width: float, widen: bool) -> Reals:
+    """Panels of about this width in ln u. Far from the bulk a tail is small, so they may `widen` there."""
+    scale = 1.5 * width if widen else 1e6
+    low, high = scale * np.arcsinh((np.array([first, last]) - middle) / scale)
+    inner = np.linspace(low, high, math.ceil((high - low) / width) + 1)[1:-1]
+    return np.concatenate([[first], middle + scale * np.sinh(inner / scale), [last]])
+
+
 def _near_end(side: HalfLaw, samples: Samples, mass: float, allowance: float) -> float:
     """ln of the distance below which f is constant, or the mass too small for that to matter."""
     start = math.log(SMALLEST * min(side.unit, 1))
+    for first in math.log(side.unit) - np.array(
+        [6.0, 12.0]
+    ):  # A costly law is often negligible that far out.
+        values = samples(np.exp(np.arange(first, start - 7, -_PROBE_STEP / 4)))
+        if len(values) == 1 and np.exp(first) < side.end:
+            tail = side.tail(np.exp([first]))
+            if np.ptp(values) * (abs(mass - tail.value[0]) + tail.error[0]) < allowance / 3:
+                return float(first)
     best, least = start, math.inf
     for first in np.maximum(start - np.array([0, 8, 20, 40, 80, 140, 220]), -_LOG_FURTHEST):
         u = np.exp([first])

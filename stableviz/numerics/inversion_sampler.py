@@ -8,13 +8,19 @@ import numpy as np
 from stableviz.numerics.arrays import Complexes, Reals
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.exponents import Exponent
-from stableviz.numerics.marginal import marginal_logs
+from stableviz.numerics.exponents.light_tails import light_tail_end
+from stableviz.numerics.planner import smallest_level
+from stableviz.numerics.problem import SumOfTerms
+from stableviz.numerics.profiles import Profile
 from stableviz.numerics.table import Table
+from stableviz.numerics.terms import Term
 
-_WIDEST = 40.0  # The log-odds of a uniform random float lie within this distance of 0.
+_RAREST = 1e-10  # The table leaves out the tails beyond this chance.
 _TOL = 1e-6  # The error allowed in a probability of the table.
 _DIGITS = 4  # A duration is rounded to this many digits in base 8.
-_STRIDES = np.array([1.0, 2.5, 5, 10, 20, 40, 90, 250, 690])  # The ends of the first panels, from the bulk.
+_EDGES = np.array(
+    [-250, -90, -35, -14, -6, -2.5, 0, 2.5, 6, 14, 35, 90, 250.0]
+)  # of the first panels, in ln x
 
 
 def by_inversion(exponent: Exponent, durations: Reals, rng: np.random.Generator) -> Reals:
@@ -52,39 +58,42 @@ def _quantiles(process: Exponent, T: float) -> tuple[Reals, Reals]:
         (odds, levels), (centre, scale) = _quantiles(process, 8 * T), process.bulk(8 * T)
         return odds, process.bulk(T)[0] + process.bulk(T)[1] * ((levels - centre) / scale)
     try:
-        exponent, unit = process.normalised(T)
+        centred = process.centred(T)
+        exponent, unit = centred.normalised(T)
     except ValueError:
         if T > 1:
             raise
         return np.zeros(1), np.zeros(1)  # the increment underflows
-    (centre, width), scale, (low, high) = exponent.peak(1), exponent.bulk(1)[1], exponent.support(1)
-    if (
-        width < scale and exponent.bounded_variation
-    ):  # A cusp can have mass at every distance that a float can show.
-        width = 1e-290 / min(unit, 1)
-
-    def odds_at(t: Reals) -> Estimate:
-        x = centre + width * np.sinh(t)
-        odds, inside = np.where(x <= low, -_WIDEST, _WIDEST), (x > low) & (x < high)
-        logs = marginal_logs(exponent, x[inside], _TOL, 0.1)
-        odds[inside] = logs.logs("cdf").value - logs.logs("sf").value
-        return Estimate.exact(np.arcsinh(np.nan_to_num(odds).clip(-_WIDEST, _WIDEST)))
-
-    def allowed(table: Table) -> Reals:
-        """A chance is about exp(−|odds|), so a panel far out in a tail may be rough."""
-        nearest = np.abs(np.sinh(table.samples.value)).min(axis=1)
-        return _TOL * np.exp(0.7 * nearest)
-
-    # The variable t has x = centre + width·sinh t. Panels grow away from the bulk, until no mass is left.
-    ends = math.asinh(scale / width) + np.concatenate([-_STRIDES[::-1], _STRIDES])
-    ends = ends[(ends > 0) & (ends < 700 - math.log(max(width * unit, 1)))]
-    edges = np.concatenate([-ends[::-1], [0], ends])
     with np.errstate(all="ignore"):
-        odds = np.sinh(odds_at(edges).value)
-        first, last = np.searchsorted(np.maximum.accumulate(odds), [1 - _WIDEST, _WIDEST - 1])
-        table = Table.resolved(odds_at, edges[max(first - 1, 0) : last + 1], allowed, points=11, rounds=6)
-        t = np.linspace(table.lows, table.highs, 400, endpoint=False).T.ravel()
-        return np.maximum.accumulate(np.sinh(table(t))), unit * (centre + width * np.sinh(t))
+        (above, highs), (below, lows) = _tail(exponent), _tail(exponent.mirrored())
+    odds = np.concatenate([np.log(below / (1 - below))[::-1], np.log(1 / above - 1)])
+    levels = np.concatenate([-lows[::-1], highs]) * unit + (process.drift - centred.drift) * T
+    if np.isnan(odds).any():
+        raise ValueError(f"the law at the time {T:g} could not be tabulated, so it cannot be sampled")
+    return np.maximum.accumulate(odds), levels
+
+
+def _tail(exponent: Exponent) -> tuple[Reals, Reals]:
+    """P[X₁ > x] and the levels x > 0, by the engine, whose sums serve all the levels at once."""
+    if exponent.support(1)[1] <= 0:
+        return np.array([_RAREST]), np.zeros(1)
+    # Nearer to 0 than 1/ξ lies a mass of about exp(−Re ψ(ξ)). At a cusp, that can be any distance at all.
+    first = max(min(-exponent.log_damping_radius(20), 0) - 16, math.log(smallest_level(exponent)))
+    last = -exponent.log_damping_radius(_RAREST)
+    if exponent.upper_rate:
+        last = math.log(light_tail_end(exponent, math.log(_RAREST)))
+    edges = np.union1d([first, last], _EDGES[(first < _EDGES) & (last > _EDGES)])
+
+    def tail(t: Reals) -> Estimate:
+        """The two ends go with every call, so that each has the same plan."""
+        own = SumOfTerms(exponent, [Term(Profile(np.exp(np.append(t, [first, last]))))], factorised=False)
+        return Estimate.exact(own.run(own.plan("auto", 2 - math.log(_RAREST)))[:-2])
+
+    table = Table.resolved(
+        tail, edges, lambda table: _TOL * np.sqrt(np.abs(table.samples.value).min(axis=1) + 1e-8)
+    )
+    t = np.linspace(table.lows, table.highs, 600, endpoint=False).T.ravel()
+    return table(t).clip(_RAREST, 1 - _RAREST), np.exp(t)
 
 
 def _shape(process: Exponent, T: float) -> Complexes:

@@ -30,12 +30,11 @@ from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.problem import Limit
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.table import Table
-from stableviz.numerics.terms import LOWER, UPPER, Kernel, Term, rate
+from stableviz.numerics.terms import LOWER, UPPER, Kernel, OfRate, Term, rate
 from stableviz.numerics.tolerance import TIGHT, TIGHTEST_TOL, AccuracySettings
 
-_NEXT_TO_THE_WALL = (
-    3e-3  # A start is next to the wall if φ⁺(i/a), about the chance of survival, is below this.
-)
+# A start is next to the wall if φ⁺(i/a), about the chance of survival, is below this.
+_NEXT_TO_THE_WALL = 3e-3
 _FEW_LEFT = 0.01  # The late modes are fitted once no start has a greater chance of survival than this.
 _TYPICAL_RATE = 5.0
 
@@ -165,7 +164,7 @@ class Direct:
         return horizon.solve([Term(Profile(np.array(self._starts[1:])), kernel=Kernel(self._between_starts))])
 
     @property
-    def _staying(self) -> Limit:
+    def _staying(self) -> OfRate:
         """For a start on the wall, a multiple of the chance of staying below it to an exponential time."""
         exponent = self.horizon.exponent
         if exponent.supremum_has_atom:
@@ -194,10 +193,8 @@ class Direct:
         start, nearer = self._starts
         if not nearer:
             return between_walls(horizon, np.array([start]), self._width, y, density)
-        above, returns = (
-            np.array([start, nearer]),
-            _returns(horizon, self._width, np.ones(1) if y is None else y, density),
-        )
+        above = np.array([start, nearer])
+        returns = _returns(horizon, self._width, np.ones(1) if y is None else y, density)
         problem = ChangeOfStart(
             horizon.exponent,
             above=above,
@@ -210,41 +207,33 @@ class Direct:
 
     def _free(self, horizon: Horizon, y: Reals, density: bool) -> Estimate:
         """All the paths that end further than y below the wall, whether they survive or not."""
-        (start, nearer), unit = self._starts, horizon.unit
-
-        def from_start(a: float, y: Reals, density: bool = density) -> Estimate:
-            return marginal_at(horizon, "pdf" if density else "cdf", (a - y) * unit) * (
-                unit if density else 1.0
-            )
-
+        start, nearer = self._starts
         if not nearer:
-            return from_start(start, y)
+            return _ends_below(horizon, start - y, density)
 
         def below_both(chosen: np.ndarray) -> Estimate:
-            kernel, falls = (
-                Kernel(lambda r: self._between_starts(r) * (r if density else 1)),
-                horizon.mirrored(),
-            )
-            distances = y[chosen] - start
+            kernel = Kernel(lambda r: self._between_starts(r) * (r if density else 1))
+            falls, distances = replace(horizon.mirrored(), factorised=False), y[chosen] - start
             summands = falls.summands(distances) * (10 if density else 1)
-            return replace(falls, factorised=False).solve(
-                [Term(Profile(distances), kernel=kernel)], None, summands
-            )
+            return falls.solve([Term(Profile(distances), kernel=kernel)], None, summands)
 
         def between(chosen: np.ndarray) -> Estimate:
-            change = from_start(start, y[chosen]) - from_start(nearer, y[chosen])
+            high, low = start - y[chosen], nearer - y[chosen]
+            change = _ends_below(horizon, high, density) - _ends_below(horizon, low, density)
             if not density:  # Simpson's rule, checked by the midpoint rule
-                ends, middle = (
-                    from_start(start, y[chosen], True) + from_start(nearer, y[chosen], True),
-                    from_start((start + nearer) / 2, y[chosen], True),
-                )
-                mean = (ends + middle * 4.0) * (1 / 6)
-                change = change.or_better(
-                    replace(mean, error=mean.error + np.abs(mean.value - middle.value)) * (start - nearer)
-                )
+                first, middle, last = (_ends_below(horizon, x, True) for x in (high, (high + low) / 2, low))
+                mean = (first + last + middle * 4.0) * (1 / 6)
+                simpson = replace(mean, error=mean.error + np.abs(mean.value - middle.value))
+                change = change.or_better(simpson * (start - nearer))
             return change * (1 / self._size)
 
         return where(y <= 2 * start, between, where(y > 2 * start, below_both, Estimate.exact(0 * y)))
+
+
+def _ends_below(horizon: Horizon, levels: Reals, density: bool) -> Estimate:
+    """The cdf or the density of the free process, in natural units."""
+    found = marginal_at(horizon, "pdf" if density else "cdf", levels * horizon.unit)
+    return found * (horizon.unit if density else 1.0)
 
 
 def _returns(horizon: Horizon, width: float, y: Reals, density: bool) -> tuple[tuple[int, Profile], ...]:
@@ -272,11 +261,8 @@ def between_walls(horizon: Horizon, above: Reals, width: float, y: Reals | None,
         horizon.exponent, above=above, below=width - above, returns=returns, summands=10.0 if density else 1.0
     )
     gone = _absorbed(problem, horizon.with_share(0.3).settings, len(above), y, density)
-    if y is None:
-        return 1 - gone
-    levels = np.subtract.outer(above, y).ravel() * horizon.unit
     return (
-        marginal_at(horizon, "pdf" if density else "cdf", levels) * (horizon.unit if density else 1.0) - gone
+        1 - gone if y is None else _ends_below(horizon, np.subtract.outer(above, y).ravel(), density) - gone
     )
 
 
@@ -319,12 +305,10 @@ class Late:
         return fit.weights @ self._from(early, count, y, density).value.reshape(count, -1)
 
     def at(self, y: Reals, density: bool) -> Estimate:
-        first, second = (
-            self._mixed(*fit, y, density) / total for fit, total in zip(self._fits, self._totals, strict=True)
-        )
-        return Estimate(
-            second, nan_as_inf(2 * np.abs(first - second)) + 1e-12 / (self._width if density else 1)
-        )
+        fits = zip(self._fits, self._totals, strict=True)
+        first, second = (self._mixed(*fit, y, density) / total for fit, total in fits)
+        rounding = 1e-12 / (self._width if density else 1)
+        return Estimate(second, nan_as_inf(2 * np.abs(first - second)) + rounding)
 
 
 def _shares(count: int) -> Reals:
@@ -386,9 +370,8 @@ class Tilted:
         return Estimate(part + later[panels], np.cumsum(errors[::-1])[::-1][panels])
 
     def at(self, y: Reals, density: bool) -> Estimate:
-        return _ratio(
-            self._density(y) if density else self._from(logit(np.minimum(y / self._reach, 1))), self._total
-        )
+        part = self._density(y) if density else self._from(logit(np.minimum(y / self._reach, 1)))
+        return _ratio(part, self._total)
 
 
 @dataclass(frozen=True)
@@ -403,6 +386,5 @@ class Monotone:
         return Marginal(self.horizon).logs("cdf", np.array([self.above]))
 
     def at(self, y: Reals, density: bool) -> Estimate:
-        return (
-            Marginal(self.horizon).logs("pdf" if density else "cdf", self.above - y) - self.log_chance
-        ).exp()
+        logs = Marginal(self.horizon).logs("pdf" if density else "cdf", self.above - y)
+        return (logs - self.log_chance).exp()

@@ -10,6 +10,7 @@ from stableviz import widgets
 from stableviz.app.model import Model
 from stableviz.app.presets import PRESETS
 from stableviz.views.passage import binned_laws, survivors
+from stableviz.views.passage.anatomy import Scene
 from stableviz.views.shared.sampled import extremes, pairs
 from tests.views.test_views import rows_of, run_script
 
@@ -33,7 +34,7 @@ def law_of(name, mu):
 @pytest.mark.parametrize(("name", "mu"), CASES)
 def test_the_piles_of_passage(name, mu):
     for kind in binned_laws.KINDS:
-        question = binned_laws.Question.of(kind, law_of(name, mu), -0.05, PRESETS[name].a2)
+        question = binned_laws.Question.of(kind, Scene(law_of(name, mu), -0.05, PRESETS[name].a2, 0, 1))
         for binned in binned_laws.for_question(question, binned_laws.window(question), 0, kind != "drawdown"):
             exact, trials = binned.cdf.at(binned.edges), max(binned.trials, 1)
             gaps = np.abs(np.cumsum(binned.counts()[:-1]) / trials - exact.value)[exact.error < 1e-3]
@@ -62,13 +63,14 @@ def test_the_samples_of_laws_paths_and_payoffs(name, mu):
 
 @pytest.mark.parametrize(("name", "mu"), CASES)
 def test_the_pile_of_survivors(name, mu):
-    scene = survivors.Scene(
-        law_of(name, mu), -0.3 if mu > 0 else -math.inf, PRESETS[name].a2, 0, 0.1 if mu else 1
-    )
+    scene = Scene(law_of(name, mu), -0.3 if mu > 0 else -math.inf, PRESETS[name].a2, 0, 0.1 if mu else 1)
     found = survivors.curves(scene, survivors.heights_for(scene), binned_laws.TOL)
     assert found["mc_survival"].value == pytest.approx(found["survival"].value, abs=GAP)
     if found["survival"].value > GAP:
-        bars, law = found["mc_survivors_pdf"], scene.law.process.conditioned(scene.t, *scene[1:3], tol=1e-4)
+        bars, law = (
+            found["mc_survivors_pdf"],
+            scene.law.process.conditioned(survivors.stop_of(scene)[1], *scene[1:3], tol=1e-4),
+        )
         width = bars.x[1] - bars.x[0]
         exact = law.evaluate("cdf", np.append(bars.x[0] - width / 2, bars.x + width / 2)).value * law.survival
         np.testing.assert_allclose(np.cumsum(bars.value * width), exact[1:] - exact[0], atol=GAP)

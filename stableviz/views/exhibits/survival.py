@@ -117,6 +117,6 @@ class Ladder(OnePath):
                     theme.SUPREMUM,
                 ),
                 figure_of("peak time", times[-1]),
-                figure_of("time above 0", np.mean(walk.values[1:] > 0)),
+                figure_of("time above 0", float(np.mean(walk.values[1:] > 0))),
             ],
         )

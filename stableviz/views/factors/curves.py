@@ -14,7 +14,7 @@ from stableviz.numerics.arrays import EPSILON, Complexes, Reals
 from stableviz.numerics.roots import every_root
 from stableviz.numerics.singularities import singularities as singularities_of
 from stableviz.processes.base import LevyProcess
-from stableviz.views.factors.figures import Decay, Plane, Singularities
+from stableviz.views.factors.figures import NAMES, Decay, Plane, Singularities
 
 TOL = 1e-12
 POINTS = 80
@@ -41,9 +41,8 @@ def radius_at(process: LevyProcess, size: float) -> float:
 
 def _rates(process: LevyProcess) -> list[float]:
     """How far from 0 the singularities of ψ begin, on the sides where that is not 0."""
-    return [
-        rate for rate in (process._exponent.upper_rate, process._exponent.lower_rate) if 0 < rate < math.inf
-    ]
+    exponent = process._exponent
+    return [rate for rate in (exponent.upper_rate, exponent.lower_rate) if 0 < rate < math.inf]
 
 
 def picture_radius(process: LevyProcess, rate: float) -> float:
@@ -52,10 +51,7 @@ def picture_radius(process: LevyProcess, rate: float) -> float:
     if rates and process._exponent.power_at_infinity < 0.3:  # ψ grows too slowly to set a scale
         radius = min(radius, 6 * max(rates))
     if rates:
-        poles = (
-            pole for which in ("plus", "minus") for pole in singularities(process, complex(rate), which).poles
-        )
-        rates += map(abs, poles)
+        rates += [abs(pole) for side in NAMES for pole in singularities(process, complex(rate), side).poles]
     return max([radius, *(rounded(1.4 * each, 2) for each in rates if each < 3 * radius)])
 
 
@@ -93,9 +89,7 @@ def singularities(process: LevyProcess, q: complex, which: str) -> Singularities
     with np.errstate(all="ignore"):
         z = every_root(exponent, rate)[1]
     cut = singularities_of(exponent).cut
-    behind_cut = np.exp(z.real) >= (
-        math.inf if cut is None else cut
-    )  # a cut hides what lies on it or behind it
+    behind_cut = np.exp(z.real) >= (math.inf if cut is None else cut)  # A cut hides the roots behind it.
     roots = np.exp(z[z.imag > -math.pi / 2 + np.where(behind_cut, _ON_AXIS, -_ON_AXIS)]) / unit
     roots = roots if q.imag >= 0 else -roots.conj()
     poles = tuple((roots if which == "plus" else -roots).tolist())
@@ -141,10 +135,8 @@ def _interpolated(
             np.interp(z.imag, _FINE_ANGLES, range(len(_FINE_ANGLES))),
         ]
         above, below = (map_coordinates(table, places, order=3, mode="nearest") for table in reciprocals)
-        plus_below, minus_above = (
-            below * q / (q + process.psi(upper.conj())),
-            above * q / (q + process.psi(upper)),
-        )
+        plus_below = below * q / (q + process.psi(upper.conj()))
+        minus_above = above * q / (q + process.psi(upper))
         return {
             "plus": np.vstack([plus_below[::-1], 1 / above]),
             "minus": np.vstack([1 / below[::-1], minus_above]),

@@ -77,10 +77,7 @@ def plane_figure(which: str, plane: Plane, singular: Singularities, numbered: bo
     for side, columns in (("left", xi[0].real < 0), ("right", xi[0].real > 0)):
         part = values[:, columns]
         levels = {"start": spacing, "end": 1.6, "size": spacing, "coloring": "none"}
-        numerals = {
-            "showlabels": numbered and side == "right" and not flat,
-            "labelfont": {"size": 11, "color": INK},
-        }
+        levels["showlabels"] = numbered and side == "right" and not flat
         traces.append(
             {
                 "type": "contour",
@@ -89,7 +86,7 @@ def plane_figure(which: str, plane: Plane, singular: Singularities, numbered: bo
                 "y": xi[:, 0].imag,
                 "z": np.abs(part),
                 "customdata": np.angle(part),
-                "contours": levels | numerals,
+                "contours": levels | {"labelfont": {"size": 11, "color": INK}},
                 "line": {"color": theme.faint(INK, 0.4), "width": 0 if flat else 0.8},
                 "hovertemplate": _HOVER,
             }
@@ -141,15 +138,9 @@ def decay_figure(decays: dict[str, Decay], floor: float) -> Spec:
     for which, decay in decays.items():
         x, colour = decay.curve.x, COLOURS[which]
         more: Spec = {"meta": f"{which}_predicted", "showlegend": which == "minus", "hoverinfo": "skip"}
+        modulus, name = decay.curve.on_log_axis(), f"|{NAMES[which]}|"
         traces += [
-            theme.line(
-                x,
-                decay.curve.on_log_axis(),
-                f"|{NAMES[which]}|",
-                colour,
-                width=_WIDTHS[which],
-                meta=f"{which}_decay",
-            ),
+            theme.line(x, modulus, name, colour, width=_WIDTHS[which], meta=f"{which}_decay"),
             theme.line(x, decay.asymptote, "predicted", INK, "dash", 1.1, **more),
         ]
     low = math.log10(floor)

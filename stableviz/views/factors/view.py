@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Collection, Mapping
+from functools import partial
 from typing import Any, ClassVar
 
 from stableviz.app.export import Columns, stacked
@@ -72,18 +73,11 @@ class Factors(View):
         residual = curves.along_axis(request.process, q, xi[0], xi[-1])[1]
         results = {f"phi_{which}": factors.evaluate(which, xi) for which in NAMES} | {"residual": residual}
         where = {"q_real": q.real, "q_imag": q.imag, "xi": xi}
-        return stacked(
-            [
-                {
-                    "quantity": name,
-                    **where,
-                    "real": item.value.real,
-                    "imag": item.value.imag,
-                    "error": item.error,
-                }
-                for name, item in results.items()
-            ]
-        )
+        rows = [
+            {"quantity": name, **where, "real": item.value.real, "imag": item.value.imag, "error": item.error}
+            for name, item in results.items()
+        ]
+        return stacked(rows)
 
     def script(self, request: Request) -> str:
         q, xi = _rate(request.options), _frequencies(request).tolist()
@@ -131,23 +125,10 @@ def _along_axis(request: Request) -> list[Block]:
     fitted = curves.along_axis(request.fit.process, _rate(request.fit_options), xi[0], xi[-1])[0]
     floor = min(0.1, *(float(decay.curve.value.min()) for decay in fitted.values()))
     identity = f"|{NAMES['plus']}{NAMES['minus']}(<i>q</i> + <i>ψ</i>)/<i>q</i> − 1|"
+    plot = partial(Plot, width=6, height=0.41)
     return [
-        Plot(
-            "decay",
-            figures.decay_figure(decays, floor),
-            title="Decay",
-            y_title="modulus",
-            width=6,
-            height=0.41,
-        ),
-        Plot(
-            "residual",
-            figures.residual_figure(residual),
-            title=f"Residual {identity}",
-            y_title="residual",
-            width=6,
-            height=0.41,
-        ),
+        plot("decay", figures.decay_figure(decays, floor), title="Decay", y_title="modulus"),
+        plot("residual", figures.residual_figure(residual), title=f"Residual {identity}", y_title="residual"),
         Readouts("limits", [item for pair in decays.items() for item in _readouts(*pair)], width=7),
         Note("remark", _remark(request, decays), width=5),
     ]

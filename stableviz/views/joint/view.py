@@ -4,11 +4,9 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import ClassVar
 
-import numpy as np
-
 from stableviz.app.export import Columns, stacked
 from stableviz.app.fields import Choice
-from stableviz.app.frame import Block, Frame, Handle, Note, Plot, Waiting
+from stableviz.app.frame import Block, Frame, Handle, Plot, Waiting
 from stableviz.app.model import Model
 from stableviz.app.parameters import LOCK
 from stableviz.app.request import REST_TOL, Event, Request
@@ -21,6 +19,7 @@ from stableviz.figures.joint import Sheet
 from stableviz.figures.levels import marginal_axis, supremum_axis
 from stableviz.numerics.tolerance import DRAFT_TOL
 from stableviz.views.joint.surface import surface_figure
+from stableviz.views.shared.gaps import gap_notes
 
 _POINTS = 60
 _EVENT = "P[<i>X<sub>T</sub></i> ≤ <i>a</i><sub>1</sub>, <i>M<sub>T</sub></i> {} <i>a</i><sub>2</sub>]"
@@ -58,44 +57,30 @@ class Joint(View):
     )
 
     def draw(self, request: Request) -> Frame:
-        state, fit, event, show = (
-            request.state,
-            request.fit,
-            request.options["event"],
-            request.options["show"],
-        )
+        state, fit = request.state, request.fit
+        event, show = request.options["event"], request.options["show"]
         sheet = _sheet(state.law, fit.law, event, request.hurried)
         # The chance of crossing can be small everywhere, so its colours are fitted like an axis.
         top = 1.0 if event == "cdf" else _sheet(fit.law, fit.law, event, request.preview).top
         title, width = _EVENT.format("≤" if event == "cdf" else ">"), 6 if show == "both" else 12
         blocks: list[Block] = []
         if show != "surface":
-            x, y = (
-                float(figures.coordinate(*pair))
-                for pair in zip(sheet.axes, (state.a1, state.a2), strict=True)
-            )
-            handle = Handle("levels", x, y, "Drag to move a₁ and a₂.", colour=theme.INK)
+            x, y = map(float, map(figures.coordinate, sheet.axes, (state.a1, state.a2)))
+            knob = Handle("levels", x, y, "Drag to move a₁ and a₂.", colour=theme.INK)
             heatmap = figures.heatmap_figure(sheet, top, quick=request.dragging)
-            blocks.append(
-                Plot("heatmap", heatmap, title=title, width=width, handles=[handle], clickable=True)
-            )
-        if show == "both" and request.waits(
-            "surface", costly=True
-        ):  # even moving its pin means drawing it all again
+            blocks.append(Plot("heatmap", heatmap, title=title, width=width, handles=[knob], clickable=True))
+        # The surface is costly in every drag, because even moving its pin means drawing it all again.
+        if show == "both" and request.waits("surface", costly=True):
             blocks.append(Waiting("surface"))
         elif show != "heatmap":
             joint = state.process.joint(state.T, tol=_tolerance(request.hurried))
             point = joint.evaluate(event, state.a1, state.a2)
             pin = (state.a1, state.a2, float(drawable(point.value, point.error)))
+            if show == "both" and request.shows("heatmap"):
+                title = "As a surface (drag to turn it)"
             surface = surface_figure(sheet, top, pin)
-            caption = (
-                "As a surface (drag to turn it)" if show == "both" and request.shows("heatmap") else title
-            )
-            blocks.append(Plot("surface", surface, title=caption, width=width, clickable=True))
-        if gaps := np.isnan(sheet.drawn).sum():
-            blocks.append(
-                Note("gaps", f"{gaps} points could not be resolved, and are left blank.", "warning")
-            )
+            blocks.append(Plot("surface", surface, title=title, width=width, clickable=True))
+        blocks += gap_notes(sheet.drawn)
         return Frame(blocks, look_for=f"{_look_for(state.law, sheet, event)} {self.look_for}")
 
     def react(self, request: Request, event: Event) -> Mapping[str, object]:

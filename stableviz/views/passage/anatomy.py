@@ -1,8 +1,9 @@
-"""The parts of one path: its peak, its passage, its exit, its deepest fall and its concave majorant."""
+"""What the view is asked to show, and the parts of its path: peak, passage, exit, deepest fall, majorant."""
 
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,16 @@ from stableviz.app.model import Model
 from stableviz.numerics.arrays import Flags, Reals
 
 STEPS = 1000
+
+
+class Scene(NamedTuple):
+    """A process between two barriers, of which `lower` may be −inf. `share` of its horizon has run."""
+
+    law: Model
+    lower: float
+    upper: float
+    seed: int
+    share: float
 
 
 @dataclass(frozen=True)
@@ -23,12 +34,10 @@ class Path:
     upper: float
 
     @classmethod
-    def of(cls, law: Model, seed: int, lower: float, upper: float) -> "Path":
-        return cls(*_sample(law, seed), lower, upper)
-
-    def until(self, share: float) -> "Path":
-        seen = slice(round(share * STEPS) + 1)
-        return Path(self.times[seen], self.values[seen], self.jumps[seen], self.lower, self.upper)
+    def of(cls, scene: Scene) -> "Path":
+        seen = slice(round(scene.share * STEPS) + 1)
+        times, values, jumps = (each[seen] for each in _sample(scene.law, scene.seed))
+        return cls(times, values, jumps, scene.lower, scene.upper)
 
     @property
     def supremum(self) -> Reals:

@@ -12,6 +12,7 @@ from stableviz.figures.curves import Curve
 from stableviz.figures.levels import centre_and_scale
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.tolerance import DRAFT_TOL
+from stableviz.views.passage.anatomy import Scene
 from stableviz.views.passage.simulation import simulate_exits
 from stableviz.views.shared.sampled import deepest_falls
 
@@ -32,13 +33,9 @@ class Question(NamedTuple):
     upper: float
 
     @classmethod
-    def of(cls, kind: str, law: Model, lower: float, upper: float) -> "Question":
-        return cls(
-            kind,
-            law,
-            lower if kind == "exit" else -math.inf,
-            upper if kind in ("passage", "overshoot", "exit") else math.inf,
-        )
+    def of(cls, kind: str, scene: Scene) -> "Question":
+        upper = scene.upper if kind in ("passage", "overshoot", "exit") else math.inf
+        return cls(kind, scene.law, scene.lower if kind == "exit" else -math.inf, upper)
 
 
 @dataclass(frozen=True)
@@ -81,10 +78,8 @@ class BinnedLaw:
 
 def can_be_asked(question: Question) -> bool:
     """An overshoot needs a passage."""
-    law = question.law
-    if question.kind != "overshoot":
-        return True
-    return law.process.first_passage(question.upper).support()[0] < law.T
+    kind, law, _, upper = question
+    return kind != "overshoot" or law.process.first_passage(upper).support()[0] < law.T
 
 
 @lru_cache(maxsize=6)

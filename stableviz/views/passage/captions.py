@@ -7,6 +7,7 @@ from stableviz.views.passage.waiting import waiting_power
 MAJORANT = (
     "The majorant’s faces are our sampler’s sticks: the rising ones add up to the rise, and end at the peak."
 )
+_NEVER_PASSES = "This process never rises, so it passes no barrier above its start."
 
 
 def peak(law: Model) -> str:
@@ -22,7 +23,7 @@ def peak(law: Model) -> str:
 
 def passage(law: Model) -> str:
     if law.never_rises:
-        return "This process never rises, so it passes no barrier above its start."
+        return _NEVER_PASSES
     if law.exponent.supremum_is_bounded:
         return "This process drifts down, so some paths never pass a₂, and the survival curve levels off."
     if waiting_power(law):
@@ -40,16 +41,14 @@ def survivors(law: Model) -> str:
 
 def overshoot(law: Model) -> str:
     if law.never_rises:
-        return "This process never rises, so it passes no barrier above its start."
+        return _NEVER_PASSES
     if not law.exponent.jumps_up:
         return "With no upward jumps the process creeps over the barrier, so every overshoot is 0."
-    if law.exponent.has_gaussian_part:
+    if law.exponent.has_gaussian_part or law.exponent.creeps_up:
+        creeper = "Brownian part" if law.exponent.has_gaussian_part else "drift"
         return (
-            "A jump clears the barrier with an overshoot. The Brownian part can also creep over "
-            "it, with none."
+            f"A jump clears the barrier with an overshoot. The {creeper} can also creep over it, with none."
         )
-    if law.exponent.creeps_up:
-        return "A jump clears the barrier with an overshoot. The drift can also creep over it, with none."
     if not law.exponent.is_one_power:
         return "A barrier is cleared by a jump, so the overshoot’s tail follows that of the jumps."
     return "A barrier is cleared by a jump. Raise α towards 2, and the overshoot shrinks to creeping."

@@ -25,6 +25,13 @@ COLOURS = {
 
 _PLACES = np.r_[-2.5, np.arange(BARS) + 0.5, BARS + 2.5]  # the two outer bars stand apart
 _NOTICEABLE = 5e-4
+_BAR_HOVER = "%{customdata} paths<extra></extra>"
+_AXIS_TITLES = {
+    "peak": "peak time <i>G</i>",
+    "passage": "first passage <i>τ</i>",
+    "overshoot": "overshoot <i>O</i> (log scale)",
+    "drawdown": "maximum drawdown (log scale)",
+}
 _OUTER_NAMES = {"peak": ("at 0", "at <i>T</i>"), "overshoot": ("≈ 0", "more"), "drawdown": ("less", "more")}
 
 
@@ -49,17 +56,10 @@ def histogram_figure(
     notes: list[Spec] = []
     for binned in laws:
         colour, sign, curve = COLOURS[binned.name], -1 if binned.name == "lower" else 1, binned.shares()
-        shown = np.r_[
-            _outer(binned)[0] > _NOTICEABLE, np.ones(BARS, dtype=bool), _outer(binned)[1] > _NOTICEABLE
-        ]
+        shown = np.insert(_outer(binned) > _NOTICEABLE, 1, [True] * BARS)
         bars = {"type": "bar", "x": _PLACES[shown], "y": sign * _heights(binned, share)[shown], "width": 0.88}
-        hover = {
-            "customdata": binned.counts(share)[shown],
-            "hovertemplate": "%{customdata} paths<extra></extra>",
-        }
-        traces.append(
-            bars | hover | {"marker": {"color": theme.faint(colour, 0.3)}, "meta": f"{binned.name}_bars"}
-        )
+        bars |= {"customdata": binned.counts(share)[shown], "marker": {"color": theme.faint(colour, 0.3)}}
+        traces.append(bars | {"meta": f"{binned.name}_bars", "hovertemplate": _BAR_HOVER})
         exact: Spec = {"meta": f"{binned.name}_exact", "hovertemplate": "%{y:.4f}<extra></extra>"}
         traces.append(theme.line(curve.x, sign * curve.on_linear_axis(), "exact", colour, **exact))
         for place, chance in zip(_PLACES[[0, -1]], _outer(binned), strict=True):
@@ -78,16 +78,10 @@ def histogram_figure(
         if binned.name == own[0]:
             marks = theme.dots(_place(binned, own[1]), [0], "this path", INK, "diamond", 10, cliponaxis=False)
             traces.append(marks | {"meta": "this_path", "hovertemplate": "this path<extra></extra>"})
-    ticks = _share_ticks(heights)
     return theme.figure(
         traces,
         xaxis=_axis(laws[0]),
-        yaxis=theme.axis(
-            "share of the paths",
-            range=list(heights),
-            tickvals=ticks,
-            ticktext=[f"{abs(100 * t):.3g}%" for t in ticks],
-        ),
+        yaxis=_share_axis(heights),
         annotations=notes,
         barmode="overlay",
         showlegend=False,
@@ -137,19 +131,15 @@ def _axis(binned: BinnedLaw) -> Spec:
         stride = math.ceil((high - low) / 4)
         powers = range(low + int(outer[0]), high + 1 - int(outer[1]), stride)
         ticks = {BARS * (n - low) / (high - low): power(10.0**n) for n in powers}
-        title = ("overshoot <i>O</i>" if binned.name == "overshoot" else "maximum drawdown") + " (log scale)"
     else:
         shares = [0.5, *([] if outer[0] else [0]), *([] if outer[1] else [1])]
         ticks = {BARS * share: number(share * last, 3) for share in shares}
-        title = {"peak": "peak time <i>G</i>", "passage": "first passage <i>τ</i>"}.get(
-            binned.name, "exit time"
-        )
     names = _OUTER_NAMES.get(binned.name, ("at 0", ""))
     ticks |= {
         float(place): name for place, name, shown in zip(_PLACES[[0, -1]], names, outer, strict=True) if shown
     }
     return theme.axis(
-        title,
+        _AXIS_TITLES.get(binned.name, "exit time"),
         range=[-5 if outer[0] else -0.8, BARS + (5 if outer[1] else 1.5)],
         tickvals=list(ticks),
         ticktext=list(ticks.values()),
@@ -159,11 +149,13 @@ def _axis(binned: BinnedLaw) -> Spec:
     )
 
 
-def _share_ticks(heights: tuple[float, float]) -> list[float]:
+def _share_axis(heights: tuple[float, float]) -> Spec:
     least = (heights[1] - heights[0]) / 6
     unit = 10.0 ** math.floor(math.log10(least))
     step = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor >= least)
-    return [step * n for n in range(math.ceil(heights[0] / step), math.floor(min(heights[1], 1) / step) + 1)]
+    ticks = [step * n for n in range(math.ceil(heights[0] / step), math.floor(min(heights[1], 1) / step) + 1)]
+    texts = [f"{abs(100 * tick):.3g}%" for tick in ticks]
+    return theme.axis("share of the paths", range=list(heights), tickvals=ticks, ticktext=texts)
 
 
 def _note(text: str, colour: str, **where: object) -> Spec:

@@ -62,6 +62,18 @@ class Heights:
         before, level, after = (self.knee * np.sinh(heights) if self.knee else heights).tolist()
         return round(level, -math.floor(math.log10(after - before))) + 0.0
 
+    def barriers(self, lower: float, upper: float, dash: str, **across: object) -> list[Spec]:
+        """Each barrier that is in sight, as a line with a shade beyond it. `across` says where it ends."""
+        shapes: list[Spec] = []
+        for level, edge, colour in ((upper, self.high, SUPREMUM), (lower, self.low, LOWER)):
+            if 0 <= self.place(level) <= 1:
+                y = float(self.drawn(level))
+                start = {"x0": 0, "y0": y, "layer": "below", **across}
+                shade = {"y1": edge, "fillcolor": theme.faint(colour, 0.07), "line": {"width": 0}}
+                line = {"y1": y, "line": {"color": colour, "width": 1.5, "dash": dash}}
+                shapes += [{"type": "rect", **start, **shade}, {"type": "line", **start, **line}]
+        return shapes
+
     def axis(self) -> Spec:
         if not self.knee:
             return theme.axis(range=[self.low, self.high], showgrid=False)
@@ -105,19 +117,11 @@ class Picture:
         )
 
     def _barriers(self) -> None:
-        path, heights, T = self._path, self._heights, self._horizon
-        for name, level, colour, edge in (
-            ("a2", path.upper, SUPREMUM, heights.high),
-            ("lower", path.lower, LOWER, heights.low),
-        ):
-            if 0 <= (place := float(heights.place(level))) <= 1:
-                y, across = float(heights.drawn(level)), {"x0": 0, "x1": T, "layer": "below"}
-                shade = {"fillcolor": theme.faint(colour, 0.06), "line": {"width": 0}}
-                line = {"color": colour, "width": 1.4, "dash": "dash"}
-                self._shapes.append({"type": "rect", **across, "y0": y, "y1": edge, **shade})
-                self._shapes.append({"type": "line", **across, "y0": y, "y1": y, "line": line})
-                x = HANDLE_PLACES[name]
-                self._labels.taken.append((x - 0.05, x + 0.05, place - 0.05, place + 0.05))
+        path = self._path
+        self._shapes += self._heights.barriers(path.lower, path.upper, "dash", x1=self._horizon)
+        for x, y in zip(HANDLE_PLACES.values(), self._heights.place([path.upper, path.lower]), strict=True):
+            if 0 <= y <= 1:
+                self._labels.taken.append((x - 0.05, x + 0.05, y - 0.05, y + 0.05))
 
     def _line(self) -> None:
         """The path breaks at each jump, with a dotted riser across the break."""

@@ -37,12 +37,8 @@ def simulate_exits(
 ) -> Exits:
     """The bias is of the order of `pace`. A path that creeps to within `floor` of an end has reached it."""
     rng, exponent = np.random.default_rng(seed), process._exponent
-    exits = Exits(
-        np.full(count, np.inf),
-        np.zeros(count, dtype=bool),
-        np.full(count, np.nan),
-        np.full((stops, count), np.nan),
-    )
+    unknown = np.full(count, np.nan)
+    exits = Exits(np.full(count, np.inf), np.zeros(count, dtype=bool), unknown, np.tile(unknown, (stops, 1)))
     # The two distances are carried apart, so that each keeps its digits near its own end.
     below, above = (np.full(count, max(abs(end), _ON_AN_END * floor)) for end in ends)
     bottom, top = (0.0 if side.supremum_has_atom else floor for side in (exponent.mirrored(), exponent))

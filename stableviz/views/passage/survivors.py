@@ -2,7 +2,6 @@
 
 import math
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,47 +12,31 @@ from stableviz.figures import theme
 from stableviz.figures.curves import Curve
 from stableviz.figures.levels import centre_and_scale
 from stableviz.figures.text import estimate, number
-from stableviz.figures.theme import INK, JOINT, MARGINAL, MUTED, SUPREMUM, Spec
-from stableviz.numerics.arrays import Reals
+from stableviz.figures.theme import INK, JOINT, MARGINAL, MUTED, Spec
+from stableviz.numerics.arrays import Flags, Reals
+from stableviz.views.passage.anatomy import Scene
 from stableviz.views.passage.binned_laws import BARS, SAMPLES, TOL
-from stableviz.views.passage.picture import LOWER, Heights
+from stableviz.views.passage.picture import Heights
 from stableviz.views.passage.simulation import simulate_exits
 from stableviz.views.shared.gaps import gap_notes
+from stableviz.views.shared.styling import joined
 
 _DRAWN, _DRAWN_STEPS = 20, 400
 _STOPS = 200  # The simulated paths are noted at every position of the slider of time.
-_MARGIN = {
-    "l": 56,
-    "r": 8,
-    "t": 34,
-    "b": 48,
-}  # with room for the legend, so that both plots have the same levels
+# There is room for the legend in both plots, so that they have the same levels.
+_MARGIN = {"l": 56, "r": 8, "t": 34, "b": 48}
 
 
-class Scene(NamedTuple):
-    """`share` of the horizon has run. The `lower` wall may be −inf."""
+def stop_of(scene: Scene) -> tuple[int, float]:
+    """The slider's stop, and its time. At the time 0 there is no density, so the first stop stands in."""
+    stop = max(round(scene.share * _STOPS), 1)
+    return stop, scene.law.T * stop / _STOPS
 
-    law: Model
-    lower: float
-    upper: float
-    seed: int
-    share: float
 
-    @property
-    def stop(self) -> int:
-        """At the time 0 there is no density, so the first stop stands in."""
-        return max(round(self.share * _STOPS), 1)
-
-    @property
-    def t(self) -> float:
-        return self.law.T * self.stop / _STOPS
-
-    @property
-    def floor(self) -> float:
-        """A simulated path that creeps to within this distance of a wall is absorbed."""
-        return 1e-3 * min(
-            self.upper or math.inf, -self.lower, centre_and_scale(self.law.process, self.law.T)[1]
-        )
+def _floor(scene: Scene) -> float:
+    """A simulated path that creeps to within this distance of a wall is absorbed."""
+    scale = centre_and_scale(scene.law.process, scene.law.T)[1]
+    return 1e-3 * min(scene.upper or math.inf, -scene.lower, scale)
 
 
 def is_symmetric(law: Model) -> bool:
@@ -74,12 +57,12 @@ def _drawn_paths(law: Model, seed: int) -> tuple[Reals, Reals]:
     return paths.times, paths.values
 
 
-def _fates(scene: Scene) -> tuple[Reals, Reals, np.ndarray, np.ndarray]:
+def _fates(scene: Scene) -> tuple[Reals, Reals, np.ndarray, Flags]:
     """The drawn paths so far, the last moment of each, and whether it was absorbed then."""
     times, values = _drawn_paths(scene.law, scene.seed)
     values = values[:, : round(scene.share * _DRAWN_STEPS) + 1]
     outside = (values > scene.upper) | (values < scene.lower)
-    absorbed = outside.any(axis=1)
+    absorbed = np.asarray(outside.any(axis=1))
     return times, values, np.where(absorbed, outside.argmax(axis=1), values.shape[1] - 1), absorbed
 
 
@@ -94,48 +77,31 @@ def counts(scene: Scene) -> list[Readout]:
 
 def paths_figure(scene: Scene, heights: Heights, horizon: float) -> Spec:
     (times, values, ends, absorbed), traces = _fates(scene), []
-    for name, chosen, colour, symbol in (
-        ("absorbed", absorbed, MUTED, "x"),
-        ("surviving", ~absorbed, JOINT, "circle"),
+    for name, chosen, colour, opacity, symbol in (
+        ("absorbed", absorbed, MUTED, 0.35, "x"),
+        ("surviving", ~absorbed, JOINT, 0.75, "circle"),
     ):
-        moments = np.arange(values.shape[1] + 1)
-        alive = moments <= ends[chosen, None]
-        shown = moments <= ends[chosen, None] + 1  # with a gap after each path
-        x = np.where(alive, np.append(times[: values.shape[1]], 0), np.nan)[shown]
-        y = np.where(alive, heights.height(np.pad(values[chosen], ((0, 0), (0, 1)))), np.nan)[shown]
-        pale = theme.faint(colour, 0.35 if name == "absorbed" else 0.75)
-        last = values[chosen, ends[chosen]].clip(heights.low, heights.high)
+        lives = zip(heights.height(values[chosen]), ends[chosen] + 1, strict=True)
+        lines = joined([(times[:length], path[:length]) for path, length in lives])
+        last = times[ends[chosen]], values[chosen, ends[chosen]].clip(heights.low, heights.high)
         traces += [
-            theme.line(x, y, name, pale, width=1.2, meta=name, hoverinfo="skip"),
-            theme.dots(
-                times[ends[chosen]], last, name, colour, symbol, 8, meta=f"{name}_ends", cliponaxis=False
-            ),
+            theme.line(*lines, name, theme.faint(colour, opacity), width=1.2, meta=name, hoverinfo="skip"),
+            theme.dots(*last, name, colour, symbol, 8, meta=f"{name}_ends", cliponaxis=False),
         ]
     return theme.figure(
         traces,
         xaxis=theme.axis("time <i>t</i>", range=[0, 1.02 * horizon], showgrid=False),
         yaxis=heights.axis(),
-        shapes=_walls(scene, heights),
+        shapes=heights.barriers(scene.lower, scene.upper, "solid", xref="paper", x1=1),
         showlegend=False,
         margin=_MARGIN,
     )
 
 
-def _walls(scene: Scene, heights: Heights) -> list[Spec]:
-    shapes: list[Spec] = []
-    for level, edge, colour in ((scene.upper, heights.high, SUPREMUM), (scene.lower, heights.low, LOWER)):
-        if heights.low < level < heights.high:
-            across = {"xref": "paper", "x0": 0, "x1": 1, "y0": level, "layer": "below"}
-            shade = {"fillcolor": theme.faint(colour, 0.08), "line": {"width": 0}}
-            shapes.append({"type": "rect", **across, "y1": edge, **shade})
-            shapes.append({"type": "line", **across, "y1": level, "line": {"color": colour, "width": 1.6}})
-    return shapes
-
-
 @lru_cache(maxsize=2)
 def _positions(scene: Scene) -> Reals:
     X, T, ends = scene.law.process, scene.law.T, (scene.lower, scene.upper)
-    return simulate_exits(X, ends, T, SAMPLES, scene.seed, scene.floor, stops=_STOPS).positions
+    return simulate_exits(X, ends, T, SAMPLES, scene.seed, _floor(scene), stops=_STOPS).positions
 
 
 def _levels(scene: Scene, heights: Heights) -> tuple[Reals, Reals]:
@@ -151,19 +117,19 @@ def _image_shifts(scene: Scene) -> Reals:
     width = scene.upper - scene.lower
     if math.isinf(width):
         return np.zeros(1)
-    count = 8 + min(math.ceil(4 * centre_and_scale(scene.law.process, scene.t)[1] / width), 40)
+    count = 8 + min(math.ceil(4 * centre_and_scale(scene.law.process, stop_of(scene)[1])[1] / width), 40)
     return 2 * width * np.arange(-count, count + 1.0)
 
 
 @lru_cache(maxsize=4)
 def curves(scene: Scene, heights: Heights, tol: float) -> dict[str, Curve]:
     """The densities at the time t, as shares of all the paths, and the chance of survival."""
-    X, (edges, x) = scene.law.process, _levels(scene, heights)
-    free, ends = X.marginal(scene.t, tol=tol), _positions(scene._replace(share=1))[scene.stop - 1]
-    survival = Curve.of(X.exit_time(scene.lower, scene.upper, tol=tol), "sf", np.array([scene.t]))
+    X, (edges, x), (stop, t) = scene.law.process, _levels(scene, heights), stop_of(scene)
+    free, ends = X.marginal(t, tol=tol), _positions(scene._replace(share=1))[stop - 1]
+    survival = Curve.of(X.exit_time(scene.lower, scene.upper, tol=tol), "sf", np.array([t]))
     inside = Curve(x, 0 * x, 0 * x)
     if survival.value[0] > tol:  # otherwise the density cannot be told from 0
-        given = Curve.of(X.conditioned(scene.t, scene.lower, scene.upper, tol=tol / 30), "pdf", x)
+        given = Curve.of(X.conditioned(t, scene.lower, scene.upper, tol=tol / 30), "pdf", x)
         error = given.error * survival.value + given.value * survival.error
         inside = Curve(x, given.value * survival.value, error if tol == TOL else given.error * survival.value)
     counts = np.histogram(ends[~np.isnan(ends)], edges)[0]
@@ -188,10 +154,8 @@ def blocks(scene: Scene, heights: Heights, fitted: Model, tol: float) -> list[Bl
     """The density axis is fitted to the free law at the horizon, so it holds still while the time runs."""
     found = curves(scene, heights, tol)
     levels = np.linspace(heights.low, heights.high, 2 * BARS)
-    widest = 1.5 * float(
-        np.diff(fitted.process.marginal(fitted.T, tol=1e-4).evaluate("cdf", levels).value).max()
-    )
-    widest = max(widest, 0.02) / (levels[1] - levels[0])
+    shares = np.diff(fitted.process.marginal(fitted.T, tol=1e-4).evaluate("cdf", levels).value)
+    widest = max(1.5 * float(shares.max()), 0.02) / (levels[1] - levels[0])
     bars = found["mc_survivors_pdf"]
     traces: list[Spec] = [
         {"type": "bar", "orientation": "h", "x": bars.value, "y": bars.x, "meta": "survivors_bars"}
@@ -209,7 +173,7 @@ def blocks(scene: Scene, heights: Heights, fitted: Model, tol: float) -> list[Bl
         traces,
         xaxis=theme.axis("density", range=[0, widest], showgrid=False, nticks=5),
         yaxis=heights.axis(),
-        shapes=_walls(scene, heights),
+        shapes=heights.barriers(scene.lower, scene.upper, "solid", xref="paper", x1=1),
         bargap=0.12,
         legend=theme.legend("bottom right"),
         margin=_MARGIN,
@@ -218,25 +182,21 @@ def blocks(scene: Scene, heights: Heights, fitted: Model, tol: float) -> list[Bl
     value, error = estimate(survival.value[0], survival.error[0], decimals=4)
     tooltip = f"The exact chance ({error}), and its frequency among the Monte Carlo samples."
     title = f"Survivors: {round(sampled * SAMPLES):,} of {SAMPLES:,} paths"
+    chance = Readout("survival to <i>t</i>", value, f"MC {sampled:.3f}", JOINT, tooltip)
     return [
         Plot("law", figure, title=title, width=4, height=0.87),
-        Readouts(
-            "chances",
-            [Readout("survival to <i>t</i>", value, f"MC {sampled:.3f}", JOINT, tooltip)],
-            width=4,
-            about=["law"],
-        ),
+        Readouts("chances", [chance], width=4, about=["law"]),
         *gap_notes(found["survivors_pdf"].on_linear_axis(widest)),
     ]
 
 
 def script(scene: Scene, heights: Heights) -> str:
-    found, edges = curves(scene, heights, TOL), _levels(scene, heights)[0].tolist()
+    found, edges, (stop, t) = curves(scene, heights, TOL), _levels(scene, heights)[0].tolist(), stop_of(scene)
     ends = f"{scene.lower!r}, {scene.upper!r}".replace("inf", "np.inf")
     images = f"""shifts = {literal(_image_shifts(scene))}[:, None]
 images = (free.pdf(x + shifts) - free.pdf(2 * upper - x + shifts)).sum(axis=0)"""
     return f"""
-t, lower, upper = {scene.t!r}, {ends}
+t, lower, upper = {t!r}, {ends}
 free, survival = X.marginal(t), X.exit_time(lower, upper).sf(t)
 x = {literal(found["free_pdf"].x)}
 free_pdf = free.pdf(x)
@@ -244,8 +204,8 @@ survivors_pdf = survival * X.conditioned(t, lower, upper).evaluate("pdf", x).val
 {images * ("images_pdf" in found)}
 
 from stableviz.views.passage.simulation import simulate_exits
-exits = simulate_exits(X, (lower, upper), T, {SAMPLES}, {scene.seed}, {scene.floor!r}, stops={_STOPS})
-ends, edges = exits.positions[{scene.stop - 1}], np.linspace({edges[0]!r}, {edges[-1]!r}, {BARS + 1})
+exits = simulate_exits(X, (lower, upper), T, {SAMPLES}, {scene.seed}, {_floor(scene)!r}, stops={_STOPS})
+ends, edges = exits.positions[{stop - 1}], np.linspace({edges[0]!r}, {edges[-1]!r}, {BARS + 1})
 frequency = np.isfinite(ends).mean()
 bars = np.histogram(ends[np.isfinite(ends)], edges)[0] / {SAMPLES} / np.diff(edges)
 """

@@ -13,14 +13,13 @@ from stableviz.app.fields import Choice, Number, Switch
 from stableviz.app.frame import Block, Frame, Handle, Note, Plot, Readout, Readouts, Waiting
 from stableviz.app.parameters import LOCK
 from stableviz.app.request import Event, Request
-from stableviz.app.state import State
 from stableviz.app.view import View
 from stableviz.figures import theme
 from stableviz.figures.simulation import frequency_band
 from stableviz.figures.text import estimate, number
 from stableviz.numerics.tolerance import DRAFT_TOL
 from stableviz.views.passage import binned_laws, captions, histogram, picture, survivors, waiting
-from stableviz.views.passage.anatomy import STEPS, Path
+from stableviz.views.passage.anatomy import STEPS, Path, Scene
 from stableviz.views.passage.binned_laws import BinnedLaw, Question
 from stableviz.views.passage.picture import Heights, Picture
 from stableviz.views.shared.barrier import lower_barrier
@@ -140,21 +139,18 @@ class Passage(View):
     )
 
     def draw(self, request: Request) -> Frame:
-        options, heights = request.options, _heights(request)
-        path = _path(request.state, options).until(options["time"])
+        options, scene, heights = request.options, _scene(request), _heights(request)
         if _has_one_path(request):
+            path = Path.of(scene)
             figure = Picture(path, heights, request.fit.T).figure(options["majorant"])
             title = "One path" + ", on a log scale away from 0" * bool(heights.knee)
             (law, *numbers), parts = _law_blocks(request, path), _parts(path)
         else:
-            scene = _scene(request.state, options)
-            figure, title = (
-                survivors.paths_figure(scene, heights, request.fit.T),
-                "Paths, until they are absorbed",
-            )
+            figure = survivors.paths_figure(scene, heights, request.fit.T)
+            title = "Paths, until they are absorbed"
             (law, *numbers), parts = _survivor_blocks(request, heights), survivors.counts(scene)
         blocks: list[Block] = [
-            Plot("path", figure, title=title, width=8, height=0.87, handles=_handles(path, heights)),
+            Plot("path", figure, title=title, width=8, height=0.87, handles=_handles(scene, heights)),
             law,
             Readouts("parts", parts, width=8, about=["path"]),
             *numbers,
@@ -163,17 +159,11 @@ class Passage(View):
         stops = _stops_below_zero(heights)
         ranges = {"lower": {"stops": stops}} if len(stops) > 1 else {}
         if options["law"] == "drawdown" and isinstance(law, Plot):
-            depths = {
-                histogram.value_at(_span(request), place / 8) for place in range(8 * binned_laws.BARS + 1)
-            }
-            ranges["depth"] = {"stops": sorted(depths)}
-        return Frame(
-            blocks,
-            ranges=ranges,
-            look_for=captions.MAJORANT
-            if options["majorant"] and _has_one_path(request)
-            else captions.OF_LAW[options["law"]](request.state.law),
-        )
+            places = np.linspace(0, binned_laws.BARS, 8 * binned_laws.BARS + 1).tolist()
+            ranges["depth"] = {"stops": sorted({histogram.value_at(_span(request), at) for at in places})}
+        if options["majorant"] and _has_one_path(request):
+            return Frame(blocks, ranges=ranges, look_for=captions.MAJORANT)
+        return Frame(blocks, ranges=ranges, look_for=captions.OF_LAW[options["law"]](scene.law))
 
     def ignores(self, request: Request) -> Collection[str]:
         return ("a1",)
@@ -192,16 +182,14 @@ class Passage(View):
         return {"lower": min(level, heights.level(float(heights.place(0.0)) - 0.01))}
 
     def data(self, request: Request) -> Columns:
-        path = _path(request.state, request.options)
+        path = Path.of(_scene(request)._replace(share=1))
 
         def rows(quantity: str, x: object, value: object, error: object) -> dict[str, object]:
             levels = {"a2": path.upper, "lower": path.lower if math.isfinite(path.lower) else ""}
             return {**levels, "quantity": quantity, "x": x, "value": value, "error": error}
 
         if not _has_one_path(request):
-            curves = survivors.curves(
-                _scene(request.state, request.options), _heights(request), binned_laws.TOL
-            )
+            curves = survivors.curves(_scene(request), _heights(request), binned_laws.TOL)
             return stacked([rows(name, each.x, each.value, each.error) for name, each in curves.items()])
         laws = []
         if _has_log_axes(request.options):
@@ -218,8 +206,8 @@ class Passage(View):
 
     def script(self, request: Request) -> str:
         if not _has_one_path(request):
-            return survivors.script(_scene(request.state, request.options), _heights(request))
-        question, seed = _question(request.state, request.options), request.options["seed"]
+            return survivors.script(_scene(request), _heights(request))
+        question, seed = _question(request), request.options["seed"]
         span, samples, tol = _span(request), binned_laws.SAMPLES, binned_laws.TOL
         spacing = "geomspace" if question.kind in binned_laws.ON_LOG_AXIS else "linspace"
         ends = f"({question.lower!r}, {question.upper!r})".replace("inf", "np.inf")
@@ -263,40 +251,35 @@ x = np.{spacing}({span[0]!r}, {span[1]!r}, {len(binned_laws.points(question, spa
 """
 
 
-def _path(state: State, options: Mapping[str, Any]) -> Path:
-    lower = options["lower"] if _has_lower(options) else -math.inf
-    return Path.of(state.law, options["seed"], lower, max(state.a2, 0.0))
+def _scene(request: Request, fitted: bool = False) -> Scene:
+    """As it is now, or else as the axes are `fitted`: with the law and the barriers from before a drag."""
+    options = request.options
+    state, levels = (request.fit, request.fit_options) if fitted else (request.state, options)
+    lower = levels["lower"] if _has_lower(options) else -math.inf
+    return Scene(state.law, lower, max(state.a2, 0.0), options["seed"], options["time"])
 
 
-def _scene(state: State, options: Mapping[str, Any]) -> survivors.Scene:
-    lower = options["lower"] if _has_lower(options) else -math.inf
-    return survivors.Scene(state.law, lower, max(state.a2, 0.0), options["seed"], options["time"])
+def _question(request: Request, fitted: bool = False) -> Question:
+    return Question.of(request.options["law"], _scene(request, fitted))
 
 
 def _survivor_blocks(request: Request, heights: Heights) -> list[Block]:
-    scene, fitted = _scene(request.state, request.options), _scene(request.fit, request.fit_options)
-    if request.waits("law", costly=scene._replace(share=1) != fitted._replace(share=1)):
+    if request.waits("law", costly=_scene(request) != _scene(request, fitted=True)):
         return [Waiting("law"), Waiting("chances")]
-    return survivors.blocks(
-        scene, heights, request.fit.law, DRAFT_TOL if request.dragging else binned_laws.TOL
-    )
+    tol = DRAFT_TOL if request.dragging else binned_laws.TOL
+    return survivors.blocks(_scene(request), heights, request.fit.law, tol)
 
 
 def _heights(request: Request) -> Heights:
-    options = {**request.options, "lower": request.fit_options["lower"]}
+    whole = _scene(request, fitted=True)._replace(share=1)
     if not _has_one_path(request):
-        return survivors.heights_for(_scene(request.fit, options))
-    return Heights.fitting(_path(request.fit, options), linear=options["linear"] or options["majorant"])
-
-
-def _question(state: State, options: Mapping[str, Any]) -> Question:
-    return Question.of(options["law"], state.law, options["lower"], max(state.a2, 0.0))
+        return survivors.heights_for(whole)
+    return Heights.fitting(Path.of(whole), linear=request.options["linear"] or request.options["majorant"])
 
 
 def _span(request: Request) -> tuple[float, float]:
     """Times end at the horizon itself; a log axis holds still during a drag."""
-    state = request.fit if request.options["law"] in binned_laws.ON_LOG_AXIS else request.state
-    return binned_laws.window(_question(state, request.options))
+    return binned_laws.window(_question(request, fitted=request.options["law"] in binned_laws.ON_LOG_AXIS))
 
 
 @lru_cache(maxsize=2)
@@ -305,36 +288,27 @@ def _stops_below_zero(heights: Heights) -> list[float]:
     return sorted(stop for stop in stops if stop < 0)
 
 
-def _fitted_question(request: Request) -> Question:
-    return _question(request.fit, {**request.options, "lower": request.fit_options["lower"]})
-
-
 def _binned_laws(request: Request, rough: bool = False) -> tuple[BinnedLaw, ...]:
-    question = _question(request.state, request.options)
-    return binned_laws.for_question(question, _span(request), request.options["seed"], rough)
+    return binned_laws.for_question(_question(request), _span(request), request.options["seed"], rough)
 
 
 def _law_blocks(request: Request, path: Path) -> list[Block]:
     """The histogram, its readouts, and any note on gaps."""
-    options, fitted = request.options, _fitted_question(request)
-    moved = request.dragging and _question(request.state, options) != fitted
+    options, fitted = request.options, _question(request, fitted=True)
+    moved = request.dragging and _question(request) != fitted
     if request.waits("law", costly=moved):
         return [Waiting("law"), Waiting("chances")]
     drawn = _binned_laws(request, rough=request.preview or moved)
     chances = Readouts("chances", [_chance(binned, request) for binned in drawn], width=4, about=["law"])
     if not drawn:
-        return [
-            Note("law", "This process cannot pass a₂ by T, so it has no overshoot.", width=4, about=["law"]),
-            chances,
-        ]
+        text = "This process cannot pass a₂ by T, so it has no overshoot."
+        return [Note("law", text, width=4, about=["law"]), chances]
     if _has_log_axes(options):
         curve = waiting.survival_curve(request.state.law, path.upper, request.fit.T, request.preview or moved)
         figure = waiting.survival_figure(request.state.law, curve, drawn[0], options["time"])
         return [Plot("law", figure, title="No passage yet", width=4, height=0.87), chances]
-    heights = histogram.reach(
-        binned_laws.for_question(fitted, binned_laws.window(fitted), options["seed"], request.preview)
-        or drawn
-    )
+    at_rest = binned_laws.for_question(fitted, binned_laws.window(fitted), options["seed"], request.preview)
+    heights = histogram.reach(at_rest or drawn)
     figure = histogram.histogram_figure(drawn, options["time"], heights, _own_value(path, options["law"]))
     count = sum(int(binned.counts(options["time"]).sum()) for binned in drawn)
     paths = round(options["time"] * binned_laws.SAMPLES)
@@ -350,26 +324,16 @@ def _law_blocks(request: Request, path: Path) -> list[Block]:
     return [Plot("law", figure, title=title, width=4, height=0.87, handles=handles), chances, *gaps]
 
 
-def _handles(path: Path, heights: Heights) -> list[Handle]:
-    barriers = (
-        ("a2", path.upper, "Drag to move a₂.", "<i>a</i><sub>2</sub>", theme.SUPREMUM),
-        ("lower", path.lower, "Drag to move the lower barrier.", "<i>ℓ</i>", picture.LOWER),
-    )
-    return [
-        Handle(
-            name,
-            picture.HANDLE_PLACES[name],
-            float(heights.place(level)),
-            tip,
-            label,
-            colour,
-            "y",
-            "paper",
-            "paper",
-        )
-        for name, level, tip, label, colour in barriers
-        if math.isfinite(level)
-    ]
+def _handles(scene: Scene, heights: Heights) -> list[Handle]:
+    handles = []
+    for name, level, tip, label, colour in (
+        ("a2", scene.upper, "Drag to move a₂.", "<i>a</i><sub>2</sub>", theme.SUPREMUM),
+        ("lower", scene.lower, "Drag to move the lower barrier.", "<i>ℓ</i>", picture.LOWER),
+    ):
+        if math.isfinite(level):
+            x, y = picture.HANDLE_PLACES[name], float(heights.place(level))
+            handles.append(Handle(name, x, y, tip, label, colour, "y", xref="paper", yref="paper"))
+    return handles
 
 
 def _own_value(path: Path, kind: str) -> tuple[str, float]:
@@ -388,34 +352,19 @@ def _own_value(path: Path, kind: str) -> tuple[str, float]:
 
 
 def _parts(path: Path) -> list[Readout]:
-    top, passage = float(path.values[path.peak]), path.passage
-    overshoot = "none" if passage is None else number(path.overshoot, 3) if path.overshoot else "≈ 0"
-    return [
-        Readout(label, value, colour=colour, tooltip=tooltip)
-        for label, value, colour, tooltip in (
-            ("peak time", number(path.times[path.peak], 3), picture.PEAK, "When this path was highest."),
-            ("rise", number(top, 3), theme.SUPREMUM, "From the start up to the maximum."),
-            ("fall", number(top - path.values[-1], 3), theme.INFIMUM, "From the maximum down to the end."),
-            (
-                "deepest fall",
-                number(path.max_drawdown, 3),
-                picture.DRAWDOWN,
-                "The maximum drawdown of this path.",
-            ),
-            (
-                "first passage",
-                "none" if passage is None else number(path.times[passage], 3),
-                theme.PASSAGE,
-                "When this path was first seen above a₂.",
-            ),
-            (
-                "overshoot",
-                overshoot,
-                picture.OVERSHOOT,
-                "How far beyond a₂ it landed; ≈ 0 if no visible jump took it there.",
-            ),
-        )
-    ]
+    top = float(path.values[path.peak])
+    passage = "none" if path.passage is None else number(path.times[path.passage], 3)
+    overshoot = "none" if path.passage is None else number(path.overshoot, 3) if path.overshoot else "≈ 0"
+    landing = "How far beyond a₂ it landed; ≈ 0 if no visible jump took it there."
+    parts = (
+        ("peak time", number(path.times[path.peak], 3), picture.PEAK, "When this path was highest."),
+        ("rise", number(top, 3), theme.SUPREMUM, "From the start up to the maximum."),
+        ("fall", number(top - path.values[-1], 3), theme.INFIMUM, "From the maximum down to the end."),
+        ("deepest fall", number(path.max_drawdown, 3), picture.DRAWDOWN, "This path’s maximum drawdown."),
+        ("first passage", passage, theme.PASSAGE, "When this path was first seen above a₂."),
+        ("overshoot", overshoot, picture.OVERSHOOT, landing),
+    )
+    return [Readout(label, value, colour=colour, tooltip=tooltip) for label, value, colour, tooltip in parts]
 
 
 def _chance(binned: BinnedLaw, request: Request) -> Readout:

@@ -49,7 +49,7 @@ def survival_figure(law: Model, curve: Curve, sampled: BinnedLaw, share: float) 
             theme.line(t, survival[last] * (t / t[last]) ** -power, name, INK, "dash", 1.3, meta="power")
         )
     first, last = np.log10(t[[0, -1]]).tolist()
-    low = math.log10(max(np.nanmin(survival, initial=0.2), _LOWEST)) - 0.35
+    low = math.log10(max(float(np.nanmin(survival, initial=0.2)), _LOWEST)) - 0.35
     return theme.figure(
         traces,
         xaxis=theme.axis(

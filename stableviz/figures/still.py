@@ -237,10 +237,12 @@ def _scatter(box: Axes, x: np.ndarray, y: np.ndarray, label: str | None, trace: 
         "markersize": _POINTS_PER_PIXEL * np.mean(marker.get("size", 6)),
         "fillstyle": "none" if symbol.endswith("-open") else "full",
     }
-    box.plot(x, y, label=label, **look)
-    if isinstance(fills := marker.get("color"), list | tuple) and len(fills) == len(x):
+    (drawn,) = box.plot(x, y, label=label, **look)
+    if isinstance(fills := marker.get("color"), list | tuple) and len(fills) == len(x) == 2:
         is_open = np.array(fills) == theme.PAPER  # as at the lower end of an atom's jump
-        look |= {"linestyle": "", "markerfacecolor": theme.PAPER}
+        is_inside = box.get_yscale() == "linear" and min(box.get_xlim()) <= x[0] <= max(box.get_xlim())
+        drawn.set_clip_on(not is_inside)  # A dot on the edge of the plot is drawn whole.
+        look |= {"linestyle": "", "markerfacecolor": theme.PAPER, "clip_on": not is_inside, "zorder": 3}
         box.plot(x[is_open], y[is_open], **look)
 
 
@@ -260,8 +262,10 @@ def _colour(colour: Any) -> Any:
 
 def _text(markup: str) -> str:
     """Plotly's subscripts and superscripts as mathtext; other tags are dropped."""
-    text = re.sub(r"</?[ib]>|\$", "", markup).replace("<br>", " ")
-    for tag, sign in (("sub", "_"), ("sup", "^")):
-        text = re.sub(f"<{tag}>(.*?)</{tag}>", rf"${{}}{sign}{{\1}}$", text)
-    text = re.sub(r"\$.*?\$", lambda maths: maths[0].replace(" ", ""), text)  # A line must not break there.
-    return text.replace("$$", "")
+
+    def script(tag: re.Match[str]) -> str:
+        content = tag[2].replace(" ", "")  # A line must not break inside it.
+        return f"${{}}{'_' if tag[1] == 'sub' else '^'}{{{content}}}$"
+
+    text = re.sub(r"</?[ib]>", "", markup).replace("<br>", " ").replace("$", r"\$")
+    return re.sub(r"(?<!\\)\$\$", "", re.sub("<(sub|sup)>(.*?)</\\1>", script, text))

@@ -69,6 +69,12 @@ def test_a_trace_of_the_users_own_is_drawn(tail, tmp_path):
     assert "#ff0000" in (tmp_path / "a.svg").read_text()
 
 
+def test_dollar_signs_stay_text(tmp_path):
+    laws = {"$5 or $6<sub>a b</sub><sup>2</sup>": CAUCHY.marginal(1), "$<sub>1</sub>": CAUCHY.marginal(2)}
+    sv.save_figure(sv.plot(laws, x=[0, 1]), tmp_path / "a.svg")
+    assert len(re.findall(r'href="#DejaVuSans-(?:24|7)"', (tmp_path / "a.svg").read_text())) == 3  # its glyph
+
+
 def test_a_refusal_leaves_the_file_alone(tail, tmp_path):
     path = tmp_path / "a.pdf"
     path.write_text("mine")

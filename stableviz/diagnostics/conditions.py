@@ -11,10 +11,11 @@ import numpy as np
 
 from stableviz.diagnostics import geometry
 from stableviz.diagnostics.analyticity import log_peak, singularities
+from stableviz.diagnostics.convergence import has_step
 from stableviz.diagnostics.geometry import Roots
 from stableviz.diagnostics.integral import Integral, Transform, grids, rates, sides
 from stableviz.numerics.arrays import Complexes, Flags
-from stableviz.numerics.laplace import BromwichRule, Sinh
+from stableviz.numerics.laplace import BromwichRule, Vertical
 from stableviz.numerics.scheme import Scheme
 
 
@@ -101,7 +102,9 @@ def _misplaced_bromwich(integral: Integral, scheme: Scheme) -> Iterator[Diagnosi
     if integral.kind != "factor" and isinstance(rule, BromwichRule) and q[0].real <= 0:
         message = "The Bromwich contour must pass to the right of q = 0, where the transform has its pole."
         yield Diagnosis("pole", message, q=q[:1])
-    if integral.kind != "factor" and isinstance(rule, Sinh) and rule.omega <= 0:
+    # The vertical line needs no bend, since its window makes the terms decay.
+    needs_bend = integral.kind != "factor" and has_step(rule) and not isinstance(rule, Vertical)
+    if needs_bend and q[-1].real >= max(q[0].real, q[-2].real):
         message = "The Bromwich contour must bend to the left, where exp(qT) decays; this one does not."
         yield Diagnosis("bend", message, q=q[-1:])
     inside = geometry.in_spectrum(sides(integral, scheme)[0].exponent, q)

@@ -19,7 +19,7 @@ from stableviz.processes.base import LevyProcess, exponent_of
 from stableviz.processes.parameters import Parameter
 from stableviz.processes.stable import StableProcess
 
-_PROBES = 4.0 ** np.arange(-6, 7) * (1 - 0.5j)
+_PROBES: Complexes = 4.0 ** np.arange(-6, 7) * (1 - 0.5j)
 _LIMITS = {"drift": (-math.inf, math.inf), "activity": (-1, 2), "power": (0, math.inf), "rate": (0, math.inf)}
 
 

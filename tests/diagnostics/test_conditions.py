@@ -177,6 +177,20 @@ def test_a_contour_far_to_the_right_is_blamed_for_what_it_magnifies():
     assert diagnosis.condition == "laplace.step" and "multiplies it by e^20" in diagnosis.message
 
 
+@pytest.mark.parametrize(
+    ("path", "condition"),
+    [
+        (lambda u: 2 + 1j * u + u * u, "bend"),
+        (lambda u: 2 + 5j * u, "bend"),
+        (lambda u: -1 + 4j * u - u * u, "pole"),
+        (lambda u: 2 + 4j * u - u * u / 4, "laplace"),
+    ],
+)
+def test_a_users_contour_is_diagnosed_like_the_hyperbola(path, condition):
+    scheme = replace(SOUND, laplace=sv.Contour(path, 0.1, 40))
+    assert diagnostics.diagnose(SUPREMUM, scheme).condition == condition
+
+
 def test_talbots_contour_needs_more_nodes_or_has_crossed_the_singularities():
     assert diagnostics.diagnose(SUPREMUM, replace(SOUND, laplace=sv.Talbot(5))).condition == "laplace"
     front = diagnostics.Integral(sv.StableProcess.from_scipy(0.5, 0, 1, 0.02), "supremum", 1, a2=1.2)

@@ -1,6 +1,6 @@
 """The family menu: every view, links, traits and exports."""
 
-from typing import get_type_hints
+import inspect
 
 import numpy as np
 import pytest
@@ -10,7 +10,7 @@ from harness.visitor import Visitor
 from stableviz.app.families import FAMILIES
 from stableviz.app.parameters import ANY_PARAMETER
 from stableviz.views import VIEWS
-from stableviz.widgets import ContoursView, DataView, FactorsView, LawsView, PassageView, keywords
+from stableviz.widgets import ContoursView, DataView, FactorsView, LawsView, PassageView
 
 OTHERS = list(FAMILIES)[1:]
 OWN = sv.models.nig(5, 1, 0.3) + sv.StableProcess(1.5, 0.02, 0)
@@ -53,7 +53,7 @@ def test_a_new_family_starts_near_and_comes_back_from_its_link(family):
 
 
 def test_traits_and_keywords_are_the_declared_parameters():
-    assert ANY_PARAMETER.keys() <= get_type_hints(keywords.Common).keys()
+    assert ANY_PARAMETER.keys() <= inspect.signature(LawsView).parameters.keys()
     laws = LawsView(sv.models.kou(0.2, 3, 0.5, 10, 20))
     laws.eta_minus = 5
     assert laws.process == sv.models.kou(0.2, 3, 0.5, 10, 5)

@@ -19,9 +19,13 @@ _FLAT = 0.15  # Re ψ that grows at a lower power than this is treated like a lo
 _RADII = 2.0 ** np.union1d(np.arange(-OCTAVES, OCTAVES, 6), np.arange(-12, 12, 0.5))
 _CENTRES = np.outer(_RADII, np.exp(1j * np.array([0, -0.55, 0.55, -1.05, 1.05, -1.4, 1.4]))).ravel()
 # Re(ψ/ξ) is harmonic, so it is least next to the axis. There it is tried at more radii.
-_NEXT_TO_AXIS = np.outer(
-    np.union1d(_RADII, 2.0 ** np.arange(-12, 12, 1 / 16)), [0.02 - 1j, 0.02 + 1j, 1e-7 - 1j, 1e-7 + 1j]
-).ravel()
+_NEXT_TO_AXIS = (
+    np.outer(
+        np.union1d(_RADII, 2.0 ** np.arange(-12, 12, 1 / 16)), [0.02 - 1j, 0.02 + 1j, 1e-7 - 1j, 1e-7 + 1j]
+    )
+    .astype(complex)
+    .ravel()
+)
 _SAFE_FORM = (
     "Write the formula so that it neither overflows nor crosses the cut of a logarithm or a root. For "
     "example, for Re z > 0, log(cosh(z)) should be z + log(1 + exp(-2*z)) - log(2), and the logarithm or the "

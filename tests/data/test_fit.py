@@ -11,7 +11,7 @@ import pytest
 from scipy import stats
 
 import stableviz as sv
-from stableviz.data.fitting import fits, search
+from stableviz.data.fitting import ascent, fits
 from stableviz.data.fitting.misfit import misfits
 
 NAMES = ("alpha", "beta", "loc", "scale")
@@ -89,6 +89,14 @@ def test_the_gaussian_fit_and_its_errors_are_the_textbooks():
         (x.std() / 500**0.5, fit.scale / 1000**0.5), rel=1e-3
     )
     assert fit.stderr["alpha"] == 0 and math.isnan(fit.stderr["beta"]) and "β has no effect" in str(fit)
+
+
+def test_a_gaussian_can_be_forced_on_very_heavy_tails():
+    x = np.random.default_rng(1).standard_cauchy(20_000)
+    fit = sv.fit(x, alpha=2)
+    assert fit.converged and fit.loglik == pytest.approx(
+        stats.norm(x.mean(), x.std()).logpdf(x).sum(), abs=1e-3
+    )
 
 
 def test_the_cauchy_and_levy_fits_are_those_of_their_closed_forms():
@@ -192,7 +200,7 @@ def test_bad_samples_are_refused(x, keywords, message):
 def test_a_few_ties_and_a_failed_search_warn(monkeypatch):
     with pytest.warns(sv.AccuracyWarning, match="50 of the 1,050 increments are ties"):
         sv.fit(np.append(sample(1.5, 0), np.zeros(50)))
-    monkeypatch.setattr(search, "_MAX_STEPS", 1)
+    monkeypatch.setattr(ascent, "_MAX_STEPS", 1)
     with pytest.warns(sv.AccuracyWarning, match="no maximum"):
         fit = sv.fit(sample(1.5, 0.8))
     assert not fit.converged and all(map(math.isnan, fit.stderr.values()))

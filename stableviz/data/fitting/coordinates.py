@@ -11,8 +11,8 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from stableviz.data.fitting.density import OutOfReach
 from stableviz.data.fitting.families import Family, Sizes, Values
-from stableviz.data.fitting.likelihood import OutOfReach
 from stableviz.data.fitting.sample import Sample
 from stableviz.numerics.arrays import Complexes, Reals
 
@@ -25,7 +25,6 @@ class Coordinates:
     """`starts` holds the points θ to search from, and `longest_step` how far one iteration may move."""
 
     def __init__(self, family: Family, sample: Sample, dt: float, held: Mapping[str, float]) -> None:
-        assert family.starts
         self.family, self.held, self.names = family, held, list(family.symbols)
         self.sizes = sizes = Sizes(dt, *sample.lengths())
         self.origin = sample.median if family.location else 0.0
@@ -35,20 +34,20 @@ class Coordinates:
             {name: start[name] for name in start if name not in roles} for start in family.starts(sizes)
         ]
         self._units, self._ranges = np.ones(count), np.tile([-np.inf, np.inf], (count, 1))
-        self.longest_step = np.ones(count)
+        self.free = np.array([name not in held for name in self.names])
+        self.is_location = np.array(self.names) == family.location
+        self.longest_step = np.where(self.is_location, 30.0, 1.0)
         for index, parameter in enumerate(family.parameters):
             if parameter.name in starts[0].keys() - held.keys() - family.within.keys():
                 self._choose_unit(index, starts[0][parameter.name], *parameter.allowed)
         self.lower, self.upper = np.arcsinh(self._ranges.T / self._units)
         for index in map(self.names.index, family.within):
             self.lower[index], self.upper[index] = -_MOST_SKEW, _MOST_SKEW
-        if family.location:
-            self.longest_step[self.names.index(family.location)] = 30
         self.starts = [self.theta_of(start) for start in starts]
 
     def _choose_unit(self, index: int, usual: float, low: float, high: float) -> None:
         name, sizes = self.names[index], self.sizes
-        if not (low <= usual <= high and 1e-100 < sizes.width < 1e100):
+        if not low <= usual <= high:
             raise ValueError(
                 f"Increments of about {sizes.width:.0e}, with dt={sizes.dt:g}, are out of the range of the "
                 f"{self.family.title} family's parameters. Change the unit of length or of time."
@@ -61,10 +60,8 @@ class Coordinates:
         if low >= 0 and high > 20 * size:  # A rate or a scale matters until it passes the farthest value.
             extent = sizes.reach / sizes.width
             self._units[index] = size / extent / 100
-            low, high = (
-                low and max(low, size / extent / _WIDEST**2),
-                min(high, _WIDEST * extent * max(size, low)),
-            )
+            low = low and max(low, self._units[index] / _WIDEST / 100)
+            high = min(high, _WIDEST * extent * max(size, low))
         else:
             self._units[index] = size
             self.longest_step[index] = min(1, (math.asinh(high / size) - math.asinh(low / size)) / 4)
@@ -83,6 +80,8 @@ class Coordinates:
         low, high = self._ranges.T
         exact = np.where(theta <= self.lower, low, np.where(theta >= self.upper, high, inside))
         values = dict(zip(self.names, exact.tolist(), strict=True)) | dict(self.held)
+        for name, index in self.family.per_step.items():
+            values[name] = self.held.get(name, values[name] / np.power(self.sizes.dt, 1 / values[index]))
         for part, whole in self.family.within.items():
             values[part] = self.held.get(part, values[whole] * math.tanh(theta[self.names.index(part)]))
         return values | {

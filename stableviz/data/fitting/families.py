@@ -39,13 +39,14 @@ class Family:
     title: str  # as in "a stable fit"
     parameters: tuple[Parameter, ...]
     build: Callable[..., LevyProcess]
-    # Points to search from, without the location and the intensity. The first gives each parameter's usual
-    # size. The stable family has none, because it has a likelihood of its own.
-    starts: Callable[[Sizes], Iterable[Values]] | None = None
+    # Points to search from, without the location and the intensity. The first has the usual sizes.
+    starts: Callable[[Sizes], Iterable[Values]]
     location: str | None = "mu"  # the parameter that adds a drift of its own size
     intensity: str | None = None  # the parameter to which the rest of ψ is proportional
     formula: Callable[..., Complexes] | None = None  # ψ(ξ), where that is much quicker than `build`
     within: Mapping[str, str] = field(default_factory=dict)  # {"b": "a"} says that |b| ≤ a.
+    # {"s": "a"} says that an increment has the scale s·dt^(1/a). The starts and the search use that for s.
+    per_step: Mapping[str, str] = field(default_factory=dict)
     floors: Callable[[Sizes], Values] = lambda sizes: {}  # The search keeps above these values.
 
     @property
@@ -68,6 +69,12 @@ def _stable(alpha: float, beta: float, loc: float, scale: float) -> StableProces
     return StableProcess.from_scipy(alpha, beta, loc, scale, "S0")
 
 
+def _stable_starts(sizes: Sizes) -> Iterable[Values]:
+    for alpha in (1.5, 1.9, 1, 0.6, 0.3, 0.15):
+        yield {"alpha": alpha, "beta": 0, "scale": sizes.width}
+    yield {"alpha": 1.9, "beta": 0, "scale": sizes.reach / 10}  # This one suits a held α = 2 in any case.
+
+
 def _stable_brownian(alpha: float, beta: float, loc: float, scale: float, sigma: float) -> LevyProcess:
     if not scale:
         return BrownianMotion(sigma, loc)
@@ -84,7 +91,7 @@ def _stable_brownian_starts(sizes: Sizes) -> Iterable[Values]:
         (1.7, 0.9, 0.3),
         (1.7, -0.9, 0.3),
     ):
-        scale, sigma = (share / sizes.dt) ** (1 / alpha), math.sqrt(2 * (1 - share) / sizes.dt)
+        scale, sigma = share ** (1 / alpha), math.sqrt(2 * (1 - share) / sizes.dt)
         yield {"alpha": alpha, "beta": beta, "scale": scale * sizes.width, "sigma": sigma * sizes.width}
 
 
@@ -123,7 +130,14 @@ def _kou_starts(sizes: Sizes) -> Iterable[Values]:
 
 
 FAMILIES = {
-    "stable": Family("stable", (*_STABLE, _declared("scale", "σ", 1e-140, 1e140, strict=True)), _stable),
+    "stable": Family(
+        "stable",
+        (*_STABLE, _declared("scale", "σ", 1e-140, 1e140, strict=True)),
+        _stable,
+        _stable_starts,
+        location="loc",
+        per_step={"scale": "alpha"},
+    ),
     "cgmy": Family(
         "CGMY",
         (
@@ -152,6 +166,7 @@ FAMILIES = {
         _stable_brownian,
         _stable_brownian_starts,
         location="loc",
+        per_step={"scale": "alpha"},
     ),
     "variance_gamma": Family(
         "variance gamma", VarianceGamma.parameters, VarianceGamma, _variance_gamma_starts

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from stableviz.data.fitting.ascent import Maximum
+from stableviz.data.fitting.coordinates import Coordinates
+from stableviz.data.fitting.density import OutOfReach
 from stableviz.data.fitting.families import OWN, Family, Values, family_of
-from stableviz.data.fitting.general import GeneralLikelihood
-from stableviz.data.fitting.likelihood import OutOfReach
 from stableviz.data.fitting.sample import Sample, checked_sample
-from stableviz.data.fitting.search import Maximum, finished, maximise
-from stableviz.data.fitting.stable import StableLikelihood
+from stableviz.data.fitting.search import finished, maximise
 from stableviz.data.fitting.uncertainty import covariance_of, drawn
 from stableviz.laws.law import RandomState, generator
 from stableviz.laws.result import AccuracyWarning
@@ -219,15 +219,19 @@ def fitting(
         process = kind.build(**estimate)
     except ValueError as error:
         raise ValueError(f"The fit is out of range: {error}. Change the unit, or dt={dt:g}.") from None
-    loglik, disagreement = trial.likelihood.confirmed(trial, process)
-    doubts += disagreement + sample.excess(trial.logs)
+    if not (abs((loglik := trial.confirmed(process)) - trial.loglik) < 0.05 or trial.is_sharp):
+        doubts.append(
+            f"The search took the log-likelihood to be {trial.loglik:.2f}, but the law's own density gives "
+            f"{loglik:.2f}, so this may not be the maximum."
+        )
+    doubts += sample.excess(trial.logs)
     covariance, remarks = covariance_of(maximum)
     return Fit(
         process,
         **{name: estimate.get(name, math.nan) for name in _FIELDS},
         stderr=dict(zip(estimate, np.sqrt(covariance.diagonal()).tolist(), strict=True)),
         loglik=loglik,
-        converged=maximum.covariance is not None,
+        converged=maximum.covariance is not None and math.isfinite(loglik),
         n=sample.size,
         notes=(*doubts, *rounding, *remarks),
         family=family,
@@ -242,18 +246,21 @@ def _estimated(
     family: Family, sample: Sample, dt: float, held: Values
 ) -> Generator[None, None, tuple[Maximum, Values]]:
     try:
-        maximum = yield from maximise(
-            (GeneralLikelihood.of if family.starts else StableLikelihood)(family, sample, dt, held)
-        )
+        maximum = yield from maximise(coordinates := Coordinates(family, sample, dt, held), sample)
     except OutOfReach:
-        problem = "The increments are too many decades apart to be fitted. Look for a wrong value."
-        if held or family.title == OWN:
-            law, remedy = (
-                ("a law with the held parameters", "Hold fewer of them")
-                if held
-                else ("the starting process", "Start nearer to the data")
-            )
-            problem = f"Some increments lie where {law} has no density. {remedy}."
-        raise ValueError(problem) from None
-    values = maximum.trial.parameters(maximum.trial.theta).tolist()
+        remedy = (
+            "Hold fewer parameters"
+            if held
+            else "Start nearer to the data"
+            if family.title == OWN
+            else "Change the unit"
+        )
+        problem = "Some increments lie where the laws that were tried have no density."
+        raise ValueError(f"{problem} {remedy}, or look for a wrong value.") from None
+    # A parameter that has no effect, like β at α = 2, is reported at its usual value.
+    trial = maximum.trial
+    is_idle = ~trial.scores.any(axis=1) & coordinates.free if maximum.covariance is not None else False
+    values = coordinates.parameters(
+        np.where(is_idle, coordinates.starts[0], trial.theta), trial.radius
+    ).tolist()
     return maximum, dict(zip(family.symbols, values, strict=True)) | held

@@ -85,7 +85,7 @@ class Sample:
         if (size := self.values.size) <= count:
             return self
         places = size * np.sin(np.linspace(0, np.pi / 2, count)) ** 2
-        starts = np.unique(places.astype(int).clip(0, size - 1))
+        starts = np.unique([*places.astype(int).clip(0, size - 1), 1, 2, size - 2, size - 1])
         total, counts = np.cumsum(self.counts), np.add.reduceat(self.counts, starts)
         ranks, middles = total - self.counts / 2, np.cumsum(counts) - counts / 2
         resolutions = None if self.resolutions is None else np.interp(middles, ranks, self.resolutions)

@@ -1,33 +1,26 @@
-"""The search for the maximum of a likelihood: Newton's method within bounds, from several starts."""
+"""The search for the highest maximum of a likelihood: from which points to climb, and under what blur."""
 
 import math
-from collections.abc import Generator
-from contextlib import suppress
-from typing import NamedTuple, TypeVar, cast
+from collections.abc import Generator, Iterable, Iterator
+from typing import TypeVar, cast
 
 import numpy as np
 
-from stableviz.data.fitting.likelihood import Likelihood, OutOfReach, Trial, likeliest
+from stableviz.data.fitting.ascent import CLOSE_ENOUGH, SETTLED, Maximum, ascend
+from stableviz.data.fitting.coordinates import Coordinates
+from stableviz.data.fitting.density import OutOfReach
+from stableviz.data.fitting.likelihood import Likelihood, Trial
+from stableviz.data.fitting.sample import Sample
+from stableviz.data.fitting.scan import scan
 from stableviz.numerics.arrays import Reals
 
-_MAX_STEPS = 120
-# Newton's decrement, step · gradient, is twice the log-likelihood that the step is expected to gain.
-_SETTLED = 1e-6
-_CLOSE_ENOUGH = 1e-3  # A decrement this small is accepted if rounding stops the line search.
-_SADDLE = 0.5  # A negative curvature of less than this, over a longest step, counts as a level ridge.
-_GENTLE = 0.05  # A search that is stopped on a slope of more than this, over a longest step, has failed.
-_HUGE_SCORE = 1e5
-_UNDETERMINED = 30  # A coordinate whose standard error is this many of its longest steps has none.
-
+_FIRST_BLUR, _FIRST_SIZE = 0.03, 120  # The starts are compared on this many values, under this blur.
+_LATER_SIZE = 4000
+_LEAST_BLUR = 1e-13
+_SPIKES_TRIED = 12  # on each side of the peak
 
 Result = TypeVar("Result")
-
-
-class Maximum(NamedTuple):
-    trial: Trial
-    moving: np.ndarray  # the coordinates that are neither held nor on a bound
-    # The covariance of the moving coordinates. It is None if the search did not end on a maximum.
-    covariance: Reals | None
+Search = Generator[None, None, Maximum]
 
 
 def finished(steps: Generator[None, None, Result]) -> Result:
@@ -39,168 +32,110 @@ def finished(steps: Generator[None, None, Result]) -> Result:
         return cast(Result, stop.value)
 
 
-def maximise(likelihood: Likelihood) -> Generator[None, None, Maximum]:
-    """The highest maximum that any start leads to. It yields after each step, so that progress can be shown.
+def maximise(coordinates: Coordinates, sample: Sample) -> Search:
+    """It yields after each step, so that progress can be shown. Raises OutOfReach if no law suits the sample.
 
-    Raises OutOfReach if no law with the held parameters can have given the sample.
+    The last blur is a quarter of the gap between neighbouring values. A stable density is bounded, so exact
+    values need none, and the search then looks among the many maxima that a small α makes.
     """
-    if (coarse := likelihood.coarse()) is not likelihood:
-        with suppress(OutOfReach):
-            best = yield from _from_all_starts(coarse)
-            while best.trial.likelihood is not likelihood:
-                best = yield from _ascend_and_jump(
-                    best.trial.at(best.trial.theta, likelihood.finer(best.trial))
-                )
-            return best
-    return (yield from _from_all_starts(likelihood))
+    is_exact = coordinates.family.title == "stable" and sample.resolutions is None
+    blur = 0 if is_exact else coordinates.sizes.gap / coordinates.sizes.width / 4
+    last = Likelihood(coordinates, sample, max(blur, _LEAST_BLUR))
+    best = yield from _from_starts(
+        Likelihood(coordinates, sample.thinned(_FIRST_SIZE), max(blur, _FIRST_BLUR))
+    )
+    while (trial := best.trial).likelihood is not last:
+        blur = max(trial.is_sharp * trial.likelihood.blur / 8, last.blur)
+        is_early = blur > last.blur or (
+            trial.logs.size < _LATER_SIZE / 10 and sample.values.size > 5 * _LATER_SIZE
+        )
+        stage = Likelihood(coordinates, sample.thinned(_LATER_SIZE), blur) if is_early else last
+        start = stage.at(trial.theta, trial.radius)
+        best = yield from (_climbed(start) if start else _from_starts(stage))
+    return (yield from _best_of(best, _scanned(best.trial))) if is_exact else best
 
 
-def _from_all_starts(likelihood: Likelihood) -> Generator[None, None, Maximum]:
-    best = yield from _ascend_and_jump(likelihood.start())
-    for start in likelihood.other_starts(best.trial):
+def _from_starts(likelihood: Likelihood) -> Search:
+    """From the three likeliest starts, since the maximum may lie on either side of a Gaussian law.
+
+    If no start suits the sample, as with a law that is bounded on one side, they move to its ends.
+    """
+    coordinates = likelihood.coordinates
+    ends = (likelihood.sample.values[[0, -1]] - coordinates.origin) / coordinates.sizes.width
+    for places in ([0.0], ends):
+        thetas = [theta + place * coordinates.is_location for place in places for theta in coordinates.starts]
+        if starts := _likeliest_first(likelihood.at(theta, 1.0) for theta in thetas):
+            best = yield from _climbed(starts[0])
+            least = best.trial.loglik - 10 - likelihood.sample.size / 10
+            return (yield from _best_of(best, (each for each in starts[1:3] if each.loglik > least)))
+    raise OutOfReach
+
+
+def _likeliest_first(trials: Iterable[Trial | None]) -> list[Trial]:
+    return sorted(filter(None, trials), key=lambda trial: -trial.loglik)
+
+
+def _best_of(best: Maximum, starts: Iterable[Trial | None]) -> Search:
+    for start in filter(None, starts):
         # A search that failed is replaced by one that succeeds at the same height.
-        to_beat = best.trial.loglik + (-_CLOSE_ENOUGH if best.covariance is None else _SETTLED)
-        other = yield from _ascend_and_jump(start, to_beat)
-        if other.trial.loglik > to_beat + _CLOSE_ENOUGH * (other.covariance is None):
+        to_beat = best.trial.loglik + (-CLOSE_ENOUGH if best.covariance is None else SETTLED)
+        other = yield from _climbed(start, to_beat)
+        if other.trial.loglik > to_beat + CLOSE_ENOUGH * (other.covariance is None):
             best = other
     return best
 
 
-def _ascend_and_jump(start: Trial, to_beat: float = -math.inf) -> Generator[None, None, Maximum]:
-    found = yield from _ascend(start, to_beat)
-    with suppress(OutOfReach):
-        while (other := found.trial.likelihood.likelier_neighbour(found.trial)) is not None:
-            found = yield from _ascend(other, to_beat)
-    return found
-
-
-def _ascend(trial: Trial, to_beat: float) -> Generator[None, None, Maximum]:
-    """The local maximum above `trial`. It gives up once that is seen to lie below `to_beat`."""
-    moving, trust, heights = trial.likelihood.free, 1.0, []
-    with suppress(OutOfReach, np.linalg.LinAlgError):  # a neighbour out of reach leaves no gradient
-        for _ in range(_MAX_STEPS):
-            yield
-            trial = _off_the_bound(trial.prepared())
-            heights.append(trial.loglik)
-            step, moving, is_exact = _newton_step(trial, trust)
-            decrement = float(step @ trial.gradient)
-            is_creeping = len(heights) > 5 and heights[-1] - heights[-6] < _CLOSE_ENOUGH / 5
-            if decrement < _SETTLED * trust or (is_creeping and decrement < _GENTLE * trust):
-                return _settled(trial, moving)
-            if is_exact and decrement < 0.1 and trial.loglik + 10 * decrement / trust < to_beat:
-                break
-            higher, length = _line_search(trial, step, decrement)
-            if higher is None and decrement < min(_CLOSE_ENOUGH, _GENTLE * trust):
-                return _settled(trial, moving)
-            if higher is None and (trust < 1e-4 or not trial.may_have_ridges):
-                break
-            # Along a curved ridge only short steps gain, so the next one is planned to be as short.
-            taken = length * float(np.abs(step / trial.likelihood.bounds[2]).max())
-            trust = min(2 * trust, 1) if length >= 1 or not trial.may_have_ridges else max(taken, trust / 30)
-            trial = higher or trial
-    return Maximum(trial, moving, None)
-
-
-def _settled(trial: Trial, moving: np.ndarray) -> Maximum:
-    """Where the top is a level ridge, the coordinate that runs most along it is taken as known."""
-    kept, longest = moving.copy(), trial.likelihood.bounds[2]
+def _climbed(start: Trial, to_beat: float = -math.inf) -> Search:
+    """After each ascent it looks for a likelier point that no smooth step would find."""
     while True:
-        information = trial.score_products[np.ix_(kept, kept)] if trial.is_sharp else trial.information(kept)
-        covariance = _inverse(information)
-        if not trial.may_have_ridges or not np.isfinite(information).all():
-            return Maximum(trial, kept, covariance)
-        if covariance is not None and (covariance.diagonal() < (_UNDETERMINED * longest[kept]) ** 2).all():
-            return Maximum(trial, kept, covariance)
-        curvatures, directions = np.linalg.eigh(information * np.outer(longest[kept], longest[kept]))
-        if curvatures[0] < -_SADDLE:
-            return Maximum(trial, kept, None)
-        kept[np.flatnonzero(kept)[np.abs(directions[:, 0]).argmax()]] = False
+        found = yield from ascend(start, to_beat)
+        jumps = (
+            each
+            for gain, theta in _jumps(found)
+            if (each := found.trial.at(theta)) and each.loglik > found.trial.loglik + gain
+        )
+        if not (likelier := _likeliest_first(jumps)):
+            return found
+        start = likelier[0]
 
 
-def _off_the_bound(trial: Trial) -> Trial:
-    """On a bound, a value in a light tail has so large a score that Newton's step rounds to nothing."""
-    lower, upper, _ = trial.likelihood.bounds
-    for index in np.flatnonzero((trial.theta == lower) | (trial.theta == upper)).tolist():
-        if np.abs(trial.scores[index]).max() > _HUGE_SCORE:
-            inward = trial.inward * np.eye(lower.size)[index]
-            thetas = (trial.theta + distance * inward for distance in (0, *np.logspace(-6, -1, 6)))
-            trial = likeliest(trial, thetas) or trial
-    return trial
+def _jumps(found: Maximum) -> Iterator[tuple[float, Reals]]:
+    """Points to try, each after the gain in log-likelihood that would justify the jump."""
+    trial, coordinates = found.trial, found.trial.coordinates
+    usual, places = coordinates.starts[0], np.arange(trial.theta.size)
+    if "scores" not in vars(trial):  # It could not even be left by a small step.
+        return
+    # Near a limit of the family a parameter has almost no effect, so its slope is no guide. It is tried on
+    # the way back to its usual size, and at 0 if its range ends there.
+    for index in places[trial.scores.any(axis=1) & (trial.score_products.diagonal() < 0.01)]:
+        for value in np.linspace(usual[index], trial.theta[index], 4, endpoint=False):
+            yield 1e-5, np.where(places == index, value, trial.theta)
+        if coordinates.lower[index] == 0 < trial.theta[index]:
+            yield -1e-8, np.where(places == index, 0, trial.theta)
+    # A parameter with no effect at all, like β at α = 2, may get one just inside the bounds, at either end.
+    is_idle = coordinates.free & ~trial.scores.any(axis=1)
+    is_bound = (trial.theta == coordinates.lower) | (trial.theta == coordinates.upper)
+    for ends in (coordinates.lower, coordinates.upper)[: 2 * is_idle.any()]:
+        yield SETTLED, np.where(is_idle, ends, trial.theta + 1e-4 * trial.inward * is_bound)
+    # If no blur hides it, a peak that is narrower than the gap between values makes a maximum at each value.
+    if (
+        trial.is_spiky
+        and trial.likelihood.blur == _LEAST_BLUR
+        and coordinates.free[coordinates.is_location].any()
+    ):
+        distances = trial.cells.points
+        for distance in distances[np.abs(distances).argsort()[: 2 * _SPIKES_TRIED]]:
+            yield CLOSE_ENOUGH, trial.theta + distance * coordinates.is_location
 
 
-def _newton_step(trial: Trial, trust: float) -> tuple[Reals, np.ndarray, bool]:
-    """The step, the coordinates that it moves, and whether it comes from the exact information.
-
-    No coordinate moves by more than the share `trust` of its longest step.
-    """
-    lower, upper, longest = trial.likelihood.bounds
-
-    def blocked(direction: Reals) -> np.ndarray:
-        return ((trial.theta <= lower) & (direction < 0)) | ((trial.theta >= upper) & (direction > 0))
-
-    moving = trial.likelihood.free & ~blocked(trial.gradient) & ~trial.inert
-    while True:
-        step, gradient, limits = np.zeros(moving.size), trial.gradient[moving], trust * longest[moving]
-        products, exact = trial.score_products[np.ix_(moving, moving)], None
-        rough = _damped(products, gradient, limits)
-        if rough is None:
-            rough = gradient / np.maximum(np.diag(products), 1e-300)
-        if rough @ gradient < 4:  # The exact information is costly, and helps only near the maximum.
-            exact = _damped(trial.information(moving), gradient, limits)
-        step[moving] = rough if exact is None else exact
-        if not blocked(step).any():
-            return step, moving, exact is not None
-        moving = moving & ~blocked(step)
-
-
-def _damped(information: Reals, gradient: Reals, limits: Reals) -> Reals | None:
-    """Levenberg and Marquardt's step: Newton's, with enough curvature added to keep it within the limits."""
-    damping = 0.0
-    while damping < 1e15:
-        inverse = _inverse(information + np.diag(damping / limits**2))
-        excess = 4.0 if inverse is None else float(np.abs(inverse @ gradient / limits).max(initial=0))
-        if inverse is not None and excess <= 1:
-            return inverse @ gradient
-        damping = max(damping * min(2 * excess, 10), 1e-7)
-    return None
-
-
-def _inverse(matrix: Reals) -> Reals | None:
-    """None unless the matrix is positive definite. Its entries may be many decades apart."""
-    if not (np.isfinite(matrix).all() and (np.diag(matrix) > 0).all()):
-        return None
-    sizes = np.outer(*2 * [np.sqrt(np.diag(matrix))])
-    if matrix.size and np.linalg.eigvalsh(matrix / sizes)[0] < 1e-12:
-        return None
-    return np.linalg.inv(matrix / sizes) / sizes
-
-
-def _line_search(trial: Trial, step: Reals, decrement: float) -> tuple[Trial | None, float]:
-    """A likelier point along the step, if there is one, and the multiple of the step that leads to it."""
-    lower, upper, longest_step = trial.likelihood.bounds
-    with np.errstate(divide="ignore", over="ignore"):
-        room = np.where(step > 0, upper - trial.theta, trial.theta - lower)
-        # Just beyond the nearest bound, so that clipping lands on it exactly.
-        longest = float(np.min(np.minimum(room + 1e-14, longest_step) / np.abs(step)))
-
-    def reached(length: float) -> Trial | None:
-        with suppress(OutOfReach):
-            return trial.moved(length * step)
-        return None
-
-    length = min(1.0, longest)
-    for _ in range(4 if trial.may_have_ridges else 25):
-        best = reached(length)
-        if best and best.loglik - trial.loglik > 0.1 * length * decrement - 1e-9 * (length == longest):
-            break
-        length /= 3
-    else:
-        return None, length
-    # On a parabola the step gains half the decrement. If it gains much more, the maximum is farther on.
-    while best.loglik - trial.loglik > 0.67 * decrement and length < longest:
-        length = min(3 * length, longest)
-        farther = reached(length)
-        if farther is None or farther.loglik <= best.loglik:
-            break
-        best = farther
-    return best, length / min(1.0, longest)
+def _scanned(best: Trial) -> Iterator[Trial | None]:
+    """Starts for a stable law from a coarse scan. A large sample with a large α has only one maximum."""
+    coordinates, sample, width = best.coordinates, best.likelihood.sample, best.coordinates.sizes.width
+    if sample.size <= 300 or coordinates.shape(best.theta)["alpha"] < 0.75:
+        held = coordinates.held
+        for alpha, beta, place, scale, radius in scan(
+            sample, held.get("alpha"), held.get("beta"), best.loglik
+        ):
+            theta = coordinates.theta_of({"alpha": alpha, "beta": beta, "scale": scale})
+            theta[coordinates.is_location] = (place - coordinates.origin) / width
+            yield best.likelihood.at(theta, radius * width)

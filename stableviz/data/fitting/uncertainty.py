@@ -6,9 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from stableviz.data.fitting.ascent import Maximum
 from stableviz.data.fitting.families import Family, Values
-from stableviz.data.fitting.likelihood import OutOfReach
-from stableviz.data.fitting.search import Maximum
 from stableviz.numerics.arrays import Reals
 from stableviz.processes.base import LevyProcess
 
@@ -20,32 +19,40 @@ def covariance_of(maximum: Maximum) -> tuple[Reals, list[str]]:
 
     The sentences say why a parameter's row is NaN, or why it is rough.
     """
-    trial, likelihood = maximum.trial, maximum.trial.likelihood
-    free, (lower, upper, _) = likelihood.free, likelihood.bounds
+    trial, coordinates = maximum.trial, maximum.trial.coordinates
+    free, lower, upper = coordinates.free, coordinates.lower, coordinates.upper
     covariance = np.where(np.outer(free, free), np.nan, 0.0)
     if maximum.covariance is None:
         return covariance, []
     steps = 1e-6 * np.diag(trial.units * trial.inward)[maximum.moving]
-    values = trial.parameters(trial.theta)
-    changes = [trial.parameters(trial.theta + h) - values for h in steps]
+    values = coordinates.parameters(trial.theta, trial.radius)
+    changes = [coordinates.parameters(trial.theta + h, trial.radius) - values for h in steps]
     jacobian = np.reshape(changes, (-1, free.size)) * trial.inward[maximum.moving, None] / 1e-6
     room = np.minimum(trial.theta - lower, upper - trial.theta)
     known = maximum.moving & (room > 0)
     covariance[np.ix_(known, known)] = (jacobian.T @ _with_doubt(maximum) @ jacobian)[np.ix_(known, known)]
 
-    symbols = list(likelihood.family.symbols.values())
+    symbols, matters = np.array([*coordinates.family.symbols.values()]), trial.scores.any(axis=1)
     remarks = [
         f"{symbols[index]} = {values[index]:g} is on the boundary of its range, where a standard error "
         "means nothing. The other errors take it as known."
-        for index in np.flatnonzero(free & (room <= 0) & ~trial.inert)
+        for index in np.flatnonzero(matters & (room <= 0))
     ]
-    remarks += trial.remarks()
-    if undetermined := [
-        symbols[k] for k in np.flatnonzero(free & ~maximum.moving & (room > 0) & ~trial.inert)
-    ]:
+    undetermined = " and ".join(symbols[free & ~maximum.moving & ((room > 0) | ~matters)])
+    if undetermined and trial.is_gaussian:
+        verb = "have" if " and " in undetermined else "has"
+        remarks.append(f"The fit is the family's Gaussian limit, in which {undetermined} {verb} no effect.")
+    elif undetermined:
         remarks.append(
-            f"The data do not determine {' and '.join(undetermined)}: other values fit as well, so a simpler "
+            f"The data do not determine {undetermined}: other values fit as well, so a simpler "
             "family would do."
+        )
+    if trial.is_sharp and trial.likelihood.sample.resolutions is None:
+        remarks.append(
+            "The density has a cusp, a pole or a very narrow peak. The likelihood has a spike wherever that "
+            "meets a value, and may be unbounded. This is its maximum when each value is blurred by noise of "
+            f"size {trial.likelihood.blur * coordinates.sizes.width:.1e}, which removes the spikes. The "
+            "standard errors are rough, and the log-likelihood depends on how near the peak a value falls."
         )
     spread = np.zeros(free.size)
     spread[maximum.moving] = np.sqrt(np.diag(maximum.covariance))
@@ -62,8 +69,8 @@ def _with_doubt(maximum: Maximum) -> Reals:
     assert maximum.covariance is not None
     if (doubt := min(sample.of_levels, 1 - sample.of_levels)) > 1e-3:
         other = replace(trial.likelihood, sample=replace(sample, of_levels=1 - sample.of_levels))
-        with suppress(OutOfReach):
-            shift = maximum.covariance @ trial.at(trial.theta, other).gradient[maximum.moving]
+        if again := other.at(trial.theta, trial.radius):
+            shift = maximum.covariance @ again.gradient[maximum.moving]
             return maximum.covariance + doubt * np.outer(shift, shift)
     return maximum.covariance
 

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from stableviz.data.fitting.sample import Sample
-from stableviz.data.fitting.stable_density import density
 from stableviz.numerics.arrays import Reals
+from stableviz.processes.stable import StableProcess
 
-CUSP_BELOW = 0.75  # for smaller α the data fix the cusp far better than they fix the S0 location
+_CUSP_BELOW = 0.75  # for smaller α the data fix the cusp far better than they fix the S0 location
 
 _ALPHAS = (0.12, 0.17, 0.23, 0.3, 0.39, 0.5, 0.65, 0.85, 1.15, 1.5, 1.85)
 _BETAS = (-1, -0.75, -0.4, 0, 0.4, 0.75, 1)
@@ -30,8 +30,8 @@ _MOST_STARTS = 8
 
 def scan(
     sample: Sample, alpha: float | None, beta: float | None, to_beat: float
-) -> Iterator[tuple[Reals, bool]]:
-    """The local maxima that might beat `to_beat`, best first: θ, and whether its location is the cusp."""
+) -> Iterator[tuple[float, ...]]:
+    """The local maxima that might beat `to_beat`, best first, as α, β, −Im ψ(r)/r, the scale, and r."""
     values = np.unique(sample.quantiles(_MOST_VALUES)) if sample.size > _MOST_VALUES else sample.values
     modes = np.interp(np.arange(2 * values.size - 1) / 2, np.arange(values.size), values)
     unit = float(np.median(np.abs(values - np.median(values))))
@@ -54,8 +54,9 @@ def scan(
     highest = np.where((np.abs(betas) == 1)[:, None], around[..., 1], around.max(axis=-1))
     peaks = np.argwhere((logliks == highest) & (logliks > max(to_beat, logliks.max()) - _MARGIN))
     for i, j, k in sorted(peaks, key=lambda peak: -logliks[tuple(peak)])[:_MOST_STARTS]:
-        loc = modes[k] - _law(alphas[i], betas[j])[0] * np.exp(log_scales[i, j, k])
-        yield np.array([alphas[i], betas[j], loc, log_scales[i, j, k]]), alphas[i] < CUSP_BELOW
+        alpha, beta, scale = alphas[i], betas[j], np.exp(log_scales[i, j, k])
+        radius = (1e30 if alpha < _CUSP_BELOW else 1) / scale  # These give the cusp and the S0 location.
+        yield alpha, beta, modes[k] - _law(alpha, beta)[0] * scale, scale, radius
 
 
 def _binned(distances: Reals, counts: Reals) -> Reals:
@@ -74,11 +75,14 @@ def _law(alpha: float, beta: float) -> tuple[float, Reals]:
     if beta < 0:
         mode, logs = _law(alpha, -beta)
         return -mode, logs[::-1]
-    from_cusp, mode = alpha < CUSP_BELOW, 0.0  # the S0 location is near enough to the mode
-    if from_cusp and beta:
+    law = StableProcess.from_scipy(alpha, beta, 0, 1, "S1" if alpha < _CUSP_BELOW else "S0").marginal(
+        1, tol=1e-4
+    )
+    mode = 0.0  # The S0 location is near enough to the mode.
+    if alpha < _CUSP_BELOW and beta:
         levels = np.exp(np.arange(-3.5 / alpha, 1.5, 0.25))
-        mode = float(levels[density(alpha, beta, from_cusp, levels, 1e-5).argmax()])
+        mode = float(levels[law.evaluate("pdf", levels).value.argmax()])
     steps = np.arange(_DISTANCES.size + _SCALES.size - 1)
     distances = np.exp(_DISTANCES[0] - _SCALES[0] + _BIN * steps)
-    values = density(alpha, beta, from_cusp, mode + np.outer([-1, 1], distances), 1e-4)
+    values = law.evaluate("pdf", mode + np.outer([-1, 1], distances)).value
     return mode, np.log(np.maximum(values, 1e-300))

@@ -35,7 +35,19 @@ DEFAULT_X2 = _Default(0)
 
 
 def warn_if_default_decides(payoff: AnyPayoff, x1: ArrayLike, x2: ArrayLike) -> None:
-    """Warn where the start is below a barrier, but the default of the maximum so far is above it."""
+    """Warn where a default may not be what the caller meant.
+
+    The start may be below a barrier that the default of the maximum so far is above. Or a function's second
+    parameter may have a default, like a strike, which the maximum then replaces.
+    """
+    with suppress(TypeError, ValueError, IndexError):  # it has no signature, or no second parameter
+        second = list(inspect.signature(payoff).parameters.values())[1]
+        if second.default is not second.empty and second.name != "m" and _is_function_of_two(payoff):
+            warnings.warn(
+                f"the payoff is called as f(x, m), so its parameter {second.name!r} is given the maximum, and not "
+                f"its default. For a function of x alone, use functools.partial(f, {second.name}=…).",
+                stacklevel=3,
+            )
     for kind, name in _THRESHOLDS.items():
         if x2 is DEFAULT_X2 and isinstance(payoff, kind):
             start, level = checks.broadcast(x1=x1, **{name: getattr(payoff, name)})
@@ -91,6 +103,10 @@ def _as_payoff(payoff: AnyPayoff) -> Payoff:
         return payoff
     f: Any = payoff
     return _OfEndPoint(lambda x, m: f(x)) if _takes_one_argument(f) else Function(f)
+
+
+def _is_function_of_two(payoff: AnyPayoff) -> bool:
+    return not isinstance(payoff, Payoff | np.ufunc) and not _takes_one_argument(payoff)
 
 
 class _OfEndPoint(Function):

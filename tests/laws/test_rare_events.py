@@ -1,6 +1,7 @@
 """Values that a method and its own check could both get wrong: missed roots, rare large jumps, and cusps."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -182,3 +183,12 @@ def test_a_payoff_may_take_the_end_point_alone():
     W = sv.BrownianMotion()
     assert W.expect(lambda x: np.maximum(x, 0), 1) == pytest.approx(1 / math.sqrt(2 * math.pi), abs=1e-7)
     assert W.expect(np.exp, 1, x1=1) == pytest.approx(math.exp(1.5), rel=1e-7)
+
+
+def test_a_default_that_the_maximum_replaces_warns():
+    def call(x, strike=0.0):
+        return np.maximum(x - strike, 0)
+
+    with pytest.warns(UserWarning, match="its parameter 'strike' is given the maximum"):
+        sv.BrownianMotion().expect(call, 1)
+    assert sv.BrownianMotion().expect(partial(call, strike=0), 1) == pytest.approx(0.39894228, abs=1e-7)

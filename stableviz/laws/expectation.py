@@ -44,8 +44,8 @@ def warn_if_default_decides(payoff: AnyPayoff, x1: ArrayLike, x2: ArrayLike) -> 
         second = list(inspect.signature(payoff).parameters.values())[1]
         if second.default is not second.empty and second.name != "m" and _is_function_of_two(payoff):
             warnings.warn(
-                f"the payoff is called as f(x, m), so its parameter {second.name!r} is given the maximum, and not "
-                f"its default. For a function of x alone, use functools.partial(f, {second.name}=…).",
+                f"the payoff is called as f(x, m), so its parameter {second.name!r} is given the maximum in "
+                f"place of its default. For a function of x, use functools.partial(f, {second.name}=…).",
                 stacklevel=3,
             )
     for kind, name in _THRESHOLDS.items():

@@ -17,6 +17,7 @@ from stableviz.numerics.accuracy import solve
 from stableviz.numerics.arrays import EPSILON, Complexes, Flags, Reals
 from stableviz.numerics.estimate import Estimate, unknown
 from stableviz.numerics.exponents import Exponent
+from stableviz.numerics.exponents.light_tails import highest_rate
 from stableviz.numerics.exponents.tilted import TiltedExponent
 from stableviz.numerics.factors import log_laplace_transform
 from stableviz.numerics.marginal import saddles
@@ -73,12 +74,9 @@ def _clear_of_the_pole(exponent: Exponent, tilts: Reals) -> Reals:
     low = (exponent.cumulant(tilts)[0].real < 0) & (tilts > 0)
     if not low.any():
         return tilts
-    below, above = tilts[low].max(), min(exponent.upper_rate * (1 - 1e-3), 1e100)
-    for _ in range(6):
-        grid = np.geomspace(below, max(above, below), 40)
-        place = int(np.flatnonzero(exponent.cumulant(grid)[0].real < 0).max(initial=0))
-        below, above = grid[place], grid[min(place + 1, len(grid) - 1)]
-    return np.where(low, below, tilts)
+    return np.where(
+        low, np.maximum(tilts, min(highest_rate(exponent, 0.0), 0.999 * exponent.upper_rate)), tilts
+    )
 
 
 def _tilted(exponent: Exponent, tilt: float, question: Question) -> Estimate:

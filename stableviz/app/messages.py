@@ -90,7 +90,8 @@ def controls(settings: Schema, request: Request) -> Message:
         *view.ignores(request),
         *(_IDLE_IF_BROWNIAN if state.family == STABLE and state.alpha == 2 else ()),
     }
-    idle |= {name for name, _ in state.law.values if "family" in idle}
+    if state.law.own and "family" in idle:  # A view cannot know the names of a user's parameters.
+        idle |= dict(state.law.values).keys()
     return {
         "type": "state",
         "view": state.view,

@@ -8,6 +8,7 @@ import pytest
 from scipy import integrate, special, stats
 
 import stableviz as sv
+from harness.visitor import Visitor
 from stableviz.app.fields import Button, Choice, Number
 from stableviz.app.moves import Position, after_move
 from stableviz.views.exhibits import EXHIBITS
@@ -18,6 +19,11 @@ from tests.notebooks.reading import Shown
 
 def shown(name, **settings):
     return Shown(Exhibit(name, **settings))
+
+
+def test_an_exhibit_dims_only_the_parameters_that_it_ignores():
+    idle = Visitor(Exhibit("spread")).last["state"]["idle"]
+    assert "alpha" not in idle and "mu" in idle
 
 
 def ends(field):

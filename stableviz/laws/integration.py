@@ -186,7 +186,8 @@ def integrate_sides(
                     raise Undefined(u[bad][0])
                 return series(density[slots], positions) * values, 0.0
 
-            breaks = np.append(marks, np.exp(np.arange(*variable.panels.edges[[0, -1]], _PANEL)))
+            edges = variable.panels.edges
+            breaks = np.append(marks, np.exp(np.arange(edges[0], edges[-1], _PANEL)))
             value, error = variable.panels.integrate(weighted, breaks[None, :], tol * size * 1e-5, _BUDGET)
         except Undefined as undefined:
             raise Undefined(side.origin + side.sign * undefined.distance) from None

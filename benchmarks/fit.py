@@ -1,6 +1,6 @@
 """The speed of `sv.fit`, the coverage of its intervals, and a check on NASDAQ's highs and lows.
 
-    python -m benchmarks.fit [speed] [families] [coverage] [nasdaq]
+    python -m benchmarks.fit [speed] [families] [hard] [coverage] [nasdaq]
 
 Coverage takes minutes, and runs only if it is named.
 The comparisons need `pip install levy-stable arch`, which stableviz does not depend on; without them they
@@ -11,6 +11,7 @@ import gzip
 import sys
 from functools import partial
 from importlib.util import find_spec
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -53,6 +54,8 @@ def families() -> None:
         "cgmy": sv.models.cgmy(1, 5, 8, 0.8),
         "nig": sv.models.nig(15, -5, 0.5),
         "stable_brownian": sv.StableProcess.from_scipy(1.2, 0.3) + sv.BrownianMotion(1),
+        "variance_gamma": sv.models.variance_gamma(0.2, -0.1, 0.5),
+        "kou": sv.models.kou(0.2, 0.3, 0.4, 3, 2),
     }
     for family in FAMILIES:
         for name, x in (("oil", oil), ("its own sample", own[family].marginal(1).rvs(5000, random_state=0))):
@@ -62,6 +65,17 @@ def families() -> None:
                 report(
                     "    over SciPy's time", f"{seconds(fitting) / seconds(partial(norminvgauss.fit, x)):.2f}"
                 )
+
+
+def hard() -> None:
+    """CGMY on samples that are very peaked, or have very heavy tails."""
+    laws = {
+        "variance gamma with a pole": sv.models.variance_gamma(0.2, -0.1, 10),
+        "stable with α = 0.4": sv.StableProcess.from_scipy(0.4, 0.2),
+    }
+    for (name, X), size in product(laws.items(), (50, 5000)):
+        fitting = partial(sv.fit, X.marginal(1).rvs(size, random_state=0), family="cgmy")
+        report(f"cgmy, on {size:,} points of {name}", f"{in_yardsticks(fitting):.3g} S")
 
 
 def coverage() -> None:
@@ -91,6 +105,6 @@ def nasdaq() -> None:
 
 
 if __name__ == "__main__":
-    for part in (speed, families, coverage, nasdaq):
-        if part.__name__ in (sys.argv[1:] or ["speed", "families", "nasdaq"]):
+    for part in (speed, families, hard, coverage, nasdaq):
+        if part.__name__ in (sys.argv[1:] or ["speed", "families", "hard", "nasdaq"]):
             part()

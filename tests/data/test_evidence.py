@@ -175,5 +175,6 @@ def test_longer_steps_keep_their_highs_and_stay_in_their_series():
     highs = [A[k + 1 : k + 6].max() + 1 - A[k] for k in range(0, 75, 5)]
     assert series_of(bars, "Close", "levels", every=5).highs == pytest.approx(np.maximum(highs, 0))
     assert sv.read_series("wti", every=5).increments.size == 1664
-    with pytest.raises(ValueError, match="every"):
-        sv.read_series("wti", every=0)
+    for every in (0, 9000):
+        with pytest.raises(ValueError, match="every"):
+            sv.read_series("wti", every=every)

@@ -78,6 +78,14 @@ def test_ties_that_rounding_does_not_explain_are_named():
         sv.fit(np.round(x), resolution=0)
 
 
+def test_the_ticks_of_a_price_are_found_in_longer_steps_and_are_no_resolution():
+    steps = sv.StableProcess.from_scipy(1.7, 0, scale=0.006).marginal(1).rvs(1500, random_state=2)
+    logs = np.log(np.round(2 * np.exp(steps.cumsum()), 2))
+    assert "ticks" in sv.fit(np.diff(logs[::5])).notes[0]
+    with pytest.warns(sv.AccuracyWarning, match="not multiples of resolution"):
+        sv.fit(np.diff(logs), resolution=0.01)
+
+
 def test_the_command_fits_rounded_levels_and_does_not_difference_twice(capsys):
     assert main(["fit", str(FILES / "rounded-a.csv")]) == 0
     assert "levels rounded to a unit of 0.01" in capsys.readouterr().out

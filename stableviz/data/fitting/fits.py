@@ -46,8 +46,8 @@ class Fit:
     stderr : dict
         The standard error of each parameter, by name: 0 if it was held, NaN where there is none.
     covariance : ndarray
-        That of the parameters, in their order. A row is 0 or NaN where the standard error is. It is None in
-        a fit that was pickled by version 0.3 or earlier.
+        That of the parameters, in their order. One that has no standard error is taken as known, so its row
+        is 0. It is None in a fit that found no maximum, or that was pickled by version 0.3 or earlier.
     loglik : float
         For rounded increments, this sums the logarithms of their probabilities, and not of their densities.
     converged : bool
@@ -236,7 +236,7 @@ def fitting(
         notes=(*doubts, *rounding, *remarks),
         family=family,
         others=tuple((name, value) for name, value in estimate.items() if name not in _FIELDS),
-        covariance=covariance,
+        covariance=None if maximum.covariance is None else np.nan_to_num(covariance),
         dt=dt,
         resolution=0.0 if sample.resolutions is None else float(np.median(sample.resolutions)),
     ), doubts

@@ -19,21 +19,21 @@ def unit_of(steps: Reals) -> float | Reals | None:
     gaps = np.diff(values)
     unit = float(f"{gaps[gaps > noise].min():.8g}")
     small = gaps[(gaps > noise) & (gaps < 1e4 * unit)] / unit
-    is_lattice = small.size > 1 and _are_whole(small, 1e-3)
+    is_lattice = small.size > 1 and are_whole(small, 1e-3)
 
     is_zero = np.abs(steps) <= noise
-    sizes = np.where(is_zero, np.inf, np.abs(steps))
-    nearby = sliding_window_view(np.pad(sizes, _WINDOW, "reflect"), 2 * _WINDOW + 1).min(axis=1)
-    nearby = np.minimum(nearby, nearby[np.isfinite(nearby)].max())
-    among_zeros = np.convolve(is_zero, np.ones(_WINDOW), "same") > 1
-    multiples = (sizes / nearby)[among_zeros & (sizes < 3.5 * nearby)]
-    is_coarser = is_zero.any() and np.median(nearby[is_zero]) > 1.5 * unit
-    if multiples.size > 15 and _are_whole(multiples, 0.15) and (is_coarser or not is_lattice):
-        return nearby
+    sizes = np.pad(np.where(is_zero, np.inf, np.abs(steps)), _WINDOW, constant_values=np.inf)
+    windows = sliding_window_view(sizes, 2 * _WINDOW + 1)
+    # Around a 0, the two smallest steps are one tick each, or one and two. By chance, that is seldom so.
+    least, second = np.sort(windows[is_zero][:5000], axis=1)[:, :2].T
+    least, ratios = least[second < np.inf], second[second < np.inf] / least[second < np.inf]
+    are_ticks = ratios.size > 3 and np.mean(np.abs(ratios / ratios.round().clip(1, 2) - 1) < 0.15) > 0.75
+    if are_ticks and (not is_lattice or np.median(least) > 1.5 * unit):
+        return np.minimum(windows.min(axis=1), least.max())
     return unit if is_lattice else None
 
 
-def _are_whole(numbers: Reals, within: float) -> bool:
+def are_whole(numbers: Reals, within: float) -> bool:
     return bool(np.mean(np.abs(numbers - np.round(numbers)) < within) > 0.8)
 
 

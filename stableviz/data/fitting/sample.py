@@ -142,6 +142,11 @@ def checked_sample(
         beside = np.abs(np.abs(numbers - value) / unit - 1) < 0.5
         if resolution or count < _MOST_ALONE * (beside.sum() + 1):
             sample, remark = _rounded(numbers, unit)
+            if resolution and not rounding.are_whole((numbers - value) / resolution, 0.1):
+                doubts.append(
+                    f"The increments are not multiples of resolution={resolution:g}. If they are log returns "
+                    "of rounded prices, leave `resolution` out, and the ticks will be found."
+                )
             return sample, doubts, [remark]
     ties = f"{count:,} of the {total:,} increments are ties, equal to {value:g}"
     if are_too_many:

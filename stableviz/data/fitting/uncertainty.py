@@ -84,9 +84,9 @@ def drawn(
     change. A straight step would leave it, so the intensity and the location are then set to give those two
     the values that the linear approximation predicts.
     """
-    centre, errors = np.array([*estimate.values()]), np.sqrt(np.nan_to_num(covariance.diagonal()))
+    centre, errors = np.array([*estimate.values()]), np.sqrt(covariance.diagonal())
     sizes = np.where(errors > 0, errors, 1.0)
-    correlation = np.nan_to_num(covariance) / np.outer(sizes, sizes)
+    correlation = covariance / np.outer(sizes, sizes)
     low, high = np.array([each.allowed for each in family.parameters]).T
     is_scale = (low >= 0) & (high > 1e20) & (errors < centre)  # These are drawn on a logarithmic scale.
     frequency = 1 / family.build(**estimate)._exponent.bulk(dt)[1]

@@ -150,8 +150,8 @@ def _header(grid: Grid, above: range, usual: Shape) -> dict[int, Row]:
 
 
 def _spread(row: Row) -> Row:
-    """A cell heads the empty cells to its right too, as a merged one does. The corner heads only itself."""
-    if sum(map(bool, row[1:])) == 0:
+    """A cell heads the empty cells to its right too, as a merged one does. A lone first cell does not."""
+    if not any(row[1:]):
         return row
     last = ""
     return [last := cell or last for cell in [*row, *[""] * _SPAN]]
@@ -210,6 +210,7 @@ def _until_next_table(
             widths = [{len(each) for each in part} for part in (above, [row, *below])]
             ends = after_gap and len(below) > 1 and len(widths[1]) == 1 and not widths[0] & widths[1]
         else:
+            row = [cell.strip() for cell in row]
             words = [k for k, cell in enumerate(row) if _is_word(cell)]
             is_header = row == header or (
                 len(words) + (not row[0].strip()) > 1

@@ -156,6 +156,8 @@ def series_of(
             highs = lows = None
     if every > 1:
         runs = _runs(codes[stepped], every)
+        if not runs.size:
+            raise ValueError(f"No series has as many as every={every:,} steps. Take shorter ones.")
         before = increments[runs].cumsum(axis=1) - increments[runs]
         if highs is not None and lows is not None:
             highs, lows = (before + highs[runs]).max(axis=1), (before + lows[runs]).min(axis=1)

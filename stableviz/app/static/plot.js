@@ -77,7 +77,8 @@ export class Plot {
     if (this.size.width < NARROW_PX * this.textScale && legend?.x !== undefined) {
       if (legend.x > 1) layout.margin.r = layout.margin.l / 4; // it stood in that margin
       const x = -layout.margin.l / (this.size.width - layout.margin.l - layout.margin.r) + 0.01; // the figure's left edge
-      layout.legend = { ...legend, orientation: "h", x, xanchor: "left", y: 1, yanchor: "bottom", font: { size: 12 } };
+      const above = { orientation: "h", x, xanchor: "left", y: 1, yanchor: "bottom" };
+      layout.legend = { ...legend, ...above, font: { size: 12 }, bgcolor: "rgba(0,0,0,0)" }; // clear, for the top tick
     }
     const uirevision = JSON.stringify([layout.xaxis?.range, layout.yaxis?.range]); // a refit ends a zoom on both axes
     const defaults = { uirevision, ...(touch && !layout.scene && { dragmode: false }) };

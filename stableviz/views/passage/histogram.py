@@ -131,6 +131,8 @@ def _axis(binned: BinnedLaw) -> Spec:
         stride = math.ceil((high - low) / 4)
         powers = range(low + int(outer[0]), high + 1 - int(outer[1]), stride)
         ticks = {BARS * (n - low) / (high - low): power(10.0**n) for n in powers}
+        if len(ticks) < 2:  # One number would not give the scale.
+            ticks |= {place_of((first, last), 3 * 10.0**n): number(3 * 10.0**n, 1) for n in range(low, high)}
     else:
         shares = [0.5, *([] if outer[0] else [0]), *([] if outer[1] else [1])]
         ticks = {BARS * share: number(share * last, 3) for share in shares}

@@ -24,7 +24,7 @@ from stableviz.views.shared.styling import joined
 _DRAWN, _DRAWN_STEPS = 20, 400
 _STOPS = 200  # The simulated paths are noted at every position of the slider of time.
 # There is room for the legend in both plots, so that they have the same levels.
-_MARGIN = {"l": 56, "r": 8, "t": 34, "b": 48}
+_MARGIN = {"l": 56, "r": 8, "t": 38, "b": 48}
 
 
 def stop_of(scene: Scene) -> tuple[int, float]:

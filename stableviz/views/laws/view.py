@@ -63,7 +63,7 @@ class Laws(View):
         Switch(
             "max_drawdown",
             "Maximum drawdown",
-            "The deepest fall from a running maximum, at any time up to T.",
+            "The deepest fall from a running maximum, at any time up to T. It is drawn when the hand rests.",
         ),
         *ON_DATES,
         Switch(
@@ -84,7 +84,9 @@ class Laws(View):
     )
 
     def draw(self, request: Request) -> Frame:
-        state, names = request.state, _names(request)
+        # The maximum drawdown takes a solve for each depth, so it waits for a pause in a drag of the law.
+        names = [name for name in _names(request) if name != "max_drawdown" or not request.hurried]
+        state = request.state
         layers = Layers(fit_of(request), request.preview)
         if pin := state.pin:
             for name in names:

@@ -21,7 +21,7 @@ VERSION = "1"
 MAX_LENGTH = 4000
 MAX_PROBLEMS = 8
 
-_HOST_KEYS = ("token", "theme")
+HOST_KEYS = ("token", "theme")
 _LAW_SEPARATOR = "_"
 # A view's switches that the app starts with on, but that are off in a link which says v=1 and omits them.
 _OFF_IF_OMITTED = {"paths": ("paths.linear",)}
@@ -142,7 +142,7 @@ def _pairs(link: str) -> tuple[dict[str, str], list[str]]:
     for key, text in parse_qsl(query, keep_blank_values=True):
         if key in given:
             problems.append(f"{brief(key)} is given more than once; the last value was used.")
-        if key not in _HOST_KEYS:
+        if key not in HOST_KEYS:
             given[key] = re.sub(r"(?<=\d[eE]) (?=\d)", "+", text)  # the + of 1e+3 arrives as a space
     return given, problems
 

@@ -86,10 +86,9 @@ def controls(settings: Schema, request: Request) -> Message:
     values |= {settings.key(state.view, field.name): "" for field in overruled}
     # A parameter that is asked for by name shows whichever pair of sliders is chosen.
     fields = (*(controls_of(state.law).values() if settings.controls is None else ()), *view.options)
-    idle = {
-        *view.ignores(request),
-        *(_IDLE_IF_BROWNIAN if state.family == STABLE and state.alpha == 2 else ()),
-    }
+    idle = set(view.ignores(request))
+    if state.family == STABLE and state.alpha == 2:
+        idle.update(_IDLE_IF_BROWNIAN)
     if state.law.own and "family" in idle:  # A view cannot know the names of a user's parameters.
         idle |= dict(state.law.values).keys()
     return {

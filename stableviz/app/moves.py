@@ -22,6 +22,7 @@ from stableviz.processes.base import LevyProcess
 
 _MAX_NAME_LENGTH = 100
 _MAX_LINKED_MOVES = 32
+_KEYWORDS = ("v", "preset", "link", "step")  # These have a meaning of their own, though they are no settings.
 # For these keywords, None is the same as not giving them.
 _OPTIONAL = {"link", "preset", "process", "family", *(ANY_PARAMETER.keys() - PARAMETERS.keys())}
 
@@ -46,32 +47,23 @@ class Position:
         return {value for _, value in options if isinstance(value, Given)}
 
     def moved_to(self, state: State, dragging: bool = False) -> "Position":
-        return Position(
-            state, self.fit if dragging and not self.fit.law.has_no_jumps_left else state, dragging
-        )
+        keeps_axes = dragging and not self.fit.law.has_no_jumps_left
+        return Position(state, self.fit if keeps_axes else state, dragging)
 
     def request(self, settings: Schema) -> Request:
         state = self.state
         fit = replace(self.fit, law=state.lock) if state.lock else self.fit
         options, fit_options = (settings.options(state.view, each) for each in (state, fit))
         hand = {"dragging": self.moving, "paused": self.paused, "moves_law": state.law != self.fit.law}
-        return Request(
-            state,
-            fit,
-            options,
-            fit_options,
-            panels=settings.panels_of(state),
-            readouts=settings.keeps_readouts,
-            **hand,
-        )
+        panels, readouts = settings.panels_of(state), settings.keeps_readouts
+        return Request(state, fit, options, fit_options, panels=panels, readouts=readouts, **hand)
 
 
 def with_keywords(settings: Schema, state: State, keywords: Mapping[str, Any]) -> State:
     """`state` after Python's keywords: a link, a preset and a process first, then single settings."""
     changes = {key: raw for key, raw in keywords.items() if raw is not None or key not in _OPTIONAL}
-    if (
-        f"family={OWN}" in str(changes.get("link")) and "process" in changes
-    ):  # the link only moves its sliders
+    # The link of a user's own process only moves its sliders, so there the process comes first.
+    if f"family={OWN}" in str(changes.get("link")) and "process" in changes:
         state = with_keywords(settings, state, {"process": changes.pop("process")})
     if "link" in changes:
         state, problems = read_link(changes.pop("link"), settings, state)
@@ -97,17 +89,15 @@ def read_link(link: object, settings: Schema, start: State) -> tuple[State, list
     """As `address.read`. After the key `then` come the moves that a page made while it was cut off."""
     link, _, later = link.partition("&then=1&") if isinstance(link, str) else (link, "", "")
     state, problems = address.read(link, settings, start)
-    pairs = [
-        pair for pair in parse_qsl(later[: address.MAX_LENGTH], True) if pair[0] not in ("token", "theme")
-    ]
+    pairs = parse_qsl(later[: address.MAX_LENGTH], keep_blank_values=True)
+    pairs = [(name, value) for name, value in pairs if name not in address.HOST_KEYS]
     for name, value in pairs[:_MAX_LINKED_MOVES]:
         try:
             state = _after_setting(settings, state, name, value)
         except (TypeError, ValueError) as error:
             problems.append(str(error))
-    problems += [f"Only the first {_MAX_LINKED_MOVES} moves after then=1 were made."] * (
-        len(pairs) > _MAX_LINKED_MOVES
-    )
+    if len(pairs) > _MAX_LINKED_MOVES:
+        problems.append(f"Only the first {_MAX_LINKED_MOVES} moves after then=1 were made.")
     return state, problems
 
 
@@ -115,14 +105,7 @@ def _with_process(settings: Schema, state: State, process: LevyProcess) -> State
     law = Model.of(process, state.T)
     _ = law.exponent  # Asking for the exponent raises an error if the process has no laws.
     if law.own:
-        taken = {
-            *settings.fields,
-            *State.__annotations__,
-            "v",
-            "preset",
-            "link",
-            "step",
-        } - ANY_PARAMETER.keys()
+        taken = {*settings.fields, *State.__annotations__, *_KEYWORDS} - ANY_PARAMETER.keys()
         if clashes := dict(law.values).keys() & {*taken, "family", "a1", "a2"}:
             raise ValueError(f"The app has its own setting called {min(clashes)}. Rename that parameter.")
         return replace(state, law=law)
@@ -229,9 +212,7 @@ def _after_setting(settings: Schema, state: State, name: str, raw: object) -> St
         return settings.on_slide(settings.stops[int(place)].state, state.enlarge)
     field = settings.fields.get(name)
     changes: dict[str, object] = {"scheme": None} if field and field.clears_scheme else {}
-    changes[name] = (
-        brief(raw) if isinstance(raw, list | dict) else raw
-    )  # only Python may give an option these
+    changes[name] = brief(raw) if isinstance(raw, list | dict) else raw  # Only Python may give these.
     try:
         return settings.apply(state, changes)
     except ValueError as error:

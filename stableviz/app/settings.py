@@ -21,15 +21,8 @@ from stableviz.numerics.scheme import Scheme
 ALL = "all"  # As the panel to enlarge, this stands for all the panels of a small figure.
 
 _CORE_KEYS = {"view", "scheme", *ANY_PARAMETER, *SNAPSHOTS, *lecture.KEYS}
-_PLAIN_KEYS = (
-    "view",
-    "scheme",
-    "a1",
-    "a2",
-    "sliders",
-    "centred",
-    *lecture.KEYS,
-)  # stored just as they are given
+# These are stored just as they are given.
+_PLAIN_KEYS = ("view", "scheme", "a1", "a2", "sliders", "centred", *lecture.KEYS)
 
 
 class Schema:
@@ -63,9 +56,8 @@ class Schema:
         self.views = {view.name: view for view in views}
         self.fields["view"] = Choice("view", "", "", {view.name: view.title for view in views})
         on_offer = self.panels or [name for view in views for name in view.panels]
-        self.fields["enlarge"] = Choice(
-            "enlarge", "", "", dict.fromkeys([*on_offer, *[ALL] * bool(self.panels)], "")
-        )
+        enlargeable = dict.fromkeys([*on_offer, *[ALL] * bool(self.panels)], "")
+        self.fields["enlarge"] = Choice("enlarge", "", "", enlargeable)
         options = {option.name: option for view in views for option in view.options}
         self.controls = selection.names("controls", controls, [*ANY_PARAMETER | options, *own])
 
@@ -128,15 +120,8 @@ class Schema:
             if raw is not None and not isinstance(raw, Scheme):
                 raise TypeError(f"scheme={brief(raw)} must be a Scheme or None.")
             return raw
-        if key == "enlarge" and raw in (None, ""):
-            return ""
-        if (
-            key == "enlarge"
-            and len(self.views) > 1
-            and self.panels is None
-            and not any(raw in [*view.panels] for view in self.views.values())
-        ):
-            raise ValueError(f"enlarge={brief(raw)} must be the name of a panel, such as cdf or tails.")
+        if key == "enlarge":
+            return self._parse_panel(raw)
         if key not in self.fields or self.fields[key].derived:
             raise ValueError(f"There is no setting called {brief(key)}.")
         if key in SNAPSHOTS and (raw is None or isinstance(raw, tuple)):
@@ -155,9 +140,8 @@ class Schema:
             if snapshot[key]:
                 _ = snapshot[key].exponent  # there must be such a process
             new = replace(new, **snapshot)
-        options = dict(state.options) | {
-            key: values[key] for key in values.keys() - _CORE_KEYS - controls.keys()
-        }
+        options = dict(state.options)
+        options |= {key: values[key] for key in values.keys() - _CORE_KEYS - controls.keys()}
         kept = sorted((key, value) for key, value in options.items() if value != default_of(self.fields[key]))
         return self._with_enlarged(replace(new, options=tuple(kept)), asked="enlarge" in values)
 
@@ -175,6 +159,15 @@ class Schema:
         if not unmet:
             return state
         return self.apply(state, unmet) if asked else replace(state, enlarge="")
+
+    def _parse_panel(self, raw: object) -> object:
+        """The whole dashboard has too many panels to list in a refusal."""
+        try:
+            return "" if raw in (None, "") else self.fields["enlarge"].parse(raw)
+        except ValueError:
+            if len(self.views) == 1 or self.panels:
+                raise
+        raise ValueError(f"enlarge={brief(raw)} must be the name of a panel, such as cdf or tails.")
 
     def _parse_law(self, key: str, raw: tuple[object, ...]) -> Model:
         """From the words of a family's name, if it is not the stable one, and then its parameters and T."""

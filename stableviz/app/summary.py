@@ -30,31 +30,19 @@ def summary(request: Request) -> tuple[Readout, ...]:
         pending if request.preview else _probabilities(state.law, state.a1, state.a2, event, tol)
     )
     ends, stays = "<i>X<sub>T</sub></i> ≤ <i>a</i><sub>1</sub>", "<i>M<sub>T</sub></i> ≤ <i>a</i><sub>2</sub>"
+    joint, how = ("both", "without ever") if event == "cdf" else ("crossed", "after")
+    events = (
+        (ends, below, theme.MARGINAL, "of ending at or below a₁"),
+        (stays, stayed, theme.SUPREMUM, "that the supremum M stays at or below a₂"),
+        (joint, both, theme.JOINT, f"of ending at or below a₁ {how} passing a₂"),
+    )
+    above = "The probability of ending above the start."
     return (
         *_other_pair(state),
-        Readout(
-            "P[<i>X<sub>T</sub></i> > 0]",
-            positive[0],
-            tooltip="The probability of ending above the start.",
-        ),
-        Readout(
-            f"P[{ends}]",
-            *below,
-            theme.MARGINAL,
-            "The probability of ending at or below a₁, and its estimated error.",
-        ),
-        Readout(
-            f"P[{stays}]",
-            *stayed,
-            theme.SUPREMUM,
-            "The probability that the supremum M stays at or below a₂, and its estimated error.",
-        ),
-        Readout(
-            "P[both]" if event == "cdf" else "P[crossed]",
-            *both,
-            theme.JOINT,
-            f"The probability of ending at or below a₁ {'without ever' if event == 'cdf' else 'after'} "
-            "passing a₂, and its estimated error.",
+        Readout("P[<i>X<sub>T</sub></i> > 0]", positive[0], tooltip=above),
+        *(
+            Readout(f"P[{name}]", *shown, colour, f"The probability {words}, and its estimated error.")
+            for name, shown, colour, words in events
         ),
     )
 

@@ -91,13 +91,12 @@ def _open_files(wanted: int) -> int:
         return 512  # the most sockets that select() takes there
     import resource
 
-    soft, hard = (wanted if n < 0 else n for n in resource.getrlimit(resource.RLIMIT_NOFILE))
+    limits = resource.getrlimit(resource.RLIMIT_NOFILE)
+    soft, hard = (wanted if n < 0 else n for n in limits)
     for limit in (min(wanted, hard), min(10240, hard)):  # macOS can refuse more than the second
         with suppress(ValueError, OSError):
             if limit > soft:
-                resource.setrlimit(
-                    resource.RLIMIT_NOFILE, (limit, resource.getrlimit(resource.RLIMIT_NOFILE)[1])
-                )
+                resource.setrlimit(resource.RLIMIT_NOFILE, (limit, limits[1]))
             return max(limit, soft)
     return soft
 

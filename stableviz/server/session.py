@@ -71,10 +71,8 @@ class Session(PageProtocol):
         """Setting a value is mere checking. A view's reaction to a click can compute."""
         if not isinstance(message, dict) or not isinstance(name := message.get("name"), str):
             return False
-        field = self.settings.fields.get(name)
-        return message.get("type") == "point" or (
-            message.get("type") == "set" and bool(field and field.derived)
-        )
+        kind, field = message.get("type"), self.settings.fields.get(name)
+        return kind == "point" or (kind == "set" and bool(field and field.derived))
 
     async def _handle(self, message: Any) -> None:
         outcome: Position | Exception | None = None

@@ -82,9 +82,7 @@ class Worker:
     def _start(self) -> None:
         if self._closed:
             raise WorkerLost("The server is stopping.")
-        os.environ.update(
-            ONE_BLAS_THREAD, PYTHONSAFEPATH="1"
-        )  # so it imports nothing from the current folder
+        os.environ.update(ONE_BLAS_THREAD, PYTHONSAFEPATH="1")  # It imports nothing from the current folder.
         self._pipe, far_end = _SPAWN.Pipe()
         process = _SPAWN.Process(target=_work, args=(far_end, self._niceness), daemon=True)
         with far_end:

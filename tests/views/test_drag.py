@@ -174,3 +174,11 @@ def test_without_a_drift_a_drag_of_t_or_the_scale_is_a_change_of_units(alpha, be
     levels = sheet.get("customdata", np.stack(np.meshgrid(sheet["x"], sheet["y"]), axis=-1))[::9, ::9]
     truth = state.process.joint(0.9, tol=1e-6).cdf(levels[..., 0], levels[..., 1])
     np.testing.assert_allclose(sheet["z"][::9, ::9], truth, atol=1e-4)
+
+
+def test_the_maximum_drawdown_of_laws_waits_for_a_pause():
+    visitor = Visitor(sv.Dashboard(max_drawdown=True))
+    visitor.send({"type": "set", "name": "alpha", "value": 1.3, "dragging": True})
+    assert "sup_cdf" in visitor.traces and "max_drawdown_cdf" not in visitor.traces
+    pause(visitor)
+    assert "max_drawdown_cdf" in visitor.traces

@@ -32,10 +32,10 @@ def test_every_family_against_outside_truth_at_ordinary_parameters():
 def test_infinite_errors_do_not_pass(monkeypatch):
     judged, counts = law.judged, Counter()
 
-    def unsure(*arguments):
-        found, _ = judged(*arguments)
+    def unsure(*arguments, **options):
+        found, _ = judged(*arguments, **options)
         return Estimate(found.value, np.full(found.value.shape, np.inf)), np.zeros(found.value.shape, bool)
 
     monkeypatch.setattr(law, "judged", unsure)
-    list(faults("extremum", [0], counts))
+    assert not list(faults("extremum", [0], counts))
     assert list(too_many_warnings(counts, ordinary=False))

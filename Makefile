@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-BENCHMARKS := core families passage dates fit browser arrival static_site
+BENCHMARKS := core families passage dates rivals fit browser arrival static_site calls
 
 export OPENBLAS_NUM_THREADS ?= 1
 

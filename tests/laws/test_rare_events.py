@@ -12,6 +12,7 @@ from harness.exact import rational_supremum_sf
 from stableviz.models import cgmy, kou
 from stableviz.models import variance_gamma as vg
 from stableviz.numerics import sums
+from stableviz.numerics.exponents.light_tails import light_tail_start
 
 RARE = kou(0.01, 0.01, 0, 1, 0.5)  # a fall of mean size 2, once in a century
 GAMMA = sv.TemperedStableProcess(0, 1, 0, 1, 0)
@@ -192,3 +193,9 @@ def test_a_default_that_the_maximum_replaces_warns():
     with pytest.warns(UserWarning, match="its parameter 'strike' is given the maximum"):
         sv.BrownianMotion().expect(call, 1)
     assert sv.BrownianMotion().expect(partial(call, strike=0), 1) == pytest.approx(0.39894228, abs=1e-7)
+
+
+def test_a_narrow_law_under_a_strong_drift_is_known_to_underflow_up_to_where_it_does():
+    law = sv.TemperedStableProcess(0.995, 0.004, 0, 5, 20).marginal(1)
+    horizon = law._members[0].horizon
+    assert -1000 < law.logcdf(light_tail_start(horizon.exponent) * horizon.unit) < -745

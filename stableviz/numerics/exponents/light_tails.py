@@ -49,8 +49,12 @@ def highest_rate(exponent: Exponent, ceiling: float) -> float:
 
 @lru_cache(maxsize=32)
 def cumulant_table(exponent: Exponent) -> tuple[Reals, Reals]:
-    """Values of s, up to next to the end of their range, and Ψ(s). The exponent is in natural units."""
-    s = min(exponent.upper_rate, 1e4) * np.append(np.geomspace(1e-8, 0.8, 120), [0.9, 0.95, 0.98, 0.995])
+    """Values of s, up to next to the end of their range, and Ψ(s). The exponent is in natural units.
+
+    Under a strong drift the law is far narrower than its unit, so the best s can be very large.
+    """
+    top = min(exponent.upper_rate, 1e8)
+    s = top * np.append(np.geomspace(min(1e-8, 1e-4 / top), 0.8, 150), [0.9, 0.95, 0.98, 0.995])
     with np.errstate(all="ignore"):
         return s, nan_as_inf(exponent.cumulant(s)[0].real)
 

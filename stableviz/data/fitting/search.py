@@ -56,7 +56,7 @@ def maximise(coordinates: Coordinates, sample: Sample) -> Search:
 
 
 def _from_starts(likelihood: Likelihood) -> Search:
-    """From the three likeliest starts, since the maximum may lie on either side of a Gaussian law.
+    """From the likeliest few starts, since the maximum may lie on either side of a Gaussian law.
 
     If no start suits the sample, as with a law that is bounded on one side, they move to its ends.
     """
@@ -67,7 +67,8 @@ def _from_starts(likelihood: Likelihood) -> Search:
         if starts := _likeliest_first(likelihood.at(theta, 1.0) for theta in thetas):
             best = yield from _climbed(starts[0])
             least = best.trial.loglik - 10 - likelihood.sample.size / 10
-            return (yield from _best_of(best, (each for each in starts[1:3] if each.loglik > least)))
+            others = starts[1 : 3 if likelihood.sample.size > 100 else 6]  # A small sample has more maxima.
+            return (yield from _best_of(best, (each for each in others if each.loglik > least)))
     raise OutOfReach
 
 

@@ -17,11 +17,12 @@ from tests.views.test_views import rows_of, run_script
 # Of 2,000 true samples, the largest gap to their cdf exceeds this once in 10,000 draws.
 GAP = 2.23 / math.sqrt(2000)
 QUICK = {("table1", 2), ("front", 0), ("subordinator", 0), ("brownian", 2), ("no_downward", -2)}
+WITH_DRIFTS = ("brownian", "no_downward", "table1", "table2", "kou")
 CASES = [
     pytest.param(name, mu, marks=() if (name, mu) in QUICK else pytest.mark.long)
     for name in PRESETS
     for mu in (0, 2, -2)
-    if name not in ("table5", "table6") or not mu  # with another drift, these repeat Table 2
+    if (name in WITH_DRIFTS if mu else name not in ("table5", "table6"))  # those repeat Tables 2 and 3
 ]
 
 

@@ -35,17 +35,25 @@ def simulate_exits(
     pace: float = 0.03,
     stops: int = 1,
 ) -> Exits:
-    """The bias is of the order of `pace`. A path that creeps to within `floor` of an end has reached it."""
+    """The bias is of the order of `pace`. A path that creeps to within `floor` of an end has reached it.
+
+    A drift that outruns the jumps is followed to the end itself, in steps that stop shrinking at `floor`.
+    Most paths are then near the drift's front, so it matters on which side of the end that is.
+    """
     rng, exponent = np.random.default_rng(seed), process._exponent
     unknown = np.full(count, np.nan)
     exits = Exits(np.full(count, np.inf), np.zeros(count, dtype=bool), unknown, np.tile(unknown, (stops, 1)))
     # The two distances are carried apart, so that each keeps its digits near its own end.
     below, above = (np.full(count, max(abs(end), _ON_AN_END * floor)) for end in ends)
-    bottom, top = (0.0 if side.supremum_has_atom else floor for side in (exponent.mirrored(), exponent))
+    sides = exponent.mirrored(), exponent
+    margins = np.array([0.0 if side.supremum_has_atom else floor for side in sides])
+    sinking, rising = margins * [side.bounded_variation and side.drift > 0 for side in sides]
+    bottom, top = margins - [sinking, rising]
     active, (now, position), passed = np.arange(count), np.zeros((2, count)), np.zeros(count, dtype=int)
     with np.errstate(all="ignore"):
         while active.size:
-            psi = exponent(-np.log(np.minimum(np.minimum(above, below), 1e300)) + 0j)
+            nearest = np.minimum(np.maximum(above, rising), np.maximum(below, sinking))
+            psi = exponent(-np.log(np.minimum(nearest, 1e300)) + 0j)
             to_stop = T * (passed + 1) / stops - now
             steps = np.fmin(pace / (psi.real + np.abs(psi.imag) / _DRIFT_PACE), to_stop)
             moves = increments(exponent, steps, rng)
@@ -61,8 +69,9 @@ def simulate_exits(
             going = ~left & (passed + stopped < stops)
             active, now, passed = active[going], (now + steps)[going], (passed + stopped)[going]
             above, below, position = above[going], below[going], position[going]
-    if (top and not ends[1]) or (bottom and not ends[0]):  # a start on an end that is passed at once
+    if margins[np.equal(ends, 0)].any():  # a start on an end that is passed at once
         exits.times[:] = 0
     creeps = np.where(exits.upward, not exponent.jumps_up, not exponent.jumps_down)
-    exits.overshoots[creeps & np.isfinite(exits.times)] = 0  # with no jump that way, it is the last step's
+    creeps |= exits.overshoots < np.where(exits.upward, rising, sinking)
+    exits.overshoots[creeps & np.isfinite(exits.times)] = 0  # What is beyond the end is only the last step's.
     return exits

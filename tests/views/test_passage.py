@@ -141,3 +141,8 @@ def test_payoffs_checks_a_corridor_against_paths_that_kept_above_its_bottom(payo
     assert float(sampled["value"]) == pytest.approx(script["simulated"], rel=5e-3)
     if payoff != "down_and_out_call":  # whose variance is infinite
         assert script["simulated"] == pytest.approx(float(computed["value"]), rel=0.15)
+
+
+def test_a_barrier_that_is_passed_at_once_has_a_note_in_place_of_an_empty_survival_curve():
+    blocks = Visitor(sv.Dashboard(view="passage", law="passage", log_axes=True, a2=0)).blocks
+    assert blocks["law"]["kind"] == "note" and "Raise a₂" in blocks["law"]["text"]

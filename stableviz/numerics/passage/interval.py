@@ -145,8 +145,12 @@ def _one_jump(
     rates, upper = np.exp(log_s), p[::2, None]
     terms = weights[:, None] * np.exp(-np.outer(rates, distances))
     terms /= np.abs(exponent(-np.log(distances).astype(complex)))
-    kernel = upper / (upper + rates)
-    transforms, sizes = kernel @ terms, (np.abs(kernel) @ np.abs(terms)).repeat(2, axis=0)
+    shape = len(upper), len(distances)
+    transforms, sizes = np.empty(shape, dtype=complex), np.empty(shape)
+    for rows in chunks(len(upper), len(rates)):
+        kernel = upper[rows] / (upper[rows] + rates)
+        transforms[rows], sizes[rows] = kernel @ terms, np.abs(kernel) @ np.abs(terms)
+    sizes = sizes.repeat(2, axis=0)
     return np.stack([transforms, transforms.conj()], axis=1).reshape(len(p), -1), sizes  # the rays alternate
 
 

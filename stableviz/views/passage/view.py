@@ -305,6 +305,9 @@ def _law_blocks(request: Request, path: Path) -> list[Block]:
         return [Note("law", text, width=4, about=["law"]), chances]
     if _has_log_axes(options):
         curve = waiting.survival_curve(request.state.law, path.upper, request.fit.T, request.preview or moved)
+        if np.isnan(curve.on_log_axis()).all():
+            text = "Paths pass a₂ so soon that the chance of survival cannot be told from 0. Raise a₂."
+            return [Note("law", text, "warning", width=4, about=["law"]), chances]
         figure = waiting.survival_figure(request.state.law, curve, drawn[0], options["time"])
         return [Plot("law", figure, title="No passage yet", width=4, height=0.87), chances]
     at_rest = binned_laws.for_question(fitted, binned_laws.window(fitted), options["seed"], request.preview)

@@ -117,3 +117,15 @@ def test_the_script_computes_every_number_of_the_csv(view, options):
         > 1e-12 + (0 if row["quantity"].startswith("mc_") else 2 * float(row["error"] or 0))
     }
     assert not missing
+
+
+def test_the_script_of_a_fit_computes_every_curve_of_the_csv():
+    visitor = Visitor(widgets.DataView())
+    names, rows = run_script(visitor), list(rows_of(visitor))
+    for quantity in ("density", "tail_up", "tail_down", "quantile", "highs", "lows", "drawdowns"):
+        own = [row for row in rows if row["quantity"] == quantity]
+        for column, computed in zip(("stable", "gaussian"), names[quantity], strict=True):
+            np.testing.assert_allclose(computed, [float(row[column]) for row in own], rtol=1e-9, atol=1e-9)
+        if quantity in ("highs", "lows"):
+            recorded = [float(row["stable_once_a_step"]) for row in own]
+            np.testing.assert_allclose(names[f"{quantity}_once_a_step"], recorded, atol=1e-7)

@@ -24,10 +24,10 @@ from stableviz.process import StableProcess
 from stableviz.processes.base import LevyProcess
 
 TOL = 1e-7
+DRAWDOWN_TOL = 1e-5
 LONGEST_WINDOW = 250
 FEWEST_WINDOWS = 10
 
-_DRAWDOWN_TOL = 1e-5
 _LEVELS = 60
 _FEWEST_HITS = 400
 _SIMULATED_STEPS = 2_000_000
@@ -231,7 +231,7 @@ def extremes(study: Study, window: int) -> dict[str, Extreme]:
 
 def _law(process: LevyProcess, name: str, steps: int) -> Law[float]:
     if name == "drawdowns":
-        return process.max_drawdown(steps, tol=_DRAWDOWN_TOL)
+        return process.max_drawdown(steps, tol=DRAWDOWN_TOL)
     return (process if name == "highs" else -process).supremum(steps, tol=TOL)
 
 

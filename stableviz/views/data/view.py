@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import partial
 from typing import Any, ClassVar
 
-from stableviz.app.export import Columns, stacked
+from stableviz.app.export import Columns, literal, stacked
 from stableviz.app.families import STABLE
 from stableviz.app.fields import Button, Choice, Number, Switch
 from stableviz.app.frame import Block, Controls, Frame, Note, Plot, Readout, Readouts
@@ -26,11 +26,16 @@ from stableviz.views.data import figures
 from stableviz.views.data.options import GUESS, File, MarkMenu, Menu, NameMenu
 from stableviz.views.data.reading import Reading, inert
 from stableviz.views.data.record import MOST_SERIES, record_plot
-from stableviz.views.data.study import LONGEST_WINDOW, Curve, Extreme, Study, extremes
+from stableviz.views.data.study import DRAWDOWN_TOL, LONGEST_WINDOW, TOL, Curve, Extreme, Study, extremes
 
 _PATIENCE = 0.4  # seconds of work between two frames that show progress
 _ROW = 0.41
 _MOVES = {"highs": "rise", "lows": "fall", "drawdowns": "drawdown"}
+_CALLS = {
+    "highs": f"supremum({{}}, tol={TOL}).sf(levels)",
+    "lows": f"infimum({{}}, tol={TOL}).cdf(-levels)",
+    "drawdowns": f"max_drawdown({{}}, tol={DRAWDOWN_TOL}).sf(levels)",
+}
 _LENGTHS = ("loc", "scale", "sigma", "delta", "mu", "theta")
 _LABELS = {"loc": "S0 location", "scale": "scale", "sigma": "Brownian <i>σ</i>"}
 
@@ -223,15 +228,26 @@ class Data(View):
             f"fit = sv.fit(increments, family={study.family!r})",
             "print(fit)",
             "fitted = fit.process",
+            "gaussian = sv.StableProcess.from_scipy(2, 0, increments.mean(), increments.std() / 2**0.5)",
+            "centre = np.median(increments)",
         ]
-        for side, found in extreme.items():
-            level = float(found.curve.levels[found.marked])
-            call = {
-                "highs": f"supremum({found.steps}).sf({level!r})",
-                "lows": f"infimum({found.steps}).cdf({-level!r})",
-                "drawdowns": f"max_drawdown({found.steps}, tol=1e-6).sf({level!r})",
-            }[side]
-            lines.append(f"print(fitted.{call})  # observed: {found.curve.observed[found.marked]:.4f}")
+        calls = [("density", study.density[0], f"marginal(1, tol={TOL}).pdf(levels)")]
+        calls += [
+            ("tail_up", study.tails["up"], f"marginal(1, tol={TOL}).sf(centre + levels)"),
+            ("tail_down", study.tails["down"], f"marginal(1, tol={TOL}).cdf(centre - levels)"),
+            ("quantile", study.quantiles, "marginal(1).ppf(levels)"),
+        ]
+        calls += [(side, each.curve, _CALLS[side].format(each.steps)) for side, each in extreme.items()]
+        for name, curve, call in calls:
+            lines += ["", f"levels = {literal(curve.levels)}"]
+            lines += [f"{name} = [process.{call} for process in (fitted, gaussian)]"]
+            if name in ("highs", "lows") and extreme[name].recorded is not None:
+                dated = call.replace("tol=", f"dates={extreme[name].steps}, tol=")
+                lines.append(f"{name}_once_a_step = fitted.{dated}")
+            if found := extreme.get(name):
+                lines.append(
+                    f"print({name}[0][{found.marked}])  # observed: {curve.observed[found.marked]:.4f}"
+                )
         return "\n".join(lines)
 
 

@@ -128,7 +128,7 @@ _cached_skeleton = cached_by_size(
 
 def _one_jump(
     exponent: Exponent, p: Complexes, distances: Reals, depth: float
-) -> tuple[Complexes, Complexes]:
+) -> tuple[Complexes, Complexes | Reals]:
     """1 − E e^(−pO) for a jump from each distance, times its rough chance; and the size of its terms."""
     ends, power = (math.log(abs(p[0])) - 2, math.log(depth / distances[-1])), exponent.power_at_zero
     if exponent.is_one_power:  # Pareto's tail is a mixture of real exponentials, which needs fewer nodes

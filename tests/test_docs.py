@@ -5,6 +5,7 @@ import importlib.util
 import inspect
 import re
 import sys
+import threading
 from dataclasses import replace
 from pathlib import Path
 
@@ -151,10 +152,11 @@ def test_the_documented_links_load():
 
 
 def test_the_architecture_page_shows_the_path_to_the_engine(monkeypatch):
-    run, stacks = Engine.run, []
+    run, stacks, own = Engine.run, [], threading.current_thread()
 
     def traced(*arguments):
-        stacks.append([frame.frame.f_code for frame in inspect.stack(0)[::-1]] + [run.__code__])
+        if threading.current_thread() is own:  # Another test's widget may still be drawing on its thread.
+            stacks.append([frame.frame.f_code for frame in inspect.stack(0)[::-1]] + [run.__code__])
         return run(*arguments)
 
     monkeypatch.setattr(Engine, "run", traced)

@@ -85,10 +85,10 @@ def _law(name: str, law: Model, quantity: str, tol: float, dates: int | None) ->
     X, T = law.process, law.T
     if name == "marginal":
         return X.marginal(T, tol=tol)
-    if name == "max_drawdown":
-        return X.max_drawdown(T, tol=tolerance_of(name, tol))
     # The engine plans a density 100 times finer than its tolerance. So this one shares the tail's factors.
-    tol *= 100 if quantity == "pdf" and not dates else 1
+    tol = tolerance_of(name, tol) * (100 if quantity == "pdf" and not dates else 1)
+    if name == "max_drawdown":
+        return X.max_drawdown(T, tol=min(tol, 1e-3))
     return X.drawdown(T, tol=tol) if name in DEPTHS else X.supremum(T, tol=tol, dates=dates)
 
 
@@ -98,6 +98,11 @@ def curves_for(name: str, law: Model, fit: Fit, tol: float, dates: int | None) -
     same, unit = law.standardised() if tol == DRAG_TOL else (law, 1.0)
     x = level_grid(axes.levels, _LEVELS, (0.0, -sign * centre if name in DEPTHS else centre))
     far, side = _tail_levels(law.process, law.T, axes), x[sign * x > 0]
+    if name == "max_drawdown" and law.process._exponent.bounded_variation:
+        far, side = (
+            far[::3],
+            side[::3],
+        )  # Here each depth is slow, and a drift's front lets few share a table.
     # A curve at the levels x is a quantity at sign·x.
     if name == "marginal":
         plan = {

@@ -65,6 +65,10 @@ class WorkerPool:
             if worker.is_alive:
                 call = worker.call(jobs.forget, keys)
                 call.add_done_callback(lambda ended: ended.cancelled() or ended.exception())
+                call.add_done_callback(lambda _: self._sweep_soon())  # A job before it held the objects too.
+        self._sweep_soon()
+
+    def _sweep_soon(self) -> None:
         if self._sweep is None:  # a little later, when the visitor's tasks have ended; once for many
             self._sweep = asyncio.get_running_loop().call_later(_SWEEP_SECONDS, self._release_memory)
 

@@ -38,15 +38,23 @@ def test_a_table_goes_when_its_visitor_does():
         wait_for(lambda: server.status()["preheated"] == 2)
         with Client(server.url) as client:  # The fits load code and fill caches, which belong to no visitor.
             client.open()
-            upload(client, "\n".join(map(str, cells[:, -1])).encode(), "small.csv")
+            upload(client, "\n".join(map(str, cells[:, 0])).encode(), "small.csv")
             frame = client.move("view", "data")[-1]
             while frame["frame"]["progress"] not in (None, 1):
                 frame = client.next("frame")
-        before = server.megabytes()
-        for name in ("first.csv", "second.csv"):
+
+        def visit(name):
+            """The memory once the visitor has left."""
             with Client(server.url) as client:
                 client.open()
                 upload(client, content, name)
                 client.move("view", "data")
-                assert server.megabytes() > before + 14
-        assert wait_for(lambda: server.megabytes() < before + 8, seconds=30)
+                during = server.megabytes()
+            assert wait_for(lambda: server.megabytes() < during - 14, seconds=30)
+            return server.megabytes()
+
+        # The first large file also grows the heaps, so it is the later ones that must leave nothing behind.
+        first = visit("first.csv")
+        visit("second.csv")
+        visit("third.csv")
+        assert wait_for(lambda: server.megabytes() < first + 8, seconds=30)

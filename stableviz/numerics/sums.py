@@ -185,7 +185,9 @@ def _fails_check(
     np.add.at(residuals, sums.root_rows, sums.root_weights[:, None] * s / (p + s))
     sizes = np.abs(sums.right) + np.abs(sums.left)
     rounding = EPSILON * (1 + np.abs(log_s).max() / 4)  # the factor integral sums logarithms that large
-    error = (math.exp(-(math.pi**2) / 2 / step) + rounding + 10 * noise) * (1 + sizes.max(axis=1) / step)
+    # The rule errs in proportion to the largest term, and along a long stretch of like terms, to their sum.
+    scale = 1 + sizes.max(axis=1) / step + sizes.sum(axis=1)
+    error = (math.exp(-(math.pi**2) / 2 / step) + rounding + 10 * noise) * scale
     return lacks_a_root(residuals, log_s, error, sizes[:, -1] / step, math.log(abs(sums.rates[-1])))
 
 

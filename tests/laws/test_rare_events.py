@@ -199,3 +199,10 @@ def test_a_narrow_law_under_a_strong_drift_is_known_to_underflow_up_to_where_it_
     law = sv.TemperedStableProcess(0.995, 0.004, 0, 5, 20).marginal(1)
     horizon = law._members[0].horizon
     assert -1000 < law.logcdf(light_tail_start(horizon.exponent) * horizon.unit) < -745
+
+
+def test_the_check_on_the_roots_raises_no_false_alarm_at_a_front_with_small_alpha():
+    X, T = sv.StableProcess(0.28, 0.08, 0.0045, 1.95), 0.0167
+    # The supremum cancels out of this payoff, so the marginal law gives the same number by another method.
+    found = X.expect(lambda x, m: np.tanh(x) * (np.cos(m) ** 2 + np.sin(m) ** 2), T)
+    assert found == pytest.approx(X.marginal(T).expect(np.tanh), abs=2e-7)

@@ -228,7 +228,7 @@ class Data(View):
             f"fit = sv.fit(increments, family={study.family!r})",
             "print(fit)",
             "fitted = fit.process",
-            "gaussian = sv.StableProcess.from_scipy(2, 0, increments.mean(), increments.std() / 2**0.5)",
+            "gaussian = sv.StableProcess.from_scipy(2, 0, np.mean(increments), np.std(increments) / 2**0.5)",
             "centre = np.median(increments)",
         ]
         calls = [("density", study.density[0], f"marginal(1, tol={TOL}).pdf(levels)")]

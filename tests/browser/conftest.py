@@ -89,7 +89,7 @@ def voila(voila_url, new_page):
     return open_app
 
 
-@pytest.fixture(params=["served", "voila"])
+@pytest.fixture(params=["served", pytest.param("voila", marks=pytest.mark.long)])
 def dashboard(request):
     return request.getfixturevalue(request.param)
 

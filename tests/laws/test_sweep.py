@@ -3,6 +3,7 @@
 from collections import Counter
 
 import numpy as np
+import pytest
 
 from harness.sweep import CHECKS, FAMILIES, faults, too_many_warnings
 from stableviz.laws import law
@@ -17,6 +18,7 @@ def test_stable_processes_at_extreme_parameters():
     assert not list(too_many_warnings(counts, ordinary=False))
 
 
+@pytest.mark.long
 def test_the_other_families_at_extreme_parameters():
     counts, cases = Counter(), [(family, *each) for family in FAMILIES[1:] for each in enumerate(CHECKS)]
     assert not [fault for family, seed, check in cases for fault in faults(check, [seed], counts, family)]

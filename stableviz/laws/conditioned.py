@@ -4,14 +4,14 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 from scipy.special import expit
 
 from stableviz.laws.axis import LOG_HUGE, Axis
 from stableviz.laws.horizon import Horizon, clipped
-from stableviz.laws.law import Law
+from stableviz.laws.law import Law, unboxed
 from stableviz.laws.marginal import Marginal
 from stableviz.laws.quantiles import sample_by_quantiles
 from stableviz.laws.result import Number, gathered
@@ -42,8 +42,7 @@ class ConditionedLaw(Law[Number]):
         array([0.682689, 0.382925])
         """
         result = gathered([partial(_survival, law) for law in self._members], self._places)
-        value: Any = self._checked(result, "sf")
-        return cast(Number, value if np.ndim(value) else float(value))
+        return cast(Number, unboxed(self._checked(result, "sf")))
 
 
 def _survival(law: SingleLaw) -> tuple[Estimate, Flags]:

@@ -60,10 +60,9 @@ def warn_if_default_decides(payoff: AnyPayoff, x1: ArrayLike, x2: ArrayLike) -> 
                 )
 
 
-def tolerance_for(payoff: AnyPayoff, tol: float | None) -> float:
+def default_tolerance(payoff: AnyPayoff) -> float:
     f = _as_payoff(payoff)
-    default = DEFAULT_QUADRATURE_TOL if f._by_quadrature else f._default_tol
-    return default if tol is None else tol
+    return DEFAULT_QUADRATURE_TOL if f._by_quadrature else f._default_tol
 
 
 def expectation(

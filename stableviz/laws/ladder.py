@@ -7,7 +7,7 @@ takes a far smaller one, so a limit that has not been reached fails its check.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, overload
 
 import numpy as np
@@ -217,7 +217,7 @@ class AllTimeSupremum(SingleLaw):
 
         return [level_by_level] * (quantity != "pdf")
 
-    @property
+    @cached_property
     def _length(self) -> float:
         """The length beyond which the fall outweighs the spread, or else the natural unit for the time 1."""
         y = np.arange(-100.0, 100)

@@ -302,7 +302,7 @@ class Law(Described[SingleLaw], Generic[Number]):
         (-inf, 0.0)
         """
         low, high = np.reshape([member.support() for member in self._members], (-1, 2)).T
-        return _unboxed(low[self._places]), _unboxed(high[self._places])
+        return unboxed(low[self._places]), unboxed(high[self._places])
 
     @overload
     def evaluate(self, quantity: str, x: Scalar) -> Result[Number]: ...
@@ -340,7 +340,7 @@ class Law(Described[SingleLaw], Generic[Number]):
         """One number for each member, such as a moment."""
         result = gathered([partial(compute, law) for law in self._members], self._places)
         tols = [law.mean_tol if name == "mean" else law.settings.quadrature_tol for law in self._members]
-        return _unboxed(self._checked(result, name, max(tols, default=None)))
+        return unboxed(self._checked(result, name, max(tols, default=None)))
 
 
 def judged(
@@ -383,7 +383,8 @@ def _inherited(law: SingleLaw, flaws: Sequence[Imprecision], x: Reals, logs: Rea
     return np.where(np.isfinite(logs), errors, 0)
 
 
-def _unboxed(value: Any) -> Value:
+def unboxed(value: Any) -> Value:
+    """A plain float in place of an array with no dimensions."""
     return value if np.ndim(value) else float(value)
 
 

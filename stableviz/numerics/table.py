@@ -100,10 +100,10 @@ class Table:
         """A point beyond either end of the table belongs to the panel at that end."""
         return (self.lows.searchsorted(t, side="right") - 1).clip(0)
 
-    def __call__(self, t: Reals, order: int = 0) -> Reals:
-        """The function, or its derivative of this order, at a flat array of points."""
+    def __call__(self, t: Reals) -> Reals:
+        """The function at a flat array of points."""
         widths, panels, values = self.highs - self.lows, self.panel_of(t), np.empty(len(t))
-        coefficients = chebyshev.chebder(self.coefficients, order, axis=1).T * (2 / widths) ** order
+        coefficients = self.coefficients.T
         for part in chunks(len(t), len(coefficients)):
             own = panels[part]
             x = 2 * (t[part] - self.lows[own]) / widths[own] - 1

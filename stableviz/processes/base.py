@@ -19,8 +19,8 @@ from stableviz.laws.expectation import (
     DEFAULT_X2,
     AnyPayoff,
     PlainFunction,
+    default_tolerance,
     expectation,
-    tolerance_for,
     warn_if_default_decides,
 )
 from stableviz.laws.extrema import Supremum
@@ -546,7 +546,7 @@ class LevyProcess(ABC):
         >>> W.expect(sv.payoffs.Lookback([0, 1]), T=1).round(6)
         array([0.797885, 0.166631])
         """
-        settings = _settings(dates, tol, method, scheme, tolerance_for(payoff, None))
+        settings = _settings(dates, tol, method, scheme, default_tolerance(payoff))
         result = self.evaluate(payoff, T, x1, x2, tol=settings.tol, method=method, scheme=scheme, dates=dates)
         warn_if_default_decides(payoff, x1, x2)
         return value_or_warning(result, "the expectation", settings)
@@ -596,7 +596,7 @@ class LevyProcess(ABC):
         >>> print(W.evaluate(sv.payoffs.Call(0), T=1).error < 1e-10)
         True
         """
-        settings = _settings(dates, tol, method, scheme, tolerance_for(payoff, None))
+        settings = _settings(dates, tol, method, scheme, default_tolerance(payoff))
         return expectation(payoff, lambda T, joint: self._horizon(T, settings, joint, dates), T, x1, x2)
 
     def sample_paths(

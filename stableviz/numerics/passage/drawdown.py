@@ -11,6 +11,7 @@ and the drawdown exceeds d by an exponential time with the chance B(0)/A(0).
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.exponents.light_tails import light_tail_end
 from stableviz.numerics.fronts import FrontQuadrature, front_weights
 from stableviz.numerics.laplace import BromwichRule, Vertical
-from stableviz.numerics.passage.interval import Sum, System, sides_at_front
+from stableviz.numerics.passage.interval import System, both_sides, sides_at_front
 from stableviz.numerics.planner import Reach, plan, smallest_level
 from stableviz.numerics.problem import Problem
 from stableviz.numerics.profiles import Profile
@@ -144,7 +145,7 @@ class DrawdownExcess(Problem):
                 break
         return np.array([value * self.scale])
 
-    @property
+    @cached_property
     def _log_range(self) -> Reals:
         """ln of the least and the greatest d that matter."""
         falls, depth = self.exponent.mirrored(), self.depth
@@ -159,9 +160,9 @@ class DrawdownExcess(Problem):
 
 @cached_by_size(16_000_000, size=lambda system: system.nbytes, key=lambda *arguments: arguments)
 def _system(exponent: Exponent, scheme: Scheme, widths: tuple[float, float]) -> System:
-    engine = Engine(exponent, scheme, planned=True)
-    sides = Sum.of(engine.sums(UPPER)), Sum.of(engine.sums(LOWER))
-    return System(exponent, scheme, engine.q, sides, widths, from_the_top=True)
+    assert scheme.laplace is not None
+    q = scheme.laplace.nodes()
+    return System(exponent, scheme, q, both_sides(exponent, scheme, q), widths, from_the_top=True)
 
 
 @cached_by_size(

@@ -14,12 +14,12 @@ import numpy as np
 
 from stableviz.numerics.arrays import Complexes, Reals, chunks
 from stableviz.numerics.caching import cached_by_size
-from stableviz.numerics.engine import Engine, depth_of
+from stableviz.numerics.engine import depth_of
 from stableviz.numerics.estimate import Estimate, unknown
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.fronts import FrontQuadrature, front_weights
 from stableviz.numerics.laplace import BromwichRule
-from stableviz.numerics.passage.interval import Exits, Sum, System, sides_at_front
+from stableviz.numerics.passage.interval import Exits, System, both_sides, sides_at_front
 from stableviz.numerics.passage.moments import moment_from_transform, rates_for_moments
 from stableviz.numerics.planner import Reach, plan, smallest_level
 from stableviz.numerics.problem import Problem
@@ -100,8 +100,7 @@ class ExitProblem(Problem):
 
     def _transforms(self, scheme: Scheme, q: Complexes) -> Complexes:
         """The outputs at exponential times, by q, start and output."""
-        engine = Engine(self.exponent, scheme, planned=True)
-        sides = Sum.of(engine.sums(UPPER, q)), Sum.of(engine.sums(LOWER, q))
+        sides = both_sides(self.exponent, scheme, q)
         system = System(self.exponent, scheme, q, sides, (self.width, self.width)).of_width(self.width)
         by_start = np.concatenate([self._read(system, exits) for exits in self._exits(system, scheme)])
         return by_start.transpose(1, 0, 2)

@@ -274,14 +274,19 @@ class System:
         return np.concatenate([self._via_rays[side], from_roots], axis=2) * self._gains[side][:, :, None]
 
 
+def both_sides(exponent: Exponent, scheme: Scheme, q: Complexes) -> tuple[Sum, Sum]:
+    """The sums of the supremum and of the drawdown at the rates q, for a planned scheme."""
+    engine = Engine(exponent, scheme, planned=True)
+    return Sum.of(engine.sums(UPPER, q)), Sum.of(engine.sums(LOWER, q))
+
+
 def sides_at_front(
     exponent: Exponent, scheme: Scheme, side: int, quadrature: FrontQuadrature
 ) -> tuple[tuple[Sum, Sum], Complexes]:
     """Both sums at a front's anchors with the bare term of this side's root taken out, and its weight."""
     root, residues = quadrature.rates[:, None], quadrature.residues(scheme, True)[:, None]
     offsets = (np.log(-1j * root) - outer_nodes(scheme)[0]) / scheme.outer.step
-    engine = Engine(exponent, quadrature.covering(scheme), planned=True)
-    sides = [Sum.of(engine.sums(each, quadrature.q)) for each in (UPPER, LOWER)]
+    sides = list(both_sides(exponent, quadrature.covering(scheme), quadrature.q))
     sides[side] = replace(sides[side], roots=root, on_roots=-residues * pole_factor(-offsets))
     return (sides[UPPER], sides[LOWER]), residues
 

@@ -13,10 +13,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stableviz.numerics.arrays import Complexes, Reals, expm1
-from stableviz.numerics.engine import Engine
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.passage.exits import ExitProblem
-from stableviz.numerics.passage.interval import Sum, System
+from stableviz.numerics.passage.interval import Sum, System, both_sides
 from stableviz.numerics.passage.peak import log_ladder_ratio
 from stableviz.numerics.profiles import Profile
 from stableviz.numerics.scheme import Grid, Scheme, exact_step
@@ -53,8 +52,7 @@ class ChangeOfStart(ExitProblem):
         return first - second
 
     def _transforms(self, scheme: Scheme, q: Complexes) -> Complexes:
-        engine, (further, nearer) = Engine(self.exponent, scheme, planned=True), self.above
-        sides = Sum.of(engine.sums(UPPER, q)), Sum.of(engine.sums(LOWER, q))
+        sides, (further, nearer) = both_sides(self.exponent, scheme, q), self.above
         system = System(self.exponent, scheme, q, sides, (self.width,) * 2, True).of_width(self.width)
         top = _step(sides[UPPER].at(self.above[1:]), further - nearer)
         bottom = _step(sides[LOWER].at(self.below[1:]), nearer - further)

@@ -172,14 +172,12 @@ class Conditioned(SingleLaw):
 
     def tail_powers(self) -> tuple[float, float]:
         process, (low, high) = self._horizon.process, self.support()
-        return process.lower_power if math.isinf(low) else math.inf, process.upper_power if math.isinf(
-            high
-        ) else math.inf
+        lower = process.lower_power if math.isinf(low) else math.inf
+        return lower, process.upper_power if math.isinf(high) else math.inf
 
     def at_accuracy(self, settings: AccuracySettings) -> "Conditioned":
-        if not isinstance(
-            self.survivors, Direct
-        ):  # the others cost the same at any tolerance, and are set up
+        # The other ways cost the same at any tolerance, and have been set up already.
+        if not isinstance(self.survivors, Direct):
             return self
         return Conditioned(replace(self._horizon, settings=settings), self._above, self._below)
 

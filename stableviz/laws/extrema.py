@@ -33,7 +33,7 @@ class Supremum(LawAtHorizon):
     def __init__(self, horizon: Horizon) -> None:
         super().__init__(horizon)
         self.is_cheap = horizon.process.never_falls
-        self.warns_of_small_values = has_gaps(horizon.process) and not horizon.dates
+        self.warns_of_small_values = may_lack_digits(horizon.process) and not horizon.dates
 
     def support(self) -> tuple[float, float]:
         process, T = self.horizon.process, self.horizon.T
@@ -97,9 +97,8 @@ class Supremum(LawAtHorizon):
             return self.horizon.density_at_zero()
         exponent = self.horizon.exponent
         if exponent.upward and not exponent.creeps_up:
-            if (
-                exponent.upward.activity < 0
-            ):  # There is no formula, so a nearby value stands in, with a warning.
+            # With finitely many jumps there is no formula, so a nearby value stands in, with a warning.
+            if exponent.upward.activity < 0:
                 return replace(upper_tail(self.horizon, np.array([1e-6]), True), error=np.array([math.inf]))
             return Estimate.exact(np.array([math.inf]))
         log_size = log_density_at_zero(exponent, np.ones(1, dtype=complex), 10.0).real  # it may overflow
@@ -138,7 +137,7 @@ class Supremum(LawAtHorizon):
         return self.horizon.sample(shape, rng)[1]
 
 
-def has_gaps(process: Exponent) -> bool:
+def may_lack_digits(process: Exponent) -> bool:
     """Whether an ordinary small probability may lack its digits, so that a plain value must warn of that.
 
     A family's own routes leave out only the remote corners that the manual lists.

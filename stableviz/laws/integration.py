@@ -260,9 +260,8 @@ def _first_edges(first: float, last: float, middle: float, width: float, widen: 
 def _near_end(side: HalfLaw, samples: Samples, mass: float, allowance: float) -> float:
     """ln of the distance below which f is constant, or the mass too small for that to matter."""
     start = math.log(SMALLEST * min(side.unit, 1))
-    for first in math.log(side.unit) - np.array(
-        [6.0, 12.0]
-    ):  # A costly law is often negligible that far out.
+    # A costly law is often negligible that far out.
+    for first in math.log(side.unit) - np.array([6.0, 12.0]):
         values = samples(np.exp(np.arange(first, start - 7, -_PROBE_STEP / 4)))
         if len(values) == 1 and np.exp(first) < side.end:
             tail = side.tail(np.exp([first]))

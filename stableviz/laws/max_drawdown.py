@@ -56,7 +56,7 @@ class MaxDrawdown(LawAtHorizon):
 
         def above_zero(some: Flags) -> Estimate:
             t, origin = np.log(x[some] / unit), math.log(front or 1) + 1e-12
-            return interpolated(lambda t: self._exactly(np.exp(t), density, settings), t, tol, origin)
+            return interpolated(lambda t: self._without_table(np.exp(t), density, settings), t, tol, origin)
 
         found = where(x > 0, above_zero, self._at_zero(x, density))
         if density:
@@ -74,7 +74,7 @@ class MaxDrawdown(LawAtHorizon):
         tail = Estimate(-np.expm1(-rate.value), rate.error * np.exp(-rate.value))
         return unknown(len(x)) if density else tail[np.zeros(len(x), dtype=int)]
 
-    def _exactly(self, falls: Reals, density: bool, settings: AccuracySettings) -> Estimate:
+    def _without_table(self, falls: Reals, density: bool, settings: AccuracySettings) -> Estimate:
         """The upper tail, or the density times the fall, in natural units."""
         exponent, mirrored = self.horizon.exponent, replace(self._mirrored, settings=settings)
         sure = falls < self._surely_passed
@@ -118,7 +118,7 @@ class MaxDrawdown(LawAtHorizon):
         unit, density = self.horizon.unit, quantity == "pdf"
 
         def tightly(x: Reals) -> Estimate:
-            found = self._exactly(x / unit, density, TIGHT)
+            found = self._without_table(x / unit, density, TIGHT)
             return (1 - found if quantity == "cdf" else found).log(underflowed=True) + -np.log(x) * density
 
         return [lambda x, known: where(x > 0, lambda some: tightly(x[some]), known)]

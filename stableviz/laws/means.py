@@ -220,9 +220,8 @@ def _rare_tail(law: SingleLaw, low: float, high: float) -> tuple[HalfLaw | None,
             return replace(shares, error=np.where(shares.value > 0, error, 0))
 
         length = abs(support[sign > 0] - origin)
-        unit = float(
-            np.exp(log_mass - law.logs("pdf", np.array([origin])).value[0])
-        )  # 1 over the hazard rate
+        # The unit is 1 over the hazard rate.
+        unit = float(np.exp(log_mass - law.logs("pdf", np.array([origin])).value[0]))
         unit = unit if 0 < unit < length else length if math.isfinite(length) else abs(origin) or 1.0
         marks = sign * (law.axis().steep_levels() - origin)
         return HalfLaw(tail, origin, sign, None, unit, law.tail_powers()[sign > 0], marks, length), log_mass

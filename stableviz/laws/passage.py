@@ -8,7 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from stableviz.laws.axis import LOG_HUGE, Axis
-from stableviz.laws.extrema import engine_logs, has_gaps
+from stableviz.laws.extrema import engine_logs, may_lack_digits
 from stableviz.laws.horizon import LOW_LEVEL, Horizon, clipped
 from stableviz.laws.quantiles import sample_by_quantiles
 from stableviz.laws.single import SingleLaw
@@ -47,7 +47,7 @@ class FirstPassage(SingleLaw):
         super().__init__(settings)
         start = Horizon(process, 1.0, settings)
         self._start, self._level = (start.mirrored() if level < 0 else start), abs(level)
-        self.warns_of_small_values = has_gaps(process)
+        self.warns_of_small_values = may_lack_digits(process)
 
     def support(self) -> tuple[float, float]:
         process, level = self._start.process, self._level

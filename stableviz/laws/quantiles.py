@@ -41,9 +41,8 @@ def quantiles(law: SingleLaw, quantity: str, p: Reals) -> tuple[Estimate, Flags]
     found, resolved = Estimate.exact(np.where(below == 0, low, high)), np.ones(p.shape, dtype=bool)
     for tail, mass, chosen in (("cdf", below, below <= 0.5), ("sf", above, below > 0.5)):
         chosen &= (mass > 0) & (low < high)
-        if (
-            chosen.any()
-        ):  # A probability that only an atom at the upper end reaches has that end as its quantile.
+        # A probability that only an atom at the upper end reaches has that end as its quantile.
+        if chosen.any():
             chosen &= mass < law.below_top(tail) if tail == "cdf" else mass > law.below_top(tail)
         if chosen.any():
             part, resolved[chosen] = _inverted(law, tail, mass[chosen])

@@ -18,9 +18,8 @@ from stableviz.numerics.terms import Term
 _RAREST = 1e-10  # The table leaves out the tails beyond this chance.
 _TOL = 1e-6  # The error allowed in a probability of the table.
 _DIGITS = 4  # A duration is rounded to this many digits in base 8.
-_EDGES = np.array(
-    [-250, -90, -35, -14, -6, -2.5, 0, 2.5, 6, 14, 35, 90, 250.0]
-)  # of the first panels, in ln x
+# The edges of the first panels, in ln x.
+_EDGES = np.array([-250, -90, -35, -14, -6, -2.5, 0, 2.5, 6, 14, 35, 90, 250.0])
 
 
 def by_inversion(exponent: Exponent, durations: Reals, rng: np.random.Generator) -> Reals:

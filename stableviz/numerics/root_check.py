@@ -19,9 +19,8 @@ _SPACING = 2.0  # between the values of ln s
 # a tenth of its weight.
 _DIFFERENCE = np.poly(np.exp(-_SPACING * np.arange(4)))
 _FOURTH_POWER = abs(float(np.polyval(_DIFFERENCE[::-1], math.exp(4 * _SPACING))))
-_MARGIN = (
-    30.0  # With every root, the residual has been seen to reach a few times the error of the rays' rule.
-)
+# With every root, the residual has been seen to reach a few times the error of the rays' rule.
+_MARGIN = 30.0
 
 
 def log_probes(span: tuple[int, int], last_node: float) -> Reals:

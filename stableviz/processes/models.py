@@ -103,9 +103,8 @@ class VarianceGamma(_Model):
 
     def _built(self) -> LevyProcess:
         """The difference of two gamma processes, whose rates solve 1 − νθs − νσ²s²/2 = 0."""
-        if (
-            self.nu < 1e-5
-        ):  # The two sides' means are then so large that their difference would lose its digits.
+        # For a tiny ν the two sides' means are so large that their difference would lose its digits.
+        if self.nu < 1e-5:
             clock = TemperedStableProcess(0, 1 / self.nu, 0, 1 / self.nu, 0)
             return BrownianMotion(self.sigma, self.theta).subordinate(clock) + Drift(self.mu)
         product = self.nu * self.sigma**2 / 2  # The product of the two sides' mean jumps.

@@ -94,9 +94,8 @@ class AppWidget(Stateful):
         except traitlets.TraitError as error:
             if not isinstance(error, RefusedValue) and "view" not in allowed:
                 raise
-            self.send_state(
-                allowed.keys() & self._announced.keys() - {"process"}
-            )  # puts the page's copy back
+            # This puts the page's copy back.
+            self.send_state(allowed.keys() & self._announced.keys() - {"process"})
             self._conversation.refuse(ValueError(f"{error!s:.200}"))
 
     def close(self) -> None:

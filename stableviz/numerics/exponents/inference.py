@@ -183,9 +183,8 @@ def upward_side(f: Function, power: float, scale: float, floor: float) -> Side:
     first, on_cut = int(np.argmax(broken)), np.where(values.imag > noise, values.imag, np.nan)
 
     activity = -_limiting_power(on_cut[::-1], _PER_OCTAVE)[0] + 0.0
-    if math.isnan(
-        activity
-    ):  # There are only poles: endlessly many, if nothing else explains the growth of ψ.
+    # If the cut shows nothing, there are only poles: endlessly many, if nothing else explains ψ's growth.
+    if math.isnan(activity):
         is_endless = 0 <= power < 2 and np.flatnonzero(broken)[-1] > first + 16 * _PER_OCTAVE
         activity = power if is_endless else -1.0
     activity = power if abs(activity - power) < 1e-3 and power < 2 else activity

@@ -66,9 +66,8 @@ def wait_moment(process: Exponent, level: float, order: int, about: float, mean:
     decay = -float(cumulant_table(process.rescaled(mean, length).mirrored())[1].min())
     if not decay > 0:
         return None
-    unit = mean / min(
-        0.3 * decay, 0.15
-    )  # The hyperbola must enclose the roots, which lie at about p = q·mean.
+    # The hyperbola must enclose the roots, which lie at about p = q·mean.
+    unit = mean / min(0.3 * decay, 0.15)
     exponent = process.rescaled(unit, length)
 
     def at_depth(depth: float) -> Reals:

@@ -99,10 +99,8 @@ def curves_for(name: str, law: Model, fit: Fit, tol: float, dates: int | None) -
     x = level_grid(axes.levels, _LEVELS, (0.0, -sign * centre if name in DEPTHS else centre))
     far, side = _tail_levels(law.process, law.T, axes), x[sign * x > 0]
     if name == "max_drawdown" and law.process._exponent.bounded_variation:
-        far, side = (
-            far[::3],
-            side[::3],
-        )  # Here each depth is slow, and a drift's front lets few share a table.
+        # Here each depth is slow, and a drift's front lets few share a table.
+        far, side = far[::3], side[::3]
     # A curve at the levels x is a quantity at sign·x.
     if name == "marginal":
         plan = {

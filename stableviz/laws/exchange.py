@@ -10,7 +10,6 @@ import math
 import numpy as np
 
 from stableviz.laws.horizon import Horizon
-from stableviz.laws.upper_tail import split_integral
 from stableviz.numerics.arrays import Reals
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.profiles import Profile
@@ -51,7 +50,7 @@ def exchange(horizon: Horizon, leverage: float, damping: float, x1: Reals, x2: R
                 Term(upper, Profile(origin, cushion), damped),
             ]
     else:
-        window, beyond = split_integral(horizon, passing, np.full(x1.shape, math.inf))
+        window, beyond = horizon.split_integral(passing, np.full(x1.shape, math.inf))
         assert window.length is not None
         closed_form = closed_form + slope * beyond
         terms += [Term(window, coefficient=slope)]

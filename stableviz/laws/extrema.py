@@ -12,7 +12,7 @@ from stableviz.laws.dates import DatedHorizon
 from stableviz.laws.horizon import Horizon, LawAtHorizon, clipped
 from stableviz.laws.marginal import Marginal, marginal_at
 from stableviz.laws.single import SingleLaw, moment_from_tail
-from stableviz.laws.upper_tail import tail_integral, upper_tail
+from stableviz.laws.upper_tail import upper_tail
 from stableviz.numerics.arrays import EPSILON, Reals
 from stableviz.numerics.at_zero import log_density_at_zero
 from stableviz.numerics.estimate import Estimate
@@ -119,7 +119,7 @@ class Supremum(LawAtHorizon):
     def moment(self, order: int, about: float) -> Estimate | None:
         horizon, step = self.horizon, 1 / 16
         if order == 1:
-            return clipped(tail_integral(horizon, np.zeros(1)), self.settings, self.support()[1]) + -about
+            return clipped(horizon.tail_integral(np.zeros(1)), self.settings, self.support()[1]) + -about
         if horizon.is_heavy or not self.settings.is_automatic:
             return None
         x = horizon.unit * np.exp(

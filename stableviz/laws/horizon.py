@@ -9,19 +9,22 @@ import numpy as np
 from stableviz.laws.sampling import endpoint_and_supremum
 from stableviz.laws.single import SingleLaw
 from stableviz.numerics.accuracy import solve
-from stableviz.numerics.arrays import Reals
+from stableviz.numerics.arrays import EPSILON, Reals
 from stableviz.numerics.at_zero import atom
 from stableviz.numerics.estimate import Estimate
 from stableviz.numerics.exponents import Exponent
 from stableviz.numerics.exponents.light_tails import light_tail_end, log_tail_bound
 from stableviz.numerics.factors import log_laplace_transform
+from stableviz.numerics.jump_tail import log_jump_tail
 from stableviz.numerics.planner import smallest_level
 from stableviz.numerics.problem import Limit, SumOfTerms
+from stableviz.numerics.profiles import Profile
 from stableviz.numerics.scheme import Scheme
 from stableviz.numerics.sums import mirrored_scheme
 from stableviz.numerics.terms import OfRate, Term
 from stableviz.numerics.tolerance import TIGHTEST_TOL, AccuracySettings
 
+FAR_AWAY = 1e13  # Beyond this level, the integral of a heavy tail is taken from its asymptote.
 NEGLIGIBLE = 1e-17  # A length that is this much shorter than the others in a problem is treated as 0.
 LOW_LEVEL = 1e-40  # Below this level, in natural units, the route for low levels is quicker than the engine.
 _TYPICAL_RATE = 10.0  # A typical size of q among the Laplace nodes that cause most of the rounding error.
@@ -136,6 +139,41 @@ class Horizon:
         table = np.linspace(0, log_p.max(), 12)
         factor = log_laplace_transform(self.exponent, np.array([_TYPICAL_RATE + 0j]), table, depth=6)[0].real
         return np.exp(np.maximum(log_p + np.interp(log_p, table, factor), 0))
+
+    def tail_integral(self, start: Reals, length: Reals | float = math.inf) -> Estimate:
+        """∫ of the upper tail over `length` from `start` ≥ 0, all in the user's units."""
+        start, length = np.broadcast_arrays(start / self.unit, length / self.unit)
+        near, beyond = self.split_integral(start, length)
+        doubt = np.nan_to_num(beyond, posinf=0) * self.asymptote_error(np.array([FAR_AWAY]))
+        estimate = Estimate(beyond, doubt, size=np.minimum(length, 1))
+        if near.length is None or not np.all(np.isinf(beyond) | (near.length == 0)):
+            estimate = estimate + self.solve([Term(near)], estimate.size, summands=10.0)
+        return estimate * self.unit
+
+    def split_integral(self, start: Reals, length: Reals) -> tuple[Profile, Reals]:
+        """The part of an integral of the tail that the engine takes, and the rest, from the asymptote."""
+        beyond = np.zeros(start.shape)
+        if not self.is_heavy:
+            end = np.full(start.shape, light_tail_end(self.exponent))
+        elif self.exponent.upper_power <= 1:
+            end, beyond = np.where(np.isinf(length), 0, math.inf), np.where(np.isinf(length), math.inf, 0)
+        else:
+            end = np.full(start.shape, FAR_AWAY)
+            beyond = self._jump_tail_beyond(start) - self._jump_tail_beyond(start + length)
+        length = np.clip(end - start, 0, length)
+        return Profile(np.where(length > 0, self.off_zero(start, length), 1), length), beyond
+
+    def asymptote_error(self, levels: Reals) -> Reals:
+        """The relative error of the asymptote at a level a. The next terms are as large as ψ(1/a) and 1/a."""
+        logs = np.log(np.clip(levels, 1, 1e300))
+        return 20 * (np.abs(self.exponent(0j - logs)) + np.exp(-logs)) + 2 * EPSILON * (2 + logs)
+
+    def _jump_tail_beyond(self, levels: Reals) -> Reals:
+        """The integral of the rate of jumps over a, for all a beyond both the level and FAR_AWAY."""
+        distinct, places = np.unique(np.maximum(levels, FAR_AWAY), return_inverse=True)
+        integrals, finite = np.zeros(distinct.shape), np.isfinite(distinct)
+        integrals[finite] = np.exp(log_jump_tail(self.exponent, np.log(distinct[finite]), -1).value)
+        return integrals[places]
 
     def sample(self, shape: tuple[int, ...], rng: np.random.Generator) -> tuple[Reals, Reals]:
         """Samples of X_T and its supremum."""

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stableviz.laws.horizon import Horizon
+from stableviz.laws.horizon import FAR_AWAY, Horizon
 from stableviz.laws.panels import Panels, series
 from stableviz.laws.result import Floats
-from stableviz.laws.upper_tail import FAR_AWAY
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import EPSILON, Reals
 from stableviz.numerics.estimate import Estimate

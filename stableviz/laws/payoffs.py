@@ -17,7 +17,6 @@ from stableviz.laws.joint import crossing_kernel, joint_at
 from stableviz.laws.marginal import Marginal
 from stableviz.laws.quadrature import integrate
 from stableviz.laws.result import Floats, Scalar, Value
-from stableviz.laws.upper_tail import split_integral, tail_integral
 from stableviz.numerics import checks
 from stableviz.numerics.arrays import Flags, Reals
 from stableviz.numerics.estimate import Estimate, where
@@ -208,7 +207,7 @@ class Lookback(_Struck[Level]):
         return np.maximum(m - strike, 0)
 
     def _expect(self, horizon: Horizon, x1: Reals, x2: Reals, strike: Reals) -> Estimate:
-        return tail_integral(horizon, np.maximum(x2, strike) - x1) + np.maximum(x2 - strike, 0)
+        return horizon.tail_integral(np.maximum(x2, strike) - x1) + np.maximum(x2 - strike, 0)
 
 
 @dataclass(frozen=True)
@@ -376,9 +375,9 @@ def _marginal_tail_integral(horizon: Horizon, start: Reals, end: Reals) -> Estim
     """∫ P[X_T > s] ds. Below the centre, the integrand is 1 less the mirrored process's tail."""
     centred, centre = horizon.centred()
     start, end = start - centre, end - centre
-    above = tail_integral(centred, np.maximum(start, 0), np.maximum(end, 0) - np.maximum(start, 0))
+    above = centred.tail_integral(np.maximum(start, 0), np.maximum(end, 0) - np.maximum(start, 0))
     length = np.minimum(end, 0) - np.minimum(start, 0)
-    return above - tail_integral(centred.mirrored(), -np.minimum(end, 0), length) + length
+    return above - centred.mirrored().tail_integral(-np.minimum(end, 0), length) + length
 
 
 def _crossed_integral(horizon: Horizon, barrier: Reals, start: Reals, length: Reals) -> Estimate:
@@ -387,7 +386,7 @@ def _crossed_integral(horizon: Horizon, barrier: Reals, start: Reals, length: Re
     Far out, D's tail at an exponential time is its asymptote at time 1 divided by q.
     """
     unit = horizon.unit
-    window, beyond = split_integral(horizon.mirrored(), start / unit, length / unit)
+    window, beyond = horizon.mirrored().split_integral(start / unit, length / unit)
     passed = Profile(horizon.resolvable(np.minimum(barrier / unit, horizon.asymptote_from**1.5)))
     terms = [Term(passed, window, crossing_kernel), Term(passed, clock=np.reciprocal, coefficient=beyond)]
     return horizon.solve(terms, np.minimum(length / unit, 1), summands=10.0) * unit
@@ -396,6 +395,6 @@ def _crossed_integral(horizon: Horizon, barrier: Reals, start: Reals, length: Re
 def _drawdown_integral_at_atom(horizon: Horizon, start: Reals, length: Reals) -> Estimate:
     """∫ P[sup = 0, D > b] db over `length` from `start`, where that is finite."""
     unit = horizon.unit
-    window, _ = split_integral(horizon.mirrored(), start / unit, length / unit)
+    window, _ = horizon.mirrored().split_integral(start / unit, length / unit)
     term = Term(lower=window, clock=horizon.atom)
     return horizon.solve([term], np.minimum(length / unit, 1), summands=10.0) * unit
